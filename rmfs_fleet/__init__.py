@@ -1,0 +1,1 @@
+"""A fleet manager for robotic mobile fulfillment."""

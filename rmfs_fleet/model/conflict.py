@@ -1,0 +1,98 @@
+"""What the planner asks the arbiter, and what it is told."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.warehouse import Cell
+
+
+class ConflictKind(IntEnum):
+    HEAD_ON = 0
+    CROSS = 1
+    STAY_ON = 2
+
+
+class StopKind(IntEnum):
+    """Why an AGV stops. An errand's last stop is of the last three kinds, and has no end."""
+
+    LIFT = 0
+    PICK = 1
+    RELEASE = 2
+    HOME = 3
+    UNDER_POD = 4
+    ASIDE = 5
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A stop of an errand. It may not begin before tick `not_before`, and does at tick `begin`."""
+
+    kind: StopKind
+    cell: Cell
+    not_before: int
+    begin: int
+
+
+@dataclass(frozen=True)
+class Booking:
+    """One AGV's entry in the reservation table.
+
+    It enters `cells[i]` at tick `arrivals[i]`, on an errand that it began at tick `start`.
+    """
+
+    agv: str
+    cells: tuple[Cell, ...]
+    arrivals: tuple[int, ...]
+    start: int
+    stops: tuple[Stop, ...]
+
+
+@dataclass(frozen=True)
+class Meeting:
+    """Where the newcomer's shortest route first runs into one rival, and when each gets there."""
+
+    rival: str
+    kind: ConflictKind
+    cell: Cell
+    newcomer_arrival: int
+    rival_arrival: int
+    newcomer_load: Load
+    rival_load: Load
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """An AGV that sets off at `tick` is held up by others.
+
+    `bookings` is the whole fleet's traffic, with the newcomer giving way to everyone. It is all
+    that an arbiter needs to try other orders.
+    """
+
+    tick: int
+    newcomer: str
+    meetings: tuple[Meeting, ...]
+    bookings: tuple[Booking, ...]
+
+
+@dataclass(frozen=True)
+class Priority:
+    """The newcomer and its rivals, in the order in which they choose their routes."""
+
+    order: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Resolution:
+    """A settled conflict, with the kind, cell and tick of its first meeting.
+
+    `order` is the one applied. `wasted_j` is what its AGVs then spend beyond their traffic-free
+    errands, and `saved_j` how much less that is than with the newcomer giving way.
+    """
+
+    kind: ConflictKind
+    cell: Cell
+    tick: int
+    order: tuple[str, ...]
+    wasted_j: float
+    saved_j: float

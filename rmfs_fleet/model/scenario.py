@@ -1,0 +1,111 @@
+"""A warehouse with its AGVs, tasks and physical constants. Defaults are the paper's values."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from rmfs_fleet.model.warehouse import Cell, Warehouse
+
+
+class Load(IntEnum):
+    """What an AGV carries, which sets its power draw."""
+
+    EMPTY = 0
+    LOADED = 1
+    RETURNING = 2
+
+
+class Rates(NamedTuple):
+    """One figure for each `Load`, and indexed by it."""
+
+    empty: float = 200.0
+    loaded: float = 500.0
+    returning: float = 200.0
+
+
+@dataclass(frozen=True)
+class Energy:
+    move_j_per_m: Rates = Rates()
+    stand_j_per_s: Rates = Rates()
+
+
+@dataclass(frozen=True)
+class Timing:
+    lift_s: float = 3.0
+    pick_s: float = 8.0
+    release_s: float = 3.0
+    turn_s: float = 0.0
+    clearance_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Battery:
+    capacity_j: float
+    charge_j_per_s: float
+    initial: float = 1.0
+
+
+@dataclass(frozen=True)
+class Event:
+    """One AGV breaks down, or some cells are blocked. Without `for_s` it lasts for good."""
+
+    at_s: float
+    for_s: float | None = None
+    break_down: str | None = None
+    block: tuple[Cell, ...] = ()
+
+
+@dataclass(frozen=True)
+class Disturbances:
+    """What goes wrong in a simulation."""
+
+    delay_probability: float = 0.0
+    events: tuple[Event, ...] = ()
+
+
+@dataclass(frozen=True)
+class Agv:
+    id: str
+    home: Cell
+
+
+@dataclass(frozen=True)
+class Task:
+    """Bring a pod to a station and back. Without `station`, any will do."""
+
+    id: str
+    pod: Cell
+    station: Cell | None = None
+    at_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Scenario:
+    warehouse: Warehouse
+    agvs: tuple[Agv, ...]
+    tasks: tuple[Task, ...]
+    timing: Timing = Timing()
+    energy: Energy = Energy()
+    speed_m_per_s: float = 1.0
+    drive_under_pods: bool = False
+    battery: Battery | None = None
+    disturbances: Disturbances = Disturbances()
+
+    @property
+    def tick_s(self) -> float:
+        """The time one move takes."""
+        return self.warehouse.cell_m / self.speed_m_per_s
+
+    def ticks(self, seconds: float) -> int:
+        """A duration in whole ticks, rounded up."""
+        # Rounding first keeps 2.1 s / 0.3 s from becoming 8 ticks.
+        return math.ceil(round(seconds / self.tick_s, 9))
+
+    def move_j(self, load: Load) -> float:
+        """The energy of one move."""
+        return self.energy.move_j_per_m[load] * self.warehouse.cell_m
+
+    def stand_j(self, load: Load) -> float:
+        """The energy of one tick of standing."""
+        return self.energy.stand_j_per_s[load] * self.tick_s

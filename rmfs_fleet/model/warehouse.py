@@ -1,0 +1,65 @@
+"""The floor: a grid of cells, and where it lies in ROS's map frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+Cell = tuple[int, int]
+"""Column and row, counted from the top left."""
+
+FLOOR = "."
+WALL = "@"
+POD = "P"
+STATION = "S"
+CHARGER = "C"
+CELL_KINDS = FLOOR + WALL + POD + STATION + CHARGER
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    """A rectangular grid, one string a row and one letter a cell."""
+
+    rows: tuple[str, ...]
+    cell_m: float = 1.0
+    origin: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    @property
+    def height(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def pods(self) -> tuple[Cell, ...]:
+        return self.cells_of(POD)
+
+    @cached_property
+    def stations(self) -> tuple[Cell, ...]:
+        return self.cells_of(STATION)
+
+    def cells_of(self, kind: str) -> tuple[Cell, ...]:
+        """All cells of one kind, in reading order."""
+        return tuple(
+            (x, y) for y, row in enumerate(self.rows) for x, here in enumerate(row) if here == kind
+        )
+
+    def contains(self, cell: Cell) -> bool:
+        return 0 <= cell[0] < self.width and 0 <= cell[1] < self.height
+
+    def kind(self, cell: Cell) -> str:
+        """The letter of a cell. Everything off the grid is wall."""
+        return self.rows[cell[1]][cell[0]] if self.contains(cell) else WALL
+
+    def neighbours(self, cell: Cell) -> list[Cell]:
+        """The cells one move away that are not wall."""
+        x, y = cell
+        around = ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1))
+        return [near for near in around if self.kind(near) != WALL]
+
+    def centre(self, cell: Cell) -> tuple[float, float]:
+        """The middle of a cell in the map frame, in metres. That frame's y axis points up."""
+        return (
+            self.origin[0] + (cell[0] + 0.5) * self.cell_m,
+            self.origin[1] + (self.height - cell[1] - 0.5) * self.cell_m,
+        )
