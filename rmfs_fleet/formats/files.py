@@ -1,0 +1,129 @@
+"""The one place that decodes text, and the one that writes files."""
+
+import codecs
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from rmfs_fleet.model.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_BYTE_ORDER_MARK = "\ufeff"
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: str | Path, max_bytes: int) -> str:
+    """A file in UTF-8, UTF-16 or UTF-32, with every line ending as a line feed."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if len(data) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {max_bytes:,} bytes")
+    encoding = _encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"{path}, line {line}: the byte 0x{data[error.start]:02X} is not "
+            f"{encoding.upper()} text; save the file as UTF-8"
+        ) from error
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Our formats begin with an ASCII character, which is half zero in unmarked UTF-16.
+    if data[:2].count(0) == 1:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def require_writable(path: str | Path) -> None:
+    """Refuse a path that cannot be written, and create its folders. The file is not touched."""
+    with _blaming(path):
+        if not _is_stream(path):
+            draft = _prepare_draft(_target_of(path))
+            draft.touch(exist_ok=False)
+            draft.unlink()
+
+
+@contextmanager
+def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
+    """Open a file that replaces `path` only once it is whole and on disk."""
+    with _blaming(path):
+        if _is_stream(path):
+            with Path(path).open("ab") as stream:
+                yield stream
+            return
+        target = _target_of(path)
+        draft = _prepare_draft(target)
+        try:
+            with draft.open("xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: str | Path, text: str) -> None:
+    """Write UTF-8, atomically."""
+    with atomic_write(path) as file:
+        file.write(text.encode())
+
+
+def plain_number(number: float) -> int | float:
+    """A number as people write it: 3 and not 3.0."""
+    return int(number) if float(number).is_integer() else float(number)
+
+
+def _is_stream(path: str | Path) -> bool:
+    """A device or a pipe is written to, never replaced."""
+    return Path(path).is_char_device() or Path(path).is_fifo()
+
+
+def _target_of(path: str | Path) -> Path:
+    """The file that a symbolic link leads to, so that the link survives."""
+    return Path(os.path.realpath(path))
+
+
+def _prepare_draft(target: Path) -> Path:
+    """An unused name in the target's folder, since renaming is atomic only within a disk."""
+    if target.is_dir():
+        raise OSError("it is a folder")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise OSError("it is read-only")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    except FileExistsError as error:
+        raise OSError(f"{error.filename} is not a folder") from error
+    return target.with_name(f".{uuid.uuid4().hex}.tmp")
+
+
+@contextmanager
+def _blaming(path: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}") from error

@@ -1,0 +1,28 @@
+"""A Pareto front as CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+from rmfs_fleet.formats.files import plain_number, write_text
+from rmfs_fleet.model.plan import Candidate, Objectives
+
+
+def write_front(path: str | Path, front: Iterable[Candidate], chosen: Candidate) -> None:
+    """Write one plan a row, shortest makespan first, atomically."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*Objectives._fields, "chosen", "queues", "stations"])
+    for candidate in sorted(front, key=lambda plan: (plan.objectives.max_time_s, plan.objectives)):
+        writer.writerow(
+            [
+                *map(plain_number, candidate.objectives),
+                int(candidate == chosen),
+                # Inside JSON, an id such as =1+1 is no formula to a spreadsheet.
+                json.dumps(dict(candidate.assignment.queues)),
+                json.dumps(dict(candidate.assignment.stations)),
+            ]
+        )
+    write_text(path, text.getvalue())

@@ -1,0 +1,12 @@
+"""The largest input that is read. Each limit lies well above real use."""
+
+SCENARIO_BYTES = 64 * 2**20
+RECORD_BYTES = 2**30
+YAML_DEPTH = 20
+YAML_ALIASED_VALUES = 1_000_000
+CELLS = 4_000_000
+AGVS = 100_000
+TASKS = 1_000_000
+ID_LENGTH = 200
+# The routing kernels add ticks up in 32 bits.
+TICKS = 10_000_000

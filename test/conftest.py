@@ -1,0 +1,17 @@
+"""Fixtures that several test files share."""
+
+import pytest
+
+from rmfs_fleet.formats.scenario import default_scenario_path, load_scenario
+
+
+@pytest.fixture(scope="session")
+def scenario_path():
+    """The path of a shipped scenario, by name."""
+    return lambda name: default_scenario_path().with_name(f"{name}.yaml")
+
+
+@pytest.fixture(scope="session")
+def shipped_scenario(scenario_path):
+    """A shipped scenario, loaded, by name."""
+    return lambda name: load_scenario(scenario_path(name))
