@@ -1,0 +1,56 @@
+cmake_minimum_required(VERSION 3.20)
+project(rmfs_fleet)
+
+option(INTERFACES_ONLY "Build only the messages, as setup.py does" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(std_msgs REQUIRED)
+
+file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
+ament_export_dependencies(rosidl_default_runtime)
+
+# The ROS wheels name include folders of the machine that built them, which CMake refuses.
+get_directory_property(imported_targets IMPORTED_TARGETS)
+foreach(target IN LISTS imported_targets)
+  get_target_property(folders ${target} INTERFACE_INCLUDE_DIRECTORIES)
+  if(folders)
+    foreach(folder IN LISTS folders)
+      if(IS_ABSOLUTE "${folder}" AND NOT EXISTS "${folder}")
+        list(REMOVE_ITEM folders "${folder}")
+      endif()
+    endforeach()
+    set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${folders}")
+  endif()
+endforeach()
+
+# CMake also refuses to export NumPy's headers from a virtual environment among the sources.
+set(python_target ${PROJECT_NAME}__rosidl_generator_py)
+get_target_property(folders ${python_target} INTERFACE_INCLUDE_DIRECTORIES)
+if(folders)
+  set_target_properties(${python_target} PROPERTIES
+    INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${folders}>")
+endif()
+
+function(install_executable name module arguments destination)
+  configure_file(cmake/executable.py.in "executables/${name}" @ONLY)
+  install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION ${destination})
+endfunction()
+
+if(NOT INTERFACES_ONLY)
+  # ament_python_install_package would clash with the generated package of the same name.
+  # An editable pip install leaves its own messages among the sources, and those stay behind.
+  install(DIRECTORY rmfs_fleet/ DESTINATION "${PYTHON_INSTALL_DIR}/${PROJECT_NAME}"
+    PATTERN "__pycache__" EXCLUDE PATTERN "msg" EXCLUDE PATTERN "*.so" EXCLUDE)
+  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
+
+  install_executable(rmfs-fleet rmfs_fleet.cli.main "" bin)
+  foreach(node task_allocator path_planner conflict_arbiter fleet_executor agv_simulator
+      fleet_visualizer)
+    install_executable(${node} rmfs_fleet.nodes.process "\"${node}\"" lib/${PROJECT_NAME})
+  endforeach()
+endif()
+
+ament_package()

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+# The virtual environment has a ROS of its own, which a sourced one must not leak into.
+unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
+ifdef ROS_DISTRO
+unexport LD_LIBRARY_PATH
+endif
+
+.PHONY: sim install lint test test-slow bench clean
+
+sim: $(INSTALLED)
+	$(BIN)/rmfs-fleet sim --speed 50
+
+install: $(INSTALLED)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+test: lint
+	$(BIN)/pytest
+
+test-slow: $(INSTALLED)
+	$(BIN)/pytest -m slow
+
+bench: $(INSTALLED)
+	$(BIN)/python benchmarks/evaluations.py
+
+clean:
+	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/*.so
+
+# The folder msg is listed so that removing a message counts as a change.
+$(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg $(wildcard msg/*.msg)
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing ROS 2 and the libraries into .venv, and building the messages..."
+	$(BIN)/pip install --quiet --editable ".[ros,dev]"
+	touch $@

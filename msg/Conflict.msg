@@ -1,0 +1,7 @@
+# The planner's question to the arbiter: an AGV that sets off is held up by others.
+
+uint64 id           # Names this question. The Priority that answers it has the same id.
+int64 tick          # When the newcomer sets off.
+string newcomer     # The id of the AGV that sets off.
+Meeting[] meetings  # One for each rival.
+Booking[] bookings  # The whole fleet's traffic, with the newcomer giving way to everyone.
