@@ -1,5 +1,7 @@
 """Fixtures that several test files share."""
 
+from pathlib import Path
+
 import pytest
 
 from rmfs_fleet.formats.scenario import default_scenario_path, load_scenario
@@ -15,3 +17,9 @@ def scenario_path():
 def shipped_scenario(scenario_path):
     """A shipped scenario, loaded, by name."""
     return lambda name: load_scenario(scenario_path(name))
+
+
+@pytest.fixture(scope="session")
+def format_1():
+    """The folder of files that every later release must keep opening."""
+    return Path(__file__).parent / "fixtures" / "format_1"

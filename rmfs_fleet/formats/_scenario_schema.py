@@ -93,7 +93,7 @@ class _Event(_Section):
     at_s: Seconds
     for_s: Seconds | None = None
     break_down: Id | None = None
-    block: tuple[Place, ...] = Field((), fail_fast=True)
+    block: tuple[Place, ...] = Field(default=(), fail_fast=True)
 
     @model_validator(mode="after")
     def _one_effect(self) -> "_Event":
@@ -104,7 +104,7 @@ class _Event(_Section):
 
 class _Disturbances(_Section):
     delay_probability: Fraction = Disturbances.delay_probability
-    events: list[_Event] = Field([], fail_fast=True)
+    events: list[_Event] = Field(default=[], fail_fast=True)
 
 
 class _Agv(_Section):

@@ -60,7 +60,7 @@ class _Agv(_Part):
     id: str
     path: tuple[_Cell, ...] = Field(fail_fast=True)
     jobs: list[_Job] = Field(fail_fast=True)
-    charges: list[_Charge] = Field([], fail_fast=True)
+    charges: list[_Charge] = Field(default=[], fail_fast=True)
 
 
 class _Conflict(_Part):
@@ -76,7 +76,7 @@ class _Record(_Part):
     format: int
     objectives: _Objectives
     agvs: list[_Agv] = Field(fail_fast=True)
-    conflicts: list[_Conflict] = Field([], fail_fast=True)
+    conflicts: list[_Conflict] = Field(default=[], fail_fast=True)
 
 
 def write_run(path: str | Path, run: Run) -> None:

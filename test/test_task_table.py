@@ -1,0 +1,64 @@
+"""Tasks in a CSV file, as people save it."""
+
+import re
+import shutil
+
+import pytest
+
+from rmfs_fleet.formats.scenario import load_scenario
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Task
+
+
+@pytest.fixture
+def tasks_of(format_1, tmp_path):
+    shutil.copytree(format_1, tmp_path, dirs_exist_ok=True)
+
+    def read(text, encoding="utf-8"):
+        (tmp_path / "split_tasks.csv").write_bytes(text.encode(encoding))
+        return load_scenario(tmp_path / "split.yaml").tasks
+
+    return read
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x,y,at_s\n007,3,2,1.5",
+        "id,x,y,at_s\r\n007,3.0,2.0,1.5\r\n",
+        "id;x;y;at_s\n007;3;2;1,5\n",
+        "id\tx\ty\tat_s\n007\t3\t2\t1.5\n",
+        'At S, Y , X, ID, Note\n"1.5", 2, 3, "007", "first, please"\n',
+        "Orders, Monday\n\nid,x,y,at_s,\n\n007,3,2,1.5,\n,,,,\n",
+        "id,x,y,at_s,station_x,station_y\n007,3,2,1.5\n",
+    ],
+)
+def test_the_way_it_was_saved_makes_no_difference(tasks_of, text, encoding):
+    assert tasks_of(text, encoding) == (Task("007", (3, 2), at_s=1.5),)
+
+
+def test_a_header_alone_means_no_tasks(tasks_of):
+    assert tasks_of("id,x,y\n") == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "line 1: the header has no column id or x or y"),
+        ("id,x\nt,0\n", "line 1: the header has no column y"),
+        ("id,x,y,x\n", "line 1: the column x is there twice"),
+        ("id,x,y,staton_x\n", "line 1: unknown column 'staton_x'; did you mean 'station_x'?"),
+        ("id,x,y\n\nt,0,zero\n", "line 3, y: must be a whole number, not 'zero'"),
+        ("id,x,y\n,0,0\n", "line 2, id: is empty"),
+        ("id,x,y,station_x\nt,0,0,3\n", "line 2, station_y: is empty"),
+        ("id,x,y\nt,1,0\n", "line 2, x and y: task t is on no pod"),
+        ("id,x,y\nt,0,0\nt,0,0\n", "line 3, id: duplicate id 't'"),
+        ("id,x,y,at_s\nt,0,0,1,5\n", "line 2: has 5 values under 4 column names"),
+        ("id;x;y;at_s\nt;0;0;1.200\n", "line 2, at_s: '1.200' is ambiguous; write 1200 or 1.2000"),
+        ('id,x,y,note\nt,0,0,"open\nu,0,0,\n', "line 2: is not valid CSV"),
+    ],
+)
+def test_a_mistake_is_refused_with_its_line_and_column(tasks_of, text, message):
+    with pytest.raises(InputError, match=re.escape(f"split_tasks.csv, {message}")):
+        tasks_of(text)
