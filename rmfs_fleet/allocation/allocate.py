@@ -1,0 +1,74 @@
+"""Running the allocator that the settings name."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from rmfs_fleet.allocation.alns import alns
+from rmfs_fleet.allocation.budget import Budget, Progress
+from rmfs_fleet.allocation.encoding import Solution
+from rmfs_fleet.allocation.front import choose
+from rmfs_fleet.allocation.nsga2 import nsga2
+from rmfs_fleet.allocation.operators import GUIDED, RANDOM
+from rmfs_fleet.allocation.search import Search, SearchOver
+from rmfs_fleet.model.errors import NoPlanError
+from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.settings import Settings
+
+_ALLOCATORS: dict[str, Callable[[Search], None]] = {
+    "nsga2": lambda search: nsga2(search, GUIDED),
+    "alns": lambda search: alns(search, RANDOM + GUIDED),
+}
+_MOST_SOLO_ATTEMPTS = 16
+
+
+@dataclass(frozen=True)
+class Allocation:
+    """The Pareto front in order of makespan, the plan chosen from it, and what the search took."""
+
+    front: tuple[Candidate, ...]
+    chosen: Candidate
+    evaluations: int
+    seconds: float
+
+
+def allocate(
+    scenario: Scenario,
+    settings: Settings,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Allocation:
+    """Search until the budget is spent or `should_stop` says so. Raises `NoPlanError`."""
+    budget = Budget(settings, should_stop)
+    search = Search(scenario, settings, budget, on_progress)
+    with suppress(SearchOver):
+        _ALLOCATORS[settings.allocator](search)
+    _try_agvs_alone(search, scenario, budget)
+    if not search.front.solutions:
+        tried = f"{search.evaluations} assignments tried"
+        raise NoPlanError(f"no plan was found ({tried}): {search.evaluator.last_failure}")
+    search.report(1.0)
+    points = search.front.objectives()
+    front = [_candidate(scenario, *pair) for pair in zip(search.front.solutions, points, strict=True)]
+    chosen = front[points.index(choose(points, settings.prefer))]
+    front.sort(key=lambda candidate: (candidate.objectives.max_time_s, candidate.objectives))
+    return Allocation(tuple(front), chosen, search.evaluations, budget.elapsed_s())
+
+
+def _try_agvs_alone(search: Search, scenario: Scenario, budget: Budget) -> None:
+    """On a floor too tight for any assignment tried, one AGV may still manage all the tasks."""
+    agvs, tasks = range(len(scenario.agvs)), list(range(len(scenario.tasks)))
+    for worker in agvs[:_MOST_SOLO_ATTEMPTS]:
+        if search.front.solutions or budget.is_cancelled():
+            return
+        with suppress(SearchOver):
+            search.evaluate([tasks if agv == worker else [] for agv in agvs])
+
+
+def _candidate(scenario: Scenario, solution: Solution, objectives: Objectives) -> Candidate:
+    queues = {
+        agv.id: tuple(scenario.tasks[task].id for task in queue)
+        for agv, queue in zip(scenario.agvs, solution.queues, strict=True)
+    }
+    return Candidate(Assignment(queues), objectives)

@@ -1,0 +1,71 @@
+"""What every allocator works with: evaluations, counted against a budget and kept in a front."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from rmfs_fleet.allocation.aisles import task_aisles
+from rmfs_fleet.allocation.budget import Budget, Progress
+from rmfs_fleet.allocation.encoding import Queues, Solution, random_queues
+from rmfs_fleet.allocation.evaluator import Evaluator
+from rmfs_fleet.allocation.front import Front, choose
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.settings import Settings
+
+_REPORT_EVERY_S = 0.1
+_FEW_ASSIGNMENTS = 5_000
+
+
+class SearchOver(Exception):  # noqa: N818
+    """Raised by `Search.evaluate` to end an allocator, wherever it is in its loops."""
+
+
+class Search:
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: Settings,
+        budget: Budget,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self.rng = np.random.default_rng(settings.seed)
+        self.aisles = task_aisles(scenario)
+        self.evaluator = Evaluator(scenario, settings.rule)
+        self.front = Front()
+        self.evaluations = 0
+        self._settings, self._budget, self._on_progress = settings, budget, on_progress
+        self._tasks, self._agvs = len(scenario.tasks), len(scenario.agvs)
+        self._reported_s = -math.inf
+        # A tiny problem need not use up its budget once every assignment has been tried.
+        self._assignments = math.perm(self._tasks + self._agvs - 1, self._tasks)
+        self._tried: set[tuple[tuple[int, ...], ...]] = set()
+
+    def random_solution(self) -> Solution:
+        return self.evaluate(random_queues(self._tasks, self._agvs, self.rng))
+
+    def evaluate(self, queues: Queues) -> Solution:
+        solution = self.evaluator.evaluate(queues, self._should_drop_evaluation)
+        self.evaluations += 1
+        self.front.offer(solution)
+        if self._assignments <= _FEW_ASSIGNMENTS:
+            self._tried.add(tuple(map(tuple, queues)))
+        if self._is_spent() or len(self._tried) == self._assignments:
+            raise SearchOver
+        if self._budget.elapsed_s() >= self._reported_s + _REPORT_EVERY_S:
+            self.report(self._budget.fraction(self.evaluations))
+        return solution
+
+    def report(self, fraction: float) -> None:
+        self._reported_s = self._budget.elapsed_s()
+        if self._on_progress is not None:
+            front = self.front.objectives()
+            best = choose(front, self._settings.prefer) if front else None
+            self._on_progress(Progress(fraction, self.evaluations, best))
+
+    def _is_spent(self) -> bool:
+        return self._budget.fraction(self.evaluations) >= 1 or self._budget.is_cancelled()
+
+    def _should_drop_evaluation(self) -> bool:
+        """The first plan is worth overrunning the budget for."""
+        return self._is_spent() if self.front.solutions else self._budget.is_cancelled()

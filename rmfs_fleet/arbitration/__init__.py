@@ -1,0 +1,1 @@
+"""Finding and classifying conflicts, and the rules that say who goes first."""

@@ -1,0 +1,49 @@
+"""The arbiter: answers a conflict with an order of priority."""
+
+from rmfs_fleet.arbitration.dispute import MOST_RIVALS, Dispute, make_dispute
+from rmfs_fleet.arbitration.rules import choose_order
+from rmfs_fleet.compiled import entry
+from rmfs_fleet.model.conflict import Conflict, Priority
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.settings import RULES, require_one_of
+from rmfs_fleet.routing.bookings import write_bookings
+from rmfs_fleet.routing.traffic import Traffic, make_traffic
+
+
+class Arbiter:
+    """Decides by one rule. It keeps nothing from one conflict to the next."""
+
+    def __init__(self, scenario: Scenario, rule: str) -> None:
+        require_one_of("rule", rule, RULES)
+        self._rule = RULES.index(rule)
+        self._numbers = {agv.id: number for number, agv in enumerate(scenario.agvs)}
+        self._traffic = make_traffic(scenario)
+        self._dispute = make_dispute()
+
+    def decide(self, conflict: Conflict) -> Priority:
+        group = [*(meeting.rival for meeting in conflict.meetings), conflict.newcomer]
+        if [booking.agv for booking in conflict.bookings] != list(self._numbers):
+            raise InputError("the conflict's bookings are not those of this scenario's AGVs")
+        if not len(group) == len(self._numbers.keys() & group) <= MOST_RIVALS + 1:
+            raise InputError(f"the conflict's group is not a few distinct AGVs: {group}")
+        write_bookings(self._traffic, conflict.bookings)
+        dispute = self._dispute
+        dispute.case[0] = (conflict.tick, self._numbers[conflict.newcomer], len(group) - 1, 0, 0)
+        for index, meeting in enumerate(conflict.meetings):
+            dispute.meetings[index] = (
+                self._numbers[meeting.rival],
+                meeting.kind,
+                self._traffic.floor.number(meeting.cell),
+                meeting.newcomer_arrival,
+                meeting.rival_arrival,
+                meeting.newcomer_load,
+                meeting.rival_load,
+            )
+        arbitrate(self._traffic, dispute, self._rule)
+        return Priority(tuple(group[member] for member in dispute.order[: len(group)]))
+
+
+@entry
+def arbitrate(traffic: Traffic, dispute: Dispute, rule: int) -> None:
+    choose_order(traffic, dispute, rule)

@@ -1,0 +1,1 @@
+"""Turning an assignment into routes for the whole fleet, one errand at a time."""

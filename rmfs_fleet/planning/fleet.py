@@ -1,0 +1,55 @@
+"""The kernels' state for one scenario, shared by the planner and the allocators' evaluations."""
+
+import numpy as np
+
+from rmfs_fleet.arbitration.arbiter import arbitrate
+from rmfs_fleet.arbitration.dispute import make_dispute
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.planning.ledger import make_ledger, open_ledger
+from rmfs_fleet.planning.turns import OBEY, take_turns
+from rmfs_fleet.routing.traffic import make_traffic
+
+
+class Fleet:
+    """AGVs and tasks are numbered in the scenario's order."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.traffic = make_traffic(scenario)
+        self.ledger = make_ledger(scenario, self.traffic)
+        self.dispute = make_dispute()
+        self.named_stations = self.ledger.tasks["station"].copy()
+
+    def start(self, queue: Array, counts: Array, stations: Array | None = None) -> None:
+        """Begin a plan in which each AGV does the next `counts[agv]` tasks of `queue`."""
+        self.ledger.tasks["station"] = self.named_stations if stations is None else stations
+        open_ledger(
+            self.traffic,
+            self.ledger,
+            np.ascontiguousarray(queue, dtype=np.int64),
+            np.ascontiguousarray(counts, dtype=np.int64),
+        )
+
+    def take_turns(self, rule: int, turns: int) -> int:
+        return take_turns(self.traffic, self.ledger, self.dispute, rule, turns)
+
+    def settle_dispute(self, rule: int) -> int:
+        arbitrate(self.traffic, self.dispute, rule)
+        return self.take_turns(OBEY, 1)
+
+    def objectives(self) -> Objectives:
+        """Those of a finished plan."""
+        accounts = self.ledger.accounts
+        times_s = accounts["running_ticks"] * self.scenario.tick_s
+        return Objectives.of(times_s.tolist(), accounts["energy_j"].tolist())
+
+    def why_stuck(self) -> str:
+        number = int(self.ledger.progress["stuck_agv"][0])
+        agv, account = self.scenario.agvs[number], self.ledger.accounts[number]
+        aim = f"get home to {list(agv.home)}"
+        if account["queue_next"] < account["queue_end"]:
+            task = self.scenario.tasks[self.ledger.queue[account["queue_next"]]]
+            aim = f"serve task {task.id} at {list(task.pod)}"
+        return f"{agv.id} finds no way to {aim}, even with the other AGVs sent aside"

@@ -1,0 +1,140 @@
+"""Giving an AGV its next errand: its next task, or the way home."""
+
+from rmfs_fleet.compiled import Record, inlined, kernel
+from rmfs_fleet.planning.ledger import Ledger, settle, settle_if_idle
+from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
+from rmfs_fleet.routing.distances import UNREACHABLE, distance
+from rmfs_fleet.routing.errands import (
+    HOME,
+    LIFT,
+    PICK,
+    RELEASE,
+    UNDER_POD,
+    free_at,
+    has_goal,
+    restore,
+    shelve,
+    write_stop,
+)
+from rmfs_fleet.routing.floor import FOREVER, NOBODY
+from rmfs_fleet.routing.free_way import trace_free_way
+from rmfs_fleet.routing.give_way import push_through, send_aside
+from rmfs_fleet.routing.table import earliest_stay, resting_agv
+from rmfs_fleet.routing.traffic import Traffic
+
+_CLEARING_ROUNDS = 3
+
+
+@kernel
+def begin_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
+    """Book the next errand, by the gentlest means that works.
+
+    First go round resting AGVs. Then send aside those on the errand's stops, then all on its
+    shortest way, and at last push through.
+    """
+    now = ledger.progress[0].now
+    for attempt in range(_CLEARING_ROUNDS + 1):
+        settle(traffic, ledger, agv, now)
+        shelve(traffic, agv, now)
+        if not _write_errand(traffic, ledger, agv):
+            restore(traffic, agv)
+            return False
+        is_booked = book_route(traffic, agv, NO_DEADLINE)
+        if not is_booked:
+            _mark_way(traffic, agv, now, attempt > 0)
+        if is_booked or (attempt > 1 and push_through(traffic, agv, now)):
+            _take_task(traffic, ledger, agv)
+            return True
+        restore(traffic, agv)
+        if attempt < _CLEARING_ROUNDS:
+            _clear_way(traffic, ledger, agv)
+    return False
+
+
+@inlined
+def has_tasks(account: Record) -> bool:
+    return bool(account.queue_next < account.queue_end)
+
+
+@inlined
+def _write_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
+    account, errand, stops = ledger.accounts[agv], traffic.errands[agv], traffic.stops
+    if not has_tasks(account):
+        write_stop(stops[agv, 0], HOME, errand.home, 0, 0)
+        return True
+    task = ledger.tasks[ledger.queue[account.queue_next]]
+    borrower = _borrower(traffic, ledger, task.pod)
+    pod_is_back = 0 if borrower == NOBODY else free_at(traffic, borrower)
+    station = task.station
+    if station == NOBODY:
+        station = _quickest_station(traffic, agv, task.pod, pod_is_back)
+    errand.stops = 4
+    write_stop(stops[agv, 0], LIFT, task.pod, pod_is_back, 0)
+    write_stop(stops[agv, 1], PICK, station, 0, 0)
+    write_stop(stops[agv, 2], RELEASE, task.pod, 0, 0)
+    write_stop(stops[agv, 3], UNDER_POD, task.pod, 0, 0)
+    return bool(station != NOBODY)
+
+
+@inlined
+def _borrower(traffic: Traffic, ledger: Ledger, pod: int) -> int:
+    """The last AGV that is booked to lift a pod and has yet to release it, or NOBODY."""
+    agv: int = ledger.last_borrower[pod]
+    task = ledger.accounts[agv].task
+    has_it = task != NOBODY and ledger.tasks[task].pod == pod
+    return agv if has_it and free_at(traffic, agv) > ledger.progress[0].now else NOBODY
+
+
+@inlined
+def _take_task(traffic: Traffic, ledger: Ledger, agv: int) -> None:
+    account = ledger.accounts[agv]
+    if has_tasks(account):
+        task = ledger.queue[account.queue_next]
+        pod = ledger.tasks[task].pod
+        borrower = _borrower(traffic, ledger, pod)
+        if borrower != NOBODY:
+            traffic.errands[borrower].pinned = True
+        account.task, account.queue_next = task, account.queue_next + 1
+        ledger.last_borrower[pod] = agv
+        ledger.progress[0].turns_without_task = 0
+
+
+@kernel
+def _quickest_station(traffic: Traffic, agv: int, pod: int, pod_is_back: int) -> int:
+    """The station from which the pod would be back soonest, its queue counted; then the nearest."""
+    floor, table = traffic.floor, traffic.table
+    here = table.visits[table.last[agv]].cell + 0
+    approach = distance(floor, traffic.distances, here, pod, floor.drive_under_pods)
+    lifted = max(traffic.errands[agv].ready + approach, pod_is_back) + floor.lift
+    best, least = NOBODY, (2 * FOREVER, 0)
+    for station in floor.stations:
+        moves = distance(floor, traffic.distances, pod, station, False)
+        if moves < UNREACHABLE and (lifted + 2 * moves, moves) < least:
+            begin = earliest_stay(table.visits, station, floor.clearance, lifted + moves, floor.pick)
+            if (begin + moves, moves) < least:
+                best, least = station, (begin + moves, moves)
+    return best
+
+
+@kernel
+def _mark_way(traffic: Traffic, agv: int, now: int, whole_way: bool) -> None:
+    keep_clear = traffic.search.keep_clear
+    for cell in range(len(keep_clear)):
+        keep_clear[cell] = False
+    for index in range(traffic.errands[agv].stops):
+        if has_goal(traffic.stops[agv, index].kind):
+            keep_clear[traffic.stops[agv, index].cell] = True
+    if whole_way:
+        for index in range(trace_free_way(traffic, agv, now)[0]):
+            keep_clear[traffic.search.free_way[index].cell] = True
+
+
+@inlined
+def _clear_way(traffic: Traffic, ledger: Ledger, agv: int) -> None:
+    for cell in range(len(traffic.search.keep_clear)):
+        if traffic.search.keep_clear[cell]:
+            other = resting_agv(traffic.table.visits, cell)
+            if other not in (NOBODY, agv):
+                settle_if_idle(traffic, ledger, other)
+                is_done = not has_tasks(ledger.accounts[other])
+                send_aside(traffic, other, ledger.progress[0].now, is_done)

@@ -1,0 +1,164 @@
+"""The planner: collision-free routes for an assignment, with each conflict put to an arbiter."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.conflict import Conflict, ConflictKind, Meeting, Priority, Resolution
+from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.plan import Assignment, Job, Route, Run
+from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.settings import RULES, require_one_of
+from rmfs_fleet.model.warehouse import STATION, Cell
+from rmfs_fleet.planning.fleet import Fleet
+from rmfs_fleet.planning.turns import ASK, DISPUTED, FINISHED, OBEY, STUCK
+from rmfs_fleet.routing.bookings import read_booking
+
+
+def route(scenario: Scenario, assignment: Assignment, rule: str = "energy") -> Run:
+    """Routes for an assignment, with conflicts settled by `rule`. Raises `NoPlanError`."""
+    require_one_of("rule", rule, RULES)
+    planner = Planner(scenario)
+    planner.start(assignment)
+    return planner.finish(rule)
+
+
+class Planner:
+    """Call `start`; then `advance` and `apply` in turn until no conflict is left; then `run`."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._fleet = Fleet(scenario)
+        self._names = [agv.id for agv in scenario.agvs]
+        self._status = FINISHED
+        self._queues: list[list[int]] = []
+        self._history: list[Array] = []
+        self._resolutions: list[Resolution] = []
+
+    def start(self, assignment: Assignment) -> None:
+        _check(self._scenario, assignment)
+        numbers = {task.id: number for number, task in enumerate(self._scenario.tasks)}
+        self._queues = [
+            [numbers[task] for task in assignment.queues.get(name, ())] for name in self._names
+        ]
+        stations = self._fleet.named_stations.copy()
+        for task, cell in assignment.stations.items():
+            stations[numbers[task]] = self._fleet.traffic.floor.number(cell)
+        queue = np.array([task for tasks in self._queues for task in tasks])
+        self._fleet.start(queue, np.array([len(tasks) for tasks in self._queues]), stations)
+        self._history, self._resolutions = [], []
+        self._take_turn(ASK)
+
+    def advance(self) -> Conflict | None:
+        """Plan up to the next conflict. None once every AGV is home."""
+        while self._status not in (DISPUTED, FINISHED):
+            self._take_turn(ASK)
+        if self._status == FINISHED:
+            return None
+        return Conflict(
+            tick=int(self._fleet.dispute.case["tick"][0]),
+            newcomer=self._group()[-1],
+            meetings=self._meetings(),
+            bookings=tuple(
+                read_booking(self._fleet.traffic, agv, name) for agv, name in enumerate(self._names)
+            ),
+        )
+
+    def apply(self, priority: Priority) -> None:
+        group = self._group() if self._status == DISPUTED else []
+        if not group or sorted(priority.order) != sorted(group):
+            raise InputError(f"{list(priority.order)} is no order of the AGVs in conflict, {group}")
+        self._fleet.dispute.order[: len(group)] = [group.index(name) for name in priority.order]
+        self._status = self._fleet.take_turns(OBEY, 1)
+        self._note_resolution()
+
+    def finish(self, rule: str) -> Run:
+        """Plan the rest, settling conflicts by `rule` with no arbiter in between."""
+        while self._status != FINISHED:
+            if self._status == DISPUTED:
+                self._status = self._fleet.settle_dispute(RULES.index(rule))
+                self._note_resolution()
+            self._take_turn(ASK)
+        return self.run()
+
+    def run(self) -> Run:
+        """The finished plan."""
+        history = np.concatenate(self._history)
+        history = history[np.argsort(history["agv"], kind="stable")]
+        starts = np.searchsorted(history["agv"], np.arange(len(self._names) + 1))
+        routes = tuple(
+            self._route(agv, history[start:end]) for agv, (start, end) in enumerate(pairwise(starts))
+        )
+        return Run(self._fleet.objectives(), routes, tuple(self._resolutions))
+
+    def _take_turn(self, rule: int) -> None:
+        self._status = self._fleet.take_turns(rule, 1)
+        if self._status == STUCK:
+            raise NoPlanError(self._fleet.why_stuck())
+        ledger = self._fleet.ledger
+        self._history.append(ledger.history[: ledger.progress["history"][0]].copy())
+
+    def _meetings(self) -> tuple[Meeting, ...]:
+        dispute, floor = self._fleet.dispute, self._fleet.traffic.floor
+        rows = dispute.meetings[: dispute.case["rivals"][0]].tolist()
+        return tuple(
+            Meeting(
+                self._names[rival],
+                ConflictKind(kind),
+                floor.cell(cell),
+                arrival,
+                rival_arrival,
+                Load(load),
+                Load(rival_load),
+            )
+            for rival, kind, cell, arrival, rival_arrival, load, rival_load in rows
+        )
+
+    def _group(self) -> list[str]:
+        newcomer = self._names[self._fleet.dispute.case["newcomer"][0]]
+        return [*(meeting.rival for meeting in self._meetings()), newcomer]
+
+    def _note_resolution(self) -> None:
+        dispute, group, first = self._fleet.dispute, self._group(), self._meetings()[0]
+        self._resolutions.append(
+            Resolution(
+                kind=first.kind,
+                cell=first.cell,
+                tick=max(first.newcomer_arrival, first.rival_arrival),
+                order=tuple(group[member] for member in dispute.order[: len(group)]),
+                wasted_j=float(dispute.case["wasted_j"][0]),
+                saved_j=float(dispute.case["saved_j"][0]),
+            )
+        )
+
+    def _route(self, agv: int, past: Array) -> Route:
+        traffic, ledger = self._fleet.traffic, self._fleet.ledger
+        present = read_booking(traffic, agv, self._names[agv])
+        cells = [*map(traffic.floor.cell, past["cell"].tolist()), *present.cells]
+        end = int(ledger.accounts["running_ticks"][agv])
+        arrivals = [*past["enter"].tolist(), *present.arrivals, end + 1]
+        path: list[Cell] = []
+        for cell, (enter, next_enter) in zip(cells, pairwise(arrivals), strict=True):
+            path += [cell] * (next_enter - enter)
+        jobs = tuple(
+            Job(self._scenario.tasks[task].id, *ledger.tasks[["lift", "pick", "release"]][task].item())
+            for task in self._queues[agv]
+        )
+        return Route(self._names[agv], tuple(path), jobs)
+
+
+def _check(scenario: Scenario, assignment: Assignment) -> None:
+    tasks = {task.id: task for task in scenario.tasks}
+    for name in assignment.queues.keys() - {agv.id for agv in scenario.agvs}:
+        raise InputError(f"the assignment names the unknown AGV {name}")
+    given = Counter(task for queue in assignment.queues.values() for task in queue)
+    for name in (given.keys() | assignment.stations.keys()) - tasks.keys():
+        raise InputError(f"the assignment names the unknown task {name}")
+    for name in tasks:
+        if given[name] != 1:
+            raise InputError(f"the assignment has task {name} {given[name]} times, not once")
+    for name, cell in assignment.stations.items():
+        if scenario.warehouse.kind(cell) != STATION or tasks[name].station not in (None, cell):
+            raise InputError(f"the assignment sends task {name} to {list(cell)}, no station of its")

@@ -1,0 +1,37 @@
+"""Loading the kernels before the clock starts, and compiling them the first time."""
+
+from collections.abc import Callable
+
+from filelock import FileLock
+
+from rmfs_fleet.arbitration.arbiter import Arbiter
+from rmfs_fleet.compiled import cache_folder
+from rmfs_fleet.model.plan import Assignment
+from rmfs_fleet.model.scenario import Agv, Scenario, Task
+from rmfs_fleet.model.warehouse import Warehouse
+from rmfs_fleet.planning.planner import Planner
+
+_ONE_STATION_FOR_TWO = Scenario(
+    warehouse=Warehouse((".S.", "...", "P.P", "...")),
+    agvs=(Agv("a", (0, 3)), Agv("b", (2, 3))),
+    tasks=(Task("1", (0, 2)), Task("2", (2, 2))),
+)
+
+
+def load_kernels(announce: Callable[[str], None]) -> None:
+    """Compile the kernels if they are not cached. Of several processes, only one does."""
+    done = cache_folder() / "compiled"
+    if done.exists():
+        _use_every_kernel()
+        return
+    announce("Compiling the router. This takes up to a minute, and is done only once.")
+    with FileLock(cache_folder() / "lock"):
+        _use_every_kernel()
+        done.touch()
+
+
+def _use_every_kernel() -> None:
+    planner, arbiter = Planner(_ONE_STATION_FOR_TWO), Arbiter(_ONE_STATION_FOR_TWO, "energy")
+    planner.start(Assignment({"a": ("1",), "b": ("2",)}))
+    while conflict := planner.advance():
+        planner.apply(arbiter.decide(conflict))

@@ -1,0 +1,110 @@
+"""Sending resting AGVs aside when no route leads round them: the paper's go-away."""
+
+from rmfs_fleet.compiled import inlined, kernel
+from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
+from rmfs_fleet.routing.errands import (
+    ASIDE,
+    HOME,
+    OFF_THE_WAY,
+    UNDER_POD,
+    free_at,
+    rest_of,
+    restore,
+    shelve,
+    write_stop,
+)
+from rmfs_fleet.routing.floor import FOREVER, NOBODY
+from rmfs_fleet.routing.table import cut_after
+from rmfs_fleet.routing.traffic import Traffic
+
+
+@kernel
+def send_aside(traffic: Traffic, agv: int, now: int, prefer_home: bool) -> bool:
+    """Change where an errand ends to a cell that is not marked in `keep_clear`."""
+    errand = traffic.errands[agv]
+    shelve(traffic, agv, max(now, free_at(traffic, agv)))
+    may_go_home = not traffic.search.keep_clear[errand.home]
+    for kind, worth_trying in (
+        (HOME, may_go_home and (prefer_home or not traffic.floor.drive_under_pods)),
+        (UNDER_POD, traffic.floor.drive_under_pods),
+        (ASIDE, True),
+    ):
+        write_stop(rest_of(traffic, agv), kind, errand.home if kind == HOME else OFF_THE_WAY, 0, 0)
+        if worth_trying and book_route(traffic, agv, NO_DEADLINE):
+            return True
+    if push_through(traffic, agv, now):
+        return True
+    restore(traffic, agv)
+    return False
+
+
+@kernel
+def push_through(traffic: Traffic, agv: int, now: int) -> bool:
+    """Route a shelved AGV as if resting AGVs were gone, and have those it meets flee before it.
+
+    On failure only its stops may have changed.
+    """
+    reaction = 1 + traffic.floor.clearance + traffic.floor.turn
+    for head_start in (0, 2 * reaction, 16 * reaction):  # noqa: SIM110
+        if _push(traffic, agv, now, head_start):
+            return True
+    return False
+
+
+@inlined
+def _push(traffic: Traffic, agv: int, now: int, head_start: int) -> bool:
+    table, errands = traffic.table, traffic.errands
+    for other in range(len(errands)):
+        errands[other].has_fled = False
+    _end_rests(traffic, agv, now, head_start)
+    succeeded = book_route(traffic, agv, NO_DEADLINE)
+    while succeeded:
+        # Each AGV that flees may push others in turn, and they need a head start too.
+        head_start //= 2
+        _end_rests(traffic, agv, now, head_start)
+        other = _first_overrun(traffic)
+        if other == NOBODY:
+            break
+        succeeded = _flee(traffic, other, now)
+    for other in range(len(errands)):
+        if not succeeded and errands[other].has_fled:
+            restore(traffic, other)
+        if other != agv:
+            table.visits[table.last[other]].leave = FOREVER
+    if not succeeded:
+        cut_after(table, agv, errands[agv].kept_visit)
+        table.visits[table.last[agv]].leave = errands[agv].ready
+    return succeeded
+
+
+@kernel
+def _end_rests(traffic: Traffic, agv: int, now: int, head_start: int) -> None:
+    """Let every rest end soon after it begins, but for those who have just been routed."""
+    table = traffic.table
+    for other in range(len(traffic.errands)):
+        if other != agv and not traffic.errands[other].has_fled:
+            final = table.visits[table.last[other]]
+            final.leave = max(now, rest_of(traffic, other).begin) + head_start
+
+
+@inlined
+def _first_overrun(traffic: Traffic) -> int:
+    """The AGV whose resting place another enters first, or NOBODY."""
+    visits = traffic.table.visits
+    first, soonest = NOBODY, FOREVER
+    for agv in range(len(traffic.errands)):
+        taken_at = visits[visits[traffic.table.last[agv]].later].enter
+        if taken_at < soonest:
+            first, soonest = agv, taken_at
+    return first
+
+
+@inlined
+def _flee(traffic: Traffic, agv: int, now: int) -> bool:
+    traffic.errands[agv].has_fled = True
+    shelve(traffic, agv, max(now, rest_of(traffic, agv).begin))
+    for cell in (OFF_THE_WAY, NOBODY):
+        write_stop(rest_of(traffic, agv), ASIDE, cell, 0, 0)
+        if book_route(traffic, agv, NO_DEADLINE):
+            return True
+    return False

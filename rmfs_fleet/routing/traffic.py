@@ -1,0 +1,135 @@
+"""All that the router knows: the floor, each AGV's errand and route, and room to search in.
+
+An *errand* is a few stops, the last of which has no end: lift, pick, release and rest, or only
+a rest. Every AGV always holds a route for its errand, so there is always a safe ending.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs_fleet.compiled import Array, fields
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.routing.distances import UNREACHABLE, Distances, distances_to, make_distances
+from rmfs_fleet.routing.floor import Floor, make_floor
+from rmfs_fleet.routing.table import VISIT, Table, make_table
+
+MOST_STOPS = 4
+NODE_BITS = 21
+
+STOP = fields(kind=np.int64, cell=np.int64, not_before=np.int64, begin=np.int64)
+
+ERRAND = fields(
+    home=np.int64,
+    start=np.int64,
+    stops=np.int64,
+    # Another AGV counts on this errand's release, so its route may not change.
+    pinned=np.bool_,
+    has_fled=np.bool_,
+    # While its route is shelved: the next stop, the tick it may move on, and what it gave up.
+    next_stop=np.int64,
+    ready=np.int64,
+    kept_visit=np.int64,
+    shelved_last=np.int64,
+    shelved_stops=np.int64,
+)
+
+NODE = fields(
+    cell=np.uint32,
+    gap=np.uint32,
+    enter=np.int32,
+    ready=np.int32,
+    parent=np.int32,
+    state=np.uint32,
+)
+
+LEG = fields(
+    kind=np.int64,
+    goal=np.int64,
+    not_before=np.int64,
+    dwell=np.int64,
+    field=np.int64,
+    under_pods=np.bool_,
+    own_pod=np.int64,
+    keeps_clear=np.bool_,
+    # Where the AGV's own pod is a short cut: the field to it, and the distance on from it.
+    via_field=np.int64,
+    via_moves=np.int64,
+    # The least time from the beginning of this stop to the end of the errand.
+    remainder=np.int64,
+    # No way still to be found begins this stop sooner.
+    soonest=np.int64,
+    open_count=np.int64,
+    # Nodes of a sprint that are not yet in the open list.
+    sprint_first=np.int64,
+    sprint_end=np.int64,
+)
+
+STEP = fields(cell=np.int64, enter=np.int64, leave=np.int64, load=np.int64)
+
+
+class Search(NamedTuple):
+    """Scratch space, reused by every search."""
+
+    nodes: Array
+    node_count: Array
+    best_node: Array
+    open_lists: Array
+    legs: Array
+    keep_clear: Array
+    free_way: Array
+
+
+class Traffic(NamedTuple):
+    floor: Floor
+    distances: Distances
+    table: Table
+    errands: Array
+    stops: Array
+    shelved_visits: Array
+    shelved_stops: Array
+    search: Search
+
+
+def make_traffic(scenario: Scenario) -> Traffic:
+    """An empty table. The arrays are generous: pages that are never written take no memory."""
+    floor = make_floor(scenario)
+    distances = make_distances(floor)
+    cells, agvs = len(floor.neighbours), len(scenario.agvs)
+    homes = [floor.number(agv.home) for agv in scenario.agvs]
+    room = 256 + 12 * _radius(floor, distances, homes)
+    table = make_table(cells, agvs, room)
+    errands = np.zeros(agvs, dtype=ERRAND)
+    errands["home"] = homes
+    return Traffic(
+        floor=floor,
+        distances=distances,
+        table=table,
+        errands=errands,
+        stops=np.zeros((agvs, MOST_STOPS), dtype=STOP),
+        shelved_visits=np.zeros(len(table.visits), dtype=VISIT),
+        shelved_stops=np.zeros((agvs, MOST_STOPS), dtype=STOP),
+        search=Search(
+            nodes=np.zeros(1 << NODE_BITS, dtype=NODE),
+            node_count=np.zeros(1, dtype=np.int64),
+            best_node=np.zeros(len(table.visits) * MOST_STOPS * 2, dtype=np.uint32),
+            open_lists=np.zeros((MOST_STOPS, 1 << NODE_BITS), dtype=np.int64),
+            legs=np.zeros(MOST_STOPS, dtype=LEG),
+            keep_clear=np.zeros(cells, dtype=np.bool_),
+            free_way=np.zeros(room, dtype=STEP),
+        ),
+    )
+
+
+def _radius(floor: Floor, distances: Distances, homes: list[int]) -> int:
+    """At least half of any shortest way: the sum, over the floor's parts, of one field's depth."""
+    field = np.zeros(len(floor.neighbours), dtype=np.uint16)
+    seen = np.zeros(len(field), dtype=np.bool_)
+    radius = 0
+    for cell in [*floor.stations.tolist(), *homes]:
+        if not seen[cell]:
+            distances_to(floor, distances, cell, False, field)
+            reached = field != UNREACHABLE
+            seen |= reached
+            radius += int(field[reached].max())
+    return radius
