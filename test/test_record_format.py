@@ -35,9 +35,9 @@ def test_what_is_written_is_format_1(format_1, stored, tmp_path):
     assert json.loads((tmp_path / "run.json").read_bytes()) == expected
 
 
-def test_unknown_keys_and_utf_16_are_accepted(format_1, stored, tmp_path):
+def test_unknown_keys_decimal_points_and_utf_16_are_accepted(format_1, stored, tmp_path):
     text = stored.replace('"jobs"', '"wheels": 4, "jobs"').replace("1,", '1, "site": {},', 1)
-    (tmp_path / "run.json").write_text(text, "utf-16")
+    (tmp_path / "run.json").write_text(text.replace("[3, 2]", "[3.0, 2.0]"), "utf-16")
     assert read_run(tmp_path / "run.json") == read_run(format_1 / "every_key.json")
 
 

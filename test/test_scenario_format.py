@@ -212,6 +212,10 @@ def test_a_file_that_is_no_scenario_is_refused(refusal, content, message):
     assert refusal(content).startswith(message)
 
 
+def test_a_pasted_no_break_space_is_pointed_out(refusal):
+    assert "line 1 has a no-break space" in refusal(GOOD.replace(" ", "\xa0", 1))
+
+
 def test_an_alias_bomb_is_refused(refusal):
     levels = [f"k{n}: &k{n} [{', '.join([f'*k{n - 1}'] * 9)}]" for n in range(1, 30)]
     assert "aliases expand to more than" in refusal("\n".join(["k0: &k0 x", *levels]))

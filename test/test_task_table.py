@@ -54,6 +54,7 @@ def test_a_header_alone_means_no_tasks(tasks_of):
         ("id,x,y,station_x\nt,0,0,3\n", "line 2, station_y: is empty"),
         ("id,x,y\nt,1,0\n", "line 2, x and y: task t is on no pod"),
         ("id,x,y\nt,0,0\nt,0,0\n", "line 3, id: duplicate id 't'"),
+        ("id,x,y\na,0,0\nb,3,2\nTotal,3,2\n", "line 4, id: this looks like a row of totals"),
         ("id,x,y,at_s\nt,0,0,1,5\n", "line 2: has 5 values under 4 column names"),
         ("id;x;y;at_s\nt;0;0;1.200\n", "line 2, at_s: '1.200' is ambiguous; write 1200 or 1.2000"),
         ('id,x,y,note\nt,0,0,"open\nu,0,0,\n', "line 2: is not valid CSV"),

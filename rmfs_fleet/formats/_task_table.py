@@ -19,6 +19,7 @@ _COLUMNS = (*_REQUIRED, "station_x", "station_y", "at_s")
 _CELL_COLUMNS = {"pod": ("x", "y"), "station": ("station_x", "station_y")}
 _DELIMITERS = ",;\t|"
 _HEADER_WITHIN_ROWS = 20
+_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 _MISSPELLING_LIKENESS = 0.85
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 
@@ -57,6 +58,9 @@ def read_task_table(path: Path) -> TaskTable:
         values = {name: cell for name, cell in zip(header, cells, strict=False) if cell}
         table.tasks.append(_task(path, line, values, delimiter))
         table.lines.append(line)
+    if len(table.tasks) > 1 and table.tasks[-1]["id"].lower().rstrip(":") in _TOTALS:
+        cause = "this looks like a row of totals; delete it, or give the task another id"
+        raise refusal(path, table.lines[-1], ("id",), cause)
     return table
 
 

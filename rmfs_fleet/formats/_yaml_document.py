@@ -18,6 +18,7 @@ from rmfs_fleet.formats.files import read_text
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _MERGE = "<<"
+_NO_BREAK_SPACE = "\xa0"
 
 
 @dataclass
@@ -54,6 +55,9 @@ def _syntax_refusal(path: Path, text: str, error: yaml.MarkedYAMLError) -> Excep
         cause += f" {error.context} that begins on line {error.context_mark.line + 1}"
     if any(row.lstrip(" ").startswith("\t") for row in text.split("\n")[line - 1 : line]):
         cause += "; indent with spaces, not tabs"
+    elif _NO_BREAK_SPACE in text:
+        where = text.count("\n", 0, text.index(_NO_BREAK_SPACE)) + 1
+        cause += f"; line {where} has a no-break space, which YAML does not take for a space"
     return refusal(path, line, (), cause)
 
 

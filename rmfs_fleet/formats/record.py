@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from rmfs_fleet.formats import limits
 from rmfs_fleet.formats._problems import (
@@ -28,8 +28,8 @@ _KIND_NAMES = {
     ConflictKind.STAY_ON: "stay_on",
 }
 _KINDS = {name: kind for kind, name in _KIND_NAMES.items()}
-_Cell = tuple[StrictInt, StrictInt]
-_Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+_Cell = tuple[int, int]
+_Number = Annotated[float, Field(allow_inf_nan=False)]
 
 
 class _Part(BaseModel):
@@ -46,14 +46,14 @@ class _Objectives(_Part):
 
 class _Job(_Part):
     task: str
-    lift: StrictInt
-    pick: StrictInt
-    release: StrictInt
+    lift: int
+    pick: int
+    release: int
 
 
 class _Charge(_Part):
-    start: StrictInt
-    end: StrictInt
+    start: int
+    end: int
 
 
 class _Agv(_Part):
@@ -66,7 +66,7 @@ class _Agv(_Part):
 class _Conflict(_Part):
     kind: Literal["head_on", "cross", "stay_on"]
     cell: _Cell
-    tick: StrictInt
+    tick: int
     order: tuple[str, ...]
     wasted_j: _Number
     saved_j: _Number
