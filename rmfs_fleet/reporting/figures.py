@@ -1,0 +1,30 @@
+"""The wording of the numbers that the terminal and the pictures both show."""
+
+from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.model.scenario import Scenario
+
+
+def headline_figures(objectives: Objectives) -> list[tuple[str, str]]:
+    """The name and the value of G1 to G4."""
+    return [
+        ("G1 total time", _amount(objectives.total_time_s, "s")),
+        ("G2 makespan", _amount(objectives.max_time_s, "s")),
+        ("G3 total energy", _amount(objectives.total_energy_j, "J")),
+        ("G4 maximum energy", _amount(objectives.max_energy_j, "J")),
+    ]
+
+
+def describe(scenario: Scenario) -> str:
+    """Such as `36 tasks for 5 AGVs on 47 x 21 cells`."""
+    return (
+        f"{counted(len(scenario.tasks), 'task')} for {counted(len(scenario.agvs), 'AGV')} "
+        f"on {scenario.warehouse.width} x {scenario.warehouse.height} cells"
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{round(value, 2):,.15g} {unit}"
