@@ -34,6 +34,14 @@ if(folders)
     INTERFACE_INCLUDE_DIRECTORIES "$<BUILD_INTERFACE:${folders}>")
 endif()
 
+# Compiling each type support as one file halves the build. Whether generated files
+# can be joined depends on the generator, so this is done only for the version it is tested on.
+if(rosidl_cmake_VERSION MATCHES "^4\\.9\\.")
+  get_directory_property(targets BUILDSYSTEM_TARGETS)
+  list(FILTER targets INCLUDE REGEX "__rosidl_(typesupport_(c|cpp|fastrtps_.*|introspection_c)|generator_py)$")
+  set_target_properties(${targets} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 function(install_executable name module arguments destination)
   configure_file(cmake/executable.py.in "executables/${name}" @ONLY)
   install(PROGRAMS "${CMAKE_CURRENT_BINARY_DIR}/executables/${name}" DESTINATION ${destination})

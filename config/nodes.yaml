@@ -1,0 +1,32 @@
+# The nodes' parameters, at their defaults. Use a changed copy with `params_file:=FILE`.
+
+/**:
+  ros__parameters:
+    scenario: ""  # The scenario file. Empty: the paper's warehouse.
+
+/**/task_allocator:
+  ros__parameters:
+    allocator: nsga2
+    rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
+    prefer: makespan
+    seed: 0
+    seconds: 0.0  # The budget is seconds or evaluations. With both at 0 it is ten seconds.
+    evaluations: 0
+
+/**/conflict_arbiter:
+  ros__parameters:
+    rule: energy
+
+/**/fleet_executor:
+  ros__parameters:
+    cells_ahead: 4
+
+/**/agv_simulator:
+  ros__parameters:
+    speed: 1.0  # Or max.
+    out: out/run.json
+    odom_rate_hz: 20.0
+
+/**/fleet_visualizer:
+  ros__parameters:
+    marker_rate_hz: 10.0

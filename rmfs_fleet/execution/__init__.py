@@ -1,0 +1,1 @@
+"""Turning routes into steps, and granting those as the AGVs report progress."""

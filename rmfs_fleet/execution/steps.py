@@ -1,0 +1,82 @@
+"""What the executor and the AGVs tell each other."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from rmfs_fleet.model.plan import Route
+from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.warehouse import Cell
+
+
+class StepKind(IntEnum):
+    MOVE = 0
+    LIFT = 1
+    PICK = 2
+    RELEASE = 3
+
+
+class Step(NamedTuple):
+    """One thing to do, which ends in `cell`. It may begin after tick `start`, but not before."""
+
+    kind: StepKind
+    cell: Cell
+    start: int
+    task: str = ""
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A stretch of one AGV's steps: its whole route, or the part that is granted.
+
+    Steps are numbered from 0 for as long as the AGV runs, so a stretch that arrives twice or
+    late is recognised.
+    """
+
+    agv: str
+    first_step: int
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class AgvState:
+    """An AGV's report. `pod` is the cell of the pod that it carries."""
+
+    agv: str
+    steps_done: int
+    cell: Cell
+    load: Load = Load.EMPTY
+    task: str = ""
+    pod: Cell | None = None
+    energy_j: float = 0.0
+
+
+def step_ticks(scenario: Scenario) -> dict[StepKind, int]:
+    """How long each kind of step takes. All but a move may take no time."""
+    return {
+        StepKind.MOVE: 1,
+        StepKind.LIFT: scenario.ticks(scenario.timing.lift_s),
+        StepKind.PICK: scenario.ticks(scenario.timing.pick_s),
+        StepKind.RELEASE: scenario.ticks(scenario.timing.release_s),
+    }
+
+
+def steps_of(route: Route) -> Steps:
+    """A route as steps. Waiting is no step: it is the gap before the next one's start."""
+    steps: list[Step] = []
+    since = 0
+    for job in route.jobs:
+        stops = {StepKind.LIFT: job.lift, StepKind.PICK: job.pick, StepKind.RELEASE: job.release}
+        for kind, tick in stops.items():
+            steps.extend(_moves(route, since, tick, job.task))
+            steps.append(Step(kind, route.path[tick], tick, job.task))
+            since = tick
+    steps.extend(_moves(route, since, len(route.path) - 1, ""))
+    return Steps(route.agv, 0, tuple(steps))
+
+
+def _moves(route: Route, start: int, end: int, task: str) -> Iterator[Step]:
+    for tick in range(start, end):
+        if route.path[tick + 1] != route.path[tick]:
+            yield Step(StepKind.MOVE, route.path[tick + 1], tick, task)

@@ -1,0 +1,34 @@
+"""The node that decides who goes first."""
+
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+from rmfs_fleet import msg
+from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.parameters import settings_of
+
+if TYPE_CHECKING:
+    from rmfs_fleet.arbitration.arbiter import Arbiter
+
+
+class ConflictArbiter(FleetNode):
+    def __init__(self) -> None:
+        super().__init__("conflict_arbiter")
+        self._rule = settings_of(self.values).rule
+        self._priority = self.advertise(topics.PRIORITY)
+        self.listen(topics.CONFLICT, self._on_conflict)
+        self.load_kernels()
+
+    @cached_property
+    def _arbiter(self) -> "Arbiter":
+        from rmfs_fleet.arbitration.arbiter import Arbiter
+
+        return Arbiter(self.scenario, self._rule)
+
+    def _on_conflict(self, message: msg.Conflict) -> None:
+        self.in_background(partial(self._decide, message), self._priority.publish)
+
+    def _decide(self, message: msg.Conflict) -> msg.Priority:
+        priority = self._arbiter.decide(messages.decode_conflict(message))
+        return messages.encode_priority(priority, message.id)

@@ -1,0 +1,114 @@
+"""What all nodes share: parameters, the scenario, topics, progress and a thread for long work."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from queue import SimpleQueue
+from typing import Any, NoReturn, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
+from rclpy.exceptions import InvalidHandle
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from rclpy.timer import Timer
+
+from rmfs_fleet.formats.scenario import load_scenario
+from rmfs_fleet.msg import Progress
+from rmfs_fleet.nodes import topics
+from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, parse, scenario_path_of
+
+_Result = TypeVar("_Result")
+_PROGRESS_EVERY_S = 0.1
+_LOG_EVERY_S = 5.0
+
+
+class FleetNode(Node):
+    """Callbacks run on one thread. Whatever they raise ends the process, with its message."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.finished = False
+        self.values: dict[str, Any] = {key: self._declare(key) for key in NODES[name]}
+        self.scenario_path = scenario_path_of(self.values)
+        self.scenario = load_scenario(self.scenario_path)
+        self._progress = self.advertise(topics.PROGRESS)
+        self._last_reported = -math.inf
+        self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._results: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._results_ready = self.create_guard_condition(self._take_results)
+        # A daemon, since neither the compiler nor a search may hold up a shutdown.
+        threading.Thread(target=self._work, daemon=True).start()
+
+    def advertise(self, topic: topics.Topic) -> "Publisher[Any]":
+        return self.create_publisher(topic.type, topic.name, topic.qos)
+
+    def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
+        self.create_subscription(topic.type, topic.name, callback, topic.qos)
+
+    def every(self, real_seconds: float, callback: Callable[[], None]) -> Timer:
+        """A timer that keeps going even if the node is set to use the simulated clock."""
+        return self.create_timer(
+            real_seconds, callback, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
+
+    def in_background(
+        self, job: Callable[[], _Result], then: Callable[[_Result], None] = lambda _: None
+    ) -> None:
+        """Run jobs in order on the worker thread, and hand each result back as a callback."""
+        self._jobs.put(lambda: self._post(partial(then, job())))
+
+    def load_kernels(self) -> None:
+        """Compile or load the routing kernels, ahead of all later jobs."""
+
+        def load() -> None:
+            from rmfs_fleet.planning.warmup import load_kernels
+
+            load_kernels(partial(self.report, Progress.COMPILING, 0.0))
+
+        self.in_background(load)
+
+    def report(self, stage: int, fraction: float, text: str) -> None:
+        """Publish progress, from either thread. It is thinned out, but for the end of a stage."""
+        now = time.monotonic()
+        if fraction >= 1 or now >= self._last_reported + _PROGRESS_EVERY_S:
+            self._last_reported = now
+            self._post(partial(self._publish_progress, stage, fraction, text))
+
+    def _publish_progress(self, stage: int, fraction: float, text: str) -> None:
+        self._progress.publish(Progress(stage=stage, fraction=float(fraction), text=text))
+        if fraction >= 1:
+            self.get_logger().info(text)
+        else:
+            self.get_logger().info(text, throttle_duration_sec=_LOG_EVERY_S)
+
+    def _declare(self, name: str) -> object:
+        default, description = PARAMETERS[name]
+        # With a fixed type, ROS would refuse `seconds:=5` for not being `5.0`.
+        descriptor = ParameterDescriptor(
+            description=description, read_only=True, dynamic_typing=True
+        )
+        return parse(name, self.declare_parameter(name, default, descriptor).value)
+
+    def _work(self) -> None:
+        try:
+            while True:
+                self._jobs.get()()
+        except Exception as error:  # noqa: BLE001
+            self._post(partial(_raise, error))
+
+    def _post(self, callback: Callable[[], None]) -> None:
+        self._results.put(callback)
+        with suppress(InvalidHandle):  # The node is shutting down.
+            self._results_ready.trigger()
+
+    def _take_results(self) -> None:
+        while not self._results.empty():
+            self._results.get()()
+
+
+def _raise(error: Exception) -> NoReturn:
+    raise error

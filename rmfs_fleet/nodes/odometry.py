@@ -1,0 +1,60 @@
+"""The simulated AGVs as the rest of ROS expects robots: a clock, odometry and transforms."""
+
+import math
+from collections.abc import Sequence
+
+from geometry_msgs.msg import Quaternion, TransformStamped
+from nav_msgs.msg import Odometry
+from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Header
+
+from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.names import ros_name
+from rmfs_fleet.simulation.fleet import Pose
+
+try:
+    from tf2_msgs.msg import TFMessage
+except ImportError:  # The ROS wheels do not include it.
+    TFMessage = None
+
+_TF_DEPTH = 100
+
+
+class OdometryPublisher:
+    def __init__(self, node: FleetNode) -> None:
+        names = {agv.id: ros_name(agv.id) for agv in node.scenario.agvs}
+        self._frames = {agv: f"{name}/base_link" for agv, name in names.items()}
+        self._odometry = {agv: node.advertise(topics.odometry(name)) for agv, name in names.items()}
+        self._clock = node.advertise(topics.CLOCK)
+        self._poses = node.advertise(topics.POSES)
+        self._tf = node.create_publisher(TFMessage, "/tf", _TF_DEPTH) if TFMessage else None
+
+    def publish(self, seconds: float, poses: Sequence[Pose]) -> None:
+        header = messages.encode_header(seconds)
+        self._clock.publish(Clock(clock=header.stamp))
+        self._poses.publish(messages.encode_poses(header, poses))
+        # A message for each AGV is most of the simulator's work, so none is made unasked.
+        for pose in poses:
+            if self._odometry[pose.agv].get_subscription_count():
+                self._odometry[pose.agv].publish(self._odometry_of(header, pose))
+        if self._tf and self._tf.get_subscription_count():
+            transforms = [self._transform_of(header, pose) for pose in poses]
+            self._tf.publish(TFMessage(transforms=transforms))
+
+    def _odometry_of(self, header: Header, pose: Pose) -> Odometry:
+        message = Odometry(header=header, child_frame_id=self._frames[pose.agv])
+        message.pose.pose.position.x, message.pose.pose.position.y = pose.x, pose.y
+        message.pose.pose.orientation = _heading(pose)
+        message.twist.twist.linear.x = float(pose.speed_m_per_s)
+        return message
+
+    def _transform_of(self, header: Header, pose: Pose) -> TransformStamped:
+        message = TransformStamped(header=header, child_frame_id=self._frames[pose.agv])
+        message.transform.translation.x, message.transform.translation.y = pose.x, pose.y
+        message.transform.rotation = _heading(pose)
+        return message
+
+
+def _heading(pose: Pose) -> Quaternion:
+    return Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2))

@@ -1,0 +1,103 @@
+"""Starting, watching and stopping the nodes where there is no `ros2 launch`."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import yaml
+
+from rmfs_fleet.execution.errors import RunError
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.nodes.parameters import SIMULATOR, Value
+from rmfs_fleet.nodes.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
+
+LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""} | (
+    {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
+)
+"""The environment in which a simulation can neither reach nor command a robot on the network."""
+
+OWN_TIME_AND_FRAMES = (("/clock", "clock"), ("/tf", "tf"))
+"""Remappings that move the two global topics into a run's namespace."""
+
+_GRACE_S = 2.0
+_FATAL = "FATAL: "
+
+
+class Supervisor:
+    """Nodes as child processes. Their parameters and output are files in `folder`."""
+
+    def __init__(self, folder: Path, namespace: str) -> None:
+        self._folder = folder
+        self._namespace = namespace
+        self.processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def start(self, node: str, values: Mapping[str, Value]) -> None:
+        """Paths among the values must be absolute."""
+        parameters = self._folder / f"{node}.yaml"
+        # Quoted and on one line, so that ROS takes every value as the text that it is.
+        document = {"/**": {"ros__parameters": {key: str(value) for key, value in values.items()}}}
+        parameters.write_text(yaml.safe_dump(document, default_style='"', width=sys.maxsize))
+        command = [sys.executable, "-m", "rmfs_fleet.nodes.process", node, "--ros-args"]
+        command += ["--params-file", str(parameters), "--disable-external-lib-logs"]
+        for source, target in (("__ns", self._namespace), *OWN_TIME_AND_FRAMES):
+            command += ["--remap", f"{source}:={target}"]
+        environment = (
+            os.environ
+            | LOCAL_ONLY
+            | {
+                LAUNCHER_VARIABLE: str(os.getpid()),
+                "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{severity}: {message}",
+                "RCUTILS_COLORIZED_OUTPUT": "0",
+            }
+        )
+        with self._log_of(node).open("wb") as log:
+            # In the user's folder, a checkout's sources could hide the installed package.
+            self.processes[node] = subprocess.Popen(
+                command,
+                cwd=self._folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+            )
+
+    def has_finished(self) -> bool:
+        """Whether the simulator has exited in good order. Raises the error of a failed node."""
+        for node, process in self.processes.items():
+            status = process.poll()
+            if status is not None and (status != 0 or node != SIMULATOR):
+                raise self._failure(node, status)
+        return SIMULATOR in self.processes and self.processes[SIMULATOR].returncode == 0
+
+    def stop(self) -> None:
+        for process in self.processes.values():
+            process.terminate()
+        deadline = time.monotonic() + _GRACE_S
+        try:
+            for process in self.processes.values():
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(max(0.0, deadline - time.monotonic()))
+        finally:
+            for process in self.processes.values():
+                process.kill()
+                process.wait()
+
+    def _failure(self, node: str, status: int) -> Exception:
+        output = self._log_of(node).read_text(errors="replace").strip()
+        if status in (FAILED, BAD_INPUT) and _FATAL in output:
+            kind = InputError if status == BAD_INPUT else RunError
+            return kind(output.partition(_FATAL)[2])
+        if status < 0:
+            return RunError(f"{node} was killed: {signal.strsignal(-status)}")
+        if status == 0:
+            return RunError(f"{node} was stopped before the run was complete")
+        last_line = output.rpartition("\n")[2]
+        return RunError(f"{node} ended with status {status}: {last_line}")
+
+    def _log_of(self, node: str) -> Path:
+        return self._folder / f"{node}.log"

@@ -1,0 +1,36 @@
+"""The node that decides which AGV does which task."""
+
+from typing import TYPE_CHECKING
+
+from rmfs_fleet import msg
+from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.parameters import settings_of
+from rmfs_fleet.reporting.figures import counted
+
+if TYPE_CHECKING:
+    from rmfs_fleet.allocation import Allocation, Progress
+
+
+class TaskAllocator(FleetNode):
+    def __init__(self) -> None:
+        super().__init__("task_allocator")
+        self._settings = settings_of(self.values)
+        self._front = self.advertise(topics.PARETO_FRONT)
+        self._assignment = self.advertise(topics.ASSIGNMENT)
+        self.load_kernels()
+        self.in_background(self._search, self._publish)
+
+    def _search(self) -> "Allocation":
+        from rmfs_fleet.allocation import allocate
+
+        return allocate(self.scenario, self._settings, self._on_progress)
+
+    def _on_progress(self, progress: "Progress") -> None:
+        best = f", makespan {progress.best.max_time_s:,.10g} s" if progress.best else ""
+        text = counted(progress.evaluations, "evaluation") + best
+        self.report(msg.Progress.SEARCHING, progress.fraction, text)
+
+    def _publish(self, found: "Allocation") -> None:
+        self._front.publish(messages.encode_front(found.front, found.evaluations, found.seconds))
+        self._assignment.publish(messages.encode_candidate(found.chosen))

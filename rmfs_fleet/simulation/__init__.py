@@ -1,0 +1,1 @@
+"""Simulated AGVs, which know only their commands and their own physics."""
