@@ -1,0 +1,27 @@
+"""`rmfs-fleet check`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.cli import display, options
+
+
+def check(
+    scenario_path: options.ScenarioPath,
+    run_path: Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")],
+) -> None:
+    """Check that a run record keeps every rule of its scenario."""
+    from rmfs_fleet.audit import audit
+    from rmfs_fleet.formats.record import read_run
+    from rmfs_fleet.formats.scenario import load_scenario
+
+    scenario = load_scenario(scenario_path)
+    run = read_run(run_path)
+    if faults := audit(scenario, run):
+        display.show_faults(faults)
+        display.say(f"{run_path} is not a valid run of {scenario_path}.")
+        raise typer.Exit(1)
+    display.say(f"{run_path} is a valid run of {scenario_path}.")
+    display.show_objectives(run.objectives)

@@ -1,0 +1,70 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.reporting.figures import headline_figures
+
+Report = Callable[[float, str], None]
+"""Takes the fraction done, and a few words on how it is going."""
+
+_PLAIN_LINES = 5
+_FAULTS_SHOWN = 20
+
+
+def say(text: str) -> None:
+    """Print a result."""
+    print(text, flush=True)
+
+
+def note(text: str) -> None:
+    """Print something that is no result."""
+    print(text, file=sys.stderr, flush=True)
+
+
+def show_objectives(objectives: Objectives) -> None:
+    for name, value in headline_figures(objectives):
+        say(f"{name:<18}{value:>16}")
+
+
+def show_faults(faults: Sequence[str]) -> None:
+    for fault in faults[:_FAULTS_SHOWN]:
+        note(fault)
+    if len(faults) > _FAULTS_SHOWN:
+        note(f"Only the first {_FAULTS_SHOWN} faults are shown.")
+
+
+@contextmanager
+def progress(title: str) -> Iterator[Report]:
+    """A bar on a terminal. In a log, a line for each fifth of the work."""
+    if not sys.stderr.isatty():
+        yield _plain_report(title)
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+    with Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(bar_width=24),
+        TaskProgressColumn(),
+        TextColumn("{task.fields[detail]}", markup=False),
+        console=Console(stderr=True, markup=False, emoji=False, highlight=False),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    ) as bar:
+        task = bar.add_task(title, total=1.0, detail="")
+        yield lambda fraction, detail: bar.update(task, completed=fraction, detail=detail)
+
+
+def _plain_report(title: str) -> Report:
+    last_step = -1
+
+    def report(fraction: float, detail: str) -> None:
+        nonlocal last_step
+        if (step := int(fraction * _PLAIN_LINES)) > last_step:
+            last_step = step
+            note(f"{title} {fraction:4.0%}  {detail}".rstrip())
+
+    return report

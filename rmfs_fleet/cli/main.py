@@ -1,0 +1,66 @@
+"""The entry point: the list of commands, and the exit status of each kind of failure."""
+
+import gc
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.cli import display
+from rmfs_fleet.cli.check import check
+from rmfs_fleet.cli.generate import generate
+from rmfs_fleet.cli.interrupts import quiet_exit
+from rmfs_fleet.cli.plan import plan
+from rmfs_fleet.cli.sim import sim
+from rmfs_fleet.model.errors import InputError, NoPlanError
+
+_FAILED = 1
+_BAD_INPUT = 2
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (sim, plan, check, generate):
+    app.command()(_command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import PackageNotFoundError, version
+
+        try:
+            display.say(f"rmfs-fleet {version('rmfs-fleet')}")
+        except PackageNotFoundError:
+            display.say("rmfs-fleet, run from a source tree that is not installed")
+        raise typer.Exit
+
+
+@app.callback()
+def _fleet(
+    _version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan and run a fleet of warehouse robots that carry pods to stations."""
+
+
+def main() -> None:
+    """Run `rmfs-fleet`."""
+    # By default, start-up spends much of its time looking for garbage among fresh modules.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A file's name or an id may hold letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with quiet_exit():
+        try:
+            app(prog_name="rmfs-fleet")
+        except (InputError, NoPlanError) as error:
+            display.note(f"error: {error}")
+            sys.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)

@@ -1,0 +1,45 @@
+"""The options that several commands share. `Settings` checks their values."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.model.settings import ALLOCATORS, DEFAULT_SECONDS, PREFERENCES, RULES, Settings
+
+DEFAULTS = Settings()
+
+ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario, in YAML.")]
+Allocator = Annotated[
+    str,
+    typer.Option("--allocator", metavar="|".join(ALLOCATORS), help="How tasks are given to AGVs."),
+]
+Rule = Annotated[
+    str, typer.Option("--rule", metavar="|".join(RULES), help="Who goes first in a conflict.")
+]
+Prefer = Annotated[
+    str,
+    typer.Option(
+        "--prefer", metavar="|".join(PREFERENCES), help="Which plan of the Pareto front to take."
+    ),
+]
+Seed = Annotated[
+    int,
+    typer.Option("--seed", metavar="N", help="The same seed and evaluations give the same plan."),
+]
+Seconds = Annotated[
+    float | None,
+    typer.Option(
+        "--seconds", metavar="S", help=f"Search this long. With no budget: {DEFAULT_SECONDS:g} s."
+    ),
+]
+Evaluations = Annotated[
+    int | None,
+    typer.Option("--evaluations", metavar="N", help="Search for this many routed assignments."),
+]
+Out = Annotated[
+    Path | None, typer.Option("--out", metavar="RUN", help="Write the run record, in JSON.")
+]
+Picture = Annotated[
+    Path | None, typer.Option("--picture", metavar="FILE", help="Draw the routes, as PNG or SVG.")
+]

@@ -1,0 +1,116 @@
+"""`rmfs-fleet plan`."""
+
+import gc
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.interrupts import immediate_exit
+from rmfs_fleet.formats.files import require_writable
+from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.scenario import Disturbances, Scenario
+from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.reporting.figures import counted, describe
+
+if TYPE_CHECKING:
+    from rmfs_fleet.allocation import Allocation, Progress
+
+
+def plan(
+    scenario_path: options.ScenarioPath,
+    out: options.Out = None,
+    front: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="Write the Pareto front.")
+    ] = None,
+    picture: options.Picture = None,
+    allocator: options.Allocator = options.DEFAULTS.allocator,
+    rule: options.Rule = options.DEFAULTS.rule,
+    prefer: options.Prefer = options.DEFAULTS.prefer,
+    seed: options.Seed = options.DEFAULTS.seed,
+    seconds: options.Seconds = None,
+    evaluations: options.Evaluations = None,
+) -> None:
+    """Allocate the tasks and find collision-free routes. Needs no ROS."""
+    from rmfs_fleet.audit import audit
+    from rmfs_fleet.formats.front import write_front
+    from rmfs_fleet.formats.record import write_run
+    from rmfs_fleet.formats.scenario import load_scenario
+    from rmfs_fleet.reporting.picture import draw_routes, picture_format
+
+    settings = Settings(
+        allocator=allocator,
+        rule=rule,
+        prefer=prefer,
+        seed=seed,
+        seconds=seconds,
+        evaluations=evaluations,
+    )
+    # Disturbances are the simulator's secret, so a plan neither sees them nor answers for them.
+    scenario = replace(load_scenario(scenario_path), disturbances=Disturbances())
+    if picture:
+        picture_format(picture)
+    _require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
+    try:
+        allocation, run = _search(scenario, settings)
+    except (InputError, NoPlanError) as error:
+        raise type(error)(f"{scenario_path}: {error}") from error
+
+    _show_result(scenario, allocation, run)
+    if out:
+        write_run(out, run)
+        display.say(f"Run record: {out}")
+    if front:
+        write_front(front, allocation.front, allocation.chosen)
+        display.say(f"Pareto front: {front}")
+    if picture:
+        draw_routes(scenario, run, picture)
+        display.say(f"Picture: {picture}")
+    if faults := audit(scenario, run):
+        display.show_faults(faults)
+        display.note("error: this plan fails its audit; do not drive it, and please report it")
+        raise typer.Exit(1)
+
+
+def _require_outputs(scenario_path: Path, outputs: dict[str, Path | None]) -> None:
+    uses = {os.path.realpath(scenario_path): "the scenario"}
+    for flag, path in outputs.items():
+        if path is None:
+            continue
+        if (other := uses.setdefault(os.path.realpath(path), flag)) != flag:
+            raise InputError(f"{path}: {flag} would overwrite {other}; choose another file")
+        require_writable(path)
+
+
+def _search(scenario: Scenario, settings: Settings) -> tuple["Allocation", Run]:
+    with immediate_exit():
+        from rmfs_fleet.allocation import allocate
+        from rmfs_fleet.planning.planner import route
+        from rmfs_fleet.planning.warmup import load_kernels
+
+        load_kernels(display.note)
+    gc.freeze()  # What is loaded by now stays, so neither the search nor the exit need scan it.
+    with display.progress("Searching") as report:
+        allocation = allocate(
+            scenario, settings, lambda progress: report(progress.fraction, _detail(progress))
+        )
+    return allocation, route(scenario, allocation.chosen.assignment, settings.rule)
+
+
+def _detail(progress: "Progress") -> str:
+    best = f", makespan {progress.best.max_time_s:,.10g} s" if progress.best else ""
+    return counted(progress.evaluations, "evaluation") + best
+
+
+def _show_result(scenario: Scenario, allocation: "Allocation", run: Run) -> None:
+    display.say(f"Planned {describe(scenario)}.")
+    display.say(
+        f"{counted(allocation.evaluations, 'evaluation')} in {allocation.seconds:.1f} s; "
+        f"{counted(len(allocation.front), 'plan')} on the front; "
+        f"{counted(len(run.conflicts), 'conflict')} settled in the chosen one."
+    )
+    display.show_objectives(run.objectives)
