@@ -30,7 +30,7 @@ def cache_folder() -> Path:
     package = Path(__file__).parent
     for source in sorted(package.rglob("*.py")):
         text = source.read_bytes()
-        if b"rmfs_fleet.compiled" in text or source.name == "conflict.py":
+        if b"rmfs_fleet.compiled" in text or source.parent.name == "model":
             digest.update(text)
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     folder = Path(root or os.path.expanduser("~/.cache"), "rmfs_fleet", digest.hexdigest()[:16])  # noqa: PTH111
@@ -42,19 +42,29 @@ def cache_folder() -> Path:
     return folder
 
 
-def kernel(function: _Function) -> _Function:
-    """Compile a function that only other kernels call. It may not allocate.
+def _compile(function: _Function, **options: object) -> _Function:
+    # Reference counting would cost more than the searches themselves, so no kernel may allocate.
+    jit = numba.njit(_nrt=False, no_cfunc_wrapper=True, error_model="numpy", **options)
+    return cast("_Function", jit(function))
 
-    Reference counting is off: it would cost more than the searches themselves.
-    """
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast("_Function", numba.njit(error_model="numpy", **options)(function))
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=False)
 
 
 def inlined(function: _Function) -> _Function:
     """Like `kernel`, for the small functions of inner loops."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast("_Function", numba.njit(error_model="numpy", forceinline=True, **options)(function))
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def merged(function: _Function) -> _Function:
+    """Like `kernel`, for a function that leads to a search and has one caller.
+
+    It is compiled only as part of that caller. Numba optimises each kernel anew with all that
+    it calls, which takes over a second for every kernel above the search.
+    """
+    return _compile(function, inline="always")
 
 
 def entry(function: _Function) -> _Function:
@@ -62,8 +72,7 @@ def entry(function: _Function) -> _Function:
     users_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder())
     try:
-        options = {"_nrt": False, "no_cfunc_wrapper": True}
-        return cast("_Function", numba.njit(cache=True, nogil=True, **options)(function))
+        return _compile(function, cache=True, nogil=True)
     finally:
         numba.config.CACHE_DIR = users_folder
 

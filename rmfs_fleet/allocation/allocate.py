@@ -50,7 +50,9 @@ def allocate(
         raise NoPlanError(f"no plan was found ({tried}): {search.evaluator.last_failure}")
     search.report(1.0)
     points = search.front.objectives()
-    front = [_candidate(scenario, *pair) for pair in zip(search.front.solutions, points, strict=True)]
+    front = [
+        _candidate(scenario, *pair) for pair in zip(search.front.solutions, points, strict=True)
+    ]
     chosen = front[points.index(choose(points, settings.prefer))]
     front.sort(key=lambda candidate: (candidate.objectives.max_time_s, candidate.objectives))
     return Allocation(tuple(front), chosen, search.evaluations, budget.elapsed_s())

@@ -28,8 +28,8 @@ class Front:
         point = np.array(solution.objectives)
         if (self.points <= point).all(axis=1).any():
             return
-        survives = ~(point <= self.points).all(axis=1)
-        self.solutions = [old for old, keep in zip(self.solutions, survives, strict=True) if keep]
+        survives = np.flatnonzero((self.points < point).any(axis=1))
+        self.solutions = [self.solutions[index] for index in survives]
         self.solutions.append(solution)
         self.points = np.vstack([self.points[survives], point])
 

@@ -1,4 +1,4 @@
-"""Algorithm 5 of the paper: NSGA-II, with pymoo's sorting and crowding and the paper's offspring."""
+"""Algorithm 5 of the paper: NSGA-II, with pymoo's sorting and crowding."""
 
 from collections.abc import Sequence
 
@@ -32,7 +32,7 @@ def nsga2(search: Search, operators: Sequence[Operator]) -> None:
             for child in cross(mother.queues, father.queues, rng)
         ]
         offspring += [
-            operators[rng.integers(len(operators))](parent, search.aisles, rng)
+            operators[int(rng.integers(len(operators)))](parent, search.aisles, rng)
             for parent in mutated
         ]
         population = parents + [search.evaluate(child) for child in offspring]

@@ -60,7 +60,9 @@ def _describe(traffic: Traffic, meeting: Record, index: int, length: int, visit:
     meeting.kind = _classify(traffic, index, length, visit)
     meeting.newcomer_arrival, meeting.rival_arrival = step.enter, held.enter
     meeting.newcomer_load = step.load
-    meeting.rival_load = load_at(traffic, held.agv + 0, max(held.enter, min(step.enter, held.leave)))
+    meeting.rival_load = load_at(
+        traffic, held.agv + 0, max(held.enter, min(step.enter, held.leave))
+    )
 
 
 @inlined

@@ -7,7 +7,7 @@ newcomer keep their routes; then it and those after it are routed anew, one by o
 import math
 
 from rmfs_fleet.arbitration.dispute import Dispute
-from rmfs_fleet.compiled import Array, inlined, kernel
+from rmfs_fleet.compiled import Array, inlined, kernel, merged
 from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
 from rmfs_fleet.routing.errands import energy_until, rest_of, restore, shelve, traffic_free_cost
 from rmfs_fleet.routing.traffic import Traffic
@@ -49,7 +49,9 @@ def group_waste(traffic: Traffic, dispute: Dispute, order: Array, count: int) ->
 
 
 @kernel
-def follow_order(traffic: Traffic, dispute: Dispute, order: Array, limit_j: float) -> tuple[float, int]:
+def follow_order(
+    traffic: Traffic, dispute: Dispute, order: Array, limit_j: float
+) -> tuple[float, int]:
     """Route the group in an order, and return its waste.
 
     That is infinite if some AGV is left without a route, or if it would exceed `limit_j`.
@@ -61,7 +63,9 @@ def follow_order(traffic: Traffic, dispute: Dispute, order: Array, limit_j: floa
         shelve(traffic, _agv_of(dispute, order[place]), dispute.case[0].tick)
     for place in range(first, size):
         agv = _agv_of(dispute, order[place])
-        if energy > limit_j or not book_route(traffic, agv, _deadline(traffic, agv, limit_j - energy)):
+        if energy > limit_j or not book_route(
+            traffic, agv, _deadline(traffic, agv, limit_j - energy)
+        ):
             return math.inf, 0
         more_energy, more_ticks = _waste(traffic, agv)
         energy, ticks = energy + more_energy, ticks + more_ticks
@@ -89,7 +93,7 @@ def newcomer_last(dispute: Dispute, order: Array) -> None:
         order[member] = member
 
 
-@kernel
+@merged
 def apply_order(traffic: Traffic, dispute: Dispute) -> None:
     """Route the group in `dispute.order`. If that would trap an AGV, the newcomer gives way."""
     case, order = dispute.case[0], dispute.order

@@ -9,7 +9,7 @@ from rmfs_fleet.arbitration.orders import (
     newcomer_place,
     undo_order,
 )
-from rmfs_fleet.compiled import Array, inlined, kernel
+from rmfs_fleet.compiled import Array, inlined, kernel, merged
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.routing.errands import EMPTY, LOADED
 from rmfs_fleet.routing.traffic import Traffic
@@ -56,7 +56,7 @@ def _weight(load: int) -> int:
     return (load != EMPTY) + (load == LOADED)
 
 
-@inlined
+@merged
 def _try_every_order(traffic: Traffic, dispute: Dispute) -> None:
     """Algorithm 4 of the paper."""
     size, trial = dispute.case[0].rivals + 1, dispute.trial_order
@@ -68,7 +68,7 @@ def _try_every_order(traffic: Traffic, dispute: Dispute) -> None:
             least = _keep_if_better(traffic, dispute, least)
 
 
-@inlined
+@merged
 def _try_greedily(traffic: Traffic, dispute: Dispute) -> None:
     """Move each rival in turn to the end of the order, and leave it there if that wastes less."""
     size, trial = dispute.case[0].rivals + 1, dispute.trial_order
@@ -84,7 +84,9 @@ def _try_greedily(traffic: Traffic, dispute: Dispute) -> None:
 
 
 @kernel
-def _keep_if_better(traffic: Traffic, dispute: Dispute, least: tuple[float, int]) -> tuple[float, int]:
+def _keep_if_better(
+    traffic: Traffic, dispute: Dispute, least: tuple[float, int]
+) -> tuple[float, int]:
     """Adopt the trial order if it wastes less energy, or as much and less time."""
     limit_j = least[0] + SAME_ENERGY_J
     energy, ticks = follow_order(traffic, dispute, dispute.trial_order, limit_j)

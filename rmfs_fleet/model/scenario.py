@@ -24,10 +24,13 @@ class Rates(NamedTuple):
     returning: float = 200.0
 
 
+_PAPER_RATES = Rates()
+
+
 @dataclass(frozen=True)
 class Energy:
-    move_j_per_m: Rates = Rates()
-    stand_j_per_s: Rates = Rates()
+    move_j_per_m: Rates = _PAPER_RATES
+    stand_j_per_s: Rates = _PAPER_RATES
 
 
 @dataclass(frozen=True)

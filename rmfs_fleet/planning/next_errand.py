@@ -1,6 +1,6 @@
 """Giving an AGV its next errand: its next task, or the way home."""
 
-from rmfs_fleet.compiled import Record, inlined, kernel
+from rmfs_fleet.compiled import Record, inlined, kernel, merged
 from rmfs_fleet.planning.ledger import Ledger, settle, settle_if_idle
 from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
 from rmfs_fleet.routing.distances import UNREACHABLE, distance
@@ -25,7 +25,7 @@ from rmfs_fleet.routing.traffic import Traffic
 _CLEARING_ROUNDS = 3
 
 
-@kernel
+@merged
 def begin_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
     """Book the next errand, by the gentlest means that works.
 
@@ -110,7 +110,9 @@ def _quickest_station(traffic: Traffic, agv: int, pod: int, pod_is_back: int) ->
     for station in floor.stations:
         moves = distance(floor, traffic.distances, pod, station, False)
         if moves < UNREACHABLE and (lifted + 2 * moves, moves) < least:
-            begin = earliest_stay(table.visits, station, floor.clearance, lifted + moves, floor.pick)
+            begin = earliest_stay(
+                table.visits, station, floor.clearance, lifted + moves, floor.pick
+            )
             if (begin + moves, moves) < least:
                 best, least = station, (begin + moves, moves)
     return best
@@ -129,7 +131,7 @@ def _mark_way(traffic: Traffic, agv: int, now: int, whole_way: bool) -> None:
             keep_clear[traffic.search.free_way[index].cell] = True
 
 
-@inlined
+@merged
 def _clear_way(traffic: Traffic, ledger: Ledger, agv: int) -> None:
     for cell in range(len(traffic.search.keep_clear)):
         if traffic.search.keep_clear[cell]:

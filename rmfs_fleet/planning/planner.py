@@ -89,7 +89,8 @@ class Planner:
         history = history[np.argsort(history["agv"], kind="stable")]
         starts = np.searchsorted(history["agv"], np.arange(len(self._names) + 1))
         routes = tuple(
-            self._route(agv, history[start:end]) for agv, (start, end) in enumerate(pairwise(starts))
+            self._route(agv, history[start:end])
+            for agv, (start, end) in enumerate(pairwise(starts))
         )
         return Run(self._fleet.objectives(), routes, tuple(self._resolutions))
 
@@ -143,7 +144,10 @@ class Planner:
         for cell, (enter, next_enter) in zip(cells, pairwise(arrivals), strict=True):
             path += [cell] * (next_enter - enter)
         jobs = tuple(
-            Job(self._scenario.tasks[task].id, *ledger.tasks[["lift", "pick", "release"]][task].item())
+            Job(
+                self._scenario.tasks[task].id,
+                *ledger.tasks[["lift", "pick", "release"]][task].item(),
+            )
             for task in self._queues[agv]
         )
         return Route(self._names[agv], tuple(path), jobs)

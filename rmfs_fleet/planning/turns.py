@@ -4,7 +4,7 @@ from rmfs_fleet.arbitration.dispute import Dispute
 from rmfs_fleet.arbitration.meetings import find_rivals
 from rmfs_fleet.arbitration.orders import apply_order
 from rmfs_fleet.arbitration.rules import choose_order
-from rmfs_fleet.compiled import entry, inlined
+from rmfs_fleet.compiled import entry, inlined, merged
 from rmfs_fleet.planning.ledger import Ledger, close_ledger, settle_if_idle
 from rmfs_fleet.planning.next_errand import begin_errand, has_tasks
 from rmfs_fleet.routing.errands import free_at
@@ -33,7 +33,7 @@ def take_turns(traffic: Traffic, ledger: Ledger, dispute: Dispute, rule: int, tu
     return RUNNING
 
 
-@inlined
+@merged
 def _take_turn(traffic: Traffic, ledger: Ledger, dispute: Dispute) -> int:
     progress, accounts = ledger.progress[0], ledger.accounts
     agv, due, any_stuck = _next_agv(traffic, ledger)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from filelock import FileLock
+from numba.core import event
 
 from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.compiled import cache_folder
@@ -18,16 +19,26 @@ _ONE_STATION_FOR_TWO = Scenario(
 )
 
 
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Speaks up at the first kernel that is not in the cache."""
+
+    def __init__(self, announce: Callable[[str], None]) -> None:
+        self._announce: Callable[[str], None] | None = announce
+
+    def on_start(self, _: object) -> None:
+        if self._announce is not None:
+            self._announce("Compiling the router. This takes up to a minute, and is done once.")
+            self._announce = None
+
+    def on_end(self, _: object) -> None:
+        return
+
+
 def load_kernels(announce: Callable[[str], None]) -> None:
     """Compile the kernels if they are not cached. Of several processes, only one does."""
-    done = cache_folder() / "compiled"
-    if done.exists():
+    listener = event.install_listener("numba:compile", _Announcer(announce))
+    with FileLock(cache_folder() / "lock"), listener:
         _use_every_kernel()
-        return
-    announce("Compiling the router. This takes up to a minute, and is done only once.")
-    with FileLock(cache_folder() / "lock"):
-        _use_every_kernel()
-        done.touch()
 
 
 def _use_every_kernel() -> None:

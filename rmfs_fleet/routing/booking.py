@@ -1,5 +1,9 @@
 """Finding a route for a shelved AGV, and entering it in the table."""
 
+from typing import cast
+
+import numpy as np
+
 from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.routing.errands import LIFT, free_at, rest_of
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
@@ -8,8 +12,8 @@ from rmfs_fleet.routing.search import leg_of, search
 from rmfs_fleet.routing.table import Table, gap_end, link_before, unlink, visit_at
 from rmfs_fleet.routing.traffic import Traffic
 
-NO_DEADLINE = FOREVER // 2
-"""Low enough that no sum of ticks and durations overflows."""
+NO_DEADLINE = cast("int", np.int64(FOREVER // 2))
+"""Low enough that no sum of ticks overflows. A plain int would compile a second search."""
 
 
 @kernel

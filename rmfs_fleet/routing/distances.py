@@ -63,7 +63,9 @@ def distance(floor: Floor, distances: Distances, start: int, goal: int, under_po
 
 
 @entry
-def distances_to(floor: Floor, distances: Distances, goal: int, under_pods: bool, out: Array) -> None:
+def distances_to(
+    floor: Floor, distances: Distances, goal: int, under_pods: bool, out: Array
+) -> None:
     """Copy the field of `goal` into `out`."""
     slot = field_slot(floor, distances, goal, under_pods)
     for cell in range(len(out)):

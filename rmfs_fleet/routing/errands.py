@@ -44,7 +44,7 @@ def passes_under_pods(floor: Floor, kind: int) -> bool:
 @inlined
 def has_goal(kind: int) -> bool:
     """Whether a stop is at a given cell, or wherever the search finds room."""
-    return kind != UNDER_POD and kind != ASIDE  # noqa: PLR1714
+    return kind != UNDER_POD and kind != ASIDE
 
 
 @inlined

@@ -1,6 +1,6 @@
 """Sending resting AGVs aside when no route leads round them: the paper's go-away."""
 
-from rmfs_fleet.compiled import inlined, kernel
+from rmfs_fleet.compiled import inlined, kernel, merged
 from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
 from rmfs_fleet.routing.errands import (
     ASIDE,
@@ -18,7 +18,7 @@ from rmfs_fleet.routing.table import cut_after
 from rmfs_fleet.routing.traffic import Traffic
 
 
-@kernel
+@merged
 def send_aside(traffic: Traffic, agv: int, now: int, prefer_home: bool) -> bool:
     """Change where an errand ends to a cell that is not marked in `keep_clear`."""
     errand = traffic.errands[agv]
@@ -45,13 +45,13 @@ def push_through(traffic: Traffic, agv: int, now: int) -> bool:
     On failure only its stops may have changed.
     """
     reaction = 1 + traffic.floor.clearance + traffic.floor.turn
-    for head_start in (0, 2 * reaction, 16 * reaction):  # noqa: SIM110
+    for head_start in (0, 2 * reaction, 16 * reaction):
         if _push(traffic, agv, now, head_start):
             return True
     return False
 
 
-@inlined
+@merged
 def _push(traffic: Traffic, agv: int, now: int, head_start: int) -> bool:
     table, errands = traffic.table, traffic.errands
     for other in range(len(errands)):
@@ -99,7 +99,7 @@ def _first_overrun(traffic: Traffic) -> int:
     return first
 
 
-@inlined
+@merged
 def _flee(traffic: Traffic, agv: int, now: int) -> bool:
     traffic.errands[agv].has_fled = True
     shelve(traffic, agv, max(now, rest_of(traffic, agv).begin))

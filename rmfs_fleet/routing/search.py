@@ -9,7 +9,7 @@ stop is made in one gap of its cell, that leg's bound jumps to the cell's next g
 in the errand therefore does not reopen the legs before it.
 """
 
-from rmfs_fleet.compiled import Array, Record, inlined, kernel
+from rmfs_fleet.compiled import Array, Record, inlined, kernel, merged
 from rmfs_fleet.routing.distances import UNREACHABLE
 from rmfs_fleet.routing.errands import UNDER_POD
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
@@ -25,7 +25,7 @@ _LAST_NODE = (1 << NODE_BITS) - 1
 _MOST_MOVES = (1 << _MOVES_BITS) - 1
 
 
-@kernel
+@merged
 def search(traffic: Traffic, agv: int, gap: int, enter: int, axis: int, give_up_at: int) -> int:
     """The last node of the quickest way through the prepared legs, or NOBODY.
 
@@ -125,7 +125,9 @@ def _make_stop(traffic: Traffic, index: int, arrival: int) -> int:
         postpone(visits, clearance, leg, FOREVER if is_last_gap else visits[node.gap].enter + 0)
     ready = max(node.ready, leg.not_before) + leg.dwell
     axis = node.state & 1
-    return _add_node(traffic.search, node.cell, node.gap, index + 1, axis, node.enter, ready, arrival)
+    return _add_node(
+        traffic.search, node.cell, node.gap, index + 1, axis, node.enter, ready, arrival
+    )
 
 
 @inlined
