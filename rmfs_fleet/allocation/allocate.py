@@ -15,6 +15,7 @@ from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.planning.warmup import load_kernels
 
 _ALLOCATORS: dict[str, Callable[[Search], None]] = {
     "nsga2": lambda search: nsga2(search, GUIDED),
@@ -40,6 +41,7 @@ def allocate(
     should_stop: Callable[[], bool] | None = None,
 ) -> Allocation:
     """Search until the budget is spent or `should_stop` says so. Raises `NoPlanError`."""
+    load_kernels()
     budget = Budget(settings, should_stop)
     search = Search(scenario, settings, budget, on_progress)
     with suppress(SearchOver):

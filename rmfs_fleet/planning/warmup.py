@@ -1,5 +1,7 @@
 """Loading the kernels before the clock starts, and compiling them the first time."""
 
+import logging
+import threading
 from collections.abc import Callable
 
 from filelock import FileLock
@@ -12,6 +14,8 @@ from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.planning.planner import Planner
 
+_log = logging.getLogger(__name__)
+_loaded = threading.Event()
 _ONE_STATION_FOR_TWO = Scenario(
     warehouse=Warehouse((".S.", "...", "P.P", "...")),
     agvs=(Agv("a", (0, 3)), Agv("b", (2, 3))),
@@ -34,11 +38,14 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         return
 
 
-def load_kernels(announce: Callable[[str], None]) -> None:
+def load_kernels(announce: Callable[[str], None] = _log.warning) -> None:
     """Compile the kernels if they are not cached. Of several processes, only one does."""
+    if _loaded.is_set():
+        return
     listener = event.install_listener("numba:compile", _Announcer(announce))
     with FileLock(cache_folder() / "lock"), listener:
         _use_every_kernel()
+    _loaded.set()
 
 
 def _use_every_kernel() -> None:
