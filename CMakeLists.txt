@@ -40,6 +40,8 @@ if(rosidl_cmake_VERSION MATCHES "^4\\.9\\.")
   get_directory_property(targets BUILDSYSTEM_TARGETS)
   list(FILTER targets INCLUDE REGEX "__rosidl_(typesupport_(c|cpp|fastrtps_.*|introspection_c)|generator_py)$")
   set_target_properties(${targets} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp
+    PRIVATE <algorithm> <array> <memory> <stdexcept> <string> <vector>)
 endif()
 
 function(install_executable name module arguments destination)

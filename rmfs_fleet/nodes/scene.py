@@ -4,7 +4,6 @@ import colorsys
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from itertools import islice
 
 from geometry_msgs.msg import Point, Vector3
 from nav_msgs.msg import OccupancyGrid
@@ -102,7 +101,8 @@ class Scene:
         """The way to the end of the AGV's present task. All of its route would hide the floor."""
         cells = []
         if route := self.routes.get(state.agv):
-            for step in islice(route.steps, max(0, state.steps_done - route.first_step), None):
+            for index in range(max(0, state.steps_done - route.first_step), len(route.steps)):
+                step = route.steps[index]
                 cells.append(step.cell)
                 if step.kind is StepKind.RELEASE:
                     break
@@ -126,7 +126,7 @@ class Scene:
             ns=namespace,
             id=int(number),
             type=shape,
-            # RViz takes a list without points for an error.
+            # A list with no points is deleted, so that RViz has nothing to warn about.
             action=Marker.ADD if points else Marker.DELETE,
             scale=Vector3(x=x, y=y, z=z),
             color=ColorRGBA(r=red, g=green, b=blue, a=alpha),

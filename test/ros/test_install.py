@@ -1,0 +1,106 @@
+"""The three ways to install, each from a copy of the sources and used outside it."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from harness import EVALUATIONS, QUICK, ROOT, plan_of, run
+
+from rmfs_fleet.formats.record import read_run
+from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes.parameters import NODES, SIMULATOR
+
+TOOLS = Path(sys.executable).parent
+
+
+@pytest.fixture
+def source(tmp_path):
+    """The checkout without what has been built in it."""
+    built = ("build", "dist", "install", "log", "out", "*.egg-info", "*.so", "__pycache__")
+    copy = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", *built))
+    shutil.rmtree(copy / "rmfs_fleet" / "msg", ignore_errors=True)
+    return copy
+
+
+@pytest.fixture
+def plain_environment():
+    """Without the library paths that the ROS wheels have set for this process."""
+    leaks = ("LD_LIBRARY_PATH", "PYTHONPATH", "AMENT_PREFIX_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE")
+    return {name: value for name, value in os.environ.items() if name not in leaks}
+
+
+def wheel_of(source):
+    pip = [sys.executable, "-m", "pip"]
+    run(*pip, "wheel", "--no-deps", "--no-build-isolation", "--wheel-dir", "wheels", source)
+    (wheel,) = Path("wheels").resolve().iterdir()
+    shutil.rmtree(source)
+    return wheel.as_uri()
+
+
+def git_url_of(source):
+    git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
+    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Sources"]):
+        run(*git, *arguments)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("url_of", [wheel_of, pytest.param(git_url_of, marks=pytest.mark.slow)])
+def test_pip_installs_without_ros_and_with_it(source, plain_environment, scenario_path, url_of):
+    def in_venv(command, *arguments, status=0):
+        return run(
+            Path("venv/bin", command).absolute(), *arguments, status=status, env=plain_environment
+        )
+
+    url = url_of(source)
+    run(sys.executable, "-m", "venv", "venv")
+    in_venv("pip", "install", "--no-compile", f"rmfs-fleet @ {url}")
+    paper = scenario_path("paper_36x5")
+    in_venv("rmfs-fleet", "plan", paper, "--evaluations", EVALUATIONS, "--out", "plan.json")
+    in_venv("python", "-c", "import rmfs_fleet.simulation.in_process")
+    assert '".[ros]"' in in_venv("rmfs-fleet", "sim", status=2).stderr
+
+    in_venv("pip", "install", "--no-compile", f"rmfs-fleet[ros] @ {url}")
+    in_venv("rmfs-fleet", "sim", *QUICK, "--out", "sim.json")
+    assert read_run("sim.json") == read_run("plan.json") == plan_of(paper)
+
+
+def test_colcon_builds_nodes_that_run(source, plain_environment, start, observer, scenario_path):
+    environment = plain_environment | {
+        "PATH": f"{TOOLS}{os.pathsep}{os.environ['PATH']}",
+        "AMENT_PREFIX_PATH": sys.prefix,
+        "CMAKE_PREFIX_PATH": sys.prefix,
+        "CMAKE_GENERATOR": "Ninja",
+    }
+    run(TOOLS / "colcon", "build", "--base-paths", source, env=environment)
+    shutil.rmtree(source)
+    installed = Path("install/rmfs_fleet").resolve()
+    for shipped in ("launch/sim.launch.py", "config/nodes.yaml", "config/fleet.rviz"):
+        assert (installed / "share" / "rmfs_fleet" / shipped).is_file()
+
+    sourced = ["sh", "-c", '. install/setup.sh && exec "$@"', "sh"]
+    where = [sys.executable, "-c", "import rmfs_fleet.msg as m; print(m.__file__)"]
+    assert run(*sourced, *where, env=environment).stdout.startswith(str(installed))
+    run(*sourced, installed / "bin" / "rmfs-fleet", "--help", env=environment)
+    config = installed / "share" / "rmfs_fleet" / "config" / "nodes.yaml"
+    arguments = ["--ros-args", "--params-file", config, "--params-file", "quick.yaml"]
+    # Under the very same key, ROS's parser would not let text replace a number.
+    Path("quick.yaml").write_text(f"/{SIMULATOR}: {{ros__parameters: {{speed: max}}}}")
+    nodes = {
+        node: start(*sourced, installed / "lib" / "rmfs_fleet" / node, *arguments, env=environment)
+        for node in NODES
+    }
+    observer.until(lambda: set(NODES) <= set(observer.get_node_names()))
+    # This copy would take a while to compile its kernels, so the plan comes from here.
+    for node in ("task_allocator", "path_planner", "conflict_arbiter"):
+        nodes[node].terminate()
+        assert nodes[node].wait() == 0
+    plan = plan_of(scenario_path("paper_36x5"))
+    observer.send(topics.RESOLUTIONS, messages.encode_resolutions(plan.conflicts))
+    observer.send(topics.ROUTES, messages.encode_routes(plan))
+    assert nodes[SIMULATOR].wait() == 0, nodes[SIMULATOR].stdout.read()
+    assert read_run("out/run.json") == plan
+    for node in nodes.values():
+        node.terminate()
+        assert node.wait() == 0

@@ -1,0 +1,74 @@
+"""The launch file, under the real `ros2 launch`. It needs a sourced colcon build."""
+
+import os
+import shutil
+import signal
+from pathlib import Path
+
+import pytest
+from harness import (
+    EVALUATIONS,
+    NO_WAY_PAST,
+    ROOT,
+    assert_all_end,
+    plan_of,
+    read_until,
+    run,
+    signal_node,
+)
+
+from rmfs_fleet.formats.record import read_run
+
+pytest.importorskip("launch_ros", reason="launch_ros is not among the ROS wheels")
+pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="there is no ros2 command")
+
+LAUNCH = ["ros2", "launch", "rmfs_fleet", "sim.launch.py"]
+QUICK = ["speed:=max", f"evaluations:={EVALUATIONS}"]
+
+
+def test_the_launch_runs_the_plan_and_ends(scenario_path):
+    path = scenario_path("one_lane")
+    result = run(*LAUNCH, *QUICK, f"scenario:={path}", "rule:=arrival", "seed:=3", "out:=7")
+    assert read_run("7") == plan_of(path, "arrival", rule="arrival", seed=3)
+    assert "G4" in result.stdout
+
+
+def test_a_params_file_holds_unless_an_argument_is_given(scenario_path):
+    text = (ROOT / "config" / "nodes.yaml").read_text()
+    Path("mine.yaml").write_text(text.replace("seed: 0", "seed: 5").replace("makespan", "energy"))
+    path = scenario_path("one_lane")
+    run(*LAUNCH, *QUICK, f"scenario:={path}", "params_file:=mine.yaml", "seed:=6", "namespace:=a")
+    assert read_run("out/run.json") == plan_of(path, seed=6, prefer="energy")
+
+
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_a_signal_ends_everything(start, send, number):
+    launch = start(*LAUNCH, "seconds:=100000")
+    read_until(launch, "evaluation")
+    send(launch.pid, number)
+    assert "process has died" not in assert_all_end(launch)
+
+
+def test_a_killed_node_ends_the_launch(start):
+    launch = start(*LAUNCH, "seconds:=100000")
+    read_until(launch, "evaluation")
+    signal_node(launch, "conflict_arbiter", signal.SIGKILL)
+    assert_all_end(launch)
+    assert launch.returncode == 1
+
+
+def test_no_plan_is_a_failure_with_one_message():
+    Path("stuck.yaml").write_text(NO_WAY_PAST)
+    result = run(*LAUNCH, *QUICK, "scenario:=stuck.yaml", status=1)
+    assert result.stdout.count("FATAL") == 1
+    assert "Traceback" not in result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("argument", ["scenario:=none.yaml", "speed:=fast", "params_file:=none"])
+def test_a_bad_argument_is_refused_before_any_node_starts(argument):
+    result = run(*LAUNCH, argument, status=2)
+    (message,) = result.stderr.splitlines()
+    assert argument.partition(":=")[2] in message
+    assert "process started" not in result.stdout

@@ -1,0 +1,135 @@
+"""`rmfs-fleet sim`, run as a user runs it."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from harness import (
+    NO_WAY_PAST,
+    QUICK,
+    SIM,
+    assert_all_end,
+    members_of,
+    plan_of,
+    read_until,
+    run,
+    signal_node,
+    wait_until,
+)
+
+from rmfs_fleet.formats.record import read_run
+from rmfs_fleet.nodes.parameters import NODES
+
+FOR_EVER = ("--seconds", "100000")
+
+
+def errors_in(output):
+    assert "Traceback" not in output
+    return [line for line in output.splitlines() if line.startswith("error: ")]
+
+
+def test_the_papers_warehouse_runs_as_planned(scenario_path):
+    result = run(*SIM, *QUICK)
+    assert read_run("out/paper_36x5.json") == plan_of(scenario_path("paper_36x5"))
+    assert Path("out/paper_36x5.png").read_bytes().startswith(b"\x89PNG")
+    for text in ("G1", "G2", "G3", "G4", "out/paper_36x5.json", "out/paper_36x5.png"):
+        assert text in result.stdout
+    assert "Driving" in result.stderr
+
+
+@pytest.mark.parametrize("mode", [[], ["--in-process"]], ids=["on_ros", "in_process"])
+def test_every_setting_reaches_the_run(scenario_path, mode):
+    settings = {"allocator": "alns", "rule": "loaded", "prefer": "energy", "seed": 2**32 - 1}
+    flags = [f"--{name}={value}" for name, value in settings.items()]
+    run(*SIM, scenario_path("hot_pods"), *QUICK, *mode, *flags, "--out", "run.json")
+    assert read_run("run.json") == plan_of(scenario_path("hot_pods"), "loaded", **settings)
+
+
+def test_no_tasks_is_a_run_of_no_time():
+    Path("idle.yaml").write_text(NO_WAY_PAST.replace("{id: t, pod: [0, 0]}", ""))
+    run(*SIM, "idle.yaml")
+    assert read_run("out/idle.json").objectives == (0, 0, 0, 0)
+
+
+def test_two_simulations_do_not_disturb_each_other(start, scenario_path):
+    first = start(*SIM, scenario_path("small_5x3"), *QUICK, "--speed", 50)
+    read_until(first, "Driving")
+    # Holding its simulator keeps the first run's latched topics up throughout the second.
+    signal_node(first, "agv_simulator", signal.SIGSTOP)
+    assert "/sim2" in run(*SIM, scenario_path("one_lane"), *QUICK).stderr
+    signal_node(first, "agv_simulator", signal.SIGCONT)
+    assert first.wait() == 0
+    for name in ("small_5x3", "one_lane"):
+        assert read_run(f"out/{name}.json") == plan_of(scenario_path(name))
+
+
+@pytest.mark.parametrize(
+    ("send", "number", "flags", "moment"),
+    [
+        (os.killpg, signal.SIGINT, FOR_EVER, "Searching"),
+        (os.kill, signal.SIGTERM, FOR_EVER, "Searching"),
+        (os.killpg, signal.SIGINT, ("--evaluations", 1), "Driving"),
+        (os.killpg, signal.SIGINT, FOR_EVER, None),
+    ],
+    ids=["ctrl_c_searching", "sigterm_searching", "ctrl_c_driving", "ctrl_c_starting"],
+)
+def test_a_signal_ends_everything(start, send, number, flags, moment):
+    sim = start(*SIM, *flags)
+    if moment:
+        read_until(sim, moment)
+    wait_until(lambda: len(members_of(sim.pid)) > len(NODES))
+    send(sim.pid, number)
+    assert errors_in(assert_all_end(sim)) == []
+    assert sim.returncode == 128 + number
+
+
+def test_compiling_is_announced_once_and_can_be_interrupted(start, tmp_path):
+    sim = start(*SIM, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")})
+    read_until(sim, "Compiling")
+    os.killpg(sim.pid, signal.SIGINT)
+    assert "Compiling" not in assert_all_end(sim)
+
+
+def test_nodes_do_not_outlive_a_killed_launcher(start, tmp_path):
+    sim = start(*SIM, *FOR_EVER, env=os.environ | {"TMPDIR": str(tmp_path)})
+    read_until(sim, "Searching")
+    sim.kill()
+    assert_all_end(sim)
+
+
+def test_a_killed_node_ends_the_run(start):
+    sim = start(*SIM, *FOR_EVER)
+    read_until(sim, "Searching")
+    signal_node(sim, "conflict_arbiter", signal.SIGKILL)
+    assert errors_in(assert_all_end(sim)) == ["error: conflict_arbiter was killed: Killed"]
+    assert sim.returncode == 1
+
+
+def test_no_plan_is_a_failure_with_its_reason():
+    Path("stuck.yaml").write_text(NO_WAY_PAST)
+    on_ros, in_process = (
+        errors_in(run(*SIM, "stuck.yaml", *QUICK, *mode, status=1).stderr)
+        for mode in ([], ["--in-process"])
+    )
+    assert len(on_ros) == 1
+    assert on_ros == in_process
+    assert not Path("out/stuck.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("extra", "flags", "cause"),
+    [
+        ("disturbances: {delay_probability: 0.1}", [], "s.yaml: disturbances"),
+        ("disturbances: {delay_probability: 0.1}", ["--in-process"], "s.yaml: disturbances"),
+        ("timming: {}", [], "timming"),
+        ("", ["--speed", "0"], "speed must be"),
+        ("", ["--rule", "biggest"], "rule must be"),
+        ("", ["--out", "s.yaml"], "would overwrite the scenario"),
+        ("", ["--out", "s.yaml/run.json"], "cannot be written"),
+    ],
+)
+def test_bad_input_is_refused_with_one_message(extra, flags, cause):
+    Path("s.yaml").write_text(NO_WAY_PAST + extra)
+    (message,) = run(*SIM, "s.yaml", *flags, status=2).stderr.splitlines()
+    assert cause in message

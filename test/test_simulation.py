@@ -1,0 +1,97 @@
+"""Simulated AGVs, given commands by hand."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from rmfs_fleet.execution.errors import RunError
+from rmfs_fleet.execution.steps import Step, StepKind, Steps
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.plan import Job
+from rmfs_fleet.model.scenario import (
+    Agv,
+    Battery,
+    Disturbances,
+    Energy,
+    Load,
+    Rates,
+    Scenario,
+    Timing,
+)
+from rmfs_fleet.model.warehouse import Warehouse
+from rmfs_fleet.simulation.fleet import SimulatedFleet
+
+SCENARIO = Scenario(
+    Warehouse(("PP.", "...", "S.@")),
+    (Agv("a", (0, 1)), Agv("b", (2, 1))),
+    (),
+    energy=Energy(move_j_per_m=Rates(100, 1000, 10_000), stand_j_per_s=Rates(1, 2, 3)),
+)
+
+
+def move(x, y, start=0):
+    return Step(StepKind.MOVE, (x, y), start)
+
+
+def drive(ticks, scenario=SCENARIO, **steps):
+    fleet = SimulatedFleet(scenario)
+    for _ in range(ticks):
+        fleet.advance([Steps(agv, 0, tuple(its_steps)) for agv, its_steps in steps.items()])
+    return fleet
+
+
+def test_an_agv_takes_its_own_time_and_keeps_its_own_account():
+    steps = [move(0, 0, start=5), Step(StepKind.LIFT, (0, 0), 0, "t"), move(0, 1), move(0, 2)]
+    steps += [Step(StepKind.PICK, (0, 2), 0, "t"), move(0, 1), move(0, 0)]
+    steps += [Step(StepKind.RELEASE, (0, 0), 0, "t"), move(0, 1)]
+    run = drive(100, a=steps).run()
+    assert run.routes[0].jobs == (Job("t", lift=6, pick=11, release=21),)
+    assert run.objectives.total_time_s == 25
+    assert run.objectives.total_energy_j == 2 * (100 + 1000 + 10_000) + 5 * 1 + 11 * 2 + 3 * 3
+    state = drive(10, a=steps).states()[0]
+    assert (state.steps_done, state.cell, state.load, state.pod) == (3, (0, 1), Load.LOADED, (0, 0))
+
+
+def test_an_agv_stands_to_turn_but_not_to_reverse():
+    scenario = replace(SCENARIO, timing=Timing(turn_s=2))
+    path = drive(9, scenario, a=[move(1, 1), move(0, 1), move(0, 2)]).run().routes[0].path
+    assert path == ((0, 1), (1, 1), (0, 1), (0, 1), (0, 1), (0, 2))
+
+
+def test_a_command_that_skips_a_step_is_ignored():
+    fleet = SimulatedFleet(SCENARIO)
+    fleet.advance([Steps("a", 1, (move(1, 1),)), Steps("stranger", 0, (move(1, 1),))])
+    assert [state.cell for state in fleet.states()] == [(0, 1), (2, 1)]
+
+
+@pytest.mark.parametrize(
+    ("steps", "message"),
+    [
+        ({"a": [move(1, 1)], "b": [move(1, 1)]}, r"tick 1: a and b are both in \[1, 1\]"),
+        ({"a": [move(1, 1), move(2, 1)]}, r"tick 2: a and b are both in \[2, 1\]"),
+        ({"a": [move(1, 1), move(2, 1)], "b": [move(1, 1, start=1)]}, "a and b meet head-on"),
+        ({"a": [move(0, 0), Step(StepKind.LIFT, (0, 0), 0), move(1, 0)]}, "carries a pod into"),
+        ({"b": [move(2, 2)]}, r"b is in \[2, 1\] .* cannot carry out a move"),
+        ({"a": [move(1, 2)]}, "cannot carry out a move"),
+        ({"a": [Step(StepKind.LIFT, (0, 0), 0)]}, "cannot carry out a lift"),
+    ],
+)
+def test_collisions_and_impossible_steps_are_reported(steps, message):
+    with pytest.raises(RunError, match=message):
+        drive(10, **steps)
+
+
+def test_poses_between_ticks_are_in_the_map_frame():
+    warehouse = replace(SCENARIO.warehouse, cell_m=2.0, origin=(10.0, 20.0))
+    a, b = drive(1, replace(SCENARIO, warehouse=warehouse), a=[move(0, 0)]).poses(0.25)
+    assert a == ("a", 11.0, 23.5, math.pi / 2, 1.0)
+    assert b == ("b", 15.0, 23.0, 0.0, 0.0)
+
+
+@pytest.mark.parametrize(
+    ("key", "value"), [("disturbances", Disturbances(0.1)), ("battery", Battery(1e6, 1e3))]
+)
+def test_what_is_not_simulated_is_refused(key, value):
+    with pytest.raises(InputError, match=key):
+        SimulatedFleet(replace(SCENARIO, **{key: value}))
