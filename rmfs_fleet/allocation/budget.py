@@ -16,6 +16,10 @@ class Progress:
     evaluations: int
     best: Objectives | None
 
+    def __str__(self) -> str:
+        best = f", makespan {self.best.max_time_s:,.10g} s" if self.best else ""
+        return f"{self.evaluations:,} evaluation{'s' * (self.evaluations != 1)}{best}"
+
 
 class Budget:
     """Runs from its creation. `should_stop` ends it early."""

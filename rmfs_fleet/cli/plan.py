@@ -1,7 +1,5 @@
 """`rmfs-fleet plan`."""
 
-import gc
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -9,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rmfs_fleet.cli import display, options
-from rmfs_fleet.cli.interrupts import immediate_exit
-from rmfs_fleet.formats.files import require_writable
+from rmfs_fleet.cli.planning import require_outputs, search
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario
@@ -18,7 +15,7 @@ from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.reporting.figures import counted, describe
 
 if TYPE_CHECKING:
-    from rmfs_fleet.allocation import Allocation, Progress
+    from rmfs_fleet.allocation import Allocation
 
 
 def plan(
@@ -54,9 +51,9 @@ def plan(
     scenario = replace(load_scenario(scenario_path), disturbances=Disturbances())
     if picture:
         picture_format(picture)
-    _require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
+    require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
     try:
-        allocation, run = _search(scenario, settings)
+        allocation, run = search(scenario, settings)
     except (InputError, NoPlanError) as error:
         raise type(error)(f"{scenario_path}: {error}") from error
 
@@ -74,36 +71,6 @@ def plan(
         display.show_faults(faults)
         display.note("error: this plan fails its audit; do not drive it, and please report it")
         raise typer.Exit(1)
-
-
-def _require_outputs(scenario_path: Path, outputs: dict[str, Path | None]) -> None:
-    uses = {os.path.realpath(scenario_path): "the scenario"}
-    for flag, path in outputs.items():
-        if path is None:
-            continue
-        if (other := uses.setdefault(os.path.realpath(path), flag)) != flag:
-            raise InputError(f"{path}: {flag} would overwrite {other}; choose another file")
-        require_writable(path)
-
-
-def _search(scenario: Scenario, settings: Settings) -> tuple["Allocation", Run]:
-    with immediate_exit():
-        from rmfs_fleet.allocation import allocate
-        from rmfs_fleet.planning.planner import route
-        from rmfs_fleet.planning.warmup import load_kernels
-
-        load_kernels(display.note)
-    gc.freeze()  # What is loaded by now stays, so neither the search nor the exit need scan it.
-    with display.progress("Searching") as report:
-        allocation = allocate(
-            scenario, settings, lambda progress: report(progress.fraction, _detail(progress))
-        )
-    return allocation, route(scenario, allocation.chosen.assignment, settings.rule)
-
-
-def _detail(progress: "Progress") -> str:
-    best = f", makespan {progress.best.max_time_s:,.10g} s" if progress.best else ""
-    return counted(progress.evaluations, "evaluation") + best
 
 
 def _show_result(scenario: Scenario, allocation: "Allocation", run: Run) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rmfs_fleet.cli import display, options
-from rmfs_fleet.cli.plan import _require_outputs, _search
+from rmfs_fleet.cli.planning import require_outputs, search
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Run
@@ -81,7 +81,7 @@ def sim(
     is_file = out.is_file() or not out.exists()
     picture = picture or (out if is_file else _OUT_FOLDER / scenario_path.name).with_suffix(".png")
     picture_format(picture)
-    _require_outputs(scenario_path, {"--out": out, "--picture": picture})
+    require_outputs(scenario_path, {"--out": out, "--picture": picture})
 
     display.note(f"Simulating {describe(scenario)}.")
     try:
@@ -118,7 +118,7 @@ def _require_ros() -> None:
 def _run_in_process(scenario: Scenario, settings: Settings, speed: float) -> Run:
     from rmfs_fleet.simulation.in_process import simulate
 
-    _, plan = _search(scenario, settings)
+    _, plan = search(scenario, settings)
     with display.progress("Driving") as report:
 
         def report_and_pace(fraction: float, text: str) -> None:

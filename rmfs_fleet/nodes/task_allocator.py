@@ -6,7 +6,6 @@ from rmfs_fleet import msg
 from rmfs_fleet.nodes import messages, topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
 from rmfs_fleet.nodes.parameters import settings_of
-from rmfs_fleet.reporting.figures import counted
 
 if TYPE_CHECKING:
     from rmfs_fleet.allocation import Allocation, Progress
@@ -27,9 +26,7 @@ class TaskAllocator(FleetNode):
         return allocate(self.scenario, self._settings, self._on_progress)
 
     def _on_progress(self, progress: "Progress") -> None:
-        best = f", makespan {progress.best.max_time_s:,.10g} s" if progress.best else ""
-        text = counted(progress.evaluations, "evaluation") + best
-        self.report(msg.Progress.SEARCHING, progress.fraction, text)
+        self.report(msg.Progress.SEARCHING, progress.fraction, str(progress))
 
     def _publish(self, found: "Allocation") -> None:
         self._front.publish(messages.encode_front(found.front, found.evaluations, found.seconds))
