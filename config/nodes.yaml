@@ -6,16 +6,22 @@
 
 /**/task_allocator:
   ros__parameters:
-    allocator: nsga2
+    allocator: memetic
     rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
+    router: astar  # Keep it the same for all three nodes.
     prefer: makespan
     seed: 0
     seconds: 0.0  # The budget is seconds or evaluations. With both at 0 it is ten seconds.
     evaluations: 0
 
+/**/path_planner:
+  ros__parameters:
+    router: astar
+
 /**/conflict_arbiter:
   ros__parameters:
     rule: energy
+    router: astar
 
 /**/fleet_executor:
   ros__parameters:

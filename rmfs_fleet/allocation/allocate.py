@@ -8,6 +8,8 @@ from rmfs_fleet.allocation.alns import alns
 from rmfs_fleet.allocation.budget import Budget, Progress
 from rmfs_fleet.allocation.encoding import Solution
 from rmfs_fleet.allocation.front import choose
+from rmfs_fleet.allocation.greedy import greedy
+from rmfs_fleet.allocation.memetic.breeder import memetic
 from rmfs_fleet.allocation.nsga2 import nsga2
 from rmfs_fleet.allocation.operators import GUIDED, RANDOM
 from rmfs_fleet.allocation.search import Search, SearchOver
@@ -20,6 +22,10 @@ from rmfs_fleet.planning.warmup import load_kernels
 _ALLOCATORS: dict[str, Callable[[Search], None]] = {
     "nsga2": lambda search: nsga2(search, GUIDED),
     "alns": lambda search: alns(search, RANDOM + GUIDED),
+    "nsga2-baseline": lambda search: nsga2(search, RANDOM),
+    "alns-baseline": lambda search: alns(search, RANDOM),
+    "greedy": greedy,
+    "memetic": memetic,
 }
 _MOST_SOLO_ATTEMPTS = 16
 
@@ -44,8 +50,9 @@ def allocate(
     load_kernels()
     budget = Budget(settings, should_stop)
     search = Search(scenario, settings, budget, on_progress)
-    with suppress(SearchOver):
-        _ALLOCATORS[settings.allocator](search)
+    if scenario.tasks:
+        with suppress(SearchOver):
+            _ALLOCATORS[settings.allocator](search)
     _try_agvs_alone(search, scenario, budget)
     if not search.front.solutions:
         tried = f"{search.evaluations} assignments tried"
@@ -75,4 +82,9 @@ def _candidate(scenario: Scenario, solution: Solution, objectives: Objectives) -
         agv.id: tuple(scenario.tasks[task].id for task in queue)
         for agv, queue in zip(scenario.agvs, solution.queues, strict=True)
     }
-    return Candidate(Assignment(queues), objectives)
+    width = scenario.warehouse.width
+    stations = {
+        scenario.tasks[task].id: (cell % width, cell // width)
+        for task, cell in solution.stations.items()
+    }
+    return Candidate(Assignment(queues, stations), objectives)

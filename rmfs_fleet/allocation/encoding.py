@@ -1,6 +1,8 @@
 """An assignment as the searches see it: AGVs and tasks by their numbers in the scenario."""
 
+from collections.abc import Mapping
 from itertools import accumulate, pairwise
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -19,11 +21,15 @@ class Chromosome(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """An evaluated assignment. One that could not be routed has no objectives."""
+    """An evaluated assignment. One that could not be routed has no objectives.
+
+    `stations` has the cell number of the station for each task that the search bound to one.
+    """
 
     queues: Queues
     objectives: Objectives | None
     running_ticks: list[int]
+    stations: Mapping[int, int] = MappingProxyType({})
 
 
 def encode(queues: Queues) -> Chromosome:

@@ -1,6 +1,6 @@
 """The objectives of an assignment, from its collision-free routes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -18,24 +18,29 @@ _TURNS_BETWEEN_CHECKS = 128
 class Evaluator:
     """Runs the planner's own kernel, with the arbiter's rule inside it."""
 
-    def __init__(self, scenario: Scenario, rule: str) -> None:
-        self.fleet = Fleet(scenario)
+    def __init__(self, scenario: Scenario, rule: str, router: str = "astar") -> None:
+        self.fleet = Fleet(scenario, router)
         self._rule = RULES.index(rule)
         self.can_serve = self._reach()
         self._all_can_serve = bool(self.can_serve.all())
         self.last_failure = "the search was stopped before its first plan"
 
-    def evaluate(self, queues: Queues, give_up: Callable[[], bool] = bool) -> Solution:
+    def evaluate(
+        self,
+        queues: Queues,
+        give_up: Callable[[], bool] = bool,
+        stations: Mapping[int, int] | None = None,
+    ) -> Solution:
         if not self._all_can_serve:
             queues = self._within_reach(queues)
         tasks, counts = encode(queues)
-        self.fleet.start(np.array(tasks), np.array(counts))
+        self.fleet.start(np.array(tasks), np.array(counts), stations)
         status = self.fleet.take_turns(self._rule, _TURNS_BETWEEN_CHECKS)
         while status == RUNNING and not give_up():
             status = self.fleet.take_turns(self._rule, _TURNS_BETWEEN_CHECKS)
         if status == FINISHED:
             running_ticks = self.fleet.ledger.accounts["running_ticks"].tolist()
-            return Solution(queues, self.fleet.objectives(), running_ticks)
+            return Solution(queues, self.fleet.objectives(), running_ticks, stations or {})
         if status != RUNNING:
             self.last_failure = self.fleet.why_stuck()
         return Solution(queues, None, counts)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rmfs_fleet.allocation.encoding import Solution
+from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.plan import Objectives
 
 
@@ -26,12 +27,16 @@ class Front:
         if solution.objectives is None:
             return
         point = np.array(solution.objectives)
-        if (self.points <= point).all(axis=1).any():
+        if self.covers(point):
             return
         survives = np.flatnonzero((self.points < point).any(axis=1))
         self.solutions = [self.solutions[index] for index in survives]
         self.solutions.append(solution)
         self.points = np.vstack([self.points[survives], point])
+
+    def covers(self, point: Array) -> bool:
+        """Whether some plan of the front is as good in every objective."""
+        return bool((self.points <= point).all(axis=1).any())
 
     def objectives(self) -> list[Objectives]:
         return [Objectives(*point) for point in self.points.tolist()]

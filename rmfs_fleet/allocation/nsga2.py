@@ -1,17 +1,11 @@
-"""Algorithm 5 of the paper: NSGA-II, with pymoo's sorting and crowding."""
+"""Algorithm 5 of the paper: NSGA-II."""
 
 from collections.abc import Sequence
 
-import numpy as np
-from pymoo.core.population import Population
-from pymoo.core.problem import Problem
-from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
-
 from rmfs_fleet.allocation.crossover import cross
-from rmfs_fleet.allocation.encoding import Solution
 from rmfs_fleet.allocation.operators import Operator
 from rmfs_fleet.allocation.search import Search
-from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.allocation.survival import fittest
 
 PARENTS = 20
 """The paper's m. Each generation is these and as many offspring."""
@@ -21,7 +15,7 @@ def nsga2(search: Search, operators: Sequence[Operator]) -> None:
     rng = search.rng
     population = [search.random_solution() for _ in range(2 * PARENTS)]
     while True:
-        parents = _fittest(population, rng)
+        parents = fittest(population, PARENTS, rng)
         # Newcomers stand in for solutions that could not be routed, or that repeat another.
         parents += [search.random_solution() for _ in range(PARENTS - len(parents))]
         parents = [parents[index] for index in rng.permutation(PARENTS)]
@@ -36,15 +30,3 @@ def nsga2(search: Search, operators: Sequence[Operator]) -> None:
             for parent in mutated
         ]
         population = parents + [search.evaluate(child) for child in offspring]
-
-
-def _fittest(population: list[Solution], rng: np.random.Generator) -> list[Solution]:
-    """The best by non-dominated rank, then by crowding distance."""
-    distinct = {each.objectives: each for each in population if each.objectives is not None}
-    solutions = list(distinct.values())
-    if len(solutions) <= PARENTS:
-        return solutions
-    ranked = Population.new(X=np.arange(len(solutions)), F=np.array(list(distinct)))
-    problem = Problem(n_obj=len(Objectives._fields))
-    survivors = RankAndCrowding().do(problem, ranked, n_survive=PARENTS, random_state=rng)
-    return [solutions[index] for index in survivors.get("X")]

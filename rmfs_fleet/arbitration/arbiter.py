@@ -14,11 +14,11 @@ from rmfs_fleet.routing.traffic import Traffic, make_traffic
 class Arbiter:
     """Decides by one rule. It keeps nothing from one conflict to the next."""
 
-    def __init__(self, scenario: Scenario, rule: str) -> None:
+    def __init__(self, scenario: Scenario, rule: str, router: str = "astar") -> None:
         require_one_of("rule", rule, RULES)
         self._rule = RULES.index(rule)
         self._numbers = {agv.id: number for number, agv in enumerate(scenario.agvs)}
-        self._traffic = make_traffic(scenario)
+        self._traffic = make_traffic(scenario, router)
         self._dispute = make_dispute()
 
     def decide(self, conflict: Conflict) -> Priority:

@@ -5,7 +5,14 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.model.settings import ALLOCATORS, DEFAULT_SECONDS, PREFERENCES, RULES, Settings
+from rmfs_fleet.model.settings import (
+    ALLOCATORS,
+    DEFAULT_SECONDS,
+    PREFERENCES,
+    ROUTERS,
+    RULES,
+    Settings,
+)
 
 DEFAULTS = Settings()
 
@@ -16,6 +23,9 @@ Allocator = Annotated[
 ]
 Rule = Annotated[
     str, typer.Option("--rule", metavar="|".join(RULES), help="Who goes first in a conflict.")
+]
+Router = Annotated[
+    str, typer.Option("--router", metavar="|".join(ROUTERS), help="How each route is found.")
 ]
 Prefer = Annotated[
     str,

@@ -27,6 +27,7 @@ def plan(
     picture: options.Picture = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
+    router: options.Router = options.DEFAULTS.router,
     prefer: options.Prefer = options.DEFAULTS.prefer,
     seed: options.Seed = options.DEFAULTS.seed,
     seconds: options.Seconds = None,
@@ -42,6 +43,7 @@ def plan(
     settings = Settings(
         allocator=allocator,
         rule=rule,
+        router=router,
         prefer=prefer,
         seed=seed,
         seconds=seconds,

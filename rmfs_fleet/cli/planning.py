@@ -39,4 +39,4 @@ def search(scenario: Scenario, settings: Settings) -> tuple["Allocation", Run]:
         allocation = allocate(
             scenario, settings, lambda progress: report(progress.fraction, str(progress))
         )
-    return allocation, route(scenario, allocation.chosen.assignment, settings.rule)
+    return allocation, route(scenario, allocation.chosen.assignment, settings.rule, settings.router)

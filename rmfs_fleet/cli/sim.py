@@ -45,6 +45,7 @@ def sim(
     picture: options.Picture = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
+    router: options.Router = options.DEFAULTS.router,
     prefer: options.Prefer = options.DEFAULTS.prefer,
     seed: options.Seed = options.DEFAULTS.seed,
     seconds: options.Seconds = None,
@@ -63,6 +64,7 @@ def sim(
     settings = Settings(
         allocator=allocator,
         rule=rule,
+        router=router,
         prefer=prefer,
         seed=seed,
         seconds=seconds,

@@ -26,10 +26,14 @@ class Objectives(NamedTuple):
 
 @dataclass(frozen=True)
 class Assignment:
-    """Each AGV's task ids in order of service, and the stations fixed for some tasks."""
+    """Each AGV's task ids in order of service, and the stations fixed for some tasks.
+
+    The exact allocator routes all AGVs at once, and its assignments bring their own `plan`.
+    """
 
     queues: Mapping[str, tuple[str, ...]]
     stations: Mapping[str, Cell] = field(default_factory=dict)
+    plan: "Run | None" = None
 
 
 @dataclass(frozen=True)

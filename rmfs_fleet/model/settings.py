@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 from rmfs_fleet.model.errors import InputError
 
-ALLOCATORS = ("nsga2", "alns")
+ALLOCATORS = ("memetic", "nsga2", "alns", "nsga2-baseline", "alns-baseline", "greedy", "exact")
 RULES = ("energy", "arrival", "loaded")
+ROUTERS = ("astar", "paper")
 PREFERENCES = ("makespan", "energy", "balanced")
 DEFAULT_SECONDS = 10.0
 
@@ -23,8 +24,9 @@ class Settings:
     The same seed and number of evaluations give the same plan.
     """
 
-    allocator: str = "nsga2"
+    allocator: str = "memetic"
     rule: str = "energy"
+    router: str = "astar"
     prefer: str = "makespan"
     seed: int = 0
     seconds: float | None = None
@@ -33,6 +35,7 @@ class Settings:
     def __post_init__(self) -> None:
         require_one_of("allocator", self.allocator, ALLOCATORS)
         require_one_of("rule", self.rule, RULES)
+        require_one_of("router", self.router, ROUTERS)
         require_one_of("prefer", self.prefer, PREFERENCES)
         if not 0 <= self.seed < 2**32:
             raise InputError(f"seed must be from 0 to {2**32 - 1}, not {self.seed}")

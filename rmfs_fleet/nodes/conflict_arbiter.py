@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 class ConflictArbiter(FleetNode):
     def __init__(self) -> None:
         super().__init__("conflict_arbiter")
-        self._rule = settings_of(self.values).rule
+        self._settings = settings_of(self.values)
         self._priority = self.advertise(topics.PRIORITY)
         self.listen(topics.CONFLICT, self._on_conflict)
         self.load_kernels()
@@ -24,7 +24,7 @@ class ConflictArbiter(FleetNode):
     def _arbiter(self) -> "Arbiter":
         from rmfs_fleet.arbitration.arbiter import Arbiter
 
-        return Arbiter(self.scenario, self._rule)
+        return Arbiter(self.scenario, self._settings.rule, self._settings.router)
 
     def _on_conflict(self, message: msg.Conflict) -> None:
         self.in_background(partial(self._decide, message), self._priority.publish)

@@ -40,6 +40,7 @@ def encode_candidate(candidate: Candidate) -> msg.Assignment:
             for task, cell in stations.items()
         ],
         objectives=_encode_objectives(candidate.objectives),
+        routes=encode_routes(plan).routes if (plan := candidate.assignment.plan) else [],
     )
 
 

@@ -8,7 +8,14 @@ from typing import Any, NamedTuple
 
 from rmfs_fleet.execution.executor import CELLS_AHEAD
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.settings import ALLOCATORS, DEFAULT_SECONDS, PREFERENCES, RULES, Settings
+from rmfs_fleet.model.settings import (
+    ALLOCATORS,
+    DEFAULT_SECONDS,
+    PREFERENCES,
+    ROUTERS,
+    RULES,
+    Settings,
+)
 
 Value = str | int | float
 _SETTINGS = Settings()
@@ -25,6 +32,7 @@ PARAMETERS = {
     "scenario": Parameter("", "The scenario file. Empty: the paper's warehouse."),
     "allocator": Parameter(_SETTINGS.allocator, f"The search: {', '.join(ALLOCATORS)}."),
     "rule": Parameter(_SETTINGS.rule, f"Who goes first in a conflict: {', '.join(RULES)}."),
+    "router": Parameter(_SETTINGS.router, f"How each route is found: {', '.join(ROUTERS)}."),
     "prefer": Parameter(_SETTINGS.prefer, f"The plan to take: {', '.join(PREFERENCES)}."),
     "seed": Parameter(_SETTINGS.seed, "The same seed and evaluations give the same plan."),
     "seconds": Parameter(0.0, f"Search this long. 0: use evaluations, or {DEFAULT_SECONDS:g} s."),
@@ -37,9 +45,9 @@ PARAMETERS = {
 }
 SIMULATOR = "agv_simulator"
 NODES = {
-    "task_allocator": ("scenario", "allocator", "rule", "prefer", "seed", "seconds", "evaluations"),
-    "path_planner": ("scenario",),
-    "conflict_arbiter": ("scenario", "rule"),
+    "task_allocator": ("scenario", *vars(_SETTINGS)),
+    "path_planner": ("scenario", "router"),
+    "conflict_arbiter": ("scenario", "rule", "router"),
     "fleet_executor": ("scenario", "cells_ahead"),
     SIMULATOR: ("scenario", "speed", "out", "odom_rate_hz"),
     "fleet_visualizer": ("scenario", "marker_rate_hz"),

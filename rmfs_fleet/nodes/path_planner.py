@@ -10,6 +10,7 @@ from rmfs_fleet.model.conflict import Conflict, Priority
 from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.nodes import messages, topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.parameters import settings_of
 from rmfs_fleet.reporting.figures import counted
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ class PathPlanner(FleetNode):
 
     def __init__(self) -> None:
         super().__init__("path_planner")
+        self._router = settings_of(self.values).router
         self._makespan_s: float | None = None
         # Ids start from the time, so that an answer latched for an earlier planner fits none.
         self._questions = itertools.count(time.time_ns())
@@ -37,6 +39,12 @@ class PathPlanner(FleetNode):
             self.get_logger().warning("Ignoring an assignment: this run already has one.")
             return
         self._makespan_s = message.objectives.max_time_s
+        if message.routes:
+            self._resolutions.publish(msg.Resolutions())
+            self._routes.publish(
+                msg.FleetRoutes(routes=message.routes, objectives=message.objectives)
+            )
+            return
         self.in_background(partial(self._start, messages.decode_assignment(message)), self._publish)
 
     def _on_priority(self, message: msg.Priority) -> None:
@@ -48,7 +56,7 @@ class PathPlanner(FleetNode):
     def _start(self, assignment: Assignment) -> Conflict | Run:
         from rmfs_fleet.planning.planner import Planner
 
-        self._planner = Planner(self.scenario)
+        self._planner = Planner(self.scenario, self._router)
         self._planner.start(assignment)
         return self._planner.advance() or self._planner.run()
 

@@ -1,5 +1,7 @@
 """The kernels' state for one scenario, shared by the planner and the allocators' evaluations."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from rmfs_fleet.arbitration.arbiter import arbitrate
@@ -15,16 +17,18 @@ from rmfs_fleet.routing.traffic import make_traffic
 class Fleet:
     """AGVs and tasks are numbered in the scenario's order."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, router: str) -> None:
         self.scenario = scenario
-        self.traffic = make_traffic(scenario)
+        self.traffic = make_traffic(scenario, router)
         self.ledger = make_ledger(scenario, self.traffic)
         self.dispute = make_dispute()
         self.named_stations = self.ledger.tasks["station"].copy()
 
-    def start(self, queue: Array, counts: Array, stations: Array | None = None) -> None:
+    def start(self, queue: Array, counts: Array, stations: Mapping[int, int] | None = None) -> None:
         """Begin a plan in which each AGV does the next `counts[agv]` tasks of `queue`."""
-        self.ledger.tasks["station"] = self.named_stations if stations is None else stations
+        self.ledger.tasks["station"] = self.named_stations
+        if stations:
+            self.ledger.tasks["station"][list(stations)] = list(stations.values())
         open_ledger(
             self.traffic,
             self.ledger,

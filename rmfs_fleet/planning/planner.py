@@ -10,17 +10,22 @@ from rmfs_fleet.model.conflict import Conflict, ConflictKind, Meeting, Priority,
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Job, Route, Run
 from rmfs_fleet.model.scenario import Load, Scenario
-from rmfs_fleet.model.settings import RULES, require_one_of
+from rmfs_fleet.model.settings import ROUTERS, RULES, require_one_of
 from rmfs_fleet.model.warehouse import STATION, Cell
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.turns import ASK, DISPUTED, FINISHED, OBEY, STUCK
 from rmfs_fleet.routing.bookings import read_booking
 
 
-def route(scenario: Scenario, assignment: Assignment, rule: str = "energy") -> Run:
+def route(
+    scenario: Scenario, assignment: Assignment, rule: str = "energy", router: str = "astar"
+) -> Run:
     """Routes for an assignment, with conflicts settled by `rule`. Raises `NoPlanError`."""
     require_one_of("rule", rule, RULES)
-    planner = Planner(scenario)
+    require_one_of("router", router, ROUTERS)
+    if assignment.plan is not None:
+        return assignment.plan
+    planner = Planner(scenario, router)
     planner.start(assignment)
     return planner.finish(rule)
 
@@ -28,9 +33,9 @@ def route(scenario: Scenario, assignment: Assignment, rule: str = "energy") -> R
 class Planner:
     """Call `start`; then `advance` and `apply` in turn until no conflict is left; then `run`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, router: str = "astar") -> None:
         self._scenario = scenario
-        self._fleet = Fleet(scenario)
+        self._fleet = Fleet(scenario, router)
         self._names = [agv.id for agv in scenario.agvs]
         self._status = FINISHED
         self._queues: list[list[int]] = []
@@ -43,9 +48,8 @@ class Planner:
         self._queues = [
             [numbers[task] for task in assignment.queues.get(name, ())] for name in self._names
         ]
-        stations = self._fleet.named_stations.copy()
-        for task, cell in assignment.stations.items():
-            stations[numbers[task]] = self._fleet.traffic.floor.number(cell)
+        number = self._fleet.traffic.floor.number
+        stations = {numbers[task]: number(cell) for task, cell in assignment.stations.items()}
         queue = np.array([task for tasks in self._queues for task in tasks])
         self._fleet.start(queue, np.array([len(tasks) for tasks in self._queues]), stations)
         self._history, self._resolutions = [], []

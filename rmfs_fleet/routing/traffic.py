@@ -91,7 +91,7 @@ class Traffic(NamedTuple):
     search: Search
 
 
-def make_traffic(scenario: Scenario) -> Traffic:
+def make_traffic(scenario: Scenario, router: str) -> Traffic:
     """An empty table. The arrays are generous: pages that are never written take no memory."""
     floor = make_floor(scenario)
     distances = make_distances(floor)

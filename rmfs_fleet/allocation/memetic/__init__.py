@@ -1,0 +1,1 @@
+"""The default allocator: annealing on estimated costs, inside NSGA-II on routed ones."""

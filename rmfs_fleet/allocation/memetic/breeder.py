@@ -1,0 +1,102 @@
+"""The search itself. A few chains anneal towards the front's corners; then NSGA-II fills it in.
+
+Work is handed out in batches of a fixed size and collected in order, so the result does not
+depend on the number of cores.
+"""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+from rmfs_fleet.allocation.costs import make_costs
+from rmfs_fleet.allocation.encoding import Solution
+from rmfs_fleet.allocation.greedy import nearest_free
+from rmfs_fleet.allocation.memetic.aims import CORNERS, Aims, Weights
+from rmfs_fleet.allocation.memetic.annealing import Walk
+from rmfs_fleet.allocation.memetic.worker import Job, Worker
+from rmfs_fleet.allocation.search import Search
+from rmfs_fleet.allocation.survival import fittest
+
+_CHAINS = 8
+_ANNEALING_SHARE = 0.6
+_STEPS_BETWEEN_ROUTINGS = 3000
+# From the start of the annealing to its end, in ticks of one AGV.
+_HEAT = (8.0, 0.5)
+_SOFTNESS = (20.0, 3.0)
+
+_POPULATION = 40
+_ELITE = 6
+_OFFSPRING = 24
+_STEPS_FOR_A_CHILD = 300
+_BARREN_GENERATIONS = 50
+
+
+def memetic(search: Search) -> None:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    with ThreadPoolExecutor(min(cores or 1, _CHAINS)) as pool:
+        breeder = _Breeder(search, pool)
+        breeder.evolve(breeder.anneal())
+
+
+class _Breeder:
+    def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
+        self._search, self._pool, self._rng = search, pool, search.rng
+        costs = make_costs(search.evaluator.fleet)
+        self._first = search.evaluate(nearest_free(costs))
+        self._worker = Worker(search, costs)
+        self._aims = Aims(costs, len(search.scenario.agvs), search.scenario.tick_s)
+        self._preferred = CORNERS[search.settings.prefer]
+
+    def anneal(self) -> list[Solution]:
+        """One chain for each corner, and all the others for the preferred one."""
+        corners = [*CORNERS.values(), *[self._preferred] * (_CHAINS - len(CORNERS))]
+        chains, population = [self._first] * _CHAINS, [self._first]
+        while (done := self._search.fraction() / _ANNEALING_SHARE) < 1:
+            heat, softness = _between(*_HEAT, done), _between(*_SOFTNESS, done)
+            # Waits change with every move, so they are noise until the tours have taken shape.
+            walks = [self._walk(_STEPS_BETWEEN_ROUTINGS, 0, heat, done > 0.5) for _ in chains]
+            aims = [self._aims.for_annealing(corner, softness) for corner in corners]
+            jobs = zip(chains, aims, walks, strict=True)
+            chains = self._run([Job(*job, must_route=True) for job in jobs])
+            population = (population + chains)[-_POPULATION:]
+        return population + self._search.front.solutions
+
+    def evolve(self, population: list[Solution]) -> None:
+        """Half the offspring refine the preferred plan, and half aim anywhere on the front."""
+        elite = self._aims.best(population, self._preferred, _ELITE)
+        barren = 0
+        while barren < _BARREN_GENERATIONS:
+            if len(population) > 3 * _POPULATION:
+                population = fittest(population, _POPULATION, self._rng) or elite
+            jobs = [self._refinement(elite) for _ in range(_OFFSPRING // 2)]
+            jobs += [self._excursion(population) for _ in range(_OFFSPRING // 2)]
+            children = self._run(jobs)
+            elite = self._aims.best(elite + children, self._preferred, _ELITE)
+            population = population + children
+            barren = 0 if children else barren + 1
+
+    def _refinement(self, elite: list[Solution]) -> Job:
+        parent = elite[int(self._rng.random() ** 2 * len(elite))]
+        walk = self._walk(_STEPS_FOR_A_CHILD, int(self._rng.integers(1, 4)), 1.0, True)
+        return Job(parent, self._aims.for_annealing(self._preferred, _SOFTNESS[1]), walk)
+
+    def _excursion(self, population: list[Solution]) -> Job:
+        rng = self._rng
+        weights: Weights = tuple(rng.dirichlet([0.4] * 4).tolist())
+        rivals = [population[index] for index in rng.integers(len(population), size=4)]
+        changes, heat = int(_between(1, 30, rng.random())), _between(*_HEAT, rng.random())
+        walk = self._walk(_STEPS_FOR_A_CHILD, changes, heat, rng.random() < 0.8)
+        aim = self._aims.for_annealing(weights, _SOFTNESS[1])
+        return Job(self._aims.best(rivals, weights, 1)[0], aim, walk)
+
+    def _walk(self, steps: int, changes: int, heat: float, counts_waits: bool) -> Walk:
+        seed = int(self._rng.integers(2**31))
+        return Walk(seed, steps, changes, heat / self._aims.working, bool(counts_waits))
+
+    def _run(self, jobs: list[Job]) -> list[Solution]:
+        children = [child for child in self._pool.map(self._worker.offspring, jobs) if child]
+        self._search.record(children)
+        return children
+
+
+def _between(start: float, end: float, fraction: float) -> float:
+    return float(start * (end / start) ** fraction)
