@@ -1,0 +1,1 @@
+"""The experiments of the paper: running them, storing them, and judging its findings."""
