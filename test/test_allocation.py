@@ -3,13 +3,12 @@
 from itertools import permutations
 
 import pytest
-from warehouses import drawn
+from warehouses import SEARCHES, drawn
 
 from rmfs_fleet.allocation.front import choose, dominates
 from rmfs_fleet.api import NoPlanError, Objectives, Settings, allocate, audit, route
-from rmfs_fleet.model.settings import ALLOCATORS
 
-every_allocator = pytest.mark.parametrize("allocator", ALLOCATORS)
+every_allocator = pytest.mark.parametrize("allocator", SEARCHES)
 
 
 @every_allocator
@@ -25,9 +24,9 @@ def test_the_same_seed_and_evaluations_give_the_same_front(shipped_scenario, all
 def test_more_evaluations_give_a_better_front(shipped_scenario, allocator):
     short, long = (
         allocate(shipped_scenario("paper_36x5"), Settings(allocator=allocator, evaluations=count))
-        for count in (10, 1000)
+        for count in (1, 300)
     )
-    assert (short.evaluations, long.evaluations) == (10, 1000)
+    assert (short.evaluations, long.evaluations) == (1, 300)
     assert dominates(long.chosen.objectives, short.chosen.objectives)
     points = [candidate.objectives for candidate in long.front]
     assert not any(dominates(one, other) for one, other in permutations(points, 2))

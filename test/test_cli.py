@@ -127,7 +127,7 @@ def test_an_impossible_plan_exits_1(tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_a_signal_ends_the_search_quietly(scenario_path, tmp_path, number):
+def test_a_signal_ends_the_search_with_its_best_plan(scenario_path, tmp_path, number):
     out = tmp_path / "run.json"
     out.write_text("earlier")
     command = [*COMMAND, "plan", scenario_path("paper_36x5"), *FOR_EVER, "--out", out]
@@ -139,7 +139,7 @@ def test_a_signal_ends_the_search_quietly(scenario_path, tmp_path, number):
             assert "Traceback" not in process.stderr.read()
         finally:
             process.kill()
-    assert out.read_text() == "earlier"
+    assert cli("check", scenario_path("paper_36x5"), out).returncode == 0
 
 
 def test_a_terminal_gets_a_progress_bar(scenario_path):

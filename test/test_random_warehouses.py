@@ -1,10 +1,10 @@
 """On random cramped floors every run is valid, or is refused with the reason."""
 
 import pytest
-from warehouses import random_assignment, random_scenario
+from warehouses import SEARCHES, random_assignment, random_scenario
 
 from rmfs_fleet.api import NoPlanError, Settings, allocate, audit, route
-from rmfs_fleet.model.settings import ALLOCATORS, RULES
+from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.simulation.in_process import simulate
 
 
@@ -25,7 +25,7 @@ def test_any_assignment_is_routed_and_driven_as_planned_or_refused(rule):
     assert len(reasons) < 0.08 * len(seeds)
 
 
-@pytest.mark.parametrize("allocator", ALLOCATORS)
+@pytest.mark.parametrize("allocator", SEARCHES)
 def test_an_allocation_has_the_objectives_of_its_routes(allocator):
     for seed in range(25):
         scenario = random_scenario(seed)

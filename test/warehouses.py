@@ -6,6 +6,8 @@ from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Agv, Energy, Rates, Scenario, Task, Timing
 from rmfs_fleet.model.warehouse import Warehouse
 
+SEARCHES = ("memetic", "nsga2", "alns", "nsga2-baseline", "alns-baseline")
+
 
 def drawn(grid, homes, pods, **options):
     """AGVs a, b, ... at `homes`, and tasks 1, 2, ... on `pods`, each a cell or (pod, station)."""

@@ -1,8 +1,8 @@
 """Running the allocator that the settings name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rmfs_fleet.allocation.alns import alns
 from rmfs_fleet.allocation.budget import Budget, Progress
@@ -13,13 +13,13 @@ from rmfs_fleet.allocation.memetic.breeder import memetic
 from rmfs_fleet.allocation.nsga2 import nsga2
 from rmfs_fleet.allocation.operators import GUIDED, RANDOM
 from rmfs_fleet.allocation.search import Search, SearchOver
+from rmfs_fleet.allocation.warmup import load_allocator
 from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
-from rmfs_fleet.planning.warmup import load_kernels
 
-_ALLOCATORS: dict[str, Callable[[Search], None]] = {
+_HEURISTICS: dict[str, Callable[[Search], None]] = {
     "nsga2": lambda search: nsga2(search, GUIDED),
     "alns": lambda search: alns(search, RANDOM + GUIDED),
     "nsga2-baseline": lambda search: nsga2(search, RANDOM),
@@ -32,12 +32,17 @@ _MOST_SOLO_ATTEMPTS = 16
 
 @dataclass(frozen=True)
 class Allocation:
-    """The Pareto front in order of makespan, the plan chosen from it, and what the search took."""
+    """The Pareto front in order of makespan, the plan chosen from it, and what the search took.
+
+    Only the exact allocator can prove its front, and it says in `remark` what it did.
+    """
 
     front: tuple[Candidate, ...]
     chosen: Candidate
     evaluations: int
     seconds: float
+    is_proven: bool = False
+    remark: str = ""
 
 
 def allocate(
@@ -47,24 +52,35 @@ def allocate(
     should_stop: Callable[[], bool] | None = None,
 ) -> Allocation:
     """Search until the budget is spent or `should_stop` says so. Raises `NoPlanError`."""
-    load_kernels()
+    load_allocator(settings.allocator)
     budget = Budget(settings, should_stop)
+    if settings.allocator == "exact":
+        from rmfs_fleet.allocation.exact import exact_front
+
+        found = exact_front(scenario, settings, budget, on_progress)
+        allocation = _choose(found.front, found.evaluations, settings, budget)
+        return replace(allocation, is_proven=found.is_proven, remark=found.summary)
     search = Search(scenario, settings, budget, on_progress)
     if scenario.tasks:
         with suppress(SearchOver):
-            _ALLOCATORS[settings.allocator](search)
+            _HEURISTICS[settings.allocator](search)
     _try_agvs_alone(search, scenario, budget)
     if not search.front.solutions:
         tried = f"{search.evaluations} assignments tried"
         raise NoPlanError(f"no plan was found ({tried}): {search.evaluator.last_failure}")
     search.report(1.0)
-    points = search.front.objectives()
-    front = [
-        _candidate(scenario, *pair) for pair in zip(search.front.solutions, points, strict=True)
-    ]
-    chosen = front[points.index(choose(points, settings.prefer))]
-    front.sort(key=lambda candidate: (candidate.objectives.max_time_s, candidate.objectives))
-    return Allocation(tuple(front), chosen, search.evaluations, budget.elapsed_s())
+    pairs = zip(search.front.solutions, search.front.objectives(), strict=True)
+    front = [_candidate(scenario, *pair) for pair in pairs]
+    return _choose(front, search.evaluations, settings, budget)
+
+
+def _choose(
+    front: Iterable[Candidate], evaluations: int, settings: Settings, budget: Budget
+) -> Allocation:
+    ordered = sorted(front, key=lambda each: (each.objectives.max_time_s, each.objectives))
+    points = [candidate.objectives for candidate in ordered]
+    chosen = ordered[points.index(choose(points, settings.prefer))]
+    return Allocation(tuple(ordered), chosen, evaluations, budget.elapsed_s())
 
 
 def _try_agvs_alone(search: Search, scenario: Scenario, budget: Budget) -> None:

@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -39,6 +39,26 @@ def quiet_exit() -> Iterator[None]:
         # Compiled code may have turned the interrupt into another exception.
         if received:
             sys.exit(_SHELL_SIGNAL_BASE + received[0])
+
+
+class Interruption:
+    """Turns the first signal into a request to stop. The second takes its usual course."""
+
+    def __init__(self) -> None:
+        self.exit_status = 0
+
+    def is_requested(self) -> bool:
+        return self.exit_status != 0
+
+    def listen(self) -> AbstractContextManager[None]:
+        earlier = {number: signal.getsignal(number) for number in _SIGNALS}
+
+        def request(number: int, _frame: FrameType | None) -> None:
+            self.exit_status = _SHELL_SIGNAL_BASE + number
+            for each, handler in earlier.items():
+                signal.signal(each, handler)
+
+        return _handled_by(request)
 
 
 @contextmanager

@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, search
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.reporting.figures import counted, describe
+from rmfs_fleet.reporting.trade_off import trade_off
 
 if TYPE_CHECKING:
     from rmfs_fleet.allocation import Allocation
@@ -54,11 +56,16 @@ def plan(
     if picture:
         picture_format(picture)
     require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
+    interruption = Interruption()
     try:
-        allocation, run = search(scenario, settings)
+        allocation, run = search(scenario, settings, interruption)
     except (InputError, NoPlanError) as error:
+        if interruption.is_requested():
+            raise typer.Exit(interruption.exit_status) from error
         raise type(error)(f"{scenario_path}: {error}") from error
 
+    if interruption.is_requested():
+        display.note("The search was interrupted; this is the best that it had found.")
     _show_result(scenario, allocation, run)
     if out:
         write_run(out, run)
@@ -73,6 +80,7 @@ def plan(
         display.show_faults(faults)
         display.note("error: this plan fails its audit; do not drive it, and please report it")
         raise typer.Exit(1)
+    raise typer.Exit(interruption.exit_status)
 
 
 def _show_result(scenario: Scenario, allocation: "Allocation", run: Run) -> None:
@@ -82,4 +90,6 @@ def _show_result(scenario: Scenario, allocation: "Allocation", run: Run) -> None
         f"{counted(len(allocation.front), 'plan')} on the front; "
         f"{counted(len(run.conflicts), 'conflict')} settled in the chosen one."
     )
+    for line in trade_off(allocation.front, allocation.chosen):
+        display.say(line)
     display.show_objectives(run.objectives)

@@ -2,11 +2,12 @@
 
 import gc
 import os
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmfs_fleet.cli import display
-from rmfs_fleet.cli.interrupts import immediate_exit
+from rmfs_fleet.cli.interrupts import Interruption, immediate_exit
 from rmfs_fleet.formats.files import require_writable
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Run
@@ -27,16 +28,25 @@ def require_outputs(scenario_path: Path, outputs: dict[str, Path | None]) -> Non
         require_writable(path)
 
 
-def search(scenario: Scenario, settings: Settings) -> tuple["Allocation", Run]:
+def search(
+    scenario: Scenario, settings: Settings, interruption: Interruption | None = None
+) -> tuple["Allocation", Run]:
+    """With `interruption`, a signal ends the search with its best plan, not the program."""
     with immediate_exit():
         from rmfs_fleet.allocation import allocate
+        from rmfs_fleet.allocation.warmup import load_allocator
         from rmfs_fleet.planning.planner import route
-        from rmfs_fleet.planning.warmup import load_kernels
 
-        load_kernels(display.note)
+        load_allocator(settings.allocator, display.note)
     gc.freeze()  # What is loaded by now stays, so neither the search nor the exit need scan it.
-    with display.progress("Searching") as report:
+    listening = interruption.listen() if interruption else nullcontext()
+    with listening, display.progress("Searching") as report:
         allocation = allocate(
-            scenario, settings, lambda progress: report(progress.fraction, str(progress))
+            scenario,
+            settings,
+            lambda progress: report(progress.fraction, str(progress)),
+            interruption.is_requested if interruption else None,
         )
+    if allocation.remark:
+        display.say(allocation.remark)
     return allocation, route(scenario, allocation.chosen.assignment, settings.rule, settings.router)

@@ -1,5 +1,6 @@
 """The node that decides which AGV does which task."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from rmfs_fleet import msg
@@ -17,17 +18,20 @@ class TaskAllocator(FleetNode):
         self._settings = settings_of(self.values)
         self._front = self.advertise(topics.PARETO_FRONT)
         self._assignment = self.advertise(topics.ASSIGNMENT)
-        self.load_kernels()
         self.in_background(self._search, self._publish)
 
     def _search(self) -> "Allocation":
         from rmfs_fleet.allocation import allocate
+        from rmfs_fleet.allocation.warmup import load_allocator
 
+        load_allocator(self._settings.allocator, partial(self.report, msg.Progress.COMPILING, 0.0))
         return allocate(self.scenario, self._settings, self._on_progress)
 
     def _on_progress(self, progress: "Progress") -> None:
         self.report(msg.Progress.SEARCHING, progress.fraction, str(progress))
 
     def _publish(self, found: "Allocation") -> None:
+        if found.remark:
+            self.report(msg.Progress.SEARCHING, 1.0, found.remark)
         self._front.publish(messages.encode_front(found.front, found.evaluations, found.seconds))
         self._assignment.publish(messages.encode_candidate(found.chosen))
