@@ -8,7 +8,9 @@ from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.routing.errands import LIFT, free_at, rest_of
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.legs import prepare_legs
-from rmfs_fleet.routing.search import leg_of, search
+from rmfs_fleet.routing.nodes import leg_of
+from rmfs_fleet.routing.paper_search import paper_search
+from rmfs_fleet.routing.search import search
 from rmfs_fleet.routing.table import Table, gap_end, link_before, unlink, visit_at
 from rmfs_fleet.routing.traffic import Traffic
 
@@ -18,7 +20,7 @@ NO_DEADLINE = cast("int", np.int64(FOREVER // 2))
 
 @kernel
 def book_route(traffic: Traffic, agv: int, give_up_at: int) -> bool:
-    """Book the quickest route through the remaining stops. On failure nothing changes."""
+    """Book a route through the remaining stops. On failure nothing changes."""
     table, errand = traffic.table, traffic.errands[agv]
     here = table.last[agv]
     visit = table.visits[here]
@@ -28,9 +30,13 @@ def book_route(traffic: Traffic, agv: int, give_up_at: int) -> bool:
     unlink(table.visits, here)
     end = NOBODY
     if prepare_legs(traffic, agv, visit.cell + 0):
-        end = search(traffic, agv, visit.later + 0, enter, axis, give_up_at)
+        if traffic.follows_paper:
+            end = paper_search(traffic, agv, visit.later + 0, enter, axis, give_up_at)
+        else:
+            end = search(traffic, agv, visit.later + 0, enter, axis, give_up_at)
     found = end != NOBODY and _write_visits(traffic, agv, end, give_up_at)
-    if found and errand.next_stop == 0 and traffic.stops[agv, 0].kind == LIFT:
+    has_yet_to_lift = errand.next_stop == 0 and traffic.stops[agv, 0].kind == LIFT
+    if found and has_yet_to_lift and not traffic.follows_paper:
         _wait_before_lifting(traffic, agv, here)
     for index in range(here, table.last[agv] + 1):
         link_before(table.visits, index, table.visits[index].later)

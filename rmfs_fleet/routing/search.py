@@ -11,11 +11,11 @@ in the errand therefore does not reopen the legs before it.
 
 from rmfs_fleet.compiled import Array, Record, inlined, kernel, merged
 from rmfs_fleet.routing.distances import UNREACHABLE
-from rmfs_fleet.routing.errands import UNDER_POD
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.heap import pop, push
 from rmfs_fleet.routing.legs import may_enter, moves_left, postpone
-from rmfs_fleet.routing.table import can_stay, gap_end, gap_start
+from rmfs_fleet.routing.nodes import can_stop, departure, swaps
+from rmfs_fleet.routing.table import gap_end, gap_start
 from rmfs_fleet.routing.traffic import MOST_STOPS, NODE_BITS, Search, Traffic
 
 # An open list's item is one integer: the bound, then the moves left, then the newest node first.
@@ -53,12 +53,6 @@ def search(traffic: Traffic, agv: int, gap: int, enter: int, axis: int, give_up_
 
 
 @inlined
-def leg_of(node: Record) -> int:
-    leg: int = (node.state >> 1) % MOST_STOPS
-    return leg
-
-
-@inlined
 def _add_node(
     scratch: Search, cell: int, gap: int, leg: int, axis: int, enter: int, ready: int, parent: int
 ) -> int:
@@ -87,31 +81,6 @@ def _open(open_list: Array, leg: Record, node: int, ready: int, moves: int) -> N
     item = bound << _BOUND_SHIFT | min(moves, _MOST_MOVES) << NODE_BITS | _LAST_NODE - node
     push(open_list, leg.open_count, item)
     leg.open_count += 1
-
-
-@inlined
-def _departure(node: Record, axis: int, turn: int) -> int:
-    tick: int = node.ready if axis == node.state & 1 else max(node.ready, node.enter + turn)
-    return tick
-
-
-@inlined
-def _swaps(visits: Array, gap_here: int, gap_there: int, arrival: int) -> bool:
-    """Whether the AGV that leaves the cell ahead comes into this one in the same tick."""
-    return bool(visits[gap_there].earlier + 1 == gap_here and visits[gap_here].enter == arrival)
-
-
-@inlined
-def _can_stop(traffic: Traffic, leg: Record, node: Record) -> bool:
-    if leg.goal != NOBODY:
-        if node.cell != leg.goal:
-            return False
-    elif (leg.keeps_clear and traffic.search.keep_clear[node.cell]) or (
-        leg.kind == UNDER_POD and not traffic.floor.is_pod[node.cell]
-    ):
-        return False
-    begin = max(node.ready, leg.not_before)
-    return can_stay(traffic.table.visits, node.gap, traffic.floor.clearance, begin, leg.dwell)
 
 
 @inlined
@@ -172,7 +141,7 @@ def _set_off(traffic: Traffic, index: int, node: int) -> int:
         node, moves = ahead, moves - 1
     leg.sprint_end = node + 1
     tip = scratch.nodes[node]
-    return node if tip.ready <= leg.soonest and _can_stop(traffic, leg, tip) else NOBODY
+    return node if tip.ready <= leg.soonest and can_stop(traffic, leg, tip) else NOBODY
 
 
 @inlined
@@ -188,7 +157,7 @@ def _step_closer(
         if moves_left(traffic.distances.fields, leg, cell) >= moves:
             continue
         axis = direction >> 1 if floor.turn else 0
-        arrival = _departure(node, axis, floor.turn) + 1
+        arrival = departure(node, axis, floor.turn) + 1
         gap = visits[cell].later
         while gap_end(visits, gap, floor.clearance) < arrival and gap != cell:
             gap = visits[gap].later
@@ -196,7 +165,7 @@ def _step_closer(
             may_enter(floor.is_pod, leg, cell)
             and gap_start(visits, gap, floor.clearance) <= arrival
             and arrival - 1 <= gap_end(visits, node.gap, floor.clearance)
-            and not _swaps(visits, node.gap, gap, arrival)
+            and not swaps(visits, node.gap, gap, arrival)
         ):
             ahead = _add_node(traffic.search, cell, gap, index, axis, arrival, arrival, parent)
             return ahead, direction
@@ -230,7 +199,7 @@ def _explore(traffic: Traffic, index: int, limit: int) -> int:
         leg.open_count -= 1
         if scratch.best_node[scratch.nodes[node].state] == node:
             _expand(traffic, index, node)
-            if _can_stop(traffic, leg, scratch.nodes[node]):
+            if can_stop(traffic, leg, scratch.nodes[node]):
                 return node
     return NOBODY
 
@@ -247,7 +216,7 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
         if moves >= UNREACHABLE or not may_enter(floor.is_pod, leg, cell):
             continue
         axis = direction >> 1 if floor.turn else 0
-        earliest_arrival = _departure(node, axis, floor.turn) + 1
+        earliest_arrival = departure(node, axis, floor.turn) + 1
         gap = cell
         while True:
             gap = visits[gap].later
@@ -255,7 +224,7 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
             if arrival > latest_arrival:
                 break
             fits = arrival <= gap_end(visits, gap, floor.clearance)
-            if fits and not _swaps(visits, node.gap, gap, arrival):
+            if fits and not swaps(visits, node.gap, gap, arrival):
                 child = _add_node(scratch, cell, gap, index, axis, arrival, arrival, parent)
                 if child != NOBODY:
                     _open(scratch.open_lists[index], leg, child, arrival, moves)

@@ -10,12 +10,15 @@ import numpy as np
 
 from rmfs_fleet.compiled import Array, fields
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.settings import ROUTERS, require_one_of
 from rmfs_fleet.routing.distances import UNREACHABLE, Distances, distances_to, make_distances
 from rmfs_fleet.routing.floor import Floor, make_floor
 from rmfs_fleet.routing.table import VISIT, Table, make_table
 
 MOST_STOPS = 4
 NODE_BITS = 21
+PAPER_SLOTS = 2 << NODE_BITS
+"""The size of the paper router's hash table, which is thus never more than half full."""
 
 STOP = fields(kind=np.int64, cell=np.int64, not_before=np.int64, begin=np.int64)
 
@@ -63,6 +66,8 @@ LEG = fields(
     # Nodes of a sprint that are not yet in the open list.
     sprint_first=np.int64,
     sprint_end=np.int64,
+    # Where the paper's router began the leg.
+    start_node=np.int64,
 )
 
 STEP = fields(cell=np.int64, enter=np.int64, leave=np.int64, load=np.int64)
@@ -89,10 +94,13 @@ class Traffic(NamedTuple):
     shelved_visits: Array
     shelved_stops: Array
     search: Search
+    follows_paper: bool
 
 
 def make_traffic(scenario: Scenario, router: str) -> Traffic:
     """An empty table. The arrays are generous: pages that are never written take no memory."""
+    require_one_of("router", router, ROUTERS)
+    follows_paper = router == "paper"
     floor = make_floor(scenario)
     distances = make_distances(floor)
     cells, agvs = len(floor.neighbours), len(scenario.agvs)
@@ -101,6 +109,7 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
     table = make_table(cells, agvs, room)
     errands = np.zeros(agvs, dtype=ERRAND)
     errands["home"] = homes
+    states = PAPER_SLOTS if follows_paper else len(table.visits) * MOST_STOPS * 2
     return Traffic(
         floor=floor,
         distances=distances,
@@ -112,12 +121,13 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
         search=Search(
             nodes=np.zeros(1 << NODE_BITS, dtype=NODE),
             node_count=np.zeros(1, dtype=np.int64),
-            best_node=np.zeros(len(table.visits) * MOST_STOPS * 2, dtype=np.uint32),
+            best_node=np.zeros(states, dtype=np.uint32),
             open_lists=np.zeros((MOST_STOPS, 1 << NODE_BITS), dtype=np.int64),
             legs=np.zeros(MOST_STOPS, dtype=LEG),
             keep_clear=np.zeros(cells, dtype=np.bool_),
             free_way=np.zeros(room, dtype=STEP),
         ),
+        follows_paper=follows_paper,
     )
 
 

@@ -1,0 +1,149 @@
+"""Algorithms 2 and 3 of the paper: the retreat out of an aisle, and routes that are valid."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from warehouses import assigned, drawn, random_assignment, random_scenario
+
+from rmfs_fleet.api import InputError, NoPlanError, Settings, allocate, audit, route
+from rmfs_fleet.arbitration.arbiter import Arbiter
+from rmfs_fleet.formats.scenario import default_scenario_path
+from rmfs_fleet.model.conflict import Booking, Stop, StopKind
+from rmfs_fleet.model.settings import RULES
+from rmfs_fleet.planning.fleet import Fleet
+from rmfs_fleet.planning.planner import Planner
+from rmfs_fleet.planning.turns import ASK
+from rmfs_fleet.routing.bookings import read_booking, write_bookings
+from rmfs_fleet.simulation.in_process import simulate
+
+SHIPPED = sorted(path.stem for path in default_scenario_path().parent.glob("*.yaml"))
+AISLE = """
+    PPPPPPPPP
+    .........
+    PPPPPPPPS
+"""
+MOUTH_OF_AN_AISLE = """
+    ..PPPPPPP
+    .........
+    ..PPPPPPS
+"""
+LANE = tuple((x, 1) for x in range(9))
+# It meets an AGV from the lane's other end on (4, 1) at tick 4, and is in its place at tick 6.
+FIGURE_5_B = [(8, 1), (7, 1), (6, 1), (5, 1), (4, 1), (3, 1), (3, 0)]
+
+
+def booking(path):
+    """That of an AGV which is on `path[tick]` and then at home."""
+    ticks = [tick for tick, cell in enumerate(path) if tick == 0 or cell != path[tick - 1]]
+    home = Stop(StopKind.HOME, path[-1], 0, ticks[-1])
+    return Booking("", tuple(path[tick] for tick in ticks), tuple(ticks), 0, (home,))
+
+
+def down_the_lane(grid, *others, router="paper"):
+    """The booking of an AGV from one end of the lane to the other, around the others' paths."""
+    fleet = Fleet(drawn(grid, [LANE[-1], *(path[-1] for path in others)], []), router)
+    fleet.start(np.array([]), np.zeros(1 + len(others)))
+    write_bookings(fleet.traffic, [booking(path) for path in ([LANE[0]], *others)])
+    fleet.take_turns(ASK, 1)
+    return read_booking(fleet.traffic, 0, "a")
+
+
+def lost_ticks(booked):
+    assert booked.cells[-1] == LANE[-1]
+    return booked.arrivals[-1] - (len(LANE) - 1)
+
+
+def test_figure_5_a_collision_that_lasts_two_seconds_costs_four():
+    booked = down_the_lane(AISLE, FIGURE_5_B)
+    assert lost_ticks(booked) == 2 * 2
+    # It holds the cell two steps before the collision until B has reached its destination.
+    assert (booked.cells, booked.arrivals) == (LANE, (0, 1, 2, 7, 8, 9, 10, 11, 12))
+
+
+def test_the_default_router_loses_a_second_less_in_figure_5():
+    assert lost_ticks(down_the_lane(AISLE, FIGURE_5_B, router="astar")) == 3
+
+
+def test_an_agv_retreats_out_of_an_aisle_that_the_other_drives_right_through():
+    b = [*reversed(LANE[1:]), (1, 0)]
+    booked = down_the_lane(MOUTH_OF_AN_AISLE, b)
+    # B leaves the mouth of the aisle at tick 8, and A takes it at once.
+    assert booked.cells[-8:] == LANE[1:]
+    assert booked.arrivals[-8:] == tuple(range(8, 16))
+    assert booked.cells[-9] in [(0, 1), (1, 2)]
+
+
+def test_a_third_agv_on_the_retreat_makes_it_wait_at_the_start_and_search_anew():
+    c = [(1, 2), (1, 2), (1, 1), (1, 1), (1, 1), (2, 1), (2, 0)]
+    booked = down_the_lane(AISLE, FIGURE_5_B, c)
+    # C is met after two steps back. Retreating on to the start would have cost 2 x 4 ticks.
+    assert (booked.cells, booked.arrivals) == (LANE, (0, 5, 6, 7, 8, 9, 10, 11, 12))
+
+
+def test_outside_an_aisle_a_crossing_costs_only_the_wait():
+    crossing = [(1, 0), (1, 1), (1, 2)]
+    assert lost_ticks(down_the_lane(MOUTH_OF_AN_AISLE, crossing)) == 1
+
+
+def test_a_lane_blocked_for_good_ends_the_search_without_a_route():
+    assert down_the_lane("@@@@@@@@@ ........S", [(4, 1)]).cells == (LANE[0],)
+
+
+@pytest.mark.parametrize("agv", ["agv1", "agv2", "agv3"])
+def test_parked_agvs_step_aside_whoever_has_the_task(shipped_scenario, agv):
+    scenario = shipped_scenario("parked_in_the_way")
+    assert audit(scenario, route(scenario, assigned(**{agv: ["t1"]}), router="paper")) == []
+
+
+def test_an_unknown_router_is_refused():
+    with pytest.raises(InputError, match="router must be one of astar, paper"):
+        Planner(random_scenario(0), "dijkstra")
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_every_shipped_scenario_is_planned(shipped_scenario, name):
+    scenario = shipped_scenario(name)
+    settings = Settings(allocator="greedy", rule="arrival", router="paper", evaluations=1)
+    chosen = allocate(scenario, settings).chosen
+    run = route(scenario, chosen.assignment, "arrival", "paper")
+    assert (run.objectives, audit(scenario, run)) == (chosen.objectives, [])
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_an_outside_arbiter_gives_the_plan_of_the_built_in_rule(shipped_scenario, rule):
+    scenario = shipped_scenario("paper_36x8")
+    assignment = random_assignment(scenario, 1)
+    planner, arbiter = Planner(scenario, "paper"), Arbiter(scenario, rule, "paper")
+    planner.start(assignment)
+    while conflict := planner.advance():
+        planner.apply(arbiter.decide(conflict))
+    assert planner.run().conflicts
+    assert planner.run() == route(scenario, assignment, rule, "paper")
+    assert planner.run() != route(scenario, assignment, rule, "astar")
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_on_random_floors_a_route_is_valid_and_driven_as_planned_or_refused(rule):
+    refused = 0
+    seeds = range(RULES.index(rule), 240, len(RULES))
+    for seed in seeds:
+        scenario = random_scenario(seed)
+        try:
+            plan = route(scenario, random_assignment(scenario, seed), rule, "paper")
+        except NoPlanError:
+            refused += 1
+            continue
+        assert audit(scenario, plan) == [], f"seed {seed}"
+        assert simulate(scenario, plan) == plan, f"seed {seed}"
+    assert refused < 0.1 * len(seeds)
+
+
+def test_a_lone_agv_is_as_quick_as_with_the_default_router():
+    for seed in range(40):
+        scenario = random_scenario(seed)
+        timing = replace(scenario.timing, turn_s=0, clearance_s=0)
+        scenario = replace(scenario, agvs=scenario.agvs[:1], timing=timing)
+        assignment = random_assignment(scenario, seed)
+        paper, default = (route(scenario, assignment, router=name) for name in ("paper", "astar"))
+        assert paper.objectives.max_time_s == default.objectives.max_time_s, f"seed {seed}"
