@@ -15,7 +15,6 @@ from launch_ros.parameter_descriptions import ParameterValue
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.nodes.names import free_namespace
 from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, SIMULATOR, share_of
-from rmfs_fleet.nodes.preflight import preflight
 from rmfs_fleet.nodes.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.nodes.supervisor import LOCAL_ONLY, OWN_TIME_AND_FRAMES
 
@@ -57,11 +56,20 @@ def is_true(context, argument):
     return IfCondition(LaunchConfiguration(argument)).evaluate(context)
 
 
+def check_early(values):
+    """`ros2` may run on a Python without the nodes' libraries. The nodes then refuse bad input."""
+    try:
+        from rmfs_fleet.nodes.preflight import preflight
+    except ImportError:
+        return
+    preflight(values)
+
+
 def start_nodes(context):
     arguments = context.launch_configurations
     values = {name: arguments[name] for name in PARAMETERS if arguments[name]}
     try:
-        preflight(values)
+        check_early(values)
         if not Path(arguments["params_file"]).is_file():
             raise InputError(f"{arguments['params_file']}: there is no such params_file")
     except InputError as error:

@@ -1,15 +1,19 @@
 """The public Python interface. Every other module may change between releases."""
 
-from rmfs_fleet.allocation import Allocation, allocate
+from collections.abc import Callable
+
+from rmfs_fleet import allocation
+from rmfs_fleet.allocation import Allocation, Progress
 from rmfs_fleet.audit import audit
 from rmfs_fleet.formats.record import read_run, write_run
-from rmfs_fleet.formats.scenario import load_scenario, write_scenario
+from rmfs_fleet.formats.scenario import load_scenario, require_valid, write_scenario
 from rmfs_fleet.generate import generate
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Objectives, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
-from rmfs_fleet.planning.planner import route
+from rmfs_fleet.planning import planner
+from rmfs_fleet.planning.warmup import load_kernels
 
 __all__ = [
     "Allocation",
@@ -29,3 +33,21 @@ __all__ = [
     "write_run",
     "write_scenario",
 ]
+
+
+def allocate(
+    scenario: Scenario,
+    settings: Settings,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Allocation:
+    """Search for the Pareto front until the budget is spent or `should_stop` says so."""
+    require_valid(scenario)
+    return allocation.allocate(scenario, settings, on_progress, should_stop)
+
+
+def route(scenario: Scenario, assignment: Assignment, rule: str = "energy") -> Run:
+    """Collision-free routes for an assignment, with conflicts settled by `rule`."""
+    require_valid(scenario)
+    load_kernels()
+    return planner.route(scenario, assignment, rule)

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import yaml
 from pydantic import ValidationError
 
 from rmfs_fleet.formats import limits
@@ -22,6 +23,7 @@ from rmfs_fleet.formats.files import read_text, write_text
 from rmfs_fleet.model.scenario import Scenario
 
 FORMAT = 1
+_SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 def default_scenario_path() -> Path:
@@ -51,6 +53,17 @@ def load_scenario(path: str | Path) -> Scenario:
             raise table.refusal(error.keys[1:], error.cause) from None
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     return scenario
+
+
+def require_valid(scenario: Scenario) -> None:
+    """Hold a scenario that was made in Python to the rules for a file."""
+    name = Path("the scenario")
+    try:
+        file = _validated(yaml.load(dump_scenario(scenario), _SAFE_LOADER))
+        parse_grid(file.grid, name, 1)
+        check_scenario(scenario)
+    except ContentError as error:
+        raise refusal(name, None, error.keys, error.cause) from None
 
 
 def dump_scenario(scenario: Scenario) -> str:
