@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -17,6 +18,8 @@ Record = Any
 """One element of a structured array. Kernels read and write its fields as attributes."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_KERNEL_CONSTANTS = ("model", "routing", "arbitration")
+_DEFINES_KERNEL = re.compile(rb"^@(kernel|inlined|merged|entry)$|^def kernel", re.MULTILINE)
 
 
 @cache
@@ -30,7 +33,7 @@ def cache_folder() -> Path:
     package = Path(__file__).parent
     for source in sorted(package.rglob("*.py")):
         text = source.read_bytes()
-        if b"rmfs_fleet.compiled" in text or source.parent.name == "model":
+        if source.parent.name in _KERNEL_CONSTANTS or _DEFINES_KERNEL.search(text):
             digest.update(text)
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     folder = Path(root or os.path.expanduser("~/.cache"), "rmfs_fleet", digest.hexdigest()[:16])  # noqa: PTH111

@@ -8,6 +8,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import RULES, require_one_of
 from rmfs_fleet.routing.bookings import write_bookings
+from rmfs_fleet.routing.closures import Closures
 from rmfs_fleet.routing.traffic import Traffic, make_traffic
 
 
@@ -19,6 +20,8 @@ class Arbiter:
         self._rule = RULES.index(rule)
         self._numbers = {agv.id: number for number, agv in enumerate(scenario.agvs)}
         self._traffic = make_traffic(scenario, router)
+        self._closures = Closures(self._traffic.floor, self._traffic.distances)
+        self._warehouse = scenario.warehouse
         self._dispute = make_dispute()
 
     def decide(self, conflict: Conflict) -> Priority:
@@ -27,6 +30,11 @@ class Arbiter:
             raise InputError("the conflict's bookings are not those of this scenario's AGVs")
         if not len(group) == len(self._numbers.keys() & group) <= MOST_RIVALS + 1:
             raise InputError(f"the conflict's group is not a few distinct AGVs: {group}")
+        if not (all(map(self._warehouse.contains, conflict.closed)) and conflict.clearance >= 0):
+            raise InputError("the conflict's closed cells or clearance do not fit this scenario")
+        self._closures.close_only(conflict.closed)
+        floor = self._traffic.floor._replace(clearance=conflict.clearance)
+        self._traffic = self._traffic._replace(floor=floor)
         write_bookings(self._traffic, conflict.bookings)
         dispute = self._dispute
         dispute.case[0] = (conflict.tick, self._numbers[conflict.newcomer], len(group) - 1, 0, 0)

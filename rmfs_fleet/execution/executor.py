@@ -1,135 +1,134 @@
 """Granting steps in the order of passage, as the AGVs report progress."""
 
 from collections import deque
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 
 from rmfs_fleet.execution.errors import RunError
-from rmfs_fleet.execution.passage import PassageOrder, Visit
+from rmfs_fleet.execution.passage import PassageOrder
 from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps, step_ticks
+from rmfs_fleet.execution.track import Track
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import Cell
 
 CELLS_AHEAD = 4
 
-
-@dataclass
-class _Track:
-    """One AGV's way through its route. A step is waiting, then granted, then forgotten."""
-
-    agv: str
-    cell: Cell
-    done: int
-    waiting: deque[Step]
-    granted: deque[Step] = field(default_factory=deque)
-
-    @property
-    def next_visit(self) -> Visit:
-        return Visit(self.agv, self.done + len(self.granted))
-
-    def grant(self) -> None:
-        self.granted.append(self.waiting.popleft())
+Permission = Callable[[Track, Step], bool]
 
 
 class Executor:
-    """Drives a plan. Planned ticks only hold AGVs back; safety comes from the order alone.
+    """Planned ticks only hold AGVs back; safety comes from the order alone.
 
     With a clearance, an AGV is granted up to `cells_ahead` cells, and any delay is safe. Without
     one, a plan lets an AGV enter a cell while another leaves it. That is safe only in lock step,
     so moves are then granted a tick at a time.
     """
 
-    def __init__(
-        self, scenario: Scenario, routes: Sequence[Steps], cells_ahead: int = CELLS_AHEAD
-    ) -> None:
-        homes = {agv.id: agv.home for agv in scenario.agvs}
-        if sorted(route.agv for route in routes) != sorted(homes):
-            raise InputError("the routes are not for the AGVs of this scenario")
-        clearance = scenario.ticks(scenario.timing.clearance_s)
-        self._in_lock_step = clearance == 0
+    def __init__(self, scenario: Scenario, cells_ahead: int = CELLS_AHEAD) -> None:
+        self.tracks = {agv.id: Track(AgvState(agv.id, 0, agv.home)) for agv in scenario.agvs}
         self._cells_ahead = cells_ahead
         self._ticks = step_ticks(scenario)
-        self._order = PassageOrder(homes, routes, clearance)
-        self._tracks = {
-            route.agv: _Track(route.agv, homes[route.agv], route.first_step, deque(route.steps))
-            for route in routes
-        }
-        self._clearance = clearance
+        self._order = PassageOrder(scenario.ticks(scenario.timing.clearance_s))
+        self._order.rebuild(self.tracks.values())
         self._last_active = 0
-        self._steps_in_all = sum(len(route.steps) for route in routes)
-        self._steps_left = self._steps_in_all
-        self._tasks_in_all = len(scenario.tasks)
-        self._tasks_served = 0
 
-    @property
-    def finished(self) -> bool:
-        return self._steps_left == 0
+    def follow(self, routes: Sequence[Steps]) -> None:
+        """Replace every AGV's waiting steps."""
+        starts = {route.agv: route.first_step for route in routes}
+        if starts != {agv: track.next_step for agv, track in self.tracks.items()}:
+            raise InputError("the routes do not begin where this scenario's AGVs are")
+        for route in routes:
+            self.tracks[route.agv].waiting = deque(route.steps)
+        self._order.rebuild(self.tracks.values())
 
-    def progress(self) -> tuple[float, str]:
-        """The fraction of all steps that is done, and a few words on it."""
-        fraction = 1 - self._steps_left / max(self._steps_in_all, 1)
-        return fraction, f"{self._tasks_served:,} of {self._tasks_in_all:,} tasks served"
+    def leave_lock_step(self) -> None:
+        """Drop the plan, and keep a clearance from now on."""
+        self._order.clearance = max(1, self._order.clearance)
+        for track in self.tracks.values():
+            track.waiting.clear()
+        self._order.rebuild(self.tracks.values())
 
-    def update(self, tick: int, states: Iterable[AgvState]) -> list[Steps]:
-        """Take reports, and return every step that is granted and not yet done.
+    def recall(self, track: Track) -> None:
+        """Ask for the granted steps back. Their cells stay the AGV's until it has answered."""
+        if not track.is_recalled:
+            track.is_recalled, track.recall = True, track.recall + 1
+            track.waiting.clear()
+            self._order.rebuild(self.tracks.values())
 
-        Reports that are stale, repeated or from an unknown AGV change nothing.
-        """
-        for state in states:
-            if track := self._tracks.get(state.agv):
-                self._take_report(track, state.steps_done, tick)
-        if self._in_lock_step:
-            self._grant_one_tick(tick)
-        else:
-            for track in self._tracks.values():
-                self._grant_ahead(track, tick)
-        commands = [
-            Steps(track.agv, track.done, tuple(track.granted))
-            for track in self._tracks.values()
-            if track.granted
-        ]
-        if commands:
-            self._last_active = tick
-        elif tick > self._last_active + self._clearance:
-            self._require_no_deadlock(tick)
-        return commands
-
-    def _take_report(self, track: _Track, steps_done: int, tick: int) -> None:
-        while track.done < steps_done and track.granted:
-            step = track.granted.popleft()
-            track.done += 1
-            self._steps_left -= 1
+    def take_report(self, state: AgvState, tick: int) -> bool:
+        """Note an AGV's progress. True if its report does not follow from what was granted."""
+        track = self.tracks[state.agv]
+        if track.is_recalled:
+            if state.recall == track.recall:
+                track.state, track.granted, track.since = state, deque(state.kept), tick
+                track.is_recalled = False
+                self._order.rebuild(self.tracks.values())
+            # An AGV may have seen higher numbers from an earlier executor.
+            track.recall = max(track.recall, state.recall + track.is_recalled)
+            return False
+        done = state.steps_done - track.state.steps_done
+        if not 0 <= done <= len(track.granted) or state.recall != track.recall:
+            return True
+        if state.cell != (track.granted[done - 1].cell if done else track.state.cell):
+            return True
+        cell = track.state.cell
+        for _ in range(done):
+            step, track.since = track.granted.popleft(), tick
             if step.kind is StepKind.MOVE:
-                self._order.leave(track.cell, track.agv, tick)
-                track.cell = step.cell
-            elif step.kind is StepKind.RELEASE:
-                self._tasks_served += 1
+                self._order.leave(cell, track.agv, tick)
+                cell = step.cell
+        track.state = state
+        return False
 
-    def _grant_ahead(self, track: _Track, tick: int) -> None:
-        cells = sum(step.kind is StepKind.MOVE for step in track.granted)
-        # A grant is never taken back, so none is made long before it is needed.
+    def grant(self, tick: int, permits: Permission = lambda _track, _step: True) -> None:
+        if self._order.clearance == 0:
+            self._grant_one_tick(tick, permits)
+        else:
+            for track in self.tracks.values():
+                self._grant_ahead(track, tick, permits)
+
+    def commands(self) -> tuple[Steps, ...]:
+        """Every step that is granted and not yet done, and every recall not yet answered."""
+        return tuple(t.command() for t in self.tracks.values() if t.granted or t.is_recalled)
+
+    def require_no_deadlock(self, tick: int) -> None:
+        """If nothing is granted and nobody waits for a planned tick, nothing ever will be."""
+        if any(track.granted for track in self.tracks.values()):
+            self._last_active = tick
+        unfinished = [track for track in self.tracks.values() if track.waiting]
+        is_quiet = tick > self._last_active + self._order.clearance
+        if is_quiet and unfinished and all(t.waiting[0].start <= tick for t in unfinished):
+            track = unfinished[0]
+            cell = track.waiting[0].cell
+            raise RunError(
+                f"the routes deadlock at tick {tick}: {track.agv} waits for "
+                f"{self._order.first(cell)} to pass through {list(cell)}"
+            )
+
+    def _grant_ahead(self, track: Track, tick: int, permits: Permission) -> None:
+        # Taking a grant back is slow, so none is made long before it is needed.
         while track.waiting and track.waiting[0].start < tick + self._cells_ahead:
             step = track.waiting[0]
-            if step.kind is StepKind.MOVE:
-                if cells >= self._cells_ahead:
-                    return
-                if not self._order.is_open(step.cell, track.next_visit, tick):
-                    return
-                cells += 1
-            track.grant()
+            if step.kind is StepKind.MOVE and (
+                sum(each.kind is StepKind.MOVE for each in track.granted) >= self._cells_ahead
+                or not self._order.is_open(step.cell, (track.agv, track.next_step), tick)
+            ):
+                return
+            if not permits(track, step):
+                return
+            track.grant(tick)
 
-    def _grant_one_tick(self, tick: int) -> None:
+    def _grant_one_tick(self, tick: int, permits: Permission) -> None:
         """Move the largest set of due AGVs in which each one's cell is free or is being left."""
-        due = {agv: track for agv, track in self._tracks.items() if self._make_due(track, tick)}
+        tracks = self.tracks.items()
+        due = {agv: track for agv, track in tracks if self._make_due(track, tick, permits)}
         follower_of: dict[str, str] = {}
         held: list[str] = []
         for agv, track in due.items():
-            cell = track.waiting[0].cell
-            if self._order.is_open(cell, track.next_visit, tick):
+            cell, visit = track.waiting[0].cell, (agv, track.next_step)
+            if self._order.is_open(cell, visit, tick):
                 continue
             leader = due.get(self._order.first(cell))
-            if leader and leader.cell == cell and self._order.is_second(cell, track.next_visit):
+            if leader and leader.state.cell == cell and self._order.is_second(cell, visit):
                 follower_of[leader.agv] = agv
             else:
                 held.append(agv)
@@ -139,25 +138,16 @@ class Executor:
             if agv in follower_of:
                 held.append(follower_of[agv])
         for track in due.values():
-            track.grant()
+            track.grant(tick)
 
-    def _make_due(self, track: _Track, tick: int) -> bool:
+    def _make_due(self, track: Track, tick: int, permits: Permission) -> bool:
         """Grant what the AGV does on the spot now; say whether it would then move in this tick."""
         while track.waiting and track.waiting[0].start <= tick:
             if any(self._ticks[step.kind] for step in track.granted):
                 return False
+            if not permits(track, track.waiting[0]):
+                return False
             if track.waiting[0].kind is StepKind.MOVE:
                 return True
-            track.grant()
+            track.grant(tick)
         return False
-
-    def _require_no_deadlock(self, tick: int) -> None:
-        """Nothing is granted. Unless someone waits for a planned tick, nothing ever will be."""
-        unfinished = [track for track in self._tracks.values() if track.waiting]
-        if unfinished and all(track.waiting[0].start <= tick for track in unfinished):
-            track = unfinished[0]
-            cell = track.waiting[0].cell
-            raise RunError(
-                f"the routes deadlock at tick {tick}: {track.agv} waits for "
-                f"{self._order.first(cell)} to pass through {list(cell)}"
-            )

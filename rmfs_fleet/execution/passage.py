@@ -5,44 +5,44 @@ cannot get there to lift it until the last has released it and left.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from collections.abc import Collection
 
-from rmfs_fleet.execution.steps import StepKind, Steps
+from rmfs_fleet.execution.steps import StepKind
+from rmfs_fleet.execution.track import Track
 from rmfs_fleet.model.warehouse import Cell
+
+Visit = tuple[str, int]
+"""An AGV's stay in a cell: its id, and the number of the step that takes it there."""
 
 _STANDING_THERE = -1
 
 
-class Visit(NamedTuple):
-    """An AGV's stay in a cell, named by the number of the step that takes it there."""
-
-    agv: str
-    step: int
-
-
 class PassageOrder:
-    def __init__(self, starts: Mapping[str, Cell], routes: Iterable[Steps], clearance: int) -> None:
-        self._clearance = clearance
+    def __init__(self, clearance: int) -> None:
+        self.clearance = clearance
         self._visits: defaultdict[Cell, deque[Visit]] = defaultdict(deque)
         self._last_left: dict[Cell, tuple[str, int]] = {}
-        for agv, cell in starts.items():
-            self._visits[cell].append(Visit(agv, _STANDING_THERE))
+
+    def rebuild(self, tracks: Collection[Track]) -> None:
+        """Who holds a cell comes first; then the others, by their planned ticks."""
+        self._visits.clear()
+        for track in tracks:
+            self._visits[track.state.cell].append((track.agv, _STANDING_THERE))
         entries = sorted(
-            (step.start, step.cell, Visit(route.agv, number))
-            for route in routes
-            for number, step in enumerate(route.steps, route.first_step)
+            (step.start if number >= track.next_step else -1, track.agv, number, step.cell)
+            for track in tracks
+            for number, step in enumerate([*track.granted, *track.waiting], track.state.steps_done)
             if step.kind is StepKind.MOVE
         )
-        for _, cell, visit in entries:
-            self._visits[cell].append(visit)
+        for _, agv, number, cell in entries:
+            self._visits[cell].append((agv, number))
 
     def is_open(self, cell: Cell, visit: Visit, tick: int) -> bool:
         """Whether all who come earlier have left, long enough ago for a move that starts now."""
         if self._visits[cell][0] != visit:
             return False
-        agv, left = self._last_left.get(cell, (visit.agv, 0))
-        return agv == visit.agv or tick + 1 >= left + self._clearance
+        agv, left = self._last_left.get(cell, (visit[0], 0))
+        return agv == visit[0] or tick + 1 >= left + self.clearance
 
     def is_second(self, cell: Cell, visit: Visit) -> bool:
         visits = self._visits[cell]
@@ -50,9 +50,10 @@ class PassageOrder:
 
     def first(self, cell: Cell) -> str:
         """The AGV that is in the cell, or is the next to enter it."""
-        return self._visits[cell][0].agv
+        return self._visits[cell][0][0]
 
     def leave(self, cell: Cell, agv: str, tick: int) -> None:
         """Note that by this tick the AGV was wholly out of the cell."""
-        self._visits[cell].popleft()
+        visits = self._visits[cell]
+        visits.remove(next(visit for visit in visits if visit[0] == agv))
         self._last_left[cell] = (agv, tick)

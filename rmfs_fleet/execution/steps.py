@@ -10,11 +10,18 @@ from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 
 
+CHARGE_TICKS = 5
+"""One step of charging. It is repeated for as long as the reported charge calls for."""
+
+SERVED_REPORTED = 4
+
+
 class StepKind(IntEnum):
     MOVE = 0
     LIFT = 1
     PICK = 2
     RELEASE = 3
+    CHARGE = 4
 
 
 class Step(NamedTuple):
@@ -31,17 +38,24 @@ class Steps:
     """A stretch of one AGV's steps: its whole route, or the part that is granted.
 
     Steps are numbered from 0 for as long as the AGV runs, so a stretch that arrives twice or
-    late is recognised.
+    late is recognised. A command with a higher `recall` than the AGV has seen takes back every
+    step that it has not begun, and one with a lower is ignored.
     """
 
     agv: str
     first_step: int
     steps: tuple[Step, ...]
+    recall: int = 0
 
 
 @dataclass(frozen=True)
 class AgvState:
-    """An AGV's report. `pod` is the cell of the pod that it carries."""
+    """An AGV's report. `pod` is the cell of the pod that it carries.
+
+    `fault` says why it cannot move. `recall` is the highest that it has obeyed, and `kept` the
+    steps that it could not give back then and has yet to finish. `served` ends with its latest
+    tasks, at least `SERVED_REPORTED` if it has served as many.
+    """
 
     agv: str
     steps_done: int
@@ -50,12 +64,47 @@ class AgvState:
     task: str = ""
     pod: Cell | None = None
     energy_j: float = 0.0
+    battery_j: float | None = None
+    fault: str = ""
+    recall: int = 0
+    kept: tuple[Step, ...] = ()
+    served: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class FleetReport:
+    """What a driver knows at the start of a tick. AGVs that it has not heard from are left out.
+
+    `blocked` cells are those in which sensors see an obstacle. Only AGVs that are never late,
+    and wait for each command, are `in_lock_step`.
+    """
+
+    tick: int
+    states: tuple[AgvState, ...]
+    blocked: frozenset[Cell] = frozenset()
+    in_lock_step: bool = False
+
+
+@dataclass(frozen=True)
+class FleetCommand:
+    """The executor's answer to the report of `tick`.
+
+    Once the fleet `is_live`, AGVs need not wait for the next. It `is_stalled` when work is left
+    but nothing can be done until an AGV or a blocked cell comes back.
+    """
+
+    tick: int
+    commands: tuple[Steps, ...]
+    is_live: bool = False
+    is_finished: bool = False
+    is_stalled: bool = False
 
 
 def step_ticks(scenario: Scenario) -> dict[StepKind, int]:
     """How long each kind of step takes. All but a move may take no time."""
     return {
         StepKind.MOVE: 1,
+        StepKind.CHARGE: CHARGE_TICKS,
         StepKind.LIFT: scenario.ticks(scenario.timing.lift_s),
         StepKind.PICK: scenario.ticks(scenario.timing.pick_s),
         StepKind.RELEASE: scenario.ticks(scenario.timing.release_s),

@@ -14,7 +14,7 @@ class ConflictKind(IntEnum):
 
 
 class StopKind(IntEnum):
-    """Why an AGV stops. An errand's last stop is of the last three kinds, and has no end."""
+    """Why an AGV stops. An errand's last stop is of a kind after RELEASE, and has no end."""
 
     LIFT = 0
     PICK = 1
@@ -22,6 +22,7 @@ class StopKind(IntEnum):
     HOME = 3
     UNDER_POD = 4
     ASIDE = 5
+    HOLDING_POD = 6
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,16 @@ class Conflict:
     """An AGV that sets off at `tick` is held up by others.
 
     `bookings` is the whole fleet's traffic, with the newcomer giving way to everyone. It is all
-    that an arbiter needs to try other orders.
+    that an arbiter needs to try other orders, with the cells that are `closed` for now and the
+    ticks of `clearance` that the planner keeps.
     """
 
     tick: int
     newcomer: str
     meetings: tuple[Meeting, ...]
     bookings: tuple[Booking, ...]
+    clearance: int
+    closed: frozenset[Cell] = frozenset()
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -74,8 +75,14 @@ class Route:
 
 @dataclass(frozen=True)
 class Run:
-    """A plan, or what happened when one was driven. Routes are in the scenario's AGV order."""
+    """A plan, or what happened when one was driven. Routes are in the scenario's AGV order.
+
+    Its tasks are the scenario's and those `submitted`, less those `withdrawn`: cancelled, or
+    served in an earlier run on the same journal.
+    """
 
     objectives: Objectives
     routes: tuple[Route, ...]
     conflicts: tuple[Resolution, ...] = ()
+    submitted: tuple[Task, ...] = ()
+    withdrawn: tuple[str, ...] = ()

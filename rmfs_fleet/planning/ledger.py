@@ -14,7 +14,14 @@ from rmfs_fleet.routing.table import Table, append_visit, cut_after, unlink, vis
 from rmfs_fleet.routing.traffic import Traffic
 
 TASK = fields(
-    pod=np.int64, station=np.int64, due=np.int64, lift=np.int64, pick=np.int64, release=np.int64
+    pod=np.int64,
+    station=np.int64,
+    due=np.int64,
+    # LIFT, unless a live fleet's AGV already carries the pod.
+    first_stop=np.int64,
+    lift=np.int64,
+    pick=np.int64,
+    release=np.int64,
 )
 
 ACCOUNT = fields(
@@ -23,12 +30,21 @@ ACCOUNT = fields(
     queue_end=np.int64,
     task=np.int64,
     is_stuck=np.bool_,
+    # With no task left, it need not go home.
+    stays=np.bool_,
     worked_until=np.int64,
     running_ticks=np.int64,
     energy_j=np.float64,
 )
 
-PROGRESS = fields(now=np.int64, turns_without_task=np.int64, history=np.int64, stuck_agv=np.int64)
+PROGRESS = fields(
+    now=np.int64,
+    turns_without_task=np.int64,
+    history=np.int64,
+    stuck_agv=np.int64,
+    # A live fleet gets one errand an AGV, at once, and no books are kept.
+    is_live=np.bool_,
+)
 
 PAST_VISIT = fields(agv=np.int32, cell=np.int32, enter=np.int32)
 
@@ -46,7 +62,7 @@ class Ledger(NamedTuple):
 
 def make_ledger(scenario: Scenario, traffic: Traffic) -> Ledger:
     if scenario.battery is not None:
-        raise InputError("battery: charging cannot be planned yet; remove the key to plan without")
+        raise InputError("battery: charging is decided as the fleet runs; use `sim --in-process`")
     floor = traffic.floor
     tasks = np.zeros(len(scenario.tasks), dtype=TASK)
     tasks["pod"] = [floor.number(task.pod) for task in scenario.tasks]
@@ -87,6 +103,8 @@ def open_ledger(traffic: Traffic, ledger: Ledger, queue: Array, counts: Array) -
 @kernel
 def settle(traffic: Traffic, ledger: Ledger, agv: int, tick: int) -> None:
     """Close the books on an errand whose work has ended by `tick`. Its way to rest remains."""
+    if ledger.progress[0].is_live:
+        return
     account, errand = ledger.accounts[agv], traffic.errands[agv]
     account.energy_j += energy_until(traffic, agv, tick)
     if account.task != NOBODY:

@@ -59,6 +59,7 @@ def has_tasks(account: Record) -> bool:
 @inlined
 def _write_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
     account, errand, stops = ledger.accounts[agv], traffic.errands[agv], traffic.stops
+    errand.next_stop, errand.stops = 0, 1
     if not has_tasks(account):
         write_stop(stops[agv, 0], HOME, errand.home, 0, 0)
         return True
@@ -66,14 +67,16 @@ def _write_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
     borrower = _borrower(traffic, ledger, task.pod)
     pod_is_back = 0 if borrower == NOBODY else free_at(traffic, borrower)
     station = task.station
-    if station == NOBODY:
-        station = _quickest_station(traffic, agv, task.pod, pod_is_back)
-    errand.stops = 4
-    write_stop(stops[agv, 0], LIFT, task.pod, pod_is_back, 0)
-    write_stop(stops[agv, 1], PICK, station, 0, 0)
-    write_stop(stops[agv, 2], RELEASE, task.pod, 0, 0)
-    write_stop(stops[agv, 3], UNDER_POD, task.pod, 0, 0)
-    return bool(station != NOBODY)
+    if station == NOBODY and task.first_stop != RELEASE:
+        station = _quickest_station(traffic, agv, task, pod_is_back)
+        if station == NOBODY:
+            return False
+    for kind in range(task.first_stop, RELEASE + 1):
+        cell, not_before = station if kind == PICK else task.pod, pod_is_back * (kind == LIFT)
+        write_stop(stops[agv, errand.stops - 1], kind, cell, not_before, 0)
+        errand.stops += 1
+    write_stop(stops[agv, errand.stops - 1], UNDER_POD, task.pod, 0, 0)
+    return True
 
 
 @inlined
@@ -100,21 +103,21 @@ def _take_task(traffic: Traffic, ledger: Ledger, agv: int) -> None:
 
 
 @kernel
-def _quickest_station(traffic: Traffic, agv: int, pod: int, pod_is_back: int) -> int:
+def _quickest_station(traffic: Traffic, agv: int, task: Record, pod_is_back: int) -> int:
     """The station from which the pod would be back soonest, its queue counted; then the nearest."""
     floor, table = traffic.floor, traffic.table
-    here = table.visits[table.last[agv]].cell + 0
-    approach = distance(floor, traffic.distances, here, pod, floor.drive_under_pods)
-    lifted = max(traffic.errands[agv].ready + approach, pod_is_back) + floor.lift
+    here, tick = table.visits[table.last[agv]].cell + 0, traffic.errands[agv].ready
+    if task.first_stop == LIFT:
+        tick += distance(floor, traffic.distances, here, task.pod, floor.drive_under_pods)
+        here, tick = task.pod, max(tick, pod_is_back) + floor.lift
     best, least = NOBODY, (2 * FOREVER, 0)
     for station in floor.stations:
-        moves = distance(floor, traffic.distances, pod, station, False)
-        if moves < UNREACHABLE and (lifted + 2 * moves, moves) < least:
-            begin = earliest_stay(
-                table.visits, station, floor.clearance, lifted + moves, floor.pick
-            )
-            if (begin + moves, moves) < least:
-                best, least = station, (begin + moves, moves)
+        there = distance(floor, traffic.distances, here, station, False)
+        back = distance(floor, traffic.distances, task.pod, station, False)
+        if max(there, back) < UNREACHABLE and (tick + there + back, there) < least:
+            begin = earliest_stay(table.visits, station, floor.clearance, tick + there, floor.pick)
+            if (begin + back, there) < least:
+                best, least = station, (begin + back, there)
     return best
 
 
@@ -138,5 +141,5 @@ def _clear_way(traffic: Traffic, ledger: Ledger, agv: int) -> None:
             other = resting_agv(traffic.table.visits, cell)
             if other not in (NOBODY, agv):
                 settle_if_idle(traffic, ledger, other)
-                is_done = not has_tasks(ledger.accounts[other])
+                is_done = not (has_tasks(ledger.accounts[other]) or ledger.accounts[other].stays)
                 send_aside(traffic, other, ledger.progress[0].now, is_done)

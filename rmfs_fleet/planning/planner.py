@@ -12,6 +12,7 @@ from rmfs_fleet.model.plan import Assignment, Job, Route, Run
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.settings import ROUTERS, RULES, require_one_of
 from rmfs_fleet.model.warehouse import STATION, Cell
+from rmfs_fleet.planning.disputes import conflict_of, resolution_of, write_order
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.turns import ASK, DISPUTED, FINISHED, OBEY, STUCK
 from rmfs_fleet.routing.bookings import read_booking
@@ -59,31 +60,21 @@ class Planner:
         """Plan up to the next conflict. None once every AGV is home."""
         while self._status not in (DISPUTED, FINISHED):
             self._take_turn(ASK)
-        if self._status == FINISHED:
-            return None
-        return Conflict(
-            tick=int(self._fleet.dispute.case["tick"][0]),
-            newcomer=self._group()[-1],
-            meetings=self._meetings(),
-            bookings=tuple(
-                read_booking(self._fleet.traffic, agv, name) for agv, name in enumerate(self._names)
-            ),
-        )
+        return None if self._status == FINISHED else conflict_of(self._fleet)
 
     def apply(self, priority: Priority) -> None:
-        group = self._group() if self._status == DISPUTED else []
-        if not group or sorted(priority.order) != sorted(group):
-            raise InputError(f"{list(priority.order)} is no order of the AGVs in conflict, {group}")
-        self._fleet.dispute.order[: len(group)] = [group.index(name) for name in priority.order]
+        if self._status != DISPUTED:
+            raise InputError("there is no conflict to settle")
+        write_order(self._fleet, priority)
         self._status = self._fleet.take_turns(OBEY, 1)
-        self._note_resolution()
+        self._resolutions.append(resolution_of(self._fleet))
 
     def finish(self, rule: str) -> Run:
         """Plan the rest, settling conflicts by `rule` with no arbiter in between."""
         while self._status != FINISHED:
             if self._status == DISPUTED:
                 self._status = self._fleet.settle_dispute(RULES.index(rule))
-                self._note_resolution()
+                self._resolutions.append(resolution_of(self._fleet))
             self._take_turn(ASK)
         return self.run()
 
@@ -104,39 +95,6 @@ class Planner:
             raise NoPlanError(self._fleet.why_stuck())
         ledger = self._fleet.ledger
         self._history.append(ledger.history[: ledger.progress["history"][0]].copy())
-
-    def _meetings(self) -> tuple[Meeting, ...]:
-        dispute, floor = self._fleet.dispute, self._fleet.traffic.floor
-        rows = dispute.meetings[: dispute.case["rivals"][0]].tolist()
-        return tuple(
-            Meeting(
-                self._names[rival],
-                ConflictKind(kind),
-                floor.cell(cell),
-                arrival,
-                rival_arrival,
-                Load(load),
-                Load(rival_load),
-            )
-            for rival, kind, cell, arrival, rival_arrival, load, rival_load in rows
-        )
-
-    def _group(self) -> list[str]:
-        newcomer = self._names[self._fleet.dispute.case["newcomer"][0]]
-        return [*(meeting.rival for meeting in self._meetings()), newcomer]
-
-    def _note_resolution(self) -> None:
-        dispute, group, first = self._fleet.dispute, self._group(), self._meetings()[0]
-        self._resolutions.append(
-            Resolution(
-                kind=first.kind,
-                cell=first.cell,
-                tick=max(first.newcomer_arrival, first.rival_arrival),
-                order=tuple(group[member] for member in dispute.order[: len(group)]),
-                wasted_j=float(dispute.case["wasted_j"][0]),
-                saved_j=float(dispute.case["saved_j"][0]),
-            )
-        )
 
     def _route(self, agv: int, past: Array) -> Route:
         traffic, ledger = self._fleet.traffic, self._fleet.ledger

@@ -64,10 +64,13 @@ def _next_agv(traffic: Traffic, ledger: Ledger) -> tuple[int, int, bool]:
     """The AGV that needs an errand soonest, when, and whether any waits for others to move."""
     first, soonest, any_stuck = NOBODY, FOREVER, False
     for agv in range(len(ledger.accounts)):
-        account, due = ledger.accounts[agv], free_at(traffic, agv)
+        account, errand = ledger.accounts[agv], traffic.errands[agv]
+        is_live = ledger.progress[0].is_live
+        due = ledger.progress[0].now if is_live else free_at(traffic, agv)
+        ends_at_home = traffic.table.visits[traffic.table.last[agv]].cell == errand.home
         if has_tasks(account):
             due = max(due, ledger.tasks[ledger.queue[account.queue_next]].due)
-        elif traffic.table.visits[traffic.table.last[agv]].cell == traffic.errands[agv].home:
+        elif account.stays or (ends_at_home and not (is_live and errand.stops > 1)):
             continue
         if account.is_stuck:
             any_stuck = True

@@ -54,7 +54,7 @@ def _check(traffic: Traffic, booking: Booking) -> None:
     if not (
         0 < len(booking.cells) == len(booking.arrivals) <= traffic.table.room
         and 0 < len(kinds) <= MOST_STOPS
-        and kinds[:-1] in ([], [StopKind.LIFT, StopKind.PICK, StopKind.RELEASE])
+        and kinds[:-1] == [StopKind.LIFT, StopKind.PICK, StopKind.RELEASE][MOST_STOPS - len(kinds) :]
         and kinds[-1] > StopKind.RELEASE
         and all(0 <= x < width and 0 <= y < height for x, y in cells)
         and 0 <= min(ticks) <= max(ticks) < FOREVER

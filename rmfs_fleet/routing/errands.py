@@ -10,6 +10,7 @@ from rmfs_fleet.routing.traffic import Traffic
 
 LIFT, PICK, RELEASE = int(StopKind.LIFT), int(StopKind.PICK), int(StopKind.RELEASE)
 HOME, UNDER_POD, ASIDE = int(StopKind.HOME), int(StopKind.UNDER_POD), int(StopKind.ASIDE)
+HOLDING_POD = int(StopKind.HOLDING_POD)
 EMPTY, LOADED, RETURNING = int(Load.EMPTY), int(Load.LOADED), int(Load.RETURNING)
 OFF_THE_WAY = -2
 """As the cell of a rest still to be found: any that is not marked in `keep_clear`."""
@@ -26,7 +27,7 @@ def dwell_of(floor: Floor, kind: int) -> int:
 
 @inlined
 def load_towards(kind: int) -> int:
-    if kind == PICK:
+    if kind == PICK or kind == HOLDING_POD:  # noqa: SIM109
         return LOADED
     return RETURNING if kind == RELEASE else EMPTY
 
@@ -44,7 +45,7 @@ def passes_under_pods(floor: Floor, kind: int) -> bool:
 @inlined
 def has_goal(kind: int) -> bool:
     """Whether a stop is at a given cell, or wherever the search finds room."""
-    return kind != UNDER_POD and kind != ASIDE
+    return kind <= HOME
 
 
 @inlined
@@ -120,6 +121,8 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
 def shelve(traffic: Traffic, agv: int, tick: int) -> None:
     """Take a route out of the table from `tick` on, or from the end of a stop then under way."""
     table, errand = traffic.table, traffic.errands[agv]
+    # In a live fleet, what comes before an errand's start has been granted and cannot change.
+    tick = max(tick, errand.start)
     errand.ready, errand.next_stop = tick, 0
     for index in range(errand.stops):
         stop = traffic.stops[agv, index]

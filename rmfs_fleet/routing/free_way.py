@@ -19,6 +19,7 @@ from rmfs_fleet.routing.traffic import Traffic
 def trace_free_way(traffic: Traffic, agv: int, now: int) -> tuple[int, int]:
     """Write a new errand's shortest way to `free_way`. Returns its length and last tick."""
     floor, table, way = traffic.floor, traffic.table, traffic.search.free_way
+    now = max(now, traffic.errands[agv].start)
     here = visit_at(table, agv, now)
     step, length = way[0], 1
     step.cell, step.enter, step.leave, step.load = table.visits[here].cell, now, now, 0

@@ -4,6 +4,7 @@ from rmfs_fleet.compiled import inlined, kernel, merged
 from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
 from rmfs_fleet.routing.errands import (
     ASIDE,
+    HOLDING_POD,
     HOME,
     OFF_THE_WAY,
     UNDER_POD,
@@ -21,13 +22,14 @@ from rmfs_fleet.routing.traffic import Traffic
 @merged
 def send_aside(traffic: Traffic, agv: int, now: int, prefer_home: bool) -> bool:
     """Change where an errand ends to a cell that is not marked in `keep_clear`."""
-    errand = traffic.errands[agv]
+    errand, under_pods = traffic.errands[agv], traffic.floor.drive_under_pods
     shelve(traffic, agv, max(now, free_at(traffic, agv)))
     may_go_home = not traffic.search.keep_clear[errand.home]
+    aside = _kind_aside(traffic, agv)
     for kind, worth_trying in (
-        (HOME, may_go_home and (prefer_home or not traffic.floor.drive_under_pods)),
-        (UNDER_POD, traffic.floor.drive_under_pods),
-        (ASIDE, True),
+        (HOME, aside == ASIDE and may_go_home and (prefer_home or not under_pods)),
+        (UNDER_POD, aside == ASIDE and under_pods),
+        (aside, True),
     ):
         write_stop(rest_of(traffic, agv), kind, errand.home if kind == HOME else OFF_THE_WAY, 0, 0)
         if worth_trying and book_route(traffic, agv, NO_DEADLINE):
@@ -36,6 +38,11 @@ def send_aside(traffic: Traffic, agv: int, now: int, prefer_home: bool) -> bool:
         return True
     restore(traffic, agv)
     return False
+
+
+@inlined
+def _kind_aside(traffic: Traffic, agv: int) -> int:
+    return HOLDING_POD if rest_of(traffic, agv).kind == HOLDING_POD else ASIDE
 
 
 @kernel
@@ -104,7 +111,7 @@ def _flee(traffic: Traffic, agv: int, now: int) -> bool:
     traffic.errands[agv].has_fled = True
     shelve(traffic, agv, max(now, rest_of(traffic, agv).begin))
     for cell in (OFF_THE_WAY, NOBODY):
-        write_stop(rest_of(traffic, agv), ASIDE, cell, 0, 0)
+        write_stop(rest_of(traffic, agv), _kind_aside(traffic, agv), cell, 0, 0)
         if book_route(traffic, agv, NO_DEADLINE):
             return True
     return False

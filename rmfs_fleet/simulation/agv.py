@@ -1,18 +1,29 @@
-"""One simulated AGV. It does what it is told, and looks out for no one."""
+"""One simulated AGV. It does what it is told, stops short of a block, and looks out for no AGV."""
 
 import math
 from collections import Counter, deque
 
 from rmfs_fleet.execution.errors import RunError
-from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps, step_ticks
-from rmfs_fleet.model.plan import Job, Route
+from rmfs_fleet.execution.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
+from rmfs_fleet.model.plan import Charge, Job, Route
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
-from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.warehouse import CHARGER, Cell
+from rmfs_fleet.simulation.disturbances import Mishaps
 
 
 class SimulatedAgv:
-    def __init__(self, scenario: Scenario, agv: Agv) -> None:
+    def __init__(self, scenario: Scenario, agv: Agv, mishaps: Mishaps) -> None:
         self.id = agv.id
+        self.drain_factor = 1.0
+        """How much faster its battery drains than its account of energy says."""
+        battery = scenario.battery
+        self.battery_j = battery.capacity_j * battery.initial if battery else None
+        self._mishaps = mishaps
+        self._delay_left: int | None = None
+        self._is_flat = False
+        self._recall = 0
+        self._keeps_step = False
+        self._charges: list[Charge] = []
         self.cell = agv.home
         self.previous_cell = agv.home
         self._scenario = scenario
@@ -47,19 +58,40 @@ class SimulatedAgv:
             for load in Load
         )
 
+    @property
+    def fault(self) -> str:
+        if self._is_flat:
+            return "its battery is flat"
+        return "broken down" if self.id in self._mishaps.broken else ""
+
     def state(self) -> AgvState:
         return AgvState(
-            self.id, self._steps_done, self.cell, self._load, self._task, self.pod, self.energy_j
+            self.id,
+            self._steps_done,
+            self.cell,
+            self._load,
+            self._task,
+            self.pod,
+            self.energy_j,
+            self.battery_j,
+            self.fault,
+            self._recall,
+            kept=(self._steps[0],) if self._keeps_step else (),
+            served=tuple(job.task for job in self._jobs[-SERVED_REPORTED:]),
         )
 
     def route(self) -> Route:
         """Where it has been and what it has served, up to the end of its last step."""
-        return Route(self.id, tuple(self._path), tuple(self._jobs))
+        return Route(self.id, tuple(self._path), tuple(self._jobs), tuple(self._charges))
 
     def receive(self, command: Steps) -> None:
         """Queue the steps that are new. A command that would leave a gap is ignored."""
+        if command.recall > self._recall:
+            self._recall, self._keeps_step = command.recall, self._ticks_left is not None
+            self._steps = deque([self._steps[0]] if self._keeps_step else [])
+            self._delay_left = None
         known = self._steps_done + len(self._steps) - command.first_step
-        if known >= 0:
+        if known >= 0 and command.recall == self._recall:
             self._steps.extend(command.steps[known:])
 
     def advance(self, tick: int) -> None:
@@ -71,23 +103,47 @@ class SimulatedAgv:
                 self._finish()
         self._ticks_stood += 1
         if self._ticks_left is None:
+            self._drain(self._scenario.stand_j(self._load))
             return
         if self._steps[0].kind is StepKind.MOVE:
             self._move(self._steps[0].cell)
+        elif self._steps[0].kind is StepKind.CHARGE:
+            self._charge(tick)
         else:
             self._stands[self._load] += 1
+            self._drain(self._scenario.stand_j(self._load))
         self._path.append(self.cell)
         self._ticks_left -= 1
         if self._ticks_left == 0:
             self._finish()
 
     def _may_begin(self, step: Step, tick: int) -> bool:
-        if tick < step.start:
+        if tick < step.start or self.fault:
             return False
-        if step.kind is not StepKind.MOVE or self._direction is None:
+        if step.kind is not StepKind.MOVE:
             return True
-        turns = (step.cell[0] == self.cell[0]) != (self._direction[0] == 0)
-        return not turns or self._ticks_stood >= self._turn_ticks
+        turns = self._direction and (step.cell[0] == self.cell[0]) != (self._direction[0] == 0)
+        if (turns and self._ticks_stood < self._turn_ticks) or step.cell in self._mishaps.blocked:
+            return False
+        if self._delay_left is None:
+            self._delay_left = self._mishaps.delay()
+        self._delay_left -= 1
+        return self._delay_left < 0
+
+    def _drain(self, energy_j: float) -> None:
+        if self.battery_j is not None:
+            self.battery_j -= self.drain_factor * energy_j
+            if self.battery_j < 0:
+                self.battery_j, self._is_flat = 0.0, True
+
+    def _charge(self, tick: int) -> None:
+        battery = self._scenario.battery
+        if not battery or self.battery_j is None or self._scenario.warehouse.kind(self.cell) != CHARGER:
+            raise RunError(f"{self.id} cannot charge in {list(self.cell)} at tick {tick}")
+        gained_j = battery.charge_j_per_s * self._scenario.tick_s
+        self.battery_j = min(battery.capacity_j, self.battery_j + gained_j)
+        goes_on = self._charges and self._charges[-1].end == tick
+        self._charges.append(Charge(self._charges.pop().start if goes_on else tick, tick + 1))
 
     def _begin(self, step: Step, tick: int) -> None:
         is_move = step.kind is StepKind.MOVE
@@ -110,6 +166,8 @@ class SimulatedAgv:
 
     def _move(self, cell: Cell) -> None:
         self._moves[self._load] += 1
+        self._drain(self._scenario.move_j(self._load))
+        self._delay_left = None
         self._direction = (cell[0] - self.cell[0], cell[1] - self.cell[1])
         self._ticks_stood = 0
         self.cell = cell
@@ -117,7 +175,7 @@ class SimulatedAgv:
     def _finish(self) -> None:
         step = self._steps.popleft()
         self._steps_done += 1
-        self._ticks_left = None
+        self._ticks_left, self._keeps_step = None, False
         if step.kind is StepKind.PICK:
             self._load = Load.RETURNING
         elif step.kind is StepKind.RELEASE:

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from rmfs_fleet.execution.errors import RunError
-from rmfs_fleet.execution.steps import AgvState, Steps
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.execution.steps import FleetCommand, FleetReport, Steps
 from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.simulation.agv import SimulatedAgv
+from rmfs_fleet.simulation.disturbances import Mishaps
 
 
 class Pose(NamedTuple):
@@ -22,39 +22,41 @@ class Pose(NamedTuple):
     speed_m_per_s: float
 
 
-def require_simulable(scenario: Scenario) -> None:
-    """Refuse what the simulator would otherwise leave out in silence."""
-    if scenario.disturbances != Disturbances():
-        raise InputError("disturbances are not simulated yet; remove that key to run without them")
-    if scenario.battery:
-        raise InputError("batteries are not simulated yet; remove `battery` to run without them")
-
-
 class SimulatedFleet:
-    def __init__(self, scenario: Scenario) -> None:
-        require_simulable(scenario)
+    def __init__(self, scenario: Scenario, seed: int = 0) -> None:
         self.tick = 0
+        self.mishaps = Mishaps(scenario, seed)
+        self.mishaps.advance_to(0)
+        self.agvs = {agv.id: SimulatedAgv(scenario, agv, self.mishaps) for agv in scenario.agvs}
         self._scenario = scenario
-        self._agvs = {agv.id: SimulatedAgv(scenario, agv) for agv in scenario.agvs}
+        self._in_lock_step = scenario.disturbances == Disturbances()
 
-    def states(self) -> list[AgvState]:
-        return [agv.state() for agv in self._agvs.values()]
+    def report(self) -> FleetReport:
+        states = tuple(agv.state() for agv in self.agvs.values())
+        return FleetReport(self.tick, states, self.mishaps.blocked, self._in_lock_step)
 
-    def advance(self, commands: Iterable[Steps]) -> None:
-        """Hand out the commands and run one tick. Raises `RunError` on a collision."""
+    def receive(self, commands: Iterable[Steps]) -> None:
         for command in commands:
-            if agv := self._agvs.get(command.agv):
+            if agv := self.agvs.get(command.agv):
                 agv.receive(command)
-        for agv in self._agvs.values():
+
+    def advance(self) -> None:
+        """Run one tick. Raises `RunError` on a collision."""
+        for agv in self.agvs.values():
             agv.advance(self.tick)
         self.tick += 1
+        self.mishaps.advance_to(self.tick)
         self._require_no_collision()
+
+    def is_over(self, command: FleetCommand) -> bool:
+        """Whether all is done, or nothing more can be."""
+        return command.is_finished or (command.is_stalled and not self.mishaps.may_clear)
 
     def poses(self, fraction: float = 1.0) -> list[Pose]:
         """The poses at some fraction of the way through the last tick."""
         centre = self._scenario.warehouse.centre
         poses = []
-        for agv in self._agvs.values():
+        for agv in self.agvs.values():
             (x0, y0), (x1, y1) = centre(agv.previous_cell), centre(agv.cell)
             x, y = x0 + fraction * (x1 - x0), y0 + fraction * (y1 - y0)
             speed = 0.0 if agv.cell == agv.previous_cell else self._scenario.speed_m_per_s
@@ -63,14 +65,17 @@ class SimulatedFleet:
 
     def run(self) -> Run:
         """What has happened, by the AGVs' own accounts."""
-        routes = tuple(agv.route() for agv in self._agvs.values())
+        routes = tuple(agv.route() for agv in self.agvs.values())
         times_s = [(len(route.path) - 1) * self._scenario.tick_s for route in routes]
-        return Run(Objectives.of(times_s, [agv.energy_j for agv in self._agvs.values()]), routes)
+        return Run(Objectives.of(times_s, [agv.energy_j for agv in self.agvs.values()]), routes)
 
     def _require_no_collision(self) -> None:
-        came_from = {agv.previous_cell: agv for agv in self._agvs.values()}
+        came_from = {agv.previous_cell: agv for agv in self.agvs.values()}
         holders: dict[Cell, SimulatedAgv] = {}
-        for agv in self._agvs.values():
+        carriers: dict[Cell, SimulatedAgv] = {}
+        for agv in self.agvs.values():
+            if agv.pod and (other := carriers.setdefault(agv.pod, agv)) is not agv:
+                raise self._collision(f"{other.id} and {agv.id} both lift the pod {list(agv.pod)}")
             if (other := holders.setdefault(agv.cell, agv)) is not agv:
                 raise self._collision(f"{other.id} and {agv.id} are both in {list(agv.cell)}")
             other = came_from.get(agv.cell, agv)

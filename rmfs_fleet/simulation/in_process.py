@@ -1,25 +1,87 @@
-"""The executor and the simulator joined by plain calls, in place of ROS."""
+"""The managers and the simulator joined by plain calls, in place of ROS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
+from pathlib import Path
 
-from rmfs_fleet.execution.executor import Executor
-from rmfs_fleet.execution.steps import steps_of
-from rmfs_fleet.model.plan import Run
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.arbitration.arbiter import Arbiter
+from rmfs_fleet.dispatch.dispatcher import Dispatcher
+from rmfs_fleet.execution.controller import Controller
+from rmfs_fleet.execution.rounds import FleetView, Missions, Revision
+from rmfs_fleet.execution.steps import FleetCommand, FleetReport
+from rmfs_fleet.journal.floor import FloorJournal
+from rmfs_fleet.journal.tasks import TaskJournal
+from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.errors import NoPlanError
+from rmfs_fleet.model.plan import Assignment, Run
+from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
+from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.replanning.replanner import Replanner
 from rmfs_fleet.simulation.fleet import SimulatedFleet
+
+Search = Callable[[Scenario], Assignment]
+
+
+class Managers(ExitStack):
+    """Allocator, planner, arbiter and executor. `search` allocates the first batch."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: Settings,
+        search: Search,
+        state: Path | None = None,
+        feed: Iterable[Task] | None = None,
+    ) -> None:
+        super().__init__()
+        scenario = replace(scenario, disturbances=Disturbances())
+        tasks = self.enter_context(closing(TaskJournal(state, scenario)))
+        floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
+        self.dispatcher = Dispatcher(scenario, tasks, settings.allocator == "greedy", feed)
+        self.planner = Replanner(scenario, settings.router)
+        self.arbiter = Arbiter(scenario, settings.rule, settings.router)
+        self.controller = Controller(scenario, journal=floor)
+        self.settled: list[Resolution] = []
+        self._search: Search | None = search
+
+    def answer(self, report: FleetReport) -> FleetCommand:
+        self.controller.take_report(report)
+        while view := self.controller.view():
+            revision = self._revise(self._dispatch(view))
+            self.settled += revision.resolutions
+            if command := self.controller.take_revision(revision):
+                return command
+        return self.controller.command()
+
+    def _dispatch(self, view: FleetView) -> Missions:
+        search, self._search = self._search, None
+        if search and (batch := self.dispatcher.first_batch(view)):
+            # A live fleet needs no plan to start from.
+            is_live = view.is_live or self.dispatcher.needs_live()
+            with suppress(*[NoPlanError] * is_live):
+                self.dispatcher.follow(search(batch))
+        return self.dispatcher.answer(view)
+
+    def _revise(self, missions: Missions) -> Revision:
+        questions = self.planner.answer(missions)
+        try:
+            conflict = next(questions)
+            while True:
+                conflict = questions.send(self.arbiter.decide(conflict))
+        except StopIteration as answer:
+            revision: Revision = answer.value
+            return revision
 
 
 def simulate(
-    scenario: Scenario, plan: Run, on_progress: Callable[[float, str], None] | None = None
+    fleet: SimulatedFleet, managers: Managers, after_tick: Callable[[], None] = lambda: None
 ) -> Run:
-    """Drive a plan, and return what happened with the plan's conflicts. Raises `RunError`."""
-    executor = Executor(scenario, [steps_of(route) for route in plan.routes])
-    fleet = SimulatedFleet(scenario)
-    while True:
-        commands = executor.update(fleet.tick, fleet.states())
-        if on_progress:
-            on_progress(*executor.progress())
-        if executor.finished:
-            return replace(fleet.run(), conflicts=plan.conflicts)
-        fleet.advance(commands)
+    """Run until all is done or nothing more can be, and return what happened."""
+    while not fleet.is_over(command := managers.answer(fleet.report())):
+        fleet.receive(command.commands)
+        fleet.advance()
+        after_tick()
+    submitted, withdrawn = managers.dispatcher.book.changes()
+    conflicts = tuple(managers.settled)
+    return replace(fleet.run(), conflicts=conflicts, submitted=submitted, withdrawn=withdrawn)

@@ -1,0 +1,81 @@
+"""Sharing the chargers: the emptiest AGV first, and none kept from one in greater need."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from rmfs_fleet.dispatch.drain import FULL
+from rmfs_fleet.dispatch.reach import Reach
+from rmfs_fleet.execution.rounds import FleetView
+from rmfs_fleet.execution.steps import CHARGE_TICKS, StepKind
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.routing.distances import UNREACHABLE
+
+LOW = 0.2
+"""Below this an AGV takes no task while there is a charger."""
+TOP_UP = 0.45
+"""Below this an idle AGV uses a free charger."""
+ENOUGH = 0.8
+"""From here on a charging AGV may be called away."""
+
+_NEEDIER_BY = 0.25
+_DEAD_AFTER_TICKS = 3 * CHARGE_TICKS
+_SHUNNED_TICKS = 300
+
+
+@dataclass
+class _Booking:
+    charger: Cell
+    level: float
+    last_gain: int
+
+
+class Charging:
+    """AGVs are numbered as in the view."""
+
+    def __init__(self, reach: Reach) -> None:
+        self._reach = reach
+        self._bookings: dict[int, _Booking] = {}
+        self._dead_until: dict[Cell, int] = {}
+
+    def charger_of(self, agv: int) -> Cell | None:
+        booking = self._bookings.get(agv)
+        return booking.charger if booking else None
+
+    def release(self, agv: int) -> None:
+        self._bookings.pop(agv, None)
+
+    def review(self, view: FleetView, levels: Sequence[float]) -> None:
+        """Free the chargers of AGVs that are full, cannot get there, or gain nothing."""
+        for number, booking in list(self._bookings.items()):
+            agv = view.agvs[number]
+            is_plugged_in = bool(agv.granted) and agv.granted[0].kind is StepKind.CHARGE
+            if levels[number] > booking.level or not is_plugged_in:
+                booking.last_gain = view.tick
+            booking.level = levels[number]
+            if view.tick - booking.last_gain > _DEAD_AFTER_TICKS:
+                self._dead_until[booking.charger] = view.tick + _SHUNNED_TICKS
+            moves = self._moves(view, number, booking.charger)
+            if levels[number] >= FULL or agv.down or moves >= UNREACHABLE:
+                self.release(number)
+
+    def share(self, view: FleetView, levels: Sequence[float], wishes: Mapping[int, bool]) -> None:
+        """Book chargers for the AGVs in `wishes`; True for one that cannot do without."""
+        for number in sorted(wishes.keys() - self._bookings.keys(), key=levels.__getitem__):
+            holders = {booking.charger: agv for agv, booking in self._bookings.items()}
+            options = []
+            for charger in self._reach.chargers:
+                holder, moves = holders.get(charger), self._moves(view, number, charger)
+                may_take = holder is None or (
+                    wishes[number] and levels[holder] > levels[number] + _NEEDIER_BY
+                )
+                if may_take and moves < UNREACHABLE:
+                    options.append((holder is not None, moves, charger))
+            if options:
+                charger = min(options)[-1]
+                self.release(holders.get(charger, number))
+                self._bookings[number] = _Booking(charger, levels[number], view.tick)
+
+    def _moves(self, view: FleetView, agv: int, charger: Cell) -> int:
+        if view.tick < self._dead_until.get(charger, 0):
+            return UNREACHABLE
+        return int(self._reach.moves([view.agvs[agv].end_cell], charger)[0])

@@ -1,0 +1,123 @@
+"""Giving the waiting tasks to free AGVs. It is done anew every tick, until a lift is near."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import compress, islice
+
+import numpy as np
+
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.dispatch.drain import Drain
+from rmfs_fleet.dispatch.matching import Options, least_total_wait, nearest_free
+from rmfs_fleet.dispatch.round import Round
+from rmfs_fleet.journal.tasks import Entry
+from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.routing.distances import UNREACHABLE
+
+URGENCY_S = 3600.0
+"""An urgent task counts as this much older. It is finite, so urgent work starves nothing."""
+
+_CANDIDATES = 48
+_STEADINESS = 6
+_PLANNED_FAVOUR = 60
+_SHUN_TICKS = 20
+
+
+def ranking_s(entry: Entry) -> float:
+    return entry.task.at_s - URGENCY_S * entry.is_urgent
+
+
+class Handout:
+    def __init__(self, drain: Drain, tick_s: float, is_greedy: bool) -> None:
+        self._drain, self._tick_s = drain, tick_s
+        self._match = nearest_free if is_greedy else least_total_wait
+        self._shunned: dict[int, tuple[str, int]] = {}
+        self._planned: dict[int, list[str]] = {}
+
+    def follow(self, queues: Sequence[Sequence[str]]) -> None:
+        """Prefer the order that a search over the first batch found."""
+        self._planned = {number: list(reversed(queue)) for number, queue in enumerate(queues)}
+
+    def give_out(self, this: Round, rows: list[int], last_tasks: Sequence[Task | None]) -> None:
+        """Match the AGVs in `rows`, which are free or soon will be."""
+        view = this.view
+        for number in rows:
+            if view.agvs[number].is_stuck and (task := last_tasks[number]):
+                self._shunned[number] = (task.id, view.tick + _SHUN_TICKS)
+        entries, moves = self._possible_tasks(this, rows)
+        ends = [view.agvs[number].busy_until - view.tick for number in rows]
+        busy = np.maximum(1, ends) * np.array([number in this.tasks for number in rows])
+        if busy.all() or not entries:
+            return
+        columns = {entry.task.id: column for column, entry in enumerate(entries)}
+        favour = np.zeros(moves.shape)
+        for row, number in enumerate(rows):
+            shunned, until = self._shunned.get(number, ("", 0))
+            if view.tick < until and shunned in columns:
+                moves[row, columns[shunned]] = np.inf
+            if (last := last_tasks[number]) and last.id in columns:
+                favour[row, columns[last.id]] += _STEADINESS
+            if number in self._planned and self._planned[number][-1] in columns:
+                favour[row, columns[self._planned[number][-1]]] += _PLANNED_FAVOUR
+        ages = view.tick - np.array([ranking_s(entry) for entry in entries]) / self._tick_s
+        for row, column in self._match(Options(moves, busy, ages, favour)).items():
+            if not busy[row]:
+                this.give(rows[row], entries[column].task)
+
+    def _possible_tasks(self, this: Round, rows: list[int]) -> tuple[list[Entry], Array]:
+        """The first few tasks that are not blocked, and each row's moves to them."""
+        wanted = max(_CANDIDATES, 2 * len(rows)) + len(self._planned)
+        candidates = self._candidates(this)
+        entries: list[Entry] = []
+        tables = [np.empty((len(rows), 0))]
+        while batch := list(islice(candidates, wanted - len(entries))):
+            moves = self._moves_to(this, [entry.task for entry in batch], rows)
+            is_possible = [entry.task.id not in this.blocked for entry in batch]
+            entries += compress(batch, is_possible)
+            tables.append(moves[:, is_possible])
+        return entries, np.hstack(tables)
+
+    def _candidates(self, this: Round) -> Iterator[Entry]:
+        """The waiting tasks, one for each free pod: those planned next, then by urgency and age."""
+        for number, queue in list(self._planned.items()):
+            while queue and (queue[-1] not in this.orders or queue[-1] in this.holders):
+                queue.pop()
+            if not queue:
+                del self._planned[number]
+        heads = [this.orders[queue[-1]] for queue in self._planned.values()]
+        ranked = [(ranking_s(each), n, each) for n, each in enumerate(this.orders.values())]
+        heapq.heapify(ranked)
+        pods = set(this.pods_in_use)
+        while heads or ranked:
+            is_urgent_next = bool(ranked) and ranked[0][-1].is_urgent
+            entry = heads.pop() if heads and not is_urgent_next else heapq.heappop(ranked)[-1]
+            task = entry.task
+            if task.id in this.holders or task.pod in pods:
+                continue
+            if reason := this.obstruction(task):
+                this.blocked[task.id] = reason
+            else:
+                pods.add(task.pod)
+                yield entry
+
+    def _moves_to(self, this: Round, tasks: list[Task], rows: list[int]) -> Array:
+        """Infinite where an AGV cannot get to a pod or afford its task. Notes what none can do."""
+        agvs, drain = this.view.agvs, self._drain
+        cells = [this.tasks[n].pod if n in this.tasks else agv.end_cell for n, agv in enumerate(agvs)]
+        moves = this.reach.table(cells, [task.pod for task in tasks])
+        to_station, to_refuge = np.array([this.reach.trip(t.pod, t.station) for t in tasks]).T
+        can_go = (moves < UNREACHABLE) & np.array([[not (agv.down or agv.is_out)] for agv in agvs])
+        can_afford = drain.task_j(moves, to_station, to_refuge) <= drain.spare_j(this.view)[:, None]
+        could_afford = can_afford
+        if this.reach.chargers:
+            from_charger_j = drain.task_j(to_refuge, to_station, to_refuge)
+            could_afford = can_afford | (from_charger_j <= drain.full_j()[:, None])
+        for column in np.flatnonzero(~(can_go & could_afford).any(axis=0)):
+            this.blocked[tasks[column].id] = (
+                "no AGV can hold the charge that it needs"
+                if can_go[:, column].any()
+                else "no working AGV can get to its pod"
+            )
+        is_too_weak = (can_go & could_afford & ~can_afford).any(axis=1)
+        this.too_weak.update(number for number in rows if is_too_weak[number])
+        return np.where(can_go & can_afford, moves, np.inf)[rows]

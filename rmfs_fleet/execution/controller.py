@@ -1,0 +1,253 @@
+"""The executor's part in each round: believing reports, recalling steps, and granting new ones."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import replace
+
+from rmfs_fleet.execution.executor import CELLS_AHEAD, Executor
+from rmfs_fleet.execution.health import Health
+from rmfs_fleet.execution.rounds import NO_PLAN, AgvView, Clearance, FleetView, Revision
+from rmfs_fleet.execution.site import Site
+from rmfs_fleet.execution.steps import FleetCommand, FleetReport, Step, StepKind
+from rmfs_fleet.execution.track import Track
+from rmfs_fleet.journal.database import JournalError
+from rmfs_fleet.journal.floor import FloorJournal
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import POD, Cell
+
+_STALLED_AFTER_TICKS = 60
+
+
+class Controller:
+    """Call `take_report`, then `view`, then `take_revision` with the planner's answer.
+
+    If no answer comes, `command` keeps the AGVs on their routes. Views are numbered from
+    `first_view`, which must differ from the numbers of any earlier controller of this fleet.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        cells_ahead: int = CELLS_AHEAD,
+        journal: FloorJournal | None = None,
+        first_view: int = NO_PLAN + 1,
+    ) -> None:
+        self._scenario, self._journal = scenario, journal
+        self._executor, self._health = Executor(scenario, cells_ahead), Health(scenario)
+        self._tracks = self._executor.tracks
+        self._lookahead = cells_ahead + 3
+        self._view_ids = itertools.count(first_view)
+        # Revisions are void once anything was granted or recalled after their view.
+        self._valid_views: set[int] = set()
+        self._report: FleetReport | None = None
+        self._down: dict[str, str] = {}
+        self._plan, self._clearance, self._stuck = NO_PLAN, Clearance(), frozenset[str]()
+        self._busy_until: dict[str, int] = {}
+        self._unknown = set(self._tracks)
+        self._disk_trouble = ""
+        self._last_active = 0
+        self.is_live = False
+        self.site = journal.read_site() if journal else Site()
+        for state, granted in journal.read_agvs() if journal else ():
+            self._tracks[state.agv].state = state
+            self._tracks[state.agv].granted.extend(granted)
+            self._unknown.discard(state.agv)
+        self._is_resumed = len(self._unknown) < len(self._tracks)
+
+    @property
+    def unknown_agvs(self) -> list[str]:
+        """Nothing moves while any AGV might be anywhere."""
+        return sorted(self._unknown)
+
+    def set_closed(self, cells: Iterable[Cell], closed: bool) -> None:
+        cells = frozenset(cells)
+        for cell in cells:
+            if not self._scenario.warehouse.contains(cell):
+                raise InputError(f"{list(cell)} is outside the grid")
+        before = self.site.closed
+        self._order(replace(self.site, closed=before | cells if closed else before - cells))
+
+    def set_paused(self, paused: bool) -> None:
+        self._order(replace(self.site, is_paused=paused))
+
+    def set_in_service(self, agv: str, in_service: bool) -> None:
+        if agv not in self._tracks:
+            raise InputError(f"there is no AGV {agv[:200]!r}")
+        out = self.site.out_of_service
+        self._order(replace(self.site, out_of_service=out - {agv} if in_service else out | {agv}))
+
+    def take_report(self, report: FleetReport) -> bool:
+        """False for a report that is late or repeated. Unknown AGVs in it are ignored."""
+        if self._report and report.tick <= self._report.tick:
+            return False
+        if self._report is None:
+            self._begin(report)
+        self._report = report
+        for state in report.states:
+            track = self._tracks.get(state.agv)
+            cells = [state.cell, *(step.cell for step in state.kept)]
+            if track is None or not all(map(self._scenario.warehouse.contains, cells)):
+                continue
+            self._health.heard_at[state.agv] = report.tick
+            was_recalled = track.is_recalled
+            if self._executor.take_report(state, report.tick):
+                self._go_live()
+                track.recall = max(track.recall, state.recall)
+                self._recall(track)
+            elif was_recalled and not track.is_recalled:
+                self._make_room_for(track)
+            if not track.is_recalled:
+                self._unknown.discard(state.agv)
+        self._check_health(report.tick)
+        return True
+
+    def view(self) -> FleetView | None:
+        """None until every AGV's place is known."""
+        if self._report is None or self._unknown:
+            return None
+        view_id = next(self._view_ids)
+        self._valid_views.add(view_id)
+        return FleetView(
+            id=view_id,
+            tick=self._report.tick,
+            agvs=tuple(map(self._view_of, self._tracks.values())),
+            plan=self._plan,
+            is_live=self.is_live,
+            closed=self._closed(),
+            hold=self._hold(),
+            cleared=self._clearance.tasks,
+        )
+
+    def take_revision(self, revision: Revision) -> FleetCommand | None:
+        """The command that follows, or None if the planner must first see a new view."""
+        if revision.view not in self._valid_views:
+            return self.command() if self.is_live else None
+        if not self.is_live and (revision.clearance.needs_live or self.site != Site()):
+            self._go_live()
+            return None
+        self._valid_views.clear()
+        self._clearance, self._stuck = revision.clearance, revision.stuck
+        if revision.routes:
+            self._executor.follow(revision.routes)
+            self._plan = revision.view
+            self._busy_until = {
+                route.agv: max((s.start for s in route.steps if s.task), default=0)
+                for route in revision.routes
+            }
+        return self.command()
+
+    def command(self) -> FleetCommand:
+        tick = self._report.tick if self._report else 0
+        closed = self._closed()
+        for track in self._tracks.values():
+            if any(s.kind is StepKind.MOVE and s.cell in closed for s in track.granted):
+                self._recall(track)
+        if not self._hold():
+            before = [track.next_step for track in self._tracks.values()]
+            self._executor.grant(tick, lambda track, step: self._permits(track, step, closed))
+            if before != [track.next_step for track in self._tracks.values()]:
+                self._valid_views.clear()
+        commands = self._executor.commands() if self._write_down() else ()
+        if not self.is_live and not self._disk_trouble:
+            self._executor.require_no_deadlock(tick)
+        if any(track.granted and not track.is_recalled for track in self._tracks.values()):
+            self._last_active = tick
+        is_stalled = (
+            self._clearance.is_closing
+            and tick > self._last_active + _STALLED_AFTER_TICKS
+            and not (self._hold() or self.site.closed or self.site.out_of_service)
+            and not any(t.waiting and t.waiting[0].start > tick for t in self._tracks.values())
+        )
+        return FleetCommand(tick, commands, self.is_live, self._clearance.is_finished, is_stalled)
+
+    def _begin(self, first: FleetReport) -> None:
+        is_resumed = self._is_resumed or first.tick > 0
+        if is_resumed or not first.in_lock_step:
+            self._go_live()
+        if is_resumed:
+            # An earlier executor's grants may still be on their way.
+            seen = {state.agv: state.recall for state in first.states}
+            for track in self._tracks.values():
+                track.recall = seen.get(track.agv, track.state.recall + 1)
+                self._recall(track)
+
+    def _go_live(self) -> None:
+        if not self.is_live:
+            self.is_live, self._plan = True, NO_PLAN
+            self._executor.leave_lock_step()
+            self._valid_views.clear()
+
+    def _recall(self, track: Track) -> None:
+        if not track.is_recalled:
+            self._executor.recall(track)
+            self._valid_views.clear()
+
+    def _make_room_for(self, track: Track) -> None:
+        """An AGV that rejoins may have been carried to a cell that is granted to another."""
+        self._valid_views.clear()
+        for other in self._tracks.values():
+            if other is not track and any(s.cell == track.state.cell for s in other.granted):
+                self._recall(other)
+
+    def _check_health(self, tick: int) -> None:
+        for agv, track in self._tracks.items():
+            trouble = "" if agv in self._unknown else self._health.trouble(track, tick)
+            if trouble and not self._down.get(agv):
+                self._go_live()
+                self._recall(track)
+            self._down[agv] = trouble
+        if self._report and self._report.blocked:
+            self._go_live()
+
+    def _permits(self, track: Track, step: Step, closed: frozenset[Cell]) -> bool:
+        if step.kind is StepKind.MOVE and step.cell in closed:
+            return False
+        if step.kind is StepKind.LIFT:
+            others = (other for other in self._tracks.values() if other is not track)
+            is_away = self.is_live and any(other.state.pod == step.cell for other in others)
+            return step.task in self._clearance.tasks and not is_away
+        # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
+        if not self._scenario.drive_under_pods and self._scenario.warehouse.kind(step.cell) == POD:
+            return step.task in self._clearance.tasks or self._view_of(track).end_load[1] != ""
+        return True
+
+    def _view_of(self, track: Track) -> AgvView:
+        upcoming = track.upcoming(self._lookahead)
+        if track.waiting and not self._scenario.drive_under_pods:
+            step = track.waiting[0]
+            if step.task and self._scenario.warehouse.kind(step.cell) == POD:
+                upcoming = (step.task, *upcoming)
+        return AgvView(
+            state=track.state,
+            granted=tuple(track.granted),
+            since=track.since,
+            waiting=len(track.waiting),
+            busy_until=self._busy_until.get(track.agv, 0),
+            upcoming=upcoming,
+            down=self._down.get(track.agv) or ("stopping" if track.is_recalled else ""),
+            is_out=track.agv in self.site.out_of_service,
+            is_stuck=track.agv in self._stuck,
+        )
+
+    def _closed(self) -> frozenset[Cell]:
+        blocked = self._report.blocked if self._report else ()
+        return self.site.closed.union(filter(self._scenario.warehouse.contains, blocked))
+
+    def _hold(self) -> str:
+        return "the fleet is paused" if self.site.is_paused else self._disk_trouble
+
+    def _order(self, site: Site) -> None:
+        if self._journal:
+            self._journal.write_site(site)
+        self.site = site
+
+    def _write_down(self) -> bool:
+        """A grant is in the journal before it is sent, so a restart knows of every held cell."""
+        self._disk_trouble = ""
+        try:
+            if self._journal and not self._unknown:
+                self._journal.write_agvs((t.state, tuple(t.granted)) for t in self._tracks.values())
+        except JournalError as error:
+            self._disk_trouble = str(error)
+        return not self._disk_trouble

@@ -1,0 +1,135 @@
+"""What the managers tell each other. Each tick is one round:
+
+    executor -FleetView-> allocator -Missions-> planner -Revision-> executor
+
+Every message is complete in itself, so a manager that restarts joins at the next round.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.plan import Assignment
+from rmfs_fleet.model.scenario import Load, Task
+from rmfs_fleet.model.warehouse import Cell
+
+NO_PLAN = 0
+_LOAD_AFTER = {StepKind.LIFT: Load.LOADED, StepKind.PICK: Load.RETURNING, StepKind.RELEASE: Load.EMPTY}
+
+
+@dataclass(frozen=True)
+class AgvView:
+    """An AGV as the executor sees it.
+
+    It has been at its first granted step `since` that tick. Its route has `waiting` more steps,
+    whose work ends at `busy_until`. It is about to take up the tasks in `upcoming`. `down` says
+    why it cannot be moved, `is_out` that it is to get no tasks, and `is_stuck` that the planner
+    found no way for its mission.
+    """
+
+    state: AgvState
+    granted: tuple[Step, ...] = ()
+    since: int = 0
+    waiting: int = 0
+    busy_until: int = 0
+    upcoming: tuple[str, ...] = ()
+    down: str = ""
+    is_out: bool = False
+    is_stuck: bool = False
+
+    @property
+    def id(self) -> str:
+        return self.state.agv
+
+    @property
+    def end_cell(self) -> Cell:
+        """Where the granted steps end. All planning starts from there."""
+        return self.granted[-1].cell if self.granted else self.state.cell
+
+    @property
+    def next_step(self) -> int:
+        return self.state.steps_done + len(self.granted)
+
+    @cached_property
+    def end_load(self) -> tuple[Load, str]:
+        """Its load once the granted steps are done, and the task of the pod that it then has."""
+        load, task = self.state.load, self.state.task
+        for step in self.granted:
+            if step.kind in _LOAD_AFTER:
+                load, task = _LOAD_AFTER[step.kind], step.task
+        return load, "" if load is Load.EMPTY else task
+
+
+@dataclass(frozen=True)
+class FleetView:
+    """`plan` is the id of the view that the routes in force were made for, or `NO_PLAN`.
+
+    Until the fleet `is_live`, it drives one batch plan exactly. `hold` says why nothing is
+    granted, if so, and `cleared` is the last clearance that the executor received.
+    """
+
+    id: int
+    tick: int
+    agvs: tuple[AgvView, ...]
+    plan: int = NO_PLAN
+    is_live: bool = False
+    closed: frozenset[Cell] = frozenset()
+    hold: str = ""
+    cleared: frozenset[str] = frozenset()
+
+    @cached_property
+    def obstacles(self) -> frozenset[Cell]:
+        """The cells that no route may use. An AGV that is in a closed cell may still leave it."""
+        cells = set(self.closed)
+        for agv in self.agvs:
+            if agv.down:
+                cells.update([agv.state.cell, *(step.cell for step in agv.granted)])
+            else:
+                cells.discard(agv.end_cell)
+        return frozenset(cells)
+
+
+@dataclass(frozen=True)
+class Mission:
+    """What an AGV is to do after its granted steps: a task, or go to `target`, or stay."""
+
+    task: Task | None = None
+    target: Cell | None = None
+    charges: bool = False
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """The allocator's word to the executor, which the planner passes on.
+
+    No pod is lifted but for one of these `tasks`, and they can no longer be cancelled. The fleet
+    `needs_live` once the batch plan is out of date. `is_closing` means that no more orders are
+    due, and `is_finished` that all are served and every AGV is home.
+    """
+
+    tasks: frozenset[str] = frozenset()
+    needs_live: bool = False
+    is_closing: bool = False
+    is_finished: bool = False
+
+
+@dataclass(frozen=True)
+class Missions:
+    """A live fleet gets a mission for each AGV of the view. Otherwise it first gets a `batch`."""
+
+    view: FleetView
+    clearance: Clearance
+    missions: tuple[Mission, ...] = ()
+    batch: Assignment | None = None
+
+
+@dataclass(frozen=True)
+class Revision:
+    """The answer to a view. `routes` replace every AGV's waiting steps; none means no change."""
+
+    view: int
+    clearance: Clearance
+    routes: tuple[Steps, ...] = ()
+    stuck: frozenset[str] = frozenset()
+    resolutions: tuple[Resolution, ...] = ()

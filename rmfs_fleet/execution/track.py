@@ -1,0 +1,40 @@
+"""One AGV's way through its route. A step is waiting, then granted, then forgotten."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from itertools import islice
+
+from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
+
+
+@dataclass
+class Track:
+    """`state` is the last report that was believed. During a recall, nothing is granted."""
+
+    state: AgvState
+    waiting: deque[Step] = field(default_factory=deque)
+    granted: deque[Step] = field(default_factory=deque)
+    since: int = 0
+    recall: int = 0
+    is_recalled: bool = False
+
+    @property
+    def agv(self) -> str:
+        return self.state.agv
+
+    @property
+    def next_step(self) -> int:
+        return self.state.steps_done + len(self.granted)
+
+    def grant(self, tick: int) -> None:
+        if not self.granted:
+            self.since = tick
+        self.granted.append(self.waiting.popleft())
+
+    def command(self) -> Steps:
+        steps = () if self.is_recalled else tuple(self.granted)
+        return Steps(self.agv, self.state.steps_done, steps, self.recall)
+
+    def upcoming(self, steps: int) -> tuple[str, ...]:
+        """The tasks with a lift among the next waiting steps."""
+        return tuple(s.task for s in islice(self.waiting, steps) if s.kind is StepKind.LIFT)

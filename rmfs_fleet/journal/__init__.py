@@ -1,0 +1,1 @@
+"""What the fleet must not forget when a manager dies, in SQLite."""
