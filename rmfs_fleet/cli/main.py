@@ -13,6 +13,7 @@ from rmfs_fleet.cli.generate import generate
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.plan import plan
 from rmfs_fleet.cli.sim import sim
+from rmfs_fleet.cli.study import study
 from rmfs_fleet.model.errors import InputError, NoPlanError
 
 _FAILED = 1
@@ -28,6 +29,7 @@ app = typer.Typer(
 )
 for _command in (sim, plan, check, generate):
     app.command()(_command)
+app.add_typer(study, name="study")
 
 
 def _show_version(wanted: bool) -> None:
