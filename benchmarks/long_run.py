@@ -2,10 +2,11 @@
 
 usage: long_run.py ALLOCATOR
 
-The minutes are processor time, so a busy machine takes nothing from them.
+The minutes are processor time, so a busy machine takes nothing from them. SIGTERM ends it early.
 """
 
 import json
+import signal
 import sys
 import time
 from pathlib import Path
@@ -21,11 +22,18 @@ SECONDS = 20 * 60
 def main(allocator: str) -> None:
     scenario = load_scenario(SCENARIO)
     allocate(scenario, Settings(allocator=allocator, evaluations=1))
-    end = time.process_time() + SECONDS
+    started, signals = time.process_time(), []
+    signal.signal(signal.SIGTERM, lambda number, _: signals.append(number))
     settings = Settings(allocator=allocator, evaluations=sys.maxsize)
-    found = allocate(scenario, settings, should_stop=lambda: time.process_time() > end)
+    found = allocate(
+        scenario, settings, None, lambda: bool(signals) or time.process_time() > started + SECONDS
+    )
     FOLDER.mkdir(parents=True, exist_ok=True)
-    result = {"evaluations": found.evaluations, "front": [each.objectives for each in found.front]}
+    result = {
+        "seconds": time.process_time() - started,
+        "evaluations": found.evaluations,
+        "front": [candidate.objectives for candidate in found.front],
+    }
     (FOLDER / f"{allocator}.json").write_text(json.dumps(result))
 
 
