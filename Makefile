@@ -28,6 +28,9 @@ test-slow: $(INSTALLED)
 
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/evaluations.py
+	$(BIN)/python benchmarks/routers.py
+	$(BIN)/python benchmarks/rules.py
+	$(BIN)/python benchmarks/allocators.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/*.so

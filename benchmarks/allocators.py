@@ -88,7 +88,8 @@ def long() -> None:
         kept = json.loads((FOLDER / f"{allocator}.json").read_text())
         fronts[allocator] = [api.Objectives(*point) for point in kept["front"]]
         best = min(point.max_time_s for point in fronts[allocator])
-        print(f"{allocator}: {kept['evaluations']:,} evaluations, makespan {best:g} s")
+        effort = f"{kept['seconds']:.0f} s, {kept['evaluations']:,} evaluations"
+        print(f"{allocator}: {effort}, makespan {best:g} s")
     compare("10 s against 20 minutes:", shipped("paper_100x10"), fronts)
 
 

@@ -46,8 +46,10 @@ def allocate(
     return allocation.allocate(scenario, settings, on_progress, should_stop)
 
 
-def route(scenario: Scenario, assignment: Assignment, rule: str = "energy") -> Run:
+def route(
+    scenario: Scenario, assignment: Assignment, rule: str = "energy", router: str = "astar"
+) -> Run:
     """Collision-free routes for an assignment, with conflicts settled by `rule`."""
     require_valid(scenario)
     load_kernels()
-    return planner.route(scenario, assignment, rule)
+    return planner.route(scenario, assignment, rule, router)

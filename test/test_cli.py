@@ -176,3 +176,12 @@ def test_generate_writes_a_file_or_standard_output(tmp_path):
     (tmp_path / "default.yaml").write_text(cli("generate").stdout)
     assert load_scenario(tmp_path / "default.yaml") == generate()
     assert_refused(cli("generate", "--agvs", 0), 2, "AGVs must be from 1")
+
+
+def test_exact_says_that_its_front_is_proven_and_refuses_a_large_scenario(scenario_path, tmp_path):
+    (tmp_path / "tiny.yaml").write_text(
+        "format: 1\ngrid: P.S ...\nagvs: [{id: a, home: [1, 1]}]\ntasks: [{id: t, pod: [0, 0]}]"
+    )
+    result = cli("plan", tmp_path / "tiny.yaml", "--allocator", "exact")
+    assert (result.returncode, "is proven" in result.stdout) == (0, True)
+    assert_refused(cli("plan", scenario_path("paper_36x5"), "--allocator", "exact"), 2, "36 tasks")

@@ -52,12 +52,15 @@ def allocate(
     should_stop: Callable[[], bool] | None = None,
 ) -> Allocation:
     """Search until the budget is spent or `should_stop` says so. Raises `NoPlanError`."""
+    require_suitable(scenario, settings)
     load_allocator(settings.allocator)
     budget = Budget(settings, should_stop)
     if settings.allocator == "exact":
         from rmfs_fleet.allocation.exact import exact_front
 
         found = exact_front(scenario, settings, budget, on_progress)
+        if not found.front:
+            raise NoPlanError(f"no plan was found. {found.summary}")
         allocation = _choose(found.front, found.evaluations, settings, budget)
         return replace(allocation, is_proven=found.is_proven, remark=found.summary)
     search = Search(scenario, settings, budget, on_progress)
@@ -72,6 +75,14 @@ def allocate(
     pairs = zip(search.front.solutions, search.front.objectives(), strict=True)
     front = [_candidate(scenario, *pair) for pair in pairs]
     return _choose(front, search.evaluations, settings, budget)
+
+
+def require_suitable(scenario: Scenario, settings: Settings) -> None:
+    """Refuse a scenario that is too large for the allocator, before anything is compiled."""
+    if settings.allocator == "exact":
+        from rmfs_fleet.allocation.exact import require_small
+
+        require_small(scenario)
 
 
 def _choose(

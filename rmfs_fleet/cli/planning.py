@@ -33,10 +33,11 @@ def search(
 ) -> tuple["Allocation", Run]:
     """With `interruption`, a signal ends the search with its best plan, not the program."""
     with immediate_exit():
-        from rmfs_fleet.allocation import allocate
+        from rmfs_fleet.allocation import allocate, require_suitable
         from rmfs_fleet.allocation.warmup import load_allocator
         from rmfs_fleet.planning.planner import route
 
+        require_suitable(scenario, settings)
         load_allocator(settings.allocator, display.note)
     gc.freeze()  # What is loaded by now stays, so neither the search nor the exit need scan it.
     listening = interruption.listen() if interruption else nullcontext()

@@ -21,9 +21,10 @@ class TaskAllocator(FleetNode):
         self.in_background(self._search, self._publish)
 
     def _search(self) -> "Allocation":
-        from rmfs_fleet.allocation import allocate
+        from rmfs_fleet.allocation import allocate, require_suitable
         from rmfs_fleet.allocation.warmup import load_allocator
 
+        require_suitable(self.scenario, self._settings)
         load_allocator(self._settings.allocator, partial(self.report, msg.Progress.COMPILING, 0.0))
         return allocate(self.scenario, self._settings, self._on_progress)
 

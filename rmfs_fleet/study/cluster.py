@@ -25,7 +25,9 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError as error:
-            raise InputError("--scheduler needs Dask: pip install 'rmfs-fleet[cluster]'") from error
+            raise InputError(
+                "--scheduler needs Dask: pip install '.[cluster]' in a checkout"
+            ) from error
         # Dask logs a traceback for each failure that is reported here in one line.
         for logger in ("distributed", "distributed.client"):
             logging.getLogger(logger).setLevel(logging.CRITICAL)

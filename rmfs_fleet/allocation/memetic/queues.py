@@ -6,7 +6,7 @@ import numpy as np
 
 from rmfs_fleet.allocation.costs import Costs, moves_between
 from rmfs_fleet.allocation.memetic.tours import TOUR, Tours
-from rmfs_fleet.compiled import Array, inlined, kernel
+from rmfs_fleet.compiled import Array, Record, inlined, kernel
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.heap import pop, push
 
@@ -85,6 +85,6 @@ def _serve(costs: Costs, tours: Tours, queues: Queues, task: int, arrival: int) 
 
 
 @inlined
-def _delay(costs: Costs, tour: Array, wait: int, farther: int) -> None:
+def _delay(costs: Costs, tour: Record, wait: int, farther: int) -> None:
     tour.ticks += wait + 2 * farther
     tour.energy_j += wait * costs.wait_j + farther * costs.round_trip_j
