@@ -14,6 +14,7 @@
 
   <!-- The Python libraries come from pip, since rosdep lacks some: see docs/ros.md. -->
   <exec_depend>builtin_interfaces</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>

@@ -22,9 +22,10 @@ class BuildInterfaces(build_ext):
         staged = self.run_cmake()
         (generated,) = staged.glob("**/*-packages/rmfs_fleet")
         package = (SOURCE if self.editable_mode else Path(self.build_lib)) / "rmfs_fleet"
-        shutil.rmtree(package / "msg", ignore_errors=True)
         sources = shutil.ignore_patterns("*.c", "__pycache__")
-        shutil.copytree(generated / "msg", package / "msg", ignore=sources)
+        for kind in ("msg", "srv"):
+            shutil.rmtree(package / kind, ignore_errors=True)
+            shutil.copytree(generated / kind, package / kind, ignore=sources)
         for module in generated.glob("*.so"):
             # Writing over a module in place would crash a node that has it loaded.
             (package / module.name).unlink(missing_ok=True)

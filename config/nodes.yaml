@@ -6,6 +6,7 @@
 
 /**/task_allocator:
   ros__parameters:
+    state: ""  # The folder of the journal. Keep it the same as the executor's.
     allocator: memetic
     rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
     router: astar  # Keep it the same for all three nodes.
@@ -25,10 +26,12 @@
 
 /**/fleet_executor:
   ros__parameters:
+    state: ""
     cells_ahead: 4
 
 /**/agv_simulator:
   ros__parameters:
+    seed: 0  # Decides the delays.
     speed: 1.0  # Or max.
     out: out/run.json
     odom_rate_hz: 20.0

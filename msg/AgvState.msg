@@ -11,3 +11,8 @@ uint8 load         # One of the constants above.
 string task        # The id of the task that it is working on, or empty.
 Cell pod           # The cell of the pod that it carries. Without meaning while it is EMPTY.
 float64 energy_j   # The energy that it has used. A wait counts once the next step begins.
+float64 battery_j  # The charge that it has left, or NaN without a battery.
+string fault       # Why it cannot move, or empty.
+uint64 recall      # The highest recall that it has obeyed.
+Step[] kept        # The steps that it could not give back then, and has yet to finish.
+string[] served    # The ids of its latest tasks: at least four, if it has served as many.

@@ -1,5 +1,8 @@
-# The executor's answer to one FleetState.
+# The executor's answer to a FleetReport.
 
-int64 tick          # The tick of the state that it answers.
-Command[] commands  # One for each AGV that has a granted step left.
-bool finished       # True once every AGV has done all its steps.
+int64 tick                # The tick of the newest report.
+Steps[] commands          # Every step granted and not yet reported done, and every open recall.
+bool is_live              # True once the AGVs need not wait for the next command.
+bool is_finished          # All tasks are served, no more are due, and every AGV is home.
+bool is_stalled           # Work is left, but none can be done until an AGV or a cell comes back.
+Resolution[] resolutions  # The conflicts settled since the last command. Only for the record.

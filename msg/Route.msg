@@ -1,5 +1,5 @@
-# One AGV's planned steps. An AGV's steps are numbered from 0 for as long as it runs.
+# One AGV's whole plan for a batch.
 
-string agv         # The AGV's id.
-uint64 first_step  # The number of the first of these steps.
-Step[] steps       # In order. An AGV drives none of them until a Command grants it.
+string agv   # The AGV's id.
+Cell[] path  # Its cell at each tick.
+Job[] jobs   # Its tasks, in order of service.

@@ -12,6 +12,7 @@ Report = Callable[[float, str], None]
 
 _PLAIN_LINES = 5
 _FAULTS_SHOWN = 20
+_FIGURE_WIDTH = 34
 
 
 def say(text: str) -> None:
@@ -25,8 +26,12 @@ def note(text: str) -> None:
 
 
 def show_objectives(objectives: Objectives) -> None:
-    for name, value in headline_figures(objectives):
-        say(f"{name:<18}{value:>16}")
+    show_figures(headline_figures(objectives))
+
+
+def show_figures(figures: Sequence[tuple[str, str]]) -> None:
+    for name, value in figures:
+        say(f"{name} {value:>{max(0, _FIGURE_WIDTH - len(name) - 1)}}")
 
 
 def show_faults(faults: Sequence[str]) -> None:

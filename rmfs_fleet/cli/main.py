@@ -13,7 +13,10 @@ from rmfs_fleet.cli.generate import generate
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.plan import plan
 from rmfs_fleet.cli.sim import sim
+from rmfs_fleet.cli.site import site
+from rmfs_fleet.cli.status import status
 from rmfs_fleet.cli.study import study
+from rmfs_fleet.cli.submit import submit
 from rmfs_fleet.model.errors import InputError, NoPlanError
 
 _FAILED = 1
@@ -27,8 +30,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (sim, plan, check, generate):
+for _command in (sim, plan, submit, status, check, generate):
     app.command()(_command)
+app.add_typer(site, name="site")
 app.add_typer(study, name="study")
 
 

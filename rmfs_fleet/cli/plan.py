@@ -58,7 +58,10 @@ def plan(
     require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
     interruption = Interruption()
     try:
-        allocation, run = search(scenario, settings, interruption)
+        allocation = search(scenario, settings, interruption)
+        from rmfs_fleet.planning.planner import route
+
+        run = route(scenario, allocation.chosen.assignment, settings.rule, settings.router)
     except (InputError, NoPlanError) as error:
         if interruption.is_requested():
             raise typer.Exit(interruption.exit_status) from error

@@ -10,7 +10,6 @@ from rmfs_fleet.cli import display
 from rmfs_fleet.cli.interrupts import Interruption, immediate_exit
 from rmfs_fleet.formats.files import require_writable
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
 
@@ -30,12 +29,11 @@ def require_outputs(scenario_path: Path, outputs: dict[str, Path | None]) -> Non
 
 def search(
     scenario: Scenario, settings: Settings, interruption: Interruption | None = None
-) -> tuple["Allocation", Run]:
+) -> "Allocation":
     """With `interruption`, a signal ends the search with its best plan, not the program."""
     with immediate_exit():
         from rmfs_fleet.allocation import allocate, require_suitable
         from rmfs_fleet.allocation.warmup import load_allocator
-        from rmfs_fleet.planning.planner import route
 
         require_suitable(scenario, settings)
         load_allocator(settings.allocator, display.note)
@@ -50,4 +48,4 @@ def search(
         )
     if allocation.remark:
         display.say(allocation.remark)
-    return allocation, route(scenario, allocation.chosen.assignment, settings.rule, settings.router)
+    return allocation

@@ -3,16 +3,18 @@
 import math
 import time
 from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.cli.planning import require_outputs, search
+from rmfs_fleet.cli.remote import require_ros
 from rmfs_fleet.execution.errors import RunError
-from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.nodes.parameters import Value, parse
@@ -22,11 +24,6 @@ if TYPE_CHECKING:
     from rmfs_fleet.msg import Progress
 
 _OUT_FOLDER = Path("out")
-_NO_ROS = (
-    "`sim` needs ROS 2, and {missing} is not installed. Install this package with its `ros` extra "
-    '(in a checkout: pip install ".[ros]"), or build it with colcon on your own ROS 2. '
-    "`sim --in-process` and `plan` need no ROS."
-)
 
 
 def sim(
@@ -41,6 +38,10 @@ def sim(
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the same parts without ROS.")
     ] = False,
+    state: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Keep a journal here, and restart managers that die."),
+    ] = None,
     out: options.Out = None,
     picture: options.Picture = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
@@ -58,8 +59,9 @@ def sim(
     from rmfs_fleet.audit import audit
     from rmfs_fleet.formats.record import write_run
     from rmfs_fleet.formats.scenario import default_scenario_path
-    from rmfs_fleet.nodes.preflight import preflight
+    from rmfs_fleet.nodes.preflight import preflight, reserved_journal
     from rmfs_fleet.reporting.picture import draw_routes, picture_format
+    from rmfs_fleet.reporting.service import service_figures
 
     settings = Settings(
         allocator=allocator,
@@ -77,7 +79,7 @@ def sim(
     values |= {"scenario": str(scenario_path), "speed": speed}
     scenario = preflight(values)
     if not in_process:
-        _require_ros()
+        require_ros()
     out = out or _OUT_FOLDER / f"{scenario_path.stem}.json"
     # A device or a pipe has no folder of the user's to put a picture in.
     is_file = out.is_file() or not out.exists()
@@ -85,12 +87,16 @@ def sim(
     picture_format(picture)
     require_outputs(scenario_path, {"--out": out, "--picture": picture})
 
-    display.note(f"Simulating {describe(scenario)}.")
     try:
-        if in_process:
-            run = _run_in_process(scenario, settings, float(parse("speed", speed)))
-        else:
-            run = _run_on_ros(values | {"scenario": str(scenario_path.resolve())})
+        with reserved_journal(state, scenario):
+            display.note(f"Simulating {describe(scenario)}.")
+            if in_process:
+                pace = float(parse("speed", speed))
+                run, left_undone = _run_in_process(scenario, settings, pace, state)
+            else:
+                paths = {"scenario": scenario_path, "state": state}
+                values |= {name: str(path.resolve()) for name, path in paths.items() if path}
+                run, left_undone = _run_on_ros(values)
     except RunError as error:
         display.note(f"error: {error}")
         raise typer.Exit(1) from error
@@ -100,45 +106,58 @@ def sim(
         f"{counted(served, 'task')} served; {counted(len(run.conflicts), 'conflict')} settled."
     )
     display.show_objectives(run.objectives)
+    display.show_figures(service_figures(scenario, run))
     write_run(out, run)
     display.say(f"Run record: {out}")
     draw_routes(scenario, run, picture)
     display.say(f"Picture: {picture}")
+    if left_undone:
+        display.note(f"error: {left_undone}")
+        raise typer.Exit(1)
     if faults := audit(scenario, run):
         display.show_faults(faults)
         display.note("error: this run fails its audit; please report it")
         raise typer.Exit(1)
 
 
-def _require_ros() -> None:
-    try:
-        import rmfs_fleet.nodes.session  # noqa: F401
-    except ModuleNotFoundError as error:
-        raise InputError(_NO_ROS.format(missing=error.name)) from error
+def _run_in_process(
+    scenario: Scenario, settings: Settings, speed: float, state: Path | None
+) -> tuple[Run, str]:
+    with immediate_exit():
+        from rmfs_fleet.nodes.shortfall import shortfall
+        from rmfs_fleet.planning.warmup import load_kernels
+        from rmfs_fleet.simulation.fleet import SimulatedFleet
+        from rmfs_fleet.simulation.in_process import Managers, simulate
 
+        load_kernels(display.note)
 
-def _run_in_process(scenario: Scenario, settings: Settings, speed: float) -> Run:
-    from rmfs_fleet.simulation.in_process import simulate
+    def allocate(batch: Scenario) -> Assignment:
+        return search(batch, settings).chosen.assignment
 
-    _, plan = search(scenario, settings)
-    with display.progress("Driving") as report:
+    with Managers(scenario, settings, allocate, state) as managers, ExitStack() as bars:
 
-        def report_and_pace(fraction: float, text: str) -> None:
-            report(fraction, text)
+        @cache
+        def bar() -> display.Report:
+            """Opened at the first tick, when the search's own bar has closed."""
+            return bars.enter_context(display.progress("Driving"))
+
+        def report_and_pace() -> None:
+            bar()(*managers.dispatcher.progress())
             if speed < math.inf:
                 time.sleep(scenario.tick_s / speed)
 
-        return simulate(scenario, plan, report_and_pace)
+        run = simulate(SimulatedFleet(scenario, settings.seed), managers, report_and_pace)
+        return run, shortfall(scenario, run, managers.dispatcher.status())
 
 
-def _run_on_ros(values: dict[str, Value]) -> Run:
+def _run_on_ros(values: dict[str, Value]) -> tuple[Run, str]:
     from rmfs_fleet.nodes.names import free_namespace
     from rmfs_fleet.nodes.session import run_nodes
 
     with free_namespace() as namespace, _StageDisplay() as stages:
         if namespace != "/":
             display.note(f"Another simulation is running, so this one's topics are in {namespace}.")
-        return run_nodes(values, namespace, stages.show)
+        return run_nodes(values, namespace, stages.show, display.note)
 
 
 class _StageDisplay(ExitStack):

@@ -4,8 +4,9 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from rmfs_fleet import msg
-from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.messages.conflicts import decode_conflict, encode_priority
 from rmfs_fleet.nodes.parameters import settings_of
 
 if TYPE_CHECKING:
@@ -30,5 +31,5 @@ class ConflictArbiter(FleetNode):
         self.in_background(partial(self._decide, message), self._priority.publish)
 
     def _decide(self, message: msg.Conflict) -> msg.Priority:
-        priority = self._arbiter.decide(messages.decode_conflict(message))
-        return messages.encode_priority(priority, message.id)
+        priority = self._arbiter.decide(decode_conflict(message))
+        return encode_priority(priority, message.id)

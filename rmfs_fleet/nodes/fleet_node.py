@@ -1,10 +1,11 @@
-"""What all nodes share: parameters, the scenario, topics, progress and a thread for long work."""
+"""What all nodes share: parameters, the scenario, topics, services, progress and a worker."""
 
 import math
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, NoReturn, TypeVar
@@ -17,9 +18,14 @@ from rclpy.publisher import Publisher
 from rclpy.timer import Timer
 
 from rmfs_fleet.formats.scenario import load_scenario
+from rmfs_fleet.journal.database import JournalError
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.nodes import topics
-from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, parse, scenario_path_of
+from rmfs_fleet.nodes.messages.basics import clipped
+from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, SIMULATOR, parse, scenario_path_of
+from rmfs_fleet.nodes.services import Service
 
 _Result = TypeVar("_Result")
 _PROGRESS_EVERY_S = 0.1
@@ -35,8 +41,10 @@ class FleetNode(Node):
         self.values: dict[str, Any] = {key: self._declare(key) for key in NODES[name]}
         self.scenario_path = scenario_path_of(self.values)
         self.scenario = load_scenario(self.scenario_path)
+        if name != SIMULATOR:
+            self.scenario = replace(self.scenario, disturbances=Disturbances())
         self._progress = self.advertise(topics.PROGRESS)
-        self._last_reported = -math.inf
+        self._last_reported: dict[int, float] = {}
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._results: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._results_ready = self.create_guard_condition(self._take_results)
@@ -48,6 +56,18 @@ class FleetNode(Node):
 
     def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         self.create_subscription(topic.type, topic.name, callback, topic.qos)
+
+    def take_requests(self, service: Service, carry_out: Callable[[Any], str]) -> None:
+        """Answer with the text that `carry_out` returns, or refuse with that of its error."""
+
+        def answer(request: Any, response: Any) -> Any:
+            try:
+                response.accepted, response.message = True, clipped(carry_out(request))
+            except (InputError, JournalError) as error:
+                response.accepted, response.message = False, clipped(str(error))
+            return response
+
+        self.create_service(service.type, service.name, answer)
 
     def every(self, real_seconds: float, callback: Callable[[], None]) -> Timer:
         """A timer that keeps going even if the node is set to use the simulated clock."""
@@ -74,8 +94,8 @@ class FleetNode(Node):
     def report(self, stage: int, fraction: float, text: str) -> None:
         """Publish progress, from either thread. It is thinned out, but for the end of a stage."""
         now = time.monotonic()
-        if fraction >= 1 or now >= self._last_reported + _PROGRESS_EVERY_S:
-            self._last_reported = now
+        if fraction >= 1 or now >= self._last_reported.get(stage, -math.inf) + _PROGRESS_EVERY_S:
+            self._last_reported[stage] = now
             self._post(partial(self._publish_progress, stage, fraction, text))
 
     def _publish_progress(self, stage: int, fraction: float, text: str) -> None:

@@ -8,8 +8,10 @@ from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
-from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.messages.agvs import encode_poses
+from rmfs_fleet.nodes.messages.basics import encode_header
 from rmfs_fleet.nodes.names import ros_name
 from rmfs_fleet.simulation.fleet import Pose
 
@@ -31,9 +33,9 @@ class OdometryPublisher:
         self._tf = node.create_publisher(TFMessage, "/tf", _TF_DEPTH) if TFMessage else None
 
     def publish(self, seconds: float, poses: Sequence[Pose]) -> None:
-        header = messages.encode_header(seconds)
+        header = encode_header(seconds)
         self._clock.publish(Clock(clock=header.stamp))
-        self._poses.publish(messages.encode_poses(header, poses))
+        self._poses.publish(encode_poses(header, poses))
         # A message for each AGV is most of the simulator's work, so none is made unasked.
         for pose in poses:
             if self._odometry[pose.agv].get_subscription_count():

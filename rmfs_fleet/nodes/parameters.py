@@ -30,11 +30,12 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {
     "scenario": Parameter("", "The scenario file. Empty: the paper's warehouse."),
+    "state": Parameter("", "The folder of the journal. Empty: no journal, and no restarts."),
     "allocator": Parameter(_SETTINGS.allocator, f"The search: {', '.join(ALLOCATORS)}."),
     "rule": Parameter(_SETTINGS.rule, f"Who goes first in a conflict: {', '.join(RULES)}."),
     "router": Parameter(_SETTINGS.router, f"How each route is found: {', '.join(ROUTERS)}."),
     "prefer": Parameter(_SETTINGS.prefer, f"The plan to take: {', '.join(PREFERENCES)}."),
-    "seed": Parameter(_SETTINGS.seed, "The same seed and evaluations give the same plan."),
+    "seed": Parameter(_SETTINGS.seed, "Decides the search, and the simulated delays."),
     "seconds": Parameter(0.0, f"Search this long. 0: use evaluations, or {DEFAULT_SECONDS:g} s."),
     "evaluations": Parameter(0, "Search for this many routed assignments. 0: use seconds."),
     "cells_ahead": Parameter(CELLS_AHEAD, "How far ahead cells are granted, given a clearance."),
@@ -45,13 +46,14 @@ PARAMETERS = {
 }
 SIMULATOR = "agv_simulator"
 NODES = {
-    "task_allocator": ("scenario", *vars(_SETTINGS)),
+    "task_allocator": ("scenario", "state", *vars(_SETTINGS)),
     "path_planner": ("scenario", "router"),
     "conflict_arbiter": ("scenario", "rule", "router"),
-    "fleet_executor": ("scenario", "cells_ahead"),
-    SIMULATOR: ("scenario", "speed", "out", "odom_rate_hz"),
+    "fleet_executor": ("scenario", "state", "cells_ahead"),
+    SIMULATOR: ("scenario", "seed", "speed", "out", "odom_rate_hz"),
     "fleet_visualizer": ("scenario", "marker_rate_hz"),
 }
+MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")
 _ABOVE_ZERO = ("cells_ahead", "odom_rate_hz", "marker_rate_hz")
 
 
@@ -91,6 +93,10 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
     from rmfs_fleet.formats.scenario import default_scenario_path
 
     return Path(values.get("scenario") or default_scenario_path())
+
+
+def state_of(values: Mapping[str, Any]) -> Path | None:
+    return Path(values["state"]) if values.get("state") else None
 
 
 def share_of(node: str, values: Mapping[str, Value]) -> dict[str, Value]:

@@ -15,6 +15,7 @@ LAUNCHER_VARIABLE = "RMFS_FLEET_LAUNCHER"
 
 FAILED = 1
 BAD_INPUT = 2
+CRASHED = 3
 _CHECK_EVERY_S = 0.2
 
 
@@ -93,7 +94,7 @@ def _verdict(name: str, error: Exception) -> tuple[int, str]:
         return FAILED, str(error)
     place = traceback.extract_tb(error.__traceback__)[-1]
     cause = f"{type(error).__name__}: {error}"
-    return FAILED, f"{name} crashed at {place.filename}, line {place.lineno}: {cause}"
+    return CRASHED, f"{name} crashed at {place.filename}, line {place.lineno}: {cause}"
 
 
 if __name__ == "__main__":

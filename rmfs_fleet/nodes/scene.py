@@ -2,7 +2,8 @@
 
 import colorsys
 from array import array
-from collections.abc import Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import cache
 
 from geometry_msgs.msg import Point, Vector3
@@ -14,7 +15,7 @@ from rmfs_fleet.execution.steps import AgvState, StepKind, Steps
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import CHARGER, WALL, Cell, Warehouse
-from rmfs_fleet.nodes.messages import encode_header
+from rmfs_fleet.nodes.messages.basics import encode_header
 from rmfs_fleet.simulation.fleet import Pose
 
 _Colour = tuple[float, float, float, float]
@@ -35,12 +36,17 @@ _POD_COLOUR = (0.55, 0.55, 0.55, 0.7)
 _CARRIED_POD_COLOUR = (0.9, 0.62, 0.0, 0.7)
 _STATION_COLOUR = (0.34, 0.71, 0.91, 1.0)
 _CHARGER_COLOUR = (0.94, 0.89, 0.26, 1.0)
+_CLOSED_COLOUR = (0.84, 0.37, 0.0, 0.5)
+_DOWN_COLOUR = (0.1, 0.1, 0.1, 0.8)
 # Sizes and heights are in cells.
 _POD_SIZE, _POD_HEIGHT, _CARRIED_POD_HEIGHT = (0.7, 0.7, 0.8), 0.7, 0.8
 _AGV_SIZE, _AGV_HEIGHT = (0.85, 0.85, 0.25), 0.15
 _PAD_SIZE, _PAD_HEIGHT = (1.0, 1.0, 0.02), 0.01
 _CONFLICT_SIZE, _CONFLICT_HEIGHT = (0.3, 0.3, 0.3), 0.1
 _ROUTE_SIZE, _ROUTE_HEIGHT = (0.1, 0.0, 0.0), 0.04
+_CLOSED_SIZE, _CLOSED_HEIGHT = (1.0, 1.0, 0.3), 0.15
+_DOWN_SIZE, _DOWN_HEIGHT = (0.5, 0.5, 0.5), 1.5
+_CONFLICTS_SHOWN = 100
 _OCCUPIED = 100
 _GOLDEN_TURN = 0.618
 
@@ -67,7 +73,9 @@ class Scene:
         self.states: Sequence[AgvState] = [AgvState(agv.id, 0, agv.home) for agv in scenario.agvs]
         self.poses: Mapping[str, Pose] = {}
         self.routes: Mapping[str, Steps] = {}
-        self.conflicts: Sequence[Resolution] = ()
+        self.conflicts: deque[Resolution] = deque(maxlen=_CONFLICTS_SHOWN)
+        self.closed: Set[Cell] = set()
+        self.down: Set[str] = set()
 
     def draw(self) -> MarkerArray:
         carriers = [state for state in self.states if state.pod]
@@ -76,12 +84,16 @@ class Scene:
         carried = [self._point_at(state, _CARRIED_POD_HEIGHT) for state in carriers]
         stations = self._over(self._warehouse.stations, _PAD_HEIGHT)
         chargers = self._over(self._chargers, _PAD_HEIGHT)
+        closed = self._over(sorted(self.closed), _CLOSED_HEIGHT)
+        down = [self._point_at(s, _DOWN_HEIGHT) for s in self.states if s.agv in self.down]
         return MarkerArray(
             markers=[
                 self._marker("pods", 0, in_place, _POD_SIZE, _POD_COLOUR),
                 self._marker("carried_pods", 0, carried, _POD_SIZE, _CARRIED_POD_COLOUR),
                 self._marker("stations", 0, stations, _PAD_SIZE, _STATION_COLOUR),
                 self._marker("chargers", 0, chargers, _PAD_SIZE, _CHARGER_COLOUR),
+                self._marker("closed", 0, closed, _CLOSED_SIZE, _CLOSED_COLOUR),
+                self._marker("down", 0, down, _DOWN_SIZE, _DOWN_COLOUR, Marker.SPHERE_LIST),
                 *(self._agvs(load) for load in Load),
                 *(self._conflicts(kind) for kind in ConflictKind),
                 *(self._route(number, state) for number, state in enumerate(self.states)),
@@ -100,7 +112,7 @@ class Scene:
     def _route(self, number: int, state: AgvState) -> Marker:
         """The way to the end of the AGV's present task. All of its route would hide the floor."""
         cells = []
-        if route := self.routes.get(state.agv):
+        if state.agv not in self.down and (route := self.routes.get(state.agv)):
             for index in range(max(0, state.steps_done - route.first_step), len(route.steps)):
                 step = route.steps[index]
                 cells.append(step.cell)

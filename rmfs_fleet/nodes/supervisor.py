@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,15 +14,16 @@ import yaml
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.nodes.parameters import SIMULATOR, Value
-from rmfs_fleet.nodes.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
+from rmfs_fleet.nodes.process import BAD_INPUT, CRASHED, FAILED, LAUNCHER_VARIABLE
+from rmfs_fleet.nodes.restarts import Restarts
 
 LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""} | (
     {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
 )
 """The environment in which a simulation can neither reach nor command a robot on the network."""
 
-OWN_TIME_AND_FRAMES = (("/clock", "clock"), ("/tf", "tf"))
-"""Remappings that move the two global topics into a run's namespace."""
+OWN_GLOBAL_TOPICS = (("/clock", "clock"), ("/tf", "tf"), ("/diagnostics", "diagnostics"))
+"""Remappings that move the global topics into a run's namespace."""
 
 _GRACE_S = 2.0
 _FATAL = "FATAL: "
@@ -34,17 +35,19 @@ class Supervisor:
     def __init__(self, folder: Path, namespace: str) -> None:
         self._folder = folder
         self._namespace = namespace
+        self._values: dict[str, Mapping[str, Value]] = {}
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def start(self, node: str, values: Mapping[str, Value]) -> None:
         """Paths among the values must be absolute."""
+        self._values[node] = values
         parameters = self._folder / f"{node}.yaml"
         # Quoted and on one line, so that ROS takes every value as the text that it is.
         document = {"/**": {"ros__parameters": {key: str(value) for key, value in values.items()}}}
         parameters.write_text(yaml.safe_dump(document, default_style='"', width=sys.maxsize))
         command = [sys.executable, "-m", "rmfs_fleet.nodes.process", node, "--ros-args"]
         command += ["--params-file", str(parameters), "--disable-external-lib-logs"]
-        for source, target in (("__ns", self._namespace), *OWN_TIME_AND_FRAMES):
+        for source, target in (("__ns", self._namespace), *OWN_GLOBAL_TOPICS):
             command += ["--remap", f"{source}:={target}"]
         environment = (
             os.environ
@@ -66,12 +69,18 @@ class Supervisor:
                 stderr=log,
             )
 
-    def has_finished(self) -> bool:
+    def has_finished(
+        self, restarts: Restarts | None = None, on_restart: Callable[[str], None] = lambda _: None
+    ) -> bool:
         """Whether the simulator has exited in good order. Raises the error of a failed node."""
         for node, process in self.processes.items():
             status = process.poll()
             if status is not None and (status != 0 or node != SIMULATOR):
-                raise self._failure(node, status)
+                failure = self._failure(node, status)
+                if not (restarts and restarts.grant(node, status)):
+                    raise failure
+                on_restart(f"{failure}. Starting it again.")
+                self.start(node, self._values[node])
         return SIMULATOR in self.processes and self.processes[SIMULATOR].returncode == 0
 
     def stop(self) -> None:
@@ -89,7 +98,7 @@ class Supervisor:
 
     def _failure(self, node: str, status: int) -> Exception:
         output = self._log_of(node).read_text(errors="replace").strip()
-        if status in (FAILED, BAD_INPUT) and _FATAL in output:
+        if status in (FAILED, BAD_INPUT, CRASHED) and _FATAL in output:
             kind = InputError if status == BAD_INPUT else RunError
             return kind(output.partition(_FATAL)[2])
         if status < 0:

@@ -1,38 +1,119 @@
-"""The node that decides which AGV does which task."""
+"""The node that takes orders, and decides which AGV does which task."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
-from rmfs_fleet import msg
-from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet import msg, srv
+from rmfs_fleet.allocation import Allocation, Progress, allocate, require_suitable
+from rmfs_fleet.allocation.warmup import load_allocator
+from rmfs_fleet.dispatch.dispatcher import Dispatcher
+from rmfs_fleet.journal.tasks import TaskJournal
+from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.nodes import services, topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
-from rmfs_fleet.nodes.parameters import settings_of
+from rmfs_fleet.nodes.messages import assignments, basics, rounds
+from rmfs_fleet.nodes.messages.status import encode_diagnostics, encode_status
+from rmfs_fleet.nodes.parameters import settings_of, state_of
 
-if TYPE_CHECKING:
-    from rmfs_fleet.allocation import Allocation, Progress
+_STATUS_EVERY_S = 1.0
 
 
 class TaskAllocator(FleetNode):
+    """The worker thread has only the first search, so requests are answered throughout."""
+
     def __init__(self) -> None:
         super().__init__("task_allocator")
         self._settings = settings_of(self.values)
+        journal = TaskJournal(state_of(self.values), self.scenario)
+        self._dispatcher = Dispatcher(self.scenario, journal, self._settings.allocator == "greedy")
+        self._newest: msg.FleetView | None = None
+        self._is_ready = False
+        self._batch: msg.Assignment | None = None
+        self._last_progress = ""
         self._front = self.advertise(topics.PARETO_FRONT)
         self._assignment = self.advertise(topics.ASSIGNMENT)
-        self.in_background(self._search, self._publish)
+        self._missions = self.advertise(topics.MISSIONS)
+        self._status = self.advertise(topics.STATUS)
+        self._diagnostics = self.advertise(topics.DIAGNOSTICS)
+        self.listen(topics.VIEW, self._on_view)
+        self.take_requests(services.SUBMIT_TASK, self._submit)
+        self.take_requests(services.CANCEL_TASK, self._cancel)
+        self.take_requests(services.SET_URGENT, self._set_urgent)
+        self.create_service(services.GET_OUTCOME.type, services.GET_OUTCOME.name, self._outcome)
+        self.every(_STATUS_EVERY_S, self._publish_status)
 
-    def _search(self) -> "Allocation":
-        from rmfs_fleet.allocation import allocate, require_suitable
-        from rmfs_fleet.allocation.warmup import load_allocator
+    def _on_view(self, message: msg.FleetView) -> None:
+        is_first, self._newest = self._newest is None, message
+        if is_first:
+            batch = self._dispatcher.first_batch(rounds.decode_view(message))
+            self.in_background(partial(self._search, batch, message.is_live), self._begin)
+        elif self._is_ready:
+            self._answer(message)
 
-        require_suitable(self.scenario, self._settings)
-        load_allocator(self._settings.allocator, partial(self.report, msg.Progress.COMPILING, 0.0))
-        return allocate(self.scenario, self._settings, self._on_progress)
+    def _search(self, batch: Scenario | None, is_live: bool) -> Allocation | None:
+        announce = partial(self.report, msg.Progress.COMPILING, 0.0)
+        if batch is None:
+            load_allocator("greedy", announce)
+            return None
+        require_suitable(batch, self._settings)
+        load_allocator(self._settings.allocator, announce)
+        try:
+            return allocate(batch, self._settings, self._on_search_progress)
+        except NoPlanError:
+            # A live fleet needs no plan to start from.
+            if is_live or self._dispatcher.needs_live():
+                return None
+            raise
 
-    def _on_progress(self, progress: "Progress") -> None:
+    def _on_search_progress(self, progress: Progress) -> None:
         self.report(msg.Progress.SEARCHING, progress.fraction, str(progress))
 
-    def _publish(self, found: "Allocation") -> None:
-        if found.remark:
-            self.report(msg.Progress.SEARCHING, 1.0, found.remark)
-        self._front.publish(messages.encode_front(found.front, found.evaluations, found.seconds))
-        self._assignment.publish(messages.encode_candidate(found.chosen))
+    def _begin(self, found: Allocation | None) -> None:
+        if found:
+            if found.remark:
+                self.report(msg.Progress.SEARCHING, 1.0, found.remark)
+            self._dispatcher.follow(found.chosen.assignment)
+            self._batch = assignments.encode_candidate(found.chosen)
+            front = assignments.encode_front(found.front, found.evaluations, found.seconds)
+            self._front.publish(front)
+            self._assignment.publish(self._batch)
+        self._is_ready = True
+        self._answer(self._newest)
+
+    def _answer(self, view: msg.FleetView) -> None:
+        missions = self._dispatcher.answer(rounds.decode_view(view))
+        self._missions.publish(rounds.encode_missions(missions, view, self._batch))
+        fraction, text = self._dispatcher.progress()
+        if view.tick > 0 and (fraction < 1 or text != self._last_progress):
+            self._last_progress = text
+            self.report(msg.Progress.DRIVING, fraction, text)
+
+    def _publish_status(self) -> None:
+        status = self._dispatcher.status()
+        self._status.publish(encode_status(status))
+        self._diagnostics.publish(encode_diagnostics(status))
+
+    def _submit(self, request: srv.SubmitTask.Request) -> str:
+        if len(request.station) > 1:
+            raise InputError("a task names at most one station")
+        station = basics.decode_optional_cell(request.station)
+        task = Task(request.id, basics.decode_cell(request.pod), station)
+        is_new = self._dispatcher.submit(task, request.urgent)
+        return f"task {task.id} {'is accepted' if is_new else 'was accepted before'}"
+
+    def _cancel(self, request: srv.CancelTask.Request) -> str:
+        self._dispatcher.cancel(request.id)
+        return f"task {request.id} is cancelled"
+
+    def _set_urgent(self, request: srv.SetUrgent.Request) -> str:
+        self._dispatcher.set_urgent(request.id, request.urgent)
+        return f"task {request.id} is {'urgent' if request.urgent else 'not urgent'}"
+
+    def _outcome(
+        self, _: srv.GetOutcome.Request, response: srv.GetOutcome.Response
+    ) -> srv.GetOutcome.Response:
+        submitted, withdrawn = self._dispatcher.book.changes()
+        response.submitted = [basics.encode_task(task) for task in submitted]
+        response.withdrawn = list(withdrawn)
+        response.status = encode_status(self._dispatcher.status())
+        return response

@@ -1,11 +1,12 @@
 """Every topic, with its type and quality of service.
 
 All topics between the nodes are latched, which is what lets them start in any order. Each
-message is complete in itself, so only the newest is kept.
+message is complete in itself, so most topics keep only the newest.
 """
 
 from typing import Any, NamedTuple
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rosgraph_msgs.msg import Clock
@@ -15,6 +16,7 @@ from rmfs_fleet import msg
 
 MAP_FRAME = "map"
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+_LATCHED_SERIES = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 _STREAM = QoSProfile(depth=10)
 
 
@@ -26,16 +28,18 @@ class Topic(NamedTuple):
 
 PARETO_FRONT = Topic("pareto_front", msg.ParetoFront)
 ASSIGNMENT = Topic("assignment", msg.Assignment)
+REPORT = Topic("report", msg.FleetReport)
+VIEW = Topic("view", msg.FleetView)
+MISSIONS = Topic("missions", msg.Missions)
 CONFLICT = Topic("conflict", msg.Conflict)
 PRIORITY = Topic("priority", msg.Priority)
-RESOLUTIONS = Topic("resolutions", msg.Resolutions)
-ROUTES = Topic("routes", msg.FleetRoutes)
-COMMANDS = Topic("commands", msg.FleetCommand)
-STATES = Topic("states", msg.FleetState)
+REVISION = Topic("revision", msg.Revision, _LATCHED_SERIES)
+COMMAND = Topic("command", msg.FleetCommand, _LATCHED_SERIES)
+ROUTES = Topic("routes", msg.Revision)
 POSES = Topic("poses", msg.FleetPoses)
-PROGRESS = Topic(
-    "progress", msg.Progress, QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-)
+PROGRESS = Topic("progress", msg.Progress, _LATCHED_SERIES)
+STATUS = Topic("status", msg.Status)
+DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, _STREAM)
 MAP = Topic("map", OccupancyGrid)
 MARKERS = Topic("markers", MarkerArray)
 CLOCK = Topic("/clock", Clock, _STREAM)

@@ -100,6 +100,13 @@ class Observer(Node):
     def until(self, condition):
         return wait_until(condition, pause=lambda: self._spinner.spin_once(timeout_sec=0.05))
 
+    def call(self, service, **fields):
+        client = self.create_client(service.type, service.name)
+        self.until(client.service_is_ready)
+        answer = client.call_async(service.type.Request(**fields))
+        self.until(answer.done)
+        return answer.result()
+
     def first(self, topic):
         received = self.collect(topic)
         return self.until(lambda: received)[0]

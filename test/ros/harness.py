@@ -13,7 +13,8 @@ from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planning.planner import route
 
 ROOT = Path(__file__).parents[2]
-SIM = [sys.executable, "-m", "rmfs_fleet", "sim"]
+FLEET = [sys.executable, "-m", "rmfs_fleet"]
+SIM = [*FLEET, "sim"]
 # Only a bound on hanging: the first run compiles the kernels.
 PATIENCE_S = 300
 SHUTDOWN_S = 3

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import pytest
 import yaml
@@ -9,16 +10,30 @@ from harness import ROOT
 from rclpy.serialization import deserialize_message, serialize_message
 from rclpy.validate_topic_name import validate_topic_name
 
-from rmfs_fleet import msg
+from rmfs_fleet import msg, srv
 from rmfs_fleet.arbitration.arbiter import Arbiter
-from rmfs_fleet.execution.steps import AgvState, StepKind, steps_of
+from rmfs_fleet.dispatch.status import AgvStatus, Status, TaskStatus
+from rmfs_fleet.execution.rounds import AgvView, Clearance, FleetView, Mission, Missions, Revision
+from rmfs_fleet.execution.steps import (
+    AgvState,
+    FleetCommand,
+    FleetReport,
+    Step,
+    StepKind,
+    Steps,
+    steps_of,
+)
 from rmfs_fleet.model.conflict import ConflictKind, StopKind
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
-from rmfs_fleet.model.scenario import Load
-from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.model.scenario import Load, Task
+from rmfs_fleet.nodes import services, topics
+from rmfs_fleet.nodes.messages import agvs, assignments, conflicts, rounds
+from rmfs_fleet.nodes.messages.status import decode_status, encode_status
 from rmfs_fleet.nodes.names import free_namespace, ros_name
-from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, parse
+from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, SIMULATOR, parse
+from rmfs_fleet.nodes.process import BAD_INPUT, CRASHED, FAILED
+from rmfs_fleet.nodes.restarts import MOST_RESTARTS, Restarts
 from rmfs_fleet.planning.planner import Planner
 
 TOPICS = [topic for topic in vars(topics).values() if isinstance(topic, topics.Topic)]
@@ -28,11 +43,12 @@ def over_the_wire(message):
     return deserialize_message(serialize_message(message), type(message))
 
 
-def test_every_message_and_field_has_a_comment():
-    files = sorted(ROOT.glob("msg/*.msg"))
-    assert {file.stem for file in files} == {name for name in vars(msg) if name[0].isupper()}
+@pytest.mark.parametrize(("kind", "built"), [("msg", msg), ("srv", srv)])
+def test_every_interface_and_field_has_a_comment(kind, built):
+    files = sorted(ROOT.glob(f"{kind}/*.{kind}"))
+    assert {file.stem for file in files} == {name for name in vars(built) if name.isalpha()}
     for file in files:
-        lines = [line for line in file.read_text().splitlines() if line]
+        lines = [line for line in file.read_text().splitlines() if line not in ("", "---")]
         assert lines[0].startswith("# "), file
         assert [line for line in lines if not re.search(r"# \S", line)] == [], file
 
@@ -50,26 +66,58 @@ def test_conflicts_and_plans_cross_the_wire_unchanged(shipped_scenario):
     tasks = tuple(task.id for task in scenario.tasks)
     queues = {agv.id: tasks[i :: len(scenario.agvs)] for i, agv in enumerate(scenario.agvs)}
     assignment = Assignment(queues, {tasks[0]: scenario.warehouse.stations[0]})
-    candidate = messages.encode_candidate(Candidate(assignment, Objectives(1, 2, 3, 4)))
-    assert messages.decode_assignment(over_the_wire(candidate)) == assignment
+    candidate = assignments.encode_candidate(Candidate(assignment, Objectives(1, 2, 3, 4)))
+    assert assignments.decode_assignment(over_the_wire(candidate)) == assignment
 
     planner, arbiter = Planner(scenario), Arbiter(scenario, "energy")
     planner.start(assignment)
     while conflict := planner.advance():
-        question = over_the_wire(messages.encode_conflict(conflict, 1))
-        assert messages.decode_conflict(question) == conflict
+        sent = replace(conflict, clearance=2, closed=frozenset({(1, 2)}))
+        question = over_the_wire(conflicts.encode_conflict(sent, 1))
+        assert conflicts.decode_conflict(question) == sent
         planner.apply(arbiter.decide(conflict))
     plan = planner.run()
     assert plan.conflicts
-    resolutions = over_the_wire(messages.encode_resolutions(plan.conflicts))
-    assert messages.decode_resolutions(resolutions) == plan.conflicts
-    routes = messages.decode_routes(over_the_wire(messages.encode_routes(plan)))
-    assert routes == [steps_of(route) for route in plan.routes]
+    routes = tuple(map(steps_of, plan.routes))
+    revision = Revision(7, Clearance(), routes, frozenset({"a"}), plan.conflicts)
+    assert rounds.decode_revision(over_the_wire(rounds.encode_revision(revision))) == revision
+    routed = replace(assignment, plan=replace(plan, conflicts=()))
+    candidate = assignments.encode_candidate(Candidate(routed, plan.objectives))
+    assert assignments.decode_assignment(over_the_wire(candidate)) == routed
 
 
-def test_states_cross_the_wire_unchanged():
-    states = [AgvState("Ü", 3, (1, 2)), AgvState("b", 9, (4, 5), Load.LOADED, "t", (0, 0), 7.5)]
-    assert messages.decode_states(over_the_wire(messages.encode_states(0, states))) == states
+def test_a_round_crosses_the_wire_unchanged():
+    steps, cells = (Step(StepKind.CHARGE, (4, 5), 6, "t"),), frozenset({(1, 1), (2, 0)})
+    full = AgvState("b", 9, (4, 5), Load.LOADED, "t", (0, 0), 7.5, 0.0, "flat", 2, steps, ("s",))
+    report = FleetReport(3, (AgvState("Ü", 3, (1, 2)), full), cells, in_lock_step=True)
+    assert agvs.decode_report(over_the_wire(agvs.encode_report(report))) == report
+
+    seen = AgvView(full, steps, 1, 2, 3, ("u",), "silent", is_out=True)
+    view = FleetView(2**62, 3, (seen,), 5, True, cells, "paused", frozenset("t"))
+    wanted = (Mission(), Mission(Task("t", (0, 0), (3, 0), 1.5)), Mission(None, (0, 0), True))
+    missions = Missions(view, Clearance(frozenset("tu"), True, False, True), wanted)
+    message = rounds.encode_missions(missions, rounds.encode_view(view), None)
+    assert rounds.decode_missions(over_the_wire(message)) == missions
+
+    command = FleetCommand(3, (Steps("b", 9, steps, 2),), is_live=True, is_stalled=True)
+    assert agvs.decode_command(over_the_wire(agvs.encode_command(command))) == command
+
+
+def test_a_status_crosses_the_wire_unchanged():
+    agv = AgvStatus("a", (1, 2), "down", "t", 0.5, "silent", needs_help=True)
+    task = TaskStatus("t", (0, 0), 4.0, False, "a", "its pod is closed", is_blocked=True)
+    status = Status(9.0, 1, 2, (agv, replace(agv, battery=None)), (task,), ((0, 0),), "paused")
+    assert decode_status(over_the_wire(encode_status(status))) == status
+
+
+def test_only_a_manager_that_dies_is_restarted_and_not_for_ever():
+    restarts = Restarts(has_journal=True)
+    assert not any(restarts.grant("path_planner", status) for status in (0, FAILED, BAD_INPUT))
+    assert not restarts.grant(SIMULATOR, -9)
+    assert not Restarts(has_journal=False).grant("path_planner", -9)
+    assert all(restarts.grant("path_planner", CRASHED) for _ in range(MOST_RESTARTS))
+    assert not restarts.grant("path_planner", -9)
+    assert restarts.grant("task_allocator", -9)
 
 
 def test_every_id_gets_a_valid_topic_of_its_own():
@@ -125,8 +173,8 @@ def test_rviz_listens_to_the_visualizers_latched_topics():
     assert shown == {topics.MAP.name: "Transient Local", topics.MARKERS.name: "Transient Local"}
 
 
-def test_the_docs_name_every_node_topic_message_and_parameter():
+def test_the_docs_name_every_node_topic_service_message_and_parameter():
     page = (ROOT / "docs" / "ros.md").read_text()
-    names = [*NODES, *PARAMETERS, *(topic.name for topic in TOPICS)]
-    names += [file.stem for file in ROOT.glob("msg/*.msg")]
+    names = [*NODES, *PARAMETERS, *services.BY_NAME, *(topic.name for topic in TOPICS)]
+    names += [file.stem for kind in ("msg", "srv") for file in ROOT.glob(f"{kind}/*")]
     assert [name for name in names if f"`{name}`" not in page] == []

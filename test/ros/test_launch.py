@@ -17,7 +17,9 @@ from harness import (
     signal_node,
 )
 
+from rmfs_fleet.audit import audit
 from rmfs_fleet.formats.record import read_run
+from rmfs_fleet.formats.scenario import load_scenario
 
 pytest.importorskip("launch_ros", reason="launch_ros is not among the ROS wheels")
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="there is no ros2 command")
@@ -57,6 +59,16 @@ def test_a_killed_node_ends_the_launch(start):
     signal_node(launch, "conflict_arbiter", signal.SIGKILL)
     assert_all_end(launch)
     assert launch.returncode == 1
+
+
+def test_with_a_journal_a_killed_manager_is_started_again(start, scenario_path):
+    path = scenario_path("small_5x3")
+    launch = start(*LAUNCH, f"scenario:={path}", "allocator:=greedy", "speed:=20", "state:=state")
+    read_until(launch, "tasks served")
+    signal_node(launch, "fleet_executor", signal.SIGKILL)
+    assert "Starting fleet_executor again" in launch.stdout.read()
+    assert launch.wait() == 0
+    assert audit(load_scenario(path), read_run("out/run.json")) == []
 
 
 def test_no_plan_is_a_failure_with_one_message():

@@ -2,7 +2,7 @@
 
 import math
 import signal
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import pytest
 from harness import EVALUATIONS, SHUTDOWN_S, plan_of, wait_until
@@ -11,12 +11,22 @@ from visualization_msgs.msg import Marker
 
 from rmfs_fleet import msg
 from rmfs_fleet.execution.errors import RunError
-from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.execution.rounds import AgvView, Clearance, FleetView, Revision
+from rmfs_fleet.execution.steps import (
+    AgvState,
+    FleetCommand,
+    FleetReport,
+    Step,
+    StepKind,
+    Steps,
+    steps_of,
+)
 from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.formats.scenario import load_scenario
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Load
-from rmfs_fleet.nodes import messages, topics
+from rmfs_fleet.nodes import topics
+from rmfs_fleet.nodes.messages import agvs, rounds
 from rmfs_fleet.nodes.names import ros_name
 from rmfs_fleet.nodes.parameters import NODES, SIMULATOR, share_of
 
@@ -55,9 +65,9 @@ def wait_for_node(observer, node):
 @pytest.mark.parametrize("order", [PIPELINE, PIPELINE[::-1]], ids=["downstream", "upstream"])
 def test_nodes_start_in_any_order(supervisor, observer, values, order):
     # Each node waits for what the earlier ones say first, so that it is sure to miss it.
-    first_words = {SIMULATOR: topics.STATES, "task_allocator": topics.ASSIGNMENT}
-    if order == PIPELINE:
-        first_words |= {"path_planner": topics.CONFLICT, "conflict_arbiter": topics.ROUTES}
+    first_words = {SIMULATOR: topics.REPORT}
+    if order != PIPELINE:
+        first_words |= {"fleet_executor": topics.VIEW, "task_allocator": topics.MISSIONS}
     for node in order:
         supervisor.start(node, share_of(node, values))
         if node in first_words:
@@ -84,9 +94,8 @@ def test_changing_only_the_arbiters_rule_changes_the_run(supervisor, values):
     assert run == plan_of(values["scenario"], arbiter_rule="arrival")
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_idle_nodes_declare_their_parameters_and_end_on_a_signal(supervisor, observer, number):
-    waiting = [node for node in NODES if node != "task_allocator"]
+def test_idle_nodes_declare_their_parameters_and_end_on_a_signal(supervisor, observer):
+    waiting = [node for node in NODES if node != "fleet_executor"]
     for node in waiting:
         supervisor.start(node, {})
     for node in waiting:
@@ -96,7 +105,7 @@ def test_idle_nodes_declare_their_parameters_and_end_on_a_signal(supervisor, obs
         observer.until(answer.done)
         assert set(answer.result().result.names) >= set(NODES[node])
     processes = supervisor.processes.values()
-    for process in processes:
+    for process, number in zip(processes, cycle([signal.SIGINT, signal.SIGTERM])):
         process.send_signal(number)
     wait_until(lambda: all(process.poll() is not None for process in processes), SHUTDOWN_S)
     assert {process.returncode for process in processes} == {0}
@@ -107,9 +116,14 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     warehouse, pod = scenario.warehouse, scenario.tasks[0].pod
     states = [AgvState(agv.id, 0, agv.home) for agv in scenario.agvs]
     states[0] = AgvState(states[0].agv, 1, (5, 1), Load.LOADED, "t1", pod)
-    observer.send(topics.ROUTES, messages.encode_routes(plan))
-    observer.send(topics.RESOLUTIONS, messages.encode_resolutions(plan.conflicts))
-    observer.send(topics.STATES, messages.encode_states(1, states))
+    revision = Revision(
+        1, Clearance(), tuple(map(steps_of, plan.routes)), resolutions=plan.conflicts
+    )
+    seen = (*map(AgvView, states[:-1]), AgvView(states[-1], down="silent"))
+    observer.send(topics.ROUTES, rounds.encode_revision(revision))
+    observer.send(
+        topics.VIEW, rounds.encode_view(FleetView(2, 1, seen, closed=frozenset({(3, 0)})))
+    )
     supervisor.start("fleet_visualizer", share_of("fleet_visualizer", values))
 
     def shown(array, namespace):
@@ -127,7 +141,9 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     assert shown(late, "stations") == [centres(warehouse.stations)]
     assert shown(late, "agvs") == [centres(state.cell for state in states[1:]), centres([(5, 1)])]
     assert len({str(marker.color) for marker in late.markers if marker.ns == "agvs"}) == len(Load)
-    assert len(shown(late, "routes")) == sum(len(route.path) > 1 for route in plan.routes)
+    assert len(shown(late, "routes")) == sum(len(route.path) > 1 for route in plan.routes[:-1])
+    assert shown(late, "closed") == [centres([(3, 0)])]
+    assert shown(late, "down") == [centres([states[-1].cell])]
     assert set().union(*shown(late, "conflicts")) == centres(c.cell for c in plan.conflicts)
 
     grid = observer.first(topics.MAP)
@@ -138,10 +154,10 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
 def test_odometry_is_smooth_and_on_the_clock_whatever_the_id(supervisor, observer, odd_ids):
     supervisor.start(SIMULATOR, {"scenario": odd_ids, "speed": 2, "odom_rate_hz": 8})
     still, moving = (observer.collect(topics.odometry(ros_name(a))) for a in ("007", "Ünal-1"))
-    clock, states = observer.collect(topics.CLOCK), observer.collect(topics.STATES)
+    clock, states = observer.collect(topics.CLOCK), observer.collect(topics.REPORT)
     observer.until(lambda: still and moving and clock)
     command = Steps("Ünal-1", 0, (Step(StepKind.MOVE, (2, 0), 0),))
-    observer.send(topics.COMMANDS, messages.encode_commands(0, [command], finished=False))
+    observer.send(topics.COMMAND, agvs.encode_command(FleetCommand(0, (command,))))
     observer.until(lambda: clock[-1].clock.sec and moving[-1].header.stamp.sec)
 
     drive = [message for message in moving if message.twist.twist.linear.x == 1.0]
@@ -169,9 +185,37 @@ def test_the_simulator_publishes_transforms_where_it_can(supervisor, observer, o
 def test_the_simulator_fails_on_a_collision(supervisor, observer, odd_ids):
     supervisor.start(SIMULATOR, {"scenario": odd_ids})
     command = Steps("007", 0, (Step(StepKind.MOVE, (2, 1), 0),))
-    observer.send(topics.COMMANDS, messages.encode_commands(0, [command], finished=False))
+    observer.send(topics.COMMAND, agvs.encode_command(FleetCommand(0, (command,))))
     with pytest.raises(RunError, match=r"^collision at tick 1: 007 and Ünal-1 are both in \[2, 1"):
         wait_until(supervisor.has_finished)
+
+
+def test_a_paced_live_fleet_drives_on_and_obeys_a_late_command(supervisor, observer, odd_ids):
+    supervisor.start(SIMULATOR, {"scenario": odd_ids, "speed": 20})
+    reports = observer.collect(topics.REPORT)
+    observer.send(topics.COMMAND, agvs.encode_command(FleetCommand(0, (), is_live=True)))
+    observer.until(lambda: reports and reports[-1].tick > 3)
+    late = FleetCommand(1, (Steps("007", 0, (Step(StepKind.MOVE, (1, 0), 1),)),), is_live=True)
+    observer.send(topics.COMMAND, agvs.encode_command(late))
+    observer.until(lambda: reports[-1].states[0].steps_done)
+    assert agvs.decode_report(reports[-1]).states[0].cell == (1, 0)
+
+
+def test_the_executor_outlasts_bad_reports_and_a_silent_planner(supervisor, observer, odd_ids):
+    supervisor.start("fleet_executor", {"scenario": odd_ids})
+    views, commands = observer.collect(topics.VIEW), observer.collect(topics.COMMAND)
+    homes = {"007": (1, 1), "Ünal-1": (2, 1), "stranger": (0, 1)}
+    states = tuple(AgvState(agv, 0, cell, recall=int(agv != "007")) for agv, cell in homes.items())
+    observer.send(topics.REPORT, msg.FleetReport(tick=9, states=[msg.AgvState(load=99)]))
+    observer.send(topics.REPORT, agvs.encode_report(FleetReport(5, states)))
+    recalls = {each.agv: each.recall for each in observer.until(lambda: commands)[0].commands}
+    assert recalls == {"007": 1, "Ünal-1": 2}
+
+    obeyed = tuple(AgvState(agv, 0, homes[agv], recall=recall) for agv, recall in recalls.items())
+    observer.send(topics.REPORT, agvs.encode_report(FleetReport(6, obeyed)))
+    observer.until(lambda: len(views) > 1 and commands[-1].tick == 6)
+    assert views[0].id < views[1].id
+    assert (commands[-1].is_live, commands[-1].is_stalled) == (True, False)
 
 
 def test_a_node_refuses_a_bad_parameter(supervisor):
@@ -181,7 +225,7 @@ def test_a_node_refuses_a_bad_parameter(supervisor):
 
 
 def test_a_crash_is_told_in_one_line(supervisor, observer):
-    supervisor.start("fleet_executor", {})
-    observer.send(topics.ROUTES, msg.FleetRoutes(routes=[msg.Route(steps=[msg.Step(kind=99)])]))
-    with pytest.raises(RunError, match=r"^fleet_executor crashed at .*: ValueError: 99 .*$"):
+    supervisor.start("fleet_visualizer", {})
+    observer.send(topics.ROUTES, msg.Revision(resolutions=[msg.Resolution(kind=99)]))
+    with pytest.raises(RunError, match=r"^fleet_visualizer crashed at .*: ValueError: 99 .*$"):
         wait_until(supervisor.has_finished)

@@ -22,6 +22,15 @@ from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.nodes.parameters import NODES
 
 FOR_EVER = ("--seconds", "100000")
+TWO_TASKS = """
+format: 1
+grid: |
+  P.S
+  P..
+timing: {lift_s: 1, pick_s: 1, release_s: 1}
+agvs: [{id: a, home: [1, 1]}, {id: b, home: [2, 1]}]
+tasks: [{id: t, pod: [0, 0]}, {id: u, pod: [0, 1]}]
+"""
 
 
 def errors_in(output):
@@ -46,6 +55,12 @@ def test_every_setting_reaches_the_run(scenario_path, mode):
     assert read_run("run.json") == plan_of(scenario_path("hot_pods"), "loaded", **settings)
 
 
+def test_the_exact_allocators_own_routes_are_driven():
+    Path("two.yaml").write_text(TWO_TASKS)
+    run(*SIM, "two.yaml", *QUICK, "--allocator", "exact")
+    assert read_run("out/two.json") == plan_of("two.yaml", allocator="exact")
+
+
 def test_no_tasks_is_a_run_of_no_time():
     Path("idle.yaml").write_text(NO_WAY_PAST.replace("{id: t, pod: [0, 0]}", ""))
     run(*SIM, "idle.yaml")
@@ -68,11 +83,10 @@ def test_two_simulations_do_not_disturb_each_other(start, scenario_path):
     ("send", "number", "flags", "moment"),
     [
         (os.killpg, signal.SIGINT, FOR_EVER, "Searching"),
-        (os.kill, signal.SIGTERM, FOR_EVER, "Searching"),
-        (os.killpg, signal.SIGINT, ("--evaluations", 1), "Driving"),
+        (os.kill, signal.SIGTERM, ("--evaluations", 1), "Driving"),
         (os.killpg, signal.SIGINT, FOR_EVER, None),
     ],
-    ids=["ctrl_c_searching", "sigterm_searching", "ctrl_c_driving", "ctrl_c_starting"],
+    ids=["ctrl_c_searching", "sigterm_driving", "ctrl_c_starting"],
 )
 def test_a_signal_ends_everything(start, send, number, flags, moment):
     sim = start(*SIM, *flags)
@@ -120,8 +134,7 @@ def test_no_plan_is_a_failure_with_its_reason():
 @pytest.mark.parametrize(
     ("extra", "flags", "cause"),
     [
-        ("disturbances: {delay_probability: 0.1}", [], "s.yaml: disturbances"),
-        ("disturbances: {delay_probability: 0.1}", ["--in-process"], "s.yaml: disturbances"),
+        ("", ["--state", "s.yaml"], "cannot be opened as a journal"),
         ("timming: {}", [], "timming"),
         ("", ["--speed", "0"], "speed must be"),
         ("", ["--rule", "biggest"], "rule must be"),

@@ -1,0 +1,91 @@
+"""What the commands that need ROS share: finding it, and asking a fleet that is running."""
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rmfs_fleet.cli import display
+from rmfs_fleet.formats import limits
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.warehouse import Cell
+
+if TYPE_CHECKING:
+    from rmfs_fleet.nodes.client import Client
+
+TIMEOUT_S = 10.0
+Namespace = Annotated[
+    str, typer.Option("--namespace", metavar="NAME", help="The fleet's ROS namespace.")
+]
+Timeout = Annotated[
+    float, typer.Option("--timeout", metavar="S", help="How long to wait for the fleet.")
+]
+
+_NO_ROS = (
+    "this command needs ROS 2, and {missing} is not installed. Install this package with its `ros` "
+    'extra (in a checkout: pip install ".[ros]"), or build it with colcon on your own ROS 2. '
+    "`sim --in-process` and `plan` need no ROS."
+)
+
+
+def require_ros() -> None:
+    try:
+        import rmfs_fleet.nodes.client  # noqa: F401
+    except ModuleNotFoundError as error:
+        raise InputError(_NO_ROS.format(missing=error.name)) from error
+
+
+@contextmanager
+def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
+    """A client. If it waits in vain, the command fails."""
+    if not 0 < timeout_s < math.inf:
+        raise InputError(f"--timeout must be a finite number above 0, not {timeout_s}")
+    require_ros()
+    from rmfs_fleet.nodes.client import connect
+    from rmfs_fleet.nodes.supervisor import LOCAL_ONLY
+
+    if not os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE"):
+        os.environ.update(LOCAL_ONLY)
+    try:
+        with connect(namespace) as client:
+            yield client
+    except TimeoutError:
+        display.note(
+            f"error: no fleet answered in the namespace {namespace} within {timeout_s:g} s. "
+            "Check that it runs, and its --namespace and ROS_DOMAIN_ID. For one on another "
+            "machine, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET."
+        )
+        raise typer.Exit(1) from None
+
+
+def ask(service_name: str, namespace: str, timeout_s: float, **fields: Any) -> None:
+    """Print the fleet's answer. A refusal is bad input. Tuples among the fields are cells."""
+    with fleet(namespace, timeout_s) as client:
+        from rmfs_fleet.nodes.services import BY_NAME
+
+        service = BY_NAME[service_name]
+        request = service.type.Request(**{name: _encoded(each) for name, each in fields.items()})
+        answer = client.call(service, request, timeout_s)
+    if not answer.accepted:
+        raise InputError(answer.message)
+    display.say(answer.message)
+
+
+def cells_from(numbers: list[int]) -> list[Cell]:
+    if len(numbers) % 2 or not all(0 <= number < limits.CELLS for number in numbers):
+        raise InputError("a cell is two numbers, X and Y, within the grid")
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+def _encoded(field: object) -> object:
+    from rmfs_fleet.nodes.messages.basics import encode_cell
+
+    if isinstance(field, list):
+        return [_encoded(each) for each in field]
+    # Bytes that are not UTF-8 would crash ROS's conversion.
+    if isinstance(field, str) and not field.isprintable():
+        raise InputError(f"an id must be printable, not {field[: limits.ID_LENGTH]!r}")
+    return encode_cell(field) if isinstance(field, tuple) else field

@@ -1,0 +1,36 @@
+"""`rmfs-fleet submit`."""
+
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.cli import remote
+from rmfs_fleet.model.errors import InputError
+
+
+def submit(
+    task: Annotated[str, typer.Argument(metavar="ID", help="The task's id.")],
+    pod: Annotated[
+        list[int] | None, typer.Argument(metavar="[X Y]", help="The pod's cell.")
+    ] = None,
+    station: Annotated[
+        tuple[int, int] | None, typer.Option(metavar="X Y", help="By default, any station.")
+    ] = None,
+    urgent: Annotated[
+        bool, typer.Option("--urgent", help="Put it first. Without X Y, mark an open task.")
+    ] = False,
+    cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the task.")] = False,
+    namespace: remote.Namespace = "/",
+    timeout: remote.Timeout = remote.TIMEOUT_S,
+) -> None:
+    """Give a running fleet a task, or cancel one. Doing either twice is harmless."""
+    pods, stations = remote.cells_from(pod or []), remote.cells_from(list(station or ()))
+    if len(pods) == 1 and not cancel:
+        fields = {"id": task, "pod": pods[0], "station": stations, "urgent": urgent}
+        remote.ask("submit_task", namespace, timeout, **fields)
+    elif pods or stations or urgent == cancel:
+        raise InputError("give ID X Y for a new task, or ID with one of --cancel and --urgent")
+    elif cancel:
+        remote.ask("cancel_task", namespace, timeout, id=task)
+    else:
+        remote.ask("set_urgent", namespace, timeout, id=task, urgent=True)
