@@ -8,6 +8,7 @@ from operator import le
 
 import pytest
 from joint_search import brute_force_front
+from shifts import drive
 from warehouses import assigned, drawn
 
 from rmfs_fleet.allocation import allocate
@@ -18,7 +19,6 @@ from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.scenario import Battery, Energy, Rates, Timing
 from rmfs_fleet.model.settings import ALLOCATORS, Settings
 from rmfs_fleet.planning.planner import route
-from rmfs_fleet.simulation.in_process import simulate
 
 BRIEF = Timing(1, 2, 1)
 QUEUE = drawn("P.S.P @...@", [(1, 1), (3, 1)], [(0, 0), (4, 0)], timing=BRIEF)
@@ -66,7 +66,7 @@ def require_valid(scenario, result):
         plan = route(scenario, candidate.assignment)
         assert plan.objectives == candidate.objectives
         assert audit(scenario, plan) == []
-        assert simulate(scenario, plan) == plan
+        assert drive(scenario, plan) == plan
 
 
 @pytest.fixture

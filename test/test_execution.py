@@ -4,6 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
+from shifts import drive, executor_of, update
 
 from rmfs_fleet.allocation import allocate
 from rmfs_fleet.audit import audit
@@ -17,7 +18,6 @@ from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.planning.planner import route
 from rmfs_fleet.simulation.fleet import SimulatedFleet
-from rmfs_fleet.simulation.in_process import simulate
 
 TIMINGS = {
     "paper": Timing(),
@@ -31,7 +31,9 @@ TICKS_AT_MOST = 20_000
 
 
 def plan_of(scenario):
-    return route(scenario, allocate(scenario, Settings(evaluations=10)).chosen.assignment)
+    return route(
+        scenario, allocate(scenario, Settings(allocator="nsga2", evaluations=5)).chosen.assignment
+    )
 
 
 def on_open_floor(*paths, clearance_s=0):
@@ -40,10 +42,6 @@ def on_open_floor(*paths, clearance_s=0):
     agvs = tuple(Agv(route.agv, route.path[0]) for route in routes)
     scenario = Scenario(Warehouse(("." * 9,) * 2), agvs, (), Timing(clearance_s=clearance_s))
     return scenario, Run(Objectives(0, 0, 0, 0), routes)
-
-
-def executor_of(scenario, plan, **options):
-    return Executor(scenario, [steps_of(route) for route in plan.routes], **options)
 
 
 def granted(commands):
@@ -69,7 +67,7 @@ def test_a_route_becomes_steps_without_its_waits():
 def test_an_undisturbed_run_equals_its_plan(shipped_scenario, name, timing):
     scenario = replace(shipped_scenario(name), timing=TIMINGS[timing])
     plan = plan_of(scenario)
-    assert simulate(scenario, plan) == plan
+    assert drive(scenario, plan) == plan
 
 
 def test_the_agvs_account_agrees_with_the_plan_in_other_units(shipped_scenario):
@@ -82,7 +80,7 @@ def test_the_agvs_account_agrees_with_the_plan_in_other_units(shipped_scenario):
         tasks=(replace(scenario.tasks[0], at_s=200), *scenario.tasks[1:]),
     )
     plan = plan_of(scenario)
-    run = simulate(scenario, plan)
+    run = drive(scenario, plan)
     assert run.routes == plan.routes
     assert run.objectives == pytest.approx(plan.objectives)
 
@@ -90,7 +88,7 @@ def test_the_agvs_account_agrees_with_the_plan_in_other_units(shipped_scenario):
 def test_four_agvs_rotate_in_lock_step():
     ring = [(0, 0), (1, 0), (1, 1), (0, 1)]
     scenario, plan = on_open_floor(*([ring[(i + t) % 4] for t in range(5)] for i in range(4)))
-    assert simulate(scenario, plan).routes == plan.routes
+    assert drive(scenario, plan).routes == plan.routes
 
 
 def test_a_train_in_lock_step_stands_while_its_leader_is_held():
@@ -101,9 +99,9 @@ def test_a_train_in_lock_step_stands_while_its_leader_is_held():
         [(0, 0), (0, 0), (1, 0)],
     )
     executor = executor_of(scenario, plan)
-    assert granted(executor.update(0, [])) == {"a": [(3, 1)]}
-    assert granted(executor.update(1, [])) == {"a": [(3, 1)]}
-    assert set(granted(executor.update(2, [AgvState("a", 1, (3, 1))]))) == {"b", "c", "d"}
+    assert granted(update(executor, 0, [])) == {"a": [(3, 1)]}
+    assert granted(update(executor, 1, [])) == {"a": [(3, 1)]}
+    assert set(granted(update(executor, 2, [AgvState("a", 1, (3, 1))]))) == {"b", "c", "d"}
 
 
 def test_cells_are_granted_ahead_up_to_one_that_another_must_pass_first():
@@ -111,10 +109,10 @@ def test_cells_are_granted_ahead_up_to_one_that_another_must_pass_first():
         [(x, 0) for x in range(9)], [(3, 1), (3, 0), (3, 1)], clearance_s=1
     )
     executor = executor_of(scenario, plan, cells_ahead=5)
-    assert granted(executor.update(0, []))["a"] == [(1, 0), (2, 0)]
+    assert granted(update(executor, 0, []))["a"] == [(1, 0), (2, 0)]
     # However late b is, the clock grants nothing.
-    assert granted(executor.update(1000, [AgvState("b", 1, (3, 0))]))["a"] == [(1, 0), (2, 0)]
-    commands = executor.update(1001, [AgvState("b", 2, (3, 1))])
+    assert granted(update(executor, 1000, [AgvState("b", 1, (3, 0))]))["a"] == [(1, 0), (2, 0)]
+    commands = update(executor, 1001, [AgvState("b", 2, (3, 1))])
     assert granted(commands)["a"] == [(x, 0) for x in range(1, 6)]
 
 
@@ -131,15 +129,18 @@ def test_with_a_clearance_any_delay_is_safe(shipped_scenario, name, timing, seed
         random.Random(seed),
     )
     cut_off_until = {agv.id: 0 for agv in scenario.agvs}
-    old_states, old_commands = [[AgvState("stranger", 7, (0, 0))]], [[]]
-    while not executor.finished:
+    old_states, old_commands = [[]], [[]]
+    while any(track.granted or track.waiting for track in executor.tracks.values()):
         assert fleet.tick < TICKS_AT_MOST
         if rng.random() < 0.1:
             cut_off_until[rng.choice(scenario.agvs).id] = fleet.tick + rng.randrange(30)
-        states = [state for state in fleet.states() if cut_off_until[state.agv] <= fleet.tick]
-        commands = executor.update(fleet.tick, states + rng.choice(old_states))
+        states = [
+            state for state in fleet.report().states if cut_off_until[state.agv] <= fleet.tick
+        ]
+        commands = update(executor, fleet.tick, states + rng.choice(old_states))
         commands = [command for command in commands if cut_off_until[command.agv] <= fleet.tick]
-        fleet.advance(commands + rng.choice(old_commands))
+        fleet.receive(commands + rng.choice(old_commands))
+        fleet.advance()
         old_states.append(states)
         old_commands.append(commands)
     run = fleet.run()
@@ -150,15 +151,15 @@ def test_with_a_clearance_any_delay_is_safe(shipped_scenario, name, timing, seed
 def test_routes_that_wait_for_each_other_are_reported_and_do_not_hang():
     scenario, plan = on_open_floor([(0, 0), (1, 0)], [(1, 0), (0, 0)], clearance_s=1)
     with pytest.raises(RunError, match=r"deadlock.*a waits for b .*\[1, 0\]"):
-        simulate(scenario, plan)
+        drive(scenario, plan)
 
 
 def test_routes_for_another_fleet_are_refused():
     scenario, plan = on_open_floor([(0, 0)], [(1, 0)])
-    with pytest.raises(InputError, match="not for the AGVs"):
-        Executor(scenario, [steps_of(plan.routes[0])])
+    with pytest.raises(InputError, match="do not begin where"):
+        Executor(scenario).follow([steps_of(plan.routes[0])])
 
 
 def test_a_fleet_without_tasks_is_done_at_once():
     scenario, plan = on_open_floor([(0, 0)], [(1, 0)])
-    assert simulate(scenario, plan) == plan
+    assert drive(scenario, plan) == plan

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from shifts import drive
 from warehouses import assigned, drawn, random_assignment, random_scenario
 
 from rmfs_fleet.api import InputError, NoPlanError, Settings, allocate, audit, route
@@ -15,7 +16,6 @@ from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.planner import Planner
 from rmfs_fleet.planning.turns import ASK
 from rmfs_fleet.routing.bookings import read_booking, write_bookings
-from rmfs_fleet.simulation.in_process import simulate
 
 SHIPPED = sorted(path.stem for path in default_scenario_path().parent.glob("*.yaml"))
 AISLE = """
@@ -135,7 +135,7 @@ def test_on_random_floors_a_route_is_valid_and_driven_as_planned_or_refused(rule
             refused += 1
             continue
         assert audit(scenario, plan) == [], f"seed {seed}"
-        assert simulate(scenario, plan) == plan, f"seed {seed}"
+        assert drive(scenario, plan) == plan, f"seed {seed}"
     assert refused < 0.1 * len(seeds)
 
 

@@ -1,11 +1,11 @@
 """On random cramped floors every run is valid, or is refused with the reason."""
 
 import pytest
+from shifts import drive
 from warehouses import SEARCHES, random_assignment, random_scenario
 
 from rmfs_fleet.api import NoPlanError, Settings, allocate, audit, route
 from rmfs_fleet.model.settings import RULES
-from rmfs_fleet.simulation.in_process import simulate
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -20,7 +20,7 @@ def test_any_assignment_is_routed_and_driven_as_planned_or_refused(rule):
             reasons.append(str(error))
             continue
         assert audit(scenario, plan) == [], f"seed {seed}"
-        assert simulate(scenario, plan) == plan, f"seed {seed}"
+        assert drive(scenario, plan) == plan, f"seed {seed}"
     assert all("finds no way to" in reason for reason in reasons)
     assert len(reasons) < 0.08 * len(seeds)
 

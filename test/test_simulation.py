@@ -7,13 +7,13 @@ import pytest
 
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.execution.steps import Step, StepKind, Steps
-from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Job
 from rmfs_fleet.model.scenario import (
     Agv,
     Battery,
     Disturbances,
     Energy,
+    Event,
     Load,
     Rates,
     Scenario,
@@ -37,7 +37,8 @@ def move(x, y, start=0):
 def drive(ticks, scenario=SCENARIO, **steps):
     fleet = SimulatedFleet(scenario)
     for _ in range(ticks):
-        fleet.advance([Steps(agv, 0, tuple(its_steps)) for agv, its_steps in steps.items()])
+        fleet.receive([Steps(agv, 0, tuple(its_steps)) for agv, its_steps in steps.items()])
+        fleet.advance()
     return fleet
 
 
@@ -49,7 +50,7 @@ def test_an_agv_takes_its_own_time_and_keeps_its_own_account():
     assert run.routes[0].jobs == (Job("t", lift=6, pick=11, release=21),)
     assert run.objectives.total_time_s == 25
     assert run.objectives.total_energy_j == 2 * (100 + 1000 + 10_000) + 5 * 1 + 11 * 2 + 3 * 3
-    state = drive(10, a=steps).states()[0]
+    state = drive(10, a=steps).report().states[0]
     assert (state.steps_done, state.cell, state.load, state.pod) == (3, (0, 1), Load.LOADED, (0, 0))
 
 
@@ -61,8 +62,9 @@ def test_an_agv_stands_to_turn_but_not_to_reverse():
 
 def test_a_command_that_skips_a_step_is_ignored():
     fleet = SimulatedFleet(SCENARIO)
-    fleet.advance([Steps("a", 1, (move(1, 1),)), Steps("stranger", 0, (move(1, 1),))])
-    assert [state.cell for state in fleet.states()] == [(0, 1), (2, 1)]
+    fleet.receive([Steps("a", 1, (move(1, 1),)), Steps("stranger", 0, (move(1, 1),))])
+    fleet.advance()
+    assert [state.cell for state in fleet.report().states] == [(0, 1), (2, 1)]
 
 
 @pytest.mark.parametrize(
@@ -89,9 +91,30 @@ def test_poses_between_ticks_are_in_the_map_frame():
     assert b == ("b", 15.0, 23.0, 0.0, 0.0)
 
 
-@pytest.mark.parametrize(
-    ("key", "value"), [("disturbances", Disturbances(0.1)), ("battery", Battery(1e6, 1e3))]
-)
-def test_what_is_not_simulated_is_refused(key, value):
-    with pytest.raises(InputError, match=key):
-        SimulatedFleet(replace(SCENARIO, **{key: value}))
+def test_a_recall_takes_back_all_but_the_step_under_way():
+    lift = Step(StepKind.LIFT, (0, 0), 0, "t")
+    fleet = drive(2, a=[move(0, 0), lift, move(0, 1)])
+    fleet.receive([Steps("a", 1, (), recall=1), Steps("a", 2, (move(0, 1),))])
+    assert (fleet.report().states[0].recall, fleet.report().states[0].kept) == (1, (lift,))
+    for _ in range(9):
+        fleet.advance()
+    assert (fleet.report().states[0].cell, fleet.report().states[0].kept) == ((0, 0), ())
+
+
+@pytest.mark.parametrize("event", [Event(0, 3, break_down="a"), Event(0, 3, block=((1, 1),))])
+def test_an_agv_stands_while_it_is_broken_or_blocked(event):
+    scenario = replace(SCENARIO, disturbances=Disturbances(events=(event,)))
+    assert drive(9, scenario, a=[move(1, 1)]).run().routes[0].path == ((0, 1),) * 4 + ((1, 1),)
+
+
+def test_a_delayed_move_takes_a_second_longer():
+    scenario = replace(SCENARIO, disturbances=Disturbances(delay_probability=1))
+    assert drive(9, scenario, a=[move(1, 1), move(1, 2)]).run().objectives.max_time_s == 4
+
+
+def test_a_battery_drains_while_standing_and_a_flat_one_stops_the_agv():
+    fleet = drive(
+        9, replace(SCENARIO, battery=Battery(150, 1)), a=[move(1, 1), move(0, 1), move(0, 2)]
+    )
+    a, b = fleet.report().states
+    assert (a.cell, a.fault, b.battery_j) == ((0, 1), "its battery is flat", 150 - 9)

@@ -1,6 +1,7 @@
 """Small scenarios for tests: drawn by hand, or at random from a seed."""
 
 import random
+from dataclasses import replace
 
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Agv, Energy, Rates, Scenario, Task, Timing
@@ -73,3 +74,24 @@ def _connected(warehouse, start):
             if near not in found:
                 found.append(near)
     return lanes, pods
+
+
+HALL = """
+    ..S.....S..
+    ...........
+    .PPPP.PPPP.
+    ...........
+    .PPPP.PPPP.
+    ...........
+    C.........C
+"""
+HALL_PODS = Warehouse(tuple(HALL.split())).pods
+
+
+def hall(agvs=3, tasks=8, every_s=0, **options):
+    """A roomy floor with two stations and two chargers. A task arrives `every_s` seconds."""
+    homes = [(2 + 2 * index, 6) for index in range(agvs)]
+    pods = [HALL_PODS[7 * index % len(HALL_PODS)] for index in range(tasks)]
+    scenario = drawn(HALL, homes, pods, **{"timing": Timing(clearance_s=1)} | options)
+    timed = (replace(task, at_s=index * every_s) for index, task in enumerate(scenario.tasks))
+    return replace(scenario, tasks=tuple(timed))

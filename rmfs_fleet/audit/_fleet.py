@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice, pairwise
 
 from rmfs_fleet.audit._agv import AgvAudit
@@ -19,7 +20,9 @@ _ROUNDING = 0.5
 
 def audit(scenario: Scenario, run: Run) -> list[str]:
     """The rules that a run breaks, up to `MAX_FAULTS` of them. A valid run gives none."""
-    return list(islice(_faults(Rules(scenario), run), MAX_FAULTS))
+    withdrawn = set(run.withdrawn)
+    tasks = tuple(task for task in scenario.tasks + run.submitted if task.id not in withdrawn)
+    return list(islice(_faults(Rules(replace(scenario, tasks=tasks)), run), MAX_FAULTS))
 
 
 def _faults(rules: Rules, run: Run) -> Iterator[str]:

@@ -76,6 +76,6 @@ class Charging:
                 self._bookings[number] = _Booking(charger, levels[number], view.tick)
 
     def _moves(self, view: FleetView, agv: int, charger: Cell) -> int:
-        if view.tick < self._dead_until.get(charger, 0):
+        if charger in view.closed or view.tick < self._dead_until.get(charger, 0):
             return UNREACHABLE
-        return int(self._reach.moves([view.agvs[agv].end_cell], charger)[0])
+        return self._reach.moves(view.agvs[agv].end_cell, charger)

@@ -1,6 +1,6 @@
 """What work an AGV can afford, from its reported charge and the drain seen so far."""
 
-from collections.abc import Sequence
+import math
 
 import numpy as np
 
@@ -22,55 +22,58 @@ _FORGETTING = 0.999
 
 
 class Drain:
+    """`spare_j` has the model's joules that each AGV has left once its present work is done."""
+
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-        self._capacity_j = scenario.battery.capacity_j if scenario.battery else np.inf
+        self._has_batteries = scenario.battery is not None
+        self._capacity_j = scenario.battery.capacity_j if scenario.battery else math.inf
         self._move_j = [scenario.move_j(load) for load in Load]
         self._stand_j = [scenario.stand_j(load) for load in Load]
+        # These three include the allowance for traffic.
+        timing, standing_j = scenario.timing, max(self._stand_j)
+        dwell = sum(map(scenario.ticks, (timing.lift_s, timing.pick_s, timing.release_s)))
+        self.empty_move_j = _DETOURS * self._move_j[Load.EMPTY] + _WAITS * self._stand_j[Load.EMPTY]
+        self._round_trip_j = _DETOURS * sum(self._move_j[Load.LOADED :]) + 2 * _WAITS * standing_j
+        self._stops_j = (1 + _WAITS) * dwell * standing_j
+
         doubt_j = max(1.0, _DOUBT_MOVES * self._move_j[Load.EMPTY])
-        self._modelled_j = np.full(len(scenario.agvs), doubt_j)
-        self._seen_j = _DOUBT * self._modelled_j
-        self._last: tuple[int, Sequence[AgvView]] = (0, ())
+        self._modelled_j = [doubt_j] * len(scenario.agvs)
+        self._seen_j = [_DOUBT * doubt_j] * len(scenario.agvs)
+        self.spare_j = [math.inf] * len(scenario.agvs)
+        self._last: FleetView | None = None
 
     def watch(self, view: FleetView) -> None:
-        tick, earlier = self._last
-        self._last = (view.tick, view.agvs)
-        for number, (before, now) in enumerate(zip(earlier, view.agvs, strict=False)):
-            was_charging = any(step.kind is StepKind.CHARGE for step in before.granted)
-            if not (was_charging or before.down or now.down):
-                self._note(number, before.state, now.state, view.tick - tick)
+        last, self._last = self._last or view, view
+        for number, (before, agv) in enumerate(zip(last.agvs, view.agvs, strict=True)):
+            if not self._has_batteries or agv.state.battery_j is None:
+                continue
+            was_charging = bool(before.granted) and before.granted[0].kind is StepKind.CHARGE
+            if not (was_charging or before.down or agv.down):
+                self._note(number, before.state, agv.state, view.tick - last.tick)
+            ticks = len(agv.granted) + max(0, agv.busy_until - view.tick) * bool(agv.end_load[1])
+            # A full battery gets no fuller, so it may use its reserve.
+            reserve_j = _RESERVE * self._capacity_j * (self.level(agv) < FULL)
+            usable_j = (agv.state.battery_j - reserve_j) / self._ratio(number)
+            self.spare_j[number] = usable_j - ticks * max(self._move_j)
 
     def level(self, agv: AgvView) -> float:
         """The reported charge as a fraction. An AGV that reports none counts as full."""
-        return 1.0 if agv.state.battery_j is None else agv.state.battery_j / self._capacity_j
+        if not self._has_batteries or agv.state.battery_j is None:
+            return 1.0
+        return agv.state.battery_j / self._capacity_j
 
     def full_j(self) -> Array:
         """The model's joules that each AGV holds when it is full."""
-        return FULL * self._capacity_j / np.maximum(1.0, self._seen_j / self._modelled_j)
-
-    def spare_j(self, view: FleetView) -> Array:
-        """The model's joules that each AGV has left once its present work is done."""
-        spare = np.full(len(view.agvs), np.inf)
-        for number, agv in enumerate(view.agvs):
-            if agv.state.battery_j is not None and self._scenario.battery:
-                ratio = max(1.0, self._seen_j[number] / self._modelled_j[number])
-                ticks = len(agv.granted) + max(0, agv.busy_until - view.tick) * bool(agv.end_load[1])
-                # A full battery gets no fuller, so it may use its reserve.
-                reserve_j = _RESERVE * self._capacity_j * (self.level(agv) < FULL)
-                spare[number] = (agv.state.battery_j - reserve_j) / ratio - ticks * max(self._move_j)
-        return spare
-
-    def driving_j(self, moves: Array) -> Array:
-        """Driving empty, with an allowance for traffic."""
-        return moves * (_DETOURS * self._move_j[Load.EMPTY] + _WAITS * self._stand_j[Load.EMPTY])
+        return FULL * self._capacity_j / np.array([*map(self._ratio, range(len(self.spare_j)))])
 
     def task_j(self, approach: Array, to_station: Array, to_refuge: Array) -> Array:
-        """A task and the way on to a charger, with an allowance for traffic."""
-        timing, ticks = self._scenario.timing, self._scenario.ticks
-        carrying_j = to_station * (self._move_j[Load.LOADED] + self._move_j[Load.RETURNING])
-        dwell = ticks(timing.lift_s) + ticks(timing.pick_s) + ticks(timing.release_s)
-        standing_j = (dwell + _WAITS * (dwell + 2 * to_station)) * max(self._stand_j)
-        return self.driving_j(approach + to_refuge) + _DETOURS * carrying_j + standing_j
+        """A task and the way on to a charger."""
+        cycle_j = to_station * self._round_trip_j + to_refuge * self.empty_move_j + self._stops_j
+        energy_j: Array = approach * self.empty_move_j + cycle_j
+        return energy_j
+
+    def _ratio(self, number: int) -> float:
+        return max(1.0, self._seen_j[number] / self._modelled_j[number])
 
     def _note(self, number: int, before: AgvState, now: AgvState, ticks: int) -> None:
         if before.battery_j is None or now.battery_j is None or now.battery_j > before.battery_j:
@@ -79,5 +82,5 @@ class Drain:
         stood = max(0, ticks - moves)
         modelled_j = moves * self._move_j[before.load] + stood * self._stand_j[before.load]
         seen_j = before.battery_j - now.battery_j
-        self._modelled_j[number] = _FORGETTING * self._modelled_j[number] + modelled_j
+        self._modelled_j[number] = max(1.0, _FORGETTING * self._modelled_j[number] + modelled_j)
         self._seen_j[number] = _FORGETTING * self._seen_j[number] + seen_j

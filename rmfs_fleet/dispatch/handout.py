@@ -47,7 +47,7 @@ class Handout:
         entries, moves = self._possible_tasks(this, rows)
         ends = [view.agvs[number].busy_until - view.tick for number in rows]
         busy = np.maximum(1, ends) * np.array([number in this.tasks for number in rows])
-        if busy.all() or not entries:
+        if not entries or busy.all():
             return
         columns = {entry.task.id: column for column, entry in enumerate(entries)}
         favour = np.zeros(moves.shape)
@@ -103,11 +103,13 @@ class Handout:
     def _moves_to(self, this: Round, tasks: list[Task], rows: list[int]) -> Array:
         """Infinite where an AGV cannot get to a pod or afford its task. Notes what none can do."""
         agvs, drain = this.view.agvs, self._drain
-        cells = [this.tasks[n].pod if n in this.tasks else agv.end_cell for n, agv in enumerate(agvs)]
+        cells = [
+            this.tasks[n].pod if n in this.tasks else agv.end_cell for n, agv in enumerate(agvs)
+        ]
         moves = this.reach.table(cells, [task.pod for task in tasks])
         to_station, to_refuge = np.array([this.reach.trip(t.pod, t.station) for t in tasks]).T
         can_go = (moves < UNREACHABLE) & np.array([[not (agv.down or agv.is_out)] for agv in agvs])
-        can_afford = drain.task_j(moves, to_station, to_refuge) <= drain.spare_j(this.view)[:, None]
+        can_afford = drain.task_j(moves, to_station, to_refuge) <= np.array(drain.spare_j)[:, None]
         could_afford = can_afford
         if this.reach.chargers:
             from_charger_j = drain.task_j(to_refuge, to_station, to_refuge)

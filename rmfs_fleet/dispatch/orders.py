@@ -94,7 +94,9 @@ class OrderBook:
         if task in self.open:
             return self.open[task]
         if entry := self._journal.find(task):
-            raise InputError(f"task {task} is already {CANCELLED if entry.state == CANCELLED else SERVED}")
+            raise InputError(
+                f"task {task} is already {CANCELLED if entry.state == CANCELLED else SERVED}"
+            )
         raise InputError(f"there is no task {task[: limits.ID_LENGTH]!r}")
 
     def _write(self, entries: list[Entry]) -> None:

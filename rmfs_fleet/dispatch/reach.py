@@ -1,6 +1,6 @@
 """Traffic-free distances on the floor as it is now, with its closures and broken AGVs."""
 
-from collections.abc import Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from rmfs_fleet.routing.distances import UNREACHABLE, distances_to, make_distanc
 from rmfs_fleet.routing.floor import make_floor
 
 _TRIPS_KEPT = 4096
+_FIELDS_BYTES = 64 << 20
 
 
 class Trip(NamedTuple):
@@ -30,35 +31,36 @@ class Reach:
         self._scenario, self._floor = scenario, make_floor(scenario)
         self._distances = make_distances(self._floor)
         self._closures = Closures(self._floor, self._distances)
-        self._field = np.zeros(len(self._floor.is_pod), dtype=np.uint16)
         self.chargers = scenario.warehouse.cells_of(CHARGER)
+        self._field = lru_cache(1 + _FIELDS_BYTES // (2 * len(self._floor.is_pod)))(self._flood)
         self.trip = lru_cache(_TRIPS_KEPT)(self._trip)
 
     def avoid(self, obstacles: Set[Cell]) -> None:
         if obstacles != self._closures.cells:
             self._closures.close_only(obstacles)
+            self._field.cache_clear()
             self.trip.cache_clear()
 
-    def moves(self, starts: Sequence[Cell], goal: Cell, is_carrying: bool = False) -> Array:
-        """From each start to one goal."""
-        column: Array = self.table(starts, [goal], is_carrying)[:, 0]
-        return column
+    def moves(self, start: Cell, goal: Cell, is_carrying: bool = False) -> int:
+        return int(self._field(goal, is_carrying)[self._floor.number(start)])
 
-    def table(self, starts: Sequence[Cell], goals: Sequence[Cell], is_carrying: bool = False) -> Array:
-        """A row for each start, and a column for each goal."""
+    def table(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> Array:
+        """The moves of an empty AGV: a row for each start, and a column for each goal."""
+        numbers = np.array([self._floor.number(start) for start in starts])
+        return np.array([self._field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
+
+    def _flood(self, goal: Cell, is_carrying: bool) -> Array:
+        field = np.zeros(len(self._floor.is_pod), dtype=np.uint16)
         under_pods = self._scenario.drive_under_pods and not is_carrying
-        numbers = np.array([self._floor.number(start) for start in starts], dtype=np.int64)
-        table = np.empty((len(starts), len(goals)), dtype=np.int64)
-        for column, goal in enumerate(map(self._floor.number, goals)):
-            distances_to(self._floor, self._distances, goal, under_pods, self._field)
-            table[:, column] = self._field[numbers]
-        return table
+        distances_to(self._floor, self._distances, self._floor.number(goal), under_pods, field)
+        return field
 
     def _trip(self, pod: Cell, station: Cell | None) -> Trip:
+        def nearest(cells: Iterable[Cell], is_carrying: bool = False) -> int:
+            return min((self.moves(cell, pod, is_carrying) for cell in cells), default=UNREACHABLE)
+
+        to_refuge = nearest(self.chargers)
+        if to_refuge == UNREACHABLE:
+            to_refuge = nearest(agv.home for agv in self._scenario.agvs)
         stations = self._scenario.warehouse.stations if station is None else [station]
-        to_station = self.moves(stations, pod, is_carrying=True).min(initial=UNREACHABLE)
-        for refuges in (self.chargers, [agv.home for agv in self._scenario.agvs]):
-            to_refuge = self.moves(refuges, pod).min(initial=UNREACHABLE)
-            if to_refuge < UNREACHABLE:
-                return Trip(int(to_station), int(to_refuge))
-        return Trip(int(to_station), 0)
+        return Trip(nearest(stations, is_carrying=True), to_refuge * (to_refuge < UNREACHABLE))

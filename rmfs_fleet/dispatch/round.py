@@ -42,6 +42,6 @@ class Round:
         if not is_picked and self.reach.trip(task.pod, task.station).to_station >= UNREACHABLE:
             return f"no way is open from its pod to {'its' if task.station else 'a'} station"
         is_carrying = load is not Load.EMPTY
-        if agv and self.reach.moves([agv.end_cell], task.pod, is_carrying)[0] >= UNREACHABLE:
+        if agv and self.reach.moves(agv.end_cell, task.pod, is_carrying) >= UNREACHABLE:
             return f"no way is open from {agv.id} to its pod's cell"
         return ""

@@ -65,7 +65,7 @@ class Shift:
         return level >= charging.LOW or not self._reach.chargers
 
     def _book_chargers(self, this: Round, has_work_left: bool) -> None:
-        wishes, spare_j = {}, self._drain.spare_j(this.view)
+        wishes = {}
         for number, agv in enumerate(this.view.agvs):
             level = this.levels[number]
             if agv.down or agv.end_load[1] or number in this.tasks or level >= FULL:
@@ -73,9 +73,9 @@ class Shift:
             if has_work_left:
                 is_needy = level < charging.LOW or number in this.too_weak
             else:
-                moves = self._reach.moves([agv.end_cell], self._scenario.agvs[number].home)
-                needed_j = self._drain.driving_j(moves)[0]
-                is_needy = 0 < moves[0] < UNREACHABLE and spare_j[number] < needed_j
+                moves = self._reach.moves(agv.end_cell, self._scenario.agvs[number].home)
+                needed_j = moves * self._drain.empty_move_j
+                is_needy = 0 < moves < UNREACHABLE and self._drain.spare_j[number] < needed_j
             if is_needy or (has_work_left and level < charging.TOP_UP):
                 wishes[number] = is_needy
             elif not has_work_left:
@@ -99,7 +99,7 @@ class Shift:
         is_on_its_way = self.missions[number].target == home
         if may_stay and not is_on_its_way and self._scenario.warehouse.kind(agv.end_cell) == POD:
             return Mission()
-        if agv.end_cell != home and self._reach.moves([agv.end_cell], home)[0] >= UNREACHABLE:
+        if agv.end_cell != home and self._reach.moves(agv.end_cell, home) >= UNREACHABLE:
             this.hindered.setdefault(number, "no way is open to its home")
             return Mission()
         return Mission(target=home)

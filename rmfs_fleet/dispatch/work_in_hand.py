@@ -1,4 +1,4 @@
-"""The tasks that must stay with their AGVs. The AGVs' reports decide, not the allocator's memory."""
+"""The tasks that must stay with their AGVs. The AGVs' reports decide."""
 
 from rmfs_fleet.dispatch.round import Round
 from rmfs_fleet.execution.rounds import AgvView
@@ -43,12 +43,12 @@ class WorkInHand:
         is_free = not (agv.down or agv.is_out or agv.is_stuck or agv.end_load[1])
         is_free = is_free and number not in this.tasks and number not in this.hindered
         is_promised = self._is_greedy or task.id in this.view.cleared
-        if is_free and is_promised and task.pod not in this.pods_in_use:
-            if not this.obstruction(task, agv):
-                this.give(number, task)
+        is_open = is_free and is_promised and task.pod not in this.pods_in_use
+        if is_open and not this.obstruction(task, agv):
+            this.give(number, task)
 
     def _pod_entered(self, this: Round, number: int, agv: AgvView) -> str:
-        """Where AGVs do not fit under pods, one that is let into a pod's cell does that task next."""
+        """Where AGVs do not fit under pods, one let into a pod's cell does that task next."""
         if self._drive_under_pods:
             return ""
 

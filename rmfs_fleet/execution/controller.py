@@ -16,7 +16,8 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import POD, Cell
 
-_STALLED_AFTER_TICKS = 60
+# Answered rounds are counted, not ticks, so that a manager's restart is no stall.
+_STALLED_AFTER_ROUNDS = 60
 
 
 class Controller:
@@ -46,7 +47,7 @@ class Controller:
         self._busy_until: dict[str, int] = {}
         self._unknown = set(self._tracks)
         self._disk_trouble = ""
-        self._last_active = 0
+        self._idle_rounds = 0
         self.is_live = False
         self.site = journal.read_site() if journal else Site()
         for state, granted in journal.read_agvs() if journal else ():
@@ -54,6 +55,11 @@ class Controller:
             self._tracks[state.agv].granted.extend(granted)
             self._unknown.discard(state.agv)
         self._is_resumed = len(self._unknown) < len(self._tracks)
+
+    @property
+    def plan(self) -> int:
+        """The id of the view that the routes in force were made for."""
+        return self._plan
 
     @property
     def unknown_agvs(self) -> list[str]:
@@ -88,6 +94,8 @@ class Controller:
             track = self._tracks.get(state.agv)
             cells = [state.cell, *(step.cell for step in state.kept)]
             if track is None or not all(map(self._scenario.warehouse.contains, cells)):
+                continue
+            if self._executor.is_stale(state):
                 continue
             self._health.heard_at[state.agv] = report.tick
             was_recalled = track.is_recalled
@@ -127,6 +135,7 @@ class Controller:
             self._go_live()
             return None
         self._valid_views.clear()
+        self._idle_rounds += 1
         self._clearance, self._stuck = revision.clearance, revision.stuck
         if revision.routes:
             self._executor.follow(revision.routes)
@@ -140,7 +149,7 @@ class Controller:
     def command(self) -> FleetCommand:
         tick = self._report.tick if self._report else 0
         closed = self._closed()
-        for track in self._tracks.values():
+        for track in self._tracks.values() if closed else ():
             if any(s.kind is StepKind.MOVE and s.cell in closed for s in track.granted):
                 self._recall(track)
         if not self._hold():
@@ -152,10 +161,10 @@ class Controller:
         if not self.is_live and not self._disk_trouble:
             self._executor.require_no_deadlock(tick)
         if any(track.granted and not track.is_recalled for track in self._tracks.values()):
-            self._last_active = tick
+            self._idle_rounds = 0
         is_stalled = (
             self._clearance.is_closing
-            and tick > self._last_active + _STALLED_AFTER_TICKS
+            and self._idle_rounds > _STALLED_AFTER_ROUNDS
             and not (self._hold() or self.site.closed or self.site.out_of_service)
             and not any(t.waiting and t.waiting[0].start > tick for t in self._tracks.values())
         )

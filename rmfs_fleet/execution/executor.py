@@ -54,6 +54,12 @@ class Executor:
             track.waiting.clear()
             self._order.rebuild(self.tracks.values())
 
+    def is_stale(self, state: AgvState) -> bool:
+        """Whether a report is older than one that was believed."""
+        track = self.tracks[state.agv]
+        known = (track.recall, track.state.steps_done)
+        return not track.is_recalled and (state.recall, state.steps_done) < known
+
     def take_report(self, state: AgvState, tick: int) -> bool:
         """Note an AGV's progress. True if its report does not follow from what was granted."""
         track = self.tracks[state.agv]
@@ -66,7 +72,7 @@ class Executor:
             track.recall = max(track.recall, state.recall + track.is_recalled)
             return False
         done = state.steps_done - track.state.steps_done
-        if not 0 <= done <= len(track.granted) or state.recall != track.recall:
+        if done > len(track.granted) or state.recall != track.recall:
             return True
         if state.cell != (track.granted[done - 1].cell if done else track.state.cell):
             return True

@@ -5,7 +5,7 @@
 Every message is complete in itself, so a manager that restarts joins at the next round.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
@@ -15,10 +15,14 @@ from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import Cell
 
 NO_PLAN = 0
-_LOAD_AFTER = {StepKind.LIFT: Load.LOADED, StepKind.PICK: Load.RETURNING, StepKind.RELEASE: Load.EMPTY}
+_LOAD_AFTER = {
+    StepKind.LIFT: Load.LOADED,
+    StepKind.PICK: Load.RETURNING,
+    StepKind.RELEASE: Load.EMPTY,
+}
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class AgvView:
     """An AGV as the executor sees it.
 
@@ -37,28 +41,25 @@ class AgvView:
     down: str = ""
     is_out: bool = False
     is_stuck: bool = False
+    # Where the granted steps end, with what load, and the task of that pod. Planning starts there.
+    end_cell: Cell = field(init=False)
+    end_load: tuple[Load, str] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.end_cell = self.granted[-1].cell if self.granted else self.state.cell
+        load, task = self.state.load, self.state.task
+        for step in self.granted:
+            if step.kind in _LOAD_AFTER:
+                load, task = _LOAD_AFTER[step.kind], step.task
+        self.end_load = load, task if load else ""
 
     @property
     def id(self) -> str:
         return self.state.agv
 
     @property
-    def end_cell(self) -> Cell:
-        """Where the granted steps end. All planning starts from there."""
-        return self.granted[-1].cell if self.granted else self.state.cell
-
-    @property
     def next_step(self) -> int:
         return self.state.steps_done + len(self.granted)
-
-    @cached_property
-    def end_load(self) -> tuple[Load, str]:
-        """Its load once the granted steps are done, and the task of the pod that it then has."""
-        load, task = self.state.load, self.state.task
-        for step in self.granted:
-            if step.kind in _LOAD_AFTER:
-                load, task = _LOAD_AFTER[step.kind], step.task
-        return load, "" if load is Load.EMPTY else task
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class FleetView:
         return frozenset(cells)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Mission:
     """What an AGV is to do after its granted steps: a task, or go to `target`, or stay."""
 

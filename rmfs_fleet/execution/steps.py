@@ -9,7 +9,6 @@ from rmfs_fleet.model.plan import Route
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 
-
 CHARGE_TICKS = 5
 """One step of charging. It is repeated for as long as the reported charge calls for."""
 
@@ -33,7 +32,7 @@ class Step(NamedTuple):
     task: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Steps:
     """A stretch of one AGV's steps: its whole route, or the part that is granted.
 
@@ -48,7 +47,7 @@ class Steps:
     recall: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class AgvState:
     """An AGV's report. `pod` is the cell of the pod that it carries.
 

@@ -19,6 +19,7 @@ from rmfs_fleet.formats._problems import (
 from rmfs_fleet.formats.files import atomic_write, plain_number, read_text
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.plan import Charge, Job, Objectives, Route, Run
+from rmfs_fleet.model.scenario import Task
 
 FORMAT = 1
 
@@ -72,11 +73,20 @@ class _Conflict(_Part):
     saved_j: _Number
 
 
+class _Task(_Part):
+    id: str
+    pod: _Cell
+    station: _Cell | None = None
+    at_s: _Number = 0.0
+
+
 class _Record(_Part):
     format: int
     objectives: _Objectives
     agvs: list[_Agv] = Field(fail_fast=True)
     conflicts: list[_Conflict] = Field(default=[], fail_fast=True)
+    submitted: list[_Task] = Field(default=[], fail_fast=True)
+    withdrawn: tuple[str, ...] = Field(default=(), fail_fast=True)
 
 
 def write_run(path: str | Path, run: Run) -> None:
@@ -87,6 +97,10 @@ def write_run(path: str | Path, run: Run) -> None:
     with atomic_write(path) as file:
         file.write(f'{{"format":{FORMAT},\n"objectives":{_json(objectives)},\n'.encode())
         file.write(f'"agvs":[\n{agvs}],\n'.encode())
+        if run.submitted:
+            file.write(f'"submitted":{_json([asdict(task) for task in run.submitted])},\n'.encode())
+        if run.withdrawn:
+            file.write(f'"withdrawn":{_json(run.withdrawn)},\n'.encode())
         file.write(f'"conflicts":[\n{conflicts}]}}\n'.encode())
 
 
@@ -112,6 +126,8 @@ def read_run(path: str | Path) -> Run:
             Resolution(**{**dict(conflict), "kind": _KINDS[conflict.kind]})
             for conflict in record.conflicts
         ),
+        tuple(Task(**dict(task)) for task in record.submitted),
+        record.withdrawn,
     )
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -25,7 +25,8 @@ _TABLES = (
         id TEXT PRIMARY KEY, steps_done INTEGER NOT NULL, x INTEGER NOT NULL, y INTEGER NOT NULL,
         load INTEGER NOT NULL, task TEXT NOT NULL, pod_x INTEGER, pod_y INTEGER,
         recall INTEGER NOT NULL, granted TEXT NOT NULL)""",
-    "CREATE TABLE site (id INTEGER PRIMARY KEY, closed TEXT, out_of_service TEXT, is_paused INTEGER)",
+    """CREATE TABLE site (
+        id INTEGER PRIMARY KEY, closed TEXT, out_of_service TEXT, is_paused INTEGER)""",
 )
 
 
@@ -46,7 +47,9 @@ class Database:
             self.sql = sqlite3.connect(
                 folder / FILE_NAME if folder else "", isolation_level=None, check_same_thread=False
             )
-            self._prepare(_fingerprint(scenario))
+            # The allocator and the executor may both find the journal new.
+            with FileLock(folder / "opening.lock") if folder else nullcontext():
+                self._prepare(_fingerprint(scenario))
         except Timeout:
             raise InputError(f"{self.name} is in use by another fleet") from None
         except (OSError, sqlite3.Error, JournalError) as error:
@@ -73,7 +76,6 @@ class Database:
             self._lock.release()
 
     def _prepare(self, fingerprint: str) -> None:
-        # The allocator and the executor may both find the journal new; the first creates it.
         with self.writing() as sql:
             if not sql.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 for table in _TABLES:
@@ -85,6 +87,7 @@ class Database:
             raise InputError(f"{self.name} has format {version}; this release reads up to {FORMAT}")
         if self.sql.execute("SELECT fingerprint FROM warehouse").fetchall() != [(fingerprint,)]:
             raise InputError(f"{self.name} is the journal of another warehouse or fleet")
+        self.sql.execute("PRAGMA journal_mode = WAL")
 
 
 def _fingerprint(scenario: Scenario) -> str:

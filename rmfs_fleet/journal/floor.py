@@ -18,6 +18,8 @@ class FloorJournal(Database):
 
     def __init__(self, folder: Path, scenario: Scenario) -> None:
         super().__init__(folder, scenario, "executor")
+        # It writes every tick. This outlasts any crash, and a power cut costs only the last rows.
+        self.sql.execute("PRAGMA synchronous = NORMAL")
         self._written: dict[str, tuple[object, ...]] = {}
 
     def read_agvs(self) -> list[Holding]:

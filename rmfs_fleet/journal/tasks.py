@@ -22,6 +22,7 @@ class Entry(NamedTuple):
 class TaskJournal(Database):
     def __init__(self, folder: Path | None, scenario: Scenario) -> None:
         super().__init__(folder, scenario, "allocator")
+        self.sql.execute(f"PRAGMA synchronous = {'FULL' if folder else 'OFF'}")
 
     def find(self, task: str) -> Entry | None:
         row = self.sql.execute("SELECT * FROM tasks WHERE id = ?", [task]).fetchone()
@@ -61,4 +62,6 @@ class TaskJournal(Database):
 def _entry(row: Any) -> Entry:
     name, pod_x, pod_y, station_x, station_y, at_s, is_urgent, is_submitted, state = row
     station = None if station_x is None else (station_x, station_y)
-    return Entry(Task(name, (pod_x, pod_y), station, at_s), bool(is_urgent), bool(is_submitted), state)
+    return Entry(
+        Task(name, (pod_x, pod_y), station, at_s), bool(is_urgent), bool(is_submitted), state
+    )

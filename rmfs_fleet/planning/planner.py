@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.conflict import Conflict, ConflictKind, Meeting, Priority, Resolution
+from rmfs_fleet.model.conflict import Conflict, Priority, Resolution
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Job, Route, Run
-from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import ROUTERS, RULES, require_one_of
 from rmfs_fleet.model.warehouse import STATION, Cell
 from rmfs_fleet.planning.disputes import conflict_of, resolution_of, write_order

@@ -15,7 +15,11 @@ from rmfs_fleet.routing.bookings import read_booking, write_bookings
 from rmfs_fleet.routing.closures import Closures
 from rmfs_fleet.routing.floor import NOBODY
 
-_FIRST_STOP = {Load.EMPTY: StopKind.LIFT, Load.LOADED: StopKind.PICK, Load.RETURNING: StopKind.RELEASE}
+_FIRST_STOP = {
+    Load.EMPTY: StopKind.LIFT,
+    Load.LOADED: StopKind.PICK,
+    Load.RETURNING: StopKind.RELEASE,
+}
 _TURNS_A_CALL = 64
 
 

@@ -63,7 +63,9 @@ class Replanner:
             for number, failure in self._failed.items()
             if failure[0] == missions[number] and not is_changed
         }
-        targets = [m.target or agv.home for m, agv in zip(missions, self._scenario.agvs, strict=True)]
+        targets = [
+            m.target or agv.home for m, agv in zip(missions, self._scenario.agvs, strict=True)
+        ]
         resolutions: list[Resolution] = []
         while wanted := self._wanted(view, missions, waiting):
             bookings = self._timetable.bookings(view, waiting, targets)

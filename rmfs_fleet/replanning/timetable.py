@@ -20,7 +20,9 @@ def drop_blocked(view: FleetView, waiting: Waiting) -> Waiting:
     """Drop the routes that meet an obstacle. An AGV without a route is one too."""
     kept, blocked = list(waiting), set(view.obstacles)
     while True:
-        blocked.update(agv.end_cell for agv, steps in zip(view.agvs, kept, strict=True) if not steps)
+        blocked.update(
+            agv.end_cell for agv, steps in zip(view.agvs, kept, strict=True) if not steps
+        )
         hit = [number for number, steps in enumerate(kept) if _enters(steps, blocked)]
         if not hit:
             return kept
@@ -70,7 +72,9 @@ class Timetable:
                 line.free = begin + self._ticks[step.kind]
         return [self._booking(*each) for each in zip(view.agvs, lines, targets, strict=True)]
 
-    def _granted(self, view: FleetView, number: int, open_from: dict[Cell, tuple[int, int]]) -> _Line:
+    def _granted(
+        self, view: FleetView, number: int, open_from: dict[Cell, tuple[int, int]]
+    ) -> _Line:
         """A late estimate would hold the AGV back, so this one errs early."""
         agv = view.agvs[number]
         line = _Line([agv.state.cell], [view.tick], view.tick)
@@ -84,7 +88,12 @@ class Timetable:
         return line
 
     def _move(
-        self, line: _Line, number: int, cell: Cell, earliest: int, open_from: dict[Cell, tuple[int, int]]
+        self,
+        line: _Line,
+        number: int,
+        cell: Cell,
+        earliest: int,
+        open_from: dict[Cell, tuple[int, int]],
     ) -> None:
         here, leave = line.cells[-1], max(line.free, earliest)
         if len(line.cells) > 1 and (line.cells[-2][0] == here[0]) != (here[0] == cell[0]):

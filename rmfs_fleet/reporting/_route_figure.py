@@ -159,7 +159,7 @@ def _draw_squares(
 
 def _draw_fetched_pods(axes: Axes, scenario: Scenario, run: Run, colours: Sequence[str]) -> None:
     """A pod takes its AGV's colour, or grey if several fetch it."""
-    pod_of = {task.id: task.pod for task in scenario.tasks}
+    pod_of = {task.id: task.pod for task in scenario.tasks + run.submitted}
     painted: dict[Cell, str] = {}
     for route, colour in zip(run.routes, cycle(colours)):
         for pod in (pod_of[job.task] for job in route.jobs):

@@ -1,7 +1,8 @@
 """One simulated AGV. It does what it is told, stops short of a block, and looks out for no AGV."""
 
 import math
-from collections import Counter, deque
+from collections import deque
+from operator import mul
 
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.execution.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
@@ -41,8 +42,10 @@ class SimulatedAgv:
         self._path = [agv.home]
         self._jobs: list[Job] = []
         # Counting, not adding joules up, keeps rounding errors from growing with the run.
-        self._moves: Counter[Load] = Counter()
-        self._stands: Counter[Load] = Counter()
+        self._moves, self._stands = [0] * len(Load), [0] * len(Load)
+        self._move_j = [scenario.move_j(load) for load in Load]
+        self._stand_j = [scenario.stand_j(load) for load in Load]
+        self._served: tuple[str, ...] = ()
 
     @property
     def yaw(self) -> float:
@@ -52,11 +55,9 @@ class SimulatedAgv:
 
     @property
     def energy_j(self) -> float:
-        return sum(
-            self._moves[load] * self._scenario.move_j(load)
-            + self._stands[load] * self._scenario.stand_j(load)
-            for load in Load
-        )
+        moving_j: float = sum(map(mul, self._moves, self._move_j))
+        standing_j: float = sum(map(mul, self._stands, self._stand_j))
+        return moving_j + standing_j
 
     @property
     def fault(self) -> str:
@@ -77,7 +78,7 @@ class SimulatedAgv:
             self.fault,
             self._recall,
             kept=(self._steps[0],) if self._keeps_step else (),
-            served=tuple(job.task for job in self._jobs[-SERVED_REPORTED:]),
+            served=self._served,
         )
 
     def route(self) -> Route:
@@ -103,7 +104,7 @@ class SimulatedAgv:
                 self._finish()
         self._ticks_stood += 1
         if self._ticks_left is None:
-            self._drain(self._scenario.stand_j(self._load))
+            self._drain(self._stand_j[self._load])
             return
         if self._steps[0].kind is StepKind.MOVE:
             self._move(self._steps[0].cell)
@@ -111,7 +112,7 @@ class SimulatedAgv:
             self._charge(tick)
         else:
             self._stands[self._load] += 1
-            self._drain(self._scenario.stand_j(self._load))
+            self._drain(self._stand_j[self._load])
         self._path.append(self.cell)
         self._ticks_left -= 1
         if self._ticks_left == 0:
@@ -138,7 +139,11 @@ class SimulatedAgv:
 
     def _charge(self, tick: int) -> None:
         battery = self._scenario.battery
-        if not battery or self.battery_j is None or self._scenario.warehouse.kind(self.cell) != CHARGER:
+        if (
+            not battery
+            or self.battery_j is None
+            or self._scenario.warehouse.kind(self.cell) != CHARGER
+        ):
             raise RunError(f"{self.id} cannot charge in {list(self.cell)} at tick {tick}")
         gained_j = battery.charge_j_per_s * self._scenario.tick_s
         self.battery_j = min(battery.capacity_j, self.battery_j + gained_j)
@@ -166,7 +171,7 @@ class SimulatedAgv:
 
     def _move(self, cell: Cell) -> None:
         self._moves[self._load] += 1
-        self._drain(self._scenario.move_j(self._load))
+        self._drain(self._move_j[self._load])
         self._delay_left = None
         self._direction = (cell[0] - self.cell[0], cell[1] - self.cell[1])
         self._ticks_stood = 0
@@ -181,4 +186,5 @@ class SimulatedAgv:
         elif step.kind is StepKind.RELEASE:
             lift, pick = self._begun[StepKind.LIFT], self._begun[StepKind.PICK]
             self._jobs.append(Job(step.task, lift, pick, self._begun[StepKind.RELEASE]))
+            self._served = (*self._served, step.task)[-SERVED_REPORTED:]
             self._load, self._task, self.pod = Load.EMPTY, "", None

@@ -36,7 +36,7 @@ class Managers(ExitStack):
     ) -> None:
         super().__init__()
         scenario = replace(scenario, disturbances=Disturbances())
-        tasks = self.enter_context(closing(TaskJournal(state, scenario)))
+        tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
         floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
         self.dispatcher = Dispatcher(scenario, tasks, settings.allocator == "greedy", feed)
         self.planner = Replanner(scenario, settings.router)

@@ -1,0 +1,66 @@
+"""Batteries. The auditor refuses a run in which any AGV goes flat."""
+
+from dataclasses import replace
+
+import pytest
+from shifts import Shift
+from warehouses import hall
+
+from rmfs_fleet.model.scenario import Battery, Disturbances, Energy, Event, Rates
+
+THRIFTY = Energy(Rates(200, 500, 500), Rates(20, 30, 30))
+
+
+def on_batteries(initial=0.6, capacity_j=60_000, **options):
+    battery = Battery(capacity_j, 2000, initial)
+    return hall(**{"tasks": 24} | options, energy=THRIFTY, battery=battery)
+
+
+def charging(shift):
+    return [agv.agv for agv in shift.orders.status().agvs if agv.activity == "charging"]
+
+
+def test_four_agvs_share_two_chargers():
+    run = Shift(on_batteries(agvs=4, tasks=48, disturbances=Disturbances(0.1))).finish()
+    assert all(route.charges for route in run.routes)
+
+
+def test_real_drain_is_one_and_a_half_times_the_models():
+    shift = Shift(on_batteries(capacity_j=40_000))
+    for agv in shift.fleet.agvs.values():
+        agv.drain_factor = 1.5
+    lowest = []
+    shift.garble = lambda report: lowest.append(min(s.battery_j for s in report.states)) or report
+    shift.finish()
+    assert 0 < min(lowest) < 0.4 * 40_000
+
+
+def test_an_agv_that_starts_below_its_reserve_charges_first():
+    run = Shift(on_batteries(initial=0.04, agvs=3, capacity_j=100_000)).finish()
+    assert all(route.charges[0].end <= route.jobs[0].lift for route in run.routes)
+
+
+@pytest.mark.parametrize("how", ["closed", "dead", "breakdown"])
+def test_charging_is_interrupted(how):
+    scenario = on_batteries(initial=0.1, agvs=1, tasks=6)
+    if how == "breakdown":
+        scenario = replace(scenario, disturbances=Disturbances(0, (Event(6, 30, break_down="a"),)))
+    shift = Shift(scenario)
+    shift.until(lambda: charging(shift))
+    agv, level_j = shift.fleet.agvs["a"], shift.state("a").battery_j
+    if how == "closed":
+        shift.site.set_closed([agv.cell], True)
+    while how == "dead" and agv.cell == (0, 6):
+        agv.battery_j = level_j
+        shift.step()
+        assert shift.fleet.tick < 100
+    route = shift.finish().routes[0]
+    assert len(route.charges) > 1
+    assert how == "breakdown" or route.path[route.charges[1].start] == (10, 6)
+
+
+def test_a_task_that_no_battery_can_cover_is_reported_and_not_begun():
+    shift = Shift(on_batteries(initial=1, capacity_j=5000, agvs=1, tasks=1))
+    shift.until(lambda: shift.is_over)
+    assert shift.reasons() == {"1": "no AGV can hold the charge that it needs"}
+    assert shift.fleet.run().routes[0].jobs == ()

@@ -1,0 +1,125 @@
+"""Orders that come, change and go while the fleet runs."""
+
+from dataclasses import replace
+
+import pytest
+from shifts import QUICK, Shift, jobs_of
+from warehouses import HALL_PODS, drawn, hall
+
+from rmfs_fleet import api
+from rmfs_fleet.model.scenario import Load, Task, Timing
+from rmfs_fleet.reporting.service import service_figures
+
+
+@pytest.mark.parametrize("timing", [Timing(), Timing(0, 0, 0), Timing(turn_s=1, clearance_s=1)])
+@pytest.mark.parametrize("name", ["hot_pods", "one_lane", "parked_in_the_way"])
+def test_left_alone_the_managers_drive_the_plan_exactly(shipped_scenario, name, timing):
+    scenario = replace(shipped_scenario(name), timing=timing)
+    plan = api.route(scenario, api.allocate(scenario, QUICK).chosen.assignment)
+    assert Shift(scenario).finish() == plan
+
+
+def test_a_task_is_unknown_until_its_time():
+    shift = Shift(hall(tasks=2, every_s=200))
+    shift.step(199)
+    assert (shift.orders.status().served, shift.orders.status().open) == (1, 0)
+    run = shift.finish()
+    latency_s = jobs_of(run)["1"][1].pick + jobs_of(run)["2"][1].pick + 2 * 8 - 200
+    assert service_figures(shift.scenario, run)[0] == ("Mean latency", f"{latency_s / 2:.1f} s")
+
+
+@pytest.mark.parametrize("tick", [0, 7, 31])
+def test_a_task_submitted_into_a_lock_step_plan_is_served_once(tmp_path, tick):
+    shift = Shift(hall(timing=Timing()))
+    shift.step(tick)
+    task = Task("extra", HALL_PODS[3], (8, 0))
+    assert [shift.orders.submit(task), shift.orders.submit(task)] == [True, False]
+    shift.until(lambda: "extra" not in shift.orders.book.open)
+    assert not shift.orders.submit(task)
+    run = shift.finish()
+    api.write_run(tmp_path / "run.json", run)
+    assert api.read_run(tmp_path / "run.json") == run
+    assert [each.id for each in run.submitted] == ["extra"]
+
+
+@pytest.mark.parametrize(
+    ("task", "cause"),
+    [
+        (Task("", HALL_PODS[0]), "id must be"),
+        (Task("x" * 100_000, HALL_PODS[0]), "id must be"),
+        (Task("a\0b", HALL_PODS[0]), "id must be"),
+        (Task("new", (0, 0)), "on no pod"),
+        (Task("new", (-5, 2**31)), "on no pod"),
+        (Task("new", HALL_PODS[0], (1, 1)), "names no station"),
+        (Task("1", HALL_PODS[1]), "id 1 is taken"),
+    ],
+)
+def test_a_bad_request_is_refused_and_the_fleet_goes_on(task, cause):
+    shift = Shift(hall(tasks=2))
+    shift.step(3)
+    with pytest.raises(api.InputError, match=cause):
+        shift.orders.submit(task)
+    assert shift.finish().submitted == ()
+
+
+@pytest.mark.parametrize("under", [False, True])
+def test_a_cancellation_at_any_moment_either_holds_or_is_refused(under):
+    outcomes = set()
+    for tick in range(0, 60, 3):
+        shift = Shift(hall(agvs=2, tasks=4, drive_under_pods=under))
+        shift.step(tick + 1)
+        try:
+            shift.orders.cancel("3")
+            shift.orders.cancel("3")
+            is_cancelled = True
+        except api.InputError:
+            is_cancelled = False
+        assert ("3" in jobs_of(shift.finish())) != is_cancelled
+        outcomes.add(is_cancelled)
+    assert outcomes == {True, False}
+
+
+def test_an_urgent_task_overtakes_the_queue():
+    shift = Shift(hall(agvs=1, tasks=8))
+    shift.step(5)
+    shift.orders.submit(Task("late", HALL_PODS[3]))
+    shift.orders.set_urgent("late")
+    assert [job.task for job in shift.finish().routes[0].jobs].index("late") <= 1
+
+
+def test_a_far_task_does_not_starve_behind_a_stream_of_near_ones():
+    scenario = drawn("P.S" + "." * 30 + "P " + "." * 34, [(1, 1)], [(33, 0)])
+    stream = tuple(Task(f"near{n}", (0, 0), at_s=15 * n) for n in range(60))
+    run = Shift(replace(scenario, tasks=(replace(scenario.tasks[0], at_s=1), *stream))).finish()
+    assert 2 < [job.task for job in run.routes[0].jobs].index("1") < 30
+
+
+def test_work_not_yet_begun_moves_to_an_agv_that_comes_back():
+    scenario = drawn("S" + "." * 40 + "P " + "." * 42, [(0, 1), (39, 1)], [(41, 0)])
+    shift = Shift(scenario)
+    shift.site.set_in_service("b", False)
+    shift.step(10)
+    assert shift.state("a").task == "1"
+    shift.site.set_in_service("b", True)
+    agv, job = jobs_of(shift.finish())["1"]
+    assert (agv, job.lift < 20) == ("b", True)
+
+
+def test_an_agv_taken_out_finishes_its_pod_and_goes_home():
+    shift = Shift(hall())
+    shift.until(lambda: shift.state("a").load is Load.LOADED)
+    shift.site.set_in_service("a", False)
+    assert len(shift.finish().routes[0].jobs) == 1
+
+
+def test_a_paused_fleet_stands_says_so_and_resumes():
+    shift = Shift(hall())
+    shift.step(20)
+    shift.site.set_paused(True)
+    shift.step(20)
+    stopped = shift.fleet.report().states
+    shift.step(100)
+    assert (shift.fleet.report().states, shift.is_over) == (stopped, False)
+    assert {agv.reason for agv in shift.orders.status().agvs} == {"the fleet is paused"}
+    shift.site.set_paused(False)
+    shift.finish()
