@@ -64,7 +64,8 @@ class Drain:
 
     def full_j(self) -> Array:
         """The model's joules that each AGV holds when it is full."""
-        return FULL * self._capacity_j / np.array([*map(self._ratio, range(len(self.spare_j)))])
+        agvs = range(len(self.spare_j))
+        return np.array([FULL * self._capacity_j / self._ratio(number) for number in agvs])
 
     def task_j(self, approach: Array, to_station: Array, to_refuge: Array) -> Array:
         """A task and the way on to a charger."""
