@@ -32,7 +32,7 @@ FLOOR = Warehouse(
     )
 )
 HOMES = [(x, 5) for x in (1, 3, 5, 7, 10, 12, 14, 16)]
-TASK_EVERY_S = 3.2
+TASK_EVERY_S = 3.7
 MISHAP_EVERY_S = 150
 LONGEST_WAIT_TICKS = 200
 
@@ -101,7 +101,7 @@ def soak(tasks: int, seed: int = 0, stretches: int = 10) -> Iterator[Stretch]:
             if book.served != last_served[0]:
                 last_served = (book.served, fleet.tick)
             if fleet.tick > last_served[1] + LONGEST_WAIT_TICKS:
-                raise RuntimeError(f"the fleet has stalled: {managers.dispatcher.status()}")
+                raise RuntimeError(f"the fleet has stalled: {managers.dispatcher.status().agvs}")
             if command.is_finished:
                 break
             fleet.receive(command.commands)

@@ -4,7 +4,7 @@ from collections.abc import Generator, Sequence
 from dataclasses import replace
 
 from rmfs_fleet.execution import steps as whole_routes
-from rmfs_fleet.execution.rounds import NO_PLAN, AgvView, FleetView, Mission, Missions, Revision
+from rmfs_fleet.execution.rounds import AgvView, FleetView, Mission, Missions, Revision
 from rmfs_fleet.execution.steps import Step, StepKind, Steps
 from rmfs_fleet.model.conflict import Conflict, Priority, Resolution
 from rmfs_fleet.model.plan import Assignment, Run
@@ -26,8 +26,6 @@ class Replanner:
         live = replace(scenario, timing=replace(scenario.timing, clearance_s=clearance_s))
         self._timetable, self._router = Timetable(live), LiveRouter(live, router)
         self._plans: dict[int, tuple[Steps, ...]] = {}
-        self._proposed = NO_PLAN
-        self._checked_obstacles = frozenset[Cell]()
         self._failed: dict[int, tuple[Mission, int]] = {}
 
     def answer(self, missions: Missions) -> Generator[Conflict, Priority, Revision]:
@@ -38,7 +36,6 @@ class Replanner:
         if view.is_live:
             routes, resolutions = yield from self._revise(view, missions.missions)
             self._plans = {view.plan: self._plans.get(view.plan, ()), view.id: routes}
-            self._proposed = view.id if routes else NO_PLAN
         elif missions.batch is not None:
             run = yield from self._plan_batch(missions.batch)
             routes, resolutions = tuple(map(whole_routes.steps_of, run.routes)), run.conflicts
@@ -58,11 +55,7 @@ class Replanner:
         self, view: FleetView, missions: Sequence[Mission]
     ) -> Generator[Conflict, Priority, tuple[tuple[Steps, ...], list[Resolution]]]:
         waiting, is_changed = self._routes_in_force(view)
-        self._failed = {
-            number: failure
-            for number, failure in self._failed.items()
-            if failure[0] == missions[number] and not is_changed
-        }
+        self._failed = {n: each for n, each in self._failed.items() if each[0] == missions[n]}
         targets = [
             m.target or agv.home for m, agv in zip(missions, self._scenario.agvs, strict=True)
         ]
@@ -97,14 +90,10 @@ class Replanner:
             route.steps[agv.next_step - route.first_step :]
             for agv, route in zip(view.agvs, plan, strict=True)
         ]
-        counts = [agv.waiting for agv in view.agvs]
-        is_refused = self._proposed not in (NO_PLAN, view.plan)
-        is_same_floor = view.obstacles == self._checked_obstacles and not is_refused
-        if is_same_floor and counts == list(map(len, planned)):
-            return planned, False
-        self._checked_obstacles = view.obstacles
-        kept = [steps if count else () for steps, count in zip(planned, counts, strict=True)]
-        return drop_blocked(view, kept), True
+        # The executor drops the waiting steps of an AGV that it recalls.
+        kept = [s if agv.waiting else () for agv, s in zip(view.agvs, planned, strict=True)]
+        kept = drop_blocked(view, kept)
+        return kept, list(map(len, kept)) != [agv.waiting for agv in view.agvs]
 
     def _wanted(
         self, view: FleetView, missions: Sequence[Mission], waiting: Waiting

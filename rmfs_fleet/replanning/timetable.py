@@ -31,7 +31,7 @@ def drop_blocked(view: FleetView, waiting: Waiting) -> Waiting:
 
 
 def _enters(steps: Sequence[Step], cells: Set[Cell]) -> bool:
-    return any(step.cell in cells and step.kind is StepKind.MOVE for step in steps)
+    return not cells.isdisjoint([step.cell for step in steps if step.kind is StepKind.MOVE])
 
 
 @dataclass

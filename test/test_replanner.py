@@ -1,0 +1,32 @@
+"""The live planner, given views by hand."""
+
+import pytest
+from warehouses import drawn
+
+from rmfs_fleet.execution.rounds import AgvView, Clearance, FleetView, Mission, Missions
+from rmfs_fleet.execution.steps import AgvState, Step, StepKind
+from rmfs_fleet.model.conflict import Priority
+from rmfs_fleet.replanning.replanner import Replanner
+
+
+def give_way_to_b(questions):
+    next(questions)
+    questions.send(Priority(("b", "a")))
+
+
+def test_routes_change_only_when_a_recalled_agv_has_stopped_in_their_way():
+    planner = Replanner(drawn("..... .....", [(0, 0), (4, 1)], []))
+
+    def way_of_a(view_id, plan, waiting, granted_to_b):
+        a = AgvView(AgvState("a", 0, (0, 0)), waiting=waiting)
+        b = AgvView(AgvState("b", 0, (2, 0)), granted_to_b)
+        view = FleetView(view_id, 0, (a, b), plan, is_live=True)
+        questions = planner.answer(Missions(view, Clearance(), (Mission(target=(4, 0)), Mission())))
+        with pytest.raises(StopIteration) as done:
+            give_way_to_b(questions)
+        return [step.cell for route in done.value.value.routes[:1] for step in route.steps]
+
+    aside = (Step(StepKind.MOVE, (2, 1), 0),)
+    assert way_of_a(1, 0, 0, aside) == [(1, 0), (2, 0), (3, 0), (4, 0)]
+    assert way_of_a(2, 1, 4, aside) == []
+    assert (2, 1) in way_of_a(3, 1, 4, ())
