@@ -45,7 +45,7 @@ class Client:
 
         Raises `TimeoutError`.
         """
-        client = self._node.create_client(service.type, service.name)
+        client: Any = self._node.create_client(service.type, service.name)
         answers: list[Any] = []
         ask_at = time.monotonic()
         deadline = ask_at + timeout_s

@@ -85,7 +85,7 @@ def test_an_operator_runs_the_fleet(start, observer):
         assert len(answer.message) <= 500
         return answer.message
 
-    sim = start(*SIM, write_scenario(orders(6)), *GREEDY, "--speed", 20, "--state", "s")
+    sim = start(*SIM, write_scenario(orders(6)), *GREEDY, "--speed", 10, "--state", "s")
     assert observer.call(services.SET_PAUSED, paused=True).accepted
     assert "1 cell closed" in command("site", "close", 7, 2)
     assert "c is out of service" in command("site", "take-out", "c")
