@@ -118,3 +118,8 @@ def test_a_battery_drains_while_standing_and_a_flat_one_stops_the_agv():
     )
     a, b = fleet.report().states
     assert (a.cell, a.fault, b.battery_j) == ((0, 1), "its battery is flat", 150 - 9)
+
+
+def test_an_agv_that_is_sent_aside_with_a_pod_still_names_its_task():
+    fleet = drive(9, a=[move(0, 0), Step(StepKind.LIFT, (0, 0), 0, "t"), move(0, 1)])
+    assert (fleet.report().states[0].cell, fleet.report().states[0].task) == ((0, 1), "t")

@@ -49,7 +49,7 @@ class Steps:
 
 @dataclass(slots=True)
 class AgvState:
-    """An AGV's report. `pod` is the cell of the pod that it carries.
+    """An AGV's report. `pod` is the cell of the pod that it carries, and `task` then that pod's.
 
     `fault` says why it cannot move. `recall` is the highest that it has obeyed, and `kept` the
     steps that it could not give back then and has yet to finish. `served` ends with its latest

@@ -9,7 +9,6 @@ from rmfs_fleet.execution.steps import Step, StepKind, Steps
 from rmfs_fleet.model.conflict import Conflict, Priority, Resolution
 from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Load, Scenario
-from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.planning.planner import Planner
 from rmfs_fleet.replanning.live_router import LiveRouter
 from rmfs_fleet.replanning.timetable import Timetable, Waiting, drop_blocked, steps_of

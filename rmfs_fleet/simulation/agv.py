@@ -164,7 +164,8 @@ class SimulatedAgv:
         self._stands[self._load] += waited
         self._path.extend([self.cell] * waited)
         self._ticks_left = self._ticks[step.kind]
-        self._task = step.task
+        if self.pod is None:
+            self._task = step.task
         self._begun[step.kind] = tick
         if step.kind is StepKind.LIFT:
             self._load, self.pod = Load.LOADED, self.cell
