@@ -33,12 +33,12 @@ def plan_of(path, arbiter_rule="energy", **settings):
     return route(scenario, allocation.chosen.assignment, arbiter_rule)
 
 
-def run(*command, status=0, **options):
+def run(*command, status=0, timeout=PATIENCE_S, **options):
     result = subprocess.run(
         list(map(str, command)),
         capture_output=True,
         text=True,
-        timeout=PATIENCE_S,
+        timeout=timeout,
         check=False,
         **options,
     )

@@ -13,6 +13,7 @@ from rmfs_fleet.nodes import messages, topics
 from rmfs_fleet.nodes.parameters import NODES, SIMULATOR
 
 TOOLS = Path(sys.executable).parent
+INSTALL_PATIENCE_S = 1200
 
 
 @pytest.fixture
@@ -43,14 +44,19 @@ def git_url_of(source):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Sources"]):
         run(*git, *arguments)
-    return f"git+{source.as_uri()}"
+    # Older pips refuse a URL without a host.
+    return "git+" + source.as_uri().replace("file://", "file://localhost")
 
 
 @pytest.mark.parametrize("url_of", [wheel_of, pytest.param(git_url_of, marks=pytest.mark.slow)])
 def test_pip_installs_without_ros_and_with_it(source, plain_environment, scenario_path, url_of):
     def in_venv(command, *arguments, status=0):
         return run(
-            Path("venv/bin", command).absolute(), *arguments, status=status, env=plain_environment
+            Path("venv/bin", command).absolute(),
+            *arguments,
+            status=status,
+            timeout=INSTALL_PATIENCE_S,
+            env=plain_environment,
         )
 
     url = url_of(source)

@@ -58,12 +58,14 @@ def test_nodes_start_in_any_order(supervisor, observer, values, order):
     first_words = {SIMULATOR: topics.STATES, "task_allocator": topics.ASSIGNMENT}
     if order == PIPELINE:
         first_words |= {"path_planner": topics.CONFLICT, "conflict_arbiter": topics.ROUTES}
-    for node in order:
+    for node in order[:-1]:
         supervisor.start(node, share_of(node, values))
         if node in first_words:
             observer.first(first_words[node])
         else:
             wait_for_node(observer, node)
+    # Nothing is awaited from the last: the run may be over before the observer has found it.
+    supervisor.start(order[-1], share_of(order[-1], values))
     wait_until(supervisor.has_finished)
     plan = plan_of(values["scenario"])
     assert read_run(values["out"]) == plan
