@@ -55,6 +55,7 @@ def test_a_killed_node_ends_the_launch(start):
     launch = start(*LAUNCH, "seconds:=100000")
     read_until(launch, "evaluation")
     signal_node(launch, "conflict_arbiter", signal.SIGKILL)
+    launch.wait()
     assert_all_end(launch)
     assert launch.returncode == 1
 

@@ -102,6 +102,7 @@ def test_a_killed_node_ends_the_run(start):
     sim = start(*SIM, *FOR_EVER)
     read_until(sim, "Searching")
     signal_node(sim, "conflict_arbiter", signal.SIGKILL)
+    sim.wait()
     assert errors_in(assert_all_end(sim)) == ["error: conflict_arbiter was killed: Killed"]
     assert sim.returncode == 1
 
