@@ -31,6 +31,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/routers.py
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/allocators.py
+	$(BIN)/python benchmarks/shift.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

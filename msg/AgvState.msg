@@ -8,7 +8,7 @@ string agv         # The AGV's id.
 uint64 steps_done  # How many steps it has completed, which is the number of its next one.
 Cell cell          # The last cell that it reached.
 uint8 load         # One of the constants above.
-string task        # The id of the task that it is working on, or empty.
+string task        # The task of the pod that it carries; else of its latest step, or empty.
 Cell pod           # The cell of the pod that it carries. Without meaning while it is EMPTY.
 float64 energy_j   # The energy that it has used. A wait counts once the next step begins.
 float64 battery_j  # The charge that it has left, or NaN without a battery.

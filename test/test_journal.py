@@ -11,7 +11,7 @@ from warehouses import HALL_PODS, hall
 
 from rmfs_fleet.api import InputError
 from rmfs_fleet.journal.database import FILE_NAME, JournalError
-from rmfs_fleet.journal.tasks import TaskJournal
+from rmfs_fleet.journal.tasks import Entry, TaskJournal
 from rmfs_fleet.model.scenario import Disturbances, Load, Task, Timing
 
 
@@ -57,7 +57,10 @@ def test_a_journal_in_use_or_of_another_warehouse_is_refused(tmp_path):
         TaskJournal(tmp_path, hall())
     with pytest.raises(InputError, match="another warehouse"):
         TaskJournal(tmp_path, hall(agvs=2))
-    TaskJournal(tmp_path, hall(tasks=1)).close()
+    with closing(TaskJournal(tmp_path, hall(tasks=1))) as journal:
+        journal.write([Entry(Task("2", HALL_PODS[0]))])
+    with pytest.raises(InputError, match="another task with the scenario's id 2"):
+        TaskJournal(tmp_path, hall())
 
 
 def test_a_newer_or_damaged_journal_is_refused_and_left_alone(tmp_path):

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 from shifts import Shift
-from warehouses import hall
+from warehouses import drawn, hall
 
-from rmfs_fleet.model.scenario import Battery, Disturbances, Energy, Event, Rates
+from rmfs_fleet.model.scenario import Battery, Disturbances, Energy, Event, Rates, Task
 
 THRIFTY = Energy(Rates(200, 500, 500), Rates(20, 30, 30))
 
@@ -64,3 +64,19 @@ def test_a_task_that_no_battery_can_cover_is_reported_and_not_begun():
     shift.until(lambda: shift.is_over)
     assert shift.reasons() == {"1": "no AGV can hold the charge that it needs"}
     assert shift.fleet.run().routes[0].jobs == ()
+
+
+def test_agvs_keep_charged_while_the_last_task_is_blocked():
+    shift = Shift(on_batteries(initial=0.3, capacity_j=30_000, agvs=2, tasks=1))
+    shift.site.set_closed([shift.scenario.tasks[0].pod], True)
+    shift.step(700)
+    shift.site.set_closed([shift.scenario.tasks[0].pod], False)
+    assert all(route.charges for route in shift.finish().routes)
+
+
+def test_a_task_that_needs_a_nearly_full_battery_does_not_starve():
+    grid = "P.S" + "." * 18 + "P " + "C" + "." * 21
+    scenario = drawn(grid, [(1, 1)], [(21, 0)], energy=THRIFTY, battery=Battery(50_000, 5000, 0.5))
+    stream = tuple(Task(f"near{n}", (0, 0), at_s=20 * n) for n in range(30))
+    run = Shift(replace(scenario, tasks=scenario.tasks + stream)).finish()
+    assert [job.task for job in run.routes[0].jobs].index("1") < 20

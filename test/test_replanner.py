@@ -9,9 +9,9 @@ from rmfs_fleet.model.conflict import Priority
 from rmfs_fleet.replanning.replanner import Replanner
 
 
-def give_way_to_b(questions):
+def settle(questions, order):
     next(questions)
-    questions.send(Priority(("b", "a")))
+    questions.send(Priority(tuple(order)))
 
 
 def test_routes_change_only_when_a_recalled_agv_has_stopped_in_their_way():
@@ -23,10 +23,23 @@ def test_routes_change_only_when_a_recalled_agv_has_stopped_in_their_way():
         view = FleetView(view_id, 0, (a, b), plan, is_live=True)
         questions = planner.answer(Missions(view, Clearance(), (Mission(target=(4, 0)), Mission())))
         with pytest.raises(StopIteration) as done:
-            give_way_to_b(questions)
+            settle(questions, "ba")
         return [step.cell for route in done.value.value.routes[:1] for step in route.steps]
 
     aside = (Step(StepKind.MOVE, (2, 1), 0),)
     assert way_of_a(1, 0, 0, aside) == [(1, 0), (2, 0), (3, 0), (4, 0)]
     assert way_of_a(2, 1, 4, aside) == []
     assert (2, 1) in way_of_a(3, 1, 4, ())
+
+
+def test_no_route_slips_through_a_granted_cell_before_its_holder_gets_there():
+    planner = Replanner(drawn("..... @@.@@", [(3, 0), (1, 0)], []))
+    later = (Step(StepKind.MOVE, (2, 0), 5), Step(StepKind.MOVE, (2, 1), 6))
+    a, b = AgvView(AgvState("a", 0, (3, 0)), later), AgvView(AgvState("b", 0, (1, 0)))
+    missions = (Mission(), Mission(target=(4, 0)))
+    questions = planner.answer(
+        Missions(FleetView(1, 0, (a, b), is_live=True), Clearance(), missions)
+    )
+    with pytest.raises(StopIteration) as done:
+        settle(questions, "ab")
+    assert done.value.value.routes[1].steps[0] == Step(StepKind.MOVE, (2, 0), 7)

@@ -35,7 +35,7 @@ class Arbiter:
         self._closures.close_only(conflict.closed)
         floor = self._traffic.floor._replace(clearance=conflict.clearance)
         self._traffic = self._traffic._replace(floor=floor)
-        write_bookings(self._traffic, conflict.bookings)
+        write_bookings(self._traffic, conflict.bookings, conflict.tick)
         dispute = self._dispute
         dispute.case[0] = (conflict.tick, self._numbers[conflict.newcomer], len(group) - 1, 0, 0)
         for index, meeting in enumerate(conflict.meetings):

@@ -58,12 +58,21 @@ class Charging:
             if levels[number] >= FULL or agv.down or moves >= UNREACHABLE:
                 self.release(number)
 
-    def share(self, view: FleetView, levels: Sequence[float], wishes: Mapping[int, bool]) -> None:
+    def share(
+        self,
+        view: FleetView,
+        levels: Sequence[float],
+        wishes: Mapping[int, bool],
+        pods_out_of_range: Mapping[int, Cell],
+    ) -> None:
         """Book chargers for the AGVs in `wishes`; True for one that cannot do without."""
         for number in sorted(wishes.keys() - self._bookings.keys(), key=levels.__getitem__):
             holders = {booking.charger: agv for agv, booking in self._bookings.items()}
-            options = []
-            for charger in self._reach.chargers:
+            options, chargers = [], self._reach.chargers
+            if chargers and levels[number] >= ENOUGH and (pod := pods_out_of_range.get(number)):
+                # A task that a nearly full battery cannot cover must start from its own charger.
+                chargers = (min((self._reach.moves(each, pod), each) for each in chargers)[1],)
+            for charger in chargers:
                 holder, moves = holders.get(charger), self._moves(view, number, charger)
                 may_take = holder is None or (
                     wishes[number] and levels[holder] > levels[number] + _NEEDIER_BY

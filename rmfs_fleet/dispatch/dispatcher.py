@@ -36,6 +36,8 @@ class Dispatcher:
         self._batch: Assignment | None = None
         self._round: Round | None = None
         self._clearance = Clearance()
+        # After a restart, neither the time nor what has begun is known until the first round.
+        self._is_catching_up = not self.book.is_as_planned
 
     def needs_live(self) -> bool:
         """Whether one plan, made at the start, will not do."""
@@ -48,6 +50,7 @@ class Dispatcher:
             self.book.is_as_planned = False
             return None
         self.book.begin_new_run()
+        self._is_catching_up = False
         self.book.update(view.tick, ())
         if (view.is_live or self.needs_live()) and (self._is_greedy or not self.book.open):
             return None
@@ -59,7 +62,7 @@ class Dispatcher:
         self._shift.handout.follow([assignment.queues[agv.id] for agv in self._scenario.agvs])
 
     def answer(self, view: FleetView) -> Missions:
-        book = self.book
+        book, self._is_catching_up = self.book, False
         book.update(view.tick, (task for agv in view.agvs for task in agv.state.served))
         this = self._round = self._shift.take_stock(view, book.open)
         if view.is_live:
@@ -91,11 +94,11 @@ class Dispatcher:
         """False if the same task was accepted before."""
         if self._clearance.is_finished:
             raise InputError("the run has ended")
+        self._require_caught_up()
         return self.book.submit(task, is_urgent, self._now_s())
 
     def cancel(self, task: str) -> None:
-        if self._round is None and not self.book.is_as_planned:
-            raise InputError("the fleet's state is not known yet; try again in a moment")
+        self._require_caught_up()
         cleared = self._clearance.tasks | (self._round.view.cleared if self._round else set())
         if task in cleared and task in self.book.open:
             raise InputError(f"task {task} has begun: its pod is being lifted or carried")
@@ -145,6 +148,10 @@ class Dispatcher:
         reason = blocked or ("" if holder else waits)
         age_s = max(0.0, self._now_s() - task.at_s)
         return TaskStatus(task.id, task.pod, age_s, entry.is_urgent, holder, reason, bool(blocked))
+
+    def _require_caught_up(self) -> None:
+        if self._is_catching_up:
+            raise InputError("the allocator has just restarted; try again in a moment")
 
     def _now_s(self) -> float:
         return self._round.view.tick * self._scenario.tick_s if self._round else 0.0

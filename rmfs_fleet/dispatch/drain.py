@@ -1,6 +1,7 @@
 """What work an AGV can afford, from its reported charge and the drain seen so far."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from rmfs_fleet.model.scenario import Load, Scenario
 FULL = 0.95
 """A battery counts as full from this fraction on."""
 
+_Moves = Array | int
 _RESERVE = 0.05
 _DETOURS = 1.25
 _WAITS = 0.5
@@ -51,9 +53,7 @@ class Drain:
             if not (was_charging or before.down or agv.down):
                 self._note(number, before.state, agv.state, view.tick - last.tick)
             ticks = len(agv.granted) + max(0, agv.busy_until - view.tick) * bool(agv.end_load[1])
-            # A full battery gets no fuller, so it may use its reserve.
-            reserve_j = _RESERVE * self._capacity_j * (self.level(agv) < FULL)
-            usable_j = (agv.state.battery_j - reserve_j) / self._ratio(number)
+            usable_j = (agv.state.battery_j - _RESERVE * self._capacity_j) / self._ratio(number)
             self.spare_j[number] = usable_j - ticks * max(self._move_j)
 
     def level(self, agv: AgvView) -> float:
@@ -65,13 +65,12 @@ class Drain:
     def full_j(self) -> Array:
         """The model's joules that each AGV holds when it is full."""
         agvs = range(len(self.spare_j))
-        return np.array([FULL * self._capacity_j / self._ratio(number) for number in agvs])
+        return np.array([(FULL - _RESERVE) * self._capacity_j / self._ratio(n) for n in agvs])
 
-    def task_j(self, approach: Array, to_station: Array, to_refuge: Array) -> Array:
+    def task_j(self, approach: _Moves, to_station: _Moves, to_refuge: _Moves) -> Any:
         """A task and the way on to a charger."""
         cycle_j = to_station * self._round_trip_j + to_refuge * self.empty_move_j + self._stops_j
-        energy_j: Array = approach * self.empty_move_j + cycle_j
-        return energy_j
+        return approach * self.empty_move_j + cycle_j
 
     def _ratio(self, number: int) -> float:
         return max(1.0, self._seen_j[number] / self._modelled_j[number])

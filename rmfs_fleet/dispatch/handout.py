@@ -33,6 +33,7 @@ class Handout:
         self._match = nearest_free if is_greedy else least_total_wait
         self._shunned: dict[int, tuple[str, int]] = {}
         self._planned: dict[int, list[str]] = {}
+        self._were_blocked: set[str] = set()
 
     def follow(self, queues: Sequence[Sequence[str]]) -> None:
         """Prefer the order that a search over the first batch found."""
@@ -45,6 +46,7 @@ class Handout:
             if view.agvs[number].is_stuck and (task := last_tasks[number]):
                 self._shunned[number] = (task.id, view.tick + _SHUN_TICKS)
         entries, moves = self._possible_tasks(this, rows)
+        self._were_blocked = set(this.blocked)
         ends = [view.agvs[number].busy_until - view.tick for number in rows]
         busy = np.maximum(1, ends) * np.array([number in this.tasks for number in rows])
         if not entries or busy.all():
@@ -61,7 +63,7 @@ class Handout:
                 favour[row, columns[self._planned[number][-1]]] += _PLANNED_FAVOUR
         ages = view.tick - np.array([ranking_s(entry) for entry in entries]) / self._tick_s
         for row, column in self._match(Options(moves, busy, ages, favour)).items():
-            if not busy[row]:
+            if not busy[row] and entries[column].task.pod not in this.pods_in_use:
                 this.give(rows[row], entries[column].task)
 
     def _possible_tasks(self, this: Round, rows: list[int]) -> tuple[list[Entry], Array]:
@@ -97,7 +99,8 @@ class Handout:
             if reason := this.obstruction(task):
                 this.blocked[task.id] = reason
             else:
-                pods.add(task.pod)
+                if task.id not in self._were_blocked:
+                    pods.add(task.pod)
                 yield entry
 
     def _moves_to(self, this: Round, tasks: list[Task], rows: list[int]) -> Array:
@@ -120,6 +123,13 @@ class Handout:
                 if can_go[:, column].any()
                 else "no working AGV can get to its pod"
             )
-        is_too_weak = (can_go & could_afford & ~can_afford).any(axis=1)
-        this.too_weak.update(number for number in rows if is_too_weak[number])
-        return np.where(can_go & can_afford, moves, np.inf)[rows]
+        is_too_weak = can_go & could_afford & ~can_afford
+        moves = np.where(can_go & can_afford, moves, np.inf)
+        for number in np.flatnonzero(is_too_weak.any(axis=1)).tolist():
+            this.too_weak.setdefault(number, tasks[is_too_weak[number].argmax()].pod)
+        # Cheap tasks would keep every AGV from ever charging enough for a dear one.
+        is_unaffordable = is_too_weak.any(axis=0) & ~(can_go & can_afford).any(axis=0)
+        if is_unaffordable.any():
+            is_able = is_too_weak[:, is_unaffordable.argmax()]
+            moves[np.where(is_able, drain.spare_j, -np.inf).argmax()] = np.inf
+        return moves[rows]

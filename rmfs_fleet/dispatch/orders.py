@@ -41,7 +41,10 @@ class OrderBook:
         return not self._unrecorded
 
     def begin_new_run(self) -> None:
-        self._journal.begin_new_run()
+        try:
+            self._journal.begin_new_run()
+        except JournalError as error:
+            raise InputError(str(error)) from None
         self.open = {entry.task.id: entry for entry in self._journal.in_state(OPEN)}
         self.served = 0
 

@@ -26,8 +26,8 @@ class Round:
     # Why a task cannot be served, and why an AGV is held back.
     blocked: dict[str, str] = field(default_factory=dict)
     hindered: dict[int, str] = field(default_factory=dict)
-    # Free AGVs that lack the charge for some waiting task.
-    too_weak: set[int] = field(default_factory=set)
+    # AGVs that lack the charge for a waiting task, and the pod of the oldest such task.
+    too_weak: dict[int, Cell] = field(default_factory=dict)
 
     def give(self, agv: int, task: Task) -> None:
         self.tasks[agv], self.holders[task.id] = task, agv

@@ -11,7 +11,7 @@ from rmfs_fleet.dispatch.round import Round
 from rmfs_fleet.dispatch.work_in_hand import WorkInHand
 from rmfs_fleet.execution.rounds import FleetView, Mission
 from rmfs_fleet.journal.tasks import Entry
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import POD
 from rmfs_fleet.routing.distances import UNREACHABLE
 
@@ -40,8 +40,9 @@ class Shift:
     def decide(self, this: Round, is_closing: bool) -> None:
         numbers = range(len(this.view.agvs))
         last_tasks = [mission.task for mission in self.missions]
-        for number in numbers:
-            self._work_in_hand.keep_promise(this, number, last_tasks[number])
+        for number, task in enumerate(last_tasks):
+            if task and number not in this.tasks and self._can_afford(this, number, task):
+                self._work_in_hand.keep_promise(this, number, task)
         self._charging.review(this.view, this.levels)
         rows = [number for number in numbers if self._may_get_a_task(this, number)]
         if len(this.holders) < len(this.orders):
@@ -51,8 +52,13 @@ class Shift:
         for number in this.tasks:
             self._charging.release(number)
         if self._scenario.battery:
-            self._book_chargers(this, has_work_left)
+            self._book_chargers(this, has_work_left or bool(this.blocked))
         self.missions = tuple(self._mission(this, number, has_work_left) for number in numbers)
+
+    def _can_afford(self, this: Round, number: int, task: Task) -> bool:
+        moves = self._reach.moves(this.view.agvs[number].end_cell, task.pod)
+        needed_j = self._drain.task_j(moves, *self._reach.trip(task.pod, task.station))
+        return bool(needed_j <= self._drain.spare_j[number])
 
     def _may_get_a_task(self, this: Round, number: int) -> bool:
         agv, level = this.view.agvs[number], this.levels[number]
@@ -80,7 +86,7 @@ class Shift:
                 wishes[number] = is_needy
             elif not has_work_left:
                 self._charging.release(number)
-        self._charging.share(this.view, this.levels, wishes)
+        self._charging.share(this.view, this.levels, wishes, this.too_weak)
         for number, is_needy in wishes.items():
             if is_needy and not self._charging.charger_of(number):
                 this.hindered.setdefault(number, "its battery is low, and no charger is free")

@@ -35,13 +35,13 @@ class WorkInHand:
             else:
                 this.give(number, this.orders[task].task)
 
-    def keep_promise(self, this: Round, number: int, last_task: Task | None) -> None:
+    def keep_promise(self, this: Round, number: int, task: Task) -> None:
         """A task that was cleared for lifting stays with its AGV while that can still do it."""
-        agv, task = this.view.agvs[number], last_task
-        if task is None or task.id not in this.orders or task.id in this.holders:
+        agv = this.view.agvs[number]
+        if task.id not in this.orders or task.id in this.holders:
             return
         is_free = not (agv.down or agv.is_out or agv.is_stuck or agv.end_load[1])
-        is_free = is_free and number not in this.tasks and number not in this.hindered
+        is_free = is_free and number not in this.hindered
         is_promised = self._is_greedy or task.id in this.view.cleared
         is_open = is_free and is_promised and task.pod not in this.pods_in_use
         if is_open and not this.obstruction(task, agv):

@@ -47,6 +47,7 @@ class Controller:
         self._busy_until: dict[str, int] = {}
         self._unknown = set(self._tracks)
         self._disk_trouble = ""
+        self._conditions: object = None
         self._idle_rounds = 0
         self.is_live = False
         self.site = journal.read_site() if journal else Site()
@@ -152,16 +153,21 @@ class Controller:
         for track in self._tracks.values() if closed else ():
             if any(s.kind is StepKind.MOVE and s.cell in closed for s in track.granted):
                 self._recall(track)
-        if not self._hold():
+        if not self._disk_trouble:
             before = [track.next_step for track in self._tracks.values()]
             self._executor.grant(tick, lambda track, step: self._permits(track, step, closed))
             if before != [track.next_step for track in self._tracks.values()]:
                 self._valid_views.clear()
-        commands = self._executor.commands() if self._write_down() else ()
+        commands = self._executor.commands()
+        if not self._write_down():
+            commands = tuple(recall for recall in commands if not recall.steps)
         if not self.is_live and not self._disk_trouble:
             self._executor.require_no_deadlock(tick)
-        if any(track.granted and not track.is_recalled for track in self._tracks.values()):
-            self._idle_rounds = 0
+        # Whatever has just cleared gets its full time to take effect.
+        conditions = (self.site, closed, dict(self._down), self._disk_trouble)
+        is_moving = any(track.granted and not track.is_recalled for track in self._tracks.values())
+        if is_moving or conditions != self._conditions:
+            self._idle_rounds, self._conditions = 0, conditions
         is_stalled = (
             self._clearance.is_closing
             and self._idle_rounds > _STALLED_AFTER_ROUNDS
@@ -210,6 +216,8 @@ class Controller:
             self._go_live()
 
     def _permits(self, track: Track, step: Step, closed: frozenset[Cell]) -> bool:
+        if self.site.is_paused:
+            return step.kind is StepKind.CHARGE
         if step.kind is StepKind.MOVE and step.cell in closed:
             return False
         if step.kind is StepKind.LIFT:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rmfs_fleet.journal.database import Database
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario, Task
 
 OPEN, SERVED, CANCELLED, SERVED_EARLIER = "open", "served", "cancelled", "served earlier"
@@ -23,6 +24,11 @@ class TaskJournal(Database):
     def __init__(self, folder: Path | None, scenario: Scenario) -> None:
         super().__init__(folder, scenario, "allocator")
         self.sql.execute(f"PRAGMA synchronous = {'FULL' if folder else 'OFF'}")
+        listed = {task.id: (task.pod, task.station) for task in scenario.tasks}
+        for task, *_ in map(_entry, self.sql.execute("SELECT * FROM tasks").fetchall()):
+            if listed.get(task.id, (task.pod, task.station)) != (task.pod, task.station):
+                self.close()
+                raise InputError(f"{self.name} has another task with the scenario's id {task.id}")
 
     def find(self, task: str) -> Entry | None:
         row = self.sql.execute("SELECT * FROM tasks WHERE id = ?", [task]).fetchone()

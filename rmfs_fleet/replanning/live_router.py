@@ -48,7 +48,7 @@ class LiveRouter:
     ) -> Generator[Conflict, Priority, Outcome]:
         fleet, resolutions = self._fleet, []
         self._closures.close_only(view.obstacles)
-        write_bookings(fleet.traffic, bookings)
+        write_bookings(fleet.traffic, bookings, view.tick)
         self._write_missions(view, targets, wanted)
         while (status := fleet.take_turns(ASK, _TURNS_A_CALL)) in (RUNNING, DISPUTED):
             if status == DISPUTED:

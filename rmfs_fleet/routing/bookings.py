@@ -11,6 +11,8 @@ from rmfs_fleet.routing.floor import FOREVER
 from rmfs_fleet.routing.table import Table, append_visit, cut_after
 from rmfs_fleet.routing.traffic import MOST_STOPS, Traffic
 
+_WORK = [StopKind.LIFT, StopKind.PICK, StopKind.RELEASE]
+
 
 def read_booking(traffic: Traffic, agv: int, name: str) -> Booking:
     floor, table, errand = traffic.floor, traffic.table, traffic.errands[agv]
@@ -19,7 +21,7 @@ def read_booking(traffic: Traffic, agv: int, name: str) -> Booking:
     return Booking(
         agv=name,
         cells=tuple(zip(columns.tolist(), rows.tolist(), strict=True)),
-        arrivals=tuple(visits["enter"].tolist()),
+        arrivals=(int(visits["enter"][0]), *(visits["leave"][:-1] + 1).tolist()),
         start=int(errand["start"]),
         stops=tuple(
             Stop(StopKind(kind), floor.cell(cell), not_before, begin)
@@ -28,14 +30,15 @@ def read_booking(traffic: Traffic, agv: int, name: str) -> Booking:
     )
 
 
-def write_bookings(traffic: Traffic, bookings: Sequence[Booking]) -> None:
+def write_bookings(traffic: Traffic, bookings: Sequence[Booking], now: int) -> None:
     """Replace the table's contents. The bookings are in the order of the scenario's AGVs."""
     floor = traffic.floor
     for booking in bookings:
         _check(traffic, booking)
     for agv, booking in enumerate(bookings):
         cells = np.array([floor.number(cell) for cell in booking.cells], dtype=np.int64)
-        replace_route(traffic.table, agv, cells, np.array(booking.arrivals, dtype=np.int64))
+        arrivals = np.array(booking.arrivals, dtype=np.int64)
+        replace_route(traffic.table, agv, cells, arrivals, booking.start, now)
         traffic.errands["start"][agv] = booking.start
         traffic.errands["stops"][agv] = len(booking.stops)
         for index, stop in enumerate(booking.stops):
@@ -54,7 +57,7 @@ def _check(traffic: Traffic, booking: Booking) -> None:
     if not (
         0 < len(booking.cells) == len(booking.arrivals) <= traffic.table.room
         and 0 < len(kinds) <= MOST_STOPS
-        and kinds[:-1] == [StopKind.LIFT, StopKind.PICK, StopKind.RELEASE][MOST_STOPS - len(kinds) :]
+        and kinds[:-1] == _WORK[MOST_STOPS - len(kinds) :]
         and kinds[-1] > StopKind.RELEASE
         and all(0 <= x < width and 0 <= y < height for x, y in cells)
         and 0 <= min(ticks) <= max(ticks) < FOREVER
@@ -63,8 +66,12 @@ def _check(traffic: Traffic, booking: Booking) -> None:
 
 
 @entry
-def replace_route(table: Table, agv: int, cells: Array, arrivals: Array) -> None:
+def replace_route(
+    table: Table, agv: int, cells: Array, arrivals: Array, start: int, now: int
+) -> None:
     cut_after(table, agv, table.first[agv] - 1)
     for index in range(len(cells)):
         leave = arrivals[index + 1] - 1 if index + 1 < len(cells) else FOREVER
-        append_visit(table, agv, cells[index], arrivals[index], leave)
+        # A cell on the way to the errand's start is granted, so nobody may slip through before.
+        enter = min(arrivals[index], now) if arrivals[index] <= start else arrivals[index]
+        append_visit(table, agv, cells[index], enter, leave)

@@ -9,11 +9,12 @@ from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.dispatch.dispatcher import Dispatcher
 from rmfs_fleet.execution.controller import Controller
 from rmfs_fleet.execution.rounds import FleetView, Missions, Revision
+from rmfs_fleet.execution.site import Site
 from rmfs_fleet.execution.steps import FleetCommand, FleetReport
 from rmfs_fleet.journal.floor import FloorJournal
 from rmfs_fleet.journal.tasks import TaskJournal
 from rmfs_fleet.model.conflict import Resolution
-from rmfs_fleet.model.errors import NoPlanError
+from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
@@ -78,6 +79,11 @@ def simulate(
     fleet: SimulatedFleet, managers: Managers, after_tick: Callable[[], None] = lambda: None
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
+    if managers.controller.site != Site():
+        raise InputError(
+            "the journal holds a pause, a closure or an AGV taken out, and only `rmfs-fleet site` "
+            "on a fleet that runs on ROS can lift those"
+        )
     while not fleet.is_over(command := managers.answer(fleet.report())):
         fleet.receive(command.commands)
         fleet.advance()

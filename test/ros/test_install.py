@@ -9,10 +9,10 @@ import pytest
 from harness import EVALUATIONS, QUICK, ROOT, plan_of, run
 
 from rmfs_fleet.formats.record import read_run
-from rmfs_fleet.nodes import messages, topics
 from rmfs_fleet.nodes.parameters import NODES, SIMULATOR
 
 TOOLS = Path(sys.executable).parent
+INSTALL_PATIENCE_S = 1200
 
 
 @pytest.fixture
@@ -20,7 +20,8 @@ def source(tmp_path):
     """The checkout without what has been built in it."""
     built = ("build", "dist", "install", "log", "out", "*.egg-info", "*.so", "__pycache__")
     copy = shutil.copytree(ROOT, tmp_path / "source", ignore=shutil.ignore_patterns(".*", *built))
-    shutil.rmtree(copy / "rmfs_fleet" / "msg", ignore_errors=True)
+    for generated in ("msg", "srv"):
+        shutil.rmtree(copy / "rmfs_fleet" / generated, ignore_errors=True)
     return copy
 
 
@@ -43,14 +44,20 @@ def git_url_of(source):
     git = ["git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Sources"]):
         run(*git, *arguments)
-    return f"git+{source.as_uri()}"
+    # Older pips refuse a URL without a host.
+    return "git+" + source.as_uri().replace("file://", "file://localhost")
 
 
-@pytest.mark.parametrize("url_of", [wheel_of, pytest.param(git_url_of, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("url_of", [wheel_of, git_url_of])
 def test_pip_installs_without_ros_and_with_it(source, plain_environment, scenario_path, url_of):
     def in_venv(command, *arguments, status=0):
         return run(
-            Path("venv/bin", command).absolute(), *arguments, status=status, env=plain_environment
+            Path("venv/bin", command).absolute(),
+            *arguments,
+            status=status,
+            timeout=INSTALL_PATIENCE_S,
+            env=plain_environment,
         )
 
     url = url_of(source)
@@ -66,14 +73,21 @@ def test_pip_installs_without_ros_and_with_it(source, plain_environment, scenari
     assert read_run("sim.json") == read_run("plan.json") == plan_of(paper)
 
 
-def test_colcon_builds_nodes_that_run(source, plain_environment, start, observer, scenario_path):
+def test_colcon_builds_nodes_that_run(source, plain_environment, start, scenario_path):
     environment = plain_environment | {
         "PATH": f"{TOOLS}{os.pathsep}{os.environ['PATH']}",
         "AMENT_PREFIX_PATH": sys.prefix,
         "CMAKE_PREFIX_PATH": sys.prefix,
         "CMAKE_GENERATOR": "Ninja",
     }
-    run(TOOLS / "colcon", "build", "--base-paths", source, env=environment)
+    run(
+        TOOLS / "colcon",
+        "build",
+        "--base-paths",
+        source,
+        env=environment,
+        timeout=INSTALL_PATIENCE_S,
+    )
     shutil.rmtree(source)
     installed = Path("install/rmfs_fleet").resolve()
     for shipped in ("launch/sim.launch.py", "config/nodes.yaml", "config/fleet.rviz"):
@@ -86,21 +100,16 @@ def test_colcon_builds_nodes_that_run(source, plain_environment, start, observer
     config = installed / "share" / "rmfs_fleet" / "config" / "nodes.yaml"
     arguments = ["--ros-args", "--params-file", config, "--params-file", "quick.yaml"]
     # Under the very same key, ROS's parser would not let text replace a number.
-    Path("quick.yaml").write_text(f"/{SIMULATOR}: {{ros__parameters: {{speed: max}}}}")
+    Path("quick.yaml").write_text(
+        f"/{SIMULATOR}: {{ros__parameters: {{speed: max}}}}\n"
+        "/task_allocator: {ros__parameters: {allocator: greedy}}"
+    )
     nodes = {
         node: start(*sourced, installed / "lib" / "rmfs_fleet" / node, *arguments, env=environment)
         for node in NODES
     }
-    observer.until(lambda: set(NODES) <= set(observer.get_node_names()))
-    # This copy would take a while to compile its kernels, so the plan comes from here.
-    for node in ("task_allocator", "path_planner", "conflict_arbiter"):
-        nodes[node].terminate()
-        assert nodes[node].wait() == 0
-    plan = plan_of(scenario_path("paper_36x5"))
-    observer.send(topics.RESOLUTIONS, messages.encode_resolutions(plan.conflicts))
-    observer.send(topics.ROUTES, messages.encode_routes(plan))
     assert nodes[SIMULATOR].wait() == 0, nodes[SIMULATOR].stdout.read()
-    assert read_run("out/run.json") == plan
+    assert read_run("out/run.json") == plan_of(scenario_path("paper_36x5"), allocator="greedy")
     for node in nodes.values():
         node.terminate()
         assert node.wait() == 0
