@@ -33,7 +33,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if self._announce is not None:
-            self._announce(f"Compiling the {self._part}. This is done once, in under a minute.")
+            self._announce(f"Compiling the {self._part}. This is done once, and may take a minute.")
             self._announce = None
 
     def on_end(self, _: object) -> None:
