@@ -19,7 +19,7 @@ from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
 
-_HEURISTICS: dict[str, Callable[[Search], None]] = {
+HEURISTICS: dict[str, Callable[[Search], None]] = {
     "nsga2": lambda search: nsga2(search, GUIDED),
     "alns": lambda search: alns(search, RANDOM + GUIDED),
     "nsga2-baseline": lambda search: nsga2(search, RANDOM),
@@ -66,7 +66,7 @@ def allocate(
     search = Search(scenario, settings, budget, on_progress)
     if scenario.tasks:
         with suppress(SearchOver):
-            _HEURISTICS[settings.allocator](search)
+            HEURISTICS[settings.allocator](search)
     _try_agvs_alone(search, scenario, budget)
     if not search.front.solutions:
         tried = f"{search.evaluations} assignments tried"

@@ -7,7 +7,7 @@ from contextlib import nullcontext, suppress
 
 import numpy as np
 
-from rmfs_fleet.allocation.allocate import _HEURISTICS
+from rmfs_fleet.allocation.allocate import HEURISTICS
 from rmfs_fleet.allocation.budget import Budget
 from rmfs_fleet.allocation.encoding import random_queues
 from rmfs_fleet.allocation.evaluator import Evaluator
@@ -50,7 +50,7 @@ def _search(scenario: Scenario, settings: Settings, should_stop: Callable[[], bo
     budget = CpuBudget(settings, should_stop)
     search = Search(scenario, settings, budget)
     with suppress(SearchOver):
-        _HEURISTICS[settings.allocator](search)
+        HEURISTICS[settings.allocator](search)
     front = sorted(search.front.objectives())
     return Outcome({settings.allocator: front}, search.evaluations, budget.elapsed_s())
 
