@@ -16,8 +16,8 @@ ROOT = Path(__file__).parents[2]
 FLEET = [sys.executable, "-m", "rmfs_fleet"]
 SIM = [*FLEET, "sim"]
 # Only a bound on hanging: the first run compiles the kernels.
-PATIENCE_S = 300
-SHUTDOWN_S = 3
+PATIENCE_S = 900
+SHUTDOWN_S = 60
 EVALUATIONS = 20
 QUICK = ["--speed", "max", "--evaluations", str(EVALUATIONS)]
 NO_WAY_PAST = """
