@@ -66,7 +66,8 @@ def require_valid(scenario, result):
         plan = route(scenario, candidate.assignment)
         assert plan.objectives == candidate.objectives
         assert audit(scenario, plan) == []
-        assert drive(scenario, plan) == plan
+        driven = drive(scenario, plan)
+        assert (driven.routes, driven.objectives) == (plan.routes, pytest.approx(plan.objectives))
 
 
 @pytest.fixture

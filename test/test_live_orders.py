@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from shifts import QUICK, Shift, jobs_of
-from warehouses import HALL_PODS, drawn, hall
+from warehouses import HALL_PODS, drawn, hall, random_scenario
 
 from rmfs_fleet import api
 from rmfs_fleet.model.scenario import Load, Task, Timing
@@ -17,6 +17,14 @@ def test_left_alone_the_managers_drive_the_plan_exactly(shipped_scenario, name, 
     scenario = replace(shipped_scenario(name), timing=timing)
     plan = api.route(scenario, api.allocate(scenario, QUICK).chosen.assignment)
     assert Shift(scenario).finish() == plan
+
+
+def test_so_they_do_on_random_floors():
+    for seed in range(60):
+        scenario = random_scenario(seed)
+        scenario = replace(scenario, tasks=tuple(replace(t, at_s=0) for t in scenario.tasks))
+        plan = api.route(scenario, api.allocate(scenario, QUICK).chosen.assignment)
+        assert Shift(scenario).finish() == plan, f"seed {seed}"
 
 
 def test_a_task_is_unknown_until_its_time():

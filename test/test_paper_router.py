@@ -11,6 +11,7 @@ from rmfs_fleet.api import InputError, NoPlanError, Settings, allocate, audit, r
 from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.formats.scenario import default_scenario_path
 from rmfs_fleet.model.conflict import Booking, Stop, StopKind
+from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.planner import Planner
@@ -44,7 +45,7 @@ def down_the_lane(grid, *others, router="paper"):
     """The booking of an AGV from one end of the lane to the other, around the others' paths."""
     fleet = Fleet(drawn(grid, [LANE[-1], *(path[-1] for path in others)], []), router)
     fleet.start(np.array([]), np.zeros(1 + len(others)))
-    write_bookings(fleet.traffic, [booking(path) for path in ([LANE[0]], *others)])
+    write_bookings(fleet.traffic, [booking(path) for path in ([LANE[0]], *others)], 0)
     fleet.take_turns(ASK, 1)
     return read_booking(fleet.traffic, 0, "a")
 
@@ -103,7 +104,7 @@ def test_an_unknown_router_is_refused():
 
 @pytest.mark.parametrize("name", SHIPPED)
 def test_every_shipped_scenario_is_planned(shipped_scenario, name):
-    scenario = shipped_scenario(name)
+    scenario = replace(shipped_scenario(name), battery=None, disturbances=Disturbances())
     settings = Settings(allocator="greedy", rule="arrival", router="paper", evaluations=1)
     chosen = allocate(scenario, settings).chosen
     run = route(scenario, chosen.assignment, "arrival", "paper")

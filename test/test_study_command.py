@@ -214,5 +214,5 @@ def test_an_unreachable_scheduler_is_named(tmp_path, monkeypatch):
 
 def test_without_dask_the_error_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"rmfs-fleet\[cluster\]"):
+    with pytest.raises(InputError, match=r"\.\[cluster\]"):
         study_in_process(tmp_path, *TINY, "--scheduler", "tcp://127.0.0.1:1")

@@ -72,6 +72,9 @@ class Dispatcher:
                 for number, task in this.tasks.items()
                 if task.id in view.agvs[number].upcoming or task.id in view.cleared
             }
+        elif view.plan == NO_PLAN and self._batch:
+            # The executor has no routes to look ahead in yet, and a pod may be next to a home.
+            near = {queue[0] for queue in self._batch.queues.values() if queue}
         else:
             near = {task for agv in view.agvs for task in agv.upcoming}
         is_home = all(
