@@ -51,7 +51,8 @@ class AgvSimulator(FleetNode):
         self._conflicts: list[Resolution] = []
         self._odometry = OdometryPublisher(self)
         self._report = self.advertise(topics.REPORT)
-        self._allocator = self.create_client(services.GET_OUTCOME.type, services.GET_OUTCOME.name)
+        outcome = services.GET_OUTCOME
+        self._allocator: Any = self.create_client(outcome.type, outcome.name)
         self.listen(topics.COMMAND, self._on_command)
         self._idle_timer = self.every(_IDLE_FRAME_S, self._publish_poses)
         self._publish_poses()
