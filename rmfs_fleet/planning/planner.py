@@ -54,12 +54,12 @@ class Planner:
         queue = np.array([task for tasks in self._queues for task in tasks])
         self._fleet.start(queue, np.array([len(tasks) for tasks in self._queues]), stations)
         self._history, self._resolutions = [], []
-        self._take_turn(ASK)
+        self._take_turn()
 
     def advance(self) -> Conflict | None:
         """Plan up to the next conflict. None once every AGV is home."""
         while self._status not in (DISPUTED, FINISHED):
-            self._take_turn(ASK)
+            self._take_turn()
         return None if self._status == FINISHED else conflict_of(self._fleet)
 
     def apply(self, priority: Priority) -> None:
@@ -75,7 +75,7 @@ class Planner:
             if self._status == DISPUTED:
                 self._status = self._fleet.settle_dispute(RULES.index(rule))
                 self._resolutions.append(resolution_of(self._fleet))
-            self._take_turn(ASK)
+            self._take_turn()
         return self.run()
 
     def run(self) -> Run:
@@ -89,8 +89,8 @@ class Planner:
         )
         return Run(self._fleet.objectives(), routes, tuple(self._resolutions))
 
-    def _take_turn(self, rule: int) -> None:
-        self._status = self._fleet.take_turns(rule, 1)
+    def _take_turn(self) -> None:
+        self._status = self._fleet.take_turns(ASK, 1)
         if self._status == STUCK:
             raise NoPlanError(self._fleet.why_stuck())
         ledger = self._fleet.ledger

@@ -3,15 +3,14 @@
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 
-from rmfs_fleet.execution import steps as whole_routes
 from rmfs_fleet.execution.rounds import AgvView, FleetView, Mission, Missions, Revision
-from rmfs_fleet.execution.steps import Step, StepKind, Steps
+from rmfs_fleet.execution.steps import Step, StepKind, Steps, steps_of
 from rmfs_fleet.model.conflict import Conflict, Priority, Resolution
 from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.planning.planner import Planner
 from rmfs_fleet.replanning.live_router import LiveRouter
-from rmfs_fleet.replanning.timetable import Timetable, Waiting, drop_blocked, steps_of
+from rmfs_fleet.replanning.timetable import Timetable, Waiting, drop_blocked, waiting_steps
 
 _RETRY_AFTER_TICKS = 5
 
@@ -37,7 +36,7 @@ class Replanner:
             self._plans = {view.plan: self._plans.get(view.plan, ()), view.id: routes}
         elif missions.batch is not None:
             run = yield from self._plan_batch(missions.batch)
-            routes, resolutions = tuple(map(whole_routes.steps_of, run.routes)), run.conflicts
+            routes, resolutions = tuple(map(steps_of, run.routes)), run.conflicts
         stuck = frozenset(view.agvs[number].id for number in self._failed)
         return Revision(view.id, missions.clearance, routes, stuck, tuple(resolutions))
 
@@ -70,7 +69,7 @@ class Replanner:
                     tasks[number] = mission.task.id if mission.task else ""
                 elif not tasks[number]:
                     self._failed[number] = (mission, view.tick + _RETRY_AFTER_TICKS)
-            waiting = [steps_of(*each) for each in zip(outcome.bookings, tasks, strict=True)]
+            waiting = [waiting_steps(*each) for each in zip(outcome.bookings, tasks, strict=True)]
             is_changed = True
             # An AGV that is left with a task that is no longer its own must drop it, and try again.
             if not (astray := {number for number in outcome.failed if tasks[number]}):

@@ -115,7 +115,7 @@ class Timetable:
         return Booking(agv.id, tuple(line.cells), tuple(line.arrivals), line.start, stops)
 
 
-def steps_of(booking: Booking, task: str) -> list[Step]:
+def waiting_steps(booking: Booking, task: str) -> list[Step]:
     """The steps of a booking that follow those granted. Its work is for `task`."""
     work = [Step(StepKind[s.kind.name], s.cell, s.begin, task) for s in booking.stops[:-1]]
     released_at = work[-1].start if work else -1
