@@ -8,7 +8,7 @@ ifdef ROS_DISTRO
 unexport LD_LIBRARY_PATH
 endif
 
-.PHONY: sim install lint test test-slow bench clean
+.PHONY: sim install lint compile test test-slow bench clean
 
 sim: $(INSTALLED)
 	$(BIN)/rmfs-fleet sim --speed 50
@@ -20,8 +20,15 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-test: lint
-	$(BIN)/pytest
+# The linters and the kernels' compiler each use one core, so they run side by side.
+test: $(INSTALLED)
+	$(MAKE) --no-print-directory --jobs 2 lint compile
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# The tests start hundreds of processes, and none should have to compile anything.
+compile: $(INSTALLED)
+	$(BIN)/python -m compileall -q rmfs_fleet
+	$(BIN)/python -c 'from rmfs_fleet.allocation.warmup import load_allocator; load_allocator("memetic")'
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -m slow

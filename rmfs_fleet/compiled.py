@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import caching
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -70,14 +71,36 @@ def merged(function: _Function) -> _Function:
     return _compile(function, inline="always")
 
 
+class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
+    """The folder's name says which source it holds, so every copy of that source may share it.
+
+    Numba would tell files apart by path and date, and compile anew for each install.
+    """
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(cache_folder())
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+
+class _Storage(caching.CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = _Storage
+
+
 def entry(function: _Function) -> _Function:
     """Compile a kernel that Python calls. It is cached on disk and releases the GIL."""
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder())
-    try:
-        return _compile(function, cache=True, nogil=True)
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled: Any = _compile(function, nogil=True)
+    compiled._cache = _Cache(function)
+    return cast("_Function", compiled)
 
 
 def fields(**types: type) -> np.dtype[np.void]:

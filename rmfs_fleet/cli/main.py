@@ -1,6 +1,5 @@
 """The entry point: the list of commands, and the exit status of each kind of failure."""
 
-import gc
 import io
 import sys
 from typing import Annotated
@@ -18,10 +17,10 @@ from rmfs_fleet.cli.status import status
 from rmfs_fleet.cli.study import study
 from rmfs_fleet.cli.submit import submit
 from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.startup import start_quickly
 
 _FAILED = 1
 _BAD_INPUT = 2
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -59,8 +58,7 @@ def _fleet(
 
 def main() -> None:
     """Run `rmfs-fleet`."""
-    # By default, start-up spends much of its time looking for garbage among fresh modules.
-    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    start_quickly()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file's name or an id may hold letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -10,6 +10,8 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
+from rmfs_fleet.startup import start_quickly
+
 LAUNCHER_VARIABLE = "RMFS_FLEET_LAUNCHER"
 """A launcher puts its process id here, and its nodes then end if it is killed."""
 
@@ -47,7 +49,9 @@ class _Lifetime:
 
 def main(name: str) -> NoReturn:
     """Run a node until it finishes, fails or is stopped."""
-    status = _run(name, _Lifetime())
+    lifetime = _Lifetime()
+    start_quickly()
+    status = _run(name, lifetime)
     with suppress(OSError):
         sys.stdout.flush()
     # An ordinary exit would unload the libraries under a search that is still running.

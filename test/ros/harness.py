@@ -76,9 +76,12 @@ def members_of(group):
     return members
 
 
+def pid_of(launcher, node):
+    return next((pid for pid, command in members_of(launcher.pid).items() if node in command), None)
+
+
 def signal_node(launcher, node, number):
-    (pid,) = (pid for pid, command in members_of(launcher.pid).items() if node in command)
-    os.kill(pid, number)
+    os.kill(pid_of(launcher, node), number)
 
 
 def assert_all_end(launcher):

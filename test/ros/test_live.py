@@ -1,5 +1,6 @@
 """A live fleet on ROS: requests, status, and managers that are killed."""
 
+import os
 import random
 import signal
 from pathlib import Path
@@ -7,14 +8,14 @@ from pathlib import Path
 import pytest
 import yaml
 from diagnostic_msgs.msg import DiagnosticStatus
-from harness import FLEET, SIM, read_until, run, signal_node
+from harness import FLEET, SIM, pid_of, read_until, run, signal_node, wait_until
 
 from rmfs_fleet import msg
 from rmfs_fleet.audit import audit
 from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.formats.scenario import load_scenario
 from rmfs_fleet.nodes import services, topics
-from rmfs_fleet.nodes.parameters import MANAGERS
+from rmfs_fleet.nodes.parameters import MANAGERS, SIMULATOR
 
 GREEDY = ("--allocator", "greedy", "--out", "run.json")
 GRID = """\
@@ -49,7 +50,7 @@ def served_in_a_valid_record():
     ("seed", "every_s", "speed"), [(1, 0, "max"), (2, 5, 20)], ids=["batch", "paced_stream"]
 )
 def test_every_manager_is_killed_with_pods_lifted(start, observer, seed, every_s, speed):
-    rng, tasks = random.Random(seed), orders(20 if every_s else 30, every_s)
+    rng, tasks = random.Random(seed), orders(20 if every_s else 40, every_s)
     delays = {"disturbances": {"delay_probability": 0.1}} if every_s else {}
     sim = start(*SIM, write_scenario(tasks, **delays), *GREEDY, "--speed", speed, "--state", "s")
     revisions, reports = observer.collect(topics.REVISION), observer.collect(topics.REPORT)
@@ -60,12 +61,16 @@ def test_every_manager_is_killed_with_pods_lifted(start, observer, seed, every_s
 
     def kill_soon(node):
         revisions.clear()
-        rounds = rng.randint(12, 25)
-        until(lambda: len(revisions) > rounds)
-        until(lambda: reports and any(s.load != s.EMPTY for s in reports[-1].states))
+        until(lambda: revisions and reports)
+        due = reports[-1].tick + rng.randint(8, 20)
+        until(lambda: reports[-1].tick > due and any(s.load != s.EMPTY for s in reports[-1].states))
+        # The fleet is held meanwhile, or a quick run would be over before the last kill.
+        os.kill(simulator, signal.SIGSTOP)
         signal_node(sim, node, signal.SIGKILL)
         read_until(sim, f"{node} was killed")
+        os.kill(simulator, signal.SIGCONT)
 
+    simulator = wait_until(lambda: pid_of(sim, SIMULATOR))
     for node in rng.sample(MANAGERS, len(MANAGERS)):
         kill_soon(node)
     output = sim.stdout.read()
