@@ -67,6 +67,24 @@ def test_it_beats_the_papers_search_at_equal_evaluations():
     assert (run.objectives, audit(scenario, run)) == (ours.objectives, [])
 
 
+def test_a_held_lift_spares_a_loaded_detour(shipped_scenario):
+    scenario = shipped_scenario("small_5x3")
+    queues = {"agv1": ("t5",), "agv2": ("t1", "t3"), "agv3": ("t4", "t2")}
+    eager, held = (route(scenario, Assignment(queues, holds=holds)) for holds in ({}, {"t5": 20}))
+    assert (eager.routes[0].jobs[0].lift, held.routes[0].jobs[0].lift) == (18, 20)
+    assert dominates(held.objectives, eager.objectives)
+    assert audit(scenario, held) == []
+
+
+def test_every_plan_of_the_front_is_routed_again_with_its_holds(shipped_scenario):
+    scenario = shipped_scenario("small_5x3")
+    front = allocate(scenario, Settings(evaluations=1500)).front
+    assert any(plan.assignment.holds for plan in front)
+    assert [route(scenario, plan.assignment).objectives for plan in front] == [
+        plan.objectives for plan in front
+    ]
+
+
 def test_the_number_of_cores_does_not_change_the_plan(monkeypatch):
     def front(cores):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(cores))

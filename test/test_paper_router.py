@@ -44,7 +44,7 @@ def booking(path):
 def down_the_lane(grid, *others, router="paper"):
     """The booking of an AGV from one end of the lane to the other, around the others' paths."""
     fleet = Fleet(drawn(grid, [LANE[-1], *(path[-1] for path in others)], []), router)
-    fleet.start(np.array([]), np.zeros(1 + len(others)))
+    fleet.start(np.array([]), np.zeros(1 + len(others)), {}, {})
     write_bookings(fleet.traffic, [booking(path) for path in ([LANE[0]], *others)], 0)
     fleet.take_turns(ASK, 1)
     return read_booking(fleet.traffic, 0, "a")

@@ -114,4 +114,5 @@ def _candidate(scenario: Scenario, solution: Solution, objectives: Objectives) -
         scenario.tasks[task].id: (cell % width, cell // width)
         for task, cell in solution.stations.items()
     }
-    return Candidate(Assignment(queues, stations), objectives)
+    holds = {scenario.tasks[task].id: tick for task, tick in solution.holds.items()}
+    return Candidate(Assignment(queues, stations, holds=holds), objectives)

@@ -12,6 +12,8 @@ from rmfs_fleet.model.plan import Objectives
 Queues = list[list[int]]
 """Each AGV's tasks, in order of service."""
 
+NO_CHOICES: Mapping[int, int] = MappingProxyType({})
+
 
 class Chromosome(NamedTuple):
     """The paper's two parts: all tasks in a row, and how many of them each AGV takes."""
@@ -23,13 +25,15 @@ class Chromosome(NamedTuple):
 class Solution(NamedTuple):
     """An evaluated assignment. One that could not be routed has no objectives.
 
-    `stations` has the cell number of the station for each task that the search bound to one.
+    `stations` has the cell number of the station for each task that the search bound to one,
+    and `holds` the earliest tick of some lifts.
     """
 
     queues: Queues
     objectives: Objectives | None
     running_ticks: list[int]
-    stations: Mapping[int, int] = MappingProxyType({})
+    stations: Mapping[int, int] = NO_CHOICES
+    holds: Mapping[int, int] = NO_CHOICES
 
 
 def encode(queues: Queues) -> Chromosome:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from rmfs_fleet.allocation.encoding import Queues, Solution, encode
+from rmfs_fleet.allocation.encoding import NO_CHOICES, Queues, Solution, encode
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import RULES
@@ -29,18 +29,19 @@ class Evaluator:
         self,
         queues: Queues,
         give_up: Callable[[], bool] = bool,
-        stations: Mapping[int, int] | None = None,
+        stations: Mapping[int, int] = NO_CHOICES,
+        holds: Mapping[int, int] = NO_CHOICES,
     ) -> Solution:
         if not self._all_can_serve:
             queues = self._within_reach(queues)
         tasks, counts = encode(queues)
-        self.fleet.start(np.array(tasks), np.array(counts), stations)
+        self.fleet.start(np.array(tasks), np.array(counts), stations, holds)
         status = self.fleet.take_turns(self._rule, _TURNS_BETWEEN_CHECKS)
         while status == RUNNING and not give_up():
             status = self.fleet.take_turns(self._rule, _TURNS_BETWEEN_CHECKS)
         if status == FINISHED:
             running_ticks = self.fleet.ledger.accounts["running_ticks"].tolist()
-            return Solution(queues, self.fleet.objectives(), running_ticks, stations or {})
+            return Solution(queues, self.fleet.objectives(), running_ticks, stations, holds)
         if status != RUNNING:
             self.last_failure = self.fleet.why_stuck()
         return Solution(queues, None, counts)

@@ -14,7 +14,7 @@ def write_front(path: str | Path, front: Iterable[Candidate], chosen: Candidate)
     """Write one plan a row, shortest makespan first, atomically."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*Objectives._fields, "chosen", "queues", "stations"])
+    writer.writerow([*Objectives._fields, "chosen", "queues", "stations", "holds"])
     for candidate in sorted(front, key=lambda plan: (plan.objectives.max_time_s, plan.objectives)):
         writer.writerow(
             [
@@ -23,6 +23,7 @@ def write_front(path: str | Path, front: Iterable[Candidate], chosen: Candidate)
                 # Inside JSON, an id such as =1+1 is no formula to a spreadsheet.
                 json.dumps(dict(candidate.assignment.queues)),
                 json.dumps(dict(candidate.assignment.stations)),
+                json.dumps(dict(candidate.assignment.holds)),
             ]
         )
     write_text(path, text.getvalue())

@@ -29,12 +29,14 @@ class Objectives(NamedTuple):
 class Assignment:
     """Each AGV's task ids in order of service, and the stations fixed for some tasks.
 
+    A task in `holds` is lifted no sooner than that tick.
     The exact allocator routes all AGVs at once, and its assignments bring their own `plan`.
     """
 
     queues: Mapping[str, tuple[str, ...]]
     stations: Mapping[str, Cell] = field(default_factory=dict)
     plan: "Run | None" = None
+    holds: Mapping[str, int] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

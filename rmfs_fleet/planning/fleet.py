@@ -24,11 +24,15 @@ class Fleet:
         self.dispute = make_dispute()
         self.named_stations = self.ledger.tasks["station"].copy()
 
-    def start(self, queue: Array, counts: Array, stations: Mapping[int, int] | None = None) -> None:
+    def start(
+        self, queue: Array, counts: Array, stations: Mapping[int, int], holds: Mapping[int, int]
+    ) -> None:
         """Begin a plan in which each AGV does the next `counts[agv]` tasks of `queue`."""
-        self.ledger.tasks["station"] = self.named_stations
-        if stations:
-            self.ledger.tasks["station"][list(stations)] = list(stations.values())
+        tasks = self.ledger.tasks
+        tasks["station"], tasks["hold"] = self.named_stations, 0
+        for column, values in (("station", stations), ("hold", holds)):
+            if values:
+                tasks[column][list(values)] = list(values.values())
         open_ledger(
             self.traffic,
             self.ledger,

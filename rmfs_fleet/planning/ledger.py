@@ -17,6 +17,7 @@ TASK = fields(
     pod=np.int64,
     station=np.int64,
     due=np.int64,
+    hold=np.int64,
     # LIFT, unless a live fleet's AGV already carries the pod.
     first_stop=np.int64,
     lift=np.int64,

@@ -65,14 +65,14 @@ def _write_errand(traffic: Traffic, ledger: Ledger, agv: int) -> bool:
         return True
     task = ledger.tasks[ledger.queue[account.queue_next]]
     borrower = _borrower(traffic, ledger, task.pod)
-    pod_is_back = 0 if borrower == NOBODY else free_at(traffic, borrower)
+    lift_from = task.hold if borrower == NOBODY else max(task.hold, free_at(traffic, borrower))
     station = task.station
     if station == NOBODY and task.first_stop != RELEASE:
-        station = _quickest_station(traffic, agv, task, pod_is_back)
+        station = _quickest_station(traffic, agv, task, lift_from)
         if station == NOBODY:
             return False
     for kind in range(task.first_stop, RELEASE + 1):
-        cell, not_before = station if kind == PICK else task.pod, pod_is_back * (kind == LIFT)
+        cell, not_before = station if kind == PICK else task.pod, lift_from * (kind == LIFT)
         write_stop(stops[agv, errand.stops - 1], kind, cell, not_before, 0)
         errand.stops += 1
     write_stop(stops[agv, errand.stops - 1], UNDER_POD, task.pod, 0, 0)
@@ -103,13 +103,13 @@ def _take_task(traffic: Traffic, ledger: Ledger, agv: int) -> None:
 
 
 @kernel
-def _quickest_station(traffic: Traffic, agv: int, task: Record, pod_is_back: int) -> int:
+def _quickest_station(traffic: Traffic, agv: int, task: Record, lift_from: int) -> int:
     """The station from which the pod would be back soonest, its queue counted; then the nearest."""
     floor, table = traffic.floor, traffic.table
     here, tick = table.visits[table.last[agv]].cell + 0, traffic.errands[agv].ready
     if task.first_stop == LIFT:
         tick += distance(floor, traffic.distances, here, task.pod, floor.drive_under_pods)
-        here, tick = task.pod, max(tick, pod_is_back) + floor.lift
+        here, tick = task.pod, max(tick, lift_from) + floor.lift
     best, least = NOBODY, (2 * FOREVER, 0)
     for station in floor.stations:
         there = distance(floor, traffic.distances, here, station, False)

@@ -15,6 +15,7 @@ from rmfs_fleet.model.warehouse import STATION, Cell
 from rmfs_fleet.planning.disputes import conflict_of, resolution_of, write_order
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.turns import ASK, DISPUTED, FINISHED, OBEY, STUCK
+from rmfs_fleet.routing.booking import NO_DEADLINE
 from rmfs_fleet.routing.bookings import read_booking
 
 
@@ -52,7 +53,8 @@ class Planner:
         number = self._fleet.traffic.floor.number
         stations = {numbers[task]: number(cell) for task, cell in assignment.stations.items()}
         queue = np.array([task for tasks in self._queues for task in tasks])
-        self._fleet.start(queue, np.array([len(tasks) for tasks in self._queues]), stations)
+        holds = {numbers[task]: tick for task, tick in assignment.holds.items()}
+        self._fleet.start(queue, np.array([len(tasks) for tasks in self._queues]), stations, holds)
         self._history, self._resolutions = [], []
         self._take_turn()
 
@@ -120,11 +122,14 @@ def _check(scenario: Scenario, assignment: Assignment) -> None:
     for name in assignment.queues.keys() - {agv.id for agv in scenario.agvs}:
         raise InputError(f"the assignment names the unknown AGV {name}")
     given = Counter(task for queue in assignment.queues.values() for task in queue)
-    for name in (given.keys() | assignment.stations.keys()) - tasks.keys():
+    for name in {*given, *assignment.stations, *assignment.holds} - tasks.keys():
         raise InputError(f"the assignment names the unknown task {name}")
     for name in tasks:
         if given[name] != 1:
             raise InputError(f"the assignment has task {name} {given[name]} times, not once")
+    for name, tick in assignment.holds.items():
+        if not 0 <= tick < NO_DEADLINE:
+            raise InputError(f"the assignment holds task {name} until {tick}, which is no tick")
     for name, cell in assignment.stations.items():
         if scenario.warehouse.kind(cell) != STATION or tasks[name].station not in (None, cell):
             raise InputError(f"the assignment sends task {name} to {list(cell)}, no station of its")

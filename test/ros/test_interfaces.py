@@ -65,7 +65,7 @@ def test_conflicts_and_plans_cross_the_wire_unchanged(shipped_scenario):
     scenario = shipped_scenario("one_lane")
     tasks = tuple(task.id for task in scenario.tasks)
     queues = {agv.id: tasks[i :: len(scenario.agvs)] for i, agv in enumerate(scenario.agvs)}
-    assignment = Assignment(queues, {tasks[0]: scenario.warehouse.stations[0]})
+    assignment = Assignment(queues, {tasks[0]: scenario.warehouse.stations[0]}, holds={tasks[1]: 9})
     candidate = assignments.encode_candidate(Candidate(assignment, Objectives(1, 2, 3, 4)))
     assert assignments.decode_assignment(over_the_wire(candidate)) == assignment
 

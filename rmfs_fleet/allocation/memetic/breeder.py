@@ -4,6 +4,7 @@ Work is handed out in batches of a fixed size and collected in order, so the res
 depend on the number of cores.
 """
 
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 
@@ -50,7 +51,11 @@ class _Breeder:
         """One chain for each corner, and all the others for the preferred one."""
         corners = [*CORNERS.values(), *[self._preferred] * (_CHAINS - len(CORNERS))]
         chains, population = [self._first] * _CHAINS, [self._first]
-        while (done := self._search.fraction() / _ANNEALING_SHARE) < 1:
+        enough_rounds = math.ceil(len(self._search.scenario.tasks) ** 2 / 3)
+        for rounds in range(enough_rounds):
+            done = max(rounds / enough_rounds, self._search.fraction() / _ANNEALING_SHARE)
+            if done >= 1:
+                break
             heat, softness = _between(*_HEAT, done), _between(*_SOFTNESS, done)
             # Waits change with every move, so they are noise until the tours have taken shape.
             walks = [self._walk(_STEPS_BETWEEN_ROUTINGS, 0, heat, done > 0.5) for _ in chains]
@@ -73,6 +78,17 @@ class _Breeder:
             elite = self._aims.best(elite + children, self._preferred, _ELITE)
             population = population + children
             barren = 0 if children else barren + 1
+            self._retime(population)
+
+    def _retime(self, population: list[Solution]) -> None:
+        """Holds fit only one assignment, so what comes of them goes to the front and no further."""
+        front = self._search.front.solutions
+        chosen = self._aims.best(front, self._preferred, 1)
+        pools = [chosen, front, population, population] if front else []
+        parents = [pool[self._rng.integers(len(pool))] for pool in pools]
+        seeds = self._rng.integers(2**31, size=len(parents)).tolist()
+        walks = self._pool.map(self._worker.retimed, parents, seeds)
+        self._search.record([child for walk in walks for child in walk])
 
     def _refinement(self, elite: list[Solution]) -> Job:
         parent = elite[int(self._rng.random() ** 2 * len(elite))]

@@ -1,5 +1,6 @@
 """One thread's share of the search: change a solution, and route it if that can pay."""
 
+import random
 import threading
 from typing import NamedTuple
 
@@ -9,9 +10,12 @@ from rmfs_fleet.allocation.costs import Costs
 from rmfs_fleet.allocation.encoding import Chromosome, Solution, decode, encode
 from rmfs_fleet.allocation.evaluator import Evaluator
 from rmfs_fleet.allocation.memetic.annealing import Draft, Walk, anneal, make_workshop
+from rmfs_fleet.allocation.memetic.holds import changed_holds
 from rmfs_fleet.allocation.search import Search
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.routing.floor import NOBODY
+
+_RETIMINGS = 2
 
 
 class Job(NamedTuple):
@@ -44,6 +48,20 @@ class Worker(threading.local):
         cells = self._station_cells[bound, draft.choices[bound]]
         stations = dict(zip(bound.tolist(), cells.tolist(), strict=True))
         return self._evaluator.evaluate(queues, search.should_drop_evaluation, stations)
+
+    def retimed(self, parent: Solution, seed: int) -> list[Solution]:
+        """The parent again, for its ticks; then a short walk through other holds."""
+        rng, search, evaluator = random.Random(seed), self._search, self._evaluator
+        holds, tried = parent.holds, []
+        while len(tried) <= _RETIMINGS and not search.should_drop_evaluation():
+            child = evaluator.evaluate(
+                parent.queues, search.should_drop_evaluation, parent.stations, holds
+            )
+            tried.append(child)
+            if child.objectives is None:
+                break
+            holds = changed_holds(evaluator.fleet, self._costs, holds, rng)
+        return tried
 
     def _draft(self, solution: Solution) -> Draft:
         tasks, counts = encode(solution.queues)

@@ -16,6 +16,7 @@ def encode_candidate(candidate: Candidate) -> msg.Assignment:
             msg.StationChoice(task=task, station=encode_cell(cell))
             for task, cell in stations.items()
         ],
+        holds=[msg.Hold(task=task, tick=tick) for task, tick in candidate.assignment.holds.items()],
         objectives=_encode_objectives(plan.objectives if plan else candidate.objectives),
         routes=[_encode_route(route) for route in plan.routes] if plan else [],
     )
@@ -27,6 +28,7 @@ def decode_assignment(message: msg.Assignment) -> Assignment:
         {queue.agv: tuple(queue.tasks) for queue in message.queues},
         {choice.task: decode_cell(choice.station) for choice in message.stations},
         Run(objectives, tuple(map(_decode_route, message.routes))) if message.routes else None,
+        {hold.task: hold.tick for hold in message.holds},
     )
 
 
