@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PACKAGES := mosquitto libsdformat-dev ignition-tools chromium
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -8,7 +9,7 @@ ifdef ROS_DISTRO
 unexport LD_LIBRARY_PATH
 endif
 
-.PHONY: sim install lint compile test test-slow bench clean
+.PHONY: sim install system-packages lint compile test test-slow bench clean
 
 sim: $(INSTALLED)
 	$(BIN)/rmfs-fleet sim --speed 50
@@ -20,10 +21,17 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-# The linters and the kernels' compiler each use one core, so they run side by side.
-test: $(INSTALLED)
-	$(MAKE) --no-print-directory --jobs 2 lint compile
+# Each of these preparations uses one core at most, so they run side by side.
+test:
+	$(MAKE) --no-print-directory --jobs 3 system-packages lint compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+
+# Tests that need one of these are skipped without it.
+system-packages:
+	@if PATH=$$PATH:/usr/sbin sh -c 'command -v mosquitto && command -v ign && command -v chromium' >/dev/null; then :; \
+	elif [ "$$(id -u)" = 0 ] && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
+		apt-get install -qq --no-install-recommends $(PACKAGES) >/dev/null; then :; \
+	else echo "Some tests will be skipped. On Debian: sudo apt install $(PACKAGES)"; fi
 
 # The tests start hundreds of processes, and none should have to compile anything.
 compile: $(INSTALLED)
@@ -39,6 +47,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/rules.py
 	$(BIN)/python benchmarks/allocators.py
 	$(BIN)/python benchmarks/shift.py
+	$(BIN)/python benchmarks/physics.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

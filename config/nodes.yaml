@@ -7,6 +7,7 @@
 /**/task_allocator:
   ros__parameters:
     state: ""  # The folder of the journal. Keep it the same as the executor's.
+    until_done: true  # fleet.launch.py and gazebo.launch.py set it to false.
     allocator: memetic
     rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
     router: astar  # Keep it the same for all three nodes.
@@ -39,3 +40,62 @@
 /**/fleet_visualizer:
   ros__parameters:
     marker_rate_hz: 10.0
+
+/**/twist_driver:
+  ros__parameters:
+    state: ""
+    out: out/run.json
+    control_rate_hz: 20.0
+    executor_timeout_s: 3.0
+    pose_source: map
+    start_yaw: 0.0
+    lift: timed
+    lift_height_m: 0.05
+    max_accel: 1.0
+    max_turn_rate: 1.5
+    max_turn_accel: 3.0
+    reaction_s: 0.5
+    lane_m: 0.2
+    odom_timeout_s: 0.5
+    stamped_cmd_vel: false
+    pose_topic: amcl_pose
+    pose_has_covariance: true
+
+/**/vda5050_driver:
+  ros__parameters:
+    state: ""
+    out: out/run.json
+    control_rate_hz: 20.0
+    executor_timeout_s: 3.0
+    broker: mqtt://localhost
+    mqtt_password_file: ""
+    mqtt_ca_file: ""
+    mqtt_cert_file: ""
+    vda_version: "2.1"
+    vda_interface: ""
+    vda_manufacturer: ""
+    vda_map_id: map
+
+/**/mujoco_simulator:
+  ros__parameters:
+    seed: 0
+    speed: 1.0
+    control_rate_hz: 20.0
+    pose_noise_m: 0.0
+    latency_s: 0.0
+    stamped_cmd_vel: false
+    pose_source: map
+    pose_topic: amcl_pose
+    start_yaw: 0.0
+
+/**/vda5050_simulator:
+  ros__parameters:
+    speed: 1.0
+    broker: mqtt://localhost
+    mqtt_password_file: ""
+    mqtt_ca_file: ""
+    mqtt_cert_file: ""
+    vda_version: "2.1"
+    vda_interface: ""
+    vda_manufacturer: ""
+    vda_map_id: map

@@ -8,5 +8,5 @@ uint8 CHARGE=4   # Charge in this cell for five ticks.
 
 uint8 kind   # One of the constants above.
 Cell cell    # Where the AGV is when the step is done.
-int64 start  # The planned tick. The step may begin later, and never earlier.
+int64 start  # The planned tick. Later is always safe, and so is earlier unless in lock step.
 string task  # The id of the task that it serves, or empty.

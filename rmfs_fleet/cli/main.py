@@ -8,9 +8,11 @@ import typer
 
 from rmfs_fleet.cli import display
 from rmfs_fleet.cli.check import check
+from rmfs_fleet.cli.gazebo import gazebo
 from rmfs_fleet.cli.generate import generate
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.plan import plan
+from rmfs_fleet.cli.serve import serve
 from rmfs_fleet.cli.sim import sim
 from rmfs_fleet.cli.site import site
 from rmfs_fleet.cli.status import status
@@ -29,7 +31,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (sim, plan, submit, status, check, generate):
+for _command in (sim, serve, plan, submit, status, check, generate, gazebo):
     app.command()(_command)
 app.add_typer(site, name="site")
 app.add_typer(study, name="study")

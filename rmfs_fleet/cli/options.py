@@ -53,3 +53,13 @@ Out = Annotated[
 Picture = Annotated[
     Path | None, typer.Option("--picture", metavar="FILE", help="Draw the routes, as PNG or SVG.")
 ]
+State = Annotated[
+    Path | None,
+    typer.Option(
+        "--state", metavar="DIR", help="Keep a journal here, and restart managers that die."
+    ),
+]
+Params = Annotated[
+    list[str] | None,
+    typer.Option("--param", metavar="NAME=VALUE", help="Set a node's parameter. May be repeated."),
+]

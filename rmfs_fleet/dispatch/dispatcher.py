@@ -28,10 +28,11 @@ class Dispatcher:
         journal: TaskJournal,
         is_greedy: bool = False,
         feed: Iterable[Task] | None = None,
+        until_done: bool = True,
     ) -> None:
         self._scenario, self._is_greedy = scenario, is_greedy
         feed = sorted(scenario.tasks, key=lambda task: task.at_s) if feed is None else feed
-        self.book = OrderBook(scenario, journal, feed)
+        self.book = OrderBook(scenario, journal, feed, until_done)
         self._shift = Shift(scenario, is_greedy)
         self._batch: Assignment | None = None
         self._round: Round | None = None

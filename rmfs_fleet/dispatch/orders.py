@@ -18,9 +18,11 @@ MOST_OPEN_TASKS = limits.TASKS
 class OrderBook:
     """Only open tasks are held in memory. Requests raise `InputError` or `JournalError`."""
 
-    def __init__(self, scenario: Scenario, journal: TaskJournal, feed: Iterable[Task]) -> None:
+    def __init__(
+        self, scenario: Scenario, journal: TaskJournal, feed: Iterable[Task], until_done: bool
+    ) -> None:
         """`feed` has the scenario's tasks in order of `at_s`. Each stays unread until it is due."""
-        self._scenario, self._journal = scenario, journal
+        self._scenario, self._journal, self._until_done = scenario, journal, until_done
         self.open = {entry.task.id: entry for entry in journal.in_state(OPEN)}
         self.served = journal.count(SERVED)
         self.is_as_planned = not (self.open or self.served or journal.count(SERVED_EARLIER))
@@ -33,7 +35,7 @@ class OrderBook:
 
     @property
     def expects_more(self) -> bool:
-        return self._next is not None or bool(self._due)
+        return self._next is not None or bool(self._due) or not self._until_done
 
     @property
     def is_recorded(self) -> bool:

@@ -8,18 +8,13 @@ Every message is complete in itself, so a manager that restarts joins at the nex
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.execution.steps import LOAD_AFTER, AgvState, Step, Steps
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import Cell
 
 NO_PLAN = 0
-_LOAD_AFTER = {
-    StepKind.LIFT: Load.LOADED,
-    StepKind.PICK: Load.RETURNING,
-    StepKind.RELEASE: Load.EMPTY,
-}
 
 
 @dataclass(slots=True)
@@ -49,8 +44,8 @@ class AgvView:
         self.end_cell = self.granted[-1].cell if self.granted else self.state.cell
         load, task = self.state.load, self.state.task
         for step in self.granted:
-            if step.kind in _LOAD_AFTER:
-                load, task = _LOAD_AFTER[step.kind], step.task
+            if step.kind in LOAD_AFTER:
+                load, task = LOAD_AFTER[step.kind], step.task
         self.end_load = load, task if load else ""
 
     @property

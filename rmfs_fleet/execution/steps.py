@@ -23,8 +23,15 @@ class StepKind(IntEnum):
     CHARGE = 4
 
 
+LOAD_AFTER = {
+    StepKind.LIFT: Load.LOADED,
+    StepKind.PICK: Load.RETURNING,
+    StepKind.RELEASE: Load.EMPTY,
+}
+
+
 class Step(NamedTuple):
-    """One thing to do, which ends in `cell`. It may begin after tick `start`, but not before."""
+    """One thing to do, which ends in `cell`. The plan has it begin at tick `start`."""
 
     kind: StepKind
     cell: Cell

@@ -16,8 +16,8 @@ Holding = tuple[AgvState, tuple[Step, ...]]
 class FloorJournal(Database):
     """A pod that no AGV carries is in its own cell."""
 
-    def __init__(self, folder: Path, scenario: Scenario) -> None:
-        super().__init__(folder, scenario, "executor")
+    def __init__(self, folder: Path, scenario: Scenario, role: str = "executor") -> None:
+        super().__init__(folder, scenario, role)
         # It writes every tick. This outlasts any crash, and a power cut costs only the last rows.
         self.sql.execute("PRAGMA synchronous = NORMAL")
         self._written: dict[str, tuple[object, ...]] = {}

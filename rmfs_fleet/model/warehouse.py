@@ -1,5 +1,8 @@
 """The floor: a grid of cells, and where it lies in ROS's map frame."""
 
+import math
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -63,3 +66,21 @@ class Warehouse:
             self.origin[0] + (cell[0] + 0.5) * self.cell_m,
             self.origin[1] + (self.height - cell[1] - 0.5) * self.cell_m,
         )
+
+    def position(self, cell: Cell) -> complex:
+        """Its `centre` as x + iy."""
+        return complex(*self.centre(cell))
+
+    def cell_at(self, position: complex) -> Cell:
+        """The cell that holds a point of the map frame. It may be off the grid."""
+        inside = (position - complex(*self.origin)) / self.cell_m
+        return math.floor(inside.real), self.height - 1 - math.floor(inside.imag)
+
+    def stretches_of(self, kind: str) -> Iterator[tuple[tuple[float, float], int]]:
+        """The middle and the length in cells of each unbroken row of one kind."""
+        for y, row in enumerate(self.rows):
+            for stretch in re.finditer(f"{re.escape(kind)}+", row):
+                middle = (
+                    self.position((stretch.start(), y)) + self.position((stretch.end() - 1, y))
+                ) / 2
+                yield (middle.real, middle.imag), len(stretch[0])

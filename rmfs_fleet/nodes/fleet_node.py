@@ -24,7 +24,14 @@ from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.messages.basics import clipped
-from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, SIMULATOR, parse, scenario_path_of
+from rmfs_fleet.nodes.parameters import (
+    NODES,
+    PARAMETERS,
+    SIMULATOR,
+    description_of,
+    parse,
+    scenario_path_of,
+)
 from rmfs_fleet.nodes.services import Service
 
 _Result = TypeVar("_Result")
@@ -50,6 +57,9 @@ class FleetNode(Node):
         self._results_ready = self.create_guard_condition(self._take_results)
         # A daemon, since neither the compiler nor a search may hold up a shutdown.
         threading.Thread(target=self._work, daemon=True).start()
+
+    def close(self) -> None:
+        """Called once before the node ends, for whatever reason."""
 
     def advertise(self, topic: topics.Topic) -> "Publisher[Any]":
         return self.create_publisher(topic.type, topic.name, topic.qos)
@@ -98,6 +108,11 @@ class FleetNode(Node):
             self._last_reported[stage] = now
             self._post(partial(self._publish_progress, stage, fraction, text))
 
+    def notify(self, text: str) -> None:
+        """Tell the operator something."""
+        self.get_logger().warning(text)
+        self._progress.publish(Progress(stage=Progress.NOTICE, text=clipped(text)))
+
     def _publish_progress(self, stage: int, fraction: float, text: str) -> None:
         self._progress.publish(Progress(stage=stage, fraction=float(fraction), text=text))
         if fraction >= 1:
@@ -106,12 +121,11 @@ class FleetNode(Node):
             self.get_logger().info(text, throttle_duration_sec=_LOG_EVERY_S)
 
     def _declare(self, name: str) -> object:
-        default, description = PARAMETERS[name]
         # With a fixed type, ROS would refuse `seconds:=5` for not being `5.0`.
         descriptor = ParameterDescriptor(
-            description=description, read_only=True, dynamic_typing=True
+            description=description_of(name), read_only=True, dynamic_typing=True
         )
-        return parse(name, self.declare_parameter(name, default, descriptor).value)
+        return parse(name, self.declare_parameter(name, PARAMETERS[name].default, descriptor).value)
 
     def _work(self) -> None:
         try:

@@ -1,19 +1,19 @@
 """The simulated AGVs as the rest of ROS expects robots: a clock, odometry and transforms."""
 
-import math
 from collections.abc import Sequence
 
-from geometry_msgs.msg import Quaternion, TransformStamped
+from geometry_msgs.msg import TransformStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Header
 
+from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
 from rmfs_fleet.nodes.messages.agvs import encode_poses
 from rmfs_fleet.nodes.messages.basics import encode_header
-from rmfs_fleet.nodes.names import ros_name
-from rmfs_fleet.simulation.fleet import Pose
+from rmfs_fleet.nodes.messages.robots import encode_yaw
+from rmfs_fleet.robots.names import ros_name
 
 try:
     from tf2_msgs.msg import TFMessage
@@ -47,16 +47,12 @@ class OdometryPublisher:
     def _odometry_of(self, header: Header, pose: Pose) -> Odometry:
         message = Odometry(header=header, child_frame_id=self._frames[pose.agv])
         message.pose.pose.position.x, message.pose.pose.position.y = pose.x, pose.y
-        message.pose.pose.orientation = _heading(pose)
+        message.pose.pose.orientation = encode_yaw(pose.yaw)
         message.twist.twist.linear.x = float(pose.speed_m_per_s)
         return message
 
     def _transform_of(self, header: Header, pose: Pose) -> TransformStamped:
         message = TransformStamped(header=header, child_frame_id=self._frames[pose.agv])
         message.transform.translation.x, message.transform.translation.y = pose.x, pose.y
-        message.transform.rotation = _heading(pose)
+        message.transform.rotation = encode_yaw(pose.yaw)
         return message
-
-
-def _heading(pose: Pose) -> Quaternion:
-    return Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2))

@@ -15,61 +15,119 @@ from rmfs_fleet.model.settings import (
     ROUTERS,
     RULES,
     Settings,
+    require_one_of,
 )
+from rmfs_fleet.robots.twist.tuning import Tuning
 
 Value = str | int | float
-_SETTINGS = Settings()
+_SETTINGS, _TUNING = Settings(), Tuning()
 
 
 class Parameter(NamedTuple):
-    """Its type is that of its default."""
+    """Its type is that of its default. Some text must be one of a few `choices`."""
 
     default: Value
     description: str
+    choices: tuple[str, ...] = ()
 
 
 PARAMETERS = {
     "scenario": Parameter("", "The scenario file. Empty: the paper's warehouse."),
     "state": Parameter("", "The folder of the journal. Empty: no journal, and no restarts."),
-    "allocator": Parameter(_SETTINGS.allocator, f"The search: {', '.join(ALLOCATORS)}."),
-    "rule": Parameter(_SETTINGS.rule, f"Who goes first in a conflict: {', '.join(RULES)}."),
-    "router": Parameter(_SETTINGS.router, f"How each route is found: {', '.join(ROUTERS)}."),
-    "prefer": Parameter(_SETTINGS.prefer, f"The plan to take: {', '.join(PREFERENCES)}."),
-    "seed": Parameter(_SETTINGS.seed, "Decides the search, and the simulated delays."),
+    "allocator": Parameter(_SETTINGS.allocator, "The search.", ALLOCATORS),
+    "rule": Parameter(_SETTINGS.rule, "Who goes first in a conflict.", RULES),
+    "router": Parameter(_SETTINGS.router, "How each route is found.", ROUTERS),
+    "prefer": Parameter(_SETTINGS.prefer, "The plan to take.", PREFERENCES),
+    "seed": Parameter(_SETTINGS.seed, "Decides the search, and the simulated delays and noise."),
     "seconds": Parameter(0.0, f"Search this long. 0: use evaluations, or {DEFAULT_SECONDS:g} s."),
     "evaluations": Parameter(0, "Search for this many routed assignments. 0: use seconds."),
+    "until_done": Parameter(True, "End once all tasks are served, and wait for no new ones."),
     "cells_ahead": Parameter(CELLS_AHEAD, "How far ahead cells are granted, given a clearance."),
     "speed": Parameter(1.0, "Simulated seconds in a real one, or max."),
     "out": Parameter("out/run.json", "Where the run record is written."),
     "odom_rate_hz": Parameter(20.0, "Poses in a real second, and at least one a tick."),
     "marker_rate_hz": Parameter(10.0, "The most marker arrays in a real second."),
+    "control_rate_hz": Parameter(20.0, "How often a driver acts, by the robots' clock."),
+    "executor_timeout_s": Parameter(3.0, "Robots stop if the executor is silent this long."),
+    "stamped_cmd_vel": Parameter(False, "Send TwistStamped in place of Twist."),
+    "pose_source": Parameter(_TUNING.pose_source, "Odometry's frame.", ("map", "home", "pose")),
+    "pose_topic": Parameter("amcl_pose", "Each robot's localisation, for pose_source pose."),
+    "pose_has_covariance": Parameter(True, "False if that topic is a PoseStamped."),
+    "start_yaw": Parameter(_TUNING.start_yaw, "The robots' heading at home, in radians."),
+    "lift": Parameter(_TUNING.lift, "How a lift is known to be done.", ("timed", "acknowledged")),
+    "lift_height_m": Parameter(_TUNING.lift_height_m, "What is sent to raise a lift."),
+    "max_accel": Parameter(_TUNING.max_accel, "In m/s2, for speeding up and for braking."),
+    "max_turn_rate": Parameter(_TUNING.max_turn_rate, "In rad/s."),
+    "max_turn_accel": Parameter(_TUNING.max_turn_accel, "In rad/s2."),
+    "reaction_s": Parameter(_TUNING.reaction_s, "The delay that braking allows for."),
+    "lane_m": Parameter(_TUNING.lane_m, "A robot this far off its lane is stopped."),
+    "odom_timeout_s": Parameter(_TUNING.odom_timeout_s, "A robot with older odometry is stopped."),
+    "pose_noise_m": Parameter(0.0, "MuJoCo's noise on positions, and in radians on headings."),
+    "latency_s": Parameter(0.0, "How late MuJoCo's odometry is."),
+    "broker": Parameter("mqtt://localhost", "mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS."),
+    "mqtt_password_file": Parameter("", "A file that holds the password for the broker."),
+    "mqtt_ca_file": Parameter("", "The authority to trust, as PEM. Empty: the system's."),
+    "mqtt_cert_file": Parameter("", "Our own certificate and key, as PEM."),
+    "vda_version": Parameter("2.1", "The version of VDA 5050.", ("2.0", "2.1", "3.0")),
+    "vda_interface": Parameter("", "The first level of its topics. Empty: the version's own."),
+    "vda_manufacturer": Parameter("", "The vehicles' manufacturer. Empty: any."),
+    "vda_map_id": Parameter("map", "The vehicles' name for the map."),
 }
 SIMULATOR = "agv_simulator"
+TUNING = tuple(vars(_TUNING))
+BROKER = ("broker", "mqtt_password_file", "mqtt_ca_file", "mqtt_cert_file")
+_DRIVER = ("scenario", "state", "out", "control_rate_hz", "executor_timeout_s")
+_VDA = (*BROKER, "vda_version", "vda_interface", "vda_manufacturer", "vda_map_id")
 NODES = {
-    "task_allocator": ("scenario", "state", *vars(_SETTINGS)),
+    "task_allocator": ("scenario", "state", "until_done", *vars(_SETTINGS)),
     "path_planner": ("scenario", "router"),
     "conflict_arbiter": ("scenario", "rule", "router"),
     "fleet_executor": ("scenario", "state", "cells_ahead"),
-    SIMULATOR: ("scenario", "seed", "speed", "out", "odom_rate_hz"),
     "fleet_visualizer": ("scenario", "marker_rate_hz"),
+    SIMULATOR: ("scenario", "seed", "speed", "out", "odom_rate_hz"),
+    "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
+    "vda5050_driver": (*_DRIVER, *_VDA),
+    "mujoco_simulator": (
+        *("scenario", "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
+        *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw"),
+    ),
+    "vda5050_simulator": ("scenario", "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")
-_ABOVE_ZERO = ("cells_ahead", "odom_rate_hz", "marker_rate_hz")
+_MAY_BE_ZERO = ("seconds", "evaluations", "seed", "pose_noise_m", "latency_s", "reaction_s")
 
 
 def parse(name: str, value: object) -> Value:
     """A parameter in its own type, from text or from whatever type ROS's YAML gave it."""
-    kind = type(PARAMETERS[name].default)
+    default, _, choices = PARAMETERS[name]
     if name == "speed":
         return _parse_speed(value)
+    if isinstance(default, bool):
+        require_one_of(name, str(value).lower(), ("true", "false"))
+        return str(value).lower() == "true"
+    if isinstance(default, str):
+        if choices:
+            require_one_of(name, str(value), choices)
+        return str(value)
     try:
-        parsed: Any = kind(str(value))
+        number = type(default)(str(value))
     except ValueError:
-        wanted = "a whole number" if kind is int else "a number"
+        wanted = "a whole number" if isinstance(default, int) else "a number"
         raise InputError(f"{name} must be {wanted}, not {value!r}") from None
-    if name in _ABOVE_ZERO and not 0 < parsed < math.inf:
-        raise InputError(f"{name} must be a finite number above 0, not {value}")
-    return parsed  # type: ignore[no-any-return]
+    is_allowed = number > 0 or (number == 0 and name in _MAY_BE_ZERO) or name == "start_yaw"
+    if not (is_allowed and abs(number) < math.inf):
+        least = {"start_yaw": ""}.get(name, ", at least 0" if name in _MAY_BE_ZERO else " above 0")
+        raise InputError(f"{name} must be a finite number{least}, not {value}")
+    return number
+
+
+def description_of(name: str) -> str:
+    _, description, choices = PARAMETERS[name]
+    return f"{description} One of {', '.join(choices)}." if choices else description
+
+
+def tuning_of(values: Mapping[str, Any]) -> Tuning:
+    return Tuning(**{name: values[name] for name in TUNING if name in values})
 
 
 def _parse_speed(value: object) -> float:
@@ -97,8 +155,3 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
 
 def state_of(values: Mapping[str, Any]) -> Path | None:
     return Path(values["state"]) if values.get("state") else None
-
-
-def share_of(node: str, values: Mapping[str, Value]) -> dict[str, Value]:
-    """Those of the values that a node has a parameter for."""
-    return {name: values[name] for name in NODES[node] if name in values}

@@ -81,6 +81,7 @@ def _run(name: str, lifetime: _Lifetime) -> int:
     finally:
         # Without this, Fast DDS leaves its shared memory behind.
         if node:
+            node.close()
             node.destroy_node()
         rclpy.try_shutdown()
     return 0

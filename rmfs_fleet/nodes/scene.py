@@ -13,10 +13,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from rmfs_fleet.execution.steps import AgvState, StepKind, Steps
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
+from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import CHARGER, WALL, Cell, Warehouse
 from rmfs_fleet.nodes.messages.basics import encode_header
-from rmfs_fleet.simulation.fleet import Pose
 
 _Colour = tuple[float, float, float, float]
 _Size = tuple[float, float, float]

@@ -1,4 +1,6 @@
-"""What a simulation left undone, and why. Needs no ROS."""
+"""How a run ended: what it left undone, and why. Needs no ROS."""
+
+from typing import NamedTuple
 
 from rmfs_fleet.dispatch.status import Status
 from rmfs_fleet.model.plan import Run
@@ -6,6 +8,15 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.reporting.figures import counted
 
 _LISTED = 20
+
+
+class Ending(NamedTuple):
+    """`planned_s` is the makespan of the first plan, and `remark` is the simulator's own word."""
+
+    run: Run | None
+    left_undone: str
+    planned_s: float | None = None
+    remark: str = ""
 
 
 def shortfall(scenario: Scenario, run: Run, status: Status) -> str:

@@ -13,9 +13,10 @@ import yaml
 
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.nodes.parameters import SIMULATOR, Value
+from rmfs_fleet.nodes.parameters import Value
 from rmfs_fleet.nodes.process import BAD_INPUT, CRASHED, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.nodes.restarts import Restarts
+from rmfs_fleet.nodes.rigs import DRIVERS
 
 LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""} | (
     {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
@@ -25,6 +26,7 @@ LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": 
 OWN_GLOBAL_TOPICS = (("/clock", "clock"), ("/tf", "tf"), ("/diagnostics", "diagnostics"))
 """Remappings that move the global topics into a run's namespace."""
 
+SIM_TIME = "use_sim_time"
 _GRACE_S = 2.0
 _FATAL = "FATAL: "
 
@@ -32,8 +34,8 @@ _FATAL = "FATAL: "
 class Supervisor:
     """Nodes as child processes. Their parameters and output are files in `folder`."""
 
-    def __init__(self, folder: Path, namespace: str) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, namespace: str, is_simulation: bool = True) -> None:
+        self._folder, self._is_simulation = folder, is_simulation
         self._namespace = namespace
         self._values: dict[str, Mapping[str, Value]] = {}
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
@@ -43,15 +45,18 @@ class Supervisor:
         self._values[node] = values
         parameters = self._folder / f"{node}.yaml"
         # Quoted and on one line, so that ROS takes every value as the text that it is.
-        document = {"/**": {"ros__parameters": {key: str(value) for key, value in values.items()}}}
+        texts = {key: str(value) for key, value in values.items() if key != SIM_TIME}
+        document = {"/**": {"ros__parameters": texts}}
         parameters.write_text(yaml.safe_dump(document, default_style='"', width=sys.maxsize))
         command = [sys.executable, "-m", "rmfs_fleet.nodes.process", node, "--ros-args"]
         command += ["--params-file", str(parameters), "--disable-external-lib-logs"]
-        for source, target in (("__ns", self._namespace), *OWN_GLOBAL_TOPICS):
+        if values.get(SIM_TIME):
+            command += ["--param", f"{SIM_TIME}:=true"]
+        for source, target in (("__ns", self._namespace), *OWN_GLOBAL_TOPICS * self._is_simulation):
             command += ["--remap", f"{source}:={target}"]
         environment = (
             os.environ
-            | LOCAL_ONLY
+            | (LOCAL_ONLY if self._is_simulation else {})
             | {
                 LAUNCHER_VARIABLE: str(os.getpid()),
                 "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{severity}: {message}",
@@ -72,16 +77,16 @@ class Supervisor:
     def has_finished(
         self, restarts: Restarts | None = None, on_restart: Callable[[str], None] = lambda _: None
     ) -> bool:
-        """Whether the simulator has exited in good order. Raises the error of a failed node."""
+        """Whether the driver has exited in good order. Raises the error of a failed node."""
         for node, process in self.processes.items():
             status = process.poll()
-            if status is not None and (status != 0 or node != SIMULATOR):
+            if status is not None and (status != 0 or node not in DRIVERS):
                 failure = self._failure(node, status)
                 if not (restarts and restarts.grant(node, status)):
                     raise failure
                 on_restart(f"{failure}. Starting it again.")
                 self.start(node, self._values[node])
-        return SIMULATOR in self.processes and self.processes[SIMULATOR].returncode == 0
+        return any(self.processes[node].returncode == 0 for node in DRIVERS & set(self.processes))
 
     def stop(self) -> None:
         for process in self.processes.values():
@@ -95,6 +100,9 @@ class Supervisor:
             for process in self.processes.values():
                 process.kill()
                 process.wait()
+
+    def last_words(self, node: str) -> str:
+        return self._log_of(node).read_text(errors="replace").strip().rpartition("INFO: ")[2]
 
     def _failure(self, node: str, status: int) -> Exception:
         output = self._log_of(node).read_text(errors="replace").strip()

@@ -25,7 +25,8 @@ class TaskAllocator(FleetNode):
         super().__init__("task_allocator")
         self._settings = settings_of(self.values)
         journal = TaskJournal(state_of(self.values), self.scenario)
-        self._dispatcher = Dispatcher(self.scenario, journal, self._settings.allocator == "greedy")
+        is_greedy, until_done = self._settings.allocator == "greedy", self.values["until_done"]
+        self._dispatcher = Dispatcher(self.scenario, journal, is_greedy, until_done=until_done)
         self._newest: msg.FleetView | None = None
         self._is_ready = False
         self._batch: msg.Assignment | None = None

@@ -7,9 +7,12 @@ message is complete in itself, so most topics keep only the newest.
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import OccupancyGrid, Odometry
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Float64
 from visualization_msgs.msg import MarkerArray
 
 from rmfs_fleet import msg
@@ -47,3 +50,29 @@ CLOCK = Topic("/clock", Clock, _STREAM)
 
 def odometry(ros_name: str) -> Topic:
     return Topic(f"{ros_name}/odom", Odometry, _STREAM)
+
+
+def cmd_vel(ros_name: str, is_stamped: bool) -> Topic:
+    return Topic(f"{ros_name}/cmd_vel", TwistStamped if is_stamped else Twist, _STREAM)
+
+
+def localisation(ros_name: str, name: str, has_covariance: bool = True) -> Topic:
+    """Latched, as AMCL's is."""
+    return Topic(f"{ros_name}/{name}", PoseWithCovarianceStamped if has_covariance else PoseStamped)
+
+
+def lift(ros_name: str) -> Topic:
+    return Topic(f"{ros_name}/lift", Float64)
+
+
+def lift_state(ros_name: str) -> Topic:
+    return Topic(f"{ros_name}/lift_state", Float64, _STREAM)
+
+
+def battery(ros_name: str) -> Topic:
+    return Topic(f"{ros_name}/battery_state", BatteryState, _STREAM)
+
+
+def from_any_publisher(topic: Topic) -> Topic:
+    """A subscription that asks for nothing matches reliable and best-effort publishers alike."""
+    return topic._replace(qos=QoSProfile(depth=2, reliability=ReliabilityPolicy.BEST_EFFORT))

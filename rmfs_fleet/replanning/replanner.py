@@ -33,12 +33,16 @@ class Replanner:
         resolutions: Sequence[Resolution] = ()
         if view.is_live:
             routes, resolutions = yield from self._revise(view, missions.missions)
-            self._plans = {view.plan: self._plans.get(view.plan, ()), view.id: routes}
+            self._plans = {view.plan: self.routes_for(view.plan), view.id: routes}
         elif missions.batch is not None:
             run = yield from self._plan_batch(missions.batch)
             routes, resolutions = tuple(map(steps_of, run.routes)), run.conflicts
         stuck = frozenset(view.agvs[number].id for number in self._failed)
         return Revision(view.id, missions.clearance, routes, stuck, tuple(resolutions))
+
+    def routes_for(self, plan: int) -> tuple[Steps, ...]:
+        """The routes that were made for the view with this id, if they may still be in force."""
+        return self._plans.get(plan, ())
 
     def _plan_batch(self, assignment: Assignment) -> Generator[Conflict, Priority, Run]:
         if assignment.plan is not None:
@@ -83,7 +87,7 @@ class Replanner:
 
     def _routes_in_force(self, view: FleetView) -> tuple[Waiting, bool]:
         """The waiting steps that still hold, and whether the executor has others."""
-        plan = self._plans.get(view.plan) or [Steps(agv.id, 0, ()) for agv in view.agvs]
+        plan = self.routes_for(view.plan) or [Steps(agv.id, 0, ()) for agv in view.agvs]
         planned: Waiting = [
             route.steps[agv.next_step - route.first_step :]
             for agv, route in zip(view.agvs, plan, strict=True)

@@ -11,7 +11,11 @@ def latencies_s(scenario: Scenario, run: Run) -> list[float]:
     arrivals = {task.id: task.at_s for task in scenario.tasks + run.submitted}
     pick = scenario.ticks(scenario.timing.pick_s)
     jobs = (job for route in run.routes for job in route.jobs)
-    return [(job.pick + pick) * scenario.tick_s - arrivals[job.task] for job in jobs]
+    return [
+        (job.pick + pick) * scenario.tick_s - arrivals[job.task]
+        for job in jobs
+        if job.task in arrivals
+    ]
 
 
 def service_figures(scenario: Scenario, run: Run) -> list[tuple[str, str]]:

@@ -1,25 +1,15 @@
 """All simulated AGVs on one floor. Collisions are reported, never prevented."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.execution.steps import FleetCommand, FleetReport, Steps
 from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.simulation.agv import SimulatedAgv
 from rmfs_fleet.simulation.disturbances import Mishaps
-
-
-class Pose(NamedTuple):
-    """Where an AGV is in the map frame, and how fast it drives forward."""
-
-    agv: str
-    x: float
-    y: float
-    yaw: float
-    speed_m_per_s: float
 
 
 class SimulatedFleet:
@@ -39,6 +29,9 @@ class SimulatedFleet:
         for command in commands:
             if agv := self.agvs.get(command.agv):
                 agv.receive(command)
+
+    def obey(self, command: FleetCommand) -> None:
+        self.receive(command.commands)
 
     def advance(self) -> None:
         """Run one tick. Raises `RunError` on a collision."""

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Protocol
 
 from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.dispatch.dispatcher import Dispatcher
 from rmfs_fleet.execution.controller import Controller
+from rmfs_fleet.execution.executor import CELLS_AHEAD
 from rmfs_fleet.execution.rounds import FleetView, Missions, Revision
 from rmfs_fleet.execution.site import Site
 from rmfs_fleet.execution.steps import FleetCommand, FleetReport
@@ -19,9 +21,18 @@ from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.replanning.replanner import Replanner
-from rmfs_fleet.simulation.fleet import SimulatedFleet
 
 Search = Callable[[Scenario], Assignment]
+
+
+class Fleet(Protocol):
+    """Simulated AGVs. `advance` takes them to their next report."""
+
+    def report(self) -> FleetReport: ...
+    def obey(self, command: FleetCommand) -> None: ...
+    def is_over(self, command: FleetCommand) -> bool: ...
+    def advance(self) -> None: ...
+    def run(self) -> Run: ...
 
 
 class Managers(ExitStack):
@@ -34,6 +45,7 @@ class Managers(ExitStack):
         search: Search,
         state: Path | None = None,
         feed: Iterable[Task] | None = None,
+        cells_ahead: int = CELLS_AHEAD,
     ) -> None:
         super().__init__()
         scenario = replace(scenario, disturbances=Disturbances())
@@ -42,7 +54,7 @@ class Managers(ExitStack):
         self.dispatcher = Dispatcher(scenario, tasks, settings.allocator == "greedy", feed)
         self.planner = Replanner(scenario, settings.router)
         self.arbiter = Arbiter(scenario, settings.rule, settings.router)
-        self.controller = Controller(scenario, journal=floor)
+        self.controller = Controller(scenario, cells_ahead, floor)
         self.settled: list[Resolution] = []
         self._search: Search | None = search
 
@@ -76,7 +88,7 @@ class Managers(ExitStack):
 
 
 def simulate(
-    fleet: SimulatedFleet, managers: Managers, after_tick: Callable[[], None] = lambda: None
+    fleet: Fleet, managers: Managers, after_tick: Callable[[], None] = lambda: None
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
     if managers.controller.site != Site():
@@ -85,7 +97,7 @@ def simulate(
             "on a fleet that runs on ROS can lift those"
         )
     while not fleet.is_over(command := managers.answer(fleet.report())):
-        fleet.receive(command.commands)
+        fleet.obey(command)
         fleet.advance()
         after_tick()
     submitted, withdrawn = managers.dispatcher.book.changes()

@@ -43,7 +43,7 @@ def run(*command, status=0, timeout=PATIENCE_S, **options):
         check=False,
         **options,
     )
-    assert result.returncode == status, result.stdout + result.stderr
+    assert status in (None, result.returncode), result.stdout + result.stderr
     return result
 
 

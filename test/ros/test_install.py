@@ -10,6 +10,7 @@ from harness import EVALUATIONS, QUICK, ROOT, plan_of, run
 
 from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.nodes.parameters import NODES, SIMULATOR
+from rmfs_fleet.nodes.rigs import GRID
 
 TOOLS = Path(sys.executable).parent
 INSTALL_PATIENCE_S = 1200
@@ -92,6 +93,7 @@ def test_colcon_builds_nodes_that_run(source, plain_environment, start, scenario
     installed = Path("install/rmfs_fleet").resolve()
     for shipped in ("launch/sim.launch.py", "config/nodes.yaml", "config/fleet.rviz"):
         assert (installed / "share" / "rmfs_fleet" / shipped).is_file()
+    assert {file.name for file in (installed / "lib" / "rmfs_fleet").iterdir()} == set(NODES)
 
     sourced = ["sh", "-c", '. install/setup.sh && exec "$@"', "sh"]
     where = [sys.executable, "-c", "import rmfs_fleet.msg as m; print(m.__file__)"]
@@ -106,7 +108,7 @@ def test_colcon_builds_nodes_that_run(source, plain_environment, start, scenario
     )
     nodes = {
         node: start(*sourced, installed / "lib" / "rmfs_fleet" / node, *arguments, env=environment)
-        for node in NODES
+        for node in GRID.nodes
     }
     assert nodes[SIMULATOR].wait() == 0, nodes[SIMULATOR].stdout.read()
     assert read_run("out/run.json") == plan_of(scenario_path("paper_36x5"), allocator="greedy")

@@ -30,11 +30,12 @@ from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.nodes import services, topics
 from rmfs_fleet.nodes.messages import agvs, assignments, conflicts, rounds
 from rmfs_fleet.nodes.messages.status import decode_status, encode_status
-from rmfs_fleet.nodes.names import free_namespace, ros_name
+from rmfs_fleet.nodes.namespaces import held_namespace
 from rmfs_fleet.nodes.parameters import NODES, PARAMETERS, SIMULATOR, parse
 from rmfs_fleet.nodes.process import BAD_INPUT, CRASHED, FAILED
 from rmfs_fleet.nodes.restarts import MOST_RESTARTS, Restarts
 from rmfs_fleet.planning.planner import Planner
+from rmfs_fleet.robots.names import ros_name
 
 TOPICS = [topic for topic in vars(topics).values() if isinstance(topic, topics.Topic)]
 
@@ -132,10 +133,12 @@ def test_every_id_gets_a_valid_topic_of_its_own():
 
 
 def test_a_namespace_is_held_until_its_run_ends():
-    with free_namespace() as first, free_namespace() as second:
+    with held_namespace() as first, held_namespace() as second:
         assert (first, second) == ("/", "/sim2")
-    with free_namespace() as again:
+    with held_namespace() as again:
         assert again == "/"
+        with pytest.raises(InputError, match="another fleet runs"), held_namespace("/"):
+            pass
 
 
 def test_the_configuration_holds_every_parameter_at_its_default():
@@ -158,6 +161,9 @@ def test_parameters_are_read_from_text_and_from_numbers():
         *(("speed", value) for value in ("fast", 0, -1, "nan", True, "")),
         *(("seed", value) for value in (1.5, "x", [1])),
         ("cells_ahead", 0),
+        ("latency_s", -1),
+        ("until_done", "yes"),
+        ("lift", "slow"),
         ("odom_rate_hz", math.inf),
     ],
 )
@@ -174,7 +180,7 @@ def test_rviz_listens_to_the_visualizers_latched_topics():
 
 
 def test_the_docs_name_every_node_topic_service_message_and_parameter():
-    page = (ROOT / "docs" / "ros.md").read_text()
+    page = "".join((ROOT / "docs" / name).read_text() for name in ("ros.md", "robots.md"))
     names = [*NODES, *PARAMETERS, *services.BY_NAME, *(topic.name for topic in TOPICS)]
     names += [file.stem for kind in ("msg", "srv") for file in ROOT.glob(f"{kind}/*")]
     assert [name for name in names if f"`{name}`" not in page] == []

@@ -27,10 +27,11 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.messages import agvs, rounds
-from rmfs_fleet.nodes.names import ros_name
-from rmfs_fleet.nodes.parameters import NODES, SIMULATOR, share_of
+from rmfs_fleet.nodes.parameters import NODES, SIMULATOR
+from rmfs_fleet.nodes.rigs import GRID
+from rmfs_fleet.robots.names import ros_name
 
-PIPELINE = [node for node in NODES if node != "fleet_visualizer"]
+PIPELINE = [node for node in GRID.nodes if node != "fleet_visualizer"]
 ODD_IDS = """
 format: 1
 grid: |
@@ -69,13 +70,13 @@ def test_nodes_start_in_any_order(supervisor, observer, values, order):
     if order != PIPELINE:
         first_words |= {"fleet_executor": topics.VIEW, "task_allocator": topics.MISSIONS}
     for node in order[:-1]:
-        supervisor.start(node, share_of(node, values))
+        supervisor.start(node, GRID.share_of(node, values))
         if node in first_words:
             observer.first(first_words[node])
         else:
             wait_for_node(observer, node)
     # Nothing is awaited from the last: the run may be over before the observer has found it.
-    supervisor.start(order[-1], share_of(order[-1], values))
+    supervisor.start(order[-1], GRID.share_of(order[-1], values))
     wait_until(supervisor.has_finished)
     plan = plan_of(values["scenario"])
     assert read_run(values["out"]) == plan
@@ -89,7 +90,7 @@ def test_nodes_start_in_any_order(supervisor, observer, values, order):
 def test_changing_only_the_arbiters_rule_changes_the_run(supervisor, values):
     for node in PIPELINE:
         rule = "arrival" if node == "conflict_arbiter" else "energy"
-        supervisor.start(node, share_of(node, values | {"rule": rule}))
+        supervisor.start(node, GRID.share_of(node, values | {"rule": rule}))
     wait_until(supervisor.has_finished)
     run = read_run(values["out"])
     assert run.routes != plan_of(values["scenario"]).routes
@@ -97,7 +98,7 @@ def test_changing_only_the_arbiters_rule_changes_the_run(supervisor, values):
 
 
 def test_idle_nodes_declare_their_parameters_and_end_on_a_signal(supervisor, observer):
-    waiting = [node for node in NODES if node != "fleet_executor"]
+    waiting = [node for node in GRID.nodes if node != "fleet_executor"]
     for node in waiting:
         supervisor.start(node, {})
     for node in waiting:
@@ -126,7 +127,7 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     observer.send(
         topics.VIEW, rounds.encode_view(FleetView(2, 1, seen, closed=frozenset({(3, 0)})))
     )
-    supervisor.start("fleet_visualizer", share_of("fleet_visualizer", values))
+    supervisor.start("fleet_visualizer", GRID.share_of("fleet_visualizer", values))
 
     def shown(array, namespace):
         markers = [m for m in array.markers if m.ns == namespace and m.action == Marker.ADD]

@@ -19,7 +19,7 @@ from harness import (
 )
 
 from rmfs_fleet.formats.record import read_run
-from rmfs_fleet.nodes.parameters import NODES
+from rmfs_fleet.nodes.rigs import GRID
 
 FOR_EVER = ("--seconds", "100000")
 TWO_TASKS = """
@@ -92,7 +92,7 @@ def test_a_signal_ends_everything(start, send, number, flags, moment):
     sim = start(*SIM, *flags)
     if moment:
         read_until(sim, moment)
-    wait_until(lambda: len(members_of(sim.pid)) > len(NODES))
+    wait_until(lambda: len(members_of(sim.pid)) > len(GRID.nodes))
     send(sim.pid, number)
     assert errors_in(assert_all_end(sim)) == []
     assert sim.returncode == 128 + number
@@ -137,6 +137,8 @@ def test_no_plan_is_a_failure_with_its_reason():
     [
         ("", ["--state", "s.yaml"], "cannot be opened as a journal"),
         ("timming: {}", [], "timming"),
+        ("", ["--param", "max_accel=1"], "NAME is one of cells_ahead"),
+        ("disturbances: {delay_probability: 1}", ["--robots", "mujoco"], "only --robots grid"),
         ("", ["--speed", "0"], "speed must be"),
         ("", ["--rule", "biggest"], "rule must be"),
         ("", ["--out", "s.yaml"], "would overwrite the scenario"),

@@ -52,7 +52,7 @@ class Worker(threading.local):
     def retimed(self, parent: Solution, seed: int) -> list[Solution]:
         """The parent again, for its ticks; then a short walk through other holds."""
         rng, search, evaluator = random.Random(seed), self._search, self._evaluator
-        holds, tried = parent.holds, []
+        holds, tried = parent.holds, list[Solution]()
         while len(tried) <= _RETIMINGS and not search.should_drop_evaluation():
             child = evaluator.evaluate(
                 parent.queues, search.should_drop_evaluation, parent.stations, holds

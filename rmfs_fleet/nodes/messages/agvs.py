@@ -7,6 +7,7 @@ from std_msgs.msg import Header
 from rmfs_fleet import msg
 from rmfs_fleet.execution.steps import AgvState, FleetCommand, FleetReport, Step, StepKind, Steps
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.nodes.messages.basics import (
     clipped,
@@ -18,7 +19,6 @@ from rmfs_fleet.nodes.messages.basics import (
     encode_optional_number,
 )
 from rmfs_fleet.nodes.messages.conflicts import encode_resolutions
-from rmfs_fleet.simulation.fleet import Pose
 
 
 def encode_report(report: FleetReport) -> msg.FleetReport:

@@ -1,0 +1,65 @@
+"""`sim --in-process`, with its progress display."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from functools import cache
+from typing import Any
+
+from rmfs_fleet.cli import display
+from rmfs_fleet.cli.interrupts import immediate_exit
+from rmfs_fleet.cli.planning import search
+from rmfs_fleet.execution.executor import CELLS_AHEAD
+from rmfs_fleet.model.plan import Assignment, Candidate
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.nodes.parameters import settings_of, state_of, tuning_of
+from rmfs_fleet.nodes.shortfall import Ending, shortfall
+from rmfs_fleet.planning.warmup import load_kernels
+from rmfs_fleet.simulation.fleet import SimulatedFleet
+from rmfs_fleet.simulation.in_process import Fleet, Managers, simulate
+
+
+def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bool) -> Ending:
+    with immediate_exit():
+        load_kernels(display.note)
+    settings, plans = settings_of(values), list[Candidate]()
+
+    def allocate(batch: Scenario) -> Assignment:
+        plans.append(search(batch, settings).chosen)
+        return plans[0].assignment
+
+    fleet: Fleet = SimulatedFleet(scenario, settings.seed)
+    remark: Callable[[], str] = str
+    if is_wheeled:
+        from rmfs_fleet.simulation.physics import Physics
+        from rmfs_fleet.simulation.wheeled import WheeledFleet
+
+        tuning, noise = tuning_of(values), values.get("pose_noise_m", 0.0)
+        physics = Physics(
+            scenario, tuning.start_yaw, noise, values.get("latency_s", 0.0), settings.seed
+        )
+        fleet, remark = WheeledFleet(scenario, tuning, physics, display.note), physics.summary
+
+    managers = Managers(
+        scenario,
+        settings,
+        allocate,
+        state_of(values),
+        cells_ahead=values.get("cells_ahead", CELLS_AHEAD),
+    )
+    with managers, ExitStack() as bars:
+
+        @cache
+        def bar() -> display.Report:
+            """Opened at the first tick, when the search's own bar has closed."""
+            return bars.enter_context(display.progress("Driving"))
+
+        def report_and_pace() -> None:
+            bar()(*managers.dispatcher.progress())
+            if values["speed"] < math.inf:
+                time.sleep(scenario.tick_s / values["speed"])
+
+        run = simulate(fleet, managers, report_and_pace)
+        left_undone = shortfall(scenario, run, managers.dispatcher.status())
+    return Ending(run, left_undone, plans[0].objectives.max_time_s if plans else None, remark())

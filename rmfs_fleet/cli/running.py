@@ -1,0 +1,100 @@
+"""What `sim` and `serve` share: the nodes' parameters, their progress, and the result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rmfs_fleet.cli import display
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.nodes.parameters import BROKER, Value, parse
+from rmfs_fleet.nodes.rigs import Rig
+from rmfs_fleet.reporting.figures import counted
+
+if TYPE_CHECKING:
+    from rmfs_fleet.model.scenario import Scenario
+    from rmfs_fleet.msg import Progress
+    from rmfs_fleet.nodes.shortfall import Ending
+
+_HAVE_OPTIONS = {"scenario", "state", "out", "speed", "until_done", *vars(Settings())}
+
+
+def node_values(
+    rig: Rig, settings: Settings, scenario: Path, state: Path | None, assignments: Sequence[str]
+) -> dict[str, Value]:
+    """`assignments` are the NAME=VALUE of `--param`. No error repeats a value: it may be secret."""
+    values: dict[str, Value] = {k: v for k, v in vars(settings).items() if v is not None}
+    values["scenario"] = str(scenario)
+    if state:
+        values["state"] = str(state)
+    known = sorted(rig.parameters - _HAVE_OPTIONS - set(BROKER if rig.simulator else ()))
+    for assignment in assignments:
+        name, is_whole, value = assignment.partition("=")
+        if not is_whole or name not in known:
+            raise InputError(
+                f"--param takes NAME=VALUE; with these robots, NAME is one of {', '.join(known)}"
+            )
+        values[name] = parse(name, value)
+    return values
+
+
+def run_on_ros(
+    rig: Rig,
+    values: Mapping[str, Value],
+    namespace: str = "",
+    should_stop: Callable[[], bool] = bool,
+) -> "Ending":
+    from rmfs_fleet.nodes.namespaces import held_namespace
+    from rmfs_fleet.nodes.session import Listeners, run_nodes
+
+    # The nodes run in a folder of their own.
+    paths = [name for name in values if name in ("scenario", "state") or name.endswith("_file")]
+    values = {**values, **{n: str(Path(str(values[n])).resolve()) for n in paths if values[n]}}
+    with held_namespace(namespace) as held, _StageDisplay() as stages:
+        if not namespace and held != "/":
+            display.note(f"Another fleet is running, so this one's topics are in {held}.")
+        return run_nodes(rig, values, held, Listeners(stages.show, display.note, should_stop))
+
+
+def show_ending(scenario: "Scenario", ending: "Ending", rig: Rig) -> None:
+    from rmfs_fleet.reporting.service import service_figures
+
+    if run := ending.run:
+        served = counted(sum(len(route.jobs) for route in run.routes), "task")
+        display.say(f"{served} served; {counted(len(run.conflicts), 'conflict')} settled.")
+        display.show_objectives(run.objectives)
+        display.show_figures(service_figures(scenario, run))
+        is_one_batch = not (run.submitted or any(task.at_s for task in scenario.tasks))
+        if rig.robots != "grid" and ending.planned_s and is_one_batch and not ending.left_undone:
+            ratio = run.objectives.max_time_s / ending.planned_s
+            display.say(
+                f"The makespan is {ratio:.2f} times the planned {ending.planned_s:,.10g} s."
+            )
+    if ending.remark:
+        display.say(ending.remark)
+
+
+class _StageDisplay(ExitStack):
+    """One progress bar for each stage. Nodes report on their own, so late news is dropped."""
+
+    _stage = -1
+    _report: display.Report | None = None
+
+    def show(self, progress: "Progress") -> None:
+        if progress.stage == progress.NOTICE:
+            display.note(progress.text)
+        elif progress.stage > self._stage:
+            self.close()
+            self._stage = progress.stage
+            titles = {
+                progress.SEARCHING: "Searching",
+                progress.ROUTING: "Routing",
+                progress.DRIVING: "Driving",
+            }
+            if title := titles.get(progress.stage):
+                self._report = self.enter_context(display.progress(title))
+            else:
+                display.note(progress.text)
+        if progress.stage == self._stage and self._report:
+            self._report(progress.fraction, progress.text)

@@ -1,0 +1,73 @@
+"""`rmfs-fleet serve`."""
+
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.cli import display, options, remote
+from rmfs_fleet.cli.interrupts import Interruption
+from rmfs_fleet.cli.planning import require_outputs
+from rmfs_fleet.cli.running import node_values, run_on_ros, show_ending
+from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.nodes.rigs import REAL, rig_of
+from rmfs_fleet.reporting.figures import describe
+
+
+def serve(
+    scenario_path: options.ScenarioPath,
+    robots: Annotated[str, typer.Option(metavar="|".join(REAL), help="How the robots are driven.")],
+    use_sim_time: Annotated[
+        bool, typer.Option("--use-sim-time", help="Go by /clock, as a simulator's robots do.")
+    ] = False,
+    until_done: Annotated[
+        bool, typer.Option("--until-done", help="End once all tasks are served.")
+    ] = False,
+    state: options.State = None,
+    out: options.Out = None,
+    broker: Annotated[
+        str | None, typer.Option(metavar="URL", help="For vda5050: mqtt[s]://[USER@]HOST[:PORT].")
+    ] = None,
+    param: options.Params = None,
+    namespace: remote.Namespace = "/",
+    allocator: options.Allocator = options.DEFAULTS.allocator,
+    rule: options.Rule = options.DEFAULTS.rule,
+    router: options.Router = options.DEFAULTS.router,
+    prefer: options.Prefer = options.DEFAULTS.prefer,
+    seed: options.Seed = options.DEFAULTS.seed,
+    seconds: options.Seconds = None,
+    evaluations: options.Evaluations = None,
+) -> None:
+    """Drive real robots, and take new orders until Ctrl-C. This is no safety system."""
+    from rmfs_fleet.formats.record import write_run
+    from rmfs_fleet.nodes.preflight import preflight, reserved_journal
+
+    rig = rig_of(robots, REAL)
+    settings = Settings(
+        allocator=allocator,
+        rule=rule,
+        router=router,
+        prefer=prefer,
+        seed=seed,
+        seconds=seconds,
+        evaluations=evaluations,
+    )
+    assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
+    values = node_values(rig, settings, scenario_path, state, assignments)
+    scenario = preflight(values, rig)
+    remote.require_ros()
+    require_outputs(scenario_path, {"--out": out})
+    # A run without end keeps no record unless one is asked for, since a record grows.
+    values |= {"until_done": until_done, "use_sim_time": use_sim_time}
+    values["out"] = "yes" if out or until_done else ""
+    interruption = Interruption()
+    with reserved_journal(state, scenario), interruption.listen():
+        display.note(f"Serving {describe(scenario)}.")
+        ending = run_on_ros(rig, values, namespace or "/", interruption.is_requested)
+    show_ending(scenario, ending, rig)
+    if out and ending.run:
+        write_run(out, ending.run)
+        display.say(f"Run record: {out}")
+    if ending.left_undone and not interruption.is_requested():
+        display.note(f"error: {ending.left_undone}")
+        raise typer.Exit(1)
+    raise typer.Exit(interruption.exit_status)

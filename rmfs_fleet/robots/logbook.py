@@ -1,0 +1,79 @@
+"""A driver's account of one robot: the steps that it was granted, and those that it has done."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from rmfs_fleet.execution.steps import LOAD_AFTER, SERVED_REPORTED, AgvState, Step, StepKind, Steps
+from rmfs_fleet.journal.floor import Holding
+from rmfs_fleet.model.scenario import Agv, Load
+from rmfs_fleet.model.warehouse import Cell, Warehouse
+from rmfs_fleet.robots.recorder import Recorder
+
+
+class Logbook:
+    def __init__(self, agv: Agv, warehouse: Warehouse, recorder: Recorder) -> None:
+        self.state = AgvState(agv.id, 0, agv.home)
+        self.steps: deque[Step] = deque()
+        self.warehouse, self._recorder = warehouse, recorder
+        self._kept_until = 0
+
+    def resume(self, holding: Holding) -> None:
+        """Go on from a journal's last word. The robot may be anywhere along its granted steps."""
+        self.state, self.steps = replace(holding[0]), deque(holding[1])
+        self._kept_until = self.state.steps_done + len(self.steps)
+        self._recorder.place(self.state.agv, self.state.cell)
+
+    def receive(self, command: Steps, committed: int) -> None:
+        """A recall leaves the first `committed` steps. A command that leaves a gap is ignored."""
+        state = self.state
+        if command.recall > state.recall:
+            self.steps = deque(islice(self.steps, committed))
+            state.recall, self._kept_until = command.recall, state.steps_done + len(self.steps)
+        known = state.steps_done + len(self.steps) - command.first_step
+        if known >= 0 and command.recall == state.recall:
+            self.steps.extend(command.steps[known:])
+
+    def finish(self, now_s: float) -> None:
+        """The first step is done."""
+        step, state = self.steps.popleft(), self.state
+        self._recorder.note(state.agv, step, state.load, now_s)
+        state.steps_done, state.cell = state.steps_done + 1, step.cell
+        if state.pod is None:
+            state.task = step.task
+        state.load = LOAD_AFTER.get(step.kind, state.load)
+        if step.kind is StepKind.LIFT:
+            state.pod = step.cell
+        elif step.kind is StepKind.RELEASE:
+            state.task, state.pod = "", None
+            state.served = (*state.served, step.task)[-SERVED_REPORTED:]
+
+    def relocate(self, cell: Cell) -> None:
+        """The executor will find that this follows from no grant, and recall the robot."""
+        self.steps.clear()
+        self.state.cell, self._kept_until = cell, 0
+        self._recorder.place(self.state.agv, cell)
+
+    def report(self, fault: str, battery_j: float | None) -> AgvState:
+        kept = tuple(islice(self.steps, max(0, self._kept_until - self.state.steps_done)))
+        energy_j = self._recorder.energy_j(self.state.agv)
+        return replace(self.state, energy_j=energy_j, battery_j=battery_j, fault=fault, kept=kept)
+
+    def steps_to(
+        self, position: complex, within_m: float, among: int
+    ) -> Iterator[tuple[int, bool]]:
+        """How many of the first `among` steps a robot there may have done, and if it carries."""
+        cell, load = self.state.cell, self.state.load
+        for done, step in enumerate([*islice(self.steps, among), None]):
+            start = self.warehouse.position(cell)
+            end = self.warehouse.position(step.cell) if step else start
+            if _distance_to_line(position, start, end) <= within_m:
+                yield done, load is not Load.EMPTY
+            if step:
+                cell, load = step.cell, LOAD_AFTER.get(step.kind, load)
+
+
+def _distance_to_line(position: complex, start: complex, end: complex) -> float:
+    along = ((position - start) / (end - start)).real if end != start else 0.0
+    return abs(start + min(1.0, max(0.0, along)) * (end - start) - position)

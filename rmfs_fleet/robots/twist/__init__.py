@@ -1,0 +1,1 @@
+"""Driving a differential-drive robot by its speed and rate of turn."""

@@ -1,0 +1,178 @@
+"""One robot's control: straight along a lane, and turning only on the spot.
+
+Its speed is never more than it can lose, after `reaction_s`, before the end of its granted run.
+"""
+
+import cmath
+import math
+
+from rmfs_fleet.execution.steps import StepKind, step_ticks
+from rmfs_fleet.model.pose import wrapped
+from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.robots.driver import Robot
+from rmfs_fleet.robots.logbook import Logbook
+from rmfs_fleet.robots.twist.locator import Locator
+from rmfs_fleet.robots.twist.tuning import Tuning
+
+# In cells: a move is done this near the middle, and the robot parks this near.
+_REACHED, _PARKED = 0.05, 0.015
+_ALIGNED, _MISALIGNED = 0.04, 0.6
+_CREEP_M_PER_S, _CREEP_RAD_PER_S = 0.04, 0.05
+_BRAKING_SHARE = 0.85
+# Low enough to stay stable with 0.3 s of delay that no stamp tells of.
+_SIDEWAYS_GAIN, _HEADING_GAIN = 2.0, 2.0
+_LIFT_TOLERANCE = 0.1
+_LONGEST_PERIOD_S = 0.25
+
+
+class Pilot(Robot):
+    """After `act`, the robot is to get `speed`, `turn_rate` and `lift_target_m`."""
+
+    def __init__(self, logbook: Logbook, scenario: Scenario, tuning: Tuning) -> None:
+        super().__init__(logbook)
+        self._scenario, self._tuning = scenario, tuning
+        self._cell_m, self._position = scenario.warehouse.cell_m, scenario.warehouse.position
+        self._durations_s = {k: n * scenario.tick_s for k, n in step_ticks(scenario).items()}
+        self.locator = Locator(tuning, self._position(logbook.state.cell))
+        self.turn_rate = 0.0
+        self.lift_target_m: float | None = None
+        self.lift_m: float | None = None
+        self._heading = 0j
+        self._is_parked, self._is_aligned, self._is_blind = True, False, False
+        self._work_began_s: float | None = None
+        self._acted_s: float | None = None
+
+    def why_unknown(self, now_s: float) -> str:
+        self.place = self.locator.measured
+        if self.place is None:
+            return "no pose yet" if self._tuning.pose_source == "pose" else "no odometry yet"
+        if self.locator.age_s(now_s) > self._tuning.odom_timeout_s:
+            return "its odometry is old; check the clocks, and whether to use simulated time"
+        return ""
+
+    def take_up(self, now_s: float) -> bool:  # noqa: ARG002
+        logbook, position = self.logbook, self.locator.estimate.position
+        found = next(logbook.steps_to(position, self._tuning.lane_m, len(logbook.steps)), None)
+        if found is None:
+            return False
+        for _ in range(found[0]):
+            logbook.finish(0.0)
+        self._set_lift(logbook.state.load is not Load.EMPTY)
+        if logbook.steps and logbook.steps[0].kind is StepKind.MOVE:
+            self._set_off()
+        return True
+
+    def committed(self) -> int:
+        if self._is_blind or self.is_astray:
+            return max(self._moves_ahead(), self._work_began_s is not None)
+        if self._is_parked:
+            return int(self._work_began_s is not None)
+        tuning = self._tuning
+        braking_m = self.speed**2 / (2 * _BRAKING_SHARE * tuning.max_accel)
+        reach_m = self._in_lane(self.locator.estimate.position).real + braking_m
+        reach_m += self.speed * tuning.reaction_s
+        return min(self._moves_ahead(), max(0, math.ceil(reach_m / self._cell_m - 2 * _REACHED)))
+
+    def act(self, now_s: float, run_s: float, may_go_on: bool) -> None:
+        period_s, self._acted_s = now_s - (self._acted_s or now_s), now_s
+        self.locator.follow(self.speed, self.turn_rate, period_s, now_s)
+        self.place = self.locator.measured
+        self._check(now_s, run_s)
+        if self.fault:
+            self.speed = self.turn_rate = 0.0
+            self._is_aligned = False
+            return
+        if self._is_parked:
+            self._work(now_s, run_s, may_go_on)
+        speed, turn_rate = self._wanted() if may_go_on and not self._is_parked else (0.0, 0.0)
+        period_s = min(period_s, _LONGEST_PERIOD_S)
+        self.speed = _towards(self.speed, speed, self._tuning.max_accel * period_s)
+        self.turn_rate = _towards(self.turn_rate, turn_rate, self._tuning.max_turn_accel * period_s)
+
+    def _check(self, now_s: float, run_s: float) -> None:
+        """Progress goes by what was measured, since a robot may not do as it is told."""
+        self._is_blind = self.locator.age_s(now_s) > self._tuning.odom_timeout_s
+        if self._is_blind or self.place is None:
+            self.fault = "its odometry is stale"
+            return
+        offset, length_m = self._in_lane(self.place.position), self._moves_ahead() * self._cell_m
+        off_lane_m = abs(offset - min(length_m, max(0.0, offset.real)))
+        self.is_astray = off_lane_m > self._tuning.lane_m
+        self.fault = "it has left its lane" if self.is_astray else ""
+        if not self.is_astray:
+            for _ in range(min(self._moves_ahead(), int(offset.real / self._cell_m + _REACHED))):
+                self.logbook.finish(run_s)
+
+    def _work(self, now_s: float, run_s: float, may_go_on: bool) -> None:
+        steps = self.logbook.steps
+        if not steps or (self._work_began_s is None and not may_go_on):
+            return
+        kind = steps[0].kind
+        if kind is StepKind.MOVE:
+            self._set_off()
+            return
+        is_lifting = kind in (StepKind.LIFT, StepKind.RELEASE)
+        if self._work_began_s is None:
+            self._work_began_s = now_s
+            if is_lifting:
+                self._set_lift(kind is StepKind.LIFT)
+        if is_lifting and self._tuning.lift == "acknowledged":
+            error_m = math.inf if self.lift_m is None else self.lift_m - (self.lift_target_m or 0.0)
+            is_done = abs(error_m) <= _LIFT_TOLERANCE * self._tuning.lift_height_m
+        else:
+            is_done = now_s - self._work_began_s >= self._durations_s[kind]
+        if is_done:
+            self._work_began_s = None
+            self.logbook.finish(run_s)
+
+    def _set_lift(self, is_up: bool) -> None:
+        self.lift_target_m = self._tuning.lift_height_m * is_up
+
+    def _set_off(self) -> None:
+        (x, y), (to_x, to_y) = self.logbook.state.cell, self.logbook.steps[0].cell
+        self._heading = complex(to_x - x, y - to_y)
+        self._is_parked = self._is_aligned = False
+
+    def _wanted(self) -> tuple[float, float]:
+        tuning, (position, yaw) = self._tuning, self.locator.estimate
+        offset, moves = self._in_lane(position), self._moves_ahead()
+        left_m = moves * self._cell_m - offset.real
+        has_yet_to_start = self.speed == 0 and not self._is_aligned
+        if not moves and (left_m <= _PARKED * self._cell_m or has_yet_to_start):
+            self._is_parked = self.speed == self.turn_rate == 0
+            return 0.0, 0.0
+        error = wrapped(cmath.phase(self._heading) - yaw)
+        self._is_aligned = abs(error) < (_MISALIGNED if self._is_aligned else _ALIGNED)
+        if not self._is_aligned:
+            rate = max(self._stoppable(abs(error), tuning.max_turn_accel), _CREEP_RAD_PER_S)
+            return 0.0, math.copysign(min(rate, tuning.max_turn_rate), error) * (self.speed == 0)
+        speed = max(self._stoppable(left_m, tuning.max_accel), _CREEP_M_PER_S)
+        # At a crawl, a sideways error would turn the robot further than it could turn back.
+        sideways = _SIDEWAYS_GAIN * offset.imag * min(2 * self.speed, 1 / max(1.0, self.speed))
+        rate = _towards(0.0, _HEADING_GAIN * error - sideways, tuning.max_turn_rate)
+        return min(speed, self._scenario.speed_m_per_s), rate
+
+    def _stoppable(self, left: float, limit: float) -> float:
+        """The highest speed from which a late start of braking still stops within `left`."""
+        braking = _BRAKING_SHARE * limit
+        lost = braking * self._tuning.reaction_s
+        return math.sqrt(lost**2 + 2 * braking * max(0.0, left)) - lost
+
+    def _in_lane(self, position: complex) -> complex:
+        """Metres along the lane and to its left, from the middle of the last cell reached."""
+        return (position - self._position(self.logbook.state.cell)) / (self._heading or 1)
+
+    def _moves_ahead(self) -> int:
+        """The granted moves straight on."""
+        (x, y), moves = self.logbook.state.cell, 0
+        across, down = int(self._heading.real), -int(self._heading.imag)
+        for step in () if self._is_parked else self.logbook.steps:
+            x, y = x + across, y + down
+            if step.kind is not StepKind.MOVE or step.cell != (x, y):
+                break
+            moves += 1
+        return moves
+
+
+def _towards(value: float, target: float, most: float) -> float:
+    return min(value + most, max(value - most, target))

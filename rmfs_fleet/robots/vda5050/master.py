@@ -1,0 +1,106 @@
+"""Master control for the fleet: MQTT's messages to their vehicles, and back."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from pydantic import ValidationError
+
+from rmfs_fleet.execution.steps import Step, Steps
+from rmfs_fleet.journal.floor import Holding
+from rmfs_fleet.robots.driver import Driver
+from rmfs_fleet.robots.logbook import Logbook
+from rmfs_fleet.robots.names import ros_name
+from rmfs_fleet.robots.recorder import Recorder
+from rmfs_fleet.robots.vda5050.dialect import Address, Json, is_topic_level
+from rmfs_fleet.robots.vda5050.order import HORIZON_STEPS, Site
+from rmfs_fleet.robots.vda5050.state import Connection, State, cause_of
+from rmfs_fleet.robots.vda5050.vehicle import Vehicle
+
+Publish = Callable[[str, bytes], None]
+
+_LARGEST_MESSAGE = 1 << 20
+_COMPLAIN_EVERY_S = 10.0
+
+
+def serial_of(agv: str) -> str:
+    return agv if is_topic_level(agv) else ros_name(agv)
+
+
+class Master(Driver[Vehicle]):
+    """Without `manufacturer`, a vehicle is the first to be heard with its serial number."""
+
+    def __init__(
+        self,
+        site: Site,
+        manufacturer: str,
+        publish: Publish,
+        recorder: Recorder,
+        executor_timeout_s: float,
+        journal: Sequence[Holding] = (),
+    ) -> None:
+        self._site, self._publish = site, publish
+        self.routes: Mapping[str, Steps] = {}
+        self._agv_of = {serial_of(agv.id): agv.id for agv in site.scenario.agvs}
+        self._addresses = {
+            agv: Address(site.dialect, manufacturer, serial)
+            for serial, agv in (self._agv_of.items() if manufacturer else ())
+        }
+        self._complain_at_s: dict[str, float] = {}
+        vehicles = f"{site.dialect.prefix}/{manufacturer or '+'}/+"
+        self.subscriptions = [(f"{vehicles}/state", 0), (f"{vehicles}/connection", 1)]
+        super().__init__(site.scenario, self._vehicle, recorder, executor_timeout_s, journal)
+
+    def set_link_trouble(self, trouble: str) -> None:
+        """Once the broker is lost, each vehicle counts as down until it is heard again."""
+        for vehicle in self.robots.values():
+            if trouble or vehicle.link_trouble:
+                vehicle.link_trouble = trouble or "it has not been heard since the broker came back"
+
+    def hear(self, topic: str, payload: bytes, now_s: float) -> None:
+        *_, manufacturer, serial, subject = topic.split("/")
+        if (agv := self._agv_of.get(serial)) is None:
+            return
+        address = self._addresses.get(agv) or Address(self._site.dialect, manufacturer, serial)
+        vehicle = self.robots[agv]
+        if address.manufacturer != manufacturer or not payload:
+            return
+        if len(payload) > _LARGEST_MESSAGE:
+            self._complain(agv, f"a {subject} of {len(payload):,} bytes", now_s)
+            return
+        try:
+            if subject == "state":
+                vehicle.hear(State.model_validate_json(payload), now_s)
+                vehicle.link_trouble = ""
+            elif Connection.model_validate_json(payload).connection_state == "ONLINE":
+                vehicle.link_trouble = ""
+            else:
+                vehicle.link_trouble = "it is not connected"
+                return  # The last will of a vehicle long gone must not claim the serial number.
+        except ValidationError as error:
+            self._complain(agv, f"a malformed {subject} ({cause_of(error)})", now_s)
+        else:
+            self._addresses[agv] = address
+
+    def _vehicle(self, logbook: Logbook) -> Vehicle:
+        agv = logbook.state.agv
+        vehicle = Vehicle(logbook, self._site, partial(self._send, agv))
+        vehicle.route = partial(self._route, agv)
+        return vehicle
+
+    def _route(self, agv: str, first_step: int) -> Sequence[Step]:
+        route = self.routes.get(agv)
+        if route is None or first_step < route.first_step:
+            return ()
+        return route.steps[first_step - route.first_step :][:HORIZON_STEPS]
+
+    def _send(self, agv: str, subject: str, body: Json) -> None:
+        if address := self._addresses.get(agv):
+            self._publish(
+                address.topic(subject), json.dumps(address.message(subject, body)).encode()
+            )
+
+    def _complain(self, agv: str, what: str, now_s: float) -> None:
+        if now_s >= self._complain_at_s.get(agv, now_s):
+            self._complain_at_s[agv] = now_s + _COMPLAIN_EVERY_S
+            self.notify(f"{agv}: ignoring {what}.")

@@ -1,0 +1,82 @@
+"""All simulated vehicles on one floor, each with its own connection. Collisions are reported."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from itertools import combinations
+from typing import Protocol
+
+from rmfs_fleet.execution.errors import RunError
+from rmfs_fleet.model.warehouse import POD, WALL
+from rmfs_fleet.robots.vda5050.dialect import Address, Json
+from rmfs_fleet.robots.vda5050.link import Change, Message
+from rmfs_fleet.robots.vda5050.master import serial_of
+from rmfs_fleet.robots.vda5050.order import Site, node_name
+from rmfs_fleet.simulation.vda5050.vehicle import SimulatedVehicle
+
+_DIAMETER = 0.8
+
+
+class Connection(Protocol):
+    def open(
+        self, subscriptions: Sequence[tuple[str, int]], will: Message | None = None
+    ) -> None: ...
+    def publish(self, topic: str, payload: bytes, is_retained: bool = False) -> None: ...
+    def news(self) -> Iterator[Message | Change]: ...
+    def close(self) -> None: ...
+
+
+class VehicleFloor:
+    def __init__(self, site: Site, manufacturer: str, connect: Callable[[], Connection]) -> None:
+        scenario, dialect, map_id = site
+        self._warehouse = scenario.warehouse
+        self.vehicles = {
+            a.id: SimulatedVehicle(scenario, a, dialect, map_id) for a in scenario.agvs
+        }
+        self._addresses = {a: Address(dialect, manufacturer, serial_of(a)) for a in self.vehicles}
+        self.links = {agv: connect() for agv in self.vehicles}
+        broken = "CONNECTION_BROKEN" if dialect.is_third else "CONNECTIONBROKEN"
+        for agv, link in self.links.items():
+            topics = map(self._addresses[agv].topic, ("order", "instantActions"))
+            will = self._message(agv, "connection", {"connectionState": broken})
+            link.open([(topic, 0) for topic in topics], will)
+
+    def advance(self, seconds: float) -> None:
+        """Raises `RunError` on a collision."""
+        for agv, vehicle in self.vehicles.items():
+            for news in self.links[agv].news():
+                if isinstance(news, Message):
+                    vehicle.receive(news.topic.rpartition("/")[2], news.payload)
+                elif not news.trouble:
+                    self._announce(agv, "ONLINE")
+            if state := vehicle.advance(seconds):
+                self.links[agv].publish(*self._message(agv, "state", state))
+        self._require_no_collision()
+
+    def summary(self) -> str:
+        refused = sum(len(vehicle.refusals) for vehicle in self.vehicles.values())
+        return f"No collision. The vehicles refused {refused:,} of master control's messages."
+
+    def close(self) -> None:
+        for agv, link in self.links.items():
+            self._announce(agv, "OFFLINE")
+            link.close()
+
+    def _announce(self, agv: str, state: str) -> None:
+        message = self._message(agv, "connection", {"connectionState": state})
+        self.links[agv].publish(*message, is_retained=True)
+
+    def _message(self, agv: str, subject: str, body: Json) -> Message:
+        address = self._addresses[agv]
+        return Message(address.topic(subject), json.dumps(address.message(subject, body)).encode())
+
+    def _require_no_collision(self) -> None:
+        warehouse = self._warehouse
+        for (one, first), (other, second) in combinations(self.vehicles.items(), 2):
+            if abs(first.position - second.position) < _DIAMETER * warehouse.cell_m:
+                cell = warehouse.cell_at(first.position)
+                raise RunError(f"collision: {one} and {other} touch in {list(cell)}")
+        for agv, vehicle in self.vehicles.items():
+            cell = warehouse.cell_at(vehicle.position)
+            has_another = vehicle.load not in (None, f"pod_{node_name(cell)}")
+            if warehouse.kind(cell) == WALL or (warehouse.kind(cell) == POD and has_another):
+                raise RunError(f"collision: {agv} drives into what stands in {list(cell)}")

@@ -1,0 +1,224 @@
+"""One vehicle. It drives its base at a steady speed, and looks out for no other."""
+
+import cmath
+from collections import deque
+
+from pydantic import ValidationError
+
+from rmfs_fleet.model.scenario import Agv, Load, Scenario
+from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
+from rmfs_fleet.robots.vda5050.state import ENDED, cause_of
+from rmfs_fleet.simulation.vda5050 import acceptance
+from rmfs_fleet.simulation.vda5050.acceptance import Held, Refusal
+from rmfs_fleet.simulation.vda5050.messages import Action, Edge, InstantActions, Node, Order
+
+_STATE_EVERY_S = 30.0
+_DRIVING_STATE_EVERY_S = 0.5
+
+
+class SimulatedVehicle:
+    """`refusals` lists the type of each error that a message has caused."""
+
+    def __init__(self, scenario: Scenario, agv: Agv, dialect: Dialect, map_id: str) -> None:
+        self._scenario, self._dialect, self._map_id = scenario, dialect, map_id
+        self.position, self.yaw = scenario.warehouse.position(agv.home), 0.0
+        self.load: str | None = None
+        self.charge = scenario.battery.initial if scenario.battery else 1.0
+        self.refusals: list[str] = []
+        self.fatal_error = ""
+        self.operating_mode = "AUTOMATIC"
+        self.reboot()
+
+    def reboot(self) -> None:
+        """Forget all but where it is and what it carries."""
+        self._order: Order | None = None
+        self._last_node = ("", 0)
+        self._way: deque[tuple[Edge, Node]] = deque()
+        self._due: deque[Action] = deque()
+        self._statuses: dict[str, str] = {}
+        self._instant_statuses: dict[str, str] = {}
+        self._warnings: dict[str, str] = {}
+        self._is_cancelled = self._is_charging = self._is_driving = False
+        self._acted_s, self._quiet_s = 0.0, _STATE_EVERY_S
+
+    def receive(self, subject: str, payload: bytes) -> None:
+        try:
+            if subject == "order":
+                self._consider(Order.model_validate_json(payload))
+            else:
+                for action in InstantActions.model_validate_json(payload).actions:
+                    self._do_at_once(action)
+        except ValidationError as error:
+            self.refuse(acceptance.MALFORMED, cause_of(error))
+
+    def refuse(self, refusal: Refusal, description: str = "") -> None:
+        self.refusals.append(refusal.third if self._dialect.is_third else refusal.second)
+        self._warnings[self.refusals[-1]] = description
+        self._quiet_s = _STATE_EVERY_S
+
+    def advance(self, seconds: float) -> Json | None:
+        """Its state, if it is time to send one."""
+        before, start = self._news(), self.position
+        if not self.fatal_error:
+            if self._due:
+                self._act(seconds)
+            else:
+                self._drive(seconds * self._scenario.speed_m_per_s)
+        self._is_driving = self.position != start and self._may_drive()
+        self._drain(abs(self.position - start), seconds)
+        self._quiet_s += seconds
+        every_s = (
+            _DRIVING_STATE_EVERY_S if self._is_driving or self._is_charging else _STATE_EVERY_S
+        )
+        if self._quiet_s < every_s and before == self._news():
+            return None
+        self._quiet_s = 0.0
+        return self._state()
+
+    def _news(self) -> object:
+        return self._last_node, self._is_driving, len(self._due)
+
+    def _consider(self, order: Order) -> None:
+        held = Held(self._order, not (self._way or self._due), self._is_cancelled)
+        if order.version[0] != self._dialect.version[0]:
+            self.refuse(acceptance.MALFORMED, "version")
+        elif acceptance.is_repeat(order, held):
+            return
+        elif self.operating_mode != "AUTOMATIC":
+            self.refuse(Refusal("MOBILE_ROBOT_NOT_AVAILABLE", "orderError"))
+        elif refusal := acceptance.refusal_of(order, held, self.position, self._map_id):
+            self.refuse(refusal)
+        else:
+            self._accept(order)
+
+    def _accept(self, order: Order) -> None:
+        if not (self._order and self._order.order_id == order.order_id):
+            self._statuses = {}
+            if not self._dialect.is_third:
+                self._instant_statuses = {}
+            self._reach(order.nodes[0])
+        self._order, self._is_cancelled, self._warnings = order, False, {}
+        self._way = deque(leg for leg in self._way if leg[1].released)
+        self._way.extend(zip(order.edges, order.nodes[1:], strict=True))
+        for node in order.nodes:
+            for action in node.actions if node.released else ():
+                self._statuses.setdefault(action.action_id, "WAITING")
+        self._quiet_s = _STATE_EVERY_S
+
+    def _do_at_once(self, action: Action) -> None:
+        is_done = action.action_type == "stateRequest"
+        if action.action_type == "clearInstantActions" and self._dialect.is_third:
+            self._instant_statuses, is_done = {}, True
+        elif action.action_type == "cancelOrder":
+            if is_done := bool(self._way or self._due):
+                self.clear_order()
+            else:
+                self.refuse(acceptance.NO_ORDER, action.action_id)
+        self._instant_statuses[action.action_id] = "FINISHED" if is_done else "FAILED"
+        self._quiet_s = _STATE_EVERY_S
+
+    def clear_order(self) -> None:
+        self._way.clear()
+        self._due.clear()
+        self._statuses = {name: s if s in ENDED else "FAILED" for name, s in self._statuses.items()}
+        self._is_cancelled, self._acted_s, self._quiet_s = True, 0.0, _STATE_EVERY_S
+
+    def _may_drive(self) -> bool:
+        return bool(self._way) and self._way[0][1].released and not self._due
+
+    def _drive(self, metres: float) -> None:
+        while self._may_drive():
+            node = self._way[0][1]
+            way = node.node_position.point - self.position
+            if way:
+                self.yaw = cmath.phase(way)
+                if self._is_charging:
+                    self.fatal_error = "it was told to drive while it charges"
+                    return
+            if abs(way) > metres + 1e-9:
+                self.position += metres * way / abs(way)
+                return
+            self.position, metres = node.node_position.point, max(0.0, metres - abs(way))
+            self._reach(self._way.popleft()[1])
+
+    def _reach(self, node: Node) -> None:
+        self._last_node = (node.node_id, node.sequence_id)
+        self._due.extend(node.actions)
+
+    def _act(self, seconds: float) -> None:
+        action, timing = self._due[0], self._scenario.timing
+        kind = action.action_type
+        self._statuses[action.action_id] = "RUNNING"
+        self._acted_s += seconds
+        if self._acted_s < {"pick": timing.lift_s, "drop": timing.release_s}.get(kind, 0.0):
+            return
+        is_possible = {"pick": self.load is None, "drop": self.load is not None}.get(kind, True)
+        if is_possible and kind in ("pick", "drop"):
+            self.load = str(action.parameter("loadId")) if kind == "pick" else None
+        self._is_charging = kind == "startCharging"
+        self._statuses[action.action_id] = "FINISHED" if is_possible else "FAILED"
+        self._due.popleft()
+        self._acted_s = 0.0
+
+    def _drain(self, metres: float, seconds: float) -> None:
+        if battery := self._scenario.battery:
+            # It cannot tell a full pod from a picked one, so it takes the dearer.
+            energy = self._scenario.energy
+            loads = [Load.LOADED, Load.RETURNING] if self.load else [Load.EMPTY]
+            used_j = max(
+                metres * energy.move_j_per_m[load] or seconds * energy.stand_j_per_s[load]
+                for load in loads
+            )
+            gained_j = battery.charge_j_per_s * seconds if self._is_charging else -used_j
+            self.charge = min(1.0, max(0.0, self.charge + gained_j / battery.capacity_j))
+            if self.charge == 0:
+                self.fatal_error = "its battery is flat"
+
+    def _state(self) -> Json:
+        errors = [(kind, text, "WARNING") for kind, text in self._warnings.items()]
+        errors += [("breakdown", self.fatal_error, "FATAL")] * bool(self.fatal_error)
+        state = {
+            "orderId": self._order.order_id if self._order else "",
+            "orderUpdateId": self._order.order_update_id if self._order else 0,
+            "lastNodeId": self._last_node[0],
+            "lastNodeSequenceId": self._last_node[1],
+            "nodeStates": [
+                {"nodeId": n.node_id, "sequenceId": n.sequence_id, "released": n.released}
+                for _, n in self._way
+            ],
+            "edgeStates": [
+                {"edgeId": e.edge_id, "sequenceId": e.sequence_id, "released": e.released}
+                for e, _ in self._way
+            ],
+            "driving": self._is_driving,
+            "operatingMode": self.operating_mode,
+            "loads": [] if self.load is None else [{"loadId": self.load}],
+            "errors": [
+                {"errorType": kind, "errorDescription": text, "errorLevel": level}
+                for kind, text, level in errors
+            ],
+        }
+        place = {
+            "x": self.position.real,
+            "y": self.position.imag,
+            "theta": self.yaw,
+            "mapId": self._map_id,
+        }
+        actions, instant = (
+            [{"actionId": name, "actionStatus": status} for name, status in statuses.items()]
+            for statuses in (self._statuses, self._instant_statuses)
+        )
+        if self._dialect.is_third:
+            return state | {
+                "mobileRobotPosition": place | {"localized": True},
+                "powerSupply": {"stateOfCharge": 100 * self.charge, "charging": self._is_charging},
+                "safetyState": {"activeEmergencyStop": "NONE", "fieldViolation": False},
+                "actionStates": actions,
+                "instantActionStates": instant,
+            }
+        return state | {
+            "agvPosition": place | {"positionInitialized": True},
+            "batteryState": {"batteryCharge": 100 * self.charge, "charging": self._is_charging},
+            "safetyState": {"eStop": "NONE", "fieldViolation": False},
+            "actionStates": actions + instant,
+        }

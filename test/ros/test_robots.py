@@ -1,0 +1,91 @@
+"""The drivers as nodes: `serve`, and `sim` on MuJoCo and on VDA 5050 vehicles."""
+
+import os
+import signal
+from pathlib import Path
+
+import pytest
+from harness import FLEET, SIM, assert_all_end, read_until, run
+
+from rmfs_fleet import msg
+from rmfs_fleet.formats.record import read_run
+from rmfs_fleet.nodes import services, topics
+from rmfs_fleet.robots.vda5050.broker import PASSWORD_VARIABLE
+
+SMALL = """
+format: 1
+grid: |
+  P..S
+  P...
+timing: {lift_s: 1, pick_s: 1, release_s: 1}
+agvs: [{id: a, home: [1, 0]}, {id: "7", home: [2, 1]}]
+tasks: [{id: t, pod: [0, 0]}, {id: u, pod: [0, 1]}]
+"""
+SERVE = [*FLEET, "serve", "site.yaml", "--allocator", "greedy"]
+
+
+@pytest.fixture(autouse=True)
+def site(own_domain):  # noqa: ARG001
+    Path("site.yaml").write_text(SMALL)
+
+
+def params(**values):
+    return [f"--param={name}={value}" for name, value in values.items()]
+
+
+def test_mujoco_robots_with_a_localiser_noise_and_latency():
+    flags = params(pose_noise_m=0.01, latency_s=0.2, pose_source="pose", lift="acknowledged")
+    shown = run(
+        *SIM, "site.yaml", "--robots=mujoco", "--speed=max", "--evaluations=2", *flags
+    ).stdout
+    assert all(text in shown for text in ("2 tasks served", "times the planned", "No contact"))
+
+
+def test_vda5050_vehicles():
+    command = [*SIM, "site.yaml", "--robots=vda5050", "--speed=10", "--allocator=greedy"]
+    result = run(*command, *params(vda_version=3.0), status=None)
+    if "needs the Mosquitto broker" in result.stderr:
+        pytest.skip("Mosquitto is not installed: apt install mosquitto")
+    assert result.returncode == 0, result.stderr
+    assert all(text in result.stdout for text in ("2 tasks served", "No collision"))
+
+
+def test_serve_waits_for_orders_and_stops_its_robots_when_it_ends(start, supervisor, observer):
+    Path("site.yaml").write_text(SMALL.replace(", {id: u, pod: [0, 1]}", ""))
+    robots = {"stamped_cmd_vel": True, "pose_source": "home", "start_yaw": 3.0}
+    supervisor.start("mujoco_simulator", {"scenario": "site.yaml", "speed": "max", **robots})
+    serve = start(*SERVE, "--robots=twist", "--use-sim-time", "--out=run.json", *params(**robots))
+    statuses = observer.collect(topics.STATUS)
+    observer.until(
+        lambda: statuses and statuses[-1].served and statuses[-1].agvs[0].activity == "idle"
+    )
+    twists = observer.collect(topics.cmd_vel("a", is_stamped=True))
+    others = observer.collect(topics.cmd_vel("agv_7_7902699b", is_stamped=True))
+    for task in ("new", "newer", "newest"):
+        assert observer.call(services.SUBMIT_TASK, id=task, pod=msg.Cell(x=0, y=0)).accepted
+
+    def speeds():
+        return [each[-1].twist.linear.x for each in (twists, others) if each]
+
+    observer.until(lambda: statuses[-1].served > 1 and any(speeds()))
+    os.killpg(serve.pid, signal.SIGINT)
+    assert "error" not in assert_all_end(serve)
+    observer.until(lambda: speeds() == [0, 0])
+    record = read_run("run.json")
+    assert serve.returncode == 130
+    assert {"t", "new"} <= {job.task for route in record.routes for job in route.jobs}
+    assert "new" in {task.id for task in record.submitted}
+
+
+def test_serve_names_a_misplaced_robot(start, supervisor):
+    Path("other.yaml").write_text(SMALL.replace("[2, 1]", "[3, 1]"))
+    supervisor.start("mujoco_simulator", {"scenario": "other.yaml"})
+    serve = start(*SERVE, "--robots=twist", "--use-sim-time")
+    assert "nearest cell [3, 1]" in read_until(serve, "error: 7 is not at its home [2, 1]")
+    assert serve.wait() == 2
+
+
+def test_a_password_on_the_command_line_is_refused_and_not_repeated():
+    told = run(*SERVE, "--robots=vda5050", "--broker=mqtt://me:hush@localhost", status=2).stderr
+    assert PASSWORD_VARIABLE in told
+    assert "hush" not in told
