@@ -25,7 +25,8 @@ def measure(noise: float, latency_s: float, turn_s: float) -> None:
         sys.exit(faults[0])
     print(
         f"noise {noise:g} m, latency {latency_s:g} s, turn_s {turn_s:g}: planned "
-        f"{plan.objectives.max_time_s:g} s, real {run.objectives.max_time_s:g} s. {physics.summary()}"
+        f"{plan.objectives.max_time_s:g} s, real {run.objectives.max_time_s:g} s.",
+        physics.summary(),
     )
 
 

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
@@ -11,3 +12,10 @@ def start_quickly() -> None:
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     # No large matrices are multiplied here, and each copy of BLAS would spin up a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def ending_signals() -> tuple[signal.Signals, ...]:
+    """Robots must also be stopped when the terminal closes, unless `nohup` says to go on."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    is_heeded = hang_up is not None and signal.getsignal(hang_up) is not signal.SIG_IGN
+    return (signal.SIGINT, signal.SIGTERM, *([signal.SIGHUP] if is_heeded else []))

@@ -118,6 +118,23 @@ def test_it_stops_on_leaving_its_lane_and_blocks_what_it_overlaps():
     assert {y for _, y in bench.report.blocked} == {0, 1}
 
 
+def test_a_robot_that_is_held_is_not_driven_on_and_resumes_when_it_is_free():
+    bench = Bench()
+    command, bench.physics.command = bench.physics.command, lambda *_: None
+    assert sum(bench.run(12)) / 20 < 1.1
+    assert bench.report.states[0].fault == "it does not move as it is told"
+    bench.physics.command = command
+    bench.run(20)
+    assert bench.x == pytest.approx(9.5, abs=0.03)
+
+
+def test_a_clock_that_goes_back_ends_the_run():
+    bench = Bench()
+    bench.run(1)
+    with pytest.raises(RunError, match="gone back"):
+        bench.fleet.driver.act(0.5)
+
+
 def test_it_stops_when_the_executor_is_silent():
     bench = Bench()
     bench.run(1)

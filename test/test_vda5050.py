@@ -66,9 +66,14 @@ def test_lost_messages_and_reboots_lose_no_task(seed):
     rng = random.Random(seed)
     with Plant(FLOOR, ["2.1", "3.0"][seed % 2]) as plant:
         plant.is_lost = lambda _: rng.random() < 0.3
+        vehicles = list(plant.floor.vehicles.values())
+        plant.until(
+            lambda: vehicles[0].position.real % 1 != 0.5 or vehicles[0].position.imag % 1 != 0.5
+        )
+        vehicles[0].reboot()
         for _ in range(12):
             plant.until(lambda: rng.random() < 0.04)
-            rng.choice(list(plant.floor.vehicles.values())).reboot()
+            rng.choice(vehicles).reboot()
         plant.finish()
     assert any(node["nodeId"].startswith("start") for o in plant.orders() for node in o["nodes"])
 
@@ -109,6 +114,36 @@ def test_errors_manual_mode_and_the_last_will_put_a_vehicle_down():
         plant.floor.links["a"]._client.socket().shutdown(2)
         plant.until(lambda: "a: it is not connected." in plant.notices)
         plant.finish()
+
+
+def test_a_vehicle_that_is_moved_by_hand_is_seen_and_rejoins():
+    with Plant(replace(FLOOR, tasks=FLOOR.tasks[:2])) as plant:
+        plant.floor.vehicles["a"].position += 0.2
+        plant.until(lambda: plant.master.tick > 1)
+        idle = next(a for a, robot in plant.master.robots.items() if not robot.logbook.steps)
+        vehicle, state = plant.floor.vehicles[idle], plant.master.robots[idle].logbook.state
+        vehicle.position = FLOOR.warehouse.position((0, 0))
+        vehicle.clear_order()
+        plant.until(lambda: state.cell == (0, 0))
+        plant.until(lambda: plant.is_finished)
+    assert plant.refusals() == []
+
+
+def test_a_failed_pick_is_tried_again():
+    with Plant(replace(FLOOR, tasks=FLOOR.tasks[:1])) as plant:
+        vehicles = plant.floor.vehicles.values()
+        plant.until(lambda: any(vehicle._due for vehicle in vehicles))
+        vehicle = next(vehicle for vehicle in vehicles if vehicle._due)
+        vehicle._statuses[vehicle._due.pop().action_id] = "FAILED"
+        plant.finish()
+    picks = {
+        a["actionId"]
+        for o in plant.orders()
+        for n in o["nodes"]
+        for a in n["actions"]
+        if a["actionType"] == "pick"
+    }
+    assert len(picks) == 2
 
 
 def test_malformed_messages_are_ignored_and_told():
@@ -153,7 +188,7 @@ def test_a_vehicle_side_that_others_wrote_serves_the_tasks():
                     continue
                 order = orders.get_nowait()
                 # Its executor raises on an update that changes only the horizon.
-                if any(node.released for node in order.nodes[1:]):
+                if not order.order_update_id or any(node.released for node in order.nodes[1:]):
                     await OrderExecutor(client.publisher).run(order)
 
     async def vehicles():

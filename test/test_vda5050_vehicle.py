@@ -77,7 +77,11 @@ def test_after_a_cancellation_it_takes_only_a_new_order_from_where_it_stands(und
         send(vehicle, "instantActions", {"actions": [instant_action(SITE.dialect, "cancelOrder")]})
     send(vehicle, "order", update)
     for start in (None, vehicle.position):
-        send(vehicle, "order", Order(SITE, (0, 0), start, False).release(MOVES[:1], ())[0])
+        send(
+            vehicle,
+            "order",
+            Order(SITE, None if start else (0, 0), start, False).release(MOVES[:1], ())[0],
+        )
     assert vehicle.refusals == [
         "NO_ORDER_TO_CANCEL",
         "ORDER_UPDATE_FOLLOWING_CANCEL",

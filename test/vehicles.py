@@ -105,7 +105,7 @@ class Plant(ExitStack):
         deadline = time.monotonic() + HANG_S
         while not condition():
             assert time.monotonic() < deadline
-            assert self.now_s < 1500, (self.notices, self.managers.dispatcher.status())
+            assert self.now_s < 900, (self.notices[-3:], self.managers.dispatcher.status())
             self.step()
 
     def finish(self):

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from types import FrameType
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+from rmfs_fleet.startup import ending_signals
+
+_SIGNALS = ending_signals()
 _SHELL_SIGNAL_BASE = 128
 
 
@@ -23,7 +25,7 @@ def _handled_by(handler: Callable[[int, FrameType | None], None]) -> Iterator[No
 
 @contextmanager
 def quiet_exit() -> Iterator[None]:
-    """Unwind with `KeyboardInterrupt` on either signal, then exit with the shell's status."""
+    """Unwind with `KeyboardInterrupt` on a signal, then exit with the shell's status."""
     received: list[int] = []
 
     def interrupt(number: int, _frame: FrameType | None) -> None:

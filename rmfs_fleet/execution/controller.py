@@ -208,7 +208,8 @@ class Controller:
     def _check_health(self, tick: int) -> None:
         for agv, track in self._tracks.items():
             trouble = "" if agv in self._unknown else self._health.trouble(track, tick)
-            if trouble and not self._down.get(agv):
+            # With a new cause, it may be able to give back steps that it had to keep.
+            if trouble and trouble != self._down.get(agv):
                 self._go_live()
                 self._recall(track)
             self._down[agv] = trouble

@@ -10,7 +10,7 @@ import sys
 from contextlib import suppress
 from typing import NoReturn
 
-from rmfs_fleet.startup import start_quickly
+from rmfs_fleet.startup import ending_signals, start_quickly
 
 LAUNCHER_VARIABLE = "RMFS_FLEET_LAUNCHER"
 """A launcher puts its process id here, and its nodes then end if it is killed."""
@@ -29,7 +29,7 @@ class _Lifetime:
         self._signalled = False
         self._parent = os.getppid()
         self._launcher = os.environ.get(LAUNCHER_VARIABLE)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in ending_signals():
             signal.signal(number, self._on_signal)
 
     def is_over(self) -> bool:

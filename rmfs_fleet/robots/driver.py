@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from typing import Generic, TypeVar
 
+from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.execution.steps import FleetCommand, FleetReport
 from rmfs_fleet.journal.floor import Holding
 from rmfs_fleet.model.errors import InputError
@@ -28,6 +29,11 @@ class Robot(ABC):
         self.charge: float | None = None
         self.fault = ""
         self.is_astray = False
+
+    @property
+    def is_home_by_definition(self) -> bool:
+        """Whether it seems to be at home wherever it is switched on."""
+        return False
 
     @abstractmethod
     def why_unknown(self, now_s: float) -> str:
@@ -70,7 +76,7 @@ class Driver(Generic[_Robot]):
         # Commands come once a tick, so a long tick must not look like silence.
         self._timeout_s = max(executor_timeout_s, 2 * scenario.tick_s)
         self._started_s: float | None = None
-        self._answered_s = 0.0
+        self._answered_s = self._acted_s = 0.0
         self._remind_at_s: float | None = None
         self._told: dict[str, str] = {}
 
@@ -86,6 +92,9 @@ class Driver(Generic[_Robot]):
 
     def act(self, now_s: float) -> FleetReport | None:
         """Raises `InputError` if a robot is in the wrong place at the start."""
+        if now_s < self._acted_s:
+            raise RunError("the robots' clock has gone back, so no age can be trusted")
+        self._acted_s = now_s
         if self.tick < 0 and not self._have_all_reported(now_s):
             return None
         # The clock stands at 0 through the first search.
@@ -134,6 +143,8 @@ class Driver(Generic[_Robot]):
             logbook.resume(holding)
             if robot.take_up(now_s):
                 return ""
+            if robot.is_home_by_definition and holding[0].cell != at_home[0].cell:
+                return f"{agv} was last in {list(holding[0].cell)}, and its odometry has lost that"
             logbook.resume(at_home)
             wanted += f" or its last known cell {list(holding[0].cell)}"
         if robot.take_up(now_s) or robot.place is None:

@@ -68,11 +68,11 @@ def test_serve_waits_for_orders_and_stops_its_robots_when_it_ends(start, supervi
         return [each[-1].twist.linear.x for each in (twists, others) if each]
 
     observer.until(lambda: statuses[-1].served > 1 and any(speeds()))
-    os.killpg(serve.pid, signal.SIGINT)
+    os.killpg(serve.pid, signal.SIGHUP)
     assert "error" not in assert_all_end(serve)
     observer.until(lambda: speeds() == [0, 0])
     record = read_run("run.json")
-    assert serve.returncode == 130
+    assert serve.returncode == 128 + signal.SIGHUP
     assert {"t", "new"} <= {job.task for route in record.routes for job in route.jobs}
     assert "new" in {task.id for task in record.submitted}
 

@@ -12,6 +12,7 @@ from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.robots.driver import Robot
 from rmfs_fleet.robots.logbook import Logbook
 from rmfs_fleet.robots.twist.locator import Locator
+from rmfs_fleet.robots.twist.traction import Traction
 from rmfs_fleet.robots.twist.tuning import Tuning
 
 # In cells: a move is done this near the middle, and the robot parks this near.
@@ -34,6 +35,7 @@ class Pilot(Robot):
         self._cell_m, self._position = scenario.warehouse.cell_m, scenario.warehouse.position
         self._durations_s = {k: n * scenario.tick_s for k, n in step_ticks(scenario).items()}
         self.locator = Locator(tuning, self._position(logbook.state.cell))
+        self._traction = Traction(self._cell_m)
         self.turn_rate = 0.0
         self.lift_target_m: float | None = None
         self.lift_m: float | None = None
@@ -62,8 +64,12 @@ class Pilot(Robot):
             self._set_off()
         return True
 
+    @property
+    def is_home_by_definition(self) -> bool:
+        return self._tuning.pose_source == "home"
+
     def committed(self) -> int:
-        if self._is_blind or self.is_astray:
+        if self.fault:
             return max(self._moves_ahead(), self._work_began_s is not None)
         if self._is_parked:
             return int(self._work_began_s is not None)
@@ -77,9 +83,12 @@ class Pilot(Robot):
         period_s, self._acted_s = now_s - (self._acted_s or now_s), now_s
         self.locator.follow(self.speed, self.turn_rate, period_s, now_s)
         self.place = self.locator.measured
+        if self.place:
+            self._traction.watch(self.place, self.speed * period_s)
         self._check(now_s, run_s)
         if self.fault:
-            self.speed = self.turn_rate = 0.0
+            may_probe = may_go_on and not (self._is_blind or self.is_astray)
+            self.speed, self.turn_rate = 0.0, self._traction.probe(now_s) * may_probe
             self._is_aligned = False
             return
         if self._is_parked:
@@ -98,8 +107,10 @@ class Pilot(Robot):
         offset, length_m = self._in_lane(self.place.position), self._moves_ahead() * self._cell_m
         off_lane_m = abs(offset - min(length_m, max(0.0, offset.real)))
         self.is_astray = off_lane_m > self._tuning.lane_m
-        self.fault = "it has left its lane" if self.is_astray else ""
-        if not self.is_astray:
+        self.fault = "it does not move as it is told" if self._traction.is_lost else ""
+        if self.is_astray:
+            self.fault = "it has left its lane"
+        else:
             for _ in range(min(self._moves_ahead(), int(offset.real / self._cell_m + _REACHED))):
                 self.logbook.finish(run_s)
 

@@ -2,6 +2,7 @@
 
 A move is a node. A lift is `pick` and a release `drop`, on the node where they happen. The
 standard has no action for standing, so the base ends at a station or a charger until that is over.
+It also ends at a lift, so that a vehicle whose `pick` fails is still there to try again.
 """
 
 import uuid
@@ -18,7 +19,7 @@ from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
 DEVIATION = 0.1
 """In cells: how near to a node a vehicle must come."""
 HORIZON_STEPS = 30
-ENDS_THE_BASE = (StepKind.PICK, StepKind.CHARGE, StepKind.RELEASE)
+ENDS_THE_BASE = (StepKind.LIFT, StepKind.PICK, StepKind.CHARGE, StepKind.RELEASE)
 _ACTIONS = {StepKind.LIFT: "pick", StepKind.RELEASE: "drop", StepKind.CHARGE: "startCharging"}
 
 
@@ -48,16 +49,19 @@ def node_name(cell: Cell) -> str:
 
 
 class Order:
-    """`start` is a position between two cells, where a vehicle was left standing."""
+    """It begins in `cell`; or at `start`, from where it leads to `cell` first if there is one."""
 
-    def __init__(self, site: Site, cell: Cell, start: complex | None, is_charging: bool) -> None:
+    def __init__(
+        self, site: Site, cell: Cell | None, start: complex | None, is_charging: bool
+    ) -> None:
         self.id, self.update_id = uuid.uuid4().hex, -1
         self.is_closed = False
         self.horizon: tuple[Step, ...] = ()
         self._site, self._is_charging = site, is_charging
-        self._last = _Node(node_name(cell), 0, site.scenario.warehouse.position(cell))
-        if start is not None:
-            self._last = _Node(f"start_{self.id}", 0, start)
+        self._first_nodes = [] if start is None else [_Node(f"start_{self.id}", 0, start)]
+        if cell:
+            self._move(self._first_nodes, cell)
+        self._last = self._first_nodes[-1]
 
     @property
     def decision_point(self) -> int:
@@ -67,15 +71,15 @@ class Order:
         self, base: Sequence[Step], horizon: Sequence[Step]
     ) -> tuple[Json, list[Milestone]]:
         """The next message, which begins with the last released node, unchanged."""
-        nodes, milestones = [self._last], []
         # The first node of a new order may still take actions.
         frozen = int(self.update_id >= 0)
+        nodes, milestones = [self._last] if frozen else self._first_nodes, []
         for step in base:
             is_move = step.kind is StepKind.MOVE
             if self._is_charging and step.kind is not StepKind.CHARGE:
                 self._act(nodes, frozen, "stopCharging")
             if is_move:
-                self._move(nodes, step)
+                self._move(nodes, step.cell)
             is_needed = step.kind in _ACTIONS and not (
                 self._is_charging and step.kind is StepKind.CHARGE
             )
@@ -87,13 +91,13 @@ class Order:
         self.horizon = () if self.is_closed else tuple(horizon)
         for step in self.horizon:
             if step.kind is StepKind.MOVE:
-                self._move(nodes, step)
+                self._move(nodes, step.cell)
         self.update_id += 1
         return self._body(nodes, released), milestones
 
-    def _move(self, nodes: list[_Node], step: Step) -> None:
-        position = self._site.scenario.warehouse.position(step.cell)
-        nodes.append(_Node(node_name(step.cell), nodes[-1].sequence + 2, position))
+    def _move(self, nodes: list[_Node], cell: Cell) -> None:
+        sequence = nodes[-1].sequence + 2 if nodes else 0
+        nodes.append(_Node(node_name(cell), sequence, self._site.scenario.warehouse.position(cell)))
 
     def _act(self, nodes: list[_Node], frozen: int, kind: str, step: Step | None = None) -> str:
         if len(nodes) == frozen:
@@ -139,7 +143,8 @@ class Order:
     def _edge(self, start: _Node, end: _Node, is_released: bool) -> Json:
         speed = self._site.scenario.speed_m_per_s
         edge: Json = {
-            "edgeId": f"{start.name}-{end.name}",
+            # Some vehicles refuse an order that names an edge twice.
+            "edgeId": f"{start.name}-{end.name}:{end.sequence}",
             "sequenceId": start.sequence + 1,
             "released": is_released,
             "actions": [],

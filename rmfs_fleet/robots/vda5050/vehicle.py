@@ -87,10 +87,12 @@ class Vehicle(Robot):
             return
         if self._order:
             self._follow(self._order, state, now_s, run_s)
+        elif self._doubtful is None and not (state.is_idle and self._on_its_base(self.committed())):
+            self._drop("")  # Between orders, someone has moved it or given it work.
         if self._doubtful is not None:
             self._recover(state, now_s, run_s)
         self.fault = self.link_trouble or self._trouble(state, now_s)
-        if self._doubtful is None and not self.fault:
+        if self._doubtful is None and not self.fault and (self._order or state.is_idle):
             if self._unconfirmed:
                 self._repeat(self._unconfirmed, state, now_s)
             elif may_go_on:
@@ -163,19 +165,22 @@ class Vehicle(Robot):
         if not base and (order is None or _cells(horizon) == _cells(order.horizon)):
             return
         if order is None:
-            if not self._is_ready(state):
-                self._drop("")
-                return
-            start = self.place.position if self.place and self._is_between_cells else None
-            order = self._order = Order(self._site, logbook.state.cell, start, state.power.charging)
+            order = self._order = self._new_order(state)
         self._unconfirmed, milestones = order.release(base, horizon)
         self._milestones.extend(milestones)
         self._repeats, self._sent_s = 0, now_s
         self._send("order", self._unconfirmed)
 
-    def _is_ready(self, state: State) -> bool:
-        """Between orders, someone may have driven it elsewhere, or given it work."""
-        return state.is_idle and bool(self._on_its_base(int(self._is_between_cells)))
+    def _new_order(self, state: State) -> Order:
+        cell, warehouse = self.logbook.state.cell, self.logbook.warehouse
+        start = self.place.position if self.place else warehouse.position(cell)
+        is_off_its_node = (
+            abs(start - warehouse.position(cell)) > orders.DEVIATION * warehouse.cell_m / 2
+        )
+        via = None if self._is_between_cells else cell
+        return Order(
+            self._site, via, start if is_off_its_node or not via else None, state.power.charging
+        )
 
     def _horizon(self, released: int) -> tuple[Step, ...]:
         steps = self.logbook.steps
