@@ -3,6 +3,7 @@
 /**:
   ros__parameters:
     scenario: ""  # The scenario file. Empty: the paper's warehouse.
+    tasks: ""  # A CSV or xlsx file of tasks. Empty: the scenario's.
 
 /**/task_allocator:
   ros__parameters:

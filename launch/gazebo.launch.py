@@ -7,12 +7,11 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from launch.actions import IncludeLaunchDescription, SetEnvironmentVariable
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 
-from rmfs_fleet.formats.scenario import load_scenario
 from rmfs_fleet.gazebo import write_gazebo
 from rmfs_fleet.gazebo.models import lift_height_m
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.nodes.launching import fleet_launch
-from rmfs_fleet.nodes.parameters import scenario_path_of
+from rmfs_fleet.nodes.parameters import scenario_of
 from rmfs_fleet.nodes.rigs import REAL
 
 ARGUMENTS = {
@@ -29,7 +28,7 @@ def gazebo_and_bridge(launch):
         gazebo = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     except PackageNotFoundError:
         raise InputError("this needs Gazebo: apt install ros-$ROS_DISTRO-ros-gz") from None
-    scenario = load_scenario(scenario_path_of(launch.known))
+    scenario = scenario_of(launch.known)
     folder = launch.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
     world, bridge = write_gazebo(scenario, Path(folder))
     launch.values.setdefault("lift_height_m", str(lift_height_m(scenario.warehouse.cell_m)))

@@ -7,13 +7,14 @@ from rmfs_fleet.allocation import Allocation, Progress
 from rmfs_fleet.audit import audit
 from rmfs_fleet.formats.record import read_run, write_run
 from rmfs_fleet.formats.scenario import load_scenario, require_valid, write_scenario
-from rmfs_fleet.generate import generate
+from rmfs_fleet.layout.generate import generate
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Objectives, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planning import planner
 from rmfs_fleet.planning.warmup import load_kernels
+from rmfs_fleet.reporting.page import write_page
 
 __all__ = [
     "Allocation",
@@ -30,6 +31,7 @@ __all__ = [
     "load_scenario",
     "read_run",
     "route",
+    "write_page",
     "write_run",
     "write_scenario",
 ]

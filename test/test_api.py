@@ -1,21 +1,12 @@
 """The public Python interface."""
 
-import re
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 
 from rmfs_fleet import api
 from rmfs_fleet.model.scenario import Agv, Task, Timing
 from rmfs_fleet.model.warehouse import Warehouse
-
-
-def test_the_example_in_the_manual_runs(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
-    assert len(api.read_run("run.json").routes) == 8
 
 
 @pytest.mark.parametrize(

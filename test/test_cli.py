@@ -12,7 +12,7 @@ from contextlib import suppress
 import pytest
 
 from rmfs_fleet.formats.scenario import load_scenario
-from rmfs_fleet.generate import generate
+from rmfs_fleet.layout.generate import generate
 
 COMMAND = [sys.executable, "-m", "rmfs_fleet"]
 # Only a bound on hanging: the first plan compiles the kernels.

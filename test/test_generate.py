@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 from rmfs_fleet.formats.scenario import load_scenario, write_scenario
-from rmfs_fleet.generate import generate
+from rmfs_fleet.layout.generate import generate
 from rmfs_fleet.model.errors import InputError
 
 

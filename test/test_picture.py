@@ -9,7 +9,7 @@ from matplotlib.image import imread
 
 from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.formats.scenario import load_scenario
-from rmfs_fleet.generate import generate
+from rmfs_fleet.layout.generate import generate
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Agv, Scenario

@@ -72,4 +72,4 @@ def test_a_front_is_one_plan_a_row_by_makespan(tmp_path):
     assert header == [*Objectives._fields, "chosen", "queues", "stations", "holds"]
     assert first[:5] == ["12", "7", "80", "45", "0"]
     assert second[:5] == ["9", "9", "50.5", "50.5", "1"]
-    assert [*map(json.loads, first[5:])] == [{"=a": ["t1"], "b": ["t2"]}, {"t2": [3, 0]}]
+    assert [*map(json.loads, first[5:])] == [{"=a": ["t1"], "b": ["t2"]}, {"t2": [3, 0]}, {}]

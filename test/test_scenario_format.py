@@ -202,8 +202,8 @@ def test_a_bad_setting_is_refused(refusal, line, message):
         ("- a\n", "site.yaml, line 1: is not a scenario"),
         (GOOD + "---\n" + GOOD, "site.yaml, line 13: a second YAML document begins"),
         (
-            GOOD.replace("t2", "Ü").encode("cp1252"),
-            "site.yaml, line 11: the byte 0xDC is not UTF-8",
+            GOOD.replace("t2", "заказ").encode("cp1251"),
+            "site.yaml, line 11, tasks[1].id: the file is not UTF-8",
         ),
         (bytes(10), "site.yaml: is not a text file"),
     ],

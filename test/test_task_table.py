@@ -1,8 +1,9 @@
-"""Tasks in a CSV file, as people save it."""
+"""Tasks in a spreadsheet, as people save it."""
 
 import re
 import shutil
 
+import openpyxl
 import pytest
 
 from rmfs_fleet.formats.scenario import load_scenario
@@ -63,3 +64,59 @@ def test_a_header_alone_means_no_tasks(tasks_of):
 def test_a_mistake_is_refused_with_its_line_and_column(tasks_of, text, message):
     with pytest.raises(InputError, match=re.escape(f"split_tasks.csv, {message}")):
         tasks_of(text)
+
+
+def test_a_windows_code_page_is_read_and_the_guess_is_told(tasks_of, caplog):
+    tasks = tasks_of("id;x;y;Größe\r\nÜnal-1;3;2;groß\r\nno;0;0;\r\n", "cp1252")
+    assert [task.id for task in tasks] == ["Ünal-1", "no"]
+    assert "Windows-1252" in caplog.text
+    assert tasks_of("id,x,y,note\nt,3,2,срочно\n", "cp1251") == (Task("t", (3, 2)),)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("заказ", "cp1251"), ("Łódź", "cp1250"), ("注文", "gbk")]
+)
+def test_an_id_in_another_code_page_is_refused(tasks_of, name, encoding):
+    with pytest.raises(InputError, match="line 3, id: the file is not UTF-8"):
+        tasks_of(f"id,x,y\nt,0,0\n{name},3,2\n", encoding)
+
+
+@pytest.fixture
+def from_workbook(format_1, tmp_path):
+    def read(*sheets):
+        book = openpyxl.Workbook()
+        for number, rows in enumerate(sheets):
+            sheet = book.create_sheet(f"Day {number}")
+            for row in rows:
+                sheet.append(row)
+            sheet["B4"].number_format = "000"
+        book.save(tmp_path / "orders.xlsx")
+        return load_scenario(format_1 / "split.yaml", tmp_path / "orders.xlsx").tasks
+
+    return read
+
+
+def test_a_workbook_gives_the_same_tasks(from_workbook):
+    rows = [
+        ["Orders"],
+        [],
+        ["Y", "Id", "X", "At_s"],
+        [2, 7, 3.0, 1.5],
+        [],
+        ["0", "no", 0, None, "note"],
+    ]
+    assert from_workbook([["Read me"]], rows) == (Task("007", (3, 2), at_s=1.5), Task("no", (0, 0)))
+    with pytest.raises(InputError, match="sheet Day 0, row 7, x and y: task t is on no pod"):
+        from_workbook([*rows, [0, "t", 1]])
+    with pytest.raises(InputError, match="'Day 0' and 'Day 1' both hold tasks"):
+        from_workbook(rows, rows)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"PK\x03\x04broken", "cannot be read as xlsx"), (b"\xd0\xcf\x11\xe0", "an old")],
+)
+def test_a_workbook_that_cannot_be_read_is_refused(format_1, tmp_path, content, cause):
+    (tmp_path / "orders.xlsx").write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        load_scenario(format_1 / "split.yaml", tmp_path / "orders.xlsx")

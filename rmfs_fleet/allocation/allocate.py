@@ -44,6 +44,11 @@ class Allocation:
     is_proven: bool = False
     remark: str = ""
 
+    def chosen_first(self) -> tuple[Objectives, ...]:
+        """The front's objectives, as a run record has them."""
+        others = (plan.objectives for plan in self.front if plan is not self.chosen)
+        return (self.chosen.objectives, *others)
+
 
 def allocate(
     scenario: Scenario,

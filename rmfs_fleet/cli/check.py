@@ -1,8 +1,5 @@
 """`rmfs-fleet check`."""
 
-from pathlib import Path
-from typing import Annotated
-
 import typer
 
 from rmfs_fleet.cli import display, options
@@ -10,14 +7,15 @@ from rmfs_fleet.cli import display, options
 
 def check(
     scenario_path: options.ScenarioPath,
-    run_path: Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")],
+    run_path: options.RunPath,
+    tasks: options.Tasks = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.audit import audit
     from rmfs_fleet.formats.record import read_run
     from rmfs_fleet.formats.scenario import load_scenario
 
-    scenario = load_scenario(scenario_path)
+    scenario = load_scenario(scenario_path, tasks)
     run = read_run(run_path)
     if faults := audit(scenario, run):
         display.show_faults(faults)

@@ -24,7 +24,7 @@ def generate(
 ) -> None:
     """Make the paper's layout at any size, with seeded tasks."""
     from rmfs_fleet.formats.scenario import dump_scenario, write_scenario
-    from rmfs_fleet.generate import generate as generate_scenario
+    from rmfs_fleet.layout.generate import generate as generate_scenario
     from rmfs_fleet.reporting.figures import describe
 
     scenario = generate_scenario(

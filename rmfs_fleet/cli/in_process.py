@@ -4,14 +4,16 @@ import math
 import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from rmfs_fleet.allocation import Allocation
 from rmfs_fleet.cli import display
 from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.cli.planning import search
 from rmfs_fleet.execution.executor import CELLS_AHEAD
-from rmfs_fleet.model.plan import Assignment, Candidate
+from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.nodes.parameters import settings_of, state_of, tuning_of
 from rmfs_fleet.nodes.shortfall import Ending, shortfall
@@ -23,11 +25,11 @@ from rmfs_fleet.simulation.in_process import Fleet, Managers, simulate
 def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bool) -> Ending:
     with immediate_exit():
         load_kernels(display.note)
-    settings, plans = settings_of(values), list[Candidate]()
+    settings, plans = settings_of(values), list[Allocation]()
 
     def allocate(batch: Scenario) -> Assignment:
-        plans.append(search(batch, settings).chosen)
-        return plans[0].assignment
+        plans.append(search(batch, settings))
+        return plans[0].chosen.assignment
 
     fleet: Fleet = SimulatedFleet(scenario, settings.seed)
     remark: Callable[[], str] = str
@@ -62,4 +64,6 @@ def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bo
 
         run = simulate(fleet, managers, report_and_pace)
         left_undone = shortfall(scenario, run, managers.dispatcher.status())
-    return Ending(run, left_undone, plans[0].objectives.max_time_s if plans else None, remark())
+    return Ending(
+        replace(run, front=plans[0].chosen_first() if plans else ()), left_undone, remark()
+    )

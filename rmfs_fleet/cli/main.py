@@ -10,8 +10,10 @@ from rmfs_fleet.cli import display
 from rmfs_fleet.cli.check import check
 from rmfs_fleet.cli.gazebo import gazebo
 from rmfs_fleet.cli.generate import generate
+from rmfs_fleet.cli.import_map import import_map
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.plan import plan
+from rmfs_fleet.cli.report import report
 from rmfs_fleet.cli.serve import serve
 from rmfs_fleet.cli.sim import sim
 from rmfs_fleet.cli.site import site
@@ -31,8 +33,9 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (sim, serve, plan, submit, status, check, generate, gazebo):
+for _command in (sim, serve, plan, submit, status, check, report, generate, gazebo):
     app.command()(_command)
+app.command("import")(import_map)
 app.add_typer(site, name="site")
 app.add_typer(study, name="study")
 

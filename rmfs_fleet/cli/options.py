@@ -63,3 +63,8 @@ Params = Annotated[
     list[str] | None,
     typer.Option("--param", metavar="NAME=VALUE", help="Set a node's parameter. May be repeated."),
 ]
+Tasks = Annotated[
+    Path | None,
+    typer.Option("--tasks", metavar="FILE", help="Take the tasks from this CSV or xlsx."),
+]
+RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]

@@ -8,7 +8,7 @@ import typer
 
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.interrupts import Interruption
-from rmfs_fleet.cli.planning import require_outputs, search
+from rmfs_fleet.cli.planning import inputs_of, require_outputs, search
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario
@@ -27,6 +27,7 @@ def plan(
         Path | None, typer.Option(metavar="CSV", help="Write the Pareto front.")
     ] = None,
     picture: options.Picture = None,
+    tasks: options.Tasks = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -52,10 +53,12 @@ def plan(
         evaluations=evaluations,
     )
     # Disturbances are the simulator's secret, so a plan neither sees them nor answers for them.
-    scenario = replace(load_scenario(scenario_path), disturbances=Disturbances())
+    scenario = replace(load_scenario(scenario_path, tasks), disturbances=Disturbances())
     if picture:
         picture_format(picture)
-    require_outputs(scenario_path, {"--out": out, "--front": front, "--picture": picture})
+    require_outputs(
+        inputs_of(scenario_path, tasks), {"--out": out, "--front": front, "--picture": picture}
+    )
     interruption = Interruption()
     try:
         allocation = search(scenario, settings, interruption)
@@ -67,6 +70,7 @@ def plan(
             raise typer.Exit(interruption.exit_status) from error
         raise type(error)(f"{scenario_path}: {error}") from error
 
+    run = replace(run, front=allocation.chosen_first())
     if interruption.is_requested():
         display.note("The search was interrupted; this is the best that it had found.")
     _show_result(scenario, allocation, run)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from collections.abc import Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,8 +18,12 @@ if TYPE_CHECKING:
     from rmfs_fleet.allocation import Allocation
 
 
-def require_outputs(scenario_path: Path, outputs: dict[str, Path | None]) -> None:
-    uses = {os.path.realpath(scenario_path): "the scenario"}
+def inputs_of(scenario: Path, tasks: Path | None) -> dict[str, Path | None]:
+    return {"the scenario": scenario, "--tasks": tasks}
+
+
+def require_outputs(inputs: Mapping[str, Path | None], outputs: Mapping[str, Path | None]) -> None:
+    uses = {os.path.realpath(path): name for name, path in inputs.items() if path}
     for flag, path in outputs.items():
         if path is None:
             continue

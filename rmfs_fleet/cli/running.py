@@ -17,17 +17,16 @@ if TYPE_CHECKING:
     from rmfs_fleet.msg import Progress
     from rmfs_fleet.nodes.shortfall import Ending
 
-_HAVE_OPTIONS = {"scenario", "state", "out", "speed", "until_done", *vars(Settings())}
+_PATHS = ("scenario", "tasks", "state")
+_HAVE_OPTIONS = {*_PATHS, "out", "speed", "until_done", *vars(Settings())}
 
 
 def node_values(
-    rig: Rig, settings: Settings, scenario: Path, state: Path | None, assignments: Sequence[str]
+    rig: Rig, settings: Settings, paths: Mapping[str, Path | None], assignments: Sequence[str]
 ) -> dict[str, Value]:
     """`assignments` are the NAME=VALUE of `--param`. No error repeats a value: it may be secret."""
     values: dict[str, Value] = {k: v for k, v in vars(settings).items() if v is not None}
-    values["scenario"] = str(scenario)
-    if state:
-        values["state"] = str(state)
+    values |= {name: str(path) for name, path in paths.items() if path}
     known = sorted(rig.parameters - _HAVE_OPTIONS - set(BROKER if rig.simulator else ()))
     for assignment in assignments:
         name, is_whole, value = assignment.partition("=")
@@ -49,7 +48,7 @@ def run_on_ros(
     from rmfs_fleet.nodes.session import Listeners, run_nodes
 
     # The nodes run in a folder of their own.
-    paths = [name for name in values if name in ("scenario", "state") or name.endswith("_file")]
+    paths = [name for name in values if name in _PATHS or name.endswith("_file")]
     values = {**values, **{n: str(Path(str(values[n])).resolve()) for n in paths if values[n]}}
     with held_namespace(namespace) as held, _StageDisplay() as stages:
         if not namespace and held != "/":
@@ -66,11 +65,10 @@ def show_ending(scenario: "Scenario", ending: "Ending", rig: Rig) -> None:
         display.show_objectives(run.objectives)
         display.show_figures(service_figures(scenario, run))
         is_one_batch = not (run.submitted or any(task.at_s for task in scenario.tasks))
-        if rig.robots != "grid" and ending.planned_s and is_one_batch and not ending.left_undone:
-            ratio = run.objectives.max_time_s / ending.planned_s
-            display.say(
-                f"The makespan is {ratio:.2f} times the planned {ending.planned_s:,.10g} s."
-            )
+        planned_s = run.front[0].max_time_s if run.front and is_one_batch else 0
+        if rig.robots != "grid" and planned_s and not ending.left_undone:
+            ratio = run.objectives.max_time_s / planned_s
+            display.say(f"The makespan is {ratio:.2f} times the planned {planned_s:,.10g} s.")
     if ending.remark:
         display.say(ending.remark)
 

@@ -6,7 +6,7 @@ import typer
 
 from rmfs_fleet.cli import display, options, remote
 from rmfs_fleet.cli.interrupts import Interruption
-from rmfs_fleet.cli.planning import require_outputs
+from rmfs_fleet.cli.planning import inputs_of, require_outputs
 from rmfs_fleet.cli.running import node_values, run_on_ros, show_ending
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.nodes.rigs import REAL, rig_of
@@ -29,6 +29,7 @@ def serve(
     ] = None,
     param: options.Params = None,
     namespace: remote.Namespace = "/",
+    tasks: options.Tasks = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -52,10 +53,12 @@ def serve(
         evaluations=evaluations,
     )
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
-    values = node_values(rig, settings, scenario_path, state, assignments)
+    values = node_values(
+        rig, settings, {"scenario": scenario_path, "tasks": tasks, "state": state}, assignments
+    )
     scenario = preflight(values, rig)
     remote.require_ros()
-    require_outputs(scenario_path, {"--out": out})
+    require_outputs(inputs_of(scenario_path, tasks), {"--out": out})
     # A run without end keeps no record unless one is asked for, since a record grows.
     values |= {"until_done": until_done, "use_sim_time": use_sim_time}
     values["out"] = "yes" if out or until_done else ""

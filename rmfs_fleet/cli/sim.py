@@ -7,7 +7,7 @@ import typer
 
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.interrupts import immediate_exit
-from rmfs_fleet.cli.planning import require_outputs
+from rmfs_fleet.cli.planning import inputs_of, require_outputs
 from rmfs_fleet.cli.remote import require_ros
 from rmfs_fleet.cli.running import node_values, run_on_ros, show_ending
 from rmfs_fleet.execution.errors import RunError
@@ -39,6 +39,10 @@ def sim(
     state: options.State = None,
     out: options.Out = None,
     picture: options.Picture = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="PAGE", help="Write the replay page here.")
+    ] = None,
+    tasks: options.Tasks = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -49,12 +53,13 @@ def sim(
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
 
-    The record goes to out/NAME.json by default, and the picture beside it.
+    The record goes to out/NAME.json by default, and the picture and the replay page beside it.
     """
     from rmfs_fleet.audit import audit
     from rmfs_fleet.formats.record import write_run
     from rmfs_fleet.formats.scenario import default_scenario_path
     from rmfs_fleet.nodes.preflight import preflight, reserved_journal
+    from rmfs_fleet.reporting.page import write_page
     from rmfs_fleet.reporting.picture import draw_routes, picture_format
 
     settings = Settings(
@@ -70,17 +75,22 @@ def sim(
     rig = rig_of(robots, SIMULATED)
     if in_process and robots == "vda5050":
         raise InputError("--robots vda5050 runs over a broker and ROS, so not --in-process")
-    values = node_values(rig, settings, scenario_path, state, param or ())
+    values = node_values(
+        rig, settings, {"scenario": scenario_path, "tasks": tasks, "state": state}, param or ()
+    )
     values["speed"] = parse("speed", ("max" if in_process else "1") if speed is None else speed)
     scenario = preflight(values, rig)
     if not in_process:
         require_ros()
     out = out or _OUT_FOLDER / f"{scenario_path.stem}.json"
-    # A device or a pipe has no folder of the user's to put a picture in.
+    # A device or a pipe has no folder of the user's to put the others in.
     is_file = out.is_file() or not out.exists()
-    picture = picture or (out if is_file else _OUT_FOLDER / scenario_path.name).with_suffix(".png")
+    beside = out if is_file else _OUT_FOLDER / scenario_path.name
+    picture, report = picture or beside.with_suffix(".png"), report or beside.with_suffix(".html")
     picture_format(picture)
-    require_outputs(scenario_path, {"--out": out, "--picture": picture})
+    require_outputs(
+        inputs_of(scenario_path, tasks), {"--out": out, "--picture": picture, "--report": report}
+    )
 
     try:
         with reserved_journal(state, scenario):
@@ -101,6 +111,8 @@ def sim(
         display.say(f"Run record: {out}")
         draw_routes(scenario, ending.run, picture)
         display.say(f"Picture: {picture}")
+        write_page(report, scenario, ending.run, scenario_path.stem)
+        display.say(f"Report: {report}")
     if ending.left_undone or not ending.run:
         display.note(f"error: {ending.left_undone}")
         raise typer.Exit(1)

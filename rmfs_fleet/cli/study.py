@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.fleet_size import fleet_size
 from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.reporting.figures import counted
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
     from rmfs_fleet.study.cluster import Cluster
     from rmfs_fleet.study.store import Store
 
-study = typer.Typer(rich_markup_mode=None, subcommand_metavar="")
+study = typer.Typer(rich_markup_mode=None, subcommand_metavar="[fleet-size ...]")
+study.command()(fleet_size)
 
 
 @study.callback(invoke_without_command=True)

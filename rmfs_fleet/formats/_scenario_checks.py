@@ -118,23 +118,28 @@ class _Regions:
         return {int(self._labels[y, x]) for x, y in cells} - {0}
 
 
+class Ways:
+    def __init__(self, scenario: Scenario) -> None:
+        warehouse = self._warehouse = scenario.warehouse
+        self._carrying = _Regions(warehouse, WALL + POD)
+        self._empty = _Regions(warehouse, WALL) if scenario.drive_under_pods else self._carrying
+        self._with_station = self._carrying.of(warehouse.stations)
+        self._with_agv = self._empty.of(agv.home for agv in scenario.agvs)
+
+    def why_walled_in(self, pod: Cell, station: Cell | None = None) -> str:
+        exits = self._warehouse.neighbours(pod)
+        goals = self._with_station if station is None else self._carrying.of([station])
+        if goals.isdisjoint(self._carrying.of(exits)):
+            goal = "any station" if station is None else f"its station {list(station)}"
+            return f"it cannot be carried to {goal}"
+        return "no AGV can reach it" if self._with_agv.isdisjoint(self._empty.of(exits)) else ""
+
+
 def _check_ways(scenario: Scenario) -> None:
-    warehouse = scenario.warehouse
-    carrying = _Regions(warehouse, WALL + POD)
-    empty = _Regions(warehouse, WALL) if scenario.drive_under_pods else carrying
-    with_station = carrying.of(warehouse.stations)
-    with_agv = empty.of(agv.home for agv in scenario.agvs)
+    ways = Ways(scenario)
     for index, task in enumerate(scenario.tasks):
-        exits = warehouse.neighbours(task.pod)
-        goals = with_station if task.station is None else carrying.of([task.station])
-        if goals.isdisjoint(carrying.of(exits)):
-            goal = "any station" if task.station is None else f"its station {list(task.station)}"
-            cause = f"it cannot be carried to {goal}"
-        elif with_agv.isdisjoint(empty.of(exits)):
-            cause = "no AGV can reach it"
-        else:
-            continue
-        raise ContentError(
-            ("tasks", index, "pod"),
-            f"the pod of task {task.id} at {list(task.pod)} is walled in: {cause}",
-        )
+        if cause := ways.why_walled_in(task.pod, task.station):
+            raise ContentError(
+                ("tasks", index, "pod"),
+                f"the pod of task {task.id} at {list(task.pod)} is walled in: {cause}",
+            )

@@ -119,6 +119,13 @@ class _Task(_Section):
     at_s: Seconds = Task.at_s
 
 
+class TaskList(_Section):
+    tasks: list[_Task] = Field(max_length=limits.TASKS, fail_fast=True)
+
+    def to_tasks(self) -> tuple[Task, ...]:
+        return tuple(Task(task.id, task.pod, task.station, task.at_s) for task in self.tasks)
+
+
 class ScenarioFile(_Section):
     """A scenario with its tasks inline, before its parts are checked against each other."""
 
@@ -139,7 +146,7 @@ class ScenarioFile(_Section):
         return Scenario(
             warehouse=Warehouse(rows, self.cell_m, self.origin),
             agvs=tuple(Agv(agv.id, agv.home) for agv in self.agvs),
-            tasks=tuple(Task(task.id, task.pod, task.station, task.at_s) for task in self.tasks),
+            tasks=TaskList.model_construct(tasks=self.tasks).to_tasks(),
             timing=Timing(**dict(self.timing)),
             energy=Energy(**{name: Rates(**dict(rates)) for name, rates in self.energy}),
             speed_m_per_s=self.speed_m_per_s,

@@ -5,7 +5,7 @@ keep the last of two equal keys, and follow nesting and aliases without limit. E
 text, for the schema to convert.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ import yaml
 
 from rmfs_fleet.formats import limits
 from rmfs_fleet.formats._problems import Keys, quoted, refusal
-from rmfs_fleet.formats.files import read_text
+from rmfs_fleet.formats.files import decode, read_bytes
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
@@ -27,6 +27,7 @@ class YamlDocument:
     lines: dict[Keys, int] = field(default_factory=dict)
     # The first line of each `|` block's text.
     block_lines: dict[Keys, int] = field(default_factory=dict)
+    is_guessed: bool = False
 
     def line_of(self, keys: Keys) -> int:
         """The line of a value, or else of the nearest thing that holds it."""
@@ -37,9 +38,9 @@ class YamlDocument:
 
 def read_yaml(path: Path, never_null: frozenset[str] = frozenset()) -> YamlDocument:
     """Read one document. Under the keys in `never_null`, even `null` is text."""
-    text = read_text(path, limits.SCENARIO_BYTES)
+    text, is_guessed = decode(path, read_bytes(path, limits.SCENARIO_BYTES))
     try:
-        return _Builder(path, text, never_null).build()
+        return replace(_Builder(path, text, never_null).build(), is_guessed=is_guessed)
     except yaml.MarkedYAMLError as error:
         raise _syntax_refusal(path, text, error) from error
     except yaml.reader.ReaderError as error:

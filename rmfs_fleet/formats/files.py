@@ -2,12 +2,13 @@
 
 import codecs
 import os
+import re
 import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from rmfs_fleet.model.errors import InputError
 
@@ -19,31 +20,58 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
 _BYTE_ORDER_MARK = "\ufeff"
+_UTF8_LATIN_LETTER = re.compile(rb"(?<![\x80-\xff])\xc3[\x80-\xbf](?![\x80-\xff])")
 _DOS_END_OF_FILE = "\x1a"
+
+
+class Text(NamedTuple):
+    """It `is_guessed` if it is in some legacy code page, which no file names."""
+
+    text: str
+    is_guessed: bool
+
+
+def read_bytes(path: str | Path, max_bytes: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            data = (
+                file.read(max_bytes + 1) if os.fstat(file.fileno()).st_size <= max_bytes else None
+            )
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if data is None or len(data) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {max_bytes:,} bytes")
+    return data
 
 
 def read_text(path: str | Path, max_bytes: int) -> str:
     """A file in UTF-8, UTF-16 or UTF-32, with every line ending as a line feed."""
-    try:
-        with Path(path).open("rb") as file:
-            data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    if len(data) > max_bytes:
-        raise InputError(f"{path}: is larger than the limit of {max_bytes:,} bytes")
-    encoding = _encoding_of(data)
+    return decode(path, read_bytes(path, max_bytes), may_guess=False).text
+
+
+def decode(path: str | Path, data: bytes, may_guess: bool = True) -> Text:
+    """What is no Unicode is taken for Windows-1252, unless part of it is plainly UTF-8."""
+    encoding, is_guessed = _encoding_of(data), False
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"{path}, line {line}: the byte 0x{data[error.start]:02X} is not "
-            f"{encoding.upper()} text; save the file as UTF-8"
-        ) from error
+        is_guessed = may_guess and encoding == "utf-8" and not _is_partly_utf8(data)
+        if not is_guessed:
+            line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+            raise InputError(
+                f"{path}, line {line}: the byte 0x{data[error.start]:02X} is not "
+                f"{encoding.upper()} text; save the file as UTF-8"
+            ) from error
+        text = data.decode("cp1252", "replace")
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return Text(text.replace("\r\n", "\n").replace("\r", "\n"), is_guessed)
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """A mark, or a Latin letter in two bytes. Other scripts' code pages can look like the rest."""
+    return data.startswith(codecs.BOM_UTF8) or bool(_UTF8_LATIN_LETTER.search(data))
 
 
 def _encoding_of(data: bytes) -> str:

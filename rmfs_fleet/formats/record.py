@@ -87,11 +87,12 @@ class _Record(_Part):
     conflicts: list[_Conflict] = Field(default=[], fail_fast=True)
     submitted: list[_Task] = Field(default=[], fail_fast=True)
     withdrawn: tuple[str, ...] = Field(default=(), fail_fast=True)
+    front: list[_Objectives] = Field(default=[], fail_fast=True)
 
 
 def write_run(path: str | Path, run: Run) -> None:
     """Write a record atomically, one AGV or conflict a line."""
-    objectives = {name: plain_number(value) for name, value in run.objectives._asdict().items()}
+    objectives = _objectives_entry(run.objectives)
     agvs = ",\n".join(_json(_agv_entry(route)) for route in run.routes)
     conflicts = ",\n".join(_json(_conflict_entry(conflict)) for conflict in run.conflicts)
     with atomic_write(path) as file:
@@ -101,6 +102,8 @@ def write_run(path: str | Path, run: Run) -> None:
             file.write(f'"submitted":{_json([asdict(task) for task in run.submitted])},\n'.encode())
         if run.withdrawn:
             file.write(f'"withdrawn":{_json(run.withdrawn)},\n'.encode())
+        if run.front:
+            file.write(f'"front":{_json(list(map(_objectives_entry, run.front)))},\n'.encode())
         file.write(f'"conflicts":[\n{conflicts}]}}\n'.encode())
 
 
@@ -128,6 +131,7 @@ def read_run(path: str | Path) -> Run:
         ),
         tuple(Task(**dict(task)) for task in record.submitted),
         record.withdrawn,
+        tuple(Objectives(**dict(plan)) for plan in record.front),
     )
 
 
@@ -154,6 +158,10 @@ def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise ContentError((), f"duplicate key {quoted(repeated)}")
     return entries
+
+
+def _objectives_entry(objectives: Objectives) -> dict[str, float]:
+    return {name: plain_number(value) for name, value in objectives._asdict().items()}
 
 
 def _agv_entry(route: Route) -> dict[str, Any]:

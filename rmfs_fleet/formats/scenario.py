@@ -1,11 +1,15 @@
 """Scenario files: a warehouse, its AGVs and its tasks in YAML."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import yaml
 from pydantic import ValidationError
 
 from rmfs_fleet.formats import limits
+from rmfs_fleet.formats._code_pages import check_guessed_ids
 from rmfs_fleet.formats._grid import names_a_file, parse_grid
 from rmfs_fleet.formats._problems import (
     ContentError,
@@ -14,13 +18,14 @@ from rmfs_fleet.formats._problems import (
     refusal,
     require_format,
 )
-from rmfs_fleet.formats._scenario_checks import check_scenario
-from rmfs_fleet.formats._scenario_schema import ID_KEYS, ScenarioFile
+from rmfs_fleet.formats._scenario_checks import Ways, check_scenario
+from rmfs_fleet.formats._scenario_schema import ID_KEYS, ScenarioFile, TaskList
 from rmfs_fleet.formats._scenario_text import scenario_text
-from rmfs_fleet.formats._task_table import TaskTable, read_task_table
+from rmfs_fleet.formats._task_table import read_task_table
 from rmfs_fleet.formats._yaml_document import YamlDocument, read_yaml
 from rmfs_fleet.formats.files import read_text, write_text
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -31,28 +36,62 @@ def default_scenario_path() -> Path:
     return Path(__file__).parents[1] / "scenarios" / "paper_36x5.yaml"
 
 
-def load_scenario(path: str | Path) -> Scenario:
-    """Read and check a scenario. `InputError` names the file, the place and the cause."""
+def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario:
+    """Read and check a scenario. `InputError` names the file, the place and the cause.
+
+    `tasks` is a CSV or xlsx file, whose tasks take the place of the scenario's.
+    """
     path = Path(path)
     document = read_yaml(path, never_null=ID_KEYS)
-    table: TaskTable | None = None
     try:
         require_format(document.data, FORMAT, "scenario")
         data = dict(document.data)
-        if isinstance(data.get("tasks"), str):
-            table = read_task_table(_file_beside(path, "tasks", data["tasks"]))
-            data["tasks"] = table.tasks
+        if not tasks and isinstance(data.get("tasks"), str):
+            tasks = _file_beside(path, "tasks", data["tasks"])
         for section in ("agvs", "tasks"):
-            if section in data and data[section] is None:
+            if data.get(section, ()) is None or (tasks and section == "tasks"):
                 data[section] = []
         file = _validated(data)
         scenario = file.to_scenario(_grid_rows(path, document, file.grid))
+        if document.is_guessed:
+            check_guessed_ids(path, "agvs", scenario.agvs)
+            check_guessed_ids(path, "tasks", scenario.tasks)
+        if tasks:
+            return TaskFile(Path(tasks)).put_into(scenario)
         check_scenario(scenario)
     except ContentError as error:
-        if table and error.keys[:1] == ("tasks",):
-            raise table.refusal(error.keys[1:], error.cause) from None
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     return scenario
+
+
+class TaskFile:
+    """Tasks from a CSV or xlsx file. An error in one is blamed on its row."""
+
+    def __init__(self, path: Path) -> None:
+        self._table = read_task_table(path)
+        with self._blaming_rows():
+            try:
+                self.tasks = TaskList.model_validate({"tasks": self._table.tasks}).to_tasks()
+            except ValidationError as error:
+                raise first_problem(error) from None
+            if self._table.sheet.is_guessed:
+                check_guessed_ids(path, "tasks", self.tasks)
+
+    def put_into(self, scenario: Scenario) -> Scenario:
+        """Raises `ContentError` for what is wrong with the rest of the scenario."""
+        scenario = replace(scenario, tasks=self.tasks)
+        with self._blaming_rows():
+            check_scenario(scenario)
+        return scenario
+
+    @contextmanager
+    def _blaming_rows(self) -> Iterator[None]:
+        try:
+            yield
+        except ContentError as error:
+            if error.keys[:1] != ("tasks",):
+                raise
+            raise self._table.refusal(error.keys[1:], error.cause) from None
 
 
 def require_valid(scenario: Scenario) -> None:
@@ -64,6 +103,12 @@ def require_valid(scenario: Scenario) -> None:
         check_scenario(scenario)
     except ContentError as error:
         raise refusal(name, None, error.keys, error.cause) from None
+
+
+def usable_pods(scenario: Scenario) -> list[Cell]:
+    """Those that an AGV can fetch and bring to a station."""
+    ways = Ways(scenario)
+    return [pod for pod in scenario.warehouse.pods if not ways.why_walled_in(pod)]
 
 
 def dump_scenario(scenario: Scenario) -> str:

@@ -80,7 +80,8 @@ class Run:
     """A plan, or what happened when one was driven. Routes are in the scenario's AGV order.
 
     Its tasks are the scenario's and those `submitted`, less those `withdrawn`: cancelled, or
-    served in an earlier run on the same journal.
+    served in an earlier run on the same journal. `front` has the plans that its search found, with
+    the chosen one first.
     """
 
     objectives: Objectives
@@ -88,3 +89,4 @@ class Run:
     conflicts: tuple[Resolution, ...] = ()
     submitted: tuple[Task, ...] = ()
     withdrawn: tuple[str, ...] = ()
+    front: tuple[Objectives, ...] = field(default=(), compare=False)

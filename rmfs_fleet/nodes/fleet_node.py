@@ -17,7 +17,6 @@ from rclpy.node import Node
 from rclpy.publisher import Publisher
 from rclpy.timer import Timer
 
-from rmfs_fleet.formats.scenario import load_scenario
 from rmfs_fleet.journal.database import JournalError
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Disturbances
@@ -30,7 +29,7 @@ from rmfs_fleet.nodes.parameters import (
     SIMULATOR,
     description_of,
     parse,
-    scenario_path_of,
+    scenario_of,
 )
 from rmfs_fleet.nodes.services import Service
 
@@ -46,8 +45,7 @@ class FleetNode(Node):
         super().__init__(name)
         self.finished = False
         self.values: dict[str, Any] = {key: self._declare(key) for key in NODES[name]}
-        self.scenario_path = scenario_path_of(self.values)
-        self.scenario = load_scenario(self.scenario_path)
+        self.scenario = scenario_of(self.values)
         if name != SIMULATOR:
             self.scenario = replace(self.scenario, disturbances=Disturbances())
         self._progress = self.advertise(topics.PROGRESS)

@@ -151,7 +151,7 @@ def _shared_values_in(params_file: str) -> dict[str, str]:
             name: str(value)
             for section in sections
             for name, value in section.get("ros__parameters", {}).items()
-            if name in ("scenario", "state", "broker") and value
+            if name in ("scenario", "tasks", "state", "broker") and value
         }
     except (OSError, AttributeError, yaml.YAMLError):
         raise InputError(f"{params_file}: cannot be read as a params_file") from None

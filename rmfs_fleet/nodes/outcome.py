@@ -9,9 +9,10 @@ from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.formats.files import require_writable
 from rmfs_fleet.formats.record import write_run
 from rmfs_fleet.model.conflict import Resolution
-from rmfs_fleet.model.plan import Run
-from rmfs_fleet.nodes import services
+from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.nodes import services, topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
+from rmfs_fleet.nodes.messages.assignments import decode_objectives
 from rmfs_fleet.nodes.messages.basics import decode_task
 from rmfs_fleet.nodes.messages.conflicts import decode_resolutions
 from rmfs_fleet.nodes.messages.status import decode_status
@@ -37,6 +38,10 @@ class Outcome:
         self._allocator: Any = node.create_client(
             services.GET_OUTCOME.type, services.GET_OUTCOME.name
         )
+        self._front: list[Objectives] = []
+        self._chosen: list[Objectives] = []
+        node.listen(topics.PARETO_FRONT, self._on_front)
+        node.listen(topics.ASSIGNMENT, lambda plan: self._chosen.append(decode_objectives(plan)))
         self._timer = node.every(_ASK_AGAIN_S, self._ask)
         self._timer.cancel()
 
@@ -61,6 +66,10 @@ class Outcome:
             conflicts=tuple(self._conflicts),
             submitted=tuple(map(decode_task, self._answer.submitted)),
             withdrawn=tuple(self._answer.withdrawn),
+            front=(
+                *self._chosen[:1],
+                *(plan for plan in self._front if plan not in self._chosen[:1]),
+            ),
         )
         if self._out and not self._is_written:
             self._is_written = True
@@ -70,6 +79,9 @@ class Outcome:
                 log(f"{name}: {value}")
             log(f"Run record: {self._out}")
         return run
+
+    def _on_front(self, message: msg.ParetoFront) -> None:
+        self._front = list(map(decode_objectives, message.candidates))
 
     def _ask(self) -> None:
         is_last = self.is_over

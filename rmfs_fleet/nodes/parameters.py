@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from rmfs_fleet.execution.executor import CELLS_AHEAD
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import (
     ALLOCATORS,
     DEFAULT_SECONDS,
@@ -33,6 +34,7 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {
     "scenario": Parameter("", "The scenario file. Empty: the paper's warehouse."),
+    "tasks": Parameter("", "A CSV or xlsx file of tasks. Empty: the scenario's."),
     "state": Parameter("", "The folder of the journal. Empty: no journal, and no restarts."),
     "allocator": Parameter(_SETTINGS.allocator, "The search.", ALLOCATORS),
     "rule": Parameter(_SETTINGS.rule, "Who goes first in a conflict.", RULES),
@@ -74,24 +76,25 @@ PARAMETERS = {
     "vda_map_id": Parameter("map", "The vehicles' name for the map."),
 }
 SIMULATOR = "agv_simulator"
+_SCENARIO = ("scenario", "tasks")
 TUNING = tuple(vars(_TUNING))
 BROKER = ("broker", "mqtt_password_file", "mqtt_ca_file", "mqtt_cert_file")
-_DRIVER = ("scenario", "state", "out", "control_rate_hz", "executor_timeout_s")
+_DRIVER = (*_SCENARIO, "state", "out", "control_rate_hz", "executor_timeout_s")
 _VDA = (*BROKER, "vda_version", "vda_interface", "vda_manufacturer", "vda_map_id")
 NODES = {
-    "task_allocator": ("scenario", "state", "until_done", *vars(_SETTINGS)),
-    "path_planner": ("scenario", "router"),
-    "conflict_arbiter": ("scenario", "rule", "router"),
-    "fleet_executor": ("scenario", "state", "cells_ahead"),
-    "fleet_visualizer": ("scenario", "marker_rate_hz"),
-    SIMULATOR: ("scenario", "seed", "speed", "out", "odom_rate_hz"),
+    "task_allocator": (*_SCENARIO, "state", "until_done", *vars(_SETTINGS)),
+    "path_planner": (*_SCENARIO, "router"),
+    "conflict_arbiter": (*_SCENARIO, "rule", "router"),
+    "fleet_executor": (*_SCENARIO, "state", "cells_ahead"),
+    "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
+    SIMULATOR: (*_SCENARIO, "seed", "speed", "out", "odom_rate_hz"),
     "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
     "vda5050_driver": (*_DRIVER, *_VDA),
     "mujoco_simulator": (
-        *("scenario", "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
+        *(*_SCENARIO, "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
         *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw"),
     ),
-    "vda5050_simulator": ("scenario", "speed", *_VDA),
+    "vda5050_simulator": (*_SCENARIO, "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")
 _MAY_BE_ZERO = ("seconds", "evaluations", "seed", "pose_noise_m", "latency_s", "reaction_s")
@@ -151,6 +154,12 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
     from rmfs_fleet.formats.scenario import default_scenario_path
 
     return Path(values.get("scenario") or default_scenario_path())
+
+
+def scenario_of(values: Mapping[str, Any]) -> Scenario:
+    from rmfs_fleet.formats.scenario import load_scenario
+
+    return load_scenario(scenario_path_of(values), values.get("tasks"))
 
 
 def state_of(values: Mapping[str, Any]) -> Path | None:

@@ -4,13 +4,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from rmfs_fleet.formats.scenario import load_scenario
 from rmfs_fleet.journal.database import Database
 from rmfs_fleet.journal.floor import FloorJournal
 from rmfs_fleet.journal.tasks import TaskJournal
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Disturbances, Scenario
-from rmfs_fleet.nodes.parameters import BROKER, PARAMETERS, parse, scenario_path_of, settings_of
+from rmfs_fleet.nodes.parameters import (
+    BROKER,
+    PARAMETERS,
+    parse,
+    scenario_of,
+    scenario_path_of,
+    settings_of,
+)
 from rmfs_fleet.nodes.rigs import GRID, Rig
 from rmfs_fleet.robots.vda5050.broker import broker_of
 
@@ -23,7 +29,7 @@ def preflight(values: Mapping[str, object], rig: Rig) -> Scenario:
     if "broker" in rig.parameters and not rig.simulator:
         broker_of(*(str(parsed.get(name, PARAMETERS[name].default)) for name in BROKER))
     path = scenario_path_of(parsed)
-    scenario = load_scenario(path)
+    scenario = scenario_of(parsed)
     if rig.simulator and rig != GRID and scenario.disturbances != Disturbances():
         raise InputError(f"{path}, disturbances: only --robots grid simulates these; remove them")
     if rig.robots == "mujoco" and scenario.battery:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from rmfs_fleet.execution.errors import RunError
 from rmfs_fleet.formats.record import read_run
 from rmfs_fleet.model.plan import Run
-from rmfs_fleet.msg import Assignment, Progress
+from rmfs_fleet.msg import Progress
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.client import connect
 from rmfs_fleet.nodes.parameters import Value
@@ -37,11 +37,10 @@ def run_nodes(
         os.environ.update(LOCAL_ONLY)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-")))
-        record, plans = folder / "run.json", list[Assignment]()
+        record = folder / "run.json"
         values = {**values, **rig.start_helpers(stack), "out": str(record) if values["out"] else ""}
         client = stack.enter_context(connect(namespace))
         client.listen(topics.PROGRESS, listeners.on_progress)
-        client.listen(topics.ASSIGNMENT, plans.append)
         supervisor = Supervisor(folder, namespace, bool(rig.simulator))
         stack.callback(supervisor.stop)
         has_own_clock = rig.simulator not in ("", rig.driver)
@@ -61,4 +60,4 @@ def run_nodes(
         if values["out"] and not (run or left_undone):
             left_undone = f"{rig.driver} was stopped before the run was complete"
         remark = supervisor.last_words(rig.simulator) if has_own_clock and not left_undone else ""
-        return Ending(run, left_undone, plans[0].objectives.max_time_s if plans else None, remark)
+        return Ending(run, left_undone, remark)

@@ -11,11 +11,10 @@ _LISTED = 20
 
 
 class Ending(NamedTuple):
-    """`planned_s` is the makespan of the first plan, and `remark` is the simulator's own word."""
+    """`remark` is the simulator's own word."""
 
     run: Run | None
     left_undone: str
-    planned_s: float | None = None
     remark: str = ""
 
 

@@ -23,3 +23,12 @@ def draw_routes(scenario: Scenario, run: Run, path: str | Path) -> None:
 
     with atomic_write(path) as file:
         save_route_figure(scenario, run, file, file_format)
+
+
+def draw_floor(scenario: Scenario, path: str | Path) -> None:
+    """Draw the floor and the AGVs' homes, with axes in cells and in the map frame."""
+    file_format = picture_format(path)
+    from rmfs_fleet.reporting._floor_figure import floor_figure
+
+    with atomic_write(path) as file:
+        floor_figure(scenario).savefig(file, format=file_format, dpi=130, bbox_inches="tight")

@@ -13,7 +13,7 @@ from rmfs_fleet.allocation.encoding import random_queues
 from rmfs_fleet.allocation.evaluator import Evaluator
 from rmfs_fleet.allocation.search import Search, SearchOver
 from rmfs_fleet.allocation.warmup import load_allocator
-from rmfs_fleet.generate import generate
+from rmfs_fleet.layout.generate import generate
 from rmfs_fleet.model.plan import Objectives
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings

@@ -44,6 +44,8 @@ def test_the_papers_warehouse_runs_as_planned(scenario_path):
     assert Path("out/paper_36x5.png").read_bytes().startswith(b"\x89PNG")
     for text in ("G1", "G2", "G3", "G4", "out/paper_36x5.json", "out/paper_36x5.png"):
         assert text in result.stdout
+    assert result.stdout.endswith("Report: out/paper_36x5.html\n")
+    assert read_run("out/paper_36x5.json").front[0] == read_run("out/paper_36x5.json").objectives
     assert "Driving" in result.stderr
 
 
@@ -62,8 +64,9 @@ def test_the_exact_allocators_own_routes_are_driven():
 
 
 def test_no_tasks_is_a_run_of_no_time():
-    Path("idle.yaml").write_text(NO_WAY_PAST.replace("{id: t, pod: [0, 0]}", ""))
-    run(*SIM, "idle.yaml")
+    Path("idle.yaml").write_text(NO_WAY_PAST)
+    Path("none.csv").write_text("id,x,y\n")
+    run(*SIM, "idle.yaml", "--tasks", "none.csv")
     assert read_run("out/idle.json").objectives == (0, 0, 0, 0)
 
 

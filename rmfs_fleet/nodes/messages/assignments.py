@@ -22,8 +22,12 @@ def encode_candidate(candidate: Candidate) -> msg.Assignment:
     )
 
 
+def decode_objectives(message: msg.Assignment) -> Objectives:
+    return Objectives(*(getattr(message.objectives, name) for name in Objectives._fields))
+
+
 def decode_assignment(message: msg.Assignment) -> Assignment:
-    objectives = Objectives(*(getattr(message.objectives, name) for name in Objectives._fields))
+    objectives = decode_objectives(message)
     return Assignment(
         {queue.agv: tuple(queue.tasks) for queue in message.queues},
         {choice.task: decode_cell(choice.station) for choice in message.stations},

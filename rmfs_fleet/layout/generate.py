@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections.abc import Sequence
 
 from rmfs_fleet.formats import limits
 from rmfs_fleet.model.errors import InputError
@@ -27,15 +28,15 @@ def generate(
 
     By default each column of blocks has one station. No pod is wanted twice until all have been.
     """
-    _require_within("blocks across", blocks_across, 1, limits.CELLS)
-    _require_within("blocks down", blocks_down, 1, limits.CELLS)
-    _require_within("AGVs", agvs, 1, limits.AGVS)
-    _require_within("tasks", tasks, 0, limits.TASKS)
-    _require_within("seed", seed, 0, 2**32 - 1)
+    require_within("blocks across", blocks_across, 1, limits.CELLS)
+    require_within("blocks down", blocks_down, 1, limits.CELLS)
+    require_within("AGVs", agvs, 1, limits.AGVS)
+    require_within("tasks", tasks, 0, limits.TASKS)
+    require_within("seed", seed, 0, 2**32 - 1)
     # A lone column of blocks keeps its cross-aisle, or it would cut the floor in two.
     width = max(blocks_across * _BLOCK_PITCH - _CROSS_AISLE, _BLOCK_PITCH)
     stations = blocks_across if stations is None else stations
-    _require_within(f"stations on a floor {width} cells wide", stations, 1, width)
+    require_within(f"stations on a floor {width} cells wide", stations, 1, width)
     first_home_row = 2 + blocks_down * (_BLOCK_DEPTH + 1)
     homes = _homes(agvs, width, first_home_row)
     height = homes[-1][1] + 1
@@ -51,11 +52,11 @@ def generate(
     return Scenario(
         warehouse,
         tuple(Agv(f"agv{n}", home) for n, home in enumerate(homes, 1)),
-        tuple(Task(f"t{n}", pod) for n, pod in enumerate(_wanted_pods(warehouse, tasks, seed), 1)),
+        random_tasks(warehouse.pods, tasks, seed),
     )
 
 
-def _require_within(name: str, value: int, least: int, most: int) -> None:
+def require_within(name: str, value: int, least: int, most: int) -> None:
     if not least <= value <= most:
         raise InputError(f"{name} must be from {least} to {most:,}, not {value}")
 
@@ -87,9 +88,10 @@ def _homes(agvs: int, width: int, first_row: int) -> list[Cell]:
     return homes
 
 
-def _wanted_pods(warehouse: Warehouse, tasks: int, seed: int) -> list[Cell]:
+def random_tasks(pods: Sequence[Cell], tasks: int, seed: int) -> tuple[Task, ...]:
+    """No pod is wanted twice until all have been."""
     generator = random.Random(seed)
     wanted: list[Cell] = []
     while len(wanted) < tasks:
-        wanted += generator.sample(warehouse.pods, min(tasks - len(wanted), len(warehouse.pods)))
-    return wanted
+        wanted += generator.sample(pods, min(tasks - len(wanted), len(pods)))
+    return tuple(Task(f"t{number}", pod) for number, pod in enumerate(wanted, 1))

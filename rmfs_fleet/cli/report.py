@@ -1,0 +1,41 @@
+"""`rmfs-fleet report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.planning import inputs_of, require_outputs
+from rmfs_fleet.model.errors import InputError
+
+
+def report(
+    scenario_path: options.ScenarioPath,
+    run_path: options.RunPath,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="PAGE", help="By default beside the record. A .gif is an animation."),
+    ] = None,
+    tasks: options.Tasks = None,
+) -> None:
+    """Write one page that replays and explains a run, and works offline."""
+    from rmfs_fleet.formats.record import read_run
+    from rmfs_fleet.formats.scenario import load_scenario
+    from rmfs_fleet.reporting.activities import require_of
+    from rmfs_fleet.reporting.animation import write_animation
+    from rmfs_fleet.reporting.page import write_page
+
+    out = out or run_path.with_suffix(".html")
+    require_outputs(inputs_of(scenario_path, tasks) | {"the record": run_path}, {"--out": out})
+    scenario, run = load_scenario(scenario_path, tasks), read_run(run_path)
+    try:
+        require_of(scenario, run)
+    except InputError as error:
+        raise InputError(f"{run_path} is no run of {scenario_path}: {error}") from error
+    if out.suffix.lower() == ".gif":
+        write_animation(out, scenario, run)
+        display.say(f"Animation: {out}")
+    else:
+        write_page(out, scenario, run, scenario_path.stem)
+        display.say(f"Report: {out}")

@@ -1,0 +1,1 @@
+"""Making warehouses: the paper's at any size, or a map furnished with what it lacks."""

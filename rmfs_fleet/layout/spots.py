@@ -1,0 +1,123 @@
+"""Finding cells in which an AGV can stand for good, and cut nothing off."""
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import ndimage
+
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
+
+_SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1))
+_RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0))
+# What a cell costs beyond its distance from where one is wanted, in cells.
+_IN_THE_OPEN, _BESIDE_A_POD, _IN_A_CORNER, _NEAR_A_STATION = 25, 50, 10, 200
+_STATION_ROOM = 2
+
+
+class Spots:
+    """The arrays have a frame of wall, so [x, y] is at `[y + 1, x + 1]`.
+
+    `is_open` marks the largest part of the floor that a loaded AGV can cross, less what is taken.
+    """
+
+    def __init__(self, warehouse: Warehouse, homes: Sequence[Cell] = ()) -> None:
+        flat = np.frombuffer("".join(warehouse.rows).encode(), "S1").astype("U1")
+        self.letters = np.pad(flat.reshape(warehouse.height, -1), 1, constant_values=WALL)
+        parts, _ = ndimage.label(~np.isin(self.letters, [WALL, POD]))
+        sizes = np.bincount(parts.ravel(), minlength=2).astype(float)
+        # A part that has a station or a home is the one that is meant, whatever its size.
+        sizes[np.unique(parts[self.letters == STATION])] += parts.size
+        sizes[[parts[y + 1, x + 1] for x, y in homes]] += parts.size
+        self.is_open = parts == 1 + sizes[1:].argmax()
+        self._needs_a_way = np.isin(self.letters, [POD, STATION, CHARGER])
+        for x, y in homes:
+            self._take(x + 1, y + 1)
+        self.is_open &= ~np.isin(self.letters, [STATION, CHARGER])
+
+    def spread(self, count: int, what: str, letter: str = FLOOR) -> list[Cell]:
+        """One for each of `count` equal parts of the floor, along its walls if possible."""
+        points = np.argwhere(self.is_open)
+        if count > len(points):
+            raise InputError(f"the floor has no room for {count:,} {what}")
+        costs = self._costs()
+        found = [
+            self._best(part, costs[tuple(part.T)] + np.hypot(*(part - part.mean(axis=0)).T), 1)
+            for part in _equal_parts(points, count)
+        ]
+        cells = [cell for part in found for cell in part]
+        cells += self.near(cells, count - len(cells), what)
+        for x, y in cells:
+            self.letters[y + 1, x + 1] = letter
+        return cells
+
+    def near(self, others: Sequence[Cell], count: int, what: str) -> list[Cell]:
+        if not count:
+            return []
+        is_far = np.ones_like(self.is_open)
+        for x, y in others:
+            is_far[y + 1, x + 1] = False
+        costs = self._costs() + ndimage.distance_transform_edt(is_far)
+        cells = self._best(np.argwhere(self.is_open), costs[self.is_open], count)
+        if (missing := count - len(cells)) > 0:
+            raise InputError(f"the floor has no room for the last {missing:,} of those {what}")
+        return cells
+
+    def _costs(self) -> NDArray[Any]:
+        def beside(letter: str) -> Any:
+            return sum(np.roll(self.letters == letter, side, (0, 1)).astype(int) for side in _SIDES)
+
+        walls = beside(WALL)
+        by_a_station = ndimage.maximum_filter(self.letters == STATION, 2 * _STATION_ROOM + 1)
+        costs = _IN_THE_OPEN * (walls == 0) + _IN_A_CORNER * (walls > 1) * walls
+        return np.asarray(
+            costs + _BESIDE_A_POD * (beside(POD) > 0) + _NEAR_A_STATION * by_a_station
+        )
+
+    def _best(self, points: NDArray[Any], costs: NDArray[Any], count: int) -> list[Cell]:
+        cells: list[Cell] = []
+        for index in np.argsort(costs, kind="stable"):
+            y, x = points[index].tolist()
+            if self.is_open[y, x] and self._cuts_nothing_off(x, y):
+                self._take(x, y)
+                cells.append((x - 1, y - 1))
+                if len(cells) == count:
+                    break
+        return cells
+
+    def _take(self, x: int, y: int) -> None:
+        self.is_open[y, x], self._needs_a_way[y, x] = False, True
+
+    def _cuts_nothing_off(self, x: int, y: int) -> bool:
+        """Its open sides are joined round it, and each neighbour keeps another way in."""
+        ring = [bool(self.is_open[y + dy, x + dx]) for dx, dy in _RING]
+        joins = sum(all(ring[side : side + 3]) for side in range(0, 8, 2))
+        if sum(ring[:8:2]) - min(joins, 3) != 1:
+            return False
+        return all(
+            sum(self.is_open[b, a] for a, b in _sides_of(*near)) > 1
+            for near in _sides_of(x, y)
+            if self._needs_a_way[near[1], near[0]]
+        )
+
+
+def _sides_of(x: int, y: int) -> Iterable[Cell]:
+    return ((x + dx, y + dy) for dx, dy in _SIDES)
+
+
+def _equal_parts(points: NDArray[Any], count: int) -> list[NDArray[Any]]:
+    """Halve along the longer side, again and again."""
+    if count <= 1:
+        return [points] * count
+    points = points[np.argsort(points[:, np.ptp(points, axis=0).argmax()], kind="stable")]
+    shares = (0, count // 2, count)
+    return [
+        part
+        for start, end in pairwise(shares)
+        for part in _equal_parts(
+            points[len(points) * start // count : len(points) * end // count], end - start
+        )
+    ]

@@ -1,0 +1,63 @@
+"""The drawing behind `draw_floor`."""
+
+import numpy as np
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, WALL
+
+_AREAS = {FLOOR: ("floor", "#fbfaf7"), WALL: ("wall", "#52606d"), POD: ("pod", "#e6c88a")}
+_LONGEST_SIDE_IN = 11.0
+
+
+def floor_figure(scenario: Scenario) -> Figure:
+    warehouse = scenario.warehouse
+    cell_in = min(0.5, _LONGEST_SIDE_IN / max(warehouse.width, warehouse.height))
+    figure = Figure(figsize=(max(2, warehouse.width * cell_in), max(1, warehouse.height * cell_in)))
+    axes = figure.add_axes((0, 0, 1, 1))
+    colours = np.tile(to_rgb(_AREAS[FLOOR][1]), (256, 1))
+    for letter, (_, colour) in _AREAS.items():
+        colours[ord(letter)] = to_rgb(colour)
+    letters = np.frombuffer("".join(warehouse.rows).encode(), np.uint8)
+    axes.imshow(colours[letters.reshape(warehouse.height, -1)], interpolation="nearest")
+    spots = (
+        ("station", warehouse.stations, "s", "#d55e00"),
+        ("charger", warehouse.cells_of(CHARGER), "^", "#009e73"),
+        ("AGV's home", [agv.home for agv in scenario.agvs], "o", "#0072b2"),
+    )
+    size = max(6, 0.8 * 72 * cell_in) ** 2
+    marks = [
+        axes.scatter(
+            [x for x, _ in cells],
+            [y for _, y in cells],
+            size,
+            colour,
+            marker=marker,
+            label=name,
+            clip_on=False,
+        )
+        for name, cells, marker, colour in spots
+        if cells
+    ]
+    areas = [Patch(color=colour, label=name) for name, colour in list(_AREAS.values())[1:]]
+    axes.legend(
+        handles=[*areas, *marks],
+        loc="upper center",
+        ncols=5,
+        frameon=False,
+        bbox_to_anchor=(0.5, -0.6 / figure.get_figheight()),
+        markerscale=8 / size**0.5,
+    )
+    axes.set(xlabel="x, in cells", ylabel="y, in cells")
+    (left, top), metres = warehouse.centre((0, 0)), warehouse.cell_m
+    above = axes.secondary_xaxis(
+        "top", (lambda x: left + np.multiply(x, metres), lambda m: np.subtract(m, left) / metres)
+    )
+    beside = axes.secondary_yaxis(
+        "right", (lambda y: top - np.multiply(y, metres), lambda m: np.subtract(top, m) / metres)
+    )
+    above.set_xlabel("x in the map frame, m")
+    beside.set_ylabel("y in the map frame, m")
+    return figure

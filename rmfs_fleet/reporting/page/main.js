@@ -1,0 +1,58 @@
+
+// Joining the parts to the page's controls.
+
+function detailsOf(agv, tick) {
+  const [job, whole] = [agv.jobAt(tick), Math.min(Math.floor(tick), agv.cells.length - 1)];
+  const battery = content.battery ? `${Math.round((100 * agv.energy.left[whole]) / content.battery.capacity_j)}%` : "not modelled";
+  return [
+    ["Doing", ACTIVITIES[agv.doing[whole] ?? 0][0]],
+    ["Cell", nameOf(agv.cellAt(tick))],
+    ["Task", job ? `${job.task}, pod ${nameOf(job.pod)}` : "none left"],
+    ["Battery", battery],
+    ["Used", amount(agv.energy.used[whole], "J")],
+  ];
+}
+
+let moveCursor = () => {};
+let shownDetails = "";
+
+function showMoment({ tick, chosen, isPlaying }) {
+  byId("play").textContent = isPlaying ? "Pause" : "Play";
+  byId("scrub").value = tick;
+  byId("clock").value = `${timeOf(tick)} of ${timeOf(LAST_TICK)}`;
+  moveCursor(tick);
+  const details = chosen ? detailsOf(chosen, tick) : [];
+  const text = JSON.stringify([chosen?.id, details]);
+  if (text === shownDetails) return;
+  shownDetails = text;
+  byId("chosen").value = agvs.indexOf(chosen);
+  fillList(byId("details"), details);
+}
+
+document.title = byId("title").textContent = content.title;
+byId("summary").textContent = content.summary;
+fillList(byId("figures"), content.figures);
+byId("faults").hidden = !content.faults.length;
+for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
+agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
+fillTimelineKey();
+fillStations();
+
+const replay = new Replay(byId("floor"), showMoment);
+fillConflicts(replay);
+byId("scrub").max = LAST_TICK;
+byId("scrub").oninput = ({ target }) => replay.seek(Number(target.value));
+byId("play").onclick = () => replay.toggle();
+byId("chosen").onchange = ({ target }) => replay.choose(agvs[target.value]);
+byId("zoom-in").onclick = () => replay.move((view) => view.zoom(1.6));
+byId("zoom-out").onclick = () => replay.move((view) => view.zoom(1 / 1.6));
+
+function layOut() {
+  moveCursor = drawTimeline(replay);
+  drawHeat();
+  drawFront();
+  drawThroughput();
+  replay.resize();
+}
+layOut();
+addEventListener("resize", layOut);
