@@ -51,6 +51,7 @@ def floor_figure(scenario: Scenario) -> Figure:
         markerscale=8 / size**0.5,
     )
     axes.set(xlabel="x, in cells", ylabel="y, in cells")
+    axes.locator_params(integer=True)
     (left, top), metres = warehouse.centre((0, 0)), warehouse.cell_m
     above = axes.secondary_xaxis(
         "top", (lambda x: left + np.multiply(x, metres), lambda m: np.subtract(m, left) / metres)

@@ -55,7 +55,7 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "front": run.front,
         "conflicts": [
             [c.tick, c.kind.name.lower().replace("_", "-"), c.cell, c.order, c.wasted_j, c.saved_j]
-            for c in run.conflicts
+            for c in sorted(run.conflicts, key=lambda conflict: conflict.tick)
         ],
     }
 
