@@ -37,6 +37,7 @@ system-packages:
 compile: $(INSTALLED)
 	$(BIN)/python -m compileall -q rmfs_fleet
 	$(BIN)/python -c 'from rmfs_fleet.allocation.warmup import load_allocator; load_allocator("memetic")'
+	$(BIN)/python -c 'from rmfs_fleet.replanning.warmup import load_live_kernels; load_live_kernels()'
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -m slow

@@ -4,6 +4,6 @@ uint64 id           # Names this question. The Priority that answers it has the 
 int64 tick          # When the newcomer sets off.
 string newcomer     # The id of the AGV that sets off.
 Meeting[] meetings  # One for each rival.
-Booking[] bookings  # The whole fleet's traffic, with the newcomer giving way to everyone.
+Bookings bookings   # The whole fleet's traffic, with the newcomer giving way to everyone.
 int64 clearance     # The ticks that the planner keeps between two AGVs in one cell.
 Cell[] closed       # The cells that no route may use for now.

@@ -19,23 +19,27 @@ Record = Any
 """One element of a structured array. Kernels read and write its fields as attributes."""
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_KERNEL_CONSTANTS = ("model", "routing", "arbitration")
-_DEFINES_KERNEL = re.compile(rb"^@(kernel|inlined|merged|entry)$|^def kernel", re.MULTILINE)
+# Kernels take constants from these files, and any kernel may call those of these packages.
+_SHARED_FILES = ("compiled.py", "model/conflict.py", "model/scenario.py", "model/settings.py")
+_SHARED_PACKAGES = ("routing", "arbitration")
+_DEFINES_KERNEL = re.compile(rb"^@(kernel|inlined|merged|entry)$", re.MULTILINE)
 
 
 @cache
-def cache_folder() -> Path:
-    """A folder for this version of the kernels.
+def cache_folder(package: str = "routing") -> Path:
+    """A folder for this version of one package's kernels.
 
     Numba notices a change only in a function's own file, not in the files of those it calls,
     so the folder is named after all of them.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
-    package = Path(__file__).parent
-    for source in sorted(package.rglob("*.py")):
-        text = source.read_bytes()
-        if source.parent.name in _KERNEL_CONSTANTS or _DEFINES_KERNEL.search(text):
-            digest.update(text)
+    digest, home = hashlib.sha256(numba.__version__.encode()), Path(__file__).parent
+    sources = {home / name for name in _SHARED_FILES}
+    for name in _SHARED_PACKAGES:
+        sources.update((home / name).glob("*.py"))
+    own = (home / package).rglob("*.py")
+    sources.update(source for source in own if _DEFINES_KERNEL.search(source.read_bytes()))
+    for source in sorted(sources):
+        digest.update(source.read_bytes())
     root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME")
     folder = Path(root or os.path.expanduser("~/.cache"), "rmfs_fleet", digest.hexdigest()[:16])  # noqa: PTH111
     try:
@@ -77,12 +81,16 @@ class _Locator(caching.UserProvidedCacheLocator):  # type: ignore[misc]
     Numba would tell files apart by path and date, and compile anew for each install.
     """
 
+    package: str
+
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator":
-        return cls(function, file)
+        locator = cls(function, file)
+        locator.package = function.__module__.split(".")[1]
+        return locator
 
     def get_cache_path(self) -> str:
-        return str(cache_folder())
+        return str(cache_folder(self.package))
 
     def get_source_stamp(self) -> int:
         return 0

@@ -4,6 +4,7 @@ import csv
 import json
 import os
 import pty
+import shutil
 import signal
 import subprocess
 import sys
@@ -46,6 +47,12 @@ def imports_of(*arguments):
 def test_help_lists_the_commands_and_loads_nothing_heavy():
     assert {"sim", "plan", "check", "generate"} <= set(cli("--help").stdout.split())
     assert not imports_of("--help") & {"numpy", "numba", "pydantic", "matplotlib", "rclpy"}
+
+
+def test_no_output_replaces_a_file_that_the_scenario_names(format_1, tmp_path):
+    shutil.copytree(format_1, tmp_path, dirs_exist_ok=True)
+    result = cli("plan", tmp_path / "split.yaml", "--front", tmp_path / "split_tasks.csv")
+    assert_refused(result, 2, "would overwrite the scenario's tasks")
 
 
 def test_version():

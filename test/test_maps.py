@@ -106,12 +106,18 @@ def test_a_drawn_plan_is_the_same_from_csv_and_xlsx(tmp_path):
     book = openpyxl.Workbook()
     for row in cells:
         book.active.append(row)
+    book.active["A5"] = "W"
+    book.active.merge_cells("A5:C5")
+    cells.append(["W"] * 3)
     book.save(tmp_path / "plan.xlsx")
     text = "\r\n".join(";".join(cell or "" for cell in row) for row in cells)
     (tmp_path / "plan.csv").write_text(text, "utf-16")
     for name in ("plan.xlsx", "plan.csv"):
         floor = read_map(tmp_path / name, 1)
-        assert (floor.warehouse.rows, floor.homes) == (("@S.@", "....", ".P..", "C..."), ((2, 2),))
+        assert (floor.warehouse.rows, floor.homes) == (
+            ("@S.@", "....", ".P..", "C...", "@@@."),
+            ((2, 2),),
+        )
     (tmp_path / "plan.csv").write_text("P,S\n.,door\n")
     with pytest.raises(InputError, match="line 2, column 2: 'door' is none of the letters"):
         read_map(tmp_path / "plan.csv", 1)

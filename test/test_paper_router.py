@@ -1,6 +1,7 @@
 """Algorithms 2 and 3 of the paper: the retreat out of an aisle, and routes that are valid."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,13 +11,14 @@ from warehouses import assigned, drawn, random_assignment, random_scenario
 from rmfs_fleet.api import InputError, NoPlanError, Settings, allocate, audit, route
 from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.formats.scenario import default_scenario_path
-from rmfs_fleet.model.conflict import Booking, Stop, StopKind
+from rmfs_fleet.model.conflict import Bookings, StopKind
 from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.planner import Planner
 from rmfs_fleet.planning.turns import ASK
-from rmfs_fleet.routing.bookings import read_booking, write_bookings
+from rmfs_fleet.routing.bookings import read_bookings, write_bookings
+from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
 
 SHIPPED = sorted(path.stem for path in default_scenario_path().parent.glob("*.yaml"))
 AISLE = """
@@ -34,20 +36,33 @@ LANE = tuple((x, 1) for x in range(9))
 FIGURE_5_B = [(8, 1), (7, 1), (6, 1), (5, 1), (4, 1), (3, 1), (3, 0)]
 
 
-def booking(path):
-    """That of an AGV which is on `path[tick]` and then at home."""
-    ticks = [tick for tick, cell in enumerate(path) if tick == 0 or cell != path[tick - 1]]
-    home = Stop(StopKind.HOME, path[-1], 0, ticks[-1])
-    return Booking("", tuple(path[tick] for tick in ticks), tuple(ticks), 0, (home,))
+def bookings(paths, width):
+    """Those of AGVs which are on `path[tick]` and then at home."""
+    ticks = [[t for t, cell in enumerate(path) if t == 0 or cell != path[t - 1]] for path in paths]
+    cells = [
+        [y * width + x for x, y in (path[t] for t in each)]
+        for path, each in zip(paths, ticks, strict=True)
+    ]
+    stops = np.zeros((len(paths), MOST_STOPS), dtype=STOP)
+    stops[:, 0] = [(StopKind.HOME, a[-1], 0, b[-1]) for a, b in zip(cells, ticks, strict=True)]
+    ones = np.ones(len(paths), dtype=np.int64)
+    return Bookings(
+        np.array(list(map(len, ticks))), np.hstack(cells), np.hstack(ticks), ones - 1, ones, stops
+    )
 
 
 def down_the_lane(grid, *others, router="paper"):
-    """The booking of an AGV from one end of the lane to the other, around the others' paths."""
+    """The route of an AGV from one end of the lane to the other, around the others' paths."""
     fleet = Fleet(drawn(grid, [LANE[-1], *(path[-1] for path in others)], []), router)
     fleet.start(np.array([]), np.zeros(1 + len(others)), {}, {})
-    write_bookings(fleet.traffic, [booking(path) for path in ([LANE[0]], *others)], 0)
+    floor = fleet.traffic.floor
+    write_bookings(fleet.traffic, bookings([[LANE[0]], *others], floor.width), 0)
     fleet.take_turns(ASK, 1)
-    return read_booking(fleet.traffic, 0, "a")
+    booked = read_bookings(fleet.traffic)
+    cells, arrivals = (
+        column[: booked.visits[0]].tolist() for column in (booked.cells, booked.arrivals)
+    )
+    return SimpleNamespace(cells=tuple(map(floor.cell, cells)), arrivals=tuple(arrivals))
 
 
 def lost_ticks(booked):

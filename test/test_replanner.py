@@ -17,19 +17,19 @@ def settle(questions, order):
 def test_routes_change_only_when_a_recalled_agv_has_stopped_in_their_way():
     planner = Replanner(drawn("..... .....", [(0, 0), (4, 1)], []))
 
-    def way_of_a(view_id, plan, waiting, granted_to_b):
+    def ways(view_id, plan, waiting, granted_to_b):
         a = AgvView(AgvState("a", 0, (0, 0)), waiting=waiting)
         b = AgvView(AgvState("b", 0, (2, 0)), granted_to_b)
         view = FleetView(view_id, 0, (a, b), plan, is_live=True)
         questions = planner.answer(Missions(view, Clearance(), (Mission(target=(4, 0)), Mission())))
         with pytest.raises(StopIteration) as done:
             settle(questions, "ba")
-        return [step.cell for route in done.value.value.routes[:1] for step in route.steps]
+        return [step.cell for route in done.value.value.routes for step in route.steps]
 
     aside = (Step(StepKind.MOVE, (2, 1), 0),)
-    assert way_of_a(1, 0, 0, aside) == [(1, 0), (2, 0), (3, 0), (4, 0)]
-    assert way_of_a(2, 1, 4, aside) == []
-    assert (2, 1) in way_of_a(3, 1, 4, ())
+    assert ways(1, 0, 0, aside) == [(1, 0), (2, 0), (3, 0), (4, 0)]
+    assert ways(2, 1, 4, aside) == []
+    assert (2, 1) in ways(3, 1, 4, ())
 
 
 def test_no_route_slips_through_a_granted_cell_before_its_holder_gets_there():

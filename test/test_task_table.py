@@ -28,6 +28,7 @@ def tasks_of(format_1, tmp_path):
     [
         "id,x,y,at_s\n007,3,2,1.5",
         "id,x,y,at_s\r\n007,3.0,2.0,1.5\r\n",
+        '"Week 3" orders\r\r\nid,x,y,At (s)\r\r\n007,3,2,1.5\r\r\n',
         "id;x;y;at_s\n007;3;2;1,5\n",
         "id\tx\ty\tat_s\n007\t3\t2\t1.5\n",
         'At S, Y , X, ID, Note\n"1.5", 2, 3, "007", "first, please"\n',
@@ -56,6 +57,9 @@ def test_a_header_alone_means_no_tasks(tasks_of):
         ("id,x,y\nt,1,0\n", "line 2, x and y: task t is on no pod"),
         ("id,x,y\nt,0,0\nt,0,0\n", "line 3, id: duplicate id 't'"),
         ("id,x,y\na,0,0\nb,3,2\nTotal,3,2\n", "line 4, id: this looks like a row of totals"),
+        ("id,x,y,at_s,\nt,0,0,1,5\n", "line 2: has 5 values under 4 column names"),
+        ("id,x,y,station\n", "line 1: unknown column 'station'; use station_x and station_y"),
+        ("id\tx\ty\tat_s\nt\t0\t0\t1.200\nu\t0\t0\t0,5\n", "line 2, at_s: '1.200' is ambiguous"),
         ("id,x,y,at_s\nt,0,0,1,5\n", "line 2: has 5 values under 4 column names"),
         ("id;x;y;at_s\nt;0;0;1.200\n", "line 2, at_s: '1.200' is ambiguous; write 1200 or 1.2000"),
         ('id,x,y,note\nt,0,0,"open\nu,0,0,\n', "line 2: is not valid CSV"),
@@ -108,6 +112,8 @@ def test_a_workbook_gives_the_same_tasks(from_workbook):
     assert from_workbook([["Read me"]], rows) == (Task("007", (3, 2), at_s=1.5), Task("no", (0, 0)))
     with pytest.raises(InputError, match="sheet Day 0, row 7, x and y: task t is on no pod"):
         from_workbook([*rows, [0, "t", 1]])
+    with pytest.raises(InputError, match=r"row 7, at_s: .*no saved result"):
+        from_workbook([*rows, [0, "t", 0, "=D4+60"]])
     with pytest.raises(InputError, match="'Day 0' and 'Day 1' both hold tasks"):
         from_workbook(rows, rows)
 

@@ -187,11 +187,14 @@ def test_a_priority_or_a_conflict_about_other_agvs_is_refused():
     planner, conflict = planner_at(scenario, assigned(a="1", b="2"))
     with pytest.raises(InputError, match="no order of the AGVs"):
         planner.apply(Priority(("a", "a")))
-    off_the_floor = replace(conflict.bookings[0], cells=((99, 99),), arrivals=(0,))
-    with pytest.raises(InputError, match="booking of a does not fit"):
-        Arbiter(scenario, "energy").decide(
-            replace(conflict, bookings=(off_the_floor, conflict.bookings[1]))
-        )
+    booked = conflict.bookings
+    for wrong in (
+        {"cells": booked.cells + 99},
+        {"visits": booked.visits + 1},
+        {"stop_counts": booked.stop_counts - 1},
+    ):
+        with pytest.raises(InputError, match="bookings do not fit"):
+            Arbiter(scenario, "energy").decide(replace(conflict, bookings=replace(booked, **wrong)))
 
 
 def test_batteries_are_refused_rather_than_ignored():

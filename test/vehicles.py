@@ -95,8 +95,7 @@ class Plant(ExitStack):
                 self.master.set_link_trouble(news.trouble)
         if report := self.master.act(self.now_s):
             command = self.managers.answer(report)
-            plan = self.managers.planner.routes_for(self.managers.controller.plan)
-            self.master.routes = {route.agv: route for route in plan}
+            self.master.routes = {route.agv: route for route in self.managers.routes}
             self.master.obey(command, self.now_s)
             self.is_finished = command.is_finished
         self._wait_for_the_broker()

@@ -34,7 +34,8 @@ _MOST_SOLO_ATTEMPTS = 16
 class Allocation:
     """The Pareto front in order of makespan, the plan chosen from it, and what the search took.
 
-    Only the exact allocator can prove its front, and it says in `remark` what it did.
+    Only the exact allocator can prove its front, and it says in `remark` what it did. Any other
+    says there why it took longer than its seconds, if it did.
     """
 
     front: tuple[Candidate, ...]
@@ -79,7 +80,8 @@ def allocate(
     search.report(1.0)
     pairs = zip(search.front.solutions, search.front.objectives(), strict=True)
     front = [_candidate(scenario, *pair) for pair in pairs]
-    return _choose(front, search.evaluations, settings, budget)
+    allocation = _choose(front, search.evaluations, settings, budget)
+    return replace(allocation, remark=budget.why_overrun(search.evaluations))
 
 
 def require_suitable(scenario: Scenario, settings: Settings) -> None:

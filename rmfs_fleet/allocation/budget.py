@@ -40,3 +40,11 @@ class Budget:
         if self._evaluations is not None:
             return min(1.0, evaluations / self._evaluations)
         return min(1.0, self.elapsed_s() / self._seconds)
+
+    def why_overrun(self, evaluations: int) -> str:
+        if self._evaluations is not None or self.elapsed_s() <= 1.1 * self._seconds + 0.5:
+            return ""
+        took = f"The search took {self.elapsed_s():.1f} s in place of {self._seconds:g} s"
+        if evaluations > 1:
+            return f"{took}: it ends only between two steps, and those are long at this size."
+        return f"{took}: a first valid plan needs every task's distances, and every route."

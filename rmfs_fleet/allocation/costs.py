@@ -72,7 +72,7 @@ def make_costs(fleet: Fleet) -> Costs:
     tasks["energy_j"] = standing_j + (loaded_j + returning_j) * choices["moves"][:, 0]
     tasks["choices"] = np.maximum(1, (choices["moves"] < UNREACHABLE).sum(axis=1))
     places = place[: len(pods)]
-    near = [np.argsort(row[places], kind="stable")[:_NEAR_TASKS].copy() for row in moves]
+    near = [np.argsort(row.take(places), kind="stable")[:_NEAR_TASKS].copy() for row in moves]
     return Costs(
         place=place.astype(np.uint32),
         moves=moves,

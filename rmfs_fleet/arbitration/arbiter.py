@@ -26,8 +26,6 @@ class Arbiter:
 
     def decide(self, conflict: Conflict) -> Priority:
         group = [*(meeting.rival for meeting in conflict.meetings), conflict.newcomer]
-        if [booking.agv for booking in conflict.bookings] != list(self._numbers):
-            raise InputError("the conflict's bookings are not those of this scenario's AGVs")
         if not len(group) == len(self._numbers.keys() & group) <= MOST_RIVALS + 1:
             raise InputError(f"the conflict's group is not a few distinct AGVs: {group}")
         if not (all(map(self._warehouse.contains, conflict.closed)) and conflict.clearance >= 0):

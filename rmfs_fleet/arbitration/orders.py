@@ -9,7 +9,7 @@ import math
 from rmfs_fleet.arbitration.dispute import Dispute
 from rmfs_fleet.compiled import Array, inlined, kernel, merged
 from rmfs_fleet.routing.booking import NO_DEADLINE, book_route
-from rmfs_fleet.routing.errands import energy_until, rest_of, restore, shelve, traffic_free_cost
+from rmfs_fleet.routing.errands import restore, shelve, traffic_free_cost, waste_of
 from rmfs_fleet.routing.traffic import Traffic
 
 SAME_ENERGY_J = 1e-6
@@ -31,19 +31,11 @@ def newcomer_place(dispute: Dispute, order: Array) -> int:
 
 
 @kernel
-def _waste(traffic: Traffic, agv: int) -> tuple[float, int]:
-    """The energy and ticks that an errand takes beyond those it would with no traffic."""
-    end = rest_of(traffic, agv).begin
-    free_energy, free_end = traffic_free_cost(traffic, agv)
-    return energy_until(traffic, agv, end) - free_energy, end - free_end
-
-
-@kernel
 def group_waste(traffic: Traffic, dispute: Dispute, order: Array, count: int) -> tuple[float, int]:
     """The waste of the first `count` members of an order, as they are routed now."""
     energy, ticks = 0.0, 0
     for place in range(count):
-        more_energy, more_ticks = _waste(traffic, _agv_of(dispute, order[place]))
+        more_energy, more_ticks = waste_of(traffic, _agv_of(dispute, order[place]))
         energy, ticks = energy + more_energy, ticks + more_ticks
     return energy, ticks
 
@@ -67,7 +59,7 @@ def follow_order(
             traffic, agv, _deadline(traffic, agv, limit_j - energy)
         ):
             return math.inf, 0
-        more_energy, more_ticks = _waste(traffic, agv)
+        more_energy, more_ticks = waste_of(traffic, agv)
         energy, ticks = energy + more_energy, ticks + more_ticks
     return energy, ticks
 

@@ -4,6 +4,6 @@ It takes only data from the model. Ticks, energy and the rules of traffic are wo
 here, so that a mistake in the planner cannot hide behind the same mistake in its judge.
 """
 
-from rmfs_fleet.audit._fleet import MAX_FAULTS, audit
+from rmfs_fleet.audit._fleet import MAX_FAULTS, audit, path_faults
 
-__all__ = ["MAX_FAULTS", "audit"]
+__all__ = ["MAX_FAULTS", "audit", "path_faults"]

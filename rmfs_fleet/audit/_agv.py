@@ -29,7 +29,7 @@ class AgvAudit:
         yield from self._home_faults()
         yield from self._job_faults()
         yield from self._charge_faults()
-        yield from self._move_faults()
+        yield from self.move_faults()
         yield from self._energy_faults()
 
     def _fault(self, tick: int, what: str) -> str:
@@ -108,7 +108,7 @@ class AgvAudit:
             else:
                 self._charging[start:end] = [True] * (end - start)
 
-    def _move_faults(self) -> Iterator[str]:
+    def move_faults(self) -> Iterator[str]:
         rules = self._rules
         breakdowns = rules.breakdowns.get(self._route.agv)
         was_vertical: bool | None = None

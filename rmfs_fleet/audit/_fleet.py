@@ -4,14 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
 
 from rmfs_fleet.audit._agv import AgvAudit
 from rmfs_fleet.audit._rules import Rules, fault
 from rmfs_fleet.audit._traffic import traffic_faults
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.warehouse import Cell, Warehouse
 
 MAX_FAULTS = 1000
 # A record may state its objectives in whole seconds and joules.
@@ -23,6 +23,14 @@ def audit(scenario: Scenario, run: Run) -> list[str]:
     withdrawn = set(run.withdrawn)
     tasks = tuple(task for task in scenario.tasks + run.submitted if task.id not in withdrawn)
     return list(islice(_faults(Rules(replace(scenario, tasks=tasks)), run), MAX_FAULTS))
+
+
+def path_faults(warehouse: Warehouse, paths: Sequence[Sequence[Cell]]) -> list[str]:
+    """The faults of bare paths, which serve no tasks and need not end at home."""
+    routes = [Route(str(number), tuple(path)) for number, path in enumerate(paths)]
+    rules = Rules(Scenario(warehouse, (), ()))
+    moves = chain.from_iterable(AgvAudit(rules, route).move_faults() for route in routes)
+    return list(islice(chain(traffic_faults(routes, 0), moves), MAX_FAULTS))
 
 
 def _faults(rules: Rules, run: Run) -> Iterator[str]:

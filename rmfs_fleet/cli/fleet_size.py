@@ -50,7 +50,10 @@ def fleet_size(
     sizes, scenario = _sizes_of(agvs), load_scenario(scenario_path, tasks)
     if not scenario.tasks:
         raise InputError(f"{scenario_path}: has no tasks to serve; give some with --tasks")
-    with_fleet_of(scenario, sizes[-1])
+    try:
+        with_fleet_of(scenario, sizes[-1])
+    except InputError as error:
+        raise InputError(f"{scenario_path}, with {sizes[-1]:,} AGVs: {error}") from error
     table, plot = out / "fleet_size.csv", out / "fleet_size.png"
     require_outputs(inputs_of(scenario_path, tasks), {"the table": table, "the plot": plot})
     with immediate_exit():
@@ -80,11 +83,12 @@ def fleet_size(
         else ("makespan_s", "makespan")
     )
     enough = study.smallest_good_fleet(samples, measure).agvs
-    more = " More may do better still." if enough == samples[-1].agvs else ""
-    display.say(
-        f"The smallest fleet within {study.NEAR_THE_BEST - 1:.0%} of the best {name} "
-        f"has {counted(enough, 'AGV')}.{more}"
-    )
+    edge = {samples[0].agvs: " Fewer may do.", samples[-1].agvs: " More may do better."}
+    if len(samples) > 1:
+        display.say(
+            f"The smallest fleet within {study.NEAR_THE_BEST - 1:.0%} of the best {name} "
+            f"has {counted(enough, 'AGV')}.{edge.get(enough, '')}"
+        )
     study.write_plot(plot, samples, enough)
     display.say(f"Table: {table}")
     display.say(f"Plot: {plot}")

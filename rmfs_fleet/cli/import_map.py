@@ -62,7 +62,7 @@ def import_map(
     wanted = Furniture(
         pods=pods, block=_size_of(block), stations=stations, chargers=chargers, agvs=agvs
     )
-    picture = picture or out.with_name(f"{out.stem}_preview.png")
+    picture = picture or out.parent / f"{out.stem}_preview.png"
     picture_format(picture)
     floor, table = read_map(map_path, cell_m), TaskFile(tasks) if tasks else None
     inputs = {"the map": map_path, "the map's image": floor.image, "--tasks": tasks}
@@ -83,7 +83,11 @@ def import_map(
     if table:
         scenario = table.put_into(scenario)
     usable = usable_pods(scenario)
-    if not table and usable:
+    if not usable:
+        raise InputError(
+            f"{map_path}: no pod can be fetched and brought to a station; see the preview"
+        )
+    if not table:
         scenario = replace(scenario, tasks=generate.random_tasks(usable, random_tasks, seed))
     pods_in_all, stations_in_all = scenario.warehouse.pods, scenario.warehouse.stations
     if walled_in := sorted(set(pods_in_all) - set(usable)):

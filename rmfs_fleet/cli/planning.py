@@ -19,7 +19,10 @@ if TYPE_CHECKING:
 
 
 def inputs_of(scenario: Path, tasks: Path | None) -> dict[str, Path | None]:
-    return {"the scenario": scenario, "--tasks": tasks}
+    from rmfs_fleet.formats.scenario import files_named_by
+
+    named = {f"the scenario's {key}": path for key, path in files_named_by(scenario).items()}
+    return {"the scenario": scenario, "--tasks": tasks, **named}
 
 
 def require_outputs(inputs: Mapping[str, Path | None], outputs: Mapping[str, Path | None]) -> None:

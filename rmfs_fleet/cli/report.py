@@ -26,13 +26,16 @@ def report(
     from rmfs_fleet.reporting.animation import write_animation
     from rmfs_fleet.reporting.page import write_page
 
-    out = out or run_path.with_suffix(".html")
-    require_outputs(inputs_of(scenario_path, tasks) | {"the record": run_path}, {"--out": out})
     scenario, run = load_scenario(scenario_path, tasks), read_run(run_path)
+    out = out or run_path.with_suffix(".html")
+    if out.suffix.lower() not in (".html", ".htm", ".gif"):
+        raise InputError(f"{out}: the name of a report must end in .html or .gif")
+    require_outputs(inputs_of(scenario_path, tasks) | {"the record": run_path}, {"--out": out})
     try:
         require_of(scenario, run)
     except InputError as error:
-        raise InputError(f"{run_path} is no run of {scenario_path}: {error}") from error
+        hint = "if it was made with --tasks, give that too"
+        raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
     if out.suffix.lower() == ".gif":
         write_animation(out, scenario, run)
         display.say(f"Animation: {out}")

@@ -1,7 +1,8 @@
 """The allocator's part in each round, and the requests that it takes."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from rmfs_fleet.dispatch.handout import ranking_s
@@ -11,7 +12,7 @@ from rmfs_fleet.dispatch.shift import Shift
 from rmfs_fleet.dispatch.status import TASKS_LISTED, Status, TaskStatus, agv_status
 from rmfs_fleet.execution.rounds import NO_PLAN, Clearance, FleetView, Missions
 from rmfs_fleet.journal.tasks import Entry, TaskJournal
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Scenario, Task
 
@@ -57,6 +58,15 @@ class Dispatcher:
             return None
         tasks = tuple(entry.task for entry in self.book.open.values())
         return replace(self._scenario, tasks=tasks, battery=None)
+
+    @contextmanager
+    def excusing_no_plan(self, is_live: bool) -> Iterator[None]:
+        """For the first search. A live fleet needs no plan to start from."""
+        try:
+            yield
+        except NoPlanError:
+            if not (is_live or self.needs_live()):
+                raise
 
     def follow(self, assignment: Assignment) -> None:
         self._batch = assignment

@@ -17,7 +17,8 @@ from rmfs_fleet.routing.distances import UNREACHABLE
 URGENCY_S = 3600.0
 """An urgent task counts as this much older. It is finite, so urgent work starves nothing."""
 
-_CANDIDATES = 48
+# The matching grows with these, so in a large fleet the rest wait for a later round.
+_CANDIDATES, _MOST_CANDIDATES, _WORKING_AGVS = 48, 96, 64
 _STEADINESS = 6
 _PLANNED_FAVOUR = 60
 _SHUN_TICKS = 20
@@ -42,6 +43,11 @@ class Handout:
     def give_out(self, this: Round, rows: list[int], last_tasks: Sequence[Task | None]) -> None:
         """Match the AGVs in `rows`, which are free or soon will be."""
         view = this.view
+        working = [number for number in rows if number in this.tasks]
+        later = set(
+            sorted(working, key=lambda number: view.agvs[number].busy_until)[_WORKING_AGVS:]
+        )
+        rows = [number for number in rows if number not in later]
         for number in rows:
             if view.agvs[number].is_stuck and (task := last_tasks[number]):
                 self._shunned[number] = (task.id, view.tick + _SHUN_TICKS)
@@ -68,8 +74,8 @@ class Handout:
 
     def _possible_tasks(self, this: Round, rows: list[int]) -> tuple[list[Entry], Array]:
         """The first few tasks that are not blocked, and each row's moves to them."""
-        wanted = max(_CANDIDATES, 2 * len(rows)) + len(self._planned)
-        candidates = self._candidates(this)
+        wanted = min(_MOST_CANDIDATES, max(_CANDIDATES, 2 * len(rows)) + len(self._planned))
+        candidates = self._candidates(this, rows)
         entries: list[Entry] = []
         tables = [np.empty((len(rows), 0))]
         while batch := list(islice(candidates, wanted - len(entries))):
@@ -79,14 +85,17 @@ class Handout:
             tables.append(moves[:, is_possible])
         return entries, np.hstack(tables)
 
-    def _candidates(self, this: Round) -> Iterator[Entry]:
+    def _candidates(self, this: Round, rows: list[int]) -> Iterator[Entry]:
         """The waiting tasks, one for each free pod: those planned next, then by urgency and age."""
         for number, queue in list(self._planned.items()):
             while queue and (queue[-1] not in this.orders or queue[-1] in this.holders):
                 queue.pop()
             if not queue:
                 del self._planned[number]
-        heads = [this.orders[queue[-1]] for queue in self._planned.values()]
+        free_last = sorted(
+            self._planned.keys() & rows, key=lambda number: (number not in this.tasks, number)
+        )
+        heads = [this.orders[self._planned[number][-1]] for number in free_last]
         ranked = [(ranking_s(each), n, each) for n, each in enumerate(this.orders.values())]
         heapq.heapify(ranked)
         pods = set(this.pods_in_use)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.dispatch.regions import Regions
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.routing.closures import Closures
@@ -34,20 +35,50 @@ class Reach:
         self.chargers = scenario.warehouse.cells_of(CHARGER)
         self._field = lru_cache(1 + _FIELDS_BYTES // (2 * len(self._floor.is_pod)))(self._flood)
         self.trip = lru_cache(_TRIPS_KEPT)(self._trip)
+        self._stations = self._numbers(scenario.warehouse.stations)
+        refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
+        self._refuges = list(map(self._numbers, refuges))
+        self._find_regions()
 
     def avoid(self, obstacles: Set[Cell]) -> None:
         if obstacles != self._closures.cells:
             self._closures.close_only(obstacles)
             self._field.cache_clear()
             self.trip.cache_clear()
+            self._find_regions()
 
-    def moves(self, start: Cell, goal: Cell, is_carrying: bool = False) -> int:
-        return int(self._field(goal, is_carrying)[self._floor.number(start)])
+    def has_way(self, start: Cell, goal: Cell, is_carrying: bool = False) -> bool:
+        return (self._carrying if is_carrying else self._empty).join(start, goal)
+
+    def has_station(self, pod: Cell, station: Cell | None) -> bool:
+        """Whether the pod can be carried to that station, or without one to any."""
+        parts = self._with_station if station is None else self._carrying.beside(station)
+        return not parts.isdisjoint(self._carrying.beside(pod))
+
+    def moves(self, start: Cell, goal: Cell) -> int:
+        return int(self._field(goal, False)[self._floor.number(start)])
 
     def table(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> Array:
         """The moves of an empty AGV: a row for each start, and a column for each goal."""
-        numbers = np.array([self._floor.number(start) for start in starts])
+        numbers = self._numbers(starts)
         return np.array([self._field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
+
+    def nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
+        """The pod's nearest station, and the moves to the farthest that it can be carried to."""
+        moves = self._field(pod, True)[self._stations]
+        nearest = self._floor.cell(self._stations[moves.argmin()])
+        return nearest, int(moves.max(initial=0, where=moves < UNREACHABLE))
+
+    def _numbers(self, cells: Iterable[Cell]) -> Array:
+        width = self._floor.width
+        return np.array([y * width + x for x, y in cells], dtype=np.int64)
+
+    def _find_regions(self) -> None:
+        warehouse, obstacles = self._scenario.warehouse, self._closures.cells
+        self._carrying = self._empty = Regions(warehouse, obstacles, passes_pods=False)
+        if self._scenario.drive_under_pods:
+            self._empty = Regions(warehouse, obstacles, passes_pods=True)
+        self._with_station = frozenset[int]().union(*map(self._carrying.beside, warehouse.stations))
 
     def _flood(self, goal: Cell, is_carrying: bool) -> Array:
         field = np.zeros(len(self._floor.is_pod), dtype=np.uint16)
@@ -56,11 +87,9 @@ class Reach:
         return field
 
     def _trip(self, pod: Cell, station: Cell | None) -> Trip:
-        def nearest(cells: Iterable[Cell], is_carrying: bool = False) -> int:
-            return min((self.moves(cell, pod, is_carrying) for cell in cells), default=UNREACHABLE)
+        def nearest(cells: Array, is_carrying: bool = False) -> int:
+            return int(self._field(pod, is_carrying)[cells].min(initial=UNREACHABLE))
 
-        to_refuge = nearest(self.chargers)
-        if to_refuge == UNREACHABLE:
-            to_refuge = nearest(agv.home for agv in self._scenario.agvs)
-        stations = self._scenario.warehouse.stations if station is None else [station]
-        return Trip(nearest(stations, is_carrying=True), to_refuge * (to_refuge < UNREACHABLE))
+        to_refuge = next((m for m in map(nearest, self._refuges) if m < UNREACHABLE), 0)
+        stations = self._stations if station is None else self._numbers([station])
+        return Trip(nearest(stations, is_carrying=True), to_refuge)

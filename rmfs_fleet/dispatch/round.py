@@ -8,7 +8,6 @@ from rmfs_fleet.execution.rounds import AgvView, FleetView
 from rmfs_fleet.journal.tasks import Entry
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.routing.distances import UNREACHABLE
 
 
 @dataclass
@@ -39,9 +38,9 @@ class Round:
         if task.pod in self.view.obstacles:
             return "its pod's cell is closed, or held by an AGV that is down"
         is_picked = load is Load.RETURNING
-        if not is_picked and self.reach.trip(task.pod, task.station).to_station >= UNREACHABLE:
+        if not is_picked and not self.reach.has_station(task.pod, task.station):
             return f"no way is open from its pod to {'its' if task.station else 'a'} station"
         is_carrying = load is not Load.EMPTY
-        if agv and self.reach.moves(agv.end_cell, task.pod, is_carrying) >= UNREACHABLE:
+        if agv and not self.reach.has_way(agv.end_cell, task.pod, is_carrying):
             return f"no way is open from {agv.id} to its pod's cell"
         return ""

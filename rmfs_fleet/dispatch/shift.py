@@ -1,6 +1,7 @@
 """One round's missions for a live fleet: tasks first, then chargers, then somewhere to wait."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from rmfs_fleet.dispatch import charging
 from rmfs_fleet.dispatch.charging import Charging
@@ -16,6 +17,8 @@ from rmfs_fleet.model.warehouse import POD
 from rmfs_fleet.routing.distances import UNREACHABLE
 
 _PARK_AFTER_S = 120.0
+_REVIEWED_A_ROUND = 16
+"""Of the AGVs on their way to a pod, so many in turn may have their tasks moved."""
 
 
 class Shift:
@@ -40,9 +43,13 @@ class Shift:
     def decide(self, this: Round, is_closing: bool) -> None:
         numbers = range(len(this.view.agvs))
         last_tasks = [mission.task for mission in self.missions]
-        for number, task in enumerate(last_tasks):
-            if task and number not in this.tasks and self._can_afford(this, number, task):
-                self._work_in_hand.keep_promise(this, number, task)
+        fetching = [(n, task) for n, task in enumerate(last_tasks) if task and n not in this.tasks]
+        for place, (number, task) in enumerate(fetching):
+            is_reviewed = (place - this.view.tick * _REVIEWED_A_ROUND) % len(
+                fetching
+            ) < _REVIEWED_A_ROUND
+            if self._can_afford(this, number, task):
+                self._work_in_hand.keep_promise(this, number, task, is_reviewed)
         self._charging.review(this.view, this.levels)
         rows = [number for number in numbers if self._may_get_a_task(this, number)]
         if len(this.holders) < len(this.orders):
@@ -56,9 +63,19 @@ class Shift:
         self.missions = tuple(self._mission(this, number, has_work_left) for number in numbers)
 
     def _can_afford(self, this: Round, number: int, task: Task) -> bool:
+        if not self._scenario.battery:
+            return True
         moves = self._reach.moves(this.view.agvs[number].end_cell, task.pod)
         needed_j = self._drain.task_j(moves, *self._reach.trip(task.pod, task.station))
         return bool(needed_j <= self._drain.spare_j[number])
+
+    def _within_range(self, this: Round, number: int, task: Task) -> Task:
+        """The planner may pass a queue for a farther station, beyond a low battery's range."""
+        nearest, farthest = self._reach.nearest_and_farthest(task.pod)
+        agv, refuge = this.view.agvs[number], self._reach.trip(task.pod, None).to_refuge
+        approach = 0 if agv.end_load[1] else self._reach.moves(agv.end_cell, task.pod)
+        is_short = self._drain.task_j(approach, farthest, refuge) > self._drain.spare_j[number]
+        return replace(task, station=nearest) if is_short else task
 
     def _may_get_a_task(self, this: Round, number: int) -> bool:
         agv, level = this.view.agvs[number], this.levels[number]
@@ -96,7 +113,10 @@ class Shift:
         charger = self._charging.charger_of(number)
         if number in this.tasks or charger:
             self._last_busy[number] = this.view.tick
-            return Mission(this.tasks.get(number), charger, charges=charger is not None)
+            task = this.tasks.get(number)
+            if task and self._scenario.battery and task.station is None:
+                task = self._within_range(this, number, task)
+            return Mission(task, charger, charges=charger is not None)
         if agv.down or agv.end_load[1] or (number in this.hindered and self._reach.chargers):
             return Mission()
         # Under a pod it is in nobody's way, and nearer to the next task than at home.
@@ -105,7 +125,7 @@ class Shift:
         is_on_its_way = self.missions[number].target == home
         if may_stay and not is_on_its_way and self._scenario.warehouse.kind(agv.end_cell) == POD:
             return Mission()
-        if agv.end_cell != home and self._reach.moves(agv.end_cell, home) >= UNREACHABLE:
+        if not self._reach.has_way(agv.end_cell, home):
             this.hindered.setdefault(number, "no way is open to its home")
             return Mission()
         return Mission(target=home)

@@ -13,6 +13,8 @@ class WorkInHand:
 
     def keep(self, this: Round, number: int) -> None:
         agv = this.view.agvs[number]
+        if not (agv.granted or agv.state.task or number in self._entered):
+            return
         ending = {step.task for step in agv.granted if step.kind is StepKind.RELEASE}
         begun = {step.task for step in agv.granted if step.kind is StepKind.LIFT}
         if agv.state.load is not Load.EMPTY:
@@ -35,14 +37,14 @@ class WorkInHand:
             else:
                 this.give(number, this.orders[task].task)
 
-    def keep_promise(self, this: Round, number: int, task: Task) -> None:
-        """A task that was cleared for lifting stays with its AGV while that can still do it."""
+    def keep_promise(self, this: Round, number: int, task: Task, is_reviewed: bool) -> None:
+        """A task stays with an AGV that can still do it; under review, only if it was cleared."""
         agv = this.view.agvs[number]
         if task.id not in this.orders or task.id in this.holders:
             return
         is_free = not (agv.down or agv.is_out or agv.is_stuck or agv.end_load[1])
         is_free = is_free and number not in this.hindered
-        is_promised = self._is_greedy or task.id in this.view.cleared
+        is_promised = self._is_greedy or not is_reviewed or task.id in this.view.cleared
         is_open = is_free and is_promised and task.pod not in this.pods_in_use
         if is_open and not this.obstruction(task, agv):
             this.give(number, task)

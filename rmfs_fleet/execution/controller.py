@@ -44,7 +44,6 @@ class Controller:
         self._report: FleetReport | None = None
         self._down: dict[str, str] = {}
         self._plan, self._clearance, self._stuck = NO_PLAN, Clearance(), frozenset[str]()
-        self._busy_until: dict[str, int] = {}
         self._unknown = set(self._tracks)
         self._disk_trouble = ""
         self._conditions: object = None
@@ -90,11 +89,12 @@ class Controller:
             return False
         if self._report is None:
             self._begin(report)
-        self._report = report
+        self._report, contains = report, self._scenario.warehouse.contains
         for state in report.states:
             track = self._tracks.get(state.agv)
-            cells = [state.cell, *(step.cell for step in state.kept)]
-            if track is None or not all(map(self._scenario.warehouse.contains, cells)):
+            if track is None or not contains(state.cell):
+                continue
+            if state.kept and not all(contains(step.cell) for step in state.kept):
                 continue
             if self._executor.is_stale(state):
                 continue
@@ -141,10 +141,11 @@ class Controller:
         if revision.routes:
             self._executor.follow(revision.routes)
             self._plan = revision.view
-            self._busy_until = {
-                route.agv: max((s.start for s in route.steps if s.task), default=0)
-                for route in revision.routes
-            }
+            for route, unsent, busy_until in zip(
+                revision.routes, revision.unsent, revision.busy_until, strict=False
+            ):
+                track = self._tracks[route.agv]
+                track.unsent, track.busy_until = unsent, busy_until
         return self.command()
 
     def command(self) -> FleetCommand:
@@ -172,7 +173,7 @@ class Controller:
             self._clearance.is_closing
             and self._idle_rounds > _STALLED_AFTER_ROUNDS
             and not (self._hold() or self.site.closed or self.site.out_of_service)
-            and not any(t.waiting and t.waiting[0].start > tick for t in self._tracks.values())
+            and not any(track.waits_for_its_time(tick) for track in self._tracks.values())
         )
         return FleetCommand(tick, commands, self.is_live, self._clearance.is_finished, is_stalled)
 
@@ -240,8 +241,8 @@ class Controller:
             state=track.state,
             granted=tuple(track.granted),
             since=track.since,
-            waiting=len(track.waiting),
-            busy_until=self._busy_until.get(track.agv, 0),
+            waiting=len(track.waiting) + track.unsent,
+            busy_until=track.busy_until,
             upcoming=upcoming,
             down=self._down.get(track.agv) or ("stopping" if track.is_recalled else ""),
             is_out=track.agv in self.site.out_of_service,

@@ -28,7 +28,6 @@ class Executor:
         self._cells_ahead = cells_ahead
         self._ticks = step_ticks(scenario)
         self._order = PassageOrder(scenario.ticks(scenario.timing.clearance_s))
-        self._order.rebuild(self.tracks.values())
         self._last_active = 0
 
     def follow(self, routes: Sequence[Steps]) -> None:
@@ -38,21 +37,21 @@ class Executor:
             raise InputError("the routes do not begin where this scenario's AGVs are")
         for route in routes:
             self.tracks[route.agv].waiting = deque(route.steps)
-        self._order.rebuild(self.tracks.values())
+        self._order.outdate()
 
     def leave_lock_step(self) -> None:
         """Drop the plan, and keep a clearance from now on."""
         self._order.clearance = max(1, self._order.clearance)
         for track in self.tracks.values():
-            track.waiting.clear()
-        self._order.rebuild(self.tracks.values())
+            track.drop_route()
+        self._order.outdate()
 
     def recall(self, track: Track) -> None:
         """Ask for the granted steps back. Their cells stay the AGV's until it has answered."""
         if not track.is_recalled:
             track.is_recalled, track.recall = True, track.recall + 1
-            track.waiting.clear()
-            self._order.rebuild(self.tracks.values())
+            track.drop_route()
+            self._order.outdate()
 
     def is_stale(self, state: AgvState) -> bool:
         """Whether a report is older than one that was believed."""
@@ -67,7 +66,7 @@ class Executor:
             if state.recall == track.recall:
                 track.state, track.granted, track.since = state, deque(state.kept), tick
                 track.is_recalled = False
-                self._order.rebuild(self.tracks.values())
+                self._order.outdate()
             # An AGV may have seen higher numbers from an earlier executor.
             track.recall = max(track.recall, state.recall + track.is_recalled)
             return False
@@ -86,6 +85,7 @@ class Executor:
         return False
 
     def grant(self, tick: int, permits: Permission = lambda _track, _step: True) -> None:
+        self._order.update(self.tracks.values())
         if self._order.clearance == 0:
             self._grant_one_tick(tick, permits)
         else:
@@ -112,10 +112,12 @@ class Executor:
 
     def _grant_ahead(self, track: Track, tick: int, permits: Permission) -> None:
         # Taking a grant back is slow, so none is made long before it is needed.
+        moves = [step.kind for step in track.granted].count(StepKind.MOVE)
         while track.waiting and track.waiting[0].start < tick + self._cells_ahead:
             step = track.waiting[0]
+            moves += step.kind is StepKind.MOVE
             if step.kind is StepKind.MOVE and (
-                sum(each.kind is StepKind.MOVE for each in track.granted) >= self._cells_ahead
+                moves > self._cells_ahead
                 or not self._order.is_open(step.cell, (track.agv, track.next_step), tick)
             ):
                 return

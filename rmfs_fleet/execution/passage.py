@@ -4,8 +4,9 @@ It also orders the use of a pod. A pod is lifted and released in its own cell, s
 cannot get there to lift it until the last has released it and left.
 """
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Collection
+from operator import itemgetter
 
 from rmfs_fleet.execution.steps import StepKind
 from rmfs_fleet.execution.track import Track
@@ -20,22 +21,36 @@ _STANDING_THERE = -1
 class PassageOrder:
     def __init__(self, clearance: int) -> None:
         self.clearance = clearance
-        self._visits: defaultdict[Cell, deque[Visit]] = defaultdict(deque)
+        self._visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
         self._last_left: dict[Cell, tuple[str, int]] = {}
+        self._is_outdated = True
 
-    def rebuild(self, tracks: Collection[Track]) -> None:
+    def outdate(self) -> None:
+        """Note that some track has changed other than by following its route."""
+        self._is_outdated = True
+
+    def update(self, tracks: Collection[Track]) -> None:
         """Who holds a cell comes first; then the others, by their planned ticks."""
-        self._visits.clear()
+        if not self._is_outdated:
+            return
+        self._is_outdated, visits, move = False, self._visits, StepKind.MOVE
+        visits.clear()
         for track in tracks:
-            self._visits[track.state.cell].append((track.agv, _STANDING_THERE))
-        entries = sorted(
-            (step.start if number >= track.next_step else -1, track.agv, number, step.cell)
-            for track in tracks
-            for number, step in enumerate([*track.granted, *track.waiting], track.state.steps_done)
-            if step.kind is StepKind.MOVE
-        )
-        for _, agv, number, cell in entries:
-            self._visits[cell].append((agv, number))
+            visits[track.state.cell].append((track.agv, _STANDING_THERE))
+        planned = []
+        for track in tracks:
+            agv = track.agv
+            for number, (kind, cell, _, _) in enumerate(track.granted, track.state.steps_done):
+                if kind is move:
+                    visits[cell].append((agv, number))
+            planned += [
+                (start, cell, (agv, number))
+                for number, (kind, cell, start, _) in enumerate(track.waiting, track.next_step)
+                if kind is move
+            ]
+        planned.sort(key=itemgetter(0))
+        for _, cell, visit in planned:
+            visits[cell].append(visit)
 
     def is_open(self, cell: Cell, visit: Visit, tick: int) -> bool:
         """Whether all who come earlier have left, long enough ago for a move that starts now."""
@@ -54,6 +69,7 @@ class PassageOrder:
 
     def leave(self, cell: Cell, agv: str, tick: int) -> None:
         """Note that by this tick the AGV was wholly out of the cell."""
-        visits = self._visits[cell]
-        visits.remove(next(visit for visit in visits if visit[0] == agv))
+        if not self._is_outdated:
+            visits = self._visits[cell]
+            visits.remove(next(visit for visit in visits if visit[0] == agv))
         self._last_left[cell] = (agv, tick)

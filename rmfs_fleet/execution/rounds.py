@@ -122,10 +122,15 @@ class Missions:
 
 @dataclass(frozen=True)
 class Revision:
-    """The answer to a view. `routes` replace every AGV's waiting steps; none means no change."""
+    """The answer to a view. `routes` replace every AGV's waiting steps; none means no change.
+
+    In a live fleet, each route has `unsent` more steps, and its work ends at `busy_until`.
+    """
 
     view: int
     clearance: Clearance
     routes: tuple[Steps, ...] = ()
     stuck: frozenset[str] = frozenset()
     resolutions: tuple[Resolution, ...] = ()
+    unsent: tuple[int, ...] = ()
+    busy_until: tuple[int, ...] = ()

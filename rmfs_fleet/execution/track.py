@@ -6,14 +6,21 @@ from itertools import islice
 
 from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
 
+_LIFT = StepKind.LIFT
+
 
 @dataclass
 class Track:
-    """`state` is the last report that was believed. During a recall, nothing is granted."""
+    """`state` is the last report that was believed. During a recall, nothing is granted.
+
+    The planner has `unsent` more steps after those that are `waiting`.
+    """
 
     state: AgvState
     waiting: deque[Step] = field(default_factory=deque)
     granted: deque[Step] = field(default_factory=deque)
+    unsent: int = 0
+    busy_until: int = 0
     since: int = 0
     recall: int = 0
     is_recalled: bool = False
@@ -31,10 +38,17 @@ class Track:
             self.since = tick
         self.granted.append(self.waiting.popleft())
 
+    def waits_for_its_time(self, tick: int) -> bool:
+        return self.waiting[0].start > tick if self.waiting else self.unsent > 0
+
+    def drop_route(self) -> None:
+        self.waiting.clear()
+        self.unsent = 0
+
     def command(self) -> Steps:
         steps = () if self.is_recalled else tuple(self.granted)
         return Steps(self.agv, self.state.steps_done, steps, self.recall)
 
     def upcoming(self, steps: int) -> tuple[str, ...]:
         """The tasks with a lift among the next waiting steps."""
-        return tuple(s.task for s in islice(self.waiting, steps) if s.kind is StepKind.LIFT)
+        return tuple([step.task for step in islice(self.waiting, steps) if step.kind is _LIFT])

@@ -46,6 +46,8 @@ def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario
     try:
         require_format(document.data, FORMAT, "scenario")
         data = dict(document.data)
+        if {"image", "resolution"} <= data.keys():
+            raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
         if not tasks and isinstance(data.get("tasks"), str):
             tasks = _file_beside(path, "tasks", data["tasks"])
         for section in ("agvs", "tasks"):
@@ -62,6 +64,17 @@ def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     return scenario
+
+
+def files_named_by(path: Path) -> dict[str, Path]:
+    """The grid and the task table that a scenario keeps in files of their own."""
+    data = read_yaml(path).data if path.is_file() else None
+    names = {key: data.get(key) for key in ("grid", "tasks")} if isinstance(data, dict) else {}
+    return {
+        key: path.parent / name
+        for key, name in names.items()
+        if isinstance(name, str) and names_a_file(name)
+    }
 
 
 class TaskFile:

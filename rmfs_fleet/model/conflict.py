@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TYPE_CHECKING, Any
 
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.warehouse import Cell
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 class ConflictKind(IntEnum):
@@ -25,28 +29,21 @@ class StopKind(IntEnum):
     HOLDING_POD = 6
 
 
-@dataclass(frozen=True)
-class Stop:
-    """A stop of an errand. It may not begin before tick `not_before`, and does at tick `begin`."""
+@dataclass(frozen=True, eq=False)
+class Bookings:
+    """The reservation table, as arrays. A cell is its number in reading order.
 
-    kind: StopKind
-    cell: Cell
-    not_before: int
-    begin: int
-
-
-@dataclass(frozen=True)
-class Booking:
-    """One AGV's entry in the reservation table.
-
-    It enters `cells[i]` at tick `arrivals[i]`, on an errand that it began at tick `start`.
+    The AGVs' routes follow each other in `cells`, `visits[agv]` long, and each cell is entered at
+    its tick in `arrivals`. An AGV began its errand at `starts[agv]`. That has the first
+    `stop_counts[agv]` of `stops[agv]`, each with a kind, a cell, its earliest tick and its tick.
     """
 
-    agv: str
-    cells: tuple[Cell, ...]
-    arrivals: tuple[int, ...]
-    start: int
-    stops: tuple[Stop, ...]
+    visits: "NDArray[Any]"
+    cells: "NDArray[Any]"
+    arrivals: "NDArray[Any]"
+    starts: "NDArray[Any]"
+    stop_counts: "NDArray[Any]"
+    stops: "NDArray[Any]"
 
 
 @dataclass(frozen=True)
@@ -74,7 +71,7 @@ class Conflict:
     tick: int
     newcomer: str
     meetings: tuple[Meeting, ...]
-    bookings: tuple[Booking, ...]
+    bookings: Bookings
     clearance: int
     closed: frozenset[Cell] = frozenset()
 

@@ -25,11 +25,11 @@ class Warehouse:
     cell_m: float = 1.0
     origin: tuple[float, float] = (0.0, 0.0)
 
-    @property
+    @cached_property
     def width(self) -> int:
         return len(self.rows[0])
 
-    @property
+    @cached_property
     def height(self) -> int:
         return len(self.rows)
 

@@ -19,12 +19,14 @@ class ConflictArbiter(FleetNode):
         self._settings = settings_of(self.values)
         self._priority = self.advertise(topics.PRIORITY)
         self.listen(topics.CONFLICT, self._on_conflict)
-        self.load_kernels()
+        self.in_background(lambda: self._arbiter)
 
     @cached_property
     def _arbiter(self) -> "Arbiter":
         from rmfs_fleet.arbitration.arbiter import Arbiter
+        from rmfs_fleet.planning.warmup import load_kernels
 
+        load_kernels(partial(self.report, msg.Progress.COMPILING, 0.0))
         return Arbiter(self.scenario, self._settings.rule, self._settings.router)
 
     def _on_conflict(self, message: msg.Conflict) -> None:

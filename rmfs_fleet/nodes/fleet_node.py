@@ -89,16 +89,6 @@ class FleetNode(Node):
         """Run jobs in order on the worker thread, and hand each result back as a callback."""
         self._jobs.put(lambda: self._post(partial(then, job())))
 
-    def load_kernels(self) -> None:
-        """Compile or load the routing kernels, ahead of all later jobs."""
-
-        def load() -> None:
-            from rmfs_fleet.planning.warmup import load_kernels
-
-            load_kernels(partial(self.report, Progress.COMPILING, 0.0))
-
-        self.in_background(load)
-
     def report(self, stage: int, fraction: float, text: str) -> None:
         """Publish progress, from either thread. It is thinned out, but for the end of a stage."""
         now = time.monotonic()

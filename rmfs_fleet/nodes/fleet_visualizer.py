@@ -1,15 +1,19 @@
 """The node that publishes the map and the markers for RViz."""
 
+import time
 from functools import partial
 from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
-from rmfs_fleet.nodes.messages.agvs import decode_poses, decode_stretch
+from rmfs_fleet.nodes.messages.agvs import decode_poses
 from rmfs_fleet.nodes.messages.conflicts import decode_resolutions
-from rmfs_fleet.nodes.messages.rounds import decode_view
+from rmfs_fleet.nodes.messages.rounds import decode_routes, decode_view
 from rmfs_fleet.nodes.scene import Scene, occupancy_grid
+
+_SHARE_OF_A_CORE = 0.4
+"""A large scene is drawn less often, so that it takes nothing from the managers."""
 
 
 class FleetVisualizer(FleetNode):
@@ -18,6 +22,7 @@ class FleetVisualizer(FleetNode):
         self._scene = Scene(self.scenario)
         # Only the newest message of each topic is ever drawn, so the others are not decoded.
         self._news: dict[str, Any] = {}
+        self._rests_until = 0.0
         self._markers = self.advertise(topics.MARKERS)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
         self._markers.publish(self._scene.draw())
@@ -34,15 +39,19 @@ class FleetVisualizer(FleetNode):
         self._keep(topics.ROUTES.name, message)
 
     def _draw(self) -> None:
-        news, self._news = self._news, {}
+        started = time.monotonic()
+        if not self._news or started < self._rests_until:
+            return
+        news, self._news, scene = self._news, {}, self._scene
+        before = (scene.states, scene.down, scene.closed, scene.poses, scene.routes)
         if message := news.get(topics.VIEW.name):
             view = decode_view(message)
-            self._scene.states = [agv.state for agv in view.agvs]
-            self._scene.down = {agv.id for agv in view.agvs if agv.down}
-            self._scene.closed = view.closed
+            scene.states = [agv.state for agv in view.agvs]
+            scene.down, scene.closed = {agv.id for agv in view.agvs if agv.down}, view.closed
         if message := news.get(topics.POSES.name):
-            self._scene.poses = {pose.agv: pose for pose in decode_poses(message)}
+            scene.poses = {pose.agv: pose for pose in decode_poses(message)}
         if message := news.get(topics.ROUTES.name):
-            self._scene.routes = {route.agv: decode_stretch(route) for route in message.routes}
-        if news:
-            self._markers.publish(self._scene.draw())
+            scene.routes = decode_routes(message)
+        if before != (scene.states, scene.down, scene.closed, scene.poses, scene.routes):
+            self._markers.publish(scene.draw())
+        self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE

@@ -1,5 +1,6 @@
 """The simulated AGVs as the rest of ROS expects robots: a clock, odometry and transforms."""
 
+import time
 from collections.abc import Sequence
 
 from geometry_msgs.msg import TransformStamped
@@ -21,6 +22,7 @@ except ImportError:  # The ROS wheels do not include it.
     TFMessage = None
 
 _TF_DEPTH = 100
+_COUNT_EVERY_S = 0.5
 
 
 class OdometryPublisher:
@@ -31,15 +33,24 @@ class OdometryPublisher:
         self._clock = node.advertise(topics.CLOCK)
         self._poses = node.advertise(topics.POSES)
         self._tf = node.create_publisher(TFMessage, "/tf", _TF_DEPTH) if TFMessage else None
+        self._last_poses: Sequence[Pose] = ()
+        self._watched: list[int] = []
+        self._count_at = 0.0
 
     def publish(self, seconds: float, poses: Sequence[Pose]) -> None:
+        """Poses that are the very ones of the last call go out only as odometry."""
         header = encode_header(seconds)
         self._clock.publish(Clock(clock=header.stamp))
-        self._poses.publish(encode_poses(header, poses))
+        if poses is not self._last_poses:
+            self._last_poses = poses
+            self._poses.publish(encode_poses(header, poses))
         # A message for each AGV is most of the simulator's work, so none is made unasked.
-        for pose in poses:
-            if self._odometry[pose.agv].get_subscription_count():
-                self._odometry[pose.agv].publish(self._odometry_of(header, pose))
+        if time.monotonic() >= self._count_at:
+            self._count_at = time.monotonic() + _COUNT_EVERY_S
+            publishers = enumerate(self._odometry.values())
+            self._watched = [number for number, each in publishers if each.get_subscription_count()]
+        for number in self._watched:
+            self._odometry[poses[number].agv].publish(self._odometry_of(header, poses[number]))
         if self._tf and self._tf.get_subscription_count():
             transforms = [self._transform_of(header, pose) for pose in poses]
             self._tf.publish(TFMessage(transforms=transforms))

@@ -37,13 +37,14 @@ class PathPlanner(FleetNode):
         self._revision = self.advertise(topics.REVISION)
         self.listen(topics.MISSIONS, self._on_missions)
         self.listen(topics.PRIORITY, self._on_priority)
-        self.load_kernels()
         self.in_background(lambda: self._planner, lambda _: self._take_up_newest())
 
     @cached_property
     def _planner(self) -> "Replanner":
         from rmfs_fleet.replanning.replanner import Replanner
+        from rmfs_fleet.replanning.warmup import load_live_kernels
 
+        load_live_kernels(partial(self.report, msg.Progress.COMPILING, 0.0))
         return Replanner(self.scenario, self._router)
 
     def _on_missions(self, message: msg.Missions) -> None:

@@ -7,7 +7,7 @@ from rmfs_fleet.allocation import Allocation, Progress, allocate, require_suitab
 from rmfs_fleet.allocation.warmup import load_allocator
 from rmfs_fleet.dispatch.dispatcher import Dispatcher
 from rmfs_fleet.journal.tasks import TaskJournal
-from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.nodes import services, topics
 from rmfs_fleet.nodes.fleet_node import FleetNode
@@ -58,13 +58,9 @@ class TaskAllocator(FleetNode):
             return None
         require_suitable(batch, self._settings)
         load_allocator(self._settings.allocator, announce)
-        try:
+        with self._dispatcher.excusing_no_plan(is_live):
             return allocate(batch, self._settings, self._on_search_progress)
-        except NoPlanError:
-            # A live fleet needs no plan to start from.
-            if is_live or self._dispatcher.needs_live():
-                return None
-            raise
+        return None
 
     def _on_search_progress(self, progress: Progress) -> None:
         self.report(msg.Progress.SEARCHING, progress.fraction, str(progress))
@@ -90,9 +86,10 @@ class TaskAllocator(FleetNode):
             self.report(msg.Progress.DRIVING, fraction, text)
 
     def _publish_status(self) -> None:
-        status = self._dispatcher.status()
-        self._status.publish(encode_status(status))
-        self._diagnostics.publish(encode_diagnostics(status))
+        encoders = ((self._status, encode_status), (self._diagnostics, encode_diagnostics))
+        for publisher, encode in encoders:
+            if publisher.get_subscription_count():
+                publisher.publish(encode(self._dispatcher.status()))
 
     def _submit(self, request: srv.SubmitTask.Request) -> str:
         if len(request.station) > 1:

@@ -5,7 +5,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.nodes import topics
 from rmfs_fleet.nodes.driver_node import DriverNode
 from rmfs_fleet.nodes.fleet_node import FleetNode
-from rmfs_fleet.nodes.messages.agvs import decode_stretch
+from rmfs_fleet.nodes.messages.rounds import decode_routes
 from rmfs_fleet.nodes.parameters import BROKER
 from rmfs_fleet.robots.vda5050.broker import Broker, broker_of
 from rmfs_fleet.robots.vda5050.dialect import dialect_of
@@ -56,4 +56,4 @@ class Vda5050Driver(DriverNode):
         super().close()
 
     def _on_routes(self, message: msg.Revision) -> None:
-        self._master.routes = {route.agv: decode_stretch(route) for route in message.routes}
+        self._master.routes = decode_routes(message)

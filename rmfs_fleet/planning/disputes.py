@@ -5,16 +5,15 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.planning.fleet import Fleet
-from rmfs_fleet.routing.bookings import read_booking
+from rmfs_fleet.routing.bookings import read_bookings
 
 
 def conflict_of(fleet: Fleet, closed: frozenset[Cell] = frozenset()) -> Conflict:
-    agvs = enumerate(fleet.scenario.agvs)
     return Conflict(
         tick=int(fleet.dispute.case["tick"][0]),
         newcomer=_group(fleet)[-1],
         meetings=_meetings(fleet),
-        bookings=tuple(read_booking(fleet.traffic, number, agv.id) for number, agv in agvs),
+        bookings=read_bookings(fleet.traffic),
         clearance=fleet.traffic.floor.clearance,
         closed=closed,
     )

@@ -16,7 +16,6 @@ from rmfs_fleet.planning.disputes import conflict_of, resolution_of, write_order
 from rmfs_fleet.planning.fleet import Fleet
 from rmfs_fleet.planning.turns import ASK, DISPUTED, FINISHED, OBEY, STUCK
 from rmfs_fleet.routing.booking import NO_DEADLINE
-from rmfs_fleet.routing.bookings import read_booking
 
 
 def route(
@@ -100,10 +99,10 @@ class Planner:
 
     def _route(self, agv: int, past: Array) -> Route:
         traffic, ledger = self._fleet.traffic, self._fleet.ledger
-        present = read_booking(traffic, agv, self._names[agv])
-        cells = [*map(traffic.floor.cell, past["cell"].tolist()), *present.cells]
+        present = traffic.table.visits[traffic.table.first[agv] : traffic.table.last[agv] + 1]
+        cells = map(traffic.floor.cell, [*past["cell"].tolist(), *present["cell"].tolist()])
         end = int(ledger.accounts["running_ticks"][agv])
-        arrivals = [*past["enter"].tolist(), *present.arrivals, end + 1]
+        arrivals = [*past["enter"].tolist(), *present["enter"].tolist(), end + 1]
         path: list[Cell] = []
         for cell, (enter, next_enter) in zip(cells, pairwise(arrivals), strict=True):
             path += [cell] * (next_enter - enter)

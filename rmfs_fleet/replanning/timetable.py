@@ -1,128 +1,119 @@
-"""From the steps that remain to the router's bookings, and back.
+"""From the steps that remain to the router's bookings.
 
 AGVs run late, so the planned ticks are first brought up to date. The order of passage is kept.
 """
 
-from collections.abc import Sequence, Set
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from rmfs_fleet.execution.rounds import AgvView, FleetView
-from rmfs_fleet.execution.steps import Step, StepKind, step_ticks
-from rmfs_fleet.model.conflict import Booking, Stop, StopKind
+import numpy as np
+
+from rmfs_fleet.compiled import Array, Record, entry, fields, inlined
+from rmfs_fleet.execution.rounds import FleetView
+from rmfs_fleet.execution.steps import StepKind, step_ticks
+from rmfs_fleet.model.conflict import Bookings, StopKind
 from rmfs_fleet.model.scenario import Load, Scenario
-from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.replanning.routes import ROUTE_STEP, Routes
+from rmfs_fleet.routing.bookings import beginnings
+from rmfs_fleet.routing.errands import write_stop
+from rmfs_fleet.routing.floor import Floor
+from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
 
-Waiting = list[Sequence[Step]]
-"""Each AGV's steps after those granted."""
-
-
-def drop_blocked(view: FleetView, waiting: Waiting) -> Waiting:
-    """Drop the routes that meet an obstacle. An AGV without a route is one too."""
-    kept, blocked = list(waiting), set(view.obstacles)
-    while True:
-        blocked.update(
-            agv.end_cell for agv, steps in zip(view.agvs, kept, strict=True) if not steps
-        )
-        hit = [number for number, steps in enumerate(kept) if _enters(steps, blocked)]
-        if not hit:
-            return kept
-        for number in hit:
-            kept[number] = ()
+_LINE = fields(
+    first=np.int64, last=np.int64, since=np.int64, free=np.int64, start=np.int64, stops=np.int64
+)
+"""One AGV's timetable so far: its visits, and the tick at which its last step ends."""
+_PASSAGE = fields(holder=np.int32, open_from=np.int32)
+_FIRST_WORK, MOVE, CHARGE = int(StepKind.LIFT), int(StepKind.MOVE), int(StepKind.CHARGE)
 
 
-def _enters(steps: Sequence[Step], cells: Set[Cell]) -> bool:
-    return not cells.isdisjoint([step.cell for step in steps if step.kind is StepKind.MOVE])
-
-
-@dataclass
-class _Line:
-    """One AGV's timetable so far. `free` is the tick at which its last step ends."""
-
-    cells: list[Cell]
-    arrivals: list[int]
-    free: int
-    start: int = 0
-    stops: list[Stop] = field(default_factory=list)
+class _Draft(NamedTuple):
+    lines: Array
+    cells: Array
+    arrivals: Array
+    stops: Array
+    passages: Array
+    ticks: Array
 
 
 class Timetable:
-    def __init__(self, scenario: Scenario) -> None:
-        self._warehouse = scenario.warehouse
-        self._ticks = step_ticks(scenario)
-        self._turn = scenario.ticks(scenario.timing.turn_s)
-        self._clearance = scenario.ticks(scenario.timing.clearance_s)
+    def __init__(self, scenario: Scenario, floor: Floor) -> None:
+        self._floor = floor
+        self._ticks = np.array([step_ticks(scenario)[kind] for kind in StepKind])
 
-    def bookings(self, view: FleetView, waiting: Waiting, targets: Sequence[Cell]) -> list[Booking]:
-        open_from: dict[Cell, tuple[int, int]] = {}
-        lines = [self._granted(view, number, open_from) for number in range(len(view.agvs))]
-        for start, number, _, step in sorted(
-            (step.start, number, index, step)
-            for number, steps in enumerate(waiting)
-            for index, step in enumerate(steps)
-            if step.kind is not StepKind.CHARGE
-        ):
-            line = lines[number]
-            if step.kind is StepKind.MOVE:
-                last_holder, tick = open_from.get(step.cell, (number, 0))
-                earliest = start if last_holder == number else max(start, tick)
-                self._move(line, number, step.cell, earliest, open_from)
-            else:
-                begin = max(start, line.free)
-                line.stops.append(Stop(StopKind[step.kind.name], step.cell, 0, begin))
-                line.free = begin + self._ticks[step.kind]
-        return [self._booking(*each) for each in zip(view.agvs, lines, targets, strict=True)]
+    def bookings(self, view: FleetView, routes: Routes, targets: Array) -> Bookings:
+        floor, agvs, width = self._floor, view.agvs, self._floor.width
+        granted = np.array(
+            [
+                (n, y * width + x, start, kind)
+                for n, agv in enumerate(agvs)
+                for kind, (x, y), start, _ in agv.granted
+            ],
+            dtype=ROUTE_STEP,
+        )
+        visits = np.ones(len(agvs), dtype=np.int64)
+        for steps in (granted, routes.steps):
+            visits += np.bincount(steps["agv"][steps["kind"] == MOVE], minlength=len(agvs))
+        lines = np.zeros(len(agvs), dtype=_LINE)
+        lines["first"] = lines["last"] = beginnings(visits)
+        lines["since"], lines["free"] = [agv.since for agv in agvs], view.tick
+        cells, arrivals = np.zeros((2, np.sum(visits)), dtype=np.int64)
+        cells[lines["first"]] = [floor.number(agv.state.cell) for agv in agvs]
+        arrivals[lines["first"]] = view.tick
+        stops = np.zeros((len(agvs), MOST_STOPS), dtype=STOP)
+        draft = _Draft(
+            lines, cells, arrivals, stops, np.zeros(len(floor.is_pod), dtype=_PASSAGE), self._ticks
+        )
+        _retime(
+            floor, draft, granted, routes.steps, np.argsort(routes.steps["start"], kind="stable")
+        )
 
-    def _granted(
-        self, view: FleetView, number: int, open_from: dict[Cell, tuple[int, int]]
-    ) -> _Line:
-        """A late estimate would hold the AGV back, so this one errs early."""
-        agv = view.agvs[number]
-        line = _Line([agv.state.cell], [view.tick], view.tick)
-        for index, step in enumerate(agv.granted):
-            if step.kind is StepKind.MOVE:
-                self._move(line, number, step.cell, step.start, open_from)
-            else:
-                begin = max(step.start, line.free if index else agv.since)
-                line.free = max(line.free, begin + self._ticks[step.kind])
-        line.start = line.free
-        return line
+        ends, is_idle = cells[lines["last"]], lines["stops"] == 0
+        is_carrying = np.array([agv.end_load[0] is not Load.EMPTY for agv in agvs])
+        rests = np.zeros(len(agvs), dtype=STOP)
+        rests["cell"], rests["begin"] = ends, lines["free"]
+        rests["kind"] = np.select(
+            [is_idle & is_carrying, is_idle & (ends == targets), floor.is_pod[ends]],
+            [StopKind.HOLDING_POD, StopKind.HOME, StopKind.UNDER_POD],
+            StopKind.ASIDE,
+        )
+        stops[np.arange(len(agvs)), lines["stops"]] = rests
+        return Bookings(visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops)
 
-    def _move(
-        self,
-        line: _Line,
-        number: int,
-        cell: Cell,
-        earliest: int,
-        open_from: dict[Cell, tuple[int, int]],
-    ) -> None:
-        here, leave = line.cells[-1], max(line.free, earliest)
-        if len(line.cells) > 1 and (line.cells[-2][0] == here[0]) != (here[0] == cell[0]):
-            leave = max(leave, line.arrivals[-1] + self._turn)
-        open_from[here] = (number, leave + self._clearance)
-        line.free = leave + 1
-        line.cells.append(cell)
-        line.arrivals.append(line.free)
 
-    def _booking(self, agv: AgvView, line: _Line, target: Cell) -> Booking:
-        end = line.cells[-1]
-        if agv.end_load[0] is not Load.EMPTY and not line.stops:
-            kind = StopKind.HOLDING_POD
-        elif end == target and not line.stops:
-            kind = StopKind.HOME
+@entry
+def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: Array) -> None:
+    for index in range(len(granted)):
+        step = granted[index]
+        line = draft.lines[step.agv]
+        if step.kind == MOVE:
+            _move(floor, draft, step, step.start + 0)
         else:
-            kind = StopKind.UNDER_POD if self._warehouse.kind(end) == POD else StopKind.ASIDE
-        stops = (*line.stops, Stop(kind, end, 0, line.free))
-        return Booking(agv.id, tuple(line.cells), tuple(line.arrivals), line.start, stops)
+            # A late estimate would hold the AGV back, so this one errs early.
+            is_first = index == 0 or granted[index - 1].agv != step.agv
+            begin = max(step.start, line.since if is_first else line.free)
+            line.free = max(line.free, begin + draft.ticks[step.kind])
+    for line in draft.lines:
+        line.start = line.free
+    for index in order:
+        step = waiting[index]
+        line, passage = draft.lines[step.agv], draft.passages[step.cell]
+        if step.kind == MOVE:
+            open_from = 0 if passage.holder == step.agv else passage.open_from
+            _move(floor, draft, step, max(step.start, open_from))
+        elif step.kind != CHARGE:
+            begin = max(step.start, line.free)
+            write_stop(
+                draft.stops[step.agv, line.stops], step.kind - _FIRST_WORK, step.cell + 0, 0, begin
+            )
+            line.stops, line.free = line.stops + 1, begin + draft.ticks[step.kind]
 
 
-def waiting_steps(booking: Booking, task: str) -> list[Step]:
-    """The steps of a booking that follow those granted. Its work is for `task`."""
-    work = [Step(StepKind[s.kind.name], s.cell, s.begin, task) for s in booking.stops[:-1]]
-    released_at = work[-1].start if work else -1
-    moves = [
-        Step(StepKind.MOVE, cell, arrival - 1, task if arrival <= released_at else "")
-        for cell, arrival in zip(booking.cells, booking.arrivals, strict=True)
-        if arrival > booking.start
-    ]
-    # The sort is stable, so a stop that takes no time comes before the move of the same tick.
-    return sorted(work + moves, key=lambda step: step.start)
+@inlined
+def _move(floor: Floor, draft: _Draft, step: Record, earliest: int) -> None:
+    line = draft.lines[step.agv]
+    here, leave = draft.cells[line.last], max(line.free, earliest)
+    if line.last > line.first and abs(here - draft.cells[line.last - 1]) != abs(step.cell - here):
+        leave = max(leave, draft.arrivals[line.last] + floor.turn)
+    draft.passages[here].holder, draft.passages[here].open_from = step.agv, leave + floor.clearance
+    line.last, line.free = line.last + 1, leave + 1
+    draft.cells[line.last], draft.arrivals[line.last] = step.cell, line.free

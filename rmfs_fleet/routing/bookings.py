@@ -1,77 +1,83 @@
-"""Copying the reservation table out as plain data, and in again."""
-
-from collections.abc import Sequence
+"""Copying the reservation table out as plain arrays, and in again."""
 
 import numpy as np
 
 from rmfs_fleet.compiled import Array, entry
-from rmfs_fleet.model.conflict import Booking, Stop, StopKind
+from rmfs_fleet.model.conflict import Bookings, StopKind
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.routing.floor import FOREVER
 from rmfs_fleet.routing.table import Table, append_visit, cut_after
-from rmfs_fleet.routing.traffic import MOST_STOPS, Traffic
-
-_WORK = [StopKind.LIFT, StopKind.PICK, StopKind.RELEASE]
+from rmfs_fleet.routing.traffic import MOST_STOPS, STOP, Traffic
 
 
-def read_booking(traffic: Traffic, agv: int, name: str) -> Booking:
-    floor, table, errand = traffic.floor, traffic.table, traffic.errands[agv]
-    visits = table.visits[table.first[agv] : table.last[agv] + 1]
-    rows, columns = np.divmod(visits["cell"], floor.width)
-    return Booking(
-        agv=name,
-        cells=tuple(zip(columns.tolist(), rows.tolist(), strict=True)),
-        arrivals=(int(visits["enter"][0]), *(visits["leave"][:-1] + 1).tolist()),
-        start=int(errand["start"]),
-        stops=tuple(
-            Stop(StopKind(kind), floor.cell(cell), not_before, begin)
-            for kind, cell, not_before, begin in traffic.stops[agv, : errand["stops"]].tolist()
-        ),
+def beginnings(counts: Array) -> Array:
+    """Where each of some stretches begins, when they follow each other."""
+    return np.asarray(np.cumsum(counts) - counts)
+
+
+def read_bookings(traffic: Traffic) -> Bookings:
+    table, errands = traffic.table, traffic.errands
+    visits = table.last - table.first + 1
+    firsts = beginnings(visits)
+    numbers = np.repeat(table.first - firsts, visits) + np.arange(visits.sum())
+    # A granted cell is held from now on, so the arrival is told by leaving the one before.
+    arrivals = table.visits["leave"][numbers - 1].astype(np.int64) + 1
+    arrivals[firsts] = table.visits["enter"][table.first]
+    cells = table.visits["cell"][numbers].astype(np.int64)
+    starts, stop_counts = errands["start"].copy(), errands["stops"].copy()
+    return Bookings(visits, cells, arrivals, starts, stop_counts, traffic.stops.copy())
+
+
+def write_bookings(traffic: Traffic, bookings: Bookings, now: int) -> None:
+    """Replace the table's contents."""
+    if not _fit(traffic, bookings):
+        raise InputError("the bookings do not fit this scenario")
+    _replace_routes(
+        traffic.table, bookings.visits, bookings.cells, bookings.arrivals, bookings.starts, now
+    )
+    traffic.errands["start"], traffic.errands["stops"] = bookings.starts, bookings.stop_counts
+    traffic.stops[:] = bookings.stops
+
+
+def _fit(traffic: Traffic, bookings: Bookings) -> bool:
+    """Bookings may come from another process, and the kernels check no bounds."""
+
+    def within(values: Array, low: int, end: int) -> bool:
+        return bool(low <= values.min() and values.max() < end)
+
+    agvs, cells, counts = len(traffic.errands), len(traffic.floor.is_pod) - 1, bookings.stop_counts
+    if not (
+        len(bookings.visits) == len(bookings.starts) == len(counts) == agvs
+        and (bookings.stops.shape, bookings.stops.dtype) == ((agvs, MOST_STOPS), STOP)
+        and within(bookings.visits, 1, traffic.table.room + 1)
+        and within(counts, 1, MOST_STOPS + 1)
+        and bookings.visits.sum() == len(bookings.cells) == len(bookings.arrivals)
+    ):
+        return False
+    # An errand is the end of lift, pick, release and rest.
+    places = np.arange(MOST_STOPS) + MOST_STOPS - counts[:, None]
+    stops, places = bookings.stops[places < MOST_STOPS], places[places < MOST_STOPS]
+    ticks = (bookings.starts, bookings.arrivals, stops["not_before"], stops["begin"])
+    return (
+        np.array_equal(np.minimum(stops["kind"], StopKind.HOME), places)
+        and within(stops["kind"], 0, len(StopKind))
+        and all(within(each, 0, cells) for each in (bookings.cells, stops["cell"]))
+        and all(within(each, 0, FOREVER) for each in ticks)
     )
 
 
-def write_bookings(traffic: Traffic, bookings: Sequence[Booking], now: int) -> None:
-    """Replace the table's contents. The bookings are in the order of the scenario's AGVs."""
-    floor = traffic.floor
-    for booking in bookings:
-        _check(traffic, booking)
-    for agv, booking in enumerate(bookings):
-        cells = np.array([floor.number(cell) for cell in booking.cells], dtype=np.int64)
-        arrivals = np.array(booking.arrivals, dtype=np.int64)
-        replace_route(traffic.table, agv, cells, arrivals, booking.start, now)
-        traffic.errands["start"][agv] = booking.start
-        traffic.errands["stops"][agv] = len(booking.stops)
-        for index, stop in enumerate(booking.stops):
-            place = floor.number(stop.cell)
-            traffic.stops[agv, index] = (stop.kind, place, stop.not_before, stop.begin)
-
-
-def _check(traffic: Traffic, booking: Booking) -> None:
-    """Bookings may come from another process, and the kernels check no bounds."""
-    width = traffic.floor.width
-    height = (len(traffic.floor.is_pod) - 1) // width
-    kinds = [stop.kind for stop in booking.stops]
-    ticks = [booking.start, *booking.arrivals]
-    ticks += [tick for stop in booking.stops for tick in (stop.not_before, stop.begin)]
-    cells = [*booking.cells, *(stop.cell for stop in booking.stops)]
-    if not (
-        0 < len(booking.cells) == len(booking.arrivals) <= traffic.table.room
-        and 0 < len(kinds) <= MOST_STOPS
-        and kinds[:-1] == _WORK[MOST_STOPS - len(kinds) :]
-        and kinds[-1] > StopKind.RELEASE
-        and all(0 <= x < width and 0 <= y < height for x, y in cells)
-        and 0 <= min(ticks) <= max(ticks) < FOREVER
-    ):
-        raise InputError(f"the booking of {booking.agv} does not fit this scenario")
-
-
 @entry
-def replace_route(
-    table: Table, agv: int, cells: Array, arrivals: Array, start: int, now: int
+def _replace_routes(
+    table: Table, visits: Array, cells: Array, arrivals: Array, starts: Array, now: int
 ) -> None:
-    cut_after(table, agv, table.first[agv] - 1)
-    for index in range(len(cells)):
-        leave = arrivals[index + 1] - 1 if index + 1 < len(cells) else FOREVER
-        # A cell on the way to the errand's start is granted, so nobody may slip through before.
-        enter = min(arrivals[index], now) if arrivals[index] <= start else arrivals[index]
-        append_visit(table, agv, cells[index], enter, leave)
+    for agv in range(len(visits)):
+        cut_after(table, agv, table.first[agv] - 1)
+    end = 0
+    for agv in range(len(visits)):
+        first, end = end, end + visits[agv]
+        for index in range(first, end):
+            leave = arrivals[index + 1] - 1 if index + 1 < end else FOREVER
+            # A cell on the way to the errand's start is granted, so nobody may slip through before.
+            is_granted = arrivals[index] <= starts[agv]
+            enter = min(arrivals[index], now) if is_granted else arrivals[index]
+            append_visit(table, agv, cells[index], enter, leave)

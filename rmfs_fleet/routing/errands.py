@@ -118,6 +118,14 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
 
 
 @kernel
+def waste_of(traffic: Traffic, agv: int) -> tuple[float, int]:
+    """The energy and ticks that an errand takes beyond those it would with no traffic."""
+    end = rest_of(traffic, agv).begin
+    free_energy, free_end = traffic_free_cost(traffic, agv)
+    return energy_until(traffic, agv, end) - free_energy, end - free_end
+
+
+@kernel
 def shelve(traffic: Traffic, agv: int, tick: int) -> None:
     """Take a route out of the table from `tick` on, or from the end of a stop then under way."""
     table, errand = traffic.table, traffic.errands[agv]
@@ -136,6 +144,14 @@ def shelve(traffic: Traffic, agv: int, tick: int) -> None:
     errand.shelved_last = table.last[agv]
     for visit in range(errand.kept_visit, errand.shelved_last + 1):
         traffic.shelved_visits[visit] = table.visits[visit]
+    cut_after(table, agv, errand.kept_visit)
+    table.visits[errand.kept_visit].leave = errand.ready
+
+
+@inlined
+def unbook(traffic: Traffic, agv: int) -> None:
+    """Give up what was booked since a route was shelved."""
+    table, errand = traffic.table, traffic.errands[agv]
     cut_after(table, agv, errand.kept_visit)
     table.visits[errand.kept_visit].leave = errand.ready
 

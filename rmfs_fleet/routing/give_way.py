@@ -12,10 +12,10 @@ from rmfs_fleet.routing.errands import (
     rest_of,
     restore,
     shelve,
+    unbook,
     write_stop,
 )
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
-from rmfs_fleet.routing.table import cut_after
 from rmfs_fleet.routing.traffic import Traffic
 
 
@@ -79,8 +79,7 @@ def _push(traffic: Traffic, agv: int, now: int, head_start: int) -> bool:
         if other != agv:
             table.visits[table.last[other]].leave = FOREVER
     if not succeeded:
-        cut_after(table, agv, errands[agv].kept_visit)
-        table.visits[table.last[agv]].leave = errands[agv].ready
+        unbook(traffic, agv)
     return succeeded
 
 

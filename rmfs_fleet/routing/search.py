@@ -134,6 +134,8 @@ def _set_off(traffic: Traffic, index: int, node: int) -> int:
         postpone(traffic.table.visits, traffic.floor.clearance, leg, arrival)
     leg.sprint_first = node
     heading = 2 * (scratch.nodes[node].state & 1)
+    if not traffic.floor.turn:
+        heading ^= scratch.lean[0]
     while moves > 0:
         ahead, heading = _step_closer(traffic, index, node, moves, heading)
         if ahead == NOBODY:
@@ -210,7 +212,8 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
     floor, visits, scratch = traffic.floor, traffic.table.visits, traffic.search
     leg, node = scratch.legs[index], scratch.nodes[parent]
     latest_arrival = gap_end(visits, node.gap, floor.clearance) + 1
-    for direction in range(4):
+    for turn in range(4):
+        direction = turn ^ scratch.lean[0]
         cell = floor.neighbours[node.cell, direction]
         moves = moves_left(traffic.distances.fields, leg, cell)
         if moves >= UNREACHABLE or not may_enter(floor.is_pod, leg, cell):

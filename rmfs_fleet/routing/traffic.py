@@ -74,7 +74,7 @@ STEP = fields(cell=np.int64, enter=np.int64, leave=np.int64, load=np.int64)
 
 
 class Search(NamedTuple):
-    """Scratch space, reused by every search."""
+    """Scratch space, reused by every search. `lean`, 0 to 3, decides between equal ways."""
 
     nodes: Array
     node_count: Array
@@ -83,6 +83,7 @@ class Search(NamedTuple):
     legs: Array
     keep_clear: Array
     free_way: Array
+    lean: Array
 
 
 class Traffic(NamedTuple):
@@ -126,6 +127,7 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
             legs=np.zeros(MOST_STOPS, dtype=LEG),
             keep_clear=np.zeros(cells, dtype=np.bool_),
             free_way=np.zeros(room, dtype=STEP),
+            lean=np.zeros(1, dtype=np.int64),
         ),
         follows_paper=follows_paper,
     )

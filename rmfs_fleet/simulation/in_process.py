@@ -1,22 +1,21 @@
 """The managers and the simulator joined by plain calls, in place of ROS."""
 
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing, suppress
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
-from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.dispatch.dispatcher import Dispatcher
 from rmfs_fleet.execution.controller import Controller
 from rmfs_fleet.execution.executor import CELLS_AHEAD
 from rmfs_fleet.execution.rounds import FleetView, Missions, Revision
 from rmfs_fleet.execution.site import Site
-from rmfs_fleet.execution.steps import FleetCommand, FleetReport
+from rmfs_fleet.execution.steps import FleetCommand, FleetReport, Steps
 from rmfs_fleet.journal.floor import FloorJournal
 from rmfs_fleet.journal.tasks import TaskJournal
 from rmfs_fleet.model.conflict import Resolution
-from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Assignment, Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
@@ -36,7 +35,9 @@ class Fleet(Protocol):
 
 
 class Managers(ExitStack):
-    """Allocator, planner, arbiter and executor. `search` allocates the first batch."""
+    """Allocator, planner and executor; the planner applies the arbiter's rule itself.
+
+    `search` allocates the first batch."""
 
     def __init__(
         self,
@@ -52,10 +53,10 @@ class Managers(ExitStack):
         tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
         floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
         self.dispatcher = Dispatcher(scenario, tasks, settings.allocator == "greedy", feed)
-        self.planner = Replanner(scenario, settings.router)
-        self.arbiter = Arbiter(scenario, settings.rule, settings.router)
+        self.planner = Replanner(scenario, settings.router, settings.rule)
         self.controller = Controller(scenario, cells_ahead, floor)
         self.settled: list[Resolution] = []
+        self.routes: tuple[Steps, ...] = ()
         self._search: Search | None = search
 
     def answer(self, report: FleetReport) -> FleetCommand:
@@ -63,28 +64,27 @@ class Managers(ExitStack):
         while view := self.controller.view():
             revision = self._revise(self._dispatch(view))
             self.settled += revision.resolutions
-            if command := self.controller.take_revision(revision):
+            command = self.controller.take_revision(revision)
+            if self.controller.plan == revision.view:
+                self.routes = revision.routes
+            if command:
                 return command
         return self.controller.command()
 
     def _dispatch(self, view: FleetView) -> Missions:
         search, self._search = self._search, None
         if search and (batch := self.dispatcher.first_batch(view)):
-            # A live fleet needs no plan to start from.
-            is_live = view.is_live or self.dispatcher.needs_live()
-            with suppress(*[NoPlanError] * is_live):
+            with self.dispatcher.excusing_no_plan(view.is_live):
                 self.dispatcher.follow(search(batch))
         return self.dispatcher.answer(view)
 
     def _revise(self, missions: Missions) -> Revision:
-        questions = self.planner.answer(missions)
         try:
-            conflict = next(questions)
-            while True:
-                conflict = questions.send(self.arbiter.decide(conflict))
+            conflict = next(self.planner.answer(missions))
         except StopIteration as answer:
             revision: Revision = answer.value
             return revision
+        raise AssertionError(f"a planner with a rule has asked about {conflict.newcomer}")
 
 
 def simulate(

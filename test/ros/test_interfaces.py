@@ -56,7 +56,12 @@ def test_every_interface_and_field_has_a_comment(kind, built):
 
 @pytest.mark.parametrize(
     ("kinds", "message"),
-    [(StepKind, msg.Step), (StopKind, msg.Stop), (ConflictKind, msg.Meeting), (Load, msg.AgvState)],
+    [
+        (StepKind, msg.Step),
+        (StopKind, msg.Bookings),
+        (ConflictKind, msg.Meeting),
+        (Load, msg.AgvState),
+    ],
 )
 def test_the_constants_of_messages_are_the_librarys(kinds, message):
     assert [getattr(message, kind.name) for kind in kinds] == list(kinds)
@@ -75,12 +80,15 @@ def test_conflicts_and_plans_cross_the_wire_unchanged(shipped_scenario):
     while conflict := planner.advance():
         sent = replace(conflict, clearance=2, closed=frozenset({(1, 2)}))
         question = over_the_wire(conflicts.encode_conflict(sent, 1))
-        assert conflicts.decode_conflict(question) == sent
+        received = conflicts.decode_conflict(question)
+        assert replace(received, bookings=None) == replace(sent, bookings=None)
+        for name, column in vars(sent.bookings).items():
+            assert getattr(received.bookings, name).tolist() == column.tolist()
         planner.apply(arbiter.decide(conflict))
     plan = planner.run()
     assert plan.conflicts
     routes = tuple(map(steps_of, plan.routes))
-    revision = Revision(7, Clearance(), routes, frozenset({"a"}), plan.conflicts)
+    revision = Revision(7, Clearance(), routes, frozenset({"a"}), plan.conflicts, (1, 2), (3, 4))
     assert rounds.decode_revision(over_the_wire(rounds.encode_revision(revision))) == revision
     routed = replace(assignment, plan=replace(plan, conflicts=()))
     candidate = assignments.encode_candidate(Candidate(routed, plan.objectives))
@@ -93,7 +101,16 @@ def test_a_round_crosses_the_wire_unchanged():
     report = FleetReport(3, (AgvState("Ü", 3, (1, 2)), full), cells, in_lock_step=True)
     assert agvs.decode_report(over_the_wire(agvs.encode_report(report))) == report
 
-    seen = AgvView(full, steps, 1, 2, 3, ("u",), "silent", is_out=True)
+    seen = AgvView(
+        replace(full, energy_j=0, fault="", recall=0, kept=()),
+        steps,
+        1,
+        2,
+        3,
+        ("u",),
+        "silent",
+        is_out=True,
+    )
     view = FleetView(2**62, 3, (seen,), 5, True, cells, "paused", frozenset("t"))
     wanted = (Mission(), Mission(Task("t", (0, 0), (3, 0), 1.5)), Mission(None, (0, 0), True))
     missions = Missions(view, Clearance(frozenset("tu"), True, False, True), wanted)

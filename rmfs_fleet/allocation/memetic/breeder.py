@@ -13,6 +13,7 @@ from rmfs_fleet.allocation.encoding import Solution
 from rmfs_fleet.allocation.greedy import nearest_free
 from rmfs_fleet.allocation.memetic.aims import CORNERS, Aims, Weights
 from rmfs_fleet.allocation.memetic.annealing import Walk
+from rmfs_fleet.allocation.memetic.seeding import balanced_tours
 from rmfs_fleet.allocation.memetic.worker import Job, Worker
 from rmfs_fleet.allocation.search import Search
 from rmfs_fleet.allocation.survival import fittest
@@ -24,6 +25,8 @@ _STEPS_BETWEEN_ROUTINGS = 3000
 _HEAT = (8.0, 0.5)
 _SOFTNESS = (20.0, 3.0)
 
+_LARGE_FROM_TASKS, _LARGE_CHAINS, _LARGE_STEPS_A_TASK = 500, 2, 6
+
 _POPULATION = 40
 _ELITE = 6
 _OFFSPRING = 24
@@ -33,16 +36,19 @@ _BARREN_GENERATIONS = 50
 
 def memetic(search: Search) -> None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(min(cores or 1, _CHAINS)) as pool:
-        breeder = _Breeder(search, pool)
+    # Routing a large problem takes seconds and much memory, so it is done seldom, and by few.
+    is_large = len(search.scenario.tasks) > _LARGE_FROM_TASKS
+    with ThreadPoolExecutor(min(cores or 1, _LARGE_CHAINS if is_large else _CHAINS)) as pool:
+        breeder = _Breeder(search, pool, is_large)
         breeder.evolve(breeder.anneal())
 
 
 class _Breeder:
-    def __init__(self, search: Search, pool: ThreadPoolExecutor) -> None:
+    def __init__(self, search: Search, pool: ThreadPoolExecutor, is_large: bool) -> None:
         self._search, self._pool, self._rng = search, pool, search.rng
         costs = make_costs(search.evaluator.fleet)
-        self._first = search.evaluate(nearest_free(costs))
+        self._first = search.evaluate(balanced_tours(costs) if is_large else nearest_free(costs))
+        self._is_large = is_large
         self._worker = Worker(search, costs)
         self._aims = Aims(costs, len(search.scenario.agvs), search.scenario.tick_s)
         self._preferred = CORNERS[search.settings.prefer]
@@ -50,15 +56,24 @@ class _Breeder:
     def anneal(self) -> list[Solution]:
         """One chain for each corner, and all the others for the preferred one."""
         corners = [*CORNERS.values(), *[self._preferred] * (_CHAINS - len(CORNERS))]
-        chains, population = [self._first] * _CHAINS, [self._first]
+        steps = _STEPS_BETWEEN_ROUTINGS
+        if self._is_large:
+            corners = [self._preferred] * _LARGE_CHAINS
+            steps = _LARGE_STEPS_A_TASK * len(self._search.scenario.tasks)
+        chains, population = [self._first] * len(corners), [self._first]
         enough_rounds = math.ceil(len(self._search.scenario.tasks) ** 2 / 3)
         for rounds in range(enough_rounds):
-            done = max(rounds / enough_rounds, self._search.fraction() / _ANNEALING_SHARE)
+            done = max(
+                rounds / enough_rounds,
+                self._search.fraction() / (1 if self._is_large else _ANNEALING_SHARE),
+            )
             if done >= 1:
                 break
             heat, softness = _between(*_HEAT, done), _between(*_SOFTNESS, done)
+            if self._is_large:
+                heat = _HEAT[1]
             # Waits change with every move, so they are noise until the tours have taken shape.
-            walks = [self._walk(_STEPS_BETWEEN_ROUTINGS, 0, heat, done > 0.5) for _ in chains]
+            walks = [self._walk(steps, 0, heat, done > 0.5 and not self._is_large) for _ in chains]
             aims = [self._aims.for_annealing(corner, softness) for corner in corners]
             jobs = zip(chains, aims, walks, strict=True)
             chains = self._run([Job(*job, must_route=True) for job in jobs])

@@ -16,6 +16,7 @@ from rmfs_fleet.compiled import Array
 from rmfs_fleet.routing.floor import NOBODY
 
 _RETIMINGS = 2
+_STEPS_BETWEEN_CHECKS = 3000
 
 
 class Job(NamedTuple):
@@ -37,10 +38,13 @@ class Worker(threading.local):
     def offspring(self, job: Job) -> Solution | None:
         """None if the parent did not change, or if no routes could bring the child to the front."""
         search = self._search
-        if search.should_drop_evaluation():
-            return None
-        draft = self._draft(job.parent)
-        changes = anneal(self._costs, self._shop, draft, job.aim, job.walk)
+        draft, changes = self._draft(job.parent), 0
+        for done in range(0, job.walk.steps, _STEPS_BETWEEN_CHECKS):
+            if search.should_drop_evaluation():
+                return None
+            steps = min(_STEPS_BETWEEN_CHECKS, job.walk.steps - done)
+            part = job.walk._replace(seed=job.walk.seed + done, steps=steps)
+            changes += anneal(self._costs, self._shop, draft, job.aim, part)
         if not job.must_route and (not changes or search.front.covers(self._lower_bound())):
             return None
         queues = decode(Chromosome(draft.tasks.tolist(), draft.counts.tolist()))

@@ -17,7 +17,11 @@ _SAMPLE_ROWS = 200
 
 def read_drawn_map(path: Path, cell_m: float) -> FloorMap:
     sheet, rows, width = _sheet_with_a_plan(path), list[str](), 0
-    for number, (line, cells) in enumerate(sheet.rows(True)):
+    # Excel may name the delimiter in a first line of its own.
+    first = 1 + any(
+        line == 1 and row[0].startswith("sep=") for line, row in islice(sheet.rows(None), 1) if row
+    )
+    for number, (line, cells) in enumerate(sheet.rows(first)):
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -34,7 +38,7 @@ def read_drawn_map(path: Path, cell_m: float) -> FloorMap:
 def _sheet_with_a_plan(path: Path) -> Sheet:
     counted = []
     for sheet in sheets_of(path):
-        cells = [c.upper() for _, row in islice(sheet.rows(False), _SAMPLE_ROWS) for c in row if c]
+        cells = [c.upper() for _, row in islice(sheet.rows(None), _SAMPLE_ROWS) for c in row if c]
         counted.append((sum(cell in _LETTERS for cell in cells), len(cells), sheet))
     plans = [sheet.name for letters, cells, sheet in counted if 0 < letters == cells and sheet.name]
     if len(plans) > 1:

@@ -2,7 +2,9 @@
 
 import cmath
 import io
+import logging
 import math
+import os
 import warnings
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -22,6 +24,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.warehouse import FLOOR, WALL, Warehouse
 
 _Mask = NDArray[np.bool_]
+_SAVED_UNKNOWN = 205
 _INSET = 1e-4
 _CORNERS = [complex(x, y) for x in (_INSET, 1 - _INSET) for y in (_INSET, 1 - _INSET)]
 _PIXELS_AT_ONCE = 1_000_000
@@ -50,6 +53,9 @@ def read_ros_map(path: Path, cell_m: float) -> FloorMap:
         problem = first_problem(error)
         raise refusal(path, document.line_of(problem.keys), problem.keys, problem.cause) from None
     image = path.parent / described.image
+    if not os.path.isfile(image):  # noqa: PTH113
+        cause = f"there is no file {shown(str(image), 200)}; a name starts from this file's folder"
+        raise refusal(path, document.line_of(("image",)), ("image",), cause)
     is_free = _free_pixels(image, described)[::-1]
     # Pixels and cells are both squares in the complex plane, so a product maps one to the other.
     pixel = cmath.rect(described.resolution / cell_m, described.origin[2])
@@ -102,6 +108,13 @@ def _free_pixels(path: Path, described: _MapFile) -> _Mask:
         occupancy = np.round(shades * 255) / 100
     is_free = (occupancy < described.free_thresh) & (occupancy <= described.occupied_thresh)
     is_free |= occupancy == 0
+    unknown = white * _SAVED_UNKNOWN // 255
+    if described.mode == "trinary" and is_free[unknown] and (levels == unknown).any():
+        logging.getLogger("rmfs_fleet").warning(
+            "%s: the grey that map_saver writes for unknown is free by this map's free_thresh. "
+            "If it should be wall, set that to 0.196.",
+            path,
+        )
     return np.asarray(is_free[levels] & is_opaque)
 
 

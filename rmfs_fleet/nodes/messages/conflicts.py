@@ -1,17 +1,18 @@
 """What the planner and the arbiter tell each other, and what comes of it."""
 
+from array import array
 from collections.abc import Iterable
+
+import numpy as np
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.conflict import (
-    Booking,
+    Bookings,
     Conflict,
     ConflictKind,
     Meeting,
     Priority,
     Resolution,
-    Stop,
-    StopKind,
 )
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.nodes.messages.basics import decode_cell, decode_cells, encode_cell, encode_cells
@@ -23,7 +24,7 @@ def encode_conflict(conflict: Conflict, question: int) -> msg.Conflict:
         tick=conflict.tick,
         newcomer=conflict.newcomer,
         meetings=[_encode_meeting(meeting) for meeting in conflict.meetings],
-        bookings=[_encode_booking(booking) for booking in conflict.bookings],
+        bookings=_encode_bookings(conflict.bookings),
         clearance=int(conflict.clearance),
         closed=encode_cells(conflict.closed),
     )
@@ -34,7 +35,7 @@ def decode_conflict(message: msg.Conflict) -> Conflict:
         message.tick,
         message.newcomer,
         tuple(_decode_meeting(meeting) for meeting in message.meetings),
-        tuple(_decode_booking(booking) for booking in message.bookings),
+        _decode_bookings(message.bookings),
         message.clearance,
         decode_cells(message.closed),
     )
@@ -100,33 +101,15 @@ def _decode_meeting(message: msg.Meeting) -> Meeting:
     )
 
 
-def _encode_booking(booking: Booking) -> msg.Booking:
-    return msg.Booking(
-        agv=booking.agv,
-        xs=[x for x, _ in booking.cells],
-        ys=[y for _, y in booking.cells],
-        arrivals=list(booking.arrivals),
-        start=booking.start,
-        stops=[
-            msg.Stop(
-                kind=int(stop.kind),
-                cell=encode_cell(stop.cell),
-                not_before=stop.not_before,
-                begin=stop.begin,
-            )
-            for stop in booking.stops
-        ],
-    )
+def _encode_bookings(bookings: Bookings) -> msg.Bookings:
+    columns = {name: array("q", column.tobytes()) for name, column in vars(bookings).items()}
+    return msg.Bookings(**columns)
 
 
-def _decode_booking(message: msg.Booking) -> Booking:
-    return Booking(
-        message.agv,
-        tuple(zip(message.xs, message.ys, strict=True)),
-        tuple(message.arrivals),
-        message.start,
-        tuple(
-            Stop(StopKind(stop.kind), decode_cell(stop.cell), stop.not_before, stop.begin)
-            for stop in message.stops
-        ),
-    )
+def _decode_bookings(message: msg.Bookings) -> Bookings:
+    from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
+
+    columns = {
+        name: np.array(getattr(message, name), np.int64) for name in Bookings.__annotations__
+    }
+    return Bookings(**columns | {"stops": columns["stops"].view(STOP).reshape(-1, MOST_STOPS)})

@@ -1,35 +1,92 @@
-"""What the managers tell each other in a round."""
+"""What the managers tell each other in a round.
+
+rclpy takes far longer over a nested message than over a number, so these are in columns.
+"""
+
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from rmfs_fleet import msg
 from rmfs_fleet.execution.rounds import AgvView, Clearance, FleetView, Mission, Missions, Revision
-from rmfs_fleet.nodes.messages import agvs, basics
+from rmfs_fleet.execution.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.nodes.messages import basics
 from rmfs_fleet.nodes.messages.assignments import decode_assignment
 from rmfs_fleet.nodes.messages.conflicts import decode_resolutions, encode_resolutions
 
+_NOWHERE = (-1, -1)
+_KINDS, _LOADS = tuple(StepKind), tuple(Load)
+
 
 def encode_view(view: FleetView) -> msg.FleetView:
+    agvs, states = view.agvs, [agv.state for agv in view.agvs]
     return msg.FleetView(
         id=view.id,
         tick=view.tick,
-        agvs=[_encode_agv_view(agv) for agv in view.agvs],
         plan=view.plan,
         is_live=view.is_live,
         closed=basics.encode_cells(view.closed),
         hold=view.hold,
         cleared=sorted(view.cleared),
+        agvs=[state.agv for state in states],
+        steps_done=[state.steps_done for state in states],
+        cells=_encode_cells(state.cell for state in states),
+        loads=[state.load for state in states],
+        tasks=[state.task for state in states],
+        pods=_encode_cells(state.pod for state in states),
+        battery_j=[basics.encode_optional_number(state.battery_j) for state in states],
+        served=[_encode_ids(state.served) for state in states],
+        granted=_encode_steps([agv.granted for agv in agvs]),
+        since=[agv.since for agv in agvs],
+        waiting=[agv.waiting for agv in agvs],
+        busy_until=[agv.busy_until for agv in agvs],
+        upcoming=[_encode_ids(agv.upcoming) for agv in agvs],
+        down=[agv.down for agv in agvs],
+        is_out=[agv.is_out for agv in agvs],
+        is_stuck=[agv.is_stuck for agv in agvs],
     )
 
 
 def decode_view(message: msg.FleetView) -> FleetView:
+    """The states have only what the allocator, the planner and the visualizer read."""
+    states = (
+        AgvState(agv, done, cell or _NOWHERE, _LOADS[load], task, pod, 0.0, charge, served=served)
+        for agv, done, cell, load, task, pod, charge, served in zip(
+            message.agvs,
+            message.steps_done,
+            _decode_cells(message.cells),
+            message.loads,
+            message.tasks,
+            _decode_cells(message.pods),
+            map(basics.decode_optional_number, message.battery_j),
+            map(_decode_ids, message.served),
+            strict=True,
+        )
+    )
+    agvs = map(
+        AgvView,
+        states,
+        _decode_steps(message.granted),
+        message.since,
+        message.waiting,
+        message.busy_until,
+        map(_decode_ids, message.upcoming),
+        message.down,
+        message.is_out,
+        message.is_stuck,
+    )
+    closed, cleared = basics.decode_cells(message.closed), frozenset(message.cleared)
     return FleetView(
         message.id,
         message.tick,
-        tuple(map(_decode_agv_view, message.agvs)),
+        tuple(agvs),
         message.plan,
         message.is_live,
-        basics.decode_cells(message.closed),
+        closed,
         message.hold,
-        frozenset(message.cleared),
+        cleared,
     )
 
 
@@ -37,19 +94,25 @@ def encode_missions(
     missions: Missions, view: msg.FleetView, batch: msg.Assignment | None
 ) -> msg.Missions:
     """The view and the batch are messages already, so they are not encoded again."""
+    tasks = {number: each.task for number, each in enumerate(missions.missions) if each.task}
     return msg.Missions(
         view=view,
         clearance=_encode_clearance(missions.clearance),
-        missions=[_encode_mission(mission) for mission in missions.missions],
+        targets=_encode_cells(mission.target for mission in missions.missions),
+        charges=[mission.charges for mission in missions.missions],
+        workers=list(tasks),
+        tasks=list(map(basics.encode_task, tasks.values())),
         batch=[batch] if missions.batch else [],
     )
 
 
 def decode_missions(message: msg.Missions) -> Missions:
+    tasks = dict(zip(message.workers, map(basics.decode_task, message.tasks), strict=True))
+    each_task = map(tasks.get, range(len(message.charges)))
     return Missions(
         decode_view(message.view),
         _decode_clearance(message.clearance),
-        tuple(map(_decode_mission, message.missions)),
+        tuple(map(Mission, each_task, _decode_cells(message.targets), message.charges)),
         decode_assignment(message.batch[0]) if message.batch else None,
     )
 
@@ -58,7 +121,11 @@ def encode_revision(revision: Revision) -> msg.Revision:
     return msg.Revision(
         view=revision.view,
         clearance=_encode_clearance(revision.clearance),
-        routes=[agvs.encode_stretch(route) for route in revision.routes],
+        agvs=[route.agv for route in revision.routes],
+        first_steps=[route.first_step for route in revision.routes],
+        routes=_encode_steps([route.steps for route in revision.routes]),
+        unsent=revision.unsent,
+        busy_until=revision.busy_until,
         stuck=sorted(revision.stuck),
         resolutions=encode_resolutions(revision.resolutions),
     )
@@ -68,51 +135,53 @@ def decode_revision(message: msg.Revision) -> Revision:
     return Revision(
         message.view,
         _decode_clearance(message.clearance),
-        tuple(map(agvs.decode_stretch, message.routes)),
+        tuple(decode_routes(message).values()),
         frozenset(message.stuck),
         decode_resolutions(message.resolutions),
+        tuple(message.unsent),
+        tuple(message.busy_until),
     )
 
 
-def _encode_agv_view(agv: AgvView) -> msg.AgvView:
-    return msg.AgvView(
-        state=agvs.encode_state(agv.state),
-        granted=agvs.encode_steps(agv.granted),
-        since=agv.since,
-        waiting=agv.waiting,
-        busy_until=agv.busy_until,
-        upcoming=list(agv.upcoming),
-        down=agv.down,
-        is_out=agv.is_out,
-        is_stuck=agv.is_stuck,
+def decode_routes(message: msg.Revision) -> dict[str, Steps]:
+    routes = map(Steps, message.agvs, message.first_steps, _decode_steps(message.routes))
+    return {route.agv: route for route in routes}
+
+
+def _encode_steps(stretches: Sequence[Sequence[Step]]) -> msg.StepTable:
+    steps = list(chain.from_iterable(stretches))
+    return msg.StepTable(
+        counts=list(map(len, stretches)),
+        kinds=[step.kind for step in steps],
+        xs=[step.cell[0] for step in steps],
+        ys=[step.cell[1] for step in steps],
+        starts=[step.start for step in steps],
+        tasks=[step.task for step in steps],
     )
 
 
-def _decode_agv_view(message: msg.AgvView) -> AgvView:
-    return AgvView(
-        agvs.decode_state(message.state),
-        agvs.decode_steps(message.granted),
-        message.since,
-        message.waiting,
-        message.busy_until,
-        tuple(message.upcoming),
-        message.down,
-        message.is_out,
-        message.is_stuck,
+def _decode_steps(table: msg.StepTable) -> Iterator[tuple[Step, ...]]:
+    cells = zip(table.xs, table.ys, strict=True)
+    steps = map(Step, map(_KINDS.__getitem__, table.kinds), cells, table.starts, table.tasks)
+    return (tuple(islice(steps, count)) for count in table.counts)
+
+
+def _encode_cells(cells: Iterable[Cell | None]) -> "array[int]":
+    return array("i", chain.from_iterable(cell or _NOWHERE for cell in cells))
+
+
+def _decode_cells(numbers: Sequence[int]) -> Iterator[Cell | None]:
+    return (
+        None if cell == _NOWHERE else cell for cell in zip(numbers[::2], numbers[1::2], strict=True)
     )
 
 
-def _encode_mission(mission: Mission) -> msg.Mission:
-    return msg.Mission(
-        task=[basics.encode_task(mission.task)] if mission.task else [],
-        target=basics.encode_optional_cell(mission.target),
-        charges=mission.charges,
-    )
+def _encode_ids(ids: Sequence[str]) -> str:
+    return "\n".join((*ids, ""))
 
 
-def _decode_mission(message: msg.Mission) -> Mission:
-    task = basics.decode_task(message.task[0]) if message.task else None
-    return Mission(task, basics.decode_optional_cell(message.target), message.charges)
+def _decode_ids(text: str) -> tuple[str, ...]:
+    return tuple(text.split("\n")[:-1])
 
 
 def _encode_clearance(clearance: Clearance) -> msg.Clearance:

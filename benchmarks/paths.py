@@ -1,0 +1,31 @@
+"""What the benchmarks on other people's maps share: a bare table, and the check of its paths."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from rmfs_fleet.audit import path_faults
+from rmfs_fleet.formats.files import write_text
+from rmfs_fleet.model.scenario import Agv, Energy, Scenario, Timing
+from rmfs_fleet.model.warehouse import Cell, Warehouse
+from rmfs_fleet.planning.fleet import Fleet
+from rmfs_fleet.routing.traffic import Traffic
+
+Paths = list[list[Cell]]
+
+
+def standing_at(warehouse: Warehouse, starts: list[Cell], energy: Energy) -> Traffic:
+    """The fleet's own table, with stops that take no time."""
+    agvs = tuple(Agv(str(number), start) for number, start in enumerate(starts))
+    fleet = Fleet(Scenario(warehouse, agvs, (), Timing(0, 0, 0), energy), "astar")
+    fleet.start(np.zeros(0), np.zeros(len(agvs)), {}, {})
+    return fleet.traffic
+
+
+def check_and_write(warehouse: Warehouse, paths: Paths, out: Path | None) -> None:
+    if faults := path_faults(warehouse, paths):
+        sys.exit(f"the paths fail their audit: {faults[0]}")
+    if out:
+        write_text(out, json.dumps({"paths": paths}))

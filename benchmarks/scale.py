@@ -1,0 +1,113 @@
+"""A thousand AGVs: one plan, a live fleet, and how time and memory grow.
+
+usage: scale.py [plan] [live] [growth] [SCENARIO.yaml]
+
+With no name, all three. Without a scenario, a floor of the same size is generated.
+"""
+
+import random
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from multiprocessing import get_context
+
+import numpy as np
+
+from rmfs_fleet import api
+from rmfs_fleet.allocation.warmup import load_allocator
+from rmfs_fleet.model.scenario import Agv, Disturbances
+from rmfs_fleet.replanning.warmup import load_live_kernels
+from rmfs_fleet.simulation.fleet import SimulatedFleet
+from rmfs_fleet.simulation.in_process import Managers, simulate
+from rmfs_fleet.startup import start_quickly
+
+ORDERS_AN_AGV_AND_SECOND = 0.005
+
+
+def parked_under_pods(across: int, down: int, agvs: int, tasks: int) -> api.Scenario:
+    scenario = api.generate(
+        blocks_across=across, blocks_down=down, stations=3 * across, tasks=tasks
+    )
+    homes = random.Random(0).sample(scenario.warehouse.pods, agvs)
+    fleet = tuple(Agv(f"agv{number}", home) for number, home in enumerate(homes, 1))
+    return replace(scenario, agvs=fleet, drive_under_pods=True)
+
+
+def streaming(scenario: api.Scenario) -> api.Scenario:
+    """With orders at a steady rate, and a tenth of all moves late."""
+    gap_s = 1 / (ORDERS_AN_AGV_AND_SECOND * len(scenario.agvs))
+    tasks = tuple(replace(task, at_s=round(n * gap_s)) for n, task in enumerate(scenario.tasks))
+    return replace(scenario, tasks=tasks, disturbances=Disturbances(0.1))
+
+
+def require_valid(scenario: api.Scenario, run: api.Run) -> None:
+    if faults := api.audit(scenario, run):
+        sys.exit(faults[0])
+
+
+def planned(scenario: api.Scenario, settings: api.Settings) -> str:
+    load_allocator(settings.allocator)
+    started = time.perf_counter()
+    run = api.route(scenario, api.allocate(scenario, settings).chosen.assignment)
+    took_s = time.perf_counter() - started
+    require_valid(scenario, run)
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return f"makespan {run.objectives.max_time_s:g} s in {took_s:.1f} s and {megabytes:.0f} MB"
+
+
+def in_a_new_process(scenario: api.Scenario, settings: api.Settings) -> str:
+    with ProcessPoolExecutor(1, get_context("spawn")) as process:
+        return process.submit(planned, scenario, settings).result()
+
+
+def plan(scenario: api.Scenario) -> None:
+    for settings in (api.Settings(allocator="greedy"), api.Settings(seconds=60)):
+        print(f"{settings.allocator}: {in_a_new_process(scenario, settings)}")
+
+
+def live(scenario: api.Scenario) -> None:
+    scenario, settings, spent_s = streaming(scenario), api.Settings(evaluations=1), []
+    load_live_kernels()
+    load_allocator(settings.allocator)
+
+    class Timed(Managers):
+        def answer(self, report):
+            started = time.perf_counter()
+            command = super().answer(report)
+            spent_s.append(time.perf_counter() - started)
+            return command
+
+    with Timed(
+        scenario, settings, lambda b: api.allocate(b, settings).chosen.assignment
+    ) as managers:
+        run = simulate(SimulatedFleet(scenario), managers)
+    require_valid(scenario, run)
+    middle, tail, worst = np.percentile(spent_s, [50, 99, 100]) * 1000
+    print(
+        f"{len(spent_s):,} ticks: {middle:.0f} ms median, {tail:.0f} at 99%, {worst:.0f} at worst"
+    )
+
+
+def growth(_: api.Scenario) -> None:
+    """The first plan, found and routed."""
+    cases = {
+        "100 AGVs, 600 tasks, 10 x 10 blocks": (10, 10, 100, 600),
+        "ten times the AGVs": (10, 10, 1000, 600),
+        "ten times the tasks": (10, 10, 100, 6000),
+        "ten times the floor": (32, 32, 100, 600),
+    }
+    for name, sizes in cases.items():
+        print(f"{name}: {in_a_new_process(parked_under_pods(*sizes), api.Settings(evaluations=1))}")
+
+
+if __name__ == "__main__":
+    start_quickly()
+    parts = {part.__name__: part for part in (plan, live, growth)}
+    paths = [word for word in sys.argv[1:] if word not in parts]
+    if len(paths) > 1 or not all(path.endswith(".yaml") for path in paths):
+        sys.exit(__doc__)
+    large = api.load_scenario(paths[0]) if paths else parked_under_pods(60, 15, 1000, 5000)
+    for chosen in [word for word in sys.argv[1:] if word in parts] or parts:
+        parts[chosen](large)

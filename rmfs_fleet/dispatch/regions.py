@@ -1,0 +1,40 @@
+"""Whether there is any way between two cells. It needs no distance field for each goal."""
+
+from collections.abc import Set
+from functools import lru_cache
+
+import numpy as np
+from scipy import ndimage
+
+from rmfs_fleet.model.warehouse import POD, WALL, Cell, Warehouse
+
+_CELLS_KEPT = 1 << 16
+
+
+class Regions:
+    """The connected parts of the floor. A way may begin and end in a pod's cell in any case."""
+
+    def __init__(self, warehouse: Warehouse, obstacles: Set[Cell], passes_pods: bool) -> None:
+        self._warehouse, self._obstacles = warehouse, obstacles
+        letters = np.frombuffer("".join(warehouse.rows).encode(), "S1").reshape(
+            warehouse.height, -1
+        )
+        is_open = (letters != WALL.encode()) & (passes_pods | (letters != POD.encode()))
+        for x, y in obstacles:
+            is_open[y, x] = False
+        self._labels = ndimage.label(is_open)[0]
+        self.beside = lru_cache(_CELLS_KEPT)(self._beside)
+
+    def join(self, start: Cell, goal: Cell) -> bool:
+        if start == goal or not self.beside(start).isdisjoint(self.beside(goal)):
+            return True
+        return goal in self._warehouse.neighbours(start) and self._obstacles.isdisjoint(
+            (start, goal)
+        )
+
+    def _beside(self, cell: Cell) -> frozenset[int]:
+        """The parts that an AGV in this cell can drive into."""
+        if cell in self._obstacles:
+            return frozenset()
+        cells = [cell] if self._labels[cell[1], cell[0]] else self._warehouse.neighbours(cell)
+        return frozenset(int(self._labels[y, x]) for x, y in cells) - {0}
