@@ -12,6 +12,8 @@ def start_quickly() -> None:
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     # No large matrices are multiplied here, and each copy of BLAS would spin up a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The router's arrays are large and mostly untouched, which huge pages would make it pay for.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
 
 
 def ending_signals() -> tuple[signal.Signals, ...]:

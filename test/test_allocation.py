@@ -77,3 +77,10 @@ def test_each_preference_takes_its_own_plan():
     even = Objectives(100, 55, 105, 45)
     chosen = [choose([quick, frugal, even], each) for each in ("makespan", "energy", "balanced")]
     assert chosen == [quick, frugal, even]
+
+
+def test_a_search_that_overruns_its_seconds_says_why(monkeypatch):
+    assert allocate(generate(), Settings(allocator="greedy")).remark == ""
+    monkeypatch.setattr("rmfs_fleet.allocation.budget.Budget.elapsed_s", lambda _: 7.0)
+    remark = allocate(generate(), Settings(seconds=1)).remark
+    assert remark.startswith("The search took 7.0 s in place of 1 s: a first valid plan needs")

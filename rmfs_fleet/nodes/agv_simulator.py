@@ -31,16 +31,16 @@ class AgvSimulator(FleetNode):
         self._fleet = SimulatedFleet(self.scenario, self.values["seed"])
         self._real_tick_s = self.scenario.tick_s / self.values["speed"]
         self._is_paced = self._real_tick_s >= _SHORTEST_PACED_TICK_S
-        self._frames_a_tick = max(1, math.ceil(self._real_tick_s * self.values["odom_rate_hz"]))
+        self._frames_a_tick = 1
         self._frames_left = 0
-        self._frame_is_overdue = False
+        self._frames_overdue = 0
         self._is_live = False
         self._last_mishap = -1
         self._outcome = Outcome(self, self._fleet.run)
         self._odometry = OdometryPublisher(self)
         self._report = self.advertise(topics.REPORT)
         self.listen(topics.COMMAND, self._on_command)
-        self._idle_timer = self.every(_IDLE_FRAME_S, self._publish_poses)
+        self._timer = self.every(_IDLE_FRAME_S, self._publish_poses)
         self._publish_poses()
         self._publish_report()
 
@@ -58,24 +58,36 @@ class AgvSimulator(FleetNode):
         self._fleet.receive(command.commands)
         if command.tick == self._fleet.tick and not self._frames_left:
             self._advance()
-            if self._frame_is_overdue or not self._is_paced:
+            if self._frames_overdue or not self._is_paced:
+                # Frames that the answer was late for are skipped, to keep to the pace.
+                self._frames_left = max(1, self._frames_left - max(0, self._frames_overdue - 1))
                 self._on_frame_due()
 
     def _advance(self) -> None:
         if self._fleet.tick == 0:
-            self._idle_timer.cancel()
-            if self._is_paced:
-                self.every(self._real_tick_s / self._frames_a_tick, self._on_frame_due)
+            self._timer.cancel()
         if self._fleet.mishaps.may_clear:
             self._last_mishap = self._fleet.tick
         self._fleet.advance()
-        self._frames_left = self._frames_a_tick if self._is_paced else 1
+        if self._is_paced:
+            self._set_pace()
+        self._frames_left = self._frames_a_tick
+
+    def _set_pace(self) -> None:
+        rate_hz = self.values["odom_rate_hz"]
+        if not (self._fleet.has_moved or self._odometry.is_watched):
+            rate_hz = min(rate_hz, 1 / _IDLE_FRAME_S)
+        self._frames_a_tick = max(1, math.ceil(self._real_tick_s * rate_hz))
+        frame_s = self._real_tick_s / self._frames_a_tick
+        if self._timer.is_canceled():
+            self._timer = self.every(frame_s, self._on_frame_due)
+        self._timer.timer_period_ns = round(frame_s * 1e9)
 
     def _on_frame_due(self) -> None:
         if self._frames_left == 0 and self._is_live and not self._outcome.is_over:
             self._advance()
-        self._frame_is_overdue = self._frames_left == 0
-        if self._frame_is_overdue:
+        self._frames_overdue = self._frames_overdue + 1 if self._frames_left == 0 else 0
+        if self._frames_overdue:
             return
         self._frames_left -= 1
         self._publish_poses()

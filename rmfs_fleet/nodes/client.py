@@ -25,8 +25,8 @@ class Client:
     def __init__(self, node: Node, executor: SingleThreadedExecutor) -> None:
         self._node, self._executor = node, executor
 
-    def listen(self, topic: Topic, callback: Callable[[Any], None]) -> None:
-        self._node.create_subscription(topic.type, topic.name, callback, topic.qos)
+    def listen(self, topic: Topic, callback: Callable[[Any], None], is_raw: bool = False) -> None:
+        self._node.create_subscription(topic.type, topic.name, callback, topic.qos, raw=is_raw)
 
     def wait_briefly(self) -> None:
         self._executor.spin_once(timeout_sec=_CHECK_EVERY_S)

@@ -50,7 +50,7 @@ class FleetExecutor(FleetNode):
         self.take_requests(services.SET_CELLS_CLOSED, self._set_cells_closed)
         self.take_requests(services.SET_PAUSED, self._set_paused)
         self.take_requests(services.SET_IN_SERVICE, self._set_in_service)
-        self.every(_CHECK_EVERY_S, self._go_on_if_unanswered)
+        self._watch = self.every(_CHECK_EVERY_S, self._go_on_if_unanswered)
 
     def _on_report(self, message: msg.FleetReport) -> None:
         try:
@@ -68,6 +68,7 @@ class FleetExecutor(FleetNode):
     def _open_round(self) -> None:
         if view := self._controller.view():
             self._round = _OpenRound(view.id, view.tick, time.monotonic() + _PATIENCE_S)
+            self._watch.reset()
             self._view.publish(rounds.encode_view(view))
             return
         self._round = None
@@ -93,6 +94,7 @@ class FleetExecutor(FleetNode):
             self._open_round()
         elif revision.view == asked.view:
             self._round = None
+            self._watch.cancel()
 
     def _go_on_if_unanswered(self) -> None:
         is_late = self._round is not None and time.monotonic() > self._round.deadline

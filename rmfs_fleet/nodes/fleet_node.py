@@ -14,7 +14,7 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.exceptions import InvalidHandle
 from rclpy.node import Node
-from rclpy.publisher import Publisher
+from rclpy.publisher import Publisher, PublisherEventCallbacks  # type: ignore[attr-defined]
 from rclpy.timer import Timer
 
 from rmfs_fleet.journal.database import JournalError
@@ -61,6 +61,11 @@ class FleetNode(Node):
 
     def advertise(self, topic: topics.Topic) -> "Publisher[Any]":
         return self.create_publisher(topic.type, topic.name, topic.qos)
+
+    def advertise_one_of_many(self, topic: topics.Topic) -> "Publisher[Any]":
+        """Without the watch for mismatched subscribers, which rclpy would poll on every spin."""
+        events = PublisherEventCallbacks(use_default_callbacks=False)
+        return self.create_publisher(topic.type, topic.name, topic.qos, event_callbacks=events)
 
     def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         self.create_subscription(topic.type, topic.name, callback, topic.qos)

@@ -29,10 +29,12 @@ class FleetVisualizer(FleetNode):
         for topic in (topics.VIEW, topics.POSES):
             self.listen(topic, partial(self._keep, topic.name))
         self.listen(topics.ROUTES, self._on_routes)
-        self.every(1 / self.values["marker_rate_hz"], self._draw)
+        self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
 
     def _keep(self, topic: str, message: object) -> None:
         self._news[topic] = message
+        if self._timer.is_canceled():
+            self._timer.reset()
 
     def _on_routes(self, message: msg.Revision) -> None:
         self._scene.conflicts.extend(decode_resolutions(message.resolutions))
@@ -40,8 +42,9 @@ class FleetVisualizer(FleetNode):
 
     def _draw(self) -> None:
         started = time.monotonic()
-        if not self._news or started < self._rests_until:
+        if started < self._rests_until:
             return
+        self._timer.cancel()
         news, self._news, scene = self._news, {}, self._scene
         before = (scene.states, scene.down, scene.closed, scene.poses, scene.routes)
         if message := news.get(topics.VIEW.name):

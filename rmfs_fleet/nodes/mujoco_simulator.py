@@ -40,10 +40,11 @@ class MujocoSimulator(FleetNode):
             for agv in self.scenario.agvs
         ]
         self._clock_topic = self.advertise(topics.CLOCK)
-        self._odometry = [self.advertise(topics.odometry(name)) for name in self._names]
-        self._lifts = [self.advertise(topics.lift_state(name)) for name in self._names]
+        self._odometry = [self.advertise_one_of_many(topics.odometry(name)) for name in self._names]
+        self._lifts = [self.advertise_one_of_many(topics.lift_state(name)) for name in self._names]
         self._fixes = [
-            self.advertise(topics.localisation(n, values["pose_topic"])) for n in self._names
+            self.advertise_one_of_many(topics.localisation(n, values["pose_topic"]))
+            for n in self._names
         ]
         self._lifts_m, self._fixed_s = [math.nan] * len(self._names), -math.inf
         for robot, name in enumerate(self._names):

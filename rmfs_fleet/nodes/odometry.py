@@ -29,13 +29,19 @@ class OdometryPublisher:
     def __init__(self, node: FleetNode) -> None:
         names = {agv.id: ros_name(agv.id) for agv in node.scenario.agvs}
         self._frames = {agv: f"{name}/base_link" for agv, name in names.items()}
-        self._odometry = {agv: node.advertise(topics.odometry(name)) for agv, name in names.items()}
+        self._odometry = {
+            agv: node.advertise_one_of_many(topics.odometry(name)) for agv, name in names.items()
+        }
         self._clock = node.advertise(topics.CLOCK)
         self._poses = node.advertise(topics.POSES)
         self._tf = node.create_publisher(TFMessage, "/tf", _TF_DEPTH) if TFMessage else None
         self._last_poses: Sequence[Pose] = ()
         self._watched: list[int] = []
         self._count_at = 0.0
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self._watched or (self._tf and self._tf.get_subscription_count()))
 
     def publish(self, seconds: float, poses: Sequence[Pose]) -> None:
         """Poses that are the very ones of the last call go out only as odometry."""

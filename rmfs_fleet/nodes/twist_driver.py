@@ -55,7 +55,7 @@ class _Robot:
         self.pilot, self._node, self._name = pilot, node, name
         values, any_publisher = node.values, topics.from_any_publisher
         self.cmd_vel = node.advertise(topics.cmd_vel(name, values["stamped_cmd_vel"]))
-        self._lift = node.advertise(topics.lift(name))
+        self._lift = node.advertise_one_of_many(topics.lift(name))
         self._lift_sent: tuple[float | None, float] = (None, -math.inf)
         node.listen(any_publisher(topics.odometry(name)), self._on_odometry)
         if values["lift"] == "acknowledged":

@@ -19,7 +19,7 @@ class SimulatedFleet:
         self.mishaps.advance_to(0)
         self.agvs = {agv.id: SimulatedAgv(scenario, agv, self.mishaps) for agv in scenario.agvs}
         self._scenario = scenario
-        self._has_moved, self._resting_poses = False, list[Pose]()
+        self.has_moved, self._resting_poses = False, list[Pose]()
         self._in_lock_step = scenario.disturbances == Disturbances()
 
     def report(self) -> FleetReport:
@@ -38,8 +38,8 @@ class SimulatedFleet:
         """Run one tick. Raises `RunError` on a collision."""
         for agv in self.agvs.values():
             agv.advance(self.tick)
-        self._has_moved = any(agv.cell != agv.previous_cell for agv in self.agvs.values())
-        if self._has_moved:
+        self.has_moved = any(agv.cell != agv.previous_cell for agv in self.agvs.values())
+        if self.has_moved:
             self._resting_poses = []
         self.tick += 1
         self.mishaps.advance_to(self.tick)
@@ -51,7 +51,7 @@ class SimulatedFleet:
 
     def poses(self, fraction: float = 1.0) -> list[Pose]:
         """The poses part of the way through the last tick. While all stand, the same list."""
-        if self._resting_poses and not self._has_moved:
+        if self._resting_poses and not self.has_moved:
             return self._resting_poses
         centre = self._scenario.warehouse.centre
         poses = []
@@ -60,7 +60,7 @@ class SimulatedFleet:
             x, y = x0 + fraction * (x1 - x0), y0 + fraction * (y1 - y0)
             speed = 0.0 if agv.cell == agv.previous_cell else self._scenario.speed_m_per_s
             poses.append(Pose(agv.id, x, y, agv.yaw, speed))
-        self._resting_poses = [] if self._has_moved else poses
+        self._resting_poses = [] if self.has_moved else poses
         return poses
 
     def run(self) -> Run:
