@@ -8,6 +8,8 @@ unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_I
 ifdef ROS_DISTRO
 unexport LD_LIBRARY_PATH
 endif
+# Byte code is written when a module is first used, which is far quicker than for all at once.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: sim install system-packages lint compile test test-slow bench clean
 
@@ -33,9 +35,8 @@ system-packages:
 		apt-get install -qq --no-install-recommends $(PACKAGES) >/dev/null; then :; \
 	else echo "Some tests will be skipped. On Debian: sudo apt install $(PACKAGES)"; fi
 
-# The tests start hundreds of processes, and none should have to compile anything.
+# Otherwise one test would compile the kernels while the others wait.
 compile: $(INSTALLED)
-	$(BIN)/python -m compileall -q rmfs_fleet
 	$(BIN)/python -c 'from rmfs_fleet.allocation.warmup import load_allocator; load_allocator("memetic")'
 	$(BIN)/python -c 'from rmfs_fleet.replanning.warmup import load_live_kernels; load_live_kernels()'
 
@@ -49,6 +50,8 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/allocators.py
 	$(BIN)/python benchmarks/shift.py
 	$(BIN)/python benchmarks/physics.py
+	$(BIN)/python benchmarks/scale.py
+	$(BIN)/python benchmarks/ros_load.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so
@@ -57,5 +60,5 @@ clean:
 $(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing ROS 2 and the libraries into .venv, and building the messages..."
-	$(BIN)/pip install --quiet --editable ".[ros,dev]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[ros,dev]"
 	touch $@

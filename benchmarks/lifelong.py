@@ -80,7 +80,7 @@ def run(
     for now in range(steps + 1):
         for agent, cell in enumerate(forget_the_past(traffic, now)):
             paths[agent].append(floor.cell(cell))
-            if now and ahead[agent][:1] == [cell]:
+            while ahead[agent][:1] == [cell]:
                 ahead[agent] = [*ahead[agent][1:], *map(floor.number, islice(goals[agent], 1))]
                 reached[now] += 1
                 outdated.add(agent)

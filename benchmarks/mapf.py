@@ -80,6 +80,8 @@ def solve(
         return traffic.stops["begin"][:, 0].sum() / max(1, sum(moves))
 
     print(f"first solution: {first_s:.3f} s, {over_bound():.4f} of the bound {sum(moves):,}")
+    if first_s > seconds:
+        print("that is past --seconds, since a first solution is always finished")
     while time.perf_counter() < started + seconds and over_bound() > 1:
         repairer.improve(0, EFFORT_BETWEEN_CHECKS)
     print(f"after {time.perf_counter() - started:.1f} s: {over_bound():.4f} of the bound")

@@ -6,7 +6,7 @@ import pytest
 from warehouses import SEARCHES, drawn
 
 from rmfs_fleet.allocation.front import choose, dominates
-from rmfs_fleet.api import NoPlanError, Objectives, Settings, allocate, audit, route
+from rmfs_fleet.api import NoPlanError, Objectives, Settings, allocate, audit, generate, route
 
 every_allocator = pytest.mark.parametrize("allocator", SEARCHES)
 

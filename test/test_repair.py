@@ -5,7 +5,6 @@ import random
 import subprocess
 import sys
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 from shifts import Shift
@@ -86,6 +85,19 @@ def test_a_fleet_beyond_every_rounds_limits_serves_every_task():
     assert sum(bool(each.jobs) for each in run.routes) > 96
 
 
+def test_agvs_keep_their_planned_tasks_between_reviews():
+    scenario = generate(blocks_across=6, blocks_down=6, stations=18, agvs=50, tasks=150)
+    shift = Shift(replace(scenario, disturbances=Disturbances(0.1)), Settings(evaluations=1))
+    shift.step(3)
+    before = shift.orders._shift.missions
+    shift.step(4)
+    kept = sum(
+        a.task == b.task is not None
+        for a, b in zip(before, shift.orders._shift.missions, strict=True)
+    )
+    assert kept >= 45
+
+
 def test_a_large_problem_gets_a_good_first_plan():
     scenario = generate(blocks_across=12, blocks_down=6, agvs=30, tasks=510)
     greedy = allocate(scenario, Settings(allocator="greedy")).chosen.objectives
@@ -113,14 +125,14 @@ def test_the_one_shot_benchmark(tmp_path, monkeypatch):
 def test_the_lifelong_benchmark_counts_the_goals_that_its_paths_reach(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("a.map").write_text("3,5\n4\n2\n100\nre.er\n.@.@.\n.e.e.\n")
-    series = [[[1, 0], [3, 2], [1, 2]], [[1, 0], [3, 0]] * 20]
+    series = [[[0, 0], [3, 2], [1, 2]], [[1, 0], [3, 0]] * 20]
     Path("goals.json").write_text(json.dumps({"starts": [[0, 0], [4, 0]], "goals": series}))
     shown, paths = benchmark(
         "lifelong.py", "a.map", "--agents", 2, "--steps", 30, "--goals", "goals.json"
     )
     reached = []
     for path, goals in zip(paths, series, strict=True):
-        cells = islice(path, 1, None)
+        cells = iter(path)
         reached.append(sum(goal in cells for goal in goals))
     assert (reached[0], list(map(len, paths))) == (3, [31, 31])
     assert shown.startswith(f"{sum(reached) / 30:.3f} goals a step")

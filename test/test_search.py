@@ -1,6 +1,7 @@
 """A* over safe intervals ends an errand exactly as early as a tick-by-tick search does."""
 
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pytest
 from warehouses import random_assignment, random_scenario
@@ -9,6 +10,30 @@ from rmfs_fleet.arbitration.arbiter import Arbiter
 from rmfs_fleet.model.conflict import StopKind
 from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.planning.planner import Planner
+
+
+def bookings_of(scenario, table):
+    """Each AGV's part of the table."""
+
+    def cell(number):
+        return divmod(int(number), scenario.warehouse.width)[::-1]
+
+    def stop(kind, number, not_before, begin):
+        return SimpleNamespace(
+            kind=StopKind(kind), cell=cell(number), not_before=not_before, begin=begin
+        )
+
+    ends = table.visits.cumsum()
+    return [
+        SimpleNamespace(
+            cells=tuple(map(cell, table.cells[end - visits : end])),
+            arrivals=tuple(table.arrivals[end - visits : end].tolist()),
+            stops=[stop(*each) for each in stops[:count].tolist()],
+        )
+        for visits, end, stops, count in zip(
+            table.visits, ends, table.stops, table.stop_counts, strict=True
+        )
+    ]
 
 
 def cell_at(booking, tick):
@@ -92,8 +117,8 @@ def test_a_delayed_errand_ends_as_early_as_brute_force_can_make_it(seeds):
         with suppress(NoPlanError):
             planner.start(random_assignment(scenario, seed))
             while conflict := planner.advance():
-                mine = next(b for b in conflict.bookings if b.agv == conflict.newcomer)
-                others = [b for b in conflict.bookings if b is not mine]
+                others = bookings_of(scenario, conflict.bookings)
+                mine = others.pop([agv.id for agv in scenario.agvs].index(conflict.newcomer))
                 expected = BruteForce(scenario, mine, others).earliest_end(conflict.tick)
                 assert mine.stops[-1].begin == expected, f"seed {seed}, tick {conflict.tick}"
                 compared += 1

@@ -28,6 +28,13 @@ def ranking_s(entry: Entry) -> float:
     return entry.task.at_s - URGENCY_S * entry.is_urgent
 
 
+def _is_settled(this: Round, task: str, agv: int) -> bool:
+    """Whether a task that was planned for an AGV will not be matched to it again."""
+    holder = this.holders.get(task)
+    is_its_for_good = holder == agv and (task in this.begun or task in this.view.cleared)
+    return task not in this.orders or holder not in (None, agv) or is_its_for_good
+
+
 class Handout:
     def __init__(self, drain: Drain, tick_s: float, is_greedy: bool) -> None:
         self._drain, self._tick_s = drain, tick_s
@@ -88,7 +95,7 @@ class Handout:
     def _candidates(self, this: Round, rows: list[int]) -> Iterator[Entry]:
         """The waiting tasks, one for each free pod: those planned next, then by urgency and age."""
         for number, queue in list(self._planned.items()):
-            while queue and (queue[-1] not in this.orders or queue[-1] in this.holders):
+            while queue and _is_settled(this, queue[-1], number):
                 queue.pop()
             if not queue:
                 del self._planned[number]

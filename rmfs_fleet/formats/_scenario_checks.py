@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 
 import numpy as np
-from scipy import ndimage
 
 from rmfs_fleet.formats import limits
 from rmfs_fleet.formats._problems import ContentError, Keys, closest, quoted
@@ -20,14 +19,15 @@ _KIND_NAMES = {
 }
 
 
-def check_scenario(scenario: Scenario) -> None:
+def check_scenario(scenario: Scenario, with_ways: bool = True) -> None:
     _check_ids("agvs", scenario.agvs)
     _check_ids("tasks", scenario.tasks)
     _check_homes(scenario)
     _check_task_cells(scenario)
     _check_events(scenario)
     _check_durations(scenario)
-    _check_ways(scenario)
+    if with_ways:
+        _check_ways(scenario)
 
 
 def _what_is(warehouse: Warehouse, cell: Cell) -> str:
@@ -110,6 +110,8 @@ class _Regions:
     """The connected parts of the floor, when some kinds of cell cannot be passed."""
 
     def __init__(self, warehouse: Warehouse, barriers: str) -> None:
+        from scipy import ndimage
+
         letters = np.frombuffer("".join(warehouse.rows).encode(), np.uint8)
         is_open = ~np.isin(letters, list(barriers.encode()))
         self._labels, _ = ndimage.label(is_open.reshape(warehouse.height, warehouse.width))

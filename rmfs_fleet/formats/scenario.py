@@ -41,7 +41,11 @@ def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario
 
     `tasks` is a CSV or xlsx file, whose tasks take the place of the scenario's.
     """
-    path = Path(path)
+    return read_scenario(Path(path), tasks, checks_ways=True)
+
+
+def read_scenario(path: Path, tasks: str | Path | None, checks_ways: bool) -> Scenario:
+    """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, never_null=ID_KEYS)
     try:
         require_format(document.data, FORMAT, "scenario")
@@ -59,8 +63,8 @@ def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario
             check_guessed_ids(path, "agvs", scenario.agvs)
             check_guessed_ids(path, "tasks", scenario.tasks)
         if tasks:
-            return TaskFile(Path(tasks)).put_into(scenario)
-        check_scenario(scenario)
+            return TaskFile(Path(tasks)).put_into(scenario, checks_ways)
+        check_scenario(scenario, checks_ways)
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     return scenario
@@ -90,11 +94,11 @@ class TaskFile:
             if self._table.sheet.is_guessed:
                 check_guessed_ids(path, "tasks", self.tasks)
 
-    def put_into(self, scenario: Scenario) -> Scenario:
+    def put_into(self, scenario: Scenario, checks_ways: bool = True) -> Scenario:
         """Raises `ContentError` for what is wrong with the rest of the scenario."""
         scenario = replace(scenario, tasks=self.tasks)
         with self._blaming_rows():
-            check_scenario(scenario)
+            check_scenario(scenario, checks_ways)
         return scenario
 
     @contextmanager

@@ -45,7 +45,7 @@ class FleetNode(Node):
         super().__init__(name)
         self.finished = False
         self.values: dict[str, Any] = {key: self._declare(key) for key in NODES[name]}
-        self.scenario = scenario_of(self.values)
+        self.scenario = scenario_of(self.values, checks_ways=name == "task_allocator")
         if name != SIMULATOR:
             self.scenario = replace(self.scenario, disturbances=Disturbances())
         self._progress = self.advertise(topics.PROGRESS)

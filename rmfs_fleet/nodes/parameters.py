@@ -156,10 +156,10 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
     return Path(values.get("scenario") or default_scenario_path())
 
 
-def scenario_of(values: Mapping[str, Any]) -> Scenario:
-    from rmfs_fleet.formats.scenario import load_scenario
+def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario:
+    from rmfs_fleet.formats.scenario import read_scenario
 
-    return load_scenario(scenario_path_of(values), values.get("tasks"))
+    return read_scenario(scenario_path_of(values), values.get("tasks"), checks_ways)
 
 
 def state_of(values: Mapping[str, Any]) -> Path | None:

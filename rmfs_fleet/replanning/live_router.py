@@ -79,8 +79,11 @@ class LiveRouter:
             for n in sorted(self._failed(targets, wanted))
             if wanted[n].target and not wanted[n].task
         ]
-        if stuck:
-            self._repairer.book({n: [(StopKind.HOME, targets[n])] for n in stuck}, view.tick)
+        errands = {number: [(StopKind.HOME, targets[number])] for number in stuck}
+        # One that can never get there must not hold the others back.
+        if errands and not self._repairer.book(errands, view.tick) and len(errands) > 1:
+            for number, errand in errands.items():
+                self._repairer.book({number: errand}, view.tick)
         self._repairer.improve(view.tick, min(_MOST_EFFORT, _EFFORT_AN_AGV * len(view.agvs)))
 
     def _failed(self, targets: Array, wanted: Mapping[int, Mission]) -> set[int]:

@@ -112,9 +112,9 @@ class Reviser:
             if has:
                 wanted[number] = mission
             else:
-                # Pods that are lifted come first, and the rest take turns.
+                # First attempts come first, then lifted pods, then tasks. Equals take turns.
                 turn = (number - view.tick * NEW_ERRANDS_A_ROUND) % len(missions)
-                new.append((not agv.end_load[1], not task, turn, number))
+                new.append((number in self._failed, not agv.end_load[1], not task, turn, number))
         return wanted | {
             number: missions[number] for *_, number in sorted(new)[:NEW_ERRANDS_A_ROUND]
         }

@@ -14,6 +14,8 @@ from rmfs_fleet.nodes.rigs import GRID
 
 TOOLS = Path(sys.executable).parent
 INSTALL_PATIENCE_S = 1200
+# Each builds the messages again.
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture
@@ -49,7 +51,6 @@ def git_url_of(source):
     return "git+" + source.as_uri().replace("file://", "file://localhost")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("url_of", [wheel_of, git_url_of])
 def test_pip_installs_without_ros_and_with_it(source, plain_environment, scenario_path, url_of):
     def in_venv(command, *arguments, status=0):

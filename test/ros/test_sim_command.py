@@ -53,8 +53,9 @@ def test_the_papers_warehouse_runs_as_planned(scenario_path):
 def test_every_setting_reaches_the_run(scenario_path, mode):
     settings = {"allocator": "alns", "rule": "loaded", "prefer": "energy", "seed": 2**32 - 1}
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    run(*SIM, scenario_path("hot_pods"), *QUICK, *mode, *flags, "--out", "run.json")
-    assert read_run("run.json") == plan_of(scenario_path("hot_pods"), "loaded", **settings)
+    run(*SIM, scenario_path("small_5x3"), *QUICK, *mode, *flags, "--out", "run.json")
+    assert read_run("run.json") == plan_of(scenario_path("small_5x3"), "loaded", **settings)
+    assert read_run("run.json") != plan_of(scenario_path("small_5x3"))
 
 
 def test_the_exact_allocators_own_routes_are_driven():
@@ -75,11 +76,12 @@ def test_two_simulations_do_not_disturb_each_other(start, scenario_path):
     read_until(first, "Driving")
     # Holding its simulator keeps the first run's latched topics up throughout the second.
     signal_node(first, "agv_simulator", signal.SIGSTOP)
-    assert "/sim2" in run(*SIM, scenario_path("one_lane"), *QUICK).stderr
+    Path("two.yaml").write_text(TWO_TASKS)
+    assert "/sim2" in run(*SIM, "two.yaml", *QUICK).stderr
     signal_node(first, "agv_simulator", signal.SIGCONT)
     assert first.wait() == 0
-    for name in ("small_5x3", "one_lane"):
-        assert read_run(f"out/{name}.json") == plan_of(scenario_path(name))
+    assert read_run("out/small_5x3.json") == plan_of(scenario_path("small_5x3"))
+    assert read_run("out/two.json") == plan_of("two.yaml")
 
 
 @pytest.mark.parametrize(
