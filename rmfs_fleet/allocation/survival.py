@@ -1,9 +1,6 @@
 """NSGA-II's selection, by pymoo."""
 
 import numpy as np
-from pymoo.core.population import Population
-from pymoo.core.problem import Problem
-from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from rmfs_fleet.allocation.encoding import Solution
 from rmfs_fleet.model.plan import Objectives
@@ -15,6 +12,11 @@ def fittest(population: list[Solution], count: int, rng: np.random.Generator) ->
     solutions = list(distinct.values())
     if len(solutions) <= count:
         return solutions
+    # pymoo takes a fifth of a second to import, and many runs never get this far.
+    from pymoo.core.population import Population
+    from pymoo.core.problem import Problem
+    from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
     ranked = Population.new(X=np.arange(len(solutions)), F=np.array(list(distinct)))
     problem = Problem(n_obj=len(Objectives._fields))
     survivors = RankAndCrowding().do(problem, ranked, n_survive=count, random_state=rng)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 
 import numpy as np
+import pymoo.operators.survival.rank_and_crowding  # noqa: F401  # Or the first trial pays for it.
 
 from rmfs_fleet.allocation.allocate import HEURISTICS
 from rmfs_fleet.allocation.budget import Budget
