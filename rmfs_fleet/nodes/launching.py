@@ -51,16 +51,16 @@ class Launch:
         is_given = argument in self.arguments
         return is_given and bool(IfCondition(LaunchConfiguration(argument)).evaluate(self.context))
 
-    def node(self, package: str, name: str, **options: Any) -> Any:
+    def node(self, package: str, executable: str, **options: Any) -> Any:
         self._running += 1
         return Node(
             package=package,
-            executable=name,
+            executable=executable,
             namespace=self.namespace,
             remappings=OWN_GLOBAL_TOPICS if self.rig.simulator else (),
             additional_env=self.environment,
             output="screen",
-            on_exit=lambda event, _: self._on_exit(name, event.returncode),
+            on_exit=lambda event, _: self._on_exit(executable, event.returncode),
             **options,
         )
 
@@ -69,7 +69,9 @@ class Launch:
         texts: dict[str, Any] = {k: ParameterValue(v, value_type=str) for k, v in share.items()}
         if name == self.rig.driver and name != self.rig.simulator:
             texts[SIM_TIME] = self.is_on_sim_time
-        return self.node("rmfs_fleet", name, parameters=[self.arguments["params_file"], texts])
+        parameters = [self.arguments["params_file"], texts]
+        # Without its name the arguments go under `/**`, and lose to the node's own section.
+        return self.node("rmfs_fleet", name, name=name, parameters=parameters)
 
     @property
     def is_on_sim_time(self) -> bool:
