@@ -2,7 +2,7 @@
 
 usage: scale.py [plan] [live] [growth] [SCENARIO.yaml]
 
-With no name, all three. Without a scenario, a floor of the same size is generated.
+With no name, all three. The scenario is large_1000.yaml unless another is given.
 """
 
 import random
@@ -12,6 +12,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
+from pathlib import Path
 
 import numpy as np
 
@@ -108,6 +109,6 @@ if __name__ == "__main__":
     paths = [word for word in sys.argv[1:] if word not in parts]
     if len(paths) > 1 or not all(path.endswith(".yaml") for path in paths):
         sys.exit(__doc__)
-    large = api.load_scenario(paths[0]) if paths else parked_under_pods(60, 15, 1000, 5000)
+    large = api.load_scenario(paths[0] if paths else Path(__file__).with_name("large_1000.yaml"))
     for chosen in [word for word in sys.argv[1:] if word in parts] or parts:
         parts[chosen](large)
