@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+KERNEL_LIBRARIES := .venv/.kernel-libraries
 PACKAGES := mosquitto libsdformat-dev ignition-tools chromium
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
@@ -11,7 +12,7 @@ endif
 # Byte code is written when a module is first used, which is far quicker than for all at once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: sim install system-packages lint compile test test-slow bench clean
+.PHONY: sim install system-packages lint compile test pytest test-slow bench clean
 
 sim: $(INSTALLED)
 	$(BIN)/rmfs-fleet sim --speed 50
@@ -23,9 +24,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 
-# Each of these preparations uses one core at most, so they run side by side.
+# Most of these steps use one core, so they run side by side.
 test:
-	$(MAKE) --no-print-directory --jobs 3 system-packages lint compile
+	$(MAKE) --no-print-directory --jobs 3 system-packages install compile
+	$(MAKE) --no-print-directory --jobs 2 lint pytest
+
+pytest: $(INSTALLED)
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 # Tests that need one of these are skipped without it.
@@ -36,9 +40,10 @@ system-packages:
 	else echo "Some tests will be skipped. On Debian: sudo apt install $(PACKAGES)"; fi
 
 # Otherwise one test would compile the kernels while the others wait.
-compile: $(INSTALLED)
-	$(BIN)/python -c 'from rmfs_fleet.allocation.warmup import load_allocator; load_allocator("memetic")'
-	$(BIN)/python -c 'from rmfs_fleet.replanning.warmup import load_live_kernels; load_live_kernels()'
+compile: $(KERNEL_LIBRARIES)
+	$(BIN)/python -c "from rmfs_fleet.allocation.warmup import load_allocator; \
+	from rmfs_fleet.replanning.warmup import load_live_kernels; \
+	load_allocator('memetic'); load_live_kernels()"
 
 test-slow: $(INSTALLED)
 	$(BIN)/pytest -m slow
@@ -56,9 +61,14 @@ bench: $(INSTALLED)
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so
 
-# The folders are listed so that removing a message counts as a change.
-$(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*)
+# These come first, so that the kernels can compile while the messages are built.
+$(KERNEL_LIBRARIES):
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --no-compile filelock numba scipy
+	touch $@
+
+# The folders are listed so that removing a message counts as a change.
+$(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*) | $(KERNEL_LIBRARIES)
 	@echo "Installing ROS 2 and the libraries into .venv, and building the messages..."
-	$(BIN)/pip install --quiet --no-compile --editable ".[ros,dev]"
+	PIP_COMPILE=0 $(BIN)/pip install --quiet --editable ".[ros,dev]"
 	touch $@

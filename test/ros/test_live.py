@@ -137,6 +137,7 @@ def test_an_operator_runs_the_fleet(start, observer):
     assert "another warehouse" in message
 
 
+@pytest.mark.slow
 def test_what_cannot_be_served_is_told_alike_on_ros_and_in_process():
     events = [{"at_s": 0, "block": [PODS[0]]}, {"at_s": 3, "break_down": "b"}]
     path = write_scenario(orders(3), disturbances={"events": events})

@@ -63,7 +63,11 @@ def wait_for_node(observer, node):
     observer.until(lambda: node in observer.get_node_names())
 
 
-@pytest.mark.parametrize("order", [PIPELINE, PIPELINE[::-1]], ids=["downstream", "upstream"])
+@pytest.mark.parametrize(
+    "order",
+    [PIPELINE, pytest.param(PIPELINE[::-1], marks=pytest.mark.slow)],
+    ids=["downstream", "upstream"],
+)
 def test_nodes_start_in_any_order(supervisor, observer, values, order):
     # Each node waits for what the earlier ones say first, so that it is sure to miss it.
     first_words = {SIMULATOR: topics.REPORT}

@@ -58,6 +58,7 @@ def test_every_setting_reaches_the_run(scenario_path, mode):
     assert read_run("run.json") != plan_of(scenario_path("small_5x3"))
 
 
+@pytest.mark.slow
 def test_the_exact_allocators_own_routes_are_driven():
     Path("two.yaml").write_text(TWO_TASKS)
     run(*SIM, "two.yaml", *QUICK, "--allocator", "exact")
