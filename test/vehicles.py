@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import threading
 import time
 from contextlib import ExitStack
 from dataclasses import replace
@@ -35,6 +36,8 @@ class TappedLink(Link):
     def __init__(self, plant):
         super().__init__(plant.broker)
         self._plant, self.is_up, self.inbox = plant, False, []
+        self.subscribed = threading.Event()
+        self._client.on_subscribe = lambda *_: self.subscribed.set()
         plant.links.append(self)
 
     def publish(self, topic, payload, is_retained=False):
@@ -79,6 +82,8 @@ class Plant(ExitStack):
         self.managers = self.enter_context(
             Managers(scenario, QUICK, lambda batch: allocate(batch, QUICK).chosen.assignment)
         )
+        # A first state that is sent sooner would be lost.
+        assert all(link.subscribed.wait(HANG_S) for link in self.links)
 
     def start_broker(self):
         return self.server.enter_context(mosquitto(self.port))
@@ -127,13 +132,13 @@ class Plant(ExitStack):
         return [kind for vehicle in self.floor.vehicles.values() for kind in vehicle.refusals]
 
     def _wait_for_the_broker(self):
-        deadline = time.monotonic() + 0.05
-        while time.monotonic() < deadline:
+        started = time.monotonic()
+        while True:
             for link in self.links:
                 link.collect()
-            if self.floor and self.under_way <= 0 and all(link.is_up for link in self.links):
+            is_connected = self.floor and all(link.is_up for link in self.links)
+            patience_s = 2 if is_connected else 0.05 if self.floor else 0.003
+            if (is_connected and self.under_way <= 0) or time.monotonic() > started + patience_s:
                 break
             time.sleep(0.0002)
-            if not self.floor:
-                deadline -= 0.005
         self.under_way = 0
