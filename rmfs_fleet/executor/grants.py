@@ -27,7 +27,7 @@ class Grants:
         self.unplaced: set[str] = set()
         self._cells_ahead = cells_ahead
         self._ticks = step_ticks(scenario)
-        self._sequence = PassingSequence(scenario.ticks(scenario.timing.clearance_s))
+        self._sequence = PassingSequence(scenario.clearance)
         self._last_active = 0
 
     def placed(self) -> list[Track]:

@@ -10,6 +10,9 @@ TASKS = 1_000_000
 ID_LENGTH = 200
 # The routing kernels add ticks up in 32 bits.
 TICKS = 10_000_000
+LANES = 100_000
+# Distance fields count ticks in 16 bits.
+TICKS_BEFORE_A_RUN = 200
 IMAGE_PIXELS = 80_000_000
 IMAGE_BYTES = 256 * 2**20
 WORKBOOK_UNPACKED_BYTES = 512 * 2**20

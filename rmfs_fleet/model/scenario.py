@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 
 
@@ -96,11 +97,17 @@ class Scenario:
     disturbances: Disturbances = Disturbances()
     # The files that it was read from, each after what a message calls it.
     sources: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
+    motion: Motion | None = None
 
     @property
     def tick_s(self) -> float:
         """The time one move takes."""
         return self.warehouse.cell_m / self.speed_m_per_s
+
+    @property
+    def clearance(self) -> int:
+        """In ticks. AGVs that speed up and slow down are never in lock step, so they need one."""
+        return max(self.ticks(self.timing.clearance_s), int(self.motion is not None))
 
     def ticks(self, seconds: float) -> int:
         """A duration in whole ticks, rounded up."""

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 Cell = tuple[int, int]
 """Column and row, counted from the top left."""
@@ -17,6 +19,19 @@ CHARGER = "C"
 CELL_KINDS = FLOOR + WALL + POD + STATION + CHARGER
 
 
+class Lane(NamedTuple):
+    """A straight stretch that may be crossed, but driven only from `start` towards `end`."""
+
+    start: Cell
+    end: Cell
+
+    def cells(self) -> list[Cell]:
+        (x, y), (end_x, end_y) = self
+        across, down = (end_x > x) - (end_x < x), (end_y > y) - (end_y < y)
+        moves = abs(end_x - x) + abs(end_y - y)
+        return [(x + across * move, y + down * move) for move in range(moves + 1)]
+
+
 @dataclass(frozen=True)
 class Warehouse:
     """A rectangular grid, one string a row and one letter a cell."""
@@ -24,6 +39,7 @@ class Warehouse:
     rows: tuple[str, ...]
     cell_m: float = 1.0
     origin: tuple[float, float] = (0.0, 0.0)
+    one_way: tuple[Lane, ...] = ()
 
     @cached_property
     def width(self) -> int:
@@ -40,6 +56,11 @@ class Warehouse:
     @cached_property
     def stations(self) -> tuple[Cell, ...]:
         return self.cells_of(STATION)
+
+    @cached_property
+    def wrong_ways(self) -> frozenset[tuple[Cell, Cell]]:
+        """The moves, from one cell to the next, that go against a one-way lane."""
+        return frozenset(move for lane in self.one_way for move in pairwise(lane.cells()[::-1]))
 
     def cells_of(self, kind: str) -> tuple[Cell, ...]:
         """All cells of one kind, in reading order."""

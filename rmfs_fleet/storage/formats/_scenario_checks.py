@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
@@ -25,6 +26,8 @@ def check_scenario(scenario: Scenario, with_ways: bool = True) -> None:
     _check_task_cells(scenario)
     _check_events(scenario)
     _check_durations(scenario)
+    _check_motion(scenario)
+    _check_lanes(scenario.warehouse)
     if with_ways:
         _check_ways(scenario)
 
@@ -103,6 +106,29 @@ def _check_durations(scenario: Scenario) -> None:
                 f"{seconds:,.12g} s is more than the limit of {limits.TICKS:,} ticks "
                 f"of {scenario.tick_s:g} s",
             )
+
+
+def _check_motion(scenario: Scenario) -> None:
+    if scenario.motion is None:
+        return
+    if scenario.timing.turn_s:
+        raise ContentError(("timing", "turn_s"), "motion takes its place; leave one of them out")
+    if (ticks := max(pace_of(scenario))) > limits.TICKS_BEFORE_A_RUN:
+        raise ContentError(
+            ("motion",),
+            f"to stop, turn and set off would take {ticks:,} ticks of {scenario.tick_s:g} s, "
+            f"and the limit is {limits.TICKS_BEFORE_A_RUN}",
+        )
+
+
+def _check_lanes(warehouse: Warehouse) -> None:
+    for index, (start, end) in enumerate(warehouse.one_way):
+        for key, cell in (("from", start), ("to", end)):
+            if not warehouse.contains(cell):
+                raise ContentError(("one_way", index, key), _what_is(warehouse, cell))
+        if (start[0] == end[0]) == (start[1] == end[1]):
+            cause = f"{list(start)} and {list(end)} must be two cells of one row or one column"
+            raise ContentError(("one_way", index), cause)
 
 
 class Ways:

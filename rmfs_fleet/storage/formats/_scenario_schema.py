@@ -6,7 +6,8 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from rmfs_fleet.model import limits, scenario
-from rmfs_fleet.model.warehouse import Warehouse
+from rmfs_fleet.model.motion import Motion
+from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.storage.formats._problems import UnknownKeyError, quoted
 
 ID_KEYS = frozenset({"id", "break_down"})
@@ -46,10 +47,10 @@ class _Section(BaseModel):
         """Name a misspelt key before the key that it leaves missing. An empty key is absent."""
         if not isinstance(given, dict):
             return given
-        known = cls.model_fields
+        known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in given:
             if key not in known:
-                raise UnknownKeyError(key, list(known))
+                raise UnknownKeyError(key, known)
         return {key: value for key, value in given.items() if value is not None}
 
 
@@ -59,6 +60,18 @@ class _Timing(_Section):
     release_s: Seconds = scenario.Timing.release_s
     turn_s: Seconds = scenario.Timing.turn_s
     clearance_s: Seconds = scenario.Timing.clearance_s
+
+
+class _Motion(_Section):
+    accel_m_per_s2: Scale
+    turn_rad_per_s: Scale
+    turn_accel_rad_per_s2: Scale | None = None
+    reverses: bool = Motion.reverses
+
+
+class _Lane(_Section):
+    start: Place = Field(alias="from")
+    end: Place = Field(alias="to")
 
 
 class _Rates(_Section):
@@ -126,6 +139,8 @@ class ScenarioFile(_Section):
     speed_m_per_s: Scale = scenario.Scenario.speed_m_per_s
     origin: Annotated[tuple[Metres, Metres], BeforeValidator(_pair)] = Warehouse.origin
     timing: _Timing = _Timing()
+    motion: _Motion | None = None
+    one_way: list[_Lane] = Field(default=[], max_length=limits.LANES, fail_fast=True)
     energy: _Energy = _Energy()
     drive_under_pods: bool = scenario.Scenario.drive_under_pods
     battery: _Battery | None = None
@@ -134,8 +149,10 @@ class ScenarioFile(_Section):
     tasks: list[_Task] = Field(max_length=limits.TASKS, fail_fast=True)
 
     def to_scenario(self, rows: tuple[str, ...]) -> scenario.Scenario:
+        lanes = tuple(Lane(lane.start, lane.end) for lane in self.one_way)
         return scenario.Scenario(
-            warehouse=Warehouse(rows, self.cell_m, self.origin),
+            warehouse=Warehouse(rows, self.cell_m, self.origin, lanes),
+            motion=Motion(**dict(self.motion)) if self.motion else None,
             agvs=tuple(scenario.Agv(agv.id, agv.home) for agv in self.agvs),
             tasks=TaskList.model_construct(tasks=self.tasks).to_tasks(),
             timing=scenario.Timing(**dict(self.timing)),

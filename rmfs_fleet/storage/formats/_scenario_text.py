@@ -60,6 +60,11 @@ def scenario_text(scenario: Scenario, version: int) -> str:
         },
         "drive_under_pods": scenario.drive_under_pods,
     }
+    if scenario.motion:
+        given = asdict(scenario.motion).items()
+        document["motion"] = _OneLine({key: value for key, value in given if value is not None})
+    if warehouse.one_way:
+        document["one_way"] = [_OneLine({"from": a, "to": b}) for a, b in warehouse.one_way]
     if scenario.battery:
         document["battery"] = _OneLine(asdict(scenario.battery))
     if scenario.disturbances != Disturbances():
