@@ -23,11 +23,17 @@ def graph_of(cells: Iterable[Cell]) -> "Graph[Cell]":
 
 
 def floor_graph(scenario: Scenario) -> "Graph[Cell]":
-    """Every cell but the walls, joined to its neighbours, with its `kind` and map `position`."""
+    """Every cell but the walls, joined to its neighbours, with its `kind` and map `position`.
+
+    With `one_way` it is a `DiGraph` of the moves that are allowed.
+    """
     warehouse = scenario.warehouse
     graph = graph_of(cell for kind in _LANES + POD for cell in warehouse.cells_of(kind))
     for cell, attributes in graph.nodes(data=True):
         attributes.update(kind=warehouse.kind(cell), position=warehouse.centre(cell))
+    if warehouse.one_way:
+        graph = graph.to_directed()
+        graph.remove_edges_from(warehouse.wrong_ways)
     return graph
 
 

@@ -1,17 +1,26 @@
 """Whether there is any way between two cells. It needs no distance field for each goal."""
 
-from collections.abc import Iterable, Set
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Set
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs_fleet.model.warehouse import POD, WALL, Cell, Warehouse
 
-_CELLS_KEPT = 1 << 16
+_CELLS_KEPT, _SPREADS_KEPT = 1 << 16, 256
+
+Parts = frozenset[int]
 
 
 class Regions:
-    """The connected parts of the floor. A way may begin and end in a pod's cell in any case."""
+    """The parts of the floor within which every cell can be reached from every other.
+
+    One-way lanes may lead from one part into another. A way may begin and end in a pod's cell in
+    any case.
+    """
 
     def __init__(self, warehouse: Warehouse, obstacles: Set[Cell], passes_pods: bool) -> None:
         from scipy import ndimage
@@ -22,26 +31,86 @@ class Regions:
         is_open = (letters != WALL.encode()) & (passes_pods | (letters != POD.encode()))
         for x, y in obstacles:
             is_open[y, x] = False
-        self._labels = ndimage.label(is_open)[0]
+        links: list[list[int]] = []
+        if warehouse.one_way:
+            self._labels, links = _one_way_parts(is_open, warehouse.wrong_ways)
+        else:
+            self._labels = ndimage.label(is_open)[0]
+        self._after, self._before = _Spread(links), _Spread(link[::-1] for link in links)
         self.beside = lru_cache(_CELLS_KEPT)(self._beside)
 
     def join(self, start: Cell, goal: Cell) -> bool:
+        """Whether there is a way from `start` to `goal`. There may be none back."""
         if start == goal or not self.beside(start).isdisjoint(self.beside(goal)):
             return True
-        return goal in self._warehouse.neighbours(start) and self._obstacles.isdisjoint(
-            (start, goal)
-        )
+        warehouse = self._warehouse
+        if warehouse.one_way and self._after.of(self._exits(start)) & self._entries(goal):
+            return True
+        return goal in warehouse.exits(start) and self._obstacles.isdisjoint((start, goal))
 
-    def beside_any(self, cells: Iterable[Cell]) -> frozenset[int]:
+    def beside_any(self, cells: Iterable[Cell]) -> Parts:
         return frozenset[int]().union(*map(self.beside, cells))
 
     def cells_joined_to(self, cells: Iterable[Cell]) -> Iterable[Cell]:
         rows, columns = np.nonzero(np.isin(self._labels, list(self.beside_any(cells))))
         return zip(columns.tolist(), rows.tolist(), strict=True)
 
-    def _beside(self, cell: Cell) -> frozenset[int]:
-        """The parts that an AGV in this cell can drive into."""
+    def _beside(self, cell: Cell) -> Parts:
+        """The parts that an AGV in this cell can drive into, and come back from."""
+        exits = self._exits(cell)
+        if not self._warehouse.one_way or self._labels[cell[1], cell[0]]:
+            return exits
+        return self._after.of(exits) & self._before.of(self._entries(cell))
+
+    def _exits(self, cell: Cell) -> Parts:
+        return self._parts_at(cell, self._warehouse.exits(cell))
+
+    def _entries(self, cell: Cell) -> Parts:
+        around, wrong_ways = self._warehouse.neighbours(cell), self._warehouse.wrong_ways
+        return self._parts_at(cell, [near for near in around if (near, cell) not in wrong_ways])
+
+    def _parts_at(self, cell: Cell, around: list[Cell]) -> Parts:
+        """The cell's own part, or if it is in none, those of the cells `around` it."""
         if cell in self._obstacles:
             return frozenset()
-        cells = [cell] if self._labels[cell[1], cell[0]] else self._warehouse.neighbours(cell)
+        cells = [cell] if self._labels[cell[1], cell[0]] else around
         return frozenset(int(self._labels[y, x]) for x, y in cells) - {0}
+
+
+class _Spread:
+    """Follows the links from part to part."""
+
+    def __init__(self, links: Iterable[list[int]]) -> None:
+        self._next: Mapping[int, list[int]] = defaultdict(list)
+        for part, other in links:
+            self._next[part].append(other)
+        self.of = lru_cache(_SPREADS_KEPT)(self._of)
+
+    def _of(self, parts: Parts) -> Parts:
+        found, pending = set(parts), list(parts)
+        while pending:
+            new = set(self._next.get(pending.pop(), ())) - found
+            found |= new
+            pending += new
+        return frozenset(found)
+
+
+def _one_way_parts(
+    is_open: NDArray[Any], wrong_ways: Iterable[tuple[Cell, Cell]]
+) -> tuple[NDArray[Any], list[list[int]]]:
+    """Each cell's part, or 0 if it is not open; and the pairs of parts that one move links."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    size, width = is_open.size, is_open.shape[1]
+    numbers = np.arange(size).reshape(is_open.shape)
+    lefts = numbers[:, :-1][is_open[:, :-1] & is_open[:, 1:]]
+    uppers = numbers[:-1][is_open[:-1] & is_open[1:]]
+    pairs = np.array([np.r_[lefts, uppers], np.r_[lefts + 1, uppers + width]])
+    moves = np.hstack([pairs, pairs[::-1]])
+    wrong = [(y * width + x) * size + b * width + a for (x, y), (a, b) in wrong_ways]
+    moves = moves[:, ~np.isin(moves[0] * size + moves[1], wrong)]
+    graph = coo_array((np.ones(moves.shape[1], bool), (moves[0], moves[1])), (size, size))
+    labels = (connected_components(graph, connection="strong")[1] + 1) * is_open.ravel()
+    links = labels[moves]
+    return labels.reshape(is_open.shape), links[:, links[0] != links[1]].T.tolist()

@@ -81,6 +81,10 @@ class Warehouse:
         around = ((x + 1, y), (x - 1, y), (x, y + 1), (x, y - 1))
         return [near for near in around if self.kind(near) != WALL]
 
+    def exits(self, cell: Cell) -> list[Cell]:
+        """The `neighbours` that no one-way lane keeps an AGV from."""
+        return [near for near in self.neighbours(cell) if (cell, near) not in self.wrong_ways]
+
     def centre(self, cell: Cell) -> tuple[float, float]:
         """The middle of a cell in the map frame, in metres. That frame's y axis points up."""
         return (

@@ -5,10 +5,10 @@ from dataclasses import asdict
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.pace import pace_of
-from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
 from rmfs_fleet.storage.formats._problems import ContentError, Keys, closest, quoted
+from rmfs_fleet.storage.formats._ways import check_ways
 
 _KIND_NAMES = {
     FLOOR: "floor",
@@ -29,7 +29,7 @@ def check_scenario(scenario: Scenario, with_ways: bool = True) -> None:
     _check_motion(scenario)
     _check_lanes(scenario.warehouse)
     if with_ways:
-        _check_ways(scenario)
+        check_ways(scenario)
 
 
 def _what_is(warehouse: Warehouse, cell: Cell) -> str:
@@ -129,30 +129,3 @@ def _check_lanes(warehouse: Warehouse) -> None:
         if (start[0] == end[0]) == (start[1] == end[1]):
             cause = f"{list(start)} and {list(end)} must be two cells of one row or one column"
             raise ContentError(("one_way", index), cause)
-
-
-class Ways:
-    def __init__(self, scenario: Scenario) -> None:
-        warehouse = scenario.warehouse
-        self._carrying = self._empty = Regions(warehouse, set(), passes_pods=False)
-        if scenario.drive_under_pods:
-            self._empty = Regions(warehouse, set(), passes_pods=True)
-        self._with_station = self._carrying.beside_any(warehouse.stations)
-        self._with_agv = self._empty.beside_any(agv.home for agv in scenario.agvs)
-
-    def why_walled_in(self, pod: Cell, station: Cell | None = None) -> str:
-        goals = self._with_station if station is None else self._carrying.beside(station)
-        if goals.isdisjoint(self._carrying.beside(pod)):
-            goal = "any station" if station is None else f"its station {list(station)}"
-            return f"it cannot be carried to {goal}"
-        return "no AGV can reach it" if self._with_agv.isdisjoint(self._empty.beside(pod)) else ""
-
-
-def _check_ways(scenario: Scenario) -> None:
-    ways = Ways(scenario)
-    for index, task in enumerate(scenario.tasks):
-        if cause := ways.why_walled_in(task.pod, task.station):
-            raise ContentError(
-                ("tasks", index, "pod"),
-                f"the pod of task {task.id} at {list(task.pod)} is walled in: {cause}",
-            )

@@ -20,10 +20,11 @@ from rmfs_fleet.storage.formats._problems import (
     refusal,
     require_format,
 )
-from rmfs_fleet.storage.formats._scenario_checks import Ways, check_scenario
+from rmfs_fleet.storage.formats._scenario_checks import check_scenario
 from rmfs_fleet.storage.formats._scenario_schema import ID_KEYS, ScenarioFile, TaskList
 from rmfs_fleet.storage.formats._scenario_text import scenario_text
 from rmfs_fleet.storage.formats._task_table import read_task_table
+from rmfs_fleet.storage.formats._ways import Ways
 from rmfs_fleet.storage.formats._yaml_document import YamlDocument, read_yaml
 from rmfs_fleet.storage.formats.files import read_text, write_text
 

@@ -1,7 +1,7 @@
 """Finding cells in which an AGV can stand for good, and cut nothing off."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,13 @@ from scipy import ndimage
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.graphs import cut_cells, is_joined_round
+from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
 
 _SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1))
 # What a cell costs beyond its distance from where one is wanted, in cells.
 _IN_THE_OPEN, _BESIDE_A_POD, _IN_A_CORNER, _NEAR_A_STATION = 25, 50, 10, 200
+_ON_A_ONE_WAY_LANE = 100
 _STATION_ROOM = 2
 _MOST_CELLS_FOR_LOOPS = 5000
 
@@ -34,10 +36,23 @@ class Spots:
         sizes[np.unique(parts[self.letters == STATION])] += parts.size
         sizes[[parts[y + 1, x + 1] for x, y in homes]] += parts.size
         self.is_open = parts == 1 + sizes[1:].argmax()
+        self._is_one_way = np.zeros_like(self.is_open)
+        if warehouse.one_way and homes:
+            self._keep_to_lanes(warehouse, homes)
         self._needs_a_way = np.isin(self.letters, [POD, STATION, CHARGER])
         for x, y in homes:
             self._take(x + 1, y + 1)
         self.is_open &= ~np.isin(self.letters, [STATION, CHARGER])
+
+    def _keep_to_lanes(self, warehouse: Warehouse, homes: Sequence[Cell]) -> None:
+        """Only what has a way to a home and back stays open."""
+        regions = Regions(warehouse, set(), passes_pods=False)
+        is_joined = np.zeros_like(self.is_open)
+        for x, y in regions.cells_joined_to(homes):
+            is_joined[y + 1, x + 1] = True
+        self.is_open &= is_joined
+        for x, y in chain.from_iterable(warehouse.wrong_ways):
+            self._is_one_way[y + 1, x + 1] = True
 
     def spread(self, count: int, what: str, letter: str = FLOOR) -> list[Cell]:
         """One for each of `count` equal parts of the floor, along its walls if possible."""
@@ -75,6 +90,7 @@ class Spots:
         walls = beside(WALL)
         by_a_station = ndimage.maximum_filter(self.letters == STATION, 2 * _STATION_ROOM + 1)
         costs = _IN_THE_OPEN * (walls == 0) + _IN_A_CORNER * (walls > 1) * walls
+        costs += _ON_A_ONE_WAY_LANE * self._is_one_way
         return np.asarray(
             costs + _BESIDE_A_POD * (beside(POD) > 0) + _NEAR_A_STATION * by_a_station
         )
