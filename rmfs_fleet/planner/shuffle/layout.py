@@ -5,14 +5,14 @@ is the one move that cannot be taken back. On a *tight* floor, such as a ring or
 put AGVs in a sequence from which they never get home.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property, lru_cache
 from itertools import islice, pairwise
 
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import Cell, Warehouse
+from rmfs_fleet.model.warehouse import POD, Cell, Warehouse
 from rmfs_fleet.planner.shuffle.board import (
     Board,
     Effort,
@@ -30,21 +30,36 @@ MOST_EFFORT = 2_000_000
 class _Neighbours(dict[Cell, Sequence[Cell]]):
     """Found on demand, since most of a large floor is never looked at."""
 
-    def __init__(self, warehouse: Warehouse) -> None:
-        self._warehouse = warehouse
+    def __init__(self, find: Callable[[Cell], Sequence[Cell]]) -> None:
+        self._find = find
 
     def __missing__(self, cell: Cell) -> Sequence[Cell]:
-        return self.setdefault(cell, self._warehouse.neighbours(cell))
+        return self.setdefault(cell, self._find(cell))
 
 
 class Layout:
     def __init__(self, warehouse: Warehouse, homes: tuple[Cell, ...], under_pods: bool) -> None:
         self.warehouse, self.homes, self.under_pods = warehouse, homes, under_pods
-        self.near = _Neighbours(warehouse)
+        self.near = _Neighbours(self._both_ways if warehouse.one_way else warehouse.neighbours)
+
+    def _both_ways(self, cell: Cell) -> list[Cell]:
+        """A move along a one-way lane counts only if any AGV can come round again."""
+        warehouse, parts = self.warehouse, self._without_pods.beside
+
+        def is_undone(near: Cell) -> bool:
+            wrong = len({(cell, near), (near, cell)} & warehouse.wrong_ways)
+            has_pod = POD in (warehouse.kind(cell), warehouse.kind(near))
+            return not wrong or (wrong == 1 and not has_pod and parts(cell) == parts(near))
+
+        return list(filter(is_undone, warehouse.neighbours(cell)))
+
+    @cached_property
+    def _without_pods(self) -> Regions:
+        return Regions(self.warehouse, set(), passes_pods=False)
 
     @cached_property
     def cells(self) -> frozenset[Cell]:
-        """Those that any AGV could get to. A map often has floor outside its walls."""
+        """Those that an AGV could get to and leave. A map often has floor outside its walls."""
         regions = Regions(self.warehouse, set(), passes_pods=True)
         return frozenset(regions.cells_joined_to(self.homes))
 
@@ -61,14 +76,13 @@ class Layout:
         """Lanes behind pods. An AGV that left its pod for one could never come back."""
         if self.under_pods:
             return frozenset()
-        used = distances(
-            self.near, (*self.homes, *self.lanes.intersection(self.warehouse.stations)), self.lanes
-        )
+        starts = (*self.homes, *self.lanes.intersection(self.warehouse.stations))
+        used = distances(_Neighbours(self.warehouse.neighbours), starts, self.lanes)
         return self.lanes.difference(used)
 
     @cached_property
     def is_tight(self) -> bool:
-        if self.under_pods or not self.is_small:
+        if self.under_pods or not self.is_small or self._lacks_a_move():
             return False
         board = Board(self.lanes - self.pockets, self.near, Effort(MOST_EFFORT))
         parts = board.parts([])
@@ -85,6 +99,14 @@ class Layout:
                 for part in range(len(parts.sizes))
             )
         return False
+
+    def _lacks_a_move(self) -> bool:
+        """The puzzle could then miss a way that the ordinary search finds."""
+        return any(
+            cell in self.warehouse.exits(origin) and cell not in self.near[origin]
+            for cell, origin in self.warehouse.wrong_ways
+            if origin in self.cells and cell in self.cells
+        )
 
     def around(self, trips: Iterable[Sequence[Sequence[Cell]]]) -> frozenset[Cell]:
         """The cells to use for some trips. Each is its stops, and each stop a choice of cells."""

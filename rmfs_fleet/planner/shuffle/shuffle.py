@@ -7,6 +7,7 @@ from rmfs_fleet.model.steps import LOAD_AFTER, StepKind
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.planner.shuffle.board import Board, Effort, OutOfEffortError
 from rmfs_fleet.planner.shuffle.layout import MOST_EFFORT, Layout
+from rmfs_fleet.planner.shuffle.one_way import WaysRound
 from rmfs_fleet.planner.shuffle.puzzle import Puzzle
 
 
@@ -54,13 +55,19 @@ class Shuffle:
         kept, loads = len(self.puzzle.actions), dict(self._loads)
         self._effort, self._boards = Effort(MOST_EFFORT), {}
         try:
-            is_done = attempt()
+            is_done = attempt() and self._keep_to_one_way_lanes(kept)
         except OutOfEffortError:
             is_done = False
         if not is_done:
             self.puzzle.undo(kept)
             self._loads = loads
         return is_done
+
+    def _keep_to_one_way_lanes(self, kept: int) -> bool:
+        warehouse, lanes = self._layout.warehouse, self._layout.lanes
+        if not warehouse.one_way:
+            return True
+        return WaysRound(warehouse, self.puzzle, lanes & self.cells, self._effort).redo(kept)
 
     def _serve_all(self, tasks: Mapping[int, Task]) -> bool:
         """An AGV in its pod's cell is out of the way, so all go to theirs before any sets off."""
