@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import dropwhile, pairwise
 
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, off_floor, part_job_faults
+from rmfs_fleet.analysis.audit._motion import motion_faults
 from rmfs_fleet.analysis.audit._rules import Rules, Span, fault
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
 from rmfs_fleet.model.scenario import Load, Task
@@ -33,6 +34,7 @@ class AgvAudit:
         yield from self._job_faults()
         yield from self._charge_faults()
         yield from self.move_faults()
+        yield from motion_faults(self._rules, self._route)
         yield from self._energy_faults()
 
     def _fault(self, tick: int, what: str) -> str:
@@ -150,6 +152,8 @@ class AgvAudit:
                 yield self._fault(tick, f"drives into the wall at {list(there)}")
             elif letter == POD and not self._may_enter_pod(there, tick):
                 yield self._fault(tick, f"drives into the pod at {list(there)}")
+            if (here, there) in rules.wrong_ways:
+                yield self._fault(tick, f"drives against a one-way lane to {list(there)}")
             vertical = here[0] == there[0]
             if tick - arrived < rules.turn and was_vertical not in (None, vertical):
                 yield self._fault(tick, f"turns in {tick - arrived} ticks and needs {rules.turn}")

@@ -2,6 +2,8 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise, product
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
@@ -26,6 +28,7 @@ class Rules:
             for y, row in enumerate(scenario.warehouse.rows)
             for x, letter in enumerate(row)
         }
+        self.wrong_ways = {move for lane in scenario.warehouse.one_way for move in _against(*lane)}
         self.breakdowns: dict[str, list[Span]] = defaultdict(list)
         self.blocks: dict[Cell, list[Span]] = defaultdict(list)
         for event in scenario.disturbances.events:
@@ -39,6 +42,11 @@ class Rules:
     def ticks(self, seconds: float) -> int:
         """Round up, but not for the error of a floating-point division."""
         return math.ceil(round(seconds / self.tick_s, 9))
+
+
+def _against(start: Cell, end: Cell) -> Iterator[tuple[Cell, Cell]]:
+    xs, ys = (range(min(pair), max(pair) + 1) for pair in zip(start, end, strict=True))
+    return pairwise(sorted(product(xs, ys), reverse=start < end))
 
 
 def fault(agv: str, cell: Cell, tick: int, what: str) -> str:

@@ -1,10 +1,12 @@
 """The drawing behind `draw_floor`."""
 
 import numpy as np
+from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, WALL
 
@@ -41,11 +43,14 @@ def floor_figure(scenario: Scenario) -> Figure:
         for name, cells, marker, colour in spots
         if cells
     ]
+    if arrows := lane_arrows(warehouse):
+        axes.add_collection(LineCollection(arrows, colors=ARROW_COLOUR, lw=5 * cell_in))
+        marks.append(axes.scatter([], [], size, ARROW_COLOUR, marker="4", label="one-way lane"))
     areas = [Patch(color=colour, label=name) for name, colour in list(_AREAS.values())[1:]]
     axes.legend(
         handles=[*areas, *marks],
         loc="upper center",
-        ncols=5,
+        ncols=6,
         frameon=False,
         bbox_to_anchor=(0.5, -0.6 / figure.get_figheight()),
         markerscale=8 / size**0.5,

@@ -18,6 +18,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from rmfs_fleet.analysis.report.activities import homes_of, served_by
+from rmfs_fleet.analysis.report.arrows import lane_arrows
 from rmfs_fleet.analysis.report.figures import counted, describe, headline_figures
 from rmfs_fleet.model.conflict import ConflictKind
 from rmfs_fleet.model.plan import Route, Run
@@ -147,6 +148,9 @@ def _draw_floor(axes: Axes, warehouse: Warehouse, cell_pt: float) -> _Legend:
             for x, y in cells:
                 text = axes.text(x, y, kind, size=0.55 * cell_pt, color=colour, weight="bold")
                 text.set(ha="center", va="center_baseline", zorder=3.5)
+    if arrows := lane_arrows(warehouse):
+        axes.add_collection(LineCollection(arrows, colors=_MUTED, lw=0.06 * cell_pt, zorder=2.5))
+        legend.append((_symbol("4", _MUTED, _MUTED), "one-way lane"))
     return legend
 
 

@@ -11,13 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS, Gait, pace_of
 from rmfs_fleet.model.plan import BEFORE, Route, Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
 
 
 class Activity(IntEnum):
-    """An AGV is `WAITING` if it stands, does no work, and its next task has arrived."""
+    """An AGV is `WAITING` if it stands, does no work, and its next task has arrived.
+
+    With `motion`, the ticks that its runs take beyond their moves are `MANOEUVRING` instead.
+    """
 
     IDLE = 0
     DRIVING_EMPTY = 1
@@ -28,6 +32,7 @@ class Activity(IntEnum):
     WAITING = 6
     CHARGING = 7
     OFF_THE_FLOOR = 8
+    MANOEUVRING = 9
 
 
 class Carry(NamedTuple):
@@ -133,4 +138,38 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
         standing[max(0, charge.start) : max(0, charge.end)] = Activity.CHARGING
     for start, end in absences(route):
         standing[start:end] = Activity.OFF_THE_FLOOR
+    if scenario.motion:
+        is_spare = ~moves & np.isin(standing, [Activity.IDLE, Activity.WAITING])
+        standing[_manoeuvres(scenario, route, moves, is_spare)] = Activity.MANOEUVRING
     return np.where(moves, driving, standing)
+
+
+def _manoeuvres(
+    scenario: Scenario, route: Route, moves: NDArray[Any], is_spare: NDArray[Any]
+) -> list[int]:
+    """A plan has these ticks just before each run. A real robot spends some of them later."""
+    pace, path, ticks = pace_of(scenario), route.path, list[int]()
+    stops = {tick for job in carries(scenario, route) for tick in (job.lift, job.pick, job.release)}
+    placed = {placement.tick for placement in route.placements}
+    gait, owed, stood = Gait(pace), 0, list[int]()
+
+    def settle() -> int:
+        paid = stood[max(0, len(stood) - owed) :]
+        ticks.extend(paid)
+        stood.clear()
+        return owed - len(paid)
+
+    # The gait's clock stays at 0, so the earliest tick of a move is what the move owes.
+    for tick, (is_move, can_pay) in enumerate(zip(moves.tolist(), is_spare.tolist(), strict=True)):
+        if tick in stops or tick in placed:
+            settle()
+            gait, owed = Gait(pace, ANY_HEADING if tick in placed else gait.heading), 0
+        way = (path[tick + 1][0] - path[tick][0], path[tick + 1][1] - path[tick][1])
+        if is_move and way in DIRECTIONS:
+            owed += gait.earliest(DIRECTIONS.index(way))
+            gait.note_move(DIRECTIONS.index(way), 0)
+            owed = settle()
+        elif can_pay:
+            stood.append(tick)
+    settle()
+    return ticks

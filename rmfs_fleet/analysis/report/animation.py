@@ -6,6 +6,7 @@ from pathlib import Path
 from PIL import Image, ImageDraw
 
 from rmfs_fleet.analysis.report.activities import absences, carries, tasks_of
+from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, WALL
@@ -47,6 +48,8 @@ class _Painter:
         for kind, (colour, size) in _TILES.items():
             for x, y in warehouse.cells_of(kind):
                 pen.rectangle(self._box(x, y, size), colour)
+        for arrow in lane_arrows(warehouse):
+            pen.line([(each + 0.5) * self._side for point in arrow for each in point], ARROW_COLOUR)
 
     def frame(self, tick: float) -> Image.Image:
         image = self._floor.copy()

@@ -65,6 +65,8 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         ],
         "faults": audit(scenario, run)[:_FAULTS_SHOWN],
         "rows": warehouse.rows,
+        "oneWay": warehouse.one_way,
+        "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
         "pickTicks": scenario.ticks(timing.pick_s),
         "moveJ": [scenario.move_j(load) for load in Load],

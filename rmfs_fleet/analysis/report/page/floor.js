@@ -3,8 +3,9 @@
 
 const COLOURS = {
   floor: "#fbfaf7", ink: "#1f2933", empty: "#0072b2", loaded: "#d55e00", returning: "#009e73",
-  "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442",
+  "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442", lane: "#8d99a6",
 };
+const SMALLEST_MARKED_CELL = 6;
 
 // Which part of the floor a canvas shows: `side` pixels a cell, from `left` and `top`.
 class View {
@@ -57,4 +58,26 @@ function drawFloor(context, view) {
       }
     }
   }
+  if (side >= SMALLEST_MARKED_CELL) drawLanes(context, view);
+}
+
+// Adds an arrowhead to the path. It points along `across` and `down`, and `length` is in cells.
+function traceArrow(context, view, [x, y], [across, down], length) {
+  [[-0.5, 1], [0.5, 0], [-0.5, -1]].forEach(([ahead, aside], corner) => {
+    const point = view.square(x + length * (ahead * across - aside * down), y + length * (ahead * down + aside * across), 0);
+    context[corner ? "lineTo" : "moveTo"](point[0], point[1]);
+  });
+}
+
+function drawLanes(context, view) {
+  context.beginPath();
+  for (const [[x, y], [endX, endY]] of content.oneWay) {
+    const [across, down] = [Math.sign(endX - x), Math.sign(endY - y)];
+    for (let [a, b] = [x, y]; a !== endX || b !== endY; a += across, b += down) {
+      if (content.rows[b][a] === "@" || content.rows[b + down][a + across] === "@") continue;
+      traceArrow(context, view, [a + 0.5 + across / 2, b + 0.5 + down / 2], [across, down], 0.2);
+    }
+  }
+  Object.assign(context, { strokeStyle: COLOURS.lane, lineWidth: Math.max(1, 0.07 * view.side) });
+  context.stroke();
 }

@@ -35,6 +35,7 @@ fillList(byId("figures"), content.figures);
 byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
+byId("lane-key").hidden = !content.oneWay.length;
 fillTimelineKey();
 fillStations();
 

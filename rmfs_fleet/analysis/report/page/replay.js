@@ -97,6 +97,7 @@ class Replay {
     const isShown = this.chosen && !this.chosen.isOffAt(tick);
     if (isShown) this.drawRoute(this.chosen);
     this.drawAgvs(byLoad);
+    if (view.side >= SMALLEST_MARKED_CELL) this.drawHeadings();
     if (isShown) this.ring(this.chosen.positionAt(tick), []);
     if (this.mark) this.ring(this.mark.map((each) => each + 0.5), [4, 3]);
     this.onChange(this);
@@ -118,6 +119,19 @@ class Replay {
       context.arc(...view.square(x, y, 0).slice(0, 2), 0.4 * view.side, 0, 2 * Math.PI);
       context.fill();
     }
+  }
+
+  // A nose, which shows on every load's colour.
+  drawHeadings() {
+    const { context, view, tick } = this;
+    context.beginPath();
+    for (const agv of agvs) {
+      if (agv.isOffAt(tick)) continue;
+      const [[x, y], [across, down]] = [agv.positionAt(tick), agv.headingAt(tick)];
+      traceArrow(context, view, [x + 0.38 * across, y + 0.38 * down], [across, down], 0.28);
+    }
+    context.fillStyle = COLOURS.ink;
+    context.fill();
   }
 
   drawRoute(agv) {

@@ -5,7 +5,7 @@ const content = JSON.parse(document.getElementById("content").textContent);
 const COLUMNS = content.rows[0].length;
 const ROWS = content.rows.length;
 const [EMPTY, LOADED, RETURNING] = [0, 1, 2];
-const [CHARGING, OFF_THE_FLOOR] = [7, 8];
+const [CHARGING, OFF_THE_FLOOR, MANOEUVRING] = [7, 8, 9];
 
 function expanded(runs, ArrayType) {
   let length = 0;
@@ -41,6 +41,39 @@ class Agv {
     const [from, to, part] = [this.cellAt(tick), this.cellAt(tick + 1), this.placed.has(Math.floor(tick) + 1) ? 0 : tick % 1];
     const between = (of) => of(from) + part * (of(to) - of(from)) + 0.5;
     return [between(columnOf), between(rowOf)];
+  }
+
+  // In quarter turns, clockwise from the right, at each tick. One that reverses keeps its heading.
+  get headings() {
+    if (!this.facing) {
+      const { cells, doing } = this;
+      this.facing = new Float32Array(cells.length);
+      let [heading, since] = [null, 0];
+      for (let tick = 0; tick + 1 < cells.length; tick++) {
+        const [from, to] = [cells[tick], cells[tick + 1]];
+        if (from === to || this.placed.has(tick + 1)) continue;
+        const way = Math.atan2(rowOf(to) - rowOf(from), columnOf(to) - columnOf(from)) / (Math.PI / 2);
+        heading ??= way;
+        let turn = ((((way - heading) % 4) + 5) % 4) - 1;
+        if (turn === 2 && content.motion?.reverses) turn = 0;
+        let begins = tick;
+        while (begins > since && doing[begins - 1] === MANOEUVRING) begins--;
+        this.facing.fill(heading, since, begins);
+        for (let at = begins; at < tick; at++) this.facing[at] = heading + (turn * (at - begins)) / (tick - begins);
+        heading += turn;
+        [this.facing[tick], since] = [heading, tick + 1];
+      }
+      this.facing.fill(heading ?? 0, since);
+    }
+    return this.facing;
+  }
+
+  // How far it points across and down.
+  headingAt(tick) {
+    const whole = Math.min(Math.floor(tick), this.cells.length - 1);
+    const [now, next] = [this.headings[whole], this.headings[whole + 1]];
+    const angle = (Math.PI / 2) * (this.doing[whole] === MANOEUVRING ? now + (tick % 1) * (next - now) : now);
+    return [Math.cos(angle), Math.sin(angle)];
   }
 
   // The job that it is on, or goes to next.

@@ -5,6 +5,7 @@ const ACTIVITIES = [
   ["Idle", "#c5ccd3", 0.12], ["Driving empty", "#56b4e9", 0.35], ["Lifting or releasing", "#9aa5b1", 0.8],
   ["Carrying to a station", "#d55e00", 0.8], ["At a station", "#f0e442", 1], ["Carrying back", "#009e73", 0.55],
   ["Waiting", "#000000", 1], ["Charging", "#cc79a7", 0.25], ["Off the floor", "transparent", 0],
+  ["Turning or speeding up", "#0072b2", 0.2],
 ];
 const LABEL_WIDTH = 96;
 const TALLEST_TIMELINE = 12000;
@@ -37,7 +38,7 @@ function drawTimeline(replay) {
 }
 
 function fillTimelineKey() {
-  for (const [name, colour, share] of ACTIVITIES.slice(0, OFF_THE_FLOOR)) {
+  for (const [name, colour, share] of [...ACTIVITIES.slice(0, OFF_THE_FLOOR), ...(content.motion ? [ACTIVITIES[MANOEUVRING]] : [])]) {
     const entry = add(byId("activities"), "li");
     Object.assign(add(entry, "i").style, { background: colour, height: `${Math.max(2, 18 * share)}px` });
     entry.append(name);

@@ -1,0 +1,91 @@
+"""With `motion`: whether an AGV takes the time that its runs and turns need."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from rmfs_fleet.analysis.audit._changes import every_job
+from rmfs_fleet.analysis.audit._rules import Rules, fault
+from rmfs_fleet.model.motion import Motion
+from rmfs_fleet.model.plan import Route
+from rmfs_fleet.model.warehouse import Cell
+
+_ROUNDING_S = 1e-6
+
+
+class _Break(NamedTuple):
+    """Driving ends at the tick `begins`, and may go on `lasts_s` after the tick `resumes`.
+
+    At a placement the record is cut, and the AGV need not have been at rest.
+    """
+
+    begins: int
+    resumes: int
+    lasts_s: float = 0.0
+    is_cut: bool = False
+
+
+def motion_faults(rules: Rules, route: Route) -> Iterator[str]:
+    if (motion := rules.scenario.motion) is None:
+        return
+    heading: Cell | None = None
+    for last, following in pairwise(_breaks(rules, route)):
+        cells = route.path[last.resumes + rules.ticks(last.lasts_s) : following.begins + 1]
+        runs = _runs(cells)
+        heading = None if last.is_cut else heading
+        needed_s = 0.0
+        for number, (way, moves) in enumerate(runs, 1):
+            is_cut = (last.is_cut and number == 1) or (following.is_cut and number == len(runs))
+            accel = None if is_cut else motion.accel_m_per_s2
+            metres = moves * rules.scenario.warehouse.cell_m
+            needed_s += _least_s(metres, rules.scenario.speed_m_per_s, accel)
+            needed_s += _turn_s(motion, heading or way, way)
+            heading = way
+        taken_s = (following.begins - last.resumes) * rules.tick_s - last.lasts_s
+        if runs and taken_s < needed_s - _ROUNDING_S:
+            what = f"comes from {list(cells[0])} in {taken_s:.4g} s, and needs {needed_s:.4g} s"
+            yield fault(route.agv, cells[-1], following.begins, what)
+
+
+def _breaks(rules: Rules, route: Route) -> list[_Break]:
+    timing, end = rules.scenario.timing, len(route.path) - 1
+    breaks = [
+        _Break(tick, tick, lasts_s)
+        for job in every_job(route)
+        for tick, lasts_s in (
+            (job.lift, timing.lift_s),
+            (job.pick, timing.pick_s),
+            (job.release, timing.release_s),
+        )
+        if tick is not None and 0 <= tick <= end
+    ]
+    breaks += [
+        _Break(max(0, each.tick - bool(each.cell)), each.tick, is_cut=True)
+        for each in route.placements
+    ]
+    is_placed = any(each.tick == 0 for each in route.placements)
+    breaks.sort(key=lambda each: (each.begins, each.resumes, not each.is_cut))
+    return [_Break(0, 0)] * (not is_placed) + breaks + [_Break(end, end)]
+
+
+def _runs(cells: Sequence[Cell]) -> list[tuple[Cell, int]]:
+    """The direction of each straight run, and its moves."""
+    moves = ((b[0] - a[0], b[1] - a[1]) for a, b in pairwise(cells) if a != b)
+    return [(way, sum(1 for _ in run)) for way, run in groupby(moves)]
+
+
+def _turn_s(motion: Motion, old: Cell, new: Cell) -> float:
+    is_back = new == (-old[0], -old[1])
+    if new == old or (is_back and motion.reverses):
+        return 0.0
+    angle = math.pi if is_back else math.pi / 2
+    return _least_s(angle, motion.turn_rad_per_s, motion.turn_accel_rad_per_s2)
+
+
+def _least_s(amount: float, top_rate: float, accel: float | None) -> float:
+    """From rest to rest. A short way ends before the top rate is reached."""
+    if accel is None:
+        return amount / top_rate
+    peak = min(top_rate, math.sqrt(amount * accel))
+    return amount / peak + peak / accel
