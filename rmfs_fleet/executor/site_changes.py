@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.roster import Member, StrayPod, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
@@ -31,6 +32,8 @@ def with_agv(scenario: Scenario, site: Site, agv: str, home: Cell | None) -> Sit
     if not (home := home or (known.home if known else None)):
         raise InputError(f"{agv} is new, so it needs a home")
     _require_floor(scenario, home, f"the home of {agv}", scenario.drive_under_pods)
+    if scenario.warehouse.one_way and _is_cut_off(scenario, home):
+        raise InputError(f"the one-way lanes leave no way to {list(home)} and back")
     for other in everyone.values():
         if other.home == home and not other.is_off_floor:
             raise InputError(f"{list(home)} is the home of {other.agv}")
@@ -78,6 +81,12 @@ def with_pod_back(scenario: Scenario, site: Site, pod: Cell) -> Site:
         hint = f"; the one that stands there belongs at {owners[0]}" if owners else ""
         raise InputError(f"{list(pod)} is no pod's own cell{hint}")
     return replace(site, strays=tuple(stray for stray in site.strays if stray.pod != pod))
+
+
+def _is_cut_off(scenario: Scenario, cell: Cell) -> bool:
+    """From the homes in the scenario, which are known to have their ways."""
+    regions = Regions(scenario.warehouse, set(), scenario.drive_under_pods)
+    return regions.beside(cell).isdisjoint(regions.beside_any(agv.home for agv in scenario.agvs))
 
 
 def _with_member(site: Site, member: Member) -> Site:

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import pytest
 from driving import SteppedRun
+from lanes import MOTION, with_lanes
 from playwright.sync_api import sync_playwright
 from warehouses import drawn
 
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
 from rmfs_fleet.api import InputError, Objectives, generate, write_page
+from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$title&amp;"
@@ -173,3 +175,19 @@ def test_waiting_is_the_time_beyond_driving_and_work(run):
             8,
         )
         assert doing.count(Activity.WAITING) + doing.count(Activity.IDLE) == stood - 14
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("reverses", "across"), [(False, -1), (True, 1)])
+def test_the_page_shows_lanes_headings_and_turning(open_page, reverses, across):
+    scenario = drawn("P.S ...", [(1, 0)], [], motion=replace(MOTION, reverses=reverses))
+    path = ((1, 0), (1, 0), *[(2, 0)] * 5, (1, 0))
+    run = Run(Objectives(7, 7, 1400, 1400), (Route("a", path),))
+    page = open_page(with_lanes(scenario, ((0, 1), (2, 1))), run)
+    assert page.locator("#lane-key").is_visible()
+    page.select_option("#chosen", "0")
+    page.locator("#details", has_text="Turning or speeding up").wait_for()
+    assert page.evaluate("[1, 6].map((tick) => Math.round(agvs[0].headingAt(tick)[0]))") == [
+        1,
+        across,
+    ]

@@ -10,8 +10,10 @@ from lanes import MOTION, one_way_ring, with_lanes
 from warehouses import drawn, hall, random_scenario
 
 from rmfs_fleet.api import InputError, floor_graph, load_scenario, write_scenario
+from rmfs_fleet.executor.site_changes import with_agv
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Battery
+from rmfs_fleet.model.site import Site
 from rmfs_fleet.storage.formats.scenario import require_valid
 from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.layout.furnish import with_fleet_of
@@ -59,6 +61,13 @@ def test_a_larger_fleet_keeps_both_keys_and_parks_where_it_can_leave(tmp_path):
     larger = load_scenario(tmp_path / "s.yaml")
     assert replace(larger, agvs=larger.agvs[:1]) == scenario
     assert all(agv.home[1] != 6 for agv in larger.agvs[1:])
+
+
+def test_an_agv_cannot_be_added_with_a_home_that_it_could_not_leave():
+    scenario = with_lanes(drawn("S... P@@@", [(1, 0)], []), ((2, 0), (3, 0)))
+    assert with_agv(scenario, Site(), "new", (2, 0)).roster
+    with pytest.raises(InputError, match=r"no way to \[3, 0\] and back"):
+        with_agv(scenario, Site(), "new", (3, 0))
 
 
 def test_a_journal_outlives_a_change_of_lanes_and_motion(tmp_path):
