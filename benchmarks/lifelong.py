@@ -59,7 +59,15 @@ def forget_the_past(traffic: Traffic, now: int) -> list[int]:
     cells, arrivals = reserved.cells[~is_over], np.maximum(now, reserved.arrivals[~is_over])
     write_reservations(
         traffic,
-        Reservations(visits, cells, arrivals, np.full(len(visits), now), counts, stops),
+        Reservations(
+            visits,
+            cells,
+            arrivals,
+            np.full(len(visits), now),
+            counts,
+            stops,
+            np.full(len(visits), -1),
+        ),
         now,
     )
     return cells[beginnings(visits)].tolist()

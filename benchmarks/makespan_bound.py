@@ -17,9 +17,9 @@ def makespan_bound(scenario: Scenario) -> float:
     costs = make_costs(PlannerState(scenario, "astar"))
     pods, homes = np.split(costs.place, [len(scenario.tasks)])
     # SciPy reads 0 as no edge, and two tasks may share a pod.
-    tree = minimum_spanning_tree(costs.moves[np.ix_(pods, pods)] + 1.0)
+    tree = minimum_spanning_tree(costs.ticks_to[np.ix_(pods, pods)] + 1.0)
     links = np.sort(tree.data - 1)
-    ways_out = np.sort(costs.moves[np.ix_(homes, pods)].min(axis=1))
+    ways_out = np.sort(costs.ticks_to[np.ix_(homes, pods)].min(axis=1))
     cycles = costs.tasks["ticks"].sum()
     return min(
         float(cycles + links[: len(pods) - k].sum() + 2 * ways_out[:k].sum()) / k

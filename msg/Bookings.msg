@@ -14,3 +14,4 @@ int64[] arrivals     # The tick at which each of those cells is entered.
 int64[] starts       # For each AGV, the tick at which it began its trip.
 int64[] stop_counts  # For each AGV, how many stops that trip has.
 int64[] stops        # For each AGV four stops, each as kind, cell, earliest tick and tick.
+int64[] headings     # For each AGV, the way it faces in its first cell, as in FleetSnapshot.

@@ -27,4 +27,5 @@ string[] upcoming    # The tasks that it is about to take up, with a line feed a
 string[] down        # Why it cannot be moved, or empty.
 bool[] is_out        # It is out of service, and is to get no tasks.
 bool[] is_stuck      # The planner found no way for its goal.
+int8[] headings      # The way of its last move: 0 to 3 for +x, -x, +y and -y, or -1 if unknown.
 string[] waits_for   # The AGV that must pass before its next move is granted, or empty.

@@ -1,39 +1,37 @@
 """Traffic-free distances on the floor as it is now, with its closures and broken AGVs."""
 
 from collections.abc import Iterable, Iterator, Sequence, Set
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from rmfs_fleet.allocator.fields import Fields
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, Cell
-from rmfs_fleet.routing.closures import Closures
-from rmfs_fleet.routing.distances import UNREACHABLE, distances_to, make_distances
-from rmfs_fleet.routing.floor import make_floor
+from rmfs_fleet.model.warehouse import CHARGER, Cell, Lane
+from rmfs_fleet.routing.distances import UNREACHABLE
 
 _PODS_KEPT = 4096
-_FIELDS_BYTES = 64 << 20
 
 
 class PodDistances(NamedTuple):
-    """The moves from a pod to its station, and from the pod to where its AGV could charge."""
+    """The mean way from a pod to its station and back, and that to where its AGV could charge."""
 
     to_station: int
     to_refuge: int
 
 
 class Reach:
-    """A distance of `UNREACHABLE` means that there is no way."""
+    """Distances are in ticks. `UNREACHABLE` means that there is no way."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._floor = scenario, make_floor(scenario)
-        self._distances = make_distances(self._floor)
-        self._closures = Closures(self._floor, self._distances)
+        self._scenario, self._to = scenario, Fields(scenario)
+        self._floor, lanes = self._to.floor, scenario.warehouse.one_way
+        self._from = Fields(_with_lanes_reversed(scenario)) if lanes else self._to
         self.chargers = scenario.warehouse.cells_of(CHARGER)
-        self._field = lru_cache(1 + _FIELDS_BYTES // (2 * len(self._floor.is_pod)))(self._flood)
         self.from_pod = lru_cache(_PODS_KEPT)(self._from_pod)
         self._stations = self._numbers(scenario.warehouse.stations)
         refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
@@ -41,9 +39,9 @@ class Reach:
         self._find_regions()
 
     def avoid(self, obstacles: Set[Cell]) -> None:
-        if obstacles != self._closures.cells:
-            self._closures.close_only(obstacles)
-            self._field.cache_clear()
+        if obstacles != self._to.obstacles:
+            self._to.avoid(obstacles)
+            self._from.avoid(obstacles)
             self.from_pod.cache_clear()
             self._find_regions()
 
@@ -56,11 +54,11 @@ class Reach:
         return not parts.isdisjoint(self._carrying.beside(pod))
 
     def moves(self, start: Cell, goal: Cell) -> int:
-        return int(self._field(goal, False)[self._floor.number(start)])
+        return int(self._to.field(goal, False)[self._floor.number(start)])
 
     def way(self, start: Cell, goal: Cell, is_carrying: bool) -> Iterator[Cell]:
         """The cells after `start` of a shortest way, if there is any."""
-        field, number = self._field(goal, is_carrying), self._floor.number(start)
+        field, number = self._to.moves(goal, is_carrying), self._floor.number(start)
         while 0 < field[number] < UNREACHABLE:
             nearer = [
                 n for n in self._floor.neighbours[number].tolist() if field[n] < field[number]
@@ -71,11 +69,11 @@ class Reach:
     def table(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> Array:
         """The moves of an empty AGV: a row for each start, and a column for each goal."""
         numbers = self._numbers(starts)
-        return np.array([self._field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
+        return np.array([self._to.field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
 
     def nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
         """The pod's nearest station, and the moves to the farthest that it can be carried to."""
-        moves = self._field(pod, True)[self._stations]
+        moves = self._mean_ways(pod, self._stations)
         nearest = self._floor.cell(self._stations[moves.argmin()])
         return nearest, int(moves.max(initial=0, where=moves < UNREACHABLE))
 
@@ -84,22 +82,27 @@ class Reach:
         return np.array([y * width + x for x, y in cells], dtype=np.int64)
 
     def _find_regions(self) -> None:
-        warehouse, obstacles = self._scenario.warehouse, self._closures.cells
+        warehouse, obstacles = self._scenario.warehouse, self._to.obstacles
         self._carrying = self._empty = Regions(warehouse, obstacles, passes_pods=False)
         if self._scenario.drive_under_pods:
             self._empty = Regions(warehouse, obstacles, passes_pods=True)
         self._with_station = self._carrying.beside_any(warehouse.stations)
 
-    def _flood(self, goal: Cell, is_carrying: bool) -> Array:
-        field = np.zeros(len(self._floor.is_pod), dtype=np.uint16)
-        under_pods = self._scenario.drive_under_pods and not is_carrying
-        distances_to(self._floor, self._distances, self._floor.number(goal), under_pods, field)
-        return field
+    def _mean_ways(self, pod: Cell, stations: Array) -> Array:
+        there, back = (each.field(pod, True)[stations] for each in (self._from, self._to))
+        mean = (there.astype(np.int64) + back + 1) // 2
+        return np.where(np.maximum(there, back) < UNREACHABLE, mean, UNREACHABLE)
 
     def _from_pod(self, pod: Cell, station: Cell | None) -> PodDistances:
-        def nearest(cells: Array, is_carrying: bool = False) -> int:
-            return int(self._field(pod, is_carrying)[cells].min(initial=UNREACHABLE))
-
-        to_refuge = next((m for m in map(nearest, self._refuges) if m < UNREACHABLE), 0)
+        ways = (
+            self._from.field(pod, False)[cells].min(initial=UNREACHABLE) for cells in self._refuges
+        )
+        to_refuge = next((int(way) for way in ways if way < UNREACHABLE), 0)
         stations = self._stations if station is None else self._numbers([station])
-        return PodDistances(nearest(stations, is_carrying=True), to_refuge)
+        return PodDistances(int(self._mean_ways(pod, stations).min(initial=UNREACHABLE)), to_refuge)
+
+
+def _with_lanes_reversed(scenario: Scenario) -> Scenario:
+    """There the way to a cell is as long as the way from it is here."""
+    lanes = tuple(Lane(end, start) for start, end in scenario.warehouse.one_way)
+    return replace(scenario, warehouse=replace(scenario.warehouse, one_way=lanes))

@@ -91,7 +91,10 @@ def newcomer_last(conflict: OpenConflict, ranking: Array) -> None:
 def apply_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
     """Route the group in `conflict.ranking`. If that would trap an AGV, the newcomer gives way."""
     case, ranking = conflict.case[0], conflict.ranking
-    case.wasted_j, case.saved_j = group_waste(traffic, conflict, ranking, case.rivals + 1)[0], 0.0
+    before_j = group_waste(traffic, conflict, ranking, case.rivals + 1)[0]
+    # With `motion`, a detour may end facing the next leg, and so beat the traffic-free trip.
+    least_j = 0.0 if traffic.floor.has_motion else -math.inf
+    case.wasted_j, case.saved_j = max(least_j, before_j), 0.0
     if ranking[case.rivals] == case.rivals:
         return
     energy = follow_ranking(traffic, conflict, ranking, math.inf)[0]
@@ -99,4 +102,4 @@ def apply_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
         undo_ranking(traffic, conflict, ranking)
         newcomer_last(conflict, ranking)
     else:
-        case.wasted_j, case.saved_j = energy, case.wasted_j - energy
+        case.wasted_j, case.saved_j = max(least_j, energy), before_j - energy

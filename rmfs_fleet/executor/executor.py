@@ -251,6 +251,7 @@ class Executor:
             is_out=track.agv in self.site.out_of_service,
             is_stuck=track.agv in self._stuck,
             waits_for="" if track.granted else self._grants.first_ahead_of(track),
+            heading=track.heading,
         )
 
     def _closed(self) -> frozenset[Cell]:

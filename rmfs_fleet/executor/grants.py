@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from rmfs_fleet.executor.passage import PassingSequence
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.errors import InputError, RunError
+from rmfs_fleet.model.pace import heading_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps, step_ticks
 
@@ -88,7 +89,7 @@ class Grants:
             step, track.since = track.granted.popleft(), tick
             if step.kind is StepKind.MOVE:
                 self._sequence.leave(cell, track.agv, tick)
-                cell = step.cell
+                track.heading, cell = heading_of(cell, step.cell), step.cell
         track.state = state
         return False
 

@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 from itertools import islice
 
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
 
 _LIFT = StepKind.LIFT
@@ -24,6 +25,7 @@ class Track:
     since: int = 0
     recall: int = 0
     is_recalled: bool = False
+    heading: int = ANY_HEADING
 
     @property
     def agv(self) -> str:

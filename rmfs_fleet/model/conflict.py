@@ -36,6 +36,7 @@ class Reservations:
     The AGVs' routes follow each other in `cells`, `visits[agv]` long, and each cell is entered at
     its tick in `arrivals`. An AGV began its trip at `starts[agv]`. That has the first
     `stop_counts[agv]` of `stops[agv]`, each with a kind, a cell, its earliest tick and its tick.
+    In its first cell it faces `headings[agv]`.
     """
 
     visits: "NDArray[Any]"
@@ -44,6 +45,7 @@ class Reservations:
     starts: "NDArray[Any]"
     stop_counts: "NDArray[Any]"
     stops: "NDArray[Any]"
+    headings: "NDArray[Any]"
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from enum import IntEnum
 from functools import cached_property
 
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Load, Task
@@ -33,7 +34,8 @@ class AgvSnapshot:
     It has been at its first granted step `since` that tick. Its route has `waiting` more steps,
     whose work ends at `busy_until`. It is about to take up the tasks in `upcoming`. `down` says
     why it cannot be moved, `is_out` that it is to get no tasks, and `is_stuck` that the planner
-    found no way for its goal. Its next move `waits_for` another AGV to pass.
+    found no way for its goal. Its next move `waits_for` another AGV to pass. Its last move
+    had the `heading`.
     """
 
     state: AgvState
@@ -46,6 +48,7 @@ class AgvSnapshot:
     is_out: bool = False
     is_stuck: bool = False
     waits_for: str = ""
+    heading: int = ANY_HEADING
     # Where the granted steps end, with what load, and the task of that pod. Planning starts there.
     end_cell: Cell = field(init=False)
     end_load: tuple[Load, str] = field(init=False)

@@ -1,4 +1,4 @@
-"""The ticks that an AGV stands before a move. `routing/floor.py` has the same rule for kernels.
+"""The ticks that an AGV stands before a move. `routing/stances.py` has the same rule for kernels.
 
 A move takes one tick. With `motion`, all that a run takes beyond its moves is spent before the
 first of them: the turn, the speeding up and the slowing down.
@@ -15,7 +15,8 @@ ANY_HEADING = -1
 
 
 def heading_of(origin: Cell, cell: Cell) -> int:
-    return DIRECTIONS.index((cell[0] - origin[0], cell[1] - origin[1]))
+    """Of the move from a cell to its neighbour."""
+    return (cell < origin) + 2 * (cell[0] == origin[0])
 
 
 class Pace(NamedTuple):

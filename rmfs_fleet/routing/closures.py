@@ -6,7 +6,7 @@ import numpy as np
 
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import ANYWHERE, Distances
-from rmfs_fleet.routing.floor import NOBODY, Floor
+from rmfs_fleet.routing.floor import NOBODY, Floor, sources_of
 
 
 class Closures:
@@ -25,6 +25,7 @@ class Closures:
         is_closed[[self._floor.number(cell) for cell in cells]] = True
         is_cut = is_closed[self._all_open] | is_closed[:, None]
         self._floor.neighbours[:] = np.where(is_cut, wall, self._all_open)
+        self._floor.sources[:] = sources_of(self._floor.neighbours)
         self._distances.slot_of[:] = ANYWHERE
         self._distances.key_of[:] = NOBODY
         self._distances.last_used[:] = 0

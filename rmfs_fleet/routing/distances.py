@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array, entry, inlined, kernel
+from rmfs_fleet.routing.flood import UNREACHABLE as UNREACHABLE  # noqa: PLC0414
+from rmfs_fleet.routing.flood import flood_moves, flood_ticks, place_of
 from rmfs_fleet.routing.floor import NOBODY, Floor
+from rmfs_fleet.routing.stances import FACING_ANY, setting_off
 
-UNREACHABLE = 0xFFFF
 ANYWHERE = 0
 """The slot of the field that is zero on every cell."""
 
@@ -27,15 +29,16 @@ class Distances(NamedTuple):
 
 def make_distances(floor: Floor) -> Distances:
     cells = len(floor.neighbours)
-    slots = max(_FEWEST_SLOTS, min(2 * cells, _BUDGET_BYTES // (2 * cells)))
+    places = cells + 4 * floor.heading_stride
+    slots = max(_FEWEST_SLOTS, min(2 * cells, _BUDGET_BYTES // (2 * places)))
     distances = Distances(
-        fields=np.zeros((slots, cells), dtype=np.uint16),
+        fields=np.zeros((slots, places), dtype=np.uint16),
         slot_of=np.zeros(2 * cells, dtype=np.uint32),
         key_of=np.full(slots, NOBODY, dtype=np.int64),
         last_used=np.zeros(slots, dtype=np.int64),
-        queue=np.zeros(cells, dtype=np.uint32),
+        queue=np.zeros(cells + 16 * floor.heading_stride, dtype=np.int64),
     )
-    distances.fields[ANYWHERE, -1] = UNREACHABLE
+    distances.fields[ANYWHERE, cells - 1 :: cells] = UNREACHABLE
     return distances
 
 
@@ -56,20 +59,47 @@ def field_slot(floor: Floor, distances: Distances, goal: int, under_pods: bool) 
     return slot
 
 
+@inlined
+def quickest_move(
+    floor: Floor, field: Array, cell: int, stance: int, under_pods: bool
+) -> tuple[int, int]:
+    """The direction that leads to the goal soonest, straight on if possible, and the ticks."""
+    best, least = stance & 3, UNREACHABLE
+    for change in range(4):
+        direction = stance & 3 ^ change
+        near = floor.neighbours[cell, direction] + 0
+        if under_pods or field[near] == 0 or not floor.is_pod[near]:
+            ticks = field[place_of(floor, near, direction)] + 1
+            if floor.has_motion and ticks < UNREACHABLE:
+                ticks = min(ticks + setting_off(floor, stance, direction), UNREACHABLE - 1)
+            if ticks < least:
+                best, least = direction, ticks
+    return best, least
+
+
+@inlined
+def _from_rest(floor: Floor, field: Array, cell: int, under_pods: bool) -> int:
+    moves: int = field[cell] + 0
+    if floor.has_motion and 0 < moves < UNREACHABLE:
+        return quickest_move(floor, field, cell, FACING_ANY, under_pods)[1]
+    return moves
+
+
 @kernel
 def distance(floor: Floor, distances: Distances, start: int, goal: int, under_pods: bool) -> int:
-    moves: int = distances.fields[field_slot(floor, distances, goal, under_pods), start]
-    return moves + 0
+    """The ticks that the way takes an AGV which stands facing it."""
+    field = distances.fields[field_slot(floor, distances, goal, under_pods)]
+    return _from_rest(floor, field, start, under_pods)
 
 
 @entry
 def distances_to(
     floor: Floor, distances: Distances, goal: int, under_pods: bool, out: Array
 ) -> None:
-    """Copy the field of `goal` into `out`."""
-    slot = field_slot(floor, distances, goal, under_pods)
+    """Write each cell's `distance` to `goal` into `out`."""
+    field = distances.fields[field_slot(floor, distances, goal, under_pods)]
     for cell in range(len(out)):
-        out[cell] = distances.fields[slot, cell]
+        out[cell] = _from_rest(floor, field, cell, under_pods)
 
 
 @kernel
@@ -82,27 +112,8 @@ def _make_field(floor: Floor, distances: Distances, key: int) -> int:
         distances.slot_of[distances.key_of[slot]] = ANYWHERE
     distances.key_of[slot] = key
     distances.slot_of[key] = slot
-    _flood(floor, distances.fields[slot], distances.queue, key >> 1, key & 1 == 1)
+    field, goal, under_pods = distances.fields[slot], key >> 1, key & 1 == 1
+    flood_moves(floor, field, distances.queue, goal, under_pods)
+    if floor.has_motion:
+        flood_ticks(floor, field, distances.queue, goal, under_pods)
     return slot
-
-
-@kernel
-def _flood(floor: Floor, field: Array, queue: Array, goal: int, under_pods: bool) -> None:
-    wall = len(field) - 1
-    for cell in range(wall):
-        field[cell] = UNREACHABLE
-    field[wall] = 0
-    field[goal] = 0
-    queue[0] = goal
-    head, tail = 0, 1
-    while head < tail and field[queue[head]] < UNREACHABLE - 1:
-        cell = queue[head]
-        head += 1
-        for direction in range(4):
-            near = floor.neighbours[cell, direction]
-            if field[near] == UNREACHABLE:
-                field[near] = field[cell] + 1
-                if under_pods or not floor.is_pod[near]:
-                    queue[tail] = near
-                    tail += 1
-    field[wall] = UNREACHABLE

@@ -5,24 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.pace import DIRECTIONS, heading_of, pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import POD, STATION, WALL, Cell
 
 FOREVER = 1 << 30
 NOBODY = -1
-DIRECTIONS = ((1, 0), (-1, 0), (0, 1), (0, -1))
-"""Ordered so that `direction >> 1` is the axis."""
 
 
 class Floor(NamedTuple):
-    """One extra cell, the last, stands for every wall, so no move needs a bounds check."""
+    """One extra cell, the last, stands for every wall, so no move needs a bounds check.
+
+    For each cell and direction, `neighbours` has where that move leads and `sources` where it
+    comes from. `start`, `turn` and `turn_back` are those of a `Pace`.
+    """
 
     neighbours: Array
+    sources: Array
     is_pod: Array
     stations: Array
     width: int
     drive_under_pods: bool
+    has_motion: bool
+    heading_bits: int
+    heading_stride: int
+    start: int
     turn: int
+    turn_back: int
     clearance: int
     lift: int
     pick: int
@@ -46,19 +55,53 @@ def make_floor(scenario: Scenario) -> Floor:
     neighbours = np.full((wall + 1, len(DIRECTIONS)), wall, dtype=np.uint32)
     for direction, (dx, dy) in enumerate(DIRECTIONS):
         neighbours[:wall, direction] = np.roll(framed, (-dy, -dx), (0, 1))[1:-1, 1:-1].ravel()
+    neighbours[:wall][letters == WALL.encode()] = wall
+    is_pod = np.append(letters == POD.encode(), False)
+    for origin, cell in warehouse.wrong_ways:
+        neighbours[origin[1] * warehouse.width + origin[0], heading_of(origin, cell)] = wall
+    if warehouse.one_way:
+        _close_traps(neighbours, np.zeros_like(is_pod) if scenario.drive_under_pods else is_pod)
+    pace = pace_of(scenario)
     empty, loaded, returning = Load
     move, stand = scenario.move_j, scenario.stand_j
     return Floor(
         neighbours=neighbours,
-        is_pod=np.append(letters == POD.encode(), False),
+        sources=sources_of(neighbours),
+        is_pod=is_pod,
         stations=np.flatnonzero(letters == STATION.encode()),
         width=warehouse.width,
         drive_under_pods=bool(scenario.drive_under_pods),
-        turn=scenario.ticks(timing.turn_s),
-        clearance=scenario.ticks(timing.clearance_s),
+        has_motion=pace.has_motion,
+        heading_bits=3 if pace.has_motion else 2 * bool(pace.turn),
+        heading_stride=(wall + 1) * pace.has_motion,
+        start=pace.start,
+        turn=pace.turn,
+        turn_back=pace.turn_back,
+        clearance=scenario.clearance,
         lift=scenario.ticks(timing.lift_s),
         pick=scenario.ticks(timing.pick_s),
         release=scenario.ticks(timing.release_s),
         move_j=(float(move(empty)), float(move(loaded)), float(move(returning))),
         stand_j=(float(stand(empty)), float(stand(loaded)), float(stand(returning))),
     )
+
+
+def sources_of(neighbours: Array) -> Array:
+    wall = len(neighbours) - 1
+    sources = np.full_like(neighbours, wall)
+    for direction in range(len(DIRECTIONS)):
+        sources[neighbours[:, direction], direction] = np.arange(wall + 1)
+    sources[wall] = wall
+    return sources
+
+
+def _close_traps(neighbours: Array, is_barred: Array) -> None:
+    """Leave out the moves after which no lane leads back, so that no AGV is sent aside there."""
+    from scipy.sparse import coo_array, csgraph
+
+    cells = len(neighbours)
+    is_lane = (neighbours < cells - 1) & ~is_barred[neighbours] & ~is_barred[:, None]
+    moves = np.nonzero(is_lane)[0].astype(np.int32), neighbours[is_lane].astype(np.int32)
+    graph = coo_array((np.ones(len(moves[0])), moves), shape=(cells, cells))
+    parts = csgraph.connected_components(graph, connection="strong")[1]
+    neighbours[is_lane & (parts[neighbours] != parts[:, None])] = cells - 1

@@ -51,7 +51,7 @@ def push_through(traffic: Traffic, agv: int, now: int) -> bool:
 
     On failure only its stops may have changed.
     """
-    reaction = 1 + traffic.floor.clearance + traffic.floor.turn
+    reaction = 1 + traffic.floor.clearance + max(traffic.floor.turn, traffic.floor.turn_back)
     for head_start in (0, 2 * reaction, 16 * reaction):
         if _push(traffic, agv, now, head_start):
             return True

@@ -2,19 +2,37 @@
 
 from rmfs_fleet.compiled import Array, Record, inlined, kernel
 from rmfs_fleet.routing.distances import ANYWHERE, UNREACHABLE, field_slot
+from rmfs_fleet.routing.flood import place_of
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
+from rmfs_fleet.routing.stances import AT_REST, FACING_ANY, setting_off
 from rmfs_fleet.routing.table import earliest_stay
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import OFF_THE_WAY, PICK, dwell_of, has_goal, passes_under_pods
 
 
 @inlined
-def moves_left(fields: Array, leg: Record, cell: int) -> int:
-    """The heuristic: the true distance to the leg's goal, without traffic."""
-    moves: int = fields[leg.field, cell] + 0
+def ticks_left(traffic: Traffic, leg: Record, cell: int, heading: int) -> int:
+    """The heuristic for an AGV that has just moved: the true time to the goal, without traffic."""
+    fields, place = traffic.distances.fields, place_of(traffic.floor, cell, heading)
+    ticks: int = fields[leg.field, place] + 0
     if leg.via_field != ANYWHERE:
-        moves = min(moves, fields[leg.via_field, cell] + leg.via_moves)
-    return moves
+        ticks = min(ticks, fields[leg.via_field, place] + leg.via_ticks)
+    return ticks
+
+
+@kernel
+def ticks_left_in(traffic: Traffic, leg: Record, cell: int, stance: int) -> int:
+    """The heuristic for any stance."""
+    floor, least = traffic.floor, ticks_left(traffic, leg, cell, stance & 3)
+    if stance < AT_REST or least == 0:
+        return least
+    least = UNREACHABLE
+    for direction in range(4):
+        near = floor.neighbours[cell, direction] + 0
+        ticks = ticks_left(traffic, leg, near, direction)
+        if ticks < UNREACHABLE and may_enter(floor.is_pod, leg, near):
+            least = min(least, ticks + 1 + setting_off(floor, stance, direction), UNREACHABLE - 1)
+    return least
 
 
 @inlined
@@ -31,20 +49,20 @@ def postpone(visits: Array, clearance: int, leg: Record, tick: int) -> None:
 
 
 @kernel
-def prepare_legs(traffic: Traffic, agv: int, cell: int) -> bool:
+def prepare_legs(traffic: Traffic, agv: int, cell: int, stance: int) -> bool:
     """Set up the legs that remain from `cell`. False if some stop can never be made."""
     floor, legs, trip = traffic.floor, traffic.scratch.legs, traffic.trips[agv]
     tick = trip.ready
     for index in range(trip.next_stop, trip.stops):
         leg = legs[index]
         _describe(traffic, agv, index)
-        moves = moves_left(traffic.distances.fields, leg, cell)
-        postpone(traffic.table.visits, floor.clearance, leg, tick + moves)
-        if moves >= UNREACHABLE or leg.soonest >= FOREVER:
+        ticks = ticks_left_in(traffic, leg, cell, stance)
+        postpone(traffic.table.visits, floor.clearance, leg, tick + ticks)
+        if ticks >= UNREACHABLE or leg.soonest >= FOREVER:
             return False
         for earlier in range(trip.next_stop, index):
-            legs[earlier].remainder += legs[index - 1].dwell + moves
-        tick, cell = leg.soonest + leg.dwell, leg.goal
+            legs[earlier].remainder += legs[index - 1].dwell + ticks
+        tick, cell, stance = leg.soonest + leg.dwell, leg.goal, FACING_ANY * floor.has_motion
     return True
 
 
@@ -63,9 +81,11 @@ def _describe(traffic: Traffic, agv: int, index: int) -> None:
         leg.field = field_slot(floor, distances, stop.cell, leg.under_pods)
     leg.own_pod = traffic.stops[agv, index + 1].cell if stop.kind == PICK else leg.goal
     if stop.kind == PICK:
-        leg.via_moves = distances.fields[leg.field, leg.own_pod]
+        moves, leg.via_ticks = distances.fields[leg.field, leg.own_pod], UNREACHABLE
         for direction in range(4):
-            near = floor.neighbours[leg.own_pod, direction]
+            place = place_of(floor, leg.own_pod, direction)
+            leg.via_ticks = min(leg.via_ticks, distances.fields[leg.field, place])
+            near = floor.sources[leg.own_pod, direction]
             is_open = near < len(floor.is_pod) - 1 and not floor.is_pod[near]
-            if is_open and distances.fields[leg.field, near] > leg.via_moves + 1:
+            if is_open and distances.fields[leg.field, near] > moves + 1:
                 leg.via_field = field_slot(floor, distances, leg.own_pod, False)

@@ -1,21 +1,18 @@
 """What a search node may do next. Both routers obey these rules."""
 
 from rmfs_fleet.compiled import Array, Record, inlined
-from rmfs_fleet.routing.floor import NOBODY
+from rmfs_fleet.routing.floor import NOBODY, Floor
+from rmfs_fleet.routing.stances import setting_off
 from rmfs_fleet.routing.table import can_stay
-from rmfs_fleet.routing.traffic import MOST_STOPS, Traffic
+from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import UNDER_POD
 
 
 @inlined
-def leg_of(node: Record) -> int:
-    leg: int = (node.state >> 1) % MOST_STOPS
-    return leg
-
-
-@inlined
-def departure(node: Record, axis: int, turn: int) -> int:
-    tick: int = node.ready if axis == node.state & 1 else max(node.ready, node.enter + turn)
+def departure(floor: Floor, node: Record, direction: int) -> int:
+    """With only `turn_s`, an AGV may turn while it works."""
+    since = node.ready if floor.has_motion else node.enter
+    tick: int = max(node.ready, since + setting_off(floor, node.stance + 0, direction))
     return tick
 
 

@@ -39,14 +39,15 @@ class Space(NamedTuple):
 
 @kernel
 def open_node(
-    space: Space, leg: int, cell: int, gap: int, axis: int, enter: int, tick: int, parent: int
+    space: Space, leg: int, cell: int, gap: int, stance: int, enter: int, tick: int, parent: int
 ) -> None:
     """Add a node to E, unless it has been there before."""
     index = space.node_count[0]
     if index >= MOST_NODES:
         return
     node = space.nodes[index]
-    node.cell, node.gap, node.state = cell, gap, 2 * leg + axis
+    node.cell, node.gap, node.state = cell, gap, 2 * leg + (stance >> 1)
+    node.leg, node.stance = leg, stance
     node.enter, node.ready, node.parent = enter, tick, parent
     # A swap collides from one side only, so a collision must not close its cell and tick.
     slot = PAPER_SLOTS if enter == NEVER else _claim_slot(space, index)

@@ -24,8 +24,8 @@ def stand(space: Space, visits: Array, clearance: int, leg: int, index: int, tic
     node = space.nodes[index]
     if node.ready + ticks > gap_end(visits, node.gap, clearance):
         return False
-    cell, gap, axis = node.cell + 0, node.gap + 0, node.state & 1
-    open_node(space, leg, cell, gap, axis, node.enter + 0, node.ready + ticks, index)
+    cell, gap, stance = node.cell + 0, node.gap + 0, node.stance + 0
+    open_node(space, leg, cell, gap, stance, node.enter + 0, node.ready + ticks, index)
     return True
 
 

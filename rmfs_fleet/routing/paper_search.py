@@ -10,9 +10,10 @@ import numpy as np
 from rmfs_fleet.compiled import Array, inlined, kernel
 from rmfs_fleet.routing.floor import FOREVER, NOBODY, Floor
 from rmfs_fleet.routing.legs import may_enter
-from rmfs_fleet.routing.nodes import can_stop, departure, leg_of, swaps
+from rmfs_fleet.routing.nodes import can_stop, departure, swaps
 from rmfs_fleet.routing.paper_nodes import MOST_NODES, NEVER, Space, open_node, take_best
 from rmfs_fleet.routing.paper_retreat import in_aisle, retreat, stand
+from rmfs_fleet.routing.stances import stance_after
 from rmfs_fleet.routing.table import Table, gap_end, gap_start
 from rmfs_fleet.routing.traffic import Traffic
 
@@ -23,7 +24,7 @@ _NO_PARENT = cast("int", np.int64(NOBODY))
 
 @kernel
 def paper_search(
-    traffic: Traffic, agv: int, gap: int, enter: int, axis: int, give_up_at: int
+    traffic: Traffic, agv: int, gap: int, enter: int, stance: int, give_up_at: int
 ) -> int:
     """The last node of a way through the prepared legs, or NOBODY. Called like `search`."""
     floor, visits, scratch = traffic.floor, traffic.table.visits, traffic.scratch
@@ -41,7 +42,7 @@ def paper_search(
     )
     leg = trip.next_stop
     space.node_count[0] = legs[leg].start_node = 0
-    open_node(space, leg, visits[gap].cell + 0, gap, axis, enter, trip.ready, _NO_PARENT)
+    open_node(space, leg, visits[gap].cell + 0, gap, stance, enter, trip.ready, _NO_PARENT)
     while leg >= trip.next_stop and space.node_count[0] < MOST_NODES:
         if legs[leg].open_count == 0:
             # The last stop was a trap: look for a later arrival there.
@@ -63,8 +64,8 @@ def paper_search(
             done = max(node.ready, legs[leg].not_before) + legs[leg].dwell
             leg += 1
             legs[leg].start_node = space.node_count[0]
-            cell, axis = node.cell + 0, node.state & 1
-            open_node(space, leg, cell, node.gap + 0, axis, node.enter + 0, done, current)
+            cell, stance = node.cell + 0, node.stance + 0
+            open_node(space, leg, cell, node.gap + 0, stance, node.enter + 0, done, current)
     return NOBODY
 
 
@@ -85,8 +86,7 @@ def _expand(space: Space, floor: Floor, visits: Array, leg: int, parent: int) ->
     may_wait = not in_aisle(floor, node.cell + 0)
     for direction in range(4):
         cell = floor.neighbours[node.cell, direction] + 0
-        axis = direction >> 1 if floor.turn else 0
-        tick = departure(node, axis, floor.turn) + 1
+        stance, tick = stance_after(floor, direction), departure(floor, node, direction) + 1
         if (
             cell == space.cells - 1
             or not may_enter(floor.is_pod, space.legs[leg], cell)
@@ -98,7 +98,7 @@ def _expand(space: Space, floor: Floor, visits: Array, leg: int, parent: int) ->
             gap = visits[gap].later + 0
         collides = gap_start(visits, gap, clearance) > tick or swaps(visits, node.gap, gap, tick)
         if not collides or in_aisle(floor, cell):
-            open_node(space, leg, cell, gap, axis, NEVER if collides else tick, tick, parent)
+            open_node(space, leg, cell, gap, stance, NEVER if collides else tick, tick, parent)
         else:
             # No retreat follows, so an AGV at the end of an aisle has to wait where it is.
             may_wait = True
@@ -113,7 +113,7 @@ def _skip_waits(nodes: Array, end: int) -> None:
     while node.parent > 0:
         parent = nodes[node.parent]
         before = nodes[parent.parent]
-        if before.cell == parent.cell and leg_of(before) == leg_of(parent):
+        if before.cell == parent.cell and before.leg == parent.leg:
             node.parent = parent.parent
         else:
             node = parent

@@ -5,6 +5,7 @@ import numpy as np
 from rmfs_fleet.compiled import Array, entry
 from rmfs_fleet.model.conflict import Reservations, StopKind
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS
 from rmfs_fleet.routing.floor import FOREVER
 from rmfs_fleet.routing.table import Table, append_visit, cut_after
 from rmfs_fleet.routing.traffic import MOST_STOPS, STOP, Traffic
@@ -25,7 +26,9 @@ def read_reservations(traffic: Traffic) -> Reservations:
     arrivals[firsts] = table.visits["enter"][table.first]
     cells = table.visits["cell"][numbers].astype(np.int64)
     starts, stop_counts = trips["start"].copy(), trips["stops"].copy()
-    return Reservations(visits, cells, arrivals, starts, stop_counts, traffic.stops.copy())
+    return Reservations(
+        visits, cells, arrivals, starts, stop_counts, traffic.stops.copy(), trips["heading"].copy()
+    )
 
 
 def write_reservations(traffic: Traffic, reservations: Reservations, now: int) -> None:
@@ -41,7 +44,7 @@ def write_reservations(traffic: Traffic, reservations: Reservations, now: int) -
         now,
     )
     traffic.trips["start"], traffic.trips["stops"] = reservations.starts, reservations.stop_counts
-    traffic.stops[:] = reservations.stops
+    traffic.stops[:], traffic.trips["heading"] = reservations.stops, reservations.headings
 
 
 def _fit(traffic: Traffic, reservations: Reservations) -> bool:
@@ -57,6 +60,8 @@ def _fit(traffic: Traffic, reservations: Reservations) -> bool:
     )
     if not (
         len(reservations.visits) == len(reservations.starts) == len(counts) == agvs
+        and len(reservations.headings) == agvs
+        and within(reservations.headings, ANY_HEADING, len(DIRECTIONS))
         and (reservations.stops.shape, reservations.stops.dtype) == ((agvs, MOST_STOPS), STOP)
         and within(reservations.visits, 1, traffic.table.room + 1)
         and within(counts, 1, MOST_STOPS + 1)

@@ -7,12 +7,12 @@ import numpy as np
 from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.legs import prepare_legs
-from rmfs_fleet.routing.nodes import leg_of
 from rmfs_fleet.routing.paper_search import paper_search
 from rmfs_fleet.routing.search import search
-from rmfs_fleet.routing.table import Table, gap_end, link_before, unlink, visit_at
+from rmfs_fleet.routing.stances import setting_off
+from rmfs_fleet.routing.table import gap_end, link_before, unlink, visit_at
 from rmfs_fleet.routing.traffic import Traffic
-from rmfs_fleet.routing.trips import LIFT, free_at, rest_of
+from rmfs_fleet.routing.trips import LIFT, free_at, heading_into, rest_of, stance_at
 
 NO_DEADLINE = cast("int", np.int64(FOREVER // 2))
 """Low enough that no sum of ticks overflows. A plain int would compile a second search."""
@@ -24,16 +24,16 @@ def reserve_route(traffic: Traffic, agv: int, give_up_at: int) -> bool:
     table, trip = traffic.table, traffic.trips[agv]
     here = table.last[agv]
     visit = table.visits[here]
-    enter, axis = trip.ready - traffic.floor.turn, 0
+    enter, stance = trip.ready - traffic.floor.turn, stance_at(traffic, agv, here, trip.ready)
     if here > table.first[agv] and traffic.floor.turn:
-        enter, axis = visit.enter, axis_into(table, traffic.floor.width, here)
+        enter = visit.enter + 0
     unlink(table.visits, here)
     end = NOBODY
-    if prepare_legs(traffic, agv, visit.cell + 0):
+    if prepare_legs(traffic, agv, visit.cell + 0, stance):
         if traffic.follows_paper:
-            end = paper_search(traffic, agv, visit.later + 0, enter, axis, give_up_at)
+            end = paper_search(traffic, agv, visit.later + 0, enter, stance, give_up_at)
         else:
-            end = search(traffic, agv, visit.later + 0, enter, axis, give_up_at)
+            end = search(traffic, agv, visit.later + 0, enter, stance, give_up_at)
     found = end != NOBODY and _write_visits(traffic, agv, end, give_up_at)
     has_yet_to_lift = trip.next_stop == 0 and traffic.stops[agv, 0].kind == LIFT
     if found and has_yet_to_lift and not traffic.follows_paper:
@@ -41,12 +41,6 @@ def reserve_route(traffic: Traffic, agv: int, give_up_at: int) -> bool:
     for index in range(here, table.last[agv] + 1):
         link_before(table.visits, index, table.visits[index].later)
     return found
-
-
-@inlined
-def axis_into(table: Table, width: int, visit: int) -> int:
-    """The axis of the move that begins a visit."""
-    return int(abs(table.visits[visit].cell - (table.visits[visit - 1].cell + 0)) == width)
 
 
 @inlined
@@ -65,7 +59,7 @@ def _write_visits(traffic: Traffic, agv: int, end: int, give_up_at: int) -> bool
     while node.parent != NOBODY:
         parent = nodes[node.parent]
         if parent.cell == node.cell:
-            leg = leg_of(parent)
+            leg = parent.leg + 0
             traffic.stops[agv, leg].begin = node.ready - traffic.scratch.legs[leg].dwell
         else:
             visit = table.visits[last]
@@ -89,6 +83,9 @@ def _wait_before_lifting(traffic: Traffic, agv: int, here: int) -> None:
     at_pod = visit_at(table, agv, lift.begin)
     _leave_late(traffic, at_pod, visit_at(table, agv, traffic.stops[agv, 1].begin))
     lift.begin = table.visits[at_pod].leave - traffic.floor.lift
+    if traffic.floor.has_motion:
+        stance = stance_at(traffic, agv, at_pod, FOREVER)
+        lift.begin -= setting_off(traffic.floor, stance, heading_into(traffic, at_pod + 1))
     if traffic.floor.is_pod[table.visits[here].cell]:
         _leave_late(traffic, here, at_pod)
 
@@ -96,11 +93,11 @@ def _wait_before_lifting(traffic: Traffic, agv: int, here: int) -> None:
 @kernel
 def _leave_late(traffic: Traffic, start: int, goal: int) -> None:
     """Leave each visit from `start` on as late as still arrives at `goal` on time."""
-    floor, table, visits = traffic.floor, traffic.table, traffic.table.visits
+    floor, visits = traffic.floor, traffic.table.visits
     for visit in range(goal - 1, start, -1):
         arrival = visits[visit].leave + 0
         if floor.turn:
-            turns = axis_into(table, floor.width, visit) != axis_into(table, floor.width, visit + 1)
-            arrival -= floor.turn * turns
+            ways = heading_into(traffic, visit), heading_into(traffic, visit + 1)
+            arrival -= setting_off(floor, ways[0], ways[1])
         leave = min(arrival - 1, gap_end(visits, visits[visit - 1].later, floor.clearance))
         visits[visit - 1].leave, visits[visit].enter = leave, leave + 1

@@ -1,8 +1,9 @@
 """Space-time A* through all the stops of a trip, over the table's gaps (safe intervals).
 
-A node is the earliest known arrival in one gap of one cell, on one leg and along one axis.
+A node is the earliest known arrival in one gap of one cell, on one leg and in one stance.
 Waiting is part of a move, so a long wait costs no more than a short one. The result ends the
-trip as early as the table allows.
+trip as early as the table allows. With `motion` it makes each stop as early as it can, whichever
+way it then faces.
 
 Each leg has its own open list, and the search works on the leg with the lowest bound. Once a
 stop is made in one gap of its cell, that leg's bound jumps to the cell's next gap. A delay late
@@ -13,29 +14,30 @@ from rmfs_fleet.compiled import Array, Record, inlined, kernel, merged
 from rmfs_fleet.routing.distances import UNREACHABLE
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.heap import pop, push
-from rmfs_fleet.routing.legs import may_enter, moves_left, postpone
+from rmfs_fleet.routing.legs import may_enter, postpone, ticks_left, ticks_left_in
 from rmfs_fleet.routing.nodes import can_stop, departure, swaps
+from rmfs_fleet.routing.stances import setting_off, stance_after, stopped
 from rmfs_fleet.routing.table import gap_end, gap_start
 from rmfs_fleet.routing.traffic import MOST_STOPS, NODE_BITS, Scratch, Traffic
 
-# An open list's item is one integer: the bound, then the moves left, then the newest node first.
-_MOVES_BITS = 11
-_BOUND_SHIFT = NODE_BITS + _MOVES_BITS
+# An open list's item is one integer: the bound, then the ticks left, then the newest node first.
+_LEFT_BITS = 11
+_BOUND_SHIFT = NODE_BITS + _LEFT_BITS
 _LAST_NODE = (1 << NODE_BITS) - 1
-_MOST_MOVES = (1 << _MOVES_BITS) - 1
+_MOST_LEFT = (1 << _LEFT_BITS) - 1
 
 
 @merged
-def search(traffic: Traffic, agv: int, gap: int, enter: int, axis: int, give_up_at: int) -> int:
+def search(traffic: Traffic, agv: int, gap: int, enter: int, stance: int, give_up_at: int) -> int:
     """The last node of the quickest way through the prepared legs, or NOBODY.
 
-    The AGV came into its gap at tick `enter`, along `axis`.
+    The AGV came into its gap at tick `enter`.
     """
     trip, scratch = traffic.trips[agv], traffic.scratch
     first, last = trip.next_stop, trip.stops - 1
     cell = traffic.table.visits[gap].cell + 0
     scratch.node_count[0] = 0
-    node = _add_node(scratch, cell, gap, first, axis, enter, trip.ready, NOBODY)
+    node = _add_node(traffic, cell, gap, first, stance, enter, trip.ready, NOBODY)
     leg = first
     while True:
         if node != NOBODY:
@@ -54,10 +56,18 @@ def search(traffic: Traffic, agv: int, gap: int, enter: int, axis: int, give_up_
 
 @inlined
 def _add_node(
-    scratch: Scratch, cell: int, gap: int, leg: int, axis: int, enter: int, ready: int, parent: int
+    traffic: Traffic,
+    cell: int,
+    gap: int,
+    leg: int,
+    stance: int,
+    enter: int,
+    ready: int,
+    parent: int,
 ) -> int:
     """A new node, or NOBODY if its state was already reached as early."""
-    state = (gap * MOST_STOPS + leg) * 2 + axis
+    scratch = traffic.scratch
+    state = (gap * MOST_STOPS + leg) * (traffic.floor.heading_bits + 1) + (stance & 3)
     index: int = scratch.node_count[0]
     # An entry left by an earlier search fails this test, so `best_node` needs no clearing.
     known = scratch.best_node[state]
@@ -68,7 +78,7 @@ def _add_node(
     if index >= _LAST_NODE:
         return NOBODY
     node = scratch.nodes[index]
-    node.cell, node.gap, node.state = cell, gap, state
+    node.cell, node.gap, node.state, node.leg, node.stance = cell, gap, state, leg, stance
     node.enter, node.ready, node.parent = enter, ready, parent
     scratch.best_node[state] = index
     scratch.node_count[0] = index + 1
@@ -76,9 +86,9 @@ def _add_node(
 
 
 @inlined
-def _open(open_list: Array, leg: Record, node: int, ready: int, moves: int) -> None:
-    bound = min(max(ready + moves, leg.soonest), FOREVER)
-    item = bound << _BOUND_SHIFT | min(moves, _MOST_MOVES) << NODE_BITS | _LAST_NODE - node
+def _open(open_list: Array, leg: Record, node: int, ready: int, left: int) -> None:
+    bound = min(max(ready + left, leg.soonest), FOREVER)
+    item = bound << _BOUND_SHIFT | min(left, _MOST_LEFT) << NODE_BITS | _LAST_NODE - node
     push(open_list, leg.open_count, item)
     leg.open_count += 1
 
@@ -89,14 +99,12 @@ def _make_stop(traffic: Traffic, index: int, arrival: int) -> int:
     visits, clearance = traffic.table.visits, traffic.floor.clearance
     leg, node = traffic.scratch.legs[index], traffic.scratch.nodes[arrival]
     # After a stop shorter than a turn, a later arrival along the other axis may still be better.
-    if leg.dwell >= traffic.floor.turn:
+    if leg.dwell >= traffic.floor.turn or traffic.floor.has_motion:
         is_last_gap = visits[node.gap].agv == NOBODY
         postpone(visits, clearance, leg, FOREVER if is_last_gap else visits[node.gap].enter + 0)
     ready = max(node.ready, leg.not_before) + leg.dwell
-    axis = node.state & 1
-    return _add_node(
-        traffic.scratch, node.cell, node.gap, index + 1, axis, node.enter, ready, arrival
-    )
+    stance = stopped(traffic.floor, node.stance + 0)
+    return _add_node(traffic, node.cell, node.gap, index + 1, stance, node.enter, ready, arrival)
 
 
 @inlined
@@ -125,22 +133,22 @@ def _set_off(traffic: Traffic, index: int, node: int) -> int:
     Most legs end so, and never touch the open list. Returns the node that makes the stop as
     soon as it can be made, or NOBODY.
     """
-    scratch, fields = traffic.scratch, traffic.distances.fields
-    leg = scratch.legs[index]
+    scratch = traffic.scratch
+    leg, stance = scratch.legs[index], scratch.nodes[node].stance + 0
     _open_sprint(traffic, index)
-    moves = moves_left(fields, leg, scratch.nodes[node].cell)
+    left = ticks_left_in(traffic, leg, scratch.nodes[node].cell + 0, stance)
     if leg.open_count == 0:
-        arrival = scratch.nodes[node].ready + moves
+        arrival = scratch.nodes[node].ready + left
         postpone(traffic.table.visits, traffic.floor.clearance, leg, arrival)
     leg.sprint_first = node
-    heading = 2 * (scratch.nodes[node].state & 1)
+    heading = stance & 3
     if not traffic.floor.turn:
         heading ^= scratch.lean[0]
-    while moves > 0:
-        ahead, heading = _step_closer(traffic, index, node, moves, heading)
+    while left > 0:
+        ahead, heading, left = _step_closer(traffic, index, node, left, heading)
         if ahead == NOBODY:
             break
-        node, moves = ahead, moves - 1
+        node = ahead
     leg.sprint_end = node + 1
     tip = scratch.nodes[node]
     return node if tip.ready <= leg.soonest and can_stop(traffic, leg, tip) else NOBODY
@@ -148,18 +156,20 @@ def _set_off(traffic: Traffic, index: int, node: int) -> int:
 
 @inlined
 def _step_closer(
-    traffic: Traffic, index: int, parent: int, moves: int, heading: int
-) -> tuple[int, int]:
-    """A node one move closer that needs no waiting, straight on if possible, and its heading."""
+    traffic: Traffic, index: int, parent: int, left: int, heading: int
+) -> tuple[int, int, int]:
+    """A node that loses no time, straight on if possible, with its heading and ticks left."""
     floor, visits = traffic.floor, traffic.table.visits
     leg, node = traffic.scratch.legs[index], traffic.scratch.nodes[parent]
     for change in range(4):
         direction = heading ^ change
         cell = floor.neighbours[node.cell, direction]
-        if moves_left(traffic.distances.fields, leg, cell) >= moves:
+        then = ticks_left(traffic, leg, cell + 0, direction)
+        if then >= left or (
+            floor.has_motion and then + setting_off(floor, node.stance + 0, direction) >= left
+        ):
             continue
-        axis = direction >> 1 if floor.turn else 0
-        arrival = departure(node, axis, floor.turn) + 1
+        arrival = departure(floor, node, direction) + 1
         gap = visits[cell].later
         while gap_end(visits, gap, floor.clearance) < arrival and gap != cell:
             gap = visits[gap].later
@@ -169,9 +179,10 @@ def _step_closer(
             and arrival - 1 <= gap_end(visits, node.gap, floor.clearance)
             and not swaps(visits, node.gap, gap, arrival)
         ):
-            ahead = _add_node(traffic.scratch, cell, gap, index, axis, arrival, arrival, parent)
-            return ahead, direction
-    return NOBODY, heading
+            stance = stance_after(floor, direction)
+            ahead = _add_node(traffic, cell, gap, index, stance, arrival, arrival, parent)
+            return ahead, direction, then
+    return NOBODY, heading, left
 
 
 @kernel
@@ -179,8 +190,9 @@ def _open_sprint(traffic: Traffic, index: int) -> None:
     scratch = traffic.scratch
     leg = scratch.legs[index]
     for node in range(leg.sprint_end - 1, leg.sprint_first - 1, -1):
-        moves = moves_left(traffic.distances.fields, leg, scratch.nodes[node].cell)
-        _open(scratch.open_lists[index], leg, node, scratch.nodes[node].ready, moves)
+        passed = scratch.nodes[node]
+        left = ticks_left_in(traffic, leg, passed.cell + 0, passed.stance + 0)
+        _open(scratch.open_lists[index], leg, node, passed.ready, left)
     leg.sprint_first = leg.sprint_end
 
 
@@ -215,11 +227,11 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
     for turn in range(4):
         direction = turn ^ scratch.lean[0]
         cell = floor.neighbours[node.cell, direction]
-        moves = moves_left(traffic.distances.fields, leg, cell)
-        if moves >= UNREACHABLE or not may_enter(floor.is_pod, leg, cell):
+        left = ticks_left(traffic, leg, cell + 0, direction)
+        if left >= UNREACHABLE or not may_enter(floor.is_pod, leg, cell):
             continue
-        axis = direction >> 1 if floor.turn else 0
-        earliest_arrival = departure(node, axis, floor.turn) + 1
+        stance = stance_after(floor, direction)
+        earliest_arrival = departure(floor, node, direction) + 1
         gap = cell
         while True:
             gap = visits[gap].later
@@ -228,8 +240,8 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
                 break
             fits = arrival <= gap_end(visits, gap, floor.clearance)
             if fits and not swaps(visits, node.gap, gap, arrival):
-                child = _add_node(scratch, cell, gap, index, axis, arrival, arrival, parent)
+                child = _add_node(traffic, cell, gap, index, stance, arrival, arrival, parent)
                 if child != NOBODY:
-                    _open(scratch.open_lists[index], leg, child, arrival, moves)
+                    _open(scratch.open_lists[index], leg, child, arrival, left)
             if gap == cell:
                 break

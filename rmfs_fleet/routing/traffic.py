@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array, fields
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import ROUTERS, require_one_of
 from rmfs_fleet.routing.distances import UNREACHABLE, Distances, distances_to, make_distances
-from rmfs_fleet.routing.floor import Floor, make_floor
+from rmfs_fleet.routing.floor import NOBODY, Floor, make_floor
 from rmfs_fleet.routing.table import VISIT, Table, make_table
 
 MOST_STOPS = 4
@@ -25,6 +26,8 @@ STOP = fields(kind=np.int64, cell=np.int64, not_before=np.int64, begin=np.int64)
 TRIP = fields(
     home=np.int64,
     start=np.int64,
+    # The way that the AGV faces in the first cell of its route, or NOBODY.
+    heading=np.int64,
     stops=np.int64,
     # Another AGV counts on this trip's release, so its route may not change.
     pinned=np.bool_,
@@ -44,6 +47,8 @@ NODE = fields(
     ready=np.int32,
     parent=np.int32,
     state=np.uint32,
+    leg=np.uint8,
+    stance=np.uint8,
 )
 
 LEG = fields(
@@ -57,7 +62,7 @@ LEG = fields(
     keeps_clear=np.bool_,
     # Where the AGV's own pod is a short cut: the field to it, and the distance on from it.
     via_field=np.int64,
-    via_moves=np.int64,
+    via_ticks=np.int64,
     # The least time from the beginning of this stop to the end of the trip.
     remainder=np.int64,
     # No way still to be found begins this stop sooner.
@@ -102,6 +107,8 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
     """An empty table. The arrays are generous: pages that are never written take no memory."""
     require_one_of("router", router, ROUTERS)
     follows_paper = router == "paper"
+    if follows_paper and (scenario.motion or scenario.warehouse.one_way):
+        raise InputError("the paper's router knows neither motion nor one_way; use --router astar")
     floor = make_floor(scenario)
     distances = make_distances(floor)
     cells, agvs = len(floor.neighbours), len(scenario.agvs)
@@ -109,8 +116,10 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
     room = 256 + 12 * _radius(floor, distances, homes)
     table = make_table(cells, agvs, room)
     trips = np.zeros(agvs, dtype=TRIP)
-    trips["home"] = homes
-    states = PAPER_SLOTS if follows_paper else len(table.visits) * MOST_STOPS * 2
+    trips["home"], trips["heading"] = homes, NOBODY
+    states = (
+        PAPER_SLOTS if follows_paper else len(table.visits) * MOST_STOPS * (floor.heading_bits + 1)
+    )
     return Traffic(
         floor=floor,
         distances=distances,

@@ -3,8 +3,9 @@
 from rmfs_fleet.compiled import Record, inlined, kernel
 from rmfs_fleet.model.conflict import StopKind
 from rmfs_fleet.model.scenario import Load
-from rmfs_fleet.routing.distances import distance
+from rmfs_fleet.routing.distances import UNREACHABLE, field_slot, quickest_move
 from rmfs_fleet.routing.floor import FOREVER, Floor
+from rmfs_fleet.routing.stances import direction_of, resting, stance_after, stopped
 from rmfs_fleet.routing.table import append_visit, cut_after, visit_at
 from rmfs_fleet.routing.traffic import Traffic
 
@@ -69,6 +70,25 @@ def free_at(traffic: Traffic, agv: int) -> int:
     return tick
 
 
+@inlined
+def heading_into(traffic: Traffic, visit: int) -> int:
+    """The direction of the move that begins a visit."""
+    visits = traffic.table.visits
+    return direction_of(traffic.floor, visits[visit - 1].cell + 0, visits[visit].cell + 0)
+
+
+@kernel
+def stance_at(traffic: Traffic, agv: int, visit: int, tick: int) -> int:
+    """Only an AGV that arrives in this very tick is still rolling, unless work takes no time."""
+    floor = traffic.floor
+    if visit == traffic.table.first[agv]:
+        return resting(traffic.trips[agv].heading) if floor.has_motion else 0
+    stance = stance_after(floor, heading_into(traffic, visit))
+    is_arriving = traffic.table.visits[visit - 1].leave + 1 == tick
+    is_rolling = is_arriving and min(floor.lift, floor.pick, floor.release) > 0
+    return stance if is_rolling else stopped(floor, stance)
+
+
 @kernel
 def load_at(traffic: Traffic, agv: int, tick: int) -> int:
     for index in range(traffic.trips[agv].stops - 1):
@@ -104,17 +124,33 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
     """A trip's energy, and the tick at which it ends, with the floor to itself."""
     floor, trip = traffic.floor, traffic.trips[agv]
     tick, energy = trip.start, 0.0
-    cell = traffic.table.visits[visit_at(traffic.table, agv, tick)].cell + 0
+    visit = visit_at(traffic.table, agv, tick)
+    cell = traffic.table.visits[visit].cell + 0
+    stance = stance_at(traffic, agv, visit, tick) if floor.has_motion else 0
     for index in range(trip.stops):
         stop = traffic.stops[agv, index]
         if has_goal(stop.kind):
-            under_pods = passes_under_pods(floor, stop.kind)
-            moves = distance(floor, traffic.distances, cell, stop.cell, under_pods)
+            moves, ticks, stance = _free_leg(traffic, cell, stance, stop)
             dwell = 0 if index == trip.stops - 1 else dwell_of(floor, stop.kind)
             energy += moves * floor.move_j[load_towards(stop.kind)]
+            energy += (ticks - moves) * floor.stand_j[load_towards(stop.kind)]
             energy += dwell * floor.stand_j[load_during(stop.kind)]
-            tick, cell = tick + moves + dwell, stop.cell
+            tick, cell = tick + ticks + dwell, stop.cell
     return energy, tick
+
+
+@inlined
+def _free_leg(traffic: Traffic, cell: int, stance: int, stop: Record) -> tuple[int, int, int]:
+    """The moves and the ticks of the quickest way to a stop, and the stance after it."""
+    floor, under_pods = traffic.floor, passes_under_pods(traffic.floor, stop.kind)
+    field = traffic.distances.fields[field_slot(floor, traffic.distances, stop.cell, under_pods)]
+    if not (floor.has_motion and 0 < field[cell] < UNREACHABLE):
+        return field[cell] + 0, field[cell] + 0, stopped(floor, stance)
+    moves, ticks = 0, quickest_move(floor, field, cell, stance, under_pods)[1]
+    while cell != stop.cell and moves < ticks:
+        stance = quickest_move(floor, field, cell, stance, under_pods)[0]
+        moves, cell = moves + 1, floor.neighbours[cell, stance] + 0
+    return moves, ticks, stopped(floor, stance)
 
 
 @kernel

@@ -47,7 +47,13 @@ def reservations(paths, width):
     stops[:, 0] = [(StopKind.HOME, a[-1], 0, b[-1]) for a, b in zip(cells, ticks, strict=True)]
     ones = np.ones(len(paths), dtype=np.int64)
     return Reservations(
-        np.array(list(map(len, ticks))), np.hstack(cells), np.hstack(ticks), ones - 1, ones, stops
+        np.array(list(map(len, ticks))),
+        np.hstack(cells),
+        np.hstack(ticks),
+        ones - 1,
+        ones,
+        stops,
+        -ones,
     )
 
 

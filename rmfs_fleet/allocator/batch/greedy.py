@@ -18,10 +18,10 @@ def nearest_free(costs: Costs) -> Queues:
     free_at = np.zeros(len(places), dtype=np.int64)
     queues: Queues = [[] for _ in places]
     for task in np.argsort(costs.tasks["due"], kind="stable").tolist():
-        moves = costs.moves[costs.place[task], places]
+        ways = costs.ticks_to[costs.place[task], places]
         start = np.maximum(free_at, costs.tasks["due"][task])
-        agv = np.lexsort((moves, start, moves == UNREACHABLE))[0]
+        agv = np.lexsort((ways, start, ways == UNREACHABLE))[0]
         queues[agv].append(task)
-        free_at[agv] = start[agv] + moves[agv] + costs.tasks["ticks"][task]
+        free_at[agv] = start[agv] + ways[agv] + costs.tasks["ticks"][task]
         places[agv] = costs.place[task]
     return queues

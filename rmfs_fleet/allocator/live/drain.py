@@ -7,6 +7,7 @@ import numpy as np
 
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import AgvState, StepKind
 from rmfs_fleet.model.warehouse import CHARGER
@@ -38,6 +39,8 @@ class Drain:
         # These three include the allowance for traffic.
         timing, standing_j = scenario.timing, max(self._stand_j)
         dwell = sum(map(scenario.ticks, (timing.lift_s, timing.pick_s, timing.release_s)))
+        if scenario.motion:
+            dwell += 3 * max(pace_of(scenario))
         self.empty_move_j = _DETOURS * self._move_j[Load.EMPTY] + _WAITS * self._stand_j[Load.EMPTY]
         self._round_trip_j = _DETOURS * sum(self._move_j[Load.LOADED :]) + 2 * _WAITS * standing_j
         self._stops_j = (1 + _WAITS) * dwell * standing_j

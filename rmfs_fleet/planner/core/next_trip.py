@@ -107,7 +107,7 @@ def _quickest_station(traffic: Traffic, agv: int, task: Record, lift_from: int) 
     best, least = NOBODY, (2 * FOREVER, 0)
     for station in floor.stations:
         there = distance(floor, traffic.distances, here, station, False)
-        back = distance(floor, traffic.distances, task.pod, station, False)
+        back = distance(floor, traffic.distances, station, task.pod, False)
         if max(there, back) < UNREACHABLE and (tick + there + back, there) < least:
             begin = earliest_stay(table.visits, station, floor.clearance, tick + there, floor.pick)
             if (begin + back, there) < least:

@@ -116,7 +116,7 @@ def close_trip(traffic: Traffic, schedule: Schedule, agv: int, tick: int) -> Non
     rest = rest_of(traffic, agv)
     write_stop(traffic.stops[agv, 0], rest.kind, rest.cell, 0, max(rest.begin, tick))
     trip.start, trip.stops, trip.pinned = tick, 1, False
-    # The move into the present cell sets the AGV's axis, and recent cells need their clearance.
+    # The move into the present cell sets the AGV's heading, and recent cells need their clearance.
     table = traffic.table
     kept = visit_at(table, agv, tick - traffic.floor.clearance) - 1
     if kept > table.first[agv]:

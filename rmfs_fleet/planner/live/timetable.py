@@ -10,16 +10,25 @@ import numpy as np
 from rmfs_fleet.compiled import Array, Record, entry, fields, inlined
 from rmfs_fleet.model.conflict import Reservations, StopKind
 from rmfs_fleet.model.cycle import FleetSnapshot
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.planner.live.routes import ROUTE_STEP, Routes
 from rmfs_fleet.routing.floor import Floor
 from rmfs_fleet.routing.reservations import beginnings
+from rmfs_fleet.routing.stances import FACING_ANY, direction_of, setting_off, stopped
 from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
 from rmfs_fleet.routing.trips import write_stop
 
 _LINE = fields(
-    first=np.int64, last=np.int64, since=np.int64, free=np.int64, start=np.int64, stops=np.int64
+    first=np.int64,
+    last=np.int64,
+    since=np.int64,
+    free=np.int64,
+    start=np.int64,
+    stops=np.int64,
+    stance=np.int64,
+    has_begun=np.bool_,
 )
 """One AGV's timetable so far: its visits, and the tick at which its last step ends."""
 _PASSAGE = fields(holder=np.int32, open_from=np.int32)
@@ -56,6 +65,8 @@ class Timetable:
         lines = np.zeros(len(agvs), dtype=_LINE)
         lines["first"] = lines["last"] = beginnings(visits)
         lines["since"], lines["free"] = [agv.since for agv in agvs], snapshot.tick
+        headings = np.array([agv.heading for agv in agvs], dtype=np.int64)
+        lines["stance"] = np.where(headings == ANY_HEADING, FACING_ANY, headings)
         cells, arrivals = np.zeros((2, np.sum(visits)), dtype=np.int64)
         cells[lines["first"]] = [floor.number(agv.state.cell) for agv in agvs]
         arrivals[lines["first"]] = snapshot.tick
@@ -78,7 +89,7 @@ class Timetable:
         )
         stops[np.arange(len(agvs)), lines["stops"]] = rests
         return Reservations(
-            visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops
+            visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops, headings
         )
 
 
@@ -93,7 +104,7 @@ def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: 
             # A late estimate would hold the AGV back, so this one errs early.
             is_first = index == 0 or granted[index - 1].agv != step.agv
             begin = max(step.start, line.since if is_first else line.free)
-            line.free = max(line.free, begin + draft.ticks[step.kind])
+            _work(floor, line, max(line.free, begin + draft.ticks[step.kind]))
     for line in draft.lines:
         line.start = line.free
     for index in order:
@@ -107,15 +118,26 @@ def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: 
             write_stop(
                 draft.stops[step.agv, line.stops], step.kind - _FIRST_WORK, step.cell + 0, 0, begin
             )
-            line.stops, line.free = line.stops + 1, begin + draft.ticks[step.kind]
+            line.stops += 1
+            _work(floor, line, begin + draft.ticks[step.kind])
+
+
+@inlined
+def _work(floor: Floor, line: Record, end: int) -> None:
+    line.free, line.stance = end, stopped(floor, line.stance)
+    line.has_begun |= floor.has_motion
 
 
 @inlined
 def _move(floor: Floor, draft: _Draft, step: Record, earliest: int) -> None:
     line = draft.lines[step.agv]
     here, leave = draft.cells[line.last], max(line.free, earliest)
-    if line.last > line.first and abs(here - draft.cells[line.last - 1]) != abs(step.cell - here):
-        leave = max(leave, draft.arrivals[line.last] + floor.turn)
+    direction = direction_of(floor, here, step.cell + 0)
+    # Before its first step, an AGV may have turned already.
+    if line.has_begun:
+        since = line.free if floor.has_motion else draft.arrivals[line.last]
+        leave = max(leave, since + setting_off(floor, line.stance, direction))
+    line.stance, line.has_begun = direction, True
     draft.passages[here].holder, draft.passages[here].open_from = step.agv, leave + floor.clearance
     line.last, line.free = line.last + 1, leave + 1
     draft.cells[line.last], draft.arrivals[line.last] = step.cell, line.free

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from rmfs_fleet.model.pace import Gait, heading_of, pace_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.model.warehouse import Cell
@@ -13,19 +14,20 @@ class Clock:
 
     def __init__(self, scenario: Scenario, free: Sequence[int], left: Mapping[Cell, int]) -> None:
         self.free, self._left = list(free), dict(left)
-        self._ticks, self._turn = step_ticks(scenario), scenario.ticks(scenario.timing.turn_s)
-        self._clearance = max(1, scenario.ticks(scenario.timing.clearance_s))
-        self._last_moves: dict[int, tuple[bool, int]] = {}
+        self._ticks, self._clearance = step_ticks(scenario), max(1, scenario.clearance)
+        pace = pace_of(scenario)
+        self._gaits = [Gait(pace, tick=tick) for tick in free]
 
     def start_of(self, action: UntimedStep, not_before: int = 0) -> int:
         """The earliest tick for the next action in the sequence."""
-        agv, start = action.agv, max(not_before, self.free[action.agv])
+        gait, start = self._gaits[action.agv], max(not_before, self.free[action.agv])
         if action.kind is StepKind.MOVE:
             if action.cell in self._left:
                 start = max(start, self._left[action.cell] + self._clearance)
-            is_vertical = action.cell[0] == action.origin[0]
-            was_vertical, arrival = self._last_moves.get(agv, (is_vertical, 0))
-            start = max(start, arrival + self._turn * (is_vertical != was_vertical))
-            self._left[action.origin], self._last_moves[agv] = start, (is_vertical, start + 1)
-        self.free[agv] = start + self._ticks[action.kind]
+            heading = heading_of(action.origin, action.cell)
+            self._left[action.origin] = start = max(start, gait.earliest(heading))
+            gait.note_move(heading, start + 1)
+        else:
+            gait.note_work(start + self._ticks[action.kind])
+        self.free[action.agv] = start + self._ticks[action.kind]
         return start

@@ -14,6 +14,7 @@ from rmfs_fleet.model.conflict import (
     Reservations,
     Resolution,
 )
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.scenario import Agv, Load
 from rmfs_fleet.ros.messages import basics
 
@@ -101,4 +102,6 @@ def _decode_reservations(message: msg.Bookings) -> Reservations:
     columns = {
         name: np.array(getattr(message, name), np.int64) for name in Reservations.__annotations__
     }
+    if not len(columns["headings"]):
+        columns["headings"] = np.full(len(columns["visits"]), ANY_HEADING)
     return Reservations(**columns | {"stops": columns["stops"].view(STOP).reshape(-1, MOST_STOPS)})

@@ -49,6 +49,7 @@ def encode_snapshot(snapshot: cycle.FleetSnapshot) -> msg.FleetSnapshot:
         is_out=[agv.is_out for agv in agvs],
         is_stuck=[agv.is_stuck for agv in agvs],
         waits_for=[agv.waits_for for agv in agvs],
+        headings=[agv.heading for agv in agvs],
     )
 
 
@@ -80,6 +81,7 @@ def decode_snapshot(message: msg.FleetSnapshot) -> cycle.FleetSnapshot:
         message.is_out,
         message.is_stuck,
         message.waits_for,
+        message.headings,
     )
     converted = {
         "mode": cycle.Mode(message.mode),

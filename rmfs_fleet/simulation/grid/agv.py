@@ -5,6 +5,7 @@ from collections import deque
 from operator import mul
 
 from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.pace import DIRECTIONS, Gait, heading_of, pace_of
 from rmfs_fleet.model.plan import Charge, Job, PartJob, Placement, Route
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
@@ -29,12 +30,10 @@ class SimulatedAgv:
         self.previous_cell = agv.home
         self._scenario = scenario
         self._ticks = step_ticks(scenario)
-        self._turn_ticks = scenario.ticks(scenario.timing.turn_s)
+        self._gait = Gait(pace_of(scenario))
         self._steps: deque[Step] = deque()
         self._steps_done = 0
         self._ticks_left: int | None = None
-        self._direction: tuple[int, int] | None = None
-        self._ticks_stood = 0
         self._load = Load.EMPTY
         self._task = ""
         self.pod: Cell | None = None
@@ -54,7 +53,7 @@ class SimulatedAgv:
     @property
     def yaw(self) -> float:
         """The heading of its last move in the map frame, whose y axis points up."""
-        across, down = self._direction or (1, 0)
+        across, down = DIRECTIONS[max(0, self._gait.heading)]
         return math.atan2(-down, across)
 
     @property
@@ -117,7 +116,8 @@ class SimulatedAgv:
         """It is set down, with the scenario's initial charge."""
         self._stands[self._unpaid_wait[0]] += self._unpaid_wait[1]
         self._path += [*[self._path[-1]] * (tick - len(self._path)), cell]
-        self.cell, self.previous_cell, self._direction = cell, cell, None
+        self.cell, self.previous_cell = cell, cell
+        self._gait = Gait(pace_of(self._scenario), tick=tick)
         if battery := self._scenario.battery:
             self.battery_j, self._is_flat = battery.capacity_j * battery.initial, False
         self._placements.append(Placement(tick, cell, self.battery_j))
@@ -139,12 +139,11 @@ class SimulatedAgv:
             self._begin(self._steps[0], tick)
             if self._ticks_left == 0:
                 self._finish()
-        self._ticks_stood += 1
         if self._ticks_left is None:
             self._drain(self._stand_j[self._load])
             return
         if self._steps[0].kind is StepKind.MOVE:
-            self._move(self._steps[0].cell)
+            self._move(self._steps[0].cell, tick)
         elif self._steps[0].kind is StepKind.CHARGE:
             self._charge(tick)
         else:
@@ -160,8 +159,8 @@ class SimulatedAgv:
             return False
         if step.kind is not StepKind.MOVE:
             return True
-        turns = self._direction and (step.cell[0] == self.cell[0]) != (self._direction[0] == 0)
-        if (turns and self._ticks_stood < self._turn_ticks) or step.cell in self._mishaps.blocked:
+        is_turning = tick < self._gait.earliest(heading_of(self.cell, step.cell))
+        if is_turning or step.cell in self._mishaps.blocked:
             return False
         if self._delay_left is None:
             self._delay_left = self._mishaps.delay()
@@ -204,15 +203,16 @@ class SimulatedAgv:
         if self.pod is None:
             self._task = step.task
         self._begun[step.kind] = tick
+        if not is_move:
+            self._gait.note_work(tick + self._ticks_left)
         if step.kind is StepKind.LIFT:
             self._load, self.pod = Load.LOADED, self.cell
 
-    def _move(self, cell: Cell) -> None:
+    def _move(self, cell: Cell, tick: int) -> None:
         self._moves[self._load] += 1
         self._drain(self._move_j[self._load])
         self._delay_left = None
-        self._direction = (cell[0] - self.cell[0], cell[1] - self.cell[1])
-        self._ticks_stood = 0
+        self._gait.note_move(heading_of(self.cell, cell), tick + 1)
         self.cell = cell
         if not self._scenario.drive_under_pods and self._scenario.warehouse.kind(cell) == POD:
             self._entered_for = self._task

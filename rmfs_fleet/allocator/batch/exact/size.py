@@ -16,6 +16,10 @@ _MOST_TURN_OR_CLEARANCE_TICKS = 5
 
 def require_small(scenario: Scenario) -> None:
     """Raises `InputError` for a scenario that is too large, or that needs charging."""
+    if scenario.motion or scenario.warehouse.one_way:
+        raise InputError(
+            "the exact allocator knows neither motion nor one_way; use --allocator memetic"
+        )
     tasks, agvs, timing = len(scenario.tasks), len(scenario.agvs), scenario.timing
     _require("tasks", tasks, _MOST_TASKS)
     _require("AGVs", agvs, _MOST_AGVS)

@@ -15,10 +15,10 @@ def balanced_tours(costs: Costs) -> Queues:
     places, ticks, way_home = homes.copy(), *np.zeros((2, len(homes)), dtype=np.int64)
     queues: Queues = [[] for _ in homes]
     for task in np.lexsort((-costs.tasks["ticks"], costs.tasks["due"])).tolist():
-        moves = costs.moves[costs.place[task]].astype(np.int64)
-        detours = moves[places] + moves[homes] - way_home
+        onward = costs.ticks_from[costs.place[task]].astype(np.int64)
+        detours = costs.ticks_to[costs.place[task], places] + onward[homes] - way_home
         agv = (ticks + _DETOUR_WEIGHT * detours).argmin()
         queues[agv].append(task)
         ticks[agv] += detours[agv] + costs.tasks["ticks"][task]
-        places[agv], way_home[agv] = costs.place[task], moves[homes[agv]]
+        places[agv], way_home[agv] = costs.place[task], onward[homes[agv]]
     return queues

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.batch.costs import Costs, moves_between
+from rmfs_fleet.allocator.batch.costs import Costs, way_from, way_to
 from rmfs_fleet.compiled import Array, Record, fields, inlined, kernel
 
 STOP = fields(after=np.uint32, before=np.uint32, agv=np.uint32, choice=np.int32)
@@ -46,9 +46,9 @@ def copy_tours(source: Tours, target: Tours) -> None:
 
 @inlined
 def detour(costs: Costs, task: int, before: int, after: int) -> int:
-    """The moves that a task adds between two stops."""
-    way_by = moves_between(costs, task, before) + moves_between(costs, task, after)
-    return way_by - moves_between(costs, before, after)
+    """The ticks that a task adds between two stops."""
+    way_by = way_to(costs, task, before) + way_from(costs, task, after)
+    return way_by - way_from(costs, before, after)
 
 
 @kernel

@@ -1,0 +1,48 @@
+"""Distance fields as arrays, for the allocator's own use."""
+
+from collections.abc import Set
+from functools import lru_cache
+
+import numpy as np
+
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.routing.closures import Closures
+from rmfs_fleet.routing.distances import distances_to, make_distances
+from rmfs_fleet.routing.floor import make_floor
+
+_FIELDS_BYTES = 64 << 20
+
+
+class Fields:
+    """`field(goal, is_carrying)` has the ticks from each cell, by its number."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.floor = make_floor(scenario)
+        self._distances = make_distances(self.floor)
+        self._closures = Closures(self.floor, self._distances)
+        self.field = lru_cache(1 + _FIELDS_BYTES // (2 * len(self.floor.is_pod)))(self._flood)
+
+    @property
+    def obstacles(self) -> Set[Cell]:
+        return self._closures.cells
+
+    def avoid(self, obstacles: Set[Cell]) -> None:
+        self._closures.close_only(obstacles)
+        self.field.cache_clear()
+
+    def moves(self, goal: Cell, is_carrying: bool) -> Array:
+        """Like `field`, without the ticks that are stood."""
+        if self.floor.has_motion:
+            return self._flood(goal, is_carrying, counts_moves=True)
+        return self.field(goal, is_carrying)
+
+    def _flood(self, goal: Cell, is_carrying: bool, counts_moves: bool = False) -> Array:
+        floor, field = self.floor, np.zeros(len(self.floor.is_pod), dtype=np.uint16)
+        number, under_pods = floor.number(goal), floor.drive_under_pods and not is_carrying
+        distances_to(floor, self._distances, number, under_pods, field)
+        if counts_moves:
+            slot = self._distances.slot_of[2 * number + under_pods]
+            field[:] = self._distances.fields[slot, : len(field)]
+        return field
