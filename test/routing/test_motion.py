@@ -20,8 +20,8 @@ from rmfs_fleet.planner.batch.router import route
 from rmfs_fleet.planner.core.state import PlannerState
 
 WHEELED = Motion(accel_m_per_s2=1, turn_rad_per_s=1.5, turn_accel_rad_per_s2=3)
-RING = ".P... .@@@. ...S."
-CLOCKWISE = [((0, 2), (0, 0)), ((0, 0), (4, 0)), ((4, 0), (4, 2)), ((4, 2), (0, 2))]
+RING = "..... .P@@. .@@@. ...S."
+CLOCKWISE = [((0, 3), (0, 0)), ((0, 0), (4, 0)), ((4, 0), (4, 3)), ((4, 3), (0, 3))]
 
 
 def with_lanes(scenario, lanes):
@@ -126,18 +126,18 @@ def test_a_simulation_with_motion_equals_its_plan():
 
 
 def test_the_way_back_goes_round_a_one_way_ring():
-    scenario = with_lanes(drawn(RING, [(0, 0)], [(1, 0)], timing=Timing(0, 0, 0)), CLOCKWISE)
+    scenario = with_lanes(drawn(RING, [(0, 0)], [(1, 1)], timing=Timing(0, 0, 0)), CLOCKWISE)
     (each,) = route(scenario, assigned(a="1")).routes
     assert scenario.warehouse.wrong_ways.isdisjoint(pairwise(each.path))
-    assert len(each.path) - 1 == 24
+    assert len(each.path) - 1 == 2 + 8 + 6 + 2
 
 
 def test_the_allocators_know_both_ways_of_a_trip():
-    scenario = with_lanes(drawn(".P... .@@@S .....", [(0, 0)], [(1, 0)]), CLOCKWISE)
+    scenario = with_lanes(drawn(RING, [(0, 0)], [(1, 1)]), CLOCKWISE)
     (choice,) = make_costs(PlannerState(scenario, "astar")).choices[0]
-    assert (choice["there"], choice["back"]) == (4, 8)
+    assert (choice["there"], choice["back"]) == (8, 6)
     (choice,) = make_costs(PlannerState(replace(scenario, motion=WHEELED), "astar")).choices[0]
-    assert (choice["there"], choice["back"]) == (4 + 1 + 3, 8 + 1 + 3 * 3)
+    assert (choice["there"], choice["back"]) == (8 + 1 + 3 * 3, 6 + 1 + 2 * 3)
 
 
 @pytest.mark.parametrize("settings", [{"allocator": "exact"}, {"router": "paper"}])
