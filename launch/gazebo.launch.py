@@ -1,5 +1,6 @@
 """Run the fleet in Gazebo, on a world that is written from the scenario."""
 
+import shlex
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -8,6 +9,7 @@ from ament_index_python.packages import PackageNotFoundError, get_package_share_
 from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
+    GroupAction,
     IncludeLaunchDescription,
     OpaqueFunction,
     SetEnvironmentVariable,
@@ -25,11 +27,10 @@ from rmfs_fleet.ros.bringup.launching import (
     other_parameters,
 )
 from rmfs_fleet.ros.bringup.parameters import scenario_of
-from rmfs_fleet.ros.bringup.setups import REAL
+from rmfs_fleet.ros.bringup.setups import GAZEBO
 from rmfs_fleet.simulation.gazebo import write_gazebo
 from rmfs_fleet.simulation.gazebo.models import lift_height_m
-
-SETUPS = {"twist": REAL["twist"]}
+from rmfs_fleet.simulation.gazebo.release import installed_release
 
 
 def generate_launch_description():
@@ -70,37 +71,47 @@ def generate_launch_description():
             description="The RViz configuration.",
         ),
         DeclareLaunchArgument(
+            "lift",
+            default_value="acknowledged",
+            description="How a lift is known to be done. With timed, a robot may leave too soon.",
+        ),
+        DeclareLaunchArgument(
             "lift_height_m",
             default_value="",
             description="What is sent to raise a lift. Empty: what suits the world's robots.",
         ),
     ]
     return LaunchDescription(
-        [*arguments, *other_parameters(SETUPS, arguments), OpaqueFunction(function=start)]
+        [*arguments, *other_parameters(GAZEBO, arguments), OpaqueFunction(function=start)]
     )
 
 
 @exit_on_bad_input()
 def start(context):
-    fleet = FleetLaunch(context, SETUPS)
+    fleet = FleetLaunch(context, GAZEBO)
     try:
         gazebo = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     except PackageNotFoundError:
         raise InputError("this needs Gazebo: apt install ros-$ROS_DISTRO-ros-gz") from None
     scenario = scenario_of(fleet.known)
     folder = fleet.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
-    world, bridge = write_gazebo(scenario, Path(folder))
+    world, bridge = write_gazebo(scenario, Path(folder), installed_release())
     fleet.given.setdefault("out", "")  # Whatever params_file says.
     fleet.given.setdefault("lift_height_m", str(lift_height_m(scenario.warehouse.cell_m)))
     flags = "-r" if fleet.is_true("gui") else "-r -s"
+    start_gazebo = IncludeLaunchDescription(
+        PythonLaunchDescriptionSource(str(gazebo)),
+        launch_arguments={
+            "gz_args": f"{flags} {shlex.quote(str(world))}",
+            "on_exit_shutdown": "true",
+        }.items(),
+    )
+    is_local = IfCondition(LaunchConfiguration("local_only"))
     return [
-        SetEnvironmentVariable(
-            "GZ_IP", "127.0.0.1", condition=IfCondition(LaunchConfiguration("local_only"))
-        ),
-        IncludeLaunchDescription(
-            PythonLaunchDescriptionSource(str(gazebo)),
-            launch_arguments={"gz_args": f"{flags} {world}", "on_exit_shutdown": "true"}.items(),
-        ),
+        SetEnvironmentVariable("GZ_IP", "127.0.0.1", condition=is_local),
+        SetEnvironmentVariable("IGN_IP", "127.0.0.1", condition=is_local),
+        # ros_gz starts Gazebo in a shell. Without `exec`, only the shell would be ended.
+        GroupAction([start_gazebo], launch_configurations={"launch-prefix": "exec"}),
         *fleet.supervise(partial(nodes, bridge=bridge)),
     ]
 
@@ -142,4 +153,5 @@ def nodes(fleet, bridge):
         Node(package="rmfs_fleet", executable="fleet_executor", **options("fleet_executor")),
         Node(package="rmfs_fleet", executable="fleet_visualizer", **options("fleet_visualizer")),
         Node(package="rmfs_fleet", executable="twist_driver", **options("twist_driver", clock)),
+        Node(package="rmfs_fleet", executable="gazebo_simulator", **options("gazebo_simulator")),
     ]

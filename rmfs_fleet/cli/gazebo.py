@@ -13,11 +13,28 @@ def gazebo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where the files go.")] = Path(
         "out/gazebo"
     ),
+    release: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Whose names to use: fortress, or harmonic for that and later ones.",
+            show_default="the one installed, else harmonic",
+        ),
+    ] = None,
 ) -> None:
     """Write a Gazebo world with its robots, and the configuration of ros_gz_bridge."""
+    from rmfs_fleet.model.settings import require_one_of
     from rmfs_fleet.simulation.gazebo import write_gazebo
+    from rmfs_fleet.simulation.gazebo.release import RELEASES, installed_release
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
-    world, bridge = write_gazebo(load_scenario(scenario_path), out)
+    if release is not None:
+        require_one_of("--release", release, tuple(RELEASES))
+    chosen = RELEASES[release] if release else installed_release()
+    world, bridge = write_gazebo(load_scenario(scenario_path), out, chosen)
     display.say(f"World and robots: {world}")
     display.say(f"Bridge: {bridge}")
+    display.say(
+        f"They are for Gazebo {chosen.name.title()}. Pods are lifted only while the node "
+        "gazebo_simulator runs, as it does in gazebo.launch.py."
+    )

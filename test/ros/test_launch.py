@@ -20,7 +20,7 @@ from harness import (
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.ros.bringup.parameters import PARAMETERS, parse
-from rmfs_fleet.ros.bringup.setups import REAL, SIMULATED
+from rmfs_fleet.ros.bringup.setups import GAZEBO, REAL, SIMULATED
 from rmfs_fleet.storage.formats.record import read_run
 from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -66,7 +66,11 @@ def defaults_shown_by(file):
     [
         ("sim", SIMULATED.values(), {}),
         ("fleet", REAL.values(), {"until_done": False, "out": ""}),
-        ("gazebo", [REAL["twist"]], {"until_done": False, "out": "", "lift_height_m": ""}),
+        (
+            "gazebo",
+            GAZEBO.values(),
+            {"until_done": False, "out": "", "lift_height_m": "", "lift": "acknowledged"},
+        ),
     ],
 )
 def test_show_args_gives_every_parameter_its_default(file, setups, own):

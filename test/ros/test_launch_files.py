@@ -6,9 +6,9 @@ import pytest
 from harness import ROOT
 
 from rmfs_fleet.ros.bringup.parameters import NODES
-from rmfs_fleet.ros.bringup.setups import REAL, SIMULATED
+from rmfs_fleet.ros.bringup.setups import GAZEBO, REAL, SIMULATED
 
-SETUPS = {"sim": SIMULATED, "fleet": REAL, "gazebo": {"twist": REAL["twist"]}}
+SETUPS = {"sim": SIMULATED, "fleet": REAL, "gazebo": GAZEBO}
 
 
 def tree_of(file):

@@ -6,14 +6,20 @@ import subprocess
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 from warehouses import drawn
 
+from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.simulation.gazebo import write_gazebo
 from rmfs_fleet.simulation.gazebo.models import lift_height_m
+from rmfs_fleet.simulation.gazebo.moving import move_model
+from rmfs_fleet.simulation.gazebo.pods import Move
+from rmfs_fleet.simulation.gazebo.release import FORTRESS, HARMONIC, installed_release
 
 BASE = drawn("@@S.C .PP..", [(0, 1)], [])
 SCENARIO = replace(
@@ -25,7 +31,7 @@ SCENARIO = replace(
 
 @pytest.fixture
 def files(tmp_path):
-    return write_gazebo(SCENARIO, tmp_path)
+    return write_gazebo(SCENARIO, tmp_path, HARMONIC)
 
 
 def numbers(element, path):
@@ -50,6 +56,7 @@ def test_the_world_lies_in_the_map_frame_and_the_bridge_has_its_topics(files):
         "pod__1_1": (-0.75, 10.75),
         "pod__2_1": (0.75, 10.75),
         **{ros_name(agv.id): SCENARIO.warehouse.centre(agv.home) for agv in SCENARIO.agvs},
+        **{f"load__{ros_name(a.id)}": SCENARIO.warehouse.centre(a.home) for a in SCENARIO.agvs},
     }
     topics = {each.text for tag in ("topic", "odom_topic") for each in world.iter(tag)}
     clock, *robots = yaml.safe_load(files[1].read_text())
@@ -59,13 +66,95 @@ def test_the_world_lies_in_the_map_frame_and_the_bridge_has_its_topics(files):
 
 def test_a_robot_fits_under_a_pod_and_its_lift_raises_it(files):
     pod, robot = (
-        ElementTree.parse(files[0]).find(f".//model[@name='{n}']") for n in ("pod__1_1", "pod_1_1")
+        ElementTree.parse(files[0]).find(f".//model[@name='{n}']")
+        for n in ("load__pod_1_1", "pod_1_1")
     )
-    leg, shelf = (pod.find(f".//collision[@name='{name}']") for name in ("leg3", "shelf"))
+    leg, shelf = (pod.find(f".//collision[@name='{name}']") for name in ("foot3", "shelf"))
     plate = robot.find(".//collision[@name='plate']")
-    leg_x, leg_width = numbers(leg, "pose")[0], numbers(leg, ".//size")[0]
+    leg_x, leg_width = numbers(leg, "pose")[0], 2 * numbers(leg, ".//radius")[0]
     assert numbers(robot, ".//collision[@name='hull']//radius")[0] < leg_x - leg_width / 2 - 0.05
     assert math.sqrt(2) * (leg_x + leg_width / 2) < 1.5 / 2
     underside = numbers(shelf, "pose")[2] - numbers(shelf, ".//size")[2] / 2
     top = numbers(plate, "pose")[2] + numbers(plate, ".//size")[2] / 2
     assert top + 0.01 < underside < top + lift_height_m(1.5) - 0.02
+
+
+def test_a_pod_at_rest_is_one_static_visual_that_fills_the_body_of_a_load(files):
+    world = ElementTree.parse(files[0])
+    pod, load = (world.find(f".//model[@name='{n}']") for n in ("pod__1_1", "load__pod_1_1"))
+    assert pod.findtext("static") == "true"
+    assert [part.tag for part in pod.find("link")] == ["visual"]
+    assert pod.findtext(".//uri") == load.findtext(".//uri")
+    lines = files[0].with_name(pod.findtext(".//uri")).read_text().splitlines()
+    assert files[0].with_name(lines[0].removeprefix("mtllib ")).exists()
+    points = np.array([line.split()[1:] for line in lines if line.startswith("v ")], float)
+    points *= numbers(pod, ".//scale")
+    assert np.ptp(points, axis=0)[:2] == pytest.approx(numbers(load, ".//size")[:2])
+    assert points[:, 2].min() == 0
+    assert points[:, 2].max() + numbers(load, "pose")[2] < 0
+    faces = points.reshape(-1, 4, 3)
+    normals = np.array([line.split()[1:] for line in lines if line.startswith("vn ")], float)
+    assert (
+        np.sign(np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 1])) == normals
+    ).all()
+
+
+@pytest.mark.parametrize(
+    ("release", "library", "namespace", "messages"),
+    [
+        (HARMONIC, "gz-sim", "gz::sim", "gz.msgs"),
+        (FORTRESS, "ignition-gazebo", "ignition::gazebo", "ignition.msgs"),
+    ],
+)
+def test_plugins_and_messages_have_the_names_of_the_release(
+    tmp_path, release, library, namespace, messages
+):
+    world, bridge = write_gazebo(SCENARIO, tmp_path, release)
+    plugins = {(p.get("filename"), p.get("name")) for p in ElementTree.parse(world).iter("plugin")}
+    systems = "physics user-commands scene-broadcaster diff-drive odometry-publisher"
+    assert plugins == {
+        (f"{library}-{file}-system", f"{namespace}::systems::{file.title().replace('-', '')}")
+        for file in (*systems.split(), "joint-position-controller")
+    }
+    assert {row["gz_type_name"] for row in yaml.safe_load(bridge.read_text())} == {
+        f"{messages}.{name}" for name in ("Clock", "Twist", "Double", "Odometry")
+    }
+
+
+@pytest.fixture
+def install(tmp_path, monkeypatch):
+    """Puts a shell script on an otherwise empty PATH."""
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("AMENT_PREFIX_PATH", f"/nowhere:{tmp_path}")
+
+    def script(name, text):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{text}\n")
+        (tmp_path / name).chmod(0o755)
+
+    return script
+
+
+def test_the_release_is_that_of_ros_gz_or_else_the_newest_installed(install, tmp_path):
+    assert installed_release() == HARMONIC
+    install("ign", "echo 6.16.0")
+    install("gz", "echo 'Invalid arguments'")  # Gazebo Classic's.
+    assert installed_release() == FORTRESS
+    install("gz", "echo 8.9.0")
+    assert installed_release() == HARMONIC
+    launch_file = tmp_path / "share/ros_gz_sim/launch/gz_sim.launch.py"
+    launch_file.parent.mkdir(parents=True)
+    for version, release in ((6, FORTRESS), (10, HARMONIC)):
+        launch_file.write_text(f"DeclareLaunchArgument('gz_version', default_value='{version}')")
+        assert installed_release() == release
+
+
+def test_a_move_is_tried_again_and_then_fails_with_gazebos_words(install, tmp_path):
+    move = Move("pod__1_1", Place(1 + 2j), 0.0)
+    with pytest.raises(RunError, match=r"`ign service` did not move pod__1_1 .* No such file"):
+        move_model(FORTRESS, move)
+    install("ign", "echo Service call timed out >&2")
+    with pytest.raises(RunError, match="in Gazebo: Service call timed out"):
+        move_model(FORTRESS, move)
+    install("ign", f'cd {tmp_path}; [ -e asked ] && echo "data: true"; echo "$@" > asked')
+    move_model(FORTRESS, move)
+    assert 'name: "pod__1_1" position {x: 1.000000 y: 2.0' in (tmp_path / "asked").read_text()

@@ -105,6 +105,7 @@ NODES = {
         *(*_SCENARIO, "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
         *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw", "start_anywhere"),
     ),
+    "gazebo_simulator": _SCENARIO,
     "vda5050_simulator": (*_SCENARIO, "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")

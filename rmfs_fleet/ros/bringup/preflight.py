@@ -16,7 +16,7 @@ from rmfs_fleet.ros.bringup.parameters import (
     scenario_path_of,
     settings_of,
 )
-from rmfs_fleet.ros.bringup.setups import GRID, Setup
+from rmfs_fleet.ros.bringup.setups import GRID, SIMULATED, Setup
 from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.tasks import TaskJournal
@@ -32,7 +32,7 @@ def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
     actions_of(path=str(parsed.get("vda_actions", "")))
     path = scenario_path_of(parsed)
     scenario = scenario_of(parsed)
-    if setup.simulator and setup != GRID and scenario.disturbances != Disturbances():
+    if setup in SIMULATED.values() and setup != GRID and scenario.disturbances != Disturbances():
         raise InputError(f"{path}, disturbances: only --robots grid simulates these; remove them")
     if setup.robots == "mujoco" and scenario.battery:
         raise InputError(f"{path}, battery: --robots mujoco simulates none; remove it")

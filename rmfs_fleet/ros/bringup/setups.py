@@ -68,6 +68,7 @@ REAL = {
     "twist": Setup("twist", "twist_driver"),
     "vda5050": Setup("vda5050", "vda5050_driver", module="paho"),
 }
+GAZEBO = {"twist": Setup("twist", "twist_driver", "gazebo_simulator")}
 DRIVERS = frozenset(setup.driver for setup in SIMULATED.values())
 
 

@@ -69,6 +69,14 @@ def lift_state(ros_name: str) -> Topic:
     return Topic(f"{ros_name}/lift_state", Float64, _STREAM)
 
 
+def plate(ros_name: str) -> Topic:
+    return Topic(f"{ros_name}/plate", Float64, _STREAM)
+
+
+def load_odometry(ros_name: str) -> Topic:
+    return Topic(f"{ros_name}/load_odom", Odometry, _STREAM)
+
+
 def battery(ros_name: str) -> Topic:
     return Topic(f"{ros_name}/battery_state", BatteryState, _STREAM)
 

@@ -6,33 +6,45 @@ import yaml
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.robots.names import ros_name
+from rmfs_fleet.simulation.gazebo.models import POD_MESH
+from rmfs_fleet.simulation.gazebo.pod_mesh import MATERIALS, pod_materials, pod_obj
+from rmfs_fleet.simulation.gazebo.release import Release
 from rmfs_fleet.simulation.gazebo.world import WORLD, world_sdf
 from rmfs_fleet.storage.formats.files import write_text
 
 _ROBOT_TOPICS = (
-    ("cmd_vel", "geometry_msgs/msg/Twist", "gz.msgs.Twist", "ROS_TO_GZ"),
-    ("lift", "std_msgs/msg/Float64", "gz.msgs.Double", "ROS_TO_GZ"),
-    ("odom", "nav_msgs/msg/Odometry", "gz.msgs.Odometry", "GZ_TO_ROS"),
+    ("cmd_vel", "geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"),
+    ("plate", "std_msgs/msg/Float64", "Double", "ROS_TO_GZ"),
+    ("odom", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
+    ("load_odom", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"),
 )
 _KEYS = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
 
 
-def write_gazebo(scenario: Scenario, folder: Path) -> tuple[Path, Path]:
+def write_gazebo(scenario: Scenario, folder: Path, release: Release) -> tuple[Path, Path]:
     """Returns the paths of the world and of the bridge's configuration."""
     clock = (
         "/clock",
         f"/world/{WORLD}/clock",
         "rosgraph_msgs/msg/Clock",
-        "gz.msgs.Clock",
+        f"{release.messages}.Clock",
         "GZ_TO_ROS",
     )
     rows = [clock] + [
-        (f"{name}/{topic}", f"/{name}/{topic}", ros_type, gz_type, direction)
+        (
+            f"{name}/{topic}",
+            f"/{name}/{topic}",
+            ros_type,
+            f"{release.messages}.{gz_type}",
+            direction,
+        )
         for name in (ros_name(agv.id) for agv in scenario.agvs)
         for topic, ros_type, gz_type, direction in _ROBOT_TOPICS
     ]
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
-    write_text(world, world_sdf(scenario))
+    write_text(world, world_sdf(scenario, release))
+    write_text(folder / POD_MESH, pod_obj())
+    write_text(folder / MATERIALS, pod_materials())
     write_text(
         bridge,
         yaml.safe_dump([dict(zip(_KEYS, row, strict=True)) for row in rows], sort_keys=False),

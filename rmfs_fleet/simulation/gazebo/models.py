@@ -1,25 +1,29 @@
 """A robot and a pod. Sizes are those on a floor of 1 m cells, and scale with the cell.
 
-The robot's plate rises under the pod's lowest shelf, and friction carries the pod. The pod turns
-with its robot, so it is small enough to turn within its cell.
+A pod at rest is only drawn. Each robot has one *load*: a free body that looks the same, and waits
+in the cellar until it stands in for a pod. The robot's plate rises under its lowest shelf, and
+friction carries it. It turns with its robot, so it is small enough to turn within its cell.
 """
 
 from itertools import product
 from xml.etree.ElementTree import Element
 
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.twist.tuning import Tuning
-from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_mass, add_shape, add_system
+from rmfs_fleet.simulation.gazebo.release import Release
+from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_mass, add_shape, add_solid, add_system
 
-_HULL = Shape("cylinder", (0.5, 0.5, 0.16), (0, 0, 0.11))
-_WHEEL, _HALF_TRACK = Shape("sphere", (0.14, 0.14, 0.14)), 0.17
-_CASTERS = [Shape("sphere", (0.06, 0.06, 0.06), (x, 0, 0.0305)) for x in (-0.21, 0.21)]
-_PLATE = Shape("box", (0.34, 0.34, 0.02), (0, 0, 0.21))
-_SHELF = Shape("box", (0.7, 0.7, 0.03), (0, 0, 0.25))
-_LEGS = [
-    Shape("box", (0.03, 0.03, 0.235), (x, y, 0.1175)) for x, y in product((-0.335, 0.335), repeat=2)
+HULL = Shape("cylinder", (0.44, 0.44, 0.16), (0, 0, 0.11))
+SHELF = Shape("box", (0.66, 0.66, 0.03), (0, 0, 0.25))
+LEGS = [
+    Shape("box", (0.03, 0.03, 0.235), (x, y, 0.1175)) for x, y in product((-0.315, 0.315), repeat=2)
 ]
-_GOODS = Shape("box", (0.66, 0.66, 0.7), (0, 0, 0.615))
-_ORANGE, _DARK, _YELLOW = (0.9, 0.45, 0.0), (0.15, 0.15, 0.15), (0.85, 0.75, 0.3)
+CELLAR_Z = -1.2
+POD_MESH = "pod.obj"
+_WHEEL, _HALF_TRACK = Shape("sphere", (0.14, 0.14, 0.14)), 0.15
+_CASTERS = [Shape("sphere", (0.06, 0.06, 0.06), (x, 0, 0.0305)) for x in (-0.19, 0.19)]
+_PLATE = Shape("box", (0.3, 0.3, 0.02), (0, 0, 0.21))
+_ORANGE, _DARK = (0.9, 0.45, 0.0), (0.15, 0.15, 0.15)
 _LIFT_M_PER_S = 0.05
 
 
@@ -28,20 +32,52 @@ def lift_height_m(cell_m: float) -> float:
     return Tuning.lift_height_m * cell_m
 
 
+def pod_model(cell: Cell) -> str:
+    """No id makes a robot's name with two underscores, so no other model's can clash with one."""
+    return f"pod__{cell[0]}_{cell[1]}"
+
+
+def load_model(robot: str) -> str:
+    return f"load__{robot}"
+
+
 def add_pod(world: Element, name: str, centre: tuple[float, float], scale: float) -> None:
-    link = add(add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name), "link", name="pod")
-    add_mass(link, 10, _SHELF.scaled(scale))
-    add_shape(link, "shelf", _SHELF.scaled(scale), _DARK)
-    add_shape(link, "goods", _GOODS.scaled(scale), _YELLOW, None)
-    for number, leg in enumerate(_LEGS):
-        add_shape(link, f"leg{number}", leg.scaled(scale), _DARK)
+    _draw_pod(
+        add(world, "model", {"static": "true", "pose": (*centre, 0, 0, 0, 0)}, name=name), scale
+    )
 
 
-def add_robot(world: Element, name: str, centre: tuple[float, float], scale: float) -> None:
+def add_load(
+    world: Element, release: Release, robot: str, centre: tuple[float, float], scale: float
+) -> None:
+    model = add(
+        world, "model", {"pose": (*centre, CELLAR_Z * scale, 0, 0, 0)}, name=load_model(robot)
+    )
+    link = _draw_pod(model, scale)
+    add_mass(link, 10, SHELF.scaled(scale))
+    add_solid(link, "shelf", SHELF.scaled(scale))
+    for number, leg in enumerate(LEGS):
+        # A ball touches the floor in one point, and a box in four.
+        width, (x, y, _) = leg.size[0], leg.at
+        foot = Shape("sphere", (width, width, width), (x, y, width / 2))
+        add_solid(link, f"foot{number}", foot.scaled(scale))
+    _add_true_pose(model, release, f"/{robot}/load_odom", f"{robot}/load")
+
+
+def _draw_pod(model: Element, scale: float) -> Element:
+    link = add(model, "link", name="pod")
+    mesh = {"uri": POD_MESH, "scale": (scale, scale, scale)}
+    add(link, "visual", {"geometry": {"mesh": mesh}}, name="pod_visual")
+    return link
+
+
+def add_robot(
+    world: Element, release: Release, name: str, centre: tuple[float, float], scale: float
+) -> None:
     model = add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name)
     base = add(model, "link", name="base_link")
-    add_mass(base, 60, _HULL.scaled(scale))
-    add_shape(base, "hull", _HULL.scaled(scale), _ORANGE)
+    add_mass(base, 60, HULL.scaled(scale))
+    add_shape(base, "hull", HULL.scaled(scale), _ORANGE)
     for number, caster in enumerate(_CASTERS):
         add_shape(base, f"caster{number}", caster.scaled(scale), _DARK, 0.0)
     wheel = _WHEEL.scaled(scale)
@@ -55,8 +91,8 @@ def add_robot(world: Element, name: str, centre: tuple[float, float], scale: flo
     plate = add(model, "link", name="plate")
     add_mass(plate, 2, _PLATE.scaled(scale))
     add_shape(plate, "plate", _PLATE.scaled(scale), _DARK)
-    # DART can leave a joint stuck that rests exactly on its limit.
-    limit = {"lower": -0.01 * scale, "upper": 2 * lift_height_m(scale), "effort": 5000}
+    # The plate falls in the first steps, and DART leaves a joint stuck that reaches its limit.
+    limit = {"lower": -10, "upper": 10, "effort": 5000}
     joint = {"parent": "base_link", "child": "plate", "axis": {"xyz": (0, 0, 1), "limit": limit}}
     add(model, "joint", joint, name="lift", type="prismatic")
 
@@ -66,11 +102,16 @@ def add_robot(world: Element, name: str, centre: tuple[float, float], scale: flo
         "topic": f"/{name}/cmd_vel",
     }
     drive |= {"wheel_separation": 2 * _HALF_TRACK * scale, "wheel_radius": radius}
-    add_system(model, "diff-drive", "DiffDrive", drive)
-    # DiffDrive's own odometry starts at zero and drifts. This one is the pose in the world.
-    odometry: dict[str, object] = {"odom_topic": f"/{name}/odom", "odom_publish_frequency": 20}
-    odometry |= {"odom_frame": "map", "robot_base_frame": f"{name}/base_link"}
-    add_system(model, "odometry-publisher", "OdometryPublisher", odometry)
-    lift: dict[str, object] = {"joint_name": "lift", "topic": f"/{name}/lift"}
+    # It is given no limits of speed or acceleration, so the driver's are the only ones.
+    add_system(model, release, "diff-drive", "DiffDrive", drive)
+    _add_true_pose(model, release, f"/{name}/odom", f"{name}/base_link")
+    lift: dict[str, object] = {"joint_name": "lift", "topic": f"/{name}/plate"}
     lift |= {"use_velocity_commands": "true", "cmd_max": _LIFT_M_PER_S * scale}
-    add_system(model, "joint-position-executor", "JointPositionController", lift)
+    add_system(model, release, "joint-position-controller", "JointPositionController", lift)
+
+
+def _add_true_pose(model: Element, release: Release, topic: str, frame: str) -> None:
+    """DiffDrive's own odometry starts at zero and drifts. This one is the pose in the world."""
+    settings = {"odom_topic": topic, "odom_publish_frequency": 20, "dimensions": 3}
+    settings |= {"odom_frame": "map", "robot_base_frame": frame}
+    add_system(model, release, "odometry-publisher", "OdometryPublisher", settings)

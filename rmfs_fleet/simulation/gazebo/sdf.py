@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
+from rmfs_fleet.simulation.gazebo.release import Release
+
 Triple = tuple[float, float, float]
 
 
@@ -34,7 +36,10 @@ class Shape(NamedTuple):
             self.kind, (a * scale, b * scale, c * scale), (x * scale, y * scale, z * scale)
         )
 
-    def geometry(self) -> dict[str, object]:
+    def placed(self) -> dict[str, object]:
+        return {"pose": (*self.at, 0, 0, 0), "geometry": self._geometry()}
+
+    def _geometry(self) -> dict[str, object]:
         if self.kind == "box":
             return {"box": {"size": self.size}}
         length = {"length": self.size[2]} if self.kind == "cylinder" else {}
@@ -45,12 +50,16 @@ def add_shape(
     link: Element, name: str, shape: Shape, colour: Triple, friction: float | None = 1.0
 ) -> None:
     """Without `friction` it is only seen, and nothing touches it."""
-    placed = {"pose": (*shape.at, 0, 0, 0), "geometry": shape.geometry()}
     material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
-    add(link, "visual", placed | {"material": material}, name=f"{name}_visual")
+    add(link, "visual", shape.placed() | {"material": material}, name=f"{name}_visual")
     if friction is not None:
-        surface = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
-        add(link, "collision", placed | {"surface": surface}, name=name)
+        add_solid(link, name, shape, friction)
+
+
+def add_solid(link: Element, name: str, shape: Shape, friction: float = 1.0) -> None:
+    """It is touched, and not seen."""
+    surface = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
+    add(link, "collision", shape.placed() | {"surface": surface}, name=name)
 
 
 def add_mass(link: Element, kilograms: float, shape: Shape) -> None:
@@ -61,12 +70,16 @@ def add_mass(link: Element, kilograms: float, shape: Shape) -> None:
 
 
 def add_system(
-    parent: Element, file: str, name: str, settings: dict[str, object] | None = None
+    parent: Element,
+    release: Release,
+    file: str,
+    name: str,
+    settings: dict[str, object] | None = None,
 ) -> None:
     add(
         parent,
         "plugin",
         settings,
-        filename=f"gz-sim-{file}-system",
-        name=f"gz::sim::systems::{name}",
+        filename=f"{release.library}-{file}-system",
+        name=f"{release.namespace}::systems::{name}",
     )

@@ -1,32 +1,29 @@
 """The warehouse as an SDF world, whose frame is ROS's map frame."""
 
+from itertools import product
 from xml.etree import ElementTree
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, STATION, WALL, Warehouse
 from rmfs_fleet.robots.names import ros_name
-from rmfs_fleet.simulation.gazebo.models import add_pod, add_robot
-from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_shape, add_system
+from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, add_load, add_pod, add_robot, pod_model
+from rmfs_fleet.simulation.gazebo.release import Release
+from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_shape, add_solid, add_system
 
 WORLD = "warehouse"
+_STEP_S = 0.025
 _PADS = {STATION: (0.34, 0.71, 0.91), CHARGER: (0.94, 0.89, 0.26)}
 _FLOOR_COLOUR, _WALL_COLOUR = (0.8, 0.8, 0.8), (0.35, 0.4, 0.45)
 
 
-def world_sdf(scenario: Scenario) -> str:
-    """No id makes a robot's name with two underscores, so no other model's can clash with one."""
+def world_sdf(scenario: Scenario, release: Release) -> str:
     warehouse, root = scenario.warehouse, ElementTree.Element("sdf", version="1.8")
     world = add(root, "world", name=WORLD)
-    add(
-        world,
-        "physics",
-        {"max_step_size": 0.004, "real_time_factor": 1},
-        name="4ms",
-        type="ignored",
-    )
-    add_system(world, "physics", "Physics")
-    add_system(world, "user-commands", "UserCommands")
-    add_system(world, "scene-broadcaster", "SceneBroadcaster")
+    pace = {"max_step_size": _STEP_S, "real_time_factor": 1}
+    add(world, "physics", pace, name="real_time", type="ignored")
+    add_system(world, release, "physics", "Physics")
+    add_system(world, release, "user-commands", "UserCommands")
+    add_system(world, release, "scene-broadcaster", "SceneBroadcaster")
     sun = {
         "pose": (0, 0, 10, 0, 0, 0),
         "diffuse": (0.9, 0.9, 0.9, 1),
@@ -34,10 +31,10 @@ def world_sdf(scenario: Scenario) -> str:
     }
     add(world, "light", sun, name="the__sun", type="directional")
     _add_building(add(world, "model", {"static": "true"}, name="the__building"), warehouse)
-    for x, y in warehouse.pods:
-        add_pod(world, f"pod__{x}_{y}", warehouse.centre((x, y)), warehouse.cell_m)
-    for agv in scenario.agvs:
-        add_robot(world, ros_name(agv.id), warehouse.centre(agv.home), warehouse.cell_m)
+    for cell in warehouse.pods:
+        add_pod(world, pod_model(cell), warehouse.centre(cell), warehouse.cell_m)
+    for agv, add_model in product(scenario.agvs, (add_robot, add_load)):
+        add_model(world, release, ros_name(agv.id), warehouse.centre(agv.home), warehouse.cell_m)
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
@@ -45,8 +42,15 @@ def world_sdf(scenario: Scenario) -> str:
 def _add_building(model: ElementTree.Element, warehouse: Warehouse) -> None:
     link, cell_m = add(model, "link", name="building"), warehouse.cell_m
     width, depth = warehouse.width * cell_m, warehouse.height * cell_m
-    middle = (warehouse.origin[0] + width / 2, warehouse.origin[1] + depth / 2, -0.05)
-    add_shape(link, "floor", Shape("box", (width + 2, depth + 2, 0.1), middle), _FLOOR_COLOUR)
+    middle = (warehouse.origin[0] + width / 2, warehouse.origin[1] + depth / 2)
+
+    def slab(top: float, thickness: float) -> Shape:
+        return Shape("box", (width + 2, depth + 2, thickness), (*middle, top - thickness / 2))
+
+    # The floor is drawn so thick that it hides what is in the cellar.
+    add_shape(link, "ground", slab(0, (0.1 - CELLAR_Z) * cell_m), _FLOOR_COLOUR, None)
+    add_solid(link, "floor", slab(0, 0.1 * cell_m))
+    add_solid(link, "cellar", slab(CELLAR_Z * cell_m, 0.1 * cell_m))
     for number, ((x, y), length) in enumerate(warehouse.stretches_of(WALL)):
         wall = Shape("box", (length * cell_m, cell_m, cell_m), (x, y, cell_m / 2))
         add_shape(link, f"wall{number}", wall, _WALL_COLOUR)

@@ -1,0 +1,139 @@
+"""Which pod is where in Gazebo: at rest and only drawn, or a free body on a robot's plate."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import NamedTuple
+
+from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.pose import Place
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.robots.names import ros_name
+from rmfs_fleet.simulation.gazebo.contacts import Contacts, Thing
+from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, load_model, pod_model
+
+_PATIENCE_S = 60.0
+_ON_FLOOR, _OFF_FLOOR = 0.002, 0.01
+"""Heights of a pod's feet, in cells."""
+
+
+class Move(NamedTuple):
+    """A model is to be put somewhere else."""
+
+    model: str
+    place: Place
+    z: float
+
+
+class _Phase(Enum):
+    """The value says what is waited for."""
+
+    EMPTY = "get lifted"
+    FETCHING = "appear"
+    RAISING = "rise off the floor; is lift_height_m too small?"
+    CARRYING = "get released"
+    LOWERING = "come down"
+    STOWING = "leave the plate"
+
+
+@dataclass
+class Lift:
+    """The driver asks for `target_m` and is told `reached_m`. Gazebo is sent `plate_m`."""
+
+    target_m: float = 0.0
+    reached_m: float = 0.0
+    plate_m: float = 0.0
+
+
+@dataclass
+class _Robot:
+    agv: str
+    home: Place
+    place: Place
+    phase: _Phase = _Phase.EMPTY
+    began_s: float = 0.0
+    pod: Cell = (0, 0)
+    """The cell in which its pod stood at the start of the run."""
+
+
+class Pods:
+    """It goes by Gazebo's true poses alone, and raises `RunError` on a contact or a lost pod.
+
+    `move` must carry out its moves in order, and need not wait for them.
+    """
+
+    def __init__(self, scenario: Scenario, move: Callable[[Move], None]) -> None:
+        self._warehouse, self._timing, self._move = scenario.warehouse, scenario.timing, move
+        self._cell_m, position = scenario.warehouse.cell_m, scenario.warehouse.position
+        self._resting: dict[Cell, Thing] = {}
+        self._pod_in: dict[Cell, Cell] = {}
+        for pod in self._warehouse.pods:
+            self._put(pod, Place(position(pod)))
+        homes = {agv.id: Place(position(agv.home)) for agv in scenario.agvs}
+        self._robots = {agv: _Robot(agv, home, home) for agv, home in homes.items()}
+        self.lifts = {agv: Lift() for agv in homes}
+        self._contacts = Contacts(self._warehouse, self._resting)
+        self._set_down, self._worst_off_centre_m = 0, 0.0
+
+    def summary(self) -> str:
+        return (
+            f"Pods were set down {self._set_down} times, "
+            f"within {self._worst_off_centre_m:.3f} m of the middle of a cell."
+        )
+
+    def take_robot(self, agv: str, place: Place, stamp_s: float) -> None:
+        self._robots[agv].place = place
+        self._contacts.check(Thing("robot", agv, place, agv), stamp_s)
+
+    def take_load(self, agv: str, place: Place, z: float, stamp_s: float) -> None:
+        robot, lift, height = self._robots[agv], self.lifts[agv], z / self._cell_m
+        is_in_cellar, spent_s = height < CELLAR_Z / 2, stamp_s - robot.began_s
+        if robot.phase in (_Phase.RAISING, _Phase.CARRYING, _Phase.LOWERING):
+            self._contacts.check(Thing("pod", f"the pod on {agv}", place, agv), stamp_s)
+        match robot.phase:
+            case _Phase.EMPTY if lift.target_m > 0:
+                self._take_up(robot, stamp_s)
+            case _Phase.FETCHING if not is_in_cellar:
+                robot.phase, lift.plate_m = _Phase.RAISING, lift.target_m
+            case _Phase.RAISING if height > _OFF_FLOOR and spent_s >= self._timing.lift_s:
+                robot.phase, lift.reached_m = _Phase.CARRYING, lift.plate_m
+            case _Phase.CARRYING if height < _ON_FLOOR:
+                cell = list(self._warehouse.cell_at(place.position))
+                raise RunError(f"{agv} lost its pod in cell {cell} at {stamp_s:.1f} s")
+            case _Phase.RAISING | _Phase.CARRYING if lift.target_m <= 0:
+                robot.phase, robot.began_s, lift.plate_m = _Phase.LOWERING, stamp_s, 0.0
+            case _Phase.LOWERING if height < _ON_FLOOR:
+                self._leave(robot, place)
+            case _Phase.STOWING if is_in_cellar and spent_s >= self._timing.release_s:
+                robot.phase, lift.reached_m = _Phase.EMPTY, 0.0
+            case _Phase.EMPTY | _Phase.CARRYING:
+                pass
+            case _ if spent_s > _PATIENCE_S + max(self._timing.lift_s, self._timing.release_s):
+                raise RunError(f"in {spent_s:.0f} s, the pod on {agv} did not {robot.phase.value}")
+
+    def _take_up(self, robot: _Robot, stamp_s: float) -> None:
+        cell = self._warehouse.cell_at(robot.place.position)
+        if cell not in self._resting:
+            raise RunError(f"{robot.agv} lifted in cell {list(cell)}, where Gazebo has no pod")
+        place = self._resting.pop(cell).place
+        robot.phase, robot.began_s, robot.pod = _Phase.FETCHING, stamp_s, self._pod_in.pop(cell)
+        # The plate centres and squares the pod, or small errors would add up from trip to trip.
+        yaw = place.yaw + math.remainder(robot.place.yaw - place.yaw, math.pi / 2)
+        self._move(Move(load_model(ros_name(robot.agv)), Place(robot.place.position, yaw), 0.0))
+        self._move(Move(pod_model(robot.pod), place, CELLAR_Z * self._cell_m))
+
+    def _leave(self, robot: _Robot, place: Place) -> None:
+        robot.phase, cell = _Phase.STOWING, self._put(robot.pod, place)
+        self._move(Move(pod_model(robot.pod), place, 0.0))
+        self._move(Move(load_model(ros_name(robot.agv)), robot.home, CELLAR_Z * self._cell_m))
+        off_centre_m = abs(place.position - self._warehouse.position(cell))
+        self._set_down += 1
+        self._worst_off_centre_m = max(self._worst_off_centre_m, off_centre_m)
+
+    def _put(self, pod: Cell, place: Place) -> Cell:
+        cell = self._warehouse.cell_at(place.position)
+        self._resting[cell] = Thing("pod", f"the pod at {list(cell)}", place)
+        self._pod_in[cell] = pod
+        return cell
