@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element, SubElement
 from rmfs_fleet.simulation.gazebo.release import Release
 
 Triple = tuple[float, float, float]
+_GRIP = 3.0
+"""More than rubber has, so that friction sets no limit below a scenario's `motion`."""
 
 
 def add(parent: Element, tag: str, value: object = None, /, **attributes: str) -> Element:
@@ -47,7 +49,7 @@ class Shape(NamedTuple):
 
 
 def add_shape(
-    link: Element, name: str, shape: Shape, colour: Triple, friction: float | None = 1.0
+    link: Element, name: str, shape: Shape, colour: Triple, friction: float | None = _GRIP
 ) -> None:
     """Without `friction` it is only seen, and nothing touches it."""
     material = {"ambient": (*colour, 1), "diffuse": (*colour, 1)}
@@ -56,7 +58,7 @@ def add_shape(
         add_solid(link, name, shape, friction)
 
 
-def add_solid(link: Element, name: str, shape: Shape, friction: float = 1.0) -> None:
+def add_solid(link: Element, name: str, shape: Shape, friction: float = _GRIP) -> None:
     """It is touched, and not seen."""
     surface = {"friction": {"ode": {"mu": friction, "mu2": friction}}}
     add(link, "collision", shape.placed() | {"surface": surface}, name=name)
