@@ -55,10 +55,11 @@
     start_yaw: 0.0
     lift: timed
     lift_height_m: 0.05
-    max_accel: 1.0
-    max_turn_rate: 1.5
-    max_turn_accel: 3.0
-    reaction_s: 0.5
+    # These four defaults hold without `motion` in the scenario. If set, they override it.
+    # max_accel: 1.0
+    # max_turn_rate: 1.5
+    # max_turn_accel: 3.0
+    # reaction_s: 0.5
     lane_m: 0.2
     odom_timeout_s: 0.5
     stamped_cmd_vel: false

@@ -35,7 +35,8 @@ def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bo
         physics = Physics(
             scenario, tuning.start_yaw, noise, values.get("latency_s", 0.0), settings.seed, starts
         )
-        fleet, remark = WheeledFleet(scenario, tuning, physics, display.note), physics.summary
+        fleet = wheeled = WheeledFleet(scenario, tuning, physics, display.note)
+        remark = wheeled.summary
 
     ahead = values.get("cells_ahead", CELLS_AHEAD)
     managers = Managers(

@@ -46,7 +46,7 @@ class Executor:
         self._grants = Grants(fleet, cells_ahead)
         self._tracking = Tracking(scenario, self._grants, journal.read_agvs() if journal else ())
         self._tracks, self._valid_snapshots = self._grants.tracks, self._tracking.valid_snapshots
-        self._lookahead = cells_ahead + 3
+        self._lookahead = self._grants.cells_ahead + 3
         self._snapshot_ids = itertools.count(first_snapshot)
         self._report: FleetReport | None = None
         self._plan, self._permit, self._stuck = NO_PLAN, Permit(), frozenset[str]()

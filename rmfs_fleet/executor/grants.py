@@ -1,18 +1,34 @@
 """Granting steps in the passing sequence, as the AGVs report progress."""
 
+import math
 from collections import deque
 from collections.abc import Callable, Sequence
 
 from rmfs_fleet.executor.passage import PassingSequence
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.errors import InputError, RunError
-from rmfs_fleet.model.pace import heading_of
+from rmfs_fleet.model.pace import ANY_HEADING, heading_of, pace_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps, step_ticks
 
 CELLS_AHEAD = 4
+_DELAY_S = 1.0
+"""From a robot's pose to its wheels, by way of a cycle: latency, the managers and its reaction."""
+_BRAKING_SHARE = 0.8
 
 MayGrant = Callable[[Track, Step], bool]
+
+
+def cells_to_keep_speed(scenario: Scenario) -> int:
+    """The moves that an AGV with `motion` must be granted so as never to brake on a free lane.
+
+    It may be almost a cell beyond the one that it reports, and goes one more until the next report.
+    """
+    if scenario.motion is None:
+        return 0
+    speed = scenario.speed_m_per_s
+    braking_m = speed**2 / (2 * _BRAKING_SHARE * scenario.motion.accel_m_per_s2)
+    return 2 + math.ceil((braking_m + speed * _DELAY_S) / scenario.warehouse.cell_m)
 
 
 class Grants:
@@ -20,13 +36,18 @@ class Grants:
 
     With a clearance, an AGV is granted up to `cells_ahead` cells, and any delay is safe. Without
     one, a plan lets an AGV enter a cell while another leaves it. That is safe only in lock step,
-    so moves are then granted a tick at a time.
+    so moves are then granted a tick at a time. With `motion`, `cells_ahead` is raised as needed.
     """
 
     def __init__(self, scenario: Scenario, cells_ahead: int = CELLS_AHEAD) -> None:
         self.tracks = {agv.id: Track(AgvState(agv.id, 0, agv.home)) for agv in scenario.agvs}
         self.unplaced: set[str] = set()
-        self._cells_ahead = cells_ahead
+        self.cells_ahead = max(cells_ahead, cells_to_keep_speed(scenario))
+        self._has_motion, self._ticks_ahead = scenario.motion is not None, cells_ahead
+        if self._has_motion:
+            # A move's `start` is after its turn and its speeding up, which need the grant too.
+            needed = pace_of(scenario).longest + scenario.ticks(_DELAY_S) + 1
+            self._ticks_ahead = max(cells_ahead, needed)
         self._ticks = step_ticks(scenario)
         self._sequence = PassingSequence(scenario.clearance)
         self._last_active = 0
@@ -100,10 +121,16 @@ class Grants:
         else:
             for track in self.tracks.values():
                 self._grant_ahead(track, tick, may_grant)
+                if self._has_motion:
+                    track.facing = _facing(track, may_grant)
 
     def commands(self) -> tuple[Steps, ...]:
-        """Every step that is granted and not yet done, and every recall not yet answered."""
-        return tuple(t.command() for t in self.tracks.values() if t.granted or t.is_recalled)
+        """Every step that is granted and not done, every open recall, and where to turn to."""
+        return tuple(
+            track.command()
+            for track in self.tracks.values()
+            if track.granted or track.is_recalled or track.facing != ANY_HEADING
+        )
 
     def first_ahead_of(self, track: Track) -> str:
         """The other AGV, if any, that must pass before this one's next step."""
@@ -127,11 +154,14 @@ class Grants:
     def _grant_ahead(self, track: Track, tick: int, may_grant: MayGrant) -> None:
         # Taking a grant back is slow, so none is made long before it is needed.
         moves = [step.kind for step in track.granted].count(StepKind.MOVE)
-        while track.waiting and track.waiting[0].start < tick + self._cells_ahead:
+        while track.waiting and (
+            track.waiting[0].start < tick + self._ticks_ahead
+            or (self._has_motion and _rolls_on(track))
+        ):
             step = track.waiting[0]
             moves += step.kind is StepKind.MOVE
             if step.kind is StepKind.MOVE and (
-                moves > self._cells_ahead
+                moves > self.cells_ahead
                 or not self._sequence.is_open(step.cell, (track.agv, track.next_step), tick)
             ):
                 return
@@ -173,3 +203,19 @@ class Grants:
                 return True
             track.grant(tick)
         return False
+
+
+def _rolls_on(track: Track) -> bool:
+    """Whether the next step goes on with a granted run. To hold that back would brake the AGV."""
+    if not track.granted:
+        return False
+    last, step = track.granted[-1], track.waiting[0]
+    return last.kind is step.kind is StepKind.MOVE and step.start <= last.start + 1
+
+
+def _facing(track: Track, may_grant: MayGrant) -> int:
+    """Only towards a move that waits for its turn or its time, so a pause stops turns too."""
+    step = track.waiting[0] if track.waiting else None
+    if step and step.kind is StepKind.MOVE and may_grant(track, step):
+        return heading_of(track.end_cell, step.cell)
+    return ANY_HEADING

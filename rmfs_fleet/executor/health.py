@@ -1,6 +1,7 @@
 """Telling when an AGV is down: it says so, it is silent, or it makes no progress."""
 
 from rmfs_fleet.executor.track import Track
+from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import step_ticks
 
@@ -13,7 +14,7 @@ class Health:
     def __init__(self, scenario: Scenario) -> None:
         self._ticks = step_ticks(scenario)
         self._silence = max(2, scenario.ticks(SILENT_AFTER_S))
-        self._patience = scenario.ticks(STALLED_AFTER_S + scenario.timing.turn_s)
+        self._patience = scenario.ticks(STALLED_AFTER_S) + pace_of(scenario).longest
         self._retry = scenario.ticks(RETRY_AFTER_S)
         self.heard_at: dict[str, int] = {}
         self._stalled_until: dict[str, int] = {}

@@ -6,6 +6,7 @@ from itertools import islice
 
 from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.warehouse import Cell
 
 _LIFT = StepKind.LIFT
 
@@ -26,6 +27,7 @@ class Track:
     recall: int = 0
     is_recalled: bool = False
     heading: int = ANY_HEADING
+    facing: int = ANY_HEADING
 
     @property
     def agv(self) -> str:
@@ -34,6 +36,10 @@ class Track:
     @property
     def next_step(self) -> int:
         return self.state.steps_done + len(self.granted)
+
+    @property
+    def end_cell(self) -> Cell:
+        return self.granted[-1].cell if self.granted else self.state.cell
 
     def grant(self, tick: int) -> None:
         if not self.granted:
@@ -45,11 +51,11 @@ class Track:
 
     def drop_route(self) -> None:
         self.waiting.clear()
-        self.unsent = 0
+        self.unsent, self.facing = 0, ANY_HEADING
 
     def command(self) -> Steps:
         steps = () if self.is_recalled else tuple(self.granted)
-        return Steps(self.agv, self.state.steps_done, steps, self.recall)
+        return Steps(self.agv, self.state.steps_done, steps, self.recall, self.facing)
 
     def upcoming(self, steps: int) -> tuple[str, ...]:
         """The tasks with a lift among the next waiting steps."""

@@ -27,6 +27,10 @@ class Pace(NamedTuple):
     turn_back: int
     has_motion: bool
 
+    @property
+    def longest(self) -> int:
+        return max(self.start, self.turn, self.turn_back)
+
 
 def pace_of(scenario: Scenario) -> Pace:
     motion = scenario.motion

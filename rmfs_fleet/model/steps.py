@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple
 
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.plan import Route
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Load, Scenario
@@ -46,13 +47,15 @@ class Steps:
 
     Steps are numbered from 0 for as long as the AGV runs, so a stretch that arrives twice or
     late is recognised. A command with a higher `recall` than the AGV has seen takes back every
-    step that it has not begun, and one with a lower is ignored.
+    step that it has not begun, and one with a lower is ignored. `facing` is the heading of the move
+    after these steps, towards which the AGV may turn while it waits for that.
     """
 
     agv: str
     first_step: int
     steps: tuple[Step, ...]
     recall: int = 0
+    facing: int = ANY_HEADING
 
 
 @dataclass(slots=True)

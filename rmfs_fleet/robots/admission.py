@@ -7,6 +7,7 @@ at work. Until then it has a fault, so the executor keeps its cells clear and gi
 import math
 from collections.abc import Iterable, Iterator, Mapping
 
+from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.warehouse import POD, WALL, Cell
@@ -22,6 +23,7 @@ _CENTRING_TAKES_S = 30.0
 class Admission:
     def __init__(self, scenario: Scenario, robots: Mapping[str, Robot]) -> None:
         self._warehouse, self._battery, self._robots = scenario.warehouse, scenario.battery, robots
+        self._centring_s = _CENTRING_TAKES_S + pace_of(scenario).longest * scenario.tick_s
         # The objection to each robot that is heard where it cannot be taken in.
         self._refused: dict[str, str] = {}
         self._unplaced: dict[str, Robot] = {}
@@ -190,7 +192,7 @@ class Admission:
         robot.fault = _centring(robot)
         if in_the_way:
             robot.fault += f", once {in_the_way} is out of the way"
-        elif now_s - since_s > _CENTRING_TAKES_S:
+        elif now_s - since_s > self._centring_s:
             robot.fault = f"it does not get to the middle of {list(robot.logbook.state.cell)}"
         if robot.centre(now_s, may_move) and robot.take_up(now_s):
             del self._centring[agv]

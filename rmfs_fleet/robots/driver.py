@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from rmfs_fleet.model.errors import InputError, RunError
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.roster import Member, members
 from rmfs_fleet.model.scenario import Agv, Scenario
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Holding
 from rmfs_fleet.robots.admission import Admission
+from rmfs_fleet.robots.gauge.gauge import Gauge
 from rmfs_fleet.robots.logbook import Logbook, Page
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.robots.robot import Robot
@@ -50,6 +52,7 @@ class Driver(Generic[_Robot]):
         self.notify: Callable[[str], None] = lambda _: None
         self.tick, self.is_paused, self.waits_for_all = -1, False, True
         self._admission = Admission(scenario, self.robots)
+        self.gauge = Gauge(scenario)
         self._logbooks: dict[str, Logbook] = {}
         # Commands come once a tick, so a long tick must not look like silence.
         self._timeout_s = max(executor_timeout_s, 2 * scenario.tick_s)
@@ -85,6 +88,8 @@ class Driver(Generic[_Robot]):
             self._started_s = now_s
         self._answered_s = now_s
         self._follow(command.roster)
+        for logbook in self._logbooks.values():
+            logbook.facing = ANY_HEADING
         for stretch in command.commands:
             if robot := self.robots.get(stretch.agv):
                 robot.logbook.receive(stretch, self._admission.committed(stretch.agv))
@@ -110,6 +115,7 @@ class Driver(Generic[_Robot]):
                 robot.act(now_s, run_s, is_answered and not self._admission.is_obstructed(robot))
                 if robot.logbook.state.load is not load:
                     self.save()  # Or a restart might lift again once the robot has set off.
+            self.gauge.watch(agv, robot)
             is_stopped = robot.is_astray and robot.fault and self._admission.is_at_work(agv)
             self._tell(agv, robot.fault + _WAY_BACK * bool(is_stopped and not self.is_paused))
         tick = self._first_tick + int(passed_s / self._scenario.tick_s)
@@ -153,6 +159,7 @@ class Driver(Generic[_Robot]):
             if robot := self.robots.pop(agv, None):
                 robot.dismiss()
                 self._admission.forget(agv)
+                self.gauge.forget(agv)
                 self._told.pop(agv, None)
             self._members[agv] = member
             self._enrol(member)

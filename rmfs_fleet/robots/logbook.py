@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import islice
 
+from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.scenario import Agv, Load
 from rmfs_fleet.model.steps import (
     LOAD_AFTER,
@@ -30,6 +31,8 @@ class Logbook:
         self.steps: deque[Step] = deque()
         self.warehouse, self._recorder = warehouse, recorder
         self._kept_until = 0
+        self.facing = ANY_HEADING
+        """The heading of the move after `steps`, by the latest command."""
 
     def resume(self, holding: Holding) -> None:
         """Go on from a journal's last word. The robot may be anywhere along its granted steps."""
@@ -76,12 +79,16 @@ class Logbook:
             # Steps that were granted before the robot was found elsewhere do not join on.
             if abs(first.cell[0] - x) + abs(first.cell[1] - y) == (first.kind is StepKind.MOVE):
                 self.steps.extend(command.steps[known:])
+        ends_alike = command.first_step + len(command.steps) == state.steps_done + len(self.steps)
+        if ends_alike and command.recall == state.recall:
+            self.facing = command.facing
 
     def finish(self, now_s: float) -> None:
         """The first step is done."""
         self.confirm()
         step, state = self.steps.popleft(), self.state
-        self._recorder.note(state.agv, step, state.load, now_s)
+        drives_on = bool(self.steps) and self.steps[0].kind is StepKind.MOVE
+        self._recorder.note(state.agv, step, state.load, now_s, drives_on)
         state.steps_done, state.cell = state.steps_done + 1, step.cell
         if state.pod is None:
             state.task = step.task

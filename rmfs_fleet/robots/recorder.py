@@ -1,7 +1,8 @@
 """What real robots did, as a run record.
 
 A record has whole ticks, and robots do not. Each step goes to the tick nearest to when it ended,
-or to the first after that which keeps the order in which things happened.
+or to the first after that which keeps the order in which things happened. With `motion`, no stop
+is sooner than the runs and turns since the last allow.
 """
 
 from collections.abc import Iterator
@@ -9,10 +10,12 @@ from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise, repeat
 from typing import Any
 
+from rmfs_fleet.model.pace import Gait, heading_of, pace_of
 from rmfs_fleet.model.plan import BEFORE, Charge, Job, Objectives, PartJob, Placement, Route, Run
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, StepKind, step_ticks
 from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.robots.leg import Leg
 from rmfs_fleet.storage.spool import Spool, Spooled
 
 _BEGUN_WITH = {Load.LOADED: [StepKind.LIFT], Load.RETURNING: [StepKind.LIFT, StepKind.PICK]}
@@ -20,20 +23,19 @@ _BEGUN_WITH = {Load.LOADED: [StepKind.LIFT], Load.RETURNING: [StepKind.LIFT, Ste
 
 @dataclass
 class _Trail:
-    """The end of an AGV's route. It came to `cell` at tick `arrived`, and was done at `free`.
+    """The end of an AGV's route. It is in `cell`, and was done at tick `free`.
 
     It is off the floor from tick `off_from`, as it is until it is first found.
     """
 
     home: Cell
     cell: Cell
-    arrived: int = 0
     free: int = 0
     off_from: int | None = 0
     start: Placement = field(default_factory=lambda: Placement(0, None))
     energy_j: float = 0.0
     load: Load = Load.EMPTY
-    was_vertical: bool | None = None
+    way: Gait | Leg | None = None
     begun: dict[StepKind, int] = field(default_factory=dict)
     charge: Charge | None = None
 
@@ -47,8 +49,13 @@ class Recorder:
         self._scenario, self._keeps_history = scenario, keeps_history
         self.spool, self.run_s = spool or Spool(), 0.0
         self._ticks = step_ticks(scenario)
-        self._turn = scenario.ticks(scenario.timing.turn_s)
-        self._clearance = max(1, scenario.ticks(scenario.timing.clearance_s))
+        timing = scenario.timing
+        self._work_s = {
+            StepKind.LIFT: timing.lift_s,
+            StepKind.PICK: timing.pick_s,
+            StepKind.RELEASE: timing.release_s,
+        }
+        self._clearance = max(1, scenario.clearance)
         self._trails: dict[str, _Trail]
         self._open_from: dict[Cell, tuple[str, int]]
         self._trails, self._open_from = self.spool.note(
@@ -84,8 +91,8 @@ class Recorder:
             self._add("arrivals", agv, (cell, tick))
         else:
             trail.start = Placement(0, cell, battery_j)
-        trail.cell, trail.arrived, trail.free, trail.load = cell, tick, tick, state.load
-        trail.off_from = trail.was_vertical = None
+        trail.cell, trail.free, trail.load = cell, tick, state.load
+        trail.off_from, trail.way = None, self._way_from(tick)
 
     def take_off(self, state: AgvState, is_picked: bool) -> None:
         """An AGV leaves the floor. The executor says whether its task `is_picked`."""
@@ -104,13 +111,15 @@ class Recorder:
             trail.load = Load.LOADED
         trail.begun = {}
 
-    def note(self, agv: str, step: Step, load: Load, ended_s: float) -> None:
-        """`load` is what the AGV had when it came to this step."""
+    def note(self, agv: str, step: Step, load: Load, ended_s: float, drives_on: bool) -> None:
+        """`load` is what the AGV came to this step with. If `drives_on`, a move is next."""
         scenario, trail, ticks = self._scenario, self._trails[agv], self._ticks[step.kind]
         ended = round(max(ended_s, self.run_s) / scenario.tick_s)
         begin = max(trail.free, ended - ticks)
+        if step.kind is not StepKind.MOVE and isinstance(trail.way, Leg):
+            begin = max(begin, scenario.ticks(trail.way.at_rest_s))
         if step.kind is StepKind.MOVE:
-            begin = self._move(agv, step.cell, begin)
+            begin = self._move(agv, step.cell, begin, drives_on)
             trail.energy_j += scenario.move_j(load)
         elif step.kind is StepKind.CHARGE:
             if trail.charge and trail.charge.end == trail.free:
@@ -132,6 +141,9 @@ class Recorder:
             else:
                 self._add("jobs", agv, Job(step.task, lift, pick, begin))
             trail.begun = {}
+        if step.kind is not StepKind.MOVE and isinstance(trail.way, Leg):
+            work_s = self._work_s.get(step.kind, ticks * scenario.tick_s)
+            trail.way.note_stop(begin * scenario.tick_s + work_s)
         trail.energy_j += (begin - trail.free) * scenario.stand_j(load)
         trail.free, trail.load = begin + ticks, LOAD_AFTER.get(step.kind, load)
 
@@ -190,15 +202,27 @@ class Recorder:
             self._placed_at = (self.run_s, max(last + 1, round(self.run_s / self._scenario.tick_s)))
         return max(self._placed_at[1], trail.free + 1, (trail.off_from or 0) + 1)
 
-    def _move(self, agv: str, cell: Cell, begin: int) -> int:
+    def _way_from(self, tick: int) -> Gait | Leg:
+        scenario, cell_m = self._scenario, self._scenario.warehouse.cell_m
+        if scenario.motion is None:
+            return Gait(pace_of(scenario), tick=tick)
+        return Leg(scenario.motion, cell_m, scenario.speed_m_per_s, tick * scenario.tick_s)
+
+    def _move(self, agv: str, cell: Cell, begin: int, drives_on: bool) -> int:
         trail = self._trails[agv]
-        is_vertical = trail.cell[0] == cell[0]
-        if trail.was_vertical not in (None, is_vertical):
-            begin = max(begin, trail.arrived + self._turn)
+        heading, way = heading_of(trail.cell, cell), trail.way
+        if isinstance(way, Gait):
+            begin = max(begin, way.earliest(heading))
+        elif way:
+            way.note_move(heading)
+            if cell == trail.home or not drives_on:
+                begin = max(begin, self._scenario.ticks(way.at_rest_s) - 1)
         last_holder, open_from = self._open_from.get(cell, (agv, 0))
         if last_holder != agv:
             begin = max(begin, open_from)
         self._open_from[trail.cell] = (agv, begin + self._clearance)
         self._add("arrivals", agv, (cell, begin + 1))
-        trail.cell, trail.arrived, trail.was_vertical = cell, begin + 1, is_vertical
+        trail.cell = cell
+        if isinstance(way, Gait):
+            way.note_move(heading, begin + 1)
         return begin

@@ -1,14 +1,25 @@
 """What a driver asks of each kind of robot."""
 
+import cmath
+import math
 from abc import ABC, abstractmethod
 
-from rmfs_fleet.model.pose import Place
-from rmfs_fleet.model.scenario import Battery
+from rmfs_fleet.model.pose import Place, wrapped
+from rmfs_fleet.model.scenario import Battery, Scenario
 from rmfs_fleet.robots.logbook import Logbook
 
 
+def backs_up(scenario: Scenario, yaw: float, way: complex) -> bool:
+    """Whether a robot goes this way backwards. After a quarter turn it always goes forwards."""
+    is_behind = abs(wrapped(cmath.phase(way) - yaw)) > 0.75 * math.pi
+    return is_behind and scenario.motion is not None and scenario.motion.reverses
+
+
 class Robot(ABC):
-    """`fault` says why it cannot be moved. It `is_astray` while it is off its granted cells."""
+    """`fault` says why it cannot be moved. It `is_astray` while it is off its granted cells.
+
+    It was at `place` at the time `placed_s`.
+    """
 
     centred_within = 0.1
     """In cells. One that is found further from the middle is driven there first."""
@@ -16,6 +27,7 @@ class Robot(ABC):
     def __init__(self, logbook: Logbook) -> None:
         self.logbook = logbook
         self.place: Place | None = None
+        self.placed_s = -math.inf
         self.speed = 0.0
         self.charge: float | None = None
         self.fault = ""

@@ -82,7 +82,9 @@ def _option(head, description):
 
 def parameters():
     """Each node's parameters with their defaults."""
-    sections = yaml.safe_load((ROOT / "config" / "nodes.yaml").read_text())
+    text = (ROOT / "config" / "nodes.yaml").read_text()
+    # A default that would override the scenario's `motion` stands in a comment.
+    sections = yaml.safe_load(re.sub(r"(?m)^( +)# (\w+: \S+)$", r"\1\2", text))
     shared = sections.pop("/**")["ros__parameters"]
     return {
         name.removeprefix("/**/"): shared | section["ros__parameters"]

@@ -39,7 +39,7 @@ from rmfs_fleet.model.steps import (
 from rmfs_fleet.planner.batch.router import BatchRouter
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
-from rmfs_fleet.ros.bringup.parameters import NODES, PARAMETERS, SIMULATOR, parse
+from rmfs_fleet.ros.bringup.parameters import LEFT_TO_MOTION, NODES, PARAMETERS, SIMULATOR, parse
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, CRASHED, FAILED
 from rmfs_fleet.ros.bringup.restarts import MOST_RESTARTS, Restarts
 from rmfs_fleet.ros.messages import agvs, assignments, conflicts, cycle, services, topics
@@ -176,7 +176,8 @@ def test_the_configuration_holds_every_parameter_at_its_default():
     shared = sections.pop("/**")["ros__parameters"]
     for node, names in NODES.items():
         own = sections.pop(f"/**/{node}", {}).get("ros__parameters", {})
-        assert shared | own == {name: PARAMETERS[name].default for name in names}
+        listed = [name for name in names if name not in LEFT_TO_MOTION]
+        assert shared | own == {name: PARAMETERS[name].default for name in listed}
     assert sections == {}
 
 

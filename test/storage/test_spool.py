@@ -41,7 +41,7 @@ def test_a_long_record_is_written_whole_and_news_that_came_twice_once(tmp_path):
     recorder = Recorder(scenario, spool=spool)
     recorder.place(AgvState("a", 0, (0, 0)))
     for move in range(1, 3001):
-        recorder.note("a", Step(StepKind.MOVE, (move % 2, 0), 0), Load.EMPTY, 2.0 * move)
+        recorder.note("a", Step(StepKind.MOVE, (move % 2, 0), 0), Load.EMPTY, 2.0 * move, True)
     conflict, task = Resolution(ConflictKind.CROSS, (1, 0), 5, ("a",), 1, 0), Task("t", (0, 0))
     for _ in range(2):
         outcome = Outcome(spool)

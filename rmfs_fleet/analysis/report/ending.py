@@ -12,7 +12,7 @@ _LISTED = 20
 
 
 class Ending(NamedTuple):
-    """`remark` is the simulator's own word."""
+    """`remark` is the word of the simulator and of the driver."""
 
     run: Run | None
     left_undone: str

@@ -23,7 +23,7 @@ class Locator:
         self._odometry_frame = frames[tuning.pose_source]
         self._odometry: _History = deque(maxlen=_HISTORY)
         self._commanded: _History = deque([(-math.inf, Place())], maxlen=_HISTORY)
-        self._stamp_s = -math.inf
+        self.stamp_s = -math.inf
         self._last_fix: Place | None = None
         self.measured: Place | None = None
         self.estimate = Place()
@@ -51,19 +51,19 @@ class Locator:
         self.estimate = self.estimate.driven(speed, turn_rate, seconds)
 
     def age_s(self, now_s: float) -> float:
-        return now_s - self._stamp_s
+        return now_s - self.stamp_s
 
     def _measure(self, place: Place, stamp_s: float) -> None:
-        if stamp_s < self._stamp_s:
+        if stamp_s < self.stamp_s:
             return
         since = _at(self._commanded, stamp_s).inverse().then(self._commanded[-1][1])
         target, (position, yaw) = place.then(since), self.estimate
-        trust = _TRUST if stamp_s - self._stamp_s <= self._tuning.odom_timeout_s else 1.0
+        trust = _TRUST if stamp_s - self.stamp_s <= self._tuning.odom_timeout_s else 1.0
         self.estimate = Place(
             position + trust * (target.position - position),
             wrapped(yaw + trust * wrapped(target.yaw - yaw)),
         )
-        self.measured, self._stamp_s = place, stamp_s
+        self.measured, self.stamp_s = place, stamp_s
 
 
 def _is_finite(place: Place) -> bool:

@@ -1,26 +1,29 @@
 """One robot's control: straight along a lane, and turning only on the spot.
 
-Its speed is never more than it can lose, after `reaction_s`, before the end of its granted run.
+Its speed is never more than it can lose, after its reaction, before the end of its granted run.
 """
 
 import cmath
 import math
 
+from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS
 from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.robots.logbook import Logbook
-from rmfs_fleet.robots.robot import Robot
+from rmfs_fleet.robots.robot import Robot, backs_up
 from rmfs_fleet.robots.twist.locator import Locator
+from rmfs_fleet.robots.twist.reaction import Reaction
 from rmfs_fleet.robots.twist.traction import Traction
-from rmfs_fleet.robots.twist.tuning import Tuning
+from rmfs_fleet.robots.twist.tuning import Tuning, limits_of
 
 # In cells: a move is done this near the middle, and the robot parks this near.
 _REACHED, _PARKED = 0.05, 0.015
 _ALIGNED, _MISALIGNED = 0.04, 0.6
 _CREEP_M_PER_S, _CREEP_RAD_PER_S = 0.04, 0.05
 _CENTRING_M_PER_S = 0.2
-_BRAKING_SHARE = 0.85
+# The rest of its limit makes up for errors, which are smaller once the reaction is measured.
+_BRAKING_SHARE, _MEASURED_BRAKING_SHARE = 0.85, 0.95
 # Low enough to stay stable with 0.3 s of delay that no stamp tells of.
 _SIDEWAYS_GAIN, _HEADING_GAIN = 2.0, 2.0
 _LIFT_TOLERANCE = 0.1
@@ -39,10 +42,15 @@ class Pilot(Robot):
         self._durations_s = {k: n * scenario.tick_s for k, n in step_ticks(scenario).items()}
         self.locator = Locator(tuning, self._position(logbook.home))
         self._traction = Traction(self._cell_m)
+        self._limits = limits_of(scenario.motion, tuning)
+        self._reaction_s = self._limits.reaction_s
+        is_measured = scenario.motion is not None and tuning.reaction_s is None
+        self._reaction = Reaction(self._cell_m, self._reaction_s) if is_measured else None
+        self._braking_share = _MEASURED_BRAKING_SHARE if is_measured else _BRAKING_SHARE
         self.turn_rate = 0.0
         self.lift_target_m: float | None = None
         self.lift_m: float | None = None
-        self._heading = 0j
+        self._heading, self._is_backing = 0j, False
         self._is_parked, self._is_aligned, self._is_blind = True, False, False
         self._work_began_s: float | None = None
         self._acted_s: float | None = None
@@ -76,14 +84,14 @@ class Pilot(Robot):
             return max(self._moves_ahead(), self._work_began_s is not None)
         if self._is_parked:
             return int(self._work_began_s is not None)
-        tuning = self._tuning
-        braking_m = self.speed**2 / (2 * _BRAKING_SHARE * tuning.max_accel)
+        braking_m = self.speed**2 / (2 * self._braking_share * self._limits.max_accel)
         reach_m = self._in_lane(self.locator.estimate.position).real + braking_m
-        reach_m += self.speed * tuning.reaction_s
+        reach_m += abs(self.speed) * self._limits.reaction_s
         return min(self._moves_ahead(), max(0, math.ceil(reach_m / self._cell_m - 2 * _REACHED)))
 
     def act(self, now_s: float, run_s: float, may_go_on: bool) -> None:
         period_s = self._sense(now_s)
+        self._time_reaction(now_s, period_s)
         self._check(now_s, run_s)
         if self.fault:
             may_probe = may_go_on and not (self._is_blind or self.is_astray)
@@ -92,7 +100,9 @@ class Pilot(Robot):
             return
         if self._is_parked:
             self._work(now_s, run_s, may_go_on)
-        speed, turn_rate = self._wanted() if may_go_on and not self._is_parked else (0.0, 0.0)
+        speed = turn_rate = 0.0
+        if may_go_on:
+            speed, turn_rate = (0.0, self._turn_ahead()) if self._is_parked else self._wanted()
         self._ramp(speed, turn_rate, period_s)
 
     def centre(self, now_s: float, may_move: bool) -> bool:
@@ -104,6 +114,7 @@ class Pilot(Robot):
         if self._is_parked:
             way = self._position(self.logbook.state.cell) - position
             self._heading, self._is_aligned = cmath.rect(1, cmath.phase(way)), False
+            self._is_backing = False
         left_m = -self._in_lane(position).real
         is_there = left_m <= _PARKED * self._cell_m
         speed, turn_rate = self._steer(left_m) if may_move and not is_there else (0.0, 0.0)
@@ -119,15 +130,25 @@ class Pilot(Robot):
         """Returns the time since the last call."""
         period_s, self._acted_s = now_s - (self._acted_s or now_s), now_s
         self.locator.follow(self.speed, self.turn_rate, period_s, now_s)
-        self.place = self.locator.measured
+        self.place, self.placed_s = self.locator.measured, self.locator.stamp_s
         if self.place:
-            self._traction.watch(self.place, self.speed * period_s)
+            self._traction.watch(self.place, abs(self.speed) * period_s)
         return period_s
+
+    def _time_reaction(self, now_s: float, period_s: float) -> None:
+        if not (self._reaction and self.place):
+            return
+        if self.speed == 0:
+            self._reaction.stand(self._along(self.locator.estimate.position), now_s)
+        else:
+            along_m = self._along(self.place.position)
+            self._reaction.drive(abs(self.speed) * period_s, now_s, along_m, self.placed_s)
+        self._reaction_s = self._reaction.allowance_s(period_s)
 
     def _ramp(self, speed: float, turn_rate: float, period_s: float) -> None:
         period_s = min(period_s, _LONGEST_PERIOD_S)
-        self.speed = _towards(self.speed, speed, self._tuning.max_accel * period_s)
-        self.turn_rate = _towards(self.turn_rate, turn_rate, self._tuning.max_turn_accel * period_s)
+        self.speed = _towards(self.speed, speed, self._limits.max_accel * period_s)
+        self.turn_rate = _towards(self.turn_rate, turn_rate, self._limits.max_turn_accel * period_s)
 
     def _check(self, now_s: float, run_s: float) -> None:
         """Progress goes by what was measured, since a robot may not do as it is told."""
@@ -172,8 +193,21 @@ class Pilot(Robot):
 
     def _set_off(self) -> None:
         (x, y), (to_x, to_y) = self.logbook.state.cell, self.logbook.steps[0].cell
-        self._heading = complex(to_x - x, y - to_y)
+        self._head(to_x - x, to_y - y)
         self._is_parked = self._is_aligned = False
+
+    def _head(self, across: int, down: int) -> None:
+        self._heading = complex(across, -down)
+        self._is_backing = backs_up(self._scenario, self.locator.estimate.yaw, self._heading)
+
+    def _turn_ahead(self) -> float:
+        """While it waits for a cell, it turns towards it."""
+        if self.logbook.steps or self.logbook.facing == ANY_HEADING:
+            return 0.0
+        before = self._heading
+        self._head(*DIRECTIONS[self.logbook.facing])
+        self._is_aligned &= self._heading == before
+        return self._turn(self._heading_error()) or 0.0
 
     def _wanted(self) -> tuple[float, float]:
         moves = self._moves_ahead()
@@ -185,24 +219,37 @@ class Pilot(Robot):
         return self._steer(left_m)
 
     def _steer(self, left_m: float) -> tuple[float, float]:
-        tuning, (position, yaw) = self._tuning, self.locator.estimate
-        offset = self._in_lane(position)
-        error = wrapped(cmath.phase(self._heading) - yaw)
-        self._is_aligned = abs(error) < (_MISALIGNED if self._is_aligned else _ALIGNED)
-        if not self._is_aligned:
-            rate = max(self._stoppable(abs(error), tuning.max_turn_accel), _CREEP_RAD_PER_S)
-            return 0.0, math.copysign(min(rate, tuning.max_turn_rate), error) * (self.speed == 0)
-        speed = max(self._stoppable(left_m, tuning.max_accel), _CREEP_M_PER_S)
+        limits, error, now = self._limits, self._heading_error(), abs(self.speed)
+        if (rate := self._turn(error)) is not None:
+            return 0.0, rate * (self.speed == 0)
+        speed = max(self._stoppable(left_m, limits.max_accel), _CREEP_M_PER_S)
+        speed = min(speed, self._scenario.speed_m_per_s)
+        offset = self._in_lane(self.locator.estimate.position)
         # At a crawl, a sideways error would turn the robot further than it could turn back.
-        sideways = _SIDEWAYS_GAIN * offset.imag * min(2 * self.speed, 1 / max(1.0, self.speed))
-        rate = _towards(0.0, _HEADING_GAIN * error - sideways, tuning.max_turn_rate)
-        return min(speed, self._scenario.speed_m_per_s), rate
+        sideways = _SIDEWAYS_GAIN * offset.imag * min(2 * now, 1 / max(1.0, now))
+        rate = _towards(0.0, _HEADING_GAIN * error - sideways, limits.max_turn_rate)
+        return -speed if self._is_backing else speed, rate
+
+    def _heading_error(self) -> float:
+        front = -self._heading if self._is_backing else self._heading
+        return wrapped(cmath.phase(front) - self.locator.estimate.yaw)
+
+    def _turn(self, error: float) -> float | None:
+        """The rate of a turn on the spot, or None if it needs none."""
+        self._is_aligned = abs(error) < (_MISALIGNED if self._is_aligned else _ALIGNED)
+        if self._is_aligned:
+            return None
+        rate = max(self._stoppable(abs(error), self._limits.max_turn_accel), _CREEP_RAD_PER_S)
+        return math.copysign(min(rate, self._limits.max_turn_rate), error)
 
     def _stoppable(self, left: float, limit: float) -> float:
         """The highest speed from which a late start of braking still stops within `left`."""
-        braking = _BRAKING_SHARE * limit
-        lost = braking * self._tuning.reaction_s
+        braking = self._braking_share * limit
+        lost = braking * self._reaction_s
         return math.sqrt(lost**2 + 2 * braking * max(0.0, left)) - lost
+
+    def _along(self, position: complex) -> float:
+        return (position / (self._heading or 1)).real
 
     def _in_lane(self, position: complex) -> complex:
         """Metres along the lane and to its left, from the middle of the last cell reached."""

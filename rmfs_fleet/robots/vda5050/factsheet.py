@@ -50,6 +50,9 @@ class Factsheet(Part):
     model_config = ConfigDict(strict=False)
 
     speed_m_per_s: float = _at("physicalParameters/speedMax", "physicalParameters/maximumSpeed")
+    accel_m_per_s2: float = _at(
+        "physicalParameters/accelerationMax", "physicalParameters/maximumAcceleration"
+    )
     width_m: float = _at("physicalParameters/width")
     length_m: float = _at("physicalParameters/length")
     nodes: int = _array_limit("order.nodes")
@@ -104,6 +107,8 @@ class Factsheet(Part):
             yield "has no action 'cancelOrder', so it may finish its base in spite of a pause"
         if 0 < self.speed_m_per_s < scenario.speed_m_per_s:
             yield f"allows only {self.speed_m_per_s:g} m/s, so it will be later than planned"
+        if scenario.motion and 0 < self.accel_m_per_s2 < scenario.motion.accel_m_per_s2:
+            yield f"allows only {self.accel_m_per_s2:g} m/s2, so it will be later than planned"
         if max(self.width_m, self.length_m) > scenario.warehouse.cell_m:
             yield f"gives it {self.length_m:g} m by {self.width_m:g} m, which is more than a cell"
         if self.has_numerical_ids:

@@ -7,17 +7,20 @@ The order ends with the action of a step. So a vehicle whose `pick` fails is sti
 again, and no update begins with a node that has actions, which some vehicles would do twice.
 """
 
+import cmath
 import json
+import math
 import uuid
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import Step, StepKind
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.robots.robot import backs_up
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
 from rmfs_fleet.robots.vda5050.dialect import INSTANT_KEYS, PATIENCE_S, Dialect, Json
 from rmfs_fleet.robots.vda5050.factsheet import Factsheet
@@ -49,9 +52,13 @@ class Milestone(NamedTuple):
 
 @dataclass
 class _Node:
+    """The vehicle comes to it with `yaw`, and perhaps backwards."""
+
     name: str
     sequence: int
     position: complex
+    yaw: float
+    is_backed_into: bool = False
     actions: list[Json] = field(default_factory=list)
 
 
@@ -73,14 +80,16 @@ class VdaOrder:
         start: complex | None,
         is_charging: bool,
         factsheet: Factsheet | None = None,
+        yaw: float = 0.0,
     ) -> None:
+        self._first_yaw = yaw
         self.id, self.update_id = new_id(factsheet), -1
         self.is_closed = False
         self.horizon: tuple[Step, ...] = ()
         self._config, self._is_charging = config, is_charging
         self._limits = factsheet or Factsheet()
         name = f"start_{self.id}"[: self._limits.id_length or None]
-        self._first_nodes = [] if start is None else [_Node(name, 0, start)]
+        self._first_nodes = [] if start is None else [_Node(name, 0, start, yaw)]
         if cell:
             self._move(self._first_nodes, cell)
         self._last = self._first_nodes[-1]
@@ -130,14 +139,17 @@ class VdaOrder:
         return not most_bytes or len(json.dumps(self._body(nodes, 0))) + _HEADER_BYTES <= most_bytes
 
     def _move(self, nodes: list[_Node], cell: Cell) -> None:
-        sequence = nodes[-1].sequence + 2 if nodes else 0
-        nodes.append(
-            _Node(node_name(cell), sequence, self._config.scenario.warehouse.position(cell))
-        )
+        scenario = self._config.scenario
+        node = _Node(node_name(cell), 0, scenario.warehouse.position(cell), self._first_yaw)
+        if nodes:
+            way, node.sequence = node.position - nodes[-1].position, nodes[-1].sequence + 2
+            node.is_backed_into = backs_up(scenario, nodes[-1].yaw, way)
+            node.yaw = cmath.phase(-way if node.is_backed_into else way)
+        nodes.append(node)
 
     def _act(self, nodes: list[_Node], frozen: int, kind: str, pod: Cell | None = None) -> str:
         if len(nodes) == frozen:
-            nodes.append(_Node(nodes[-1].name, nodes[-1].sequence + 2, nodes[-1].position))
+            nodes.append(replace(nodes[-1], sequence=nodes[-1].sequence + 2, actions=[]))
         action_id, load_id = new_id(self._limits), f"pod_{node_name(pod)}" if pod else ""
         nodes[-1].actions.append(self._config.actions[kind].message(action_id, load_id))
         return action_id
@@ -180,9 +192,21 @@ class VdaOrder:
             "released": is_released,
             "actions": [],
         }
+        if start.position != end.position:
+            edge |= self._manner(end.is_backed_into)
         if self._config.dialect.is_third:
             return edge | {"maximumSpeed": speed}
         return edge | {"startNodeId": start.name, "endNodeId": end.name, "maxSpeed": speed}
+
+    def _manner(self, is_backwards: bool) -> Json:
+        """What an edge can say of `motion`. An orientation is tangential unless it says not."""
+        if (motion := self._config.scenario.motion) is None:
+            return {}
+        rate = motion.turn_rad_per_s
+        manner = {"orientation": math.pi * is_backwards, "maxRotationSpeed": rate}
+        if self._config.dialect.is_third:  # Its schema and its text spell this differently.
+            return manner | {"maximumRotationSpeed": rate}
+        return manner | {"rotationAllowed": False}
 
 
 def up_to(steps: Iterable[Step], ends: Sequence[StepKind]) -> tuple[Step, ...]:

@@ -2,6 +2,7 @@
 
 import math
 
+from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.robots.logbook import Logbook
 from rmfs_fleet.robots.vda5050.instant import Tell
@@ -17,6 +18,7 @@ class Setbacks:
     def __init__(self, logbook: Logbook, config: VdaConfig, tell: Tell) -> None:
         self._logbook, self._config, self._tell = logbook, config, tell
         self._ticks = step_ticks(config.scenario)
+        self._standing = pace_of(config.scenario).longest
         self._failures, self._failure, self._rests_until_s = 0, "", -math.inf
         self._awaited: int | None = None
         self._since_s, self._is_told = 0.0, False
@@ -39,7 +41,7 @@ class Setbacks:
             self._awaited, self._since_s, self._is_told = awaited, now_s, False
             return ""
         step = logbook.steps[0] if logbook.steps else None
-        due_s = self._ticks[step.kind] * scenario.tick_s + scenario.timing.turn_s if step else 0.0
+        due_s = (self._ticks[step.kind] + self._standing) * scenario.tick_s if step else 0.0
         late_s = now_s - self._since_s - due_s
         is_over = late_s > self._config.patience_s
         if not is_over and (self._is_told or late_s <= _TOLD_AFTER_S):

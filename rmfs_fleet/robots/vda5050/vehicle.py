@@ -65,7 +65,7 @@ class Vehicle(Robot):
     def hear(self, state: State, now_s: float) -> None:
         self._state, self._heard_s = state, now_s
         self.instant.hear(state, now_s)
-        self.place = self._place_of(state)
+        self.place, self.placed_s = self._place_of(state), now_s
         self.speed = self._config.scenario.speed_m_per_s * state.driving
         self.charge = min(1.0, max(0.0, state.power.percent / 100))
 
@@ -111,9 +111,8 @@ class Vehicle(Robot):
         self.fault = self.setbacks.failure(now_s) or self.fault
         if is_due and state.is_under_control and not self.setbacks.failure(now_s):
             if state.is_idle and may_move:
-                order = VdaOrder(
-                    self._config, cell, self.place.position, False, self.instant.factsheet
-                )
+                position, yaw = self.place
+                order = VdaOrder(self._config, cell, position, False, self.instant.factsheet, yaw)
                 self._sent_s, self._centring_order = now_s, order.id
                 self._errors_before = state.errors
                 self._send("order", order.release((), ())[0])
@@ -317,6 +316,7 @@ class Vehicle(Robot):
             start if is_off_its_node or not via else None,
             state.power.charging or self._was_charged,
             self.instant.factsheet,
+            self.place.yaw if self.place else 0.0,
         )
 
     def _horizon(self, released: int) -> tuple[Step, ...]:

@@ -11,11 +11,11 @@ from rmfs_fleet.model import settings
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
-from rmfs_fleet.robots.twist.tuning import Tuning
+from rmfs_fleet.robots.twist.tuning import Limits, Tuning
 from rmfs_fleet.robots.vda5050.dialect import INSTANT_KEYS, LOAD_TYPE, PATIENCE_S
 
 Value = str | int | float
-_SETTINGS, _TUNING = Settings(), Tuning()
+_SETTINGS, _TUNING, _LIMITS = Settings(), Tuning(), Limits()
 
 
 class Parameter(NamedTuple):
@@ -41,7 +41,7 @@ PARAMETERS = {
     "evaluations": Parameter(0, "Search for this many routed assignments. 0: use seconds."),
     "until_done": Parameter(True, "End once all tasks are served, and wait for no new ones."),
     "wait_for_all": Parameter(True, "False: start with the AGVs that are heard, not all."),
-    "cells_ahead": Parameter(CELLS_AHEAD, "How far ahead cells are granted, given a clearance."),
+    "cells_ahead": Parameter(CELLS_AHEAD, "How far ahead cells are granted. Motion may raise it."),
     "speed": Parameter(1.0, "Simulated seconds in a real one, or max."),
     "out": Parameter("out/run.json", "Where the run record is written."),
     "odom_rate_hz": Parameter(20.0, "Poses in a real second, and at least one a tick."),
@@ -56,10 +56,12 @@ PARAMETERS = {
     "start_yaw": Parameter(_TUNING.start_yaw, "The robots' heading at home, in radians."),
     "lift": Parameter(_TUNING.lift, "How a lift is known to be done.", ("timed", "acknowledged")),
     "lift_height_m": Parameter(_TUNING.lift_height_m, "What is sent to raise a lift."),
-    "max_accel": Parameter(_TUNING.max_accel, "In m/s2, for speeding up and for braking."),
-    "max_turn_rate": Parameter(_TUNING.max_turn_rate, "In rad/s."),
-    "max_turn_accel": Parameter(_TUNING.max_turn_accel, "In rad/s2."),
-    "reaction_s": Parameter(_TUNING.reaction_s, "The delay that braking allows for."),
+    "max_accel": Parameter(_LIMITS.max_accel, "In m/s2, up and down. Unless given, motion's."),
+    "max_turn_rate": Parameter(_LIMITS.max_turn_rate, "In rad/s. Unless given, motion's."),
+    "max_turn_accel": Parameter(_LIMITS.max_turn_accel, "In rad/s2. Unless given, motion's."),
+    "reaction_s": Parameter(
+        _LIMITS.reaction_s, "The delay that braking allows for. Unless given, measured with motion."
+    ),
     "lane_m": Parameter(_TUNING.lane_m, "A robot this far off its lane is stopped."),
     "odom_timeout_s": Parameter(_TUNING.odom_timeout_s, "A robot with older odometry is stopped."),
     "pose_noise_m": Parameter(0.0, "MuJoCo's noise on positions, and in radians on headings."),
@@ -81,6 +83,8 @@ PARAMETERS = {
 SIMULATOR = "agv_simulator"
 _SCENARIO = ("scenario", "tasks")
 TUNING = tuple(vars(_TUNING))
+LEFT_TO_MOTION = tuple(vars(_LIMITS))
+"""Their defaults hold only without `motion`, so a node must know whether they were given."""
 BROKER = ("broker", "mqtt_password_file", "mqtt_ca_file", "mqtt_cert_file")
 _DRIVER = (
     *_SCENARIO,

@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import NamedTuple
 
@@ -76,6 +76,9 @@ def run_nodes(
         if values["out"] and not (run or left_undone):
             left_undone = f"{setup.driver} was stopped before the run was complete"
         remark = supervisor.last_words(setup.simulator) if has_own_clock and not left_undone else ""
+        if setup.driver != setup.simulator:
+            with closing(Spool(spool)) as notes:
+                remark = "\n".join(filter(None, (remark, notes.note("motion"))))
         return Ending(run, left_undone, remark)
 
 

@@ -6,6 +6,7 @@ from std_msgs.msg import Header
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import AgvState, FleetCommand, FleetReport, Step, StepKind, Steps
@@ -78,11 +79,14 @@ def decode_state(message: msg.AgvState) -> AgvState:
 
 def encode_stretch(stretch: Steps) -> msg.Steps:
     agv, first, steps = stretch.agv, stretch.first_step, encode_steps(stretch.steps)
-    return msg.Steps(agv=agv, first_step=first, steps=steps, recall=stretch.recall)
+    facing = stretch.facing + 1
+    return msg.Steps(agv=agv, first_step=first, steps=steps, recall=stretch.recall, facing=facing)
 
 
 def decode_stretch(message: msg.Steps) -> Steps:
-    return Steps(message.agv, message.first_step, decode_steps(message.steps), message.recall)
+    steps = decode_steps(message.steps)
+    facing = message.facing - 1 if 0 < message.facing <= len(DIRECTIONS) else ANY_HEADING
+    return Steps(message.agv, message.first_step, steps, message.recall, facing)
 
 
 def encode_steps(steps: Iterable[Step]) -> list[msg.Step]:

@@ -37,7 +37,11 @@ class FleetNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.finished = False
-        self.values: dict[str, Any] = {key: self._declare(key) for key in parameters.NODES[name]}
+        self.values: dict[str, Any] = {
+            key: self._declare(key, parameters.PARAMETERS[key].default)
+            for key in parameters.NODES[name]
+            if key not in parameters.LEFT_TO_MOTION or key in self._parameter_overrides
+        }
         self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
         if name != parameters.SIMULATOR:
             self.scenario = replace(self.scenario, disturbances=Disturbances())
@@ -106,15 +110,12 @@ class FleetNode(Node):
         else:
             self.get_logger().info(text, throttle_duration_sec=_LOG_EVERY_S)
 
-    def _declare(self, name: str) -> object:
+    def _declare(self, name: str, default: parameters.Value) -> object:
         # With a fixed type, ROS would refuse `seconds:=5` for not being `5.0`.
         descriptor = ParameterDescriptor(
             description=parameters.description_of(name), read_only=True, dynamic_typing=True
         )
-        return parameters.parse(
-            name,
-            self.declare_parameter(name, parameters.PARAMETERS[name].default, descriptor).value,
-        )
+        return parameters.parse(name, self.declare_parameter(name, default, descriptor).value)
 
     def _work(self) -> None:
         try:

@@ -12,6 +12,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.robots.driver import Driver
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.robots.twist.pilot import Pilot
+from rmfs_fleet.robots.twist.tuning import limits_of, overrides
 from rmfs_fleet.ros.bringup.parameters import tuning_of
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.basics import encode_header
@@ -25,7 +26,13 @@ _REPEAT_LIFT_S = 1.0
 class TwistDriver(DriverNode):
     def __init__(self) -> None:
         super().__init__("twist_driver")
-        make_pilot = partial(Pilot, scenario=self.scenario, tuning=tuning_of(self.values))
+        tuning = tuning_of(self.values)
+        for name, limit in vars(limits_of(self.scenario.motion, tuning)).items():
+            if name not in self.values:
+                self._declare(name, limit)
+        for text in overrides(self.scenario.motion, tuning):
+            self.notify(text)
+        make_pilot = partial(Pilot, scenario=self.scenario, tuning=tuning)
         timeout_s = self.values["executor_timeout_s"]
         self._robots: dict[str, _Robot] = {}
         self.start(Driver(self.scenario, make_pilot, self.recorder, timeout_s, *self.journal()))

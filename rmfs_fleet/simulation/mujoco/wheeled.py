@@ -10,7 +10,7 @@ from rmfs_fleet.model.steps import FleetCommand, FleetReport
 from rmfs_fleet.robots.driver import Driver
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.robots.twist.pilot import Pilot
-from rmfs_fleet.robots.twist.tuning import Tuning
+from rmfs_fleet.robots.twist.tuning import Tuning, overrides
 from rmfs_fleet.simulation.mujoco.physics import Physics, Reading
 
 _PERIOD_S = 0.05
@@ -29,7 +29,12 @@ class WheeledFleet:
             scenario, lambda log: Pilot(log, scenario, tuning), Recorder(scenario), scenario.tick_s
         )
         self.driver.notify = notify
+        for text in overrides(scenario.motion, tuning):
+            notify(text)
         self.advance()
+
+    def summary(self) -> str:
+        return f"{self.physics.summary()}\n{self.driver.gauge.summary()}"
 
     def report(self) -> FleetReport:
         return self._report

@@ -8,7 +8,7 @@ from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
 DIAMETER = 0.8
 """In cells."""
 _AT_ONCE = ("cancelOrder", "stateRequest", "factsheetRequest")
-# It changes speed at once and bears any load, but the standard asks for figures.
+# It bears any load, and without `motion` changes speed at once, but the standard asks for figures.
 _ACCELERATION, _MASS_KG, _HEIGHT_M = 100.0, 1000.0, 0.3
 
 
@@ -19,10 +19,12 @@ def factsheet_of(scenario: Scenario, dialect: Dialect, on_nodes: Iterable[str]) 
     scopes = dict.fromkeys(on_nodes, "NODE") | dict.fromkeys(_AT_ONCE, "INSTANT")
     more = {"pauseAllowed": False, "cancelAllowed": True} if dialect.is_third else {}
     size_m = DIAMETER * scenario.warehouse.cell_m
+    accel = scenario.motion.accel_m_per_s2 if scenario.motion else _ACCELERATION
+    kinematics = ("DIFF", "DIFFERENTIAL") if scenario.motion else ("OMNI", "OMNIDIRECTIONAL")
     return {
         "typeSpecification": {
             "seriesName": "simulated",
-            named("agvKinematic", "mobileRobotKinematics"): named("OMNI", "OMNIDIRECTIONAL"),
+            named("agvKinematic", "mobileRobotKinematics"): named(*kinematics),
             named("agvClass", "mobileRobotClass"): "CARRIER",
             named("maxLoadMass", "maximumLoadMass"): _MASS_KG,
             "localizationTypes": ["NATURAL"],
@@ -31,8 +33,8 @@ def factsheet_of(scenario: Scenario, dialect: Dialect, on_nodes: Iterable[str]) 
         "physicalParameters": {
             named("speedMin", "minimumSpeed"): 0.0,
             named("speedMax", "maximumSpeed"): scenario.speed_m_per_s,
-            named("accelerationMax", "maximumAcceleration"): _ACCELERATION,
-            named("decelerationMax", "maximumDeceleration"): _ACCELERATION,
+            named("accelerationMax", "maximumAcceleration"): accel,
+            named("decelerationMax", "maximumDeceleration"): accel,
             named("heightMin", "minimumHeight"): _HEIGHT_M,
             named("heightMax", "maximumHeight"): _HEIGHT_M,
             "width": size_m,

@@ -49,6 +49,7 @@ class Edge(Part):
     released: bool
     start_node_id: str | None = None
     end_node_id: str | None = None
+    orientation: float = 0.0
     actions: list[Action]
 
 

@@ -1,10 +1,12 @@
-"""One vehicle. It drives its base at a steady speed, and looks out for no other."""
+"""One vehicle. It drives its base by the scenario's `motion`, and looks out for no other."""
 
 import cmath
+import math
 from collections import deque
 
 from pydantic import ValidationError
 
+from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
 from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
@@ -12,11 +14,13 @@ from rmfs_fleet.robots.vda5050.order import node_name
 from rmfs_fleet.robots.vda5050.state import ENDED, cause_of
 from rmfs_fleet.simulation.vda5050 import acceptance
 from rmfs_fleet.simulation.vda5050.acceptance import Held, Refusal
+from rmfs_fleet.simulation.vda5050.chassis import Chassis, is_straight_on
 from rmfs_fleet.simulation.vda5050.factsheet import factsheet_of
 from rmfs_fleet.simulation.vda5050.messages import Action, Edge, InstantMessage, Node, OrderMessage
 
 _STATE_EVERY_S = 30.0
 _DRIVING_STATE_EVERY_S = 0.5
+_TURNING_STATE_EVERY_S = 0.2
 
 
 class SimulatedVehicle:
@@ -35,6 +39,7 @@ class SimulatedVehicle:
         self.factsheet = factsheet_of(scenario, dialect, self._standard_names)
         self._is_factsheet_due = False
         self.position, self.yaw = scenario.warehouse.position(agv.home), 0.0
+        self._chassis = Chassis(scenario)
         self.load: str | None = None
         self.charge = scenario.battery.initial if scenario.battery else 1.0
         self.refusals: list[str] = []
@@ -51,8 +56,9 @@ class SimulatedVehicle:
         self._statuses: dict[str, str] = {}
         self._instant_statuses: dict[str, str] = {}
         self._warnings: dict[str, str] = {}
-        self._is_cancelled = self._is_charging = self._is_driving = False
+        self._is_cancelled = self._is_charging = self._is_driving = self._is_stopping = False
         self._acted_s, self._quiet_s = 0.0, _STATE_EVERY_S
+        self._chassis.stop()
 
     def receive(self, subject: str, payload: bytes) -> None:
         try:
@@ -71,18 +77,25 @@ class SimulatedVehicle:
 
     def advance(self, seconds: float) -> Json | None:
         """Its state, if it is time to send one."""
-        before, start = self._news(), self.position
-        if not self.fatal_error:
-            if self._due:
-                self._act(seconds)
-            else:
-                self._drive(seconds * self._scenario.speed_m_per_s)
-        self._is_driving = self.position != start and self._may_drive()
+        before, start, yaw = self._news(), self.position, self.yaw
+        if self.fatal_error:
+            self._chassis.stop()
+        elif self._due:
+            self._act(seconds)
+        else:
+            self._drive(seconds)
+        if not self._may_drive():
+            self._chassis.stop()
+        if self._is_stopping and not self._chassis.speed:
+            self.clear_order()
+        self._is_driving = (self.position, self.yaw) != (start, yaw) and self._may_drive()
         self._drain(abs(self.position - start), seconds)
         self._quiet_s += seconds
         every_s = (
             _DRIVING_STATE_EVERY_S if self._is_driving or self._is_charging else _STATE_EVERY_S
         )
+        if self._is_driving and self.position == start:
+            every_s = _TURNING_STATE_EVERY_S
         if self._quiet_s < every_s and before == self._news():
             return None
         self._quiet_s = 0.0
@@ -96,7 +109,8 @@ class SimulatedVehicle:
         return self._last_node, self._is_driving, len(self._due)
 
     def _consider(self, order: OrderMessage) -> None:
-        held = Held(self._order, not (self._way or self._due), self._is_cancelled)
+        is_cancelled = self._is_cancelled or self._is_stopping
+        held = Held(self._order, not (self._way or self._due), is_cancelled)
         if order.version[0] != self._dialect.version[0]:
             self.refuse(acceptance.MALFORMED, "version")
         elif acceptance.is_repeat(order, held):
@@ -129,6 +143,9 @@ class SimulatedVehicle:
         self._is_factsheet_due |= action.action_type == "factsheetRequest"
         if action.action_type == "clearInstantActions" and self._dialect.is_third:
             self._instant_statuses, is_done = {}, True
+        elif action.action_type == "cancelOrder" and self._chassis.speed:
+            self._is_stopping, self._instant_statuses[action.action_id] = True, "RUNNING"
+            return
         elif action.action_type == "cancelOrder":
             if is_done := bool(self._way or self._due):
                 self.clear_order()
@@ -140,26 +157,54 @@ class SimulatedVehicle:
     def clear_order(self) -> None:
         self._way.clear()
         self._due.clear()
+        self._chassis.stop()
+        self._is_stopping = False
+        running = [name for name, status in self._instant_statuses.items() if status == "RUNNING"]
+        self._instant_statuses |= dict.fromkeys(running, "FINISHED")
         self._statuses = {name: s if s in ENDED else "FAILED" for name, s in self._statuses.items()}
         self._is_cancelled, self._acted_s, self._quiet_s = True, 0.0, _STATE_EVERY_S
 
     def _may_drive(self) -> bool:
         return bool(self._way) and self._way[0][1].released and not self._due
 
-    def _drive(self, metres: float) -> None:
+    def _drive(self, seconds: float) -> None:
+        metres = None
         while self._may_drive():
-            node = self._way[0][1]
+            edge, node = self._way[0]
             way = node.node_position.point - self.position
-            if way:
-                self.yaw = cmath.phase(way)
-                if self._is_charging:
-                    self.fatal_error = "it was told to drive while it charges"
-                    return
+            if way and self._is_charging:
+                self.fatal_error = "it was told to drive while it charges"
+                return
+            if not way:
+                self._reach(self._way.popleft()[1])
+                continue
+            wanted = wrapped(cmath.phase(way) + edge.orientation)
+            if self._chassis.must_turn(self.yaw, wanted):
+                if metres is None:
+                    self.yaw = self._chassis.turn(self.yaw, wanted, seconds)
+                return
+            self.yaw, metres = wanted, self._roll(seconds) if metres is None else metres
             if abs(way) > metres + 1e-9:
                 self.position += metres * way / abs(way)
                 return
             self.position, metres = node.node_position.point, max(0.0, metres - abs(way))
             self._reach(self._way.popleft()[1])
+
+    def _roll(self, seconds: float) -> float:
+        room_m = self._chassis.braking_m if self._is_stopping else math.inf
+        return self._chassis.roll(min(self._run_m(), room_m), seconds)
+
+    def _run_m(self) -> float:
+        """A run ends at a corner, an action or the end of the base."""
+        run_m, at, way = 0.0, self.position, 0j
+        for _, node in self._way:
+            onward = node.node_position.point - at
+            if not node.released or (way and not is_straight_on(way, onward)):
+                break
+            run_m, at, way = run_m + abs(onward), node.node_position.point, onward
+            if node.actions:
+                break
+        return run_m
 
     def _reach(self, node: Node) -> None:
         self._last_node = (node.node_id, node.sequence_id)

@@ -1,0 +1,1 @@
+"""Measuring how fast the robots really speed up and turn, from their poses."""
