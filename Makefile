@@ -15,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: sim install system-packages lint compile test pytest test-slow bench clean
 
 sim: $(INSTALLED)
-	$(BIN)/rmfs-fleet sim --speed 50
+	$(BIN)/rmfs-fleet sim examples/rush.yaml --speed 25
 
 install: $(INSTALLED)
 
@@ -59,6 +59,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/physics.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py
+	$(BIN)/python benchmarks/scene.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

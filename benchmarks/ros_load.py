@@ -31,7 +31,8 @@ def measure(name: str, scenario: api.Scenario, from_tick: int, ticks: int) -> No
         api.write_scenario(values["scenario"], scenario)
         answered, drawings = [0], []
         client.listen(topics.COMMAND, lambda command: answered.append(command.tick))
-        client.listen(topics.MARKERS, drawings.append, is_raw=True)
+        for layer in topics.LAYERS:
+            client.listen(layer, drawings.append if layer is topics.AGVS else len, is_raw=True)
         nodes = Supervisor(Path(folder), space)
 
         def at(tick: int) -> tuple[float, int, int, list[float]]:

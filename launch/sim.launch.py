@@ -30,7 +30,11 @@ def generate_launch_description():
             description="What is simulated: grid, mujoco, or vda5050 on a broker of its own.",
         ),
         DeclareParameterArgument("speed"),
-        DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
+        DeclareLaunchArgument(
+            "rviz",
+            default_value="auto",
+            description="Open RViz. auto: where it and a display exist, until the run ends.",
+        ),
         DeclareLaunchArgument(
             "params_file",
             default_value=str(config / "nodes.yaml"),

@@ -207,7 +207,9 @@ def test_rviz_listens_to_the_visualizers_latched_topics():
     manager = yaml.safe_load((ROOT / "config" / "fleet.rviz").read_text())["Visualization Manager"]
     assert manager["Global Options"]["Fixed Frame"] == topics.MAP_FRAME
     shown = {d["Topic"]["Value"]: d["Topic"]["Durability Policy"] for d in manager["Displays"]}
-    assert shown == {topics.MAP.name: "Transient Local", topics.MARKERS.name: "Transient Local"}
+    assert shown == {topic.name: "Transient Local" for topic in (topics.MAP, *topics.LAYERS)}
+    clicks = [tool["Topic"]["Value"] for tool in manager["Tools"] if "Topic" in tool]
+    assert clicks == [topics.CLICKED_POINT.name]
 
 
 def test_the_docs_name_every_node_topic_service_message_and_parameter():

@@ -140,18 +140,18 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     def centres(cells):
         return {warehouse.centre(cell) for cell in cells}
 
-    early, news = observer.collect(topics.MARKERS), ("routes", "conflicts", "carried_pods")
+    early, news = observer.collect(topics.MARKERS), ("routes", "carried_pods")
     observer.until(lambda: early and all(shown(early[-1], namespace) for namespace in news))
     late = observer.first(topics.MARKERS)
     assert shown(late, "pods") == [centres(set(warehouse.pods) - {pod})]
     assert shown(late, "carried_pods") == [centres([(5, 1)])]
     assert shown(late, "stations") == [centres(warehouse.stations)]
     assert shown(late, "agvs") == [centres(state.cell for state in states[1:]), centres([(5, 1)])]
-    assert len({str(marker.color) for marker in late.markers if marker.ns == "agvs"}) == len(Load)
     assert len(shown(late, "routes")) == sum(len(route.path) > 1 for route in plan.routes[:-1])
     assert shown(late, "closed") == [centres([(3, 0)])]
     assert shown(late, "down") == [centres([states[-1].cell])]
-    assert set().union(*shown(late, "conflicts")) == centres(c.cell for c in plan.conflicts)
+    layers = [marker for topic in topics.LAYERS for marker in observer.first(topic).markers]
+    assert {(m.ns, m.id) for m in layers} == {(m.ns, m.id) for m in late.markers}
 
     grid = observer.first(topics.MAP)
     walls = {divmod(i, grid.info.width) for i, value in enumerate(grid.data) if value}

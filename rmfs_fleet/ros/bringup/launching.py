@@ -2,18 +2,22 @@
 
 import os
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import yaml
+from ament_index_python.packages import get_package_prefix, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, LogInfo, Shutdown
 from launch.conditions import IfCondition
 from launch.logging import get_logger
 from launch_ros.parameter_descriptions import ParameterValue
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
 from rmfs_fleet.ros.bringup.parameters import PARAMETERS, description_of, state_of
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
@@ -21,6 +25,7 @@ from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
 from rmfs_fleet.ros.bringup.spooling import spool_folder
 from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
+from rmfs_fleet.ros.rviz.camera import write_fitted
 
 
 class DeclareParameterArgument(DeclareLaunchArgument):  # type: ignore[misc]
@@ -58,8 +63,9 @@ class FleetLaunch:
         self.setup = setup_of(arguments.get("robots", next(iter(setups))), setups)
         self.resources = ExitStack()
         self.given = {name: arguments[name] for name in PARAMETERS if arguments.get(name)}
-        self.known = _shared_values_in(arguments["params_file"]) | self.given
+        self.known = _shared_values_in(arguments["params_file"], self.setup.driver) | self.given
         self._restarts, self._status = Restarts(has_journal="state" in self.known), 0
+        scenario = None
         # Where `ros2` runs on a Python without our libraries, the nodes refuse bad input.
         with suppress(ImportError):
             from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
@@ -74,6 +80,37 @@ class FleetLaunch:
         self.given["spool"] = str(spool_folder(self.resources, out))
         self.environment = {LAUNCHER_VARIABLE: str(os.getpid())}
         self.environment |= LOCAL_ONLY if self.is_true("local_only") else {}
+        self._fit_camera(scenario)
+        self._is_window_optional = arguments["rviz"].lower() == window.AUTO
+        if self._is_window_optional:
+            self._choose_window()
+
+    def _fit_camera(self, scenario: Scenario | None) -> None:
+        """A configuration of the user's own keeps its camera."""
+        arguments, prefix = self._context.launch_configurations, get_package_prefix("rmfs_fleet")
+        config = Path(arguments["rviz_config"])
+        is_shipped = config == Path(prefix, "share", "rmfs_fleet", "config", "fleet.rviz")
+        if not is_shipped or arguments["rviz"].lower() in ("false", "0"):
+            return
+        folder = self.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
+        fitted, node = Path(folder, config.name), Path(prefix, "lib/rmfs_fleet/fleet_visualizer")
+        if scenario:
+            write_fitted(config, scenario.warehouse, fitted)
+        elif why := window.fit_with_python_of(node, config, self.known, fitted):
+            get_logger("rmfs_fleet").warning(f"RViz's camera is not fitted: {why}")
+            return
+        arguments["rviz_config"] = str(fitted)
+
+    def _choose_window(self) -> None:
+        arguments = self._context.launch_configurations
+        why = window.why_not("rviz2" in get_packages_with_prefixes(), os.environ)
+        arguments["rviz"] = "false" if why else "true"
+        if why:
+            get_logger("rmfs_fleet").info(f"RViz is not opened: {why}. {self._how_to_look()}")
+
+    def _how_to_look(self) -> str:
+        config = self._context.launch_configurations["rviz_config"]
+        return window.how_to_look(config, self.namespace, self.known)
 
     def is_true(self, argument: str) -> bool:
         text = self._context.launch_configurations[argument]
@@ -92,7 +129,11 @@ class FleetLaunch:
 
     def on_exit(self, event: Any, context: Any) -> list[Any]:
         name, status, actions = event.action.node_executable, event.returncode, []
-        if not context.is_shutdown:
+        if name == "rviz2" and self._is_window_optional and not context.is_shutdown:
+            actions.append(
+                LogInfo(msg=f"RViz has ended, and the run goes on. {self._how_to_look()}")
+            )
+        elif not context.is_shutdown:
             # A node's own `respawn` would also repeat bad input, and without end.
             if self._restarts.grant(name, status):
                 again = [node for node in self._make_nodes(self) if node.node_executable == name]
@@ -100,8 +141,9 @@ class FleetLaunch:
             is_expected = status == 0 and name in (*DRIVERS, "rviz2")
             if not is_expected:
                 self._status = self._status or (BAD_INPUT if status == BAD_INPUT else FAILED)
-            # The last scene stays on screen until RViz is closed.
-            if not (is_expected and name in DRIVERS and self.is_true("rviz")):
+            # Where RViz was asked for, the last scene stays on screen until it is closed.
+            stays_open = self.is_true("rviz") and not self._is_window_optional
+            if not (is_expected and name in DRIVERS and stays_open):
                 actions.append(Shutdown(reason=f"{name} ended"))
         self._running -= 1
         if self._running == 0:
@@ -111,15 +153,16 @@ class FleetLaunch:
         return actions
 
 
-def _shared_values_in(params_file: str) -> dict[str, str]:
+def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
+    shared = ("scenario", "tasks", "state", "broker")
     try:
-        sections = yaml.safe_load(Path(params_file).read_bytes()).values()
+        sections = yaml.safe_load(Path(params_file).read_bytes()).items()
         return {
             name: str(value)
-            for section in sections
+            for nodes, section in sections
             for name, value in section.get("ros__parameters", {}).items()
-            if name in ("scenario", "tasks", "state", "broker") and value
+            if value and (name in shared or (name == "out" and nodes.endswith((driver, "**"))))
         }
     except (OSError, AttributeError, yaml.YAMLError):
         raise InputError(f"{params_file}: cannot be read as a params_file") from None

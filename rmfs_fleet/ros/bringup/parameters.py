@@ -13,6 +13,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.robots.twist.tuning import Limits, Tuning
 from rmfs_fleet.robots.vda5050.dialect import INSTANT_KEYS, LOAD_TYPE, PATIENCE_S
+from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 
 Value = str | int | float
 _SETTINGS, _TUNING, _LIMITS = Settings(), Tuning(), Limits()
@@ -45,7 +46,7 @@ PARAMETERS = {
     "speed": Parameter(1.0, "Simulated seconds in a real one, or max."),
     "out": Parameter("out/run.json", "Where the run record is written."),
     "odom_rate_hz": Parameter(20.0, "Poses in a real second, and at least one a tick."),
-    "marker_rate_hz": Parameter(10.0, "The most marker arrays in a real second."),
+    "marker_rate_hz": Parameter(10.0, "The most drawings of the scene in a real second."),
     "control_rate_hz": Parameter(20.0, "How often a driver acts, by the robots' clock."),
     "executor_timeout_s": Parameter(3.0, "Robots stop if the executor is silent this long."),
     "spool": Parameter("", "A folder, new for each run, from which a restarted driver goes on."),
@@ -167,9 +168,7 @@ def settings_of(values: Mapping[str, Any]) -> Settings:
 
 
 def scenario_path_of(values: Mapping[str, Any]) -> Path:
-    from rmfs_fleet.storage.formats.scenario import default_scenario_path
-
-    return Path(values.get("scenario") or default_scenario_path())
+    return Path(values.get("scenario") or DEFAULT_SCENARIO)
 
 
 def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario:

@@ -7,7 +7,13 @@ message is complete in itself, so most topics keep only the newest.
 from typing import Any, NamedTuple
 
 from diagnostic_msgs.msg import DiagnosticArray
-from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
+from geometry_msgs.msg import (
+    PointStamped,
+    PoseStamped,
+    PoseWithCovarianceStamped,
+    Twist,
+    TwistStamped,
+)
 from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
@@ -45,6 +51,14 @@ STATUS = Topic("status", msg.Status, _STREAM)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, _STREAM)
 MAP = Topic("map", OccupancyGrid)
 MARKERS = Topic("markers", MarkerArray)
+FLOOR = Topic("scene/floor", MarkerArray)
+PODS = Topic("scene/pods", MarkerArray)
+TRAFFIC = Topic("scene/traffic", MarkerArray)
+AGVS = Topic("scene/agvs", MarkerArray)
+CONFLICTS = Topic("scene/conflicts", MarkerArray)
+FIGURES = Topic("scene/figures", MarkerArray)
+LAYERS = (FLOOR, PODS, TRAFFIC, AGVS, CONFLICTS, FIGURES)
+CLICKED_POINT = Topic("clicked_point", PointStamped, _STREAM)
 CLOCK = Topic("/clock", Clock, _STREAM)
 
 

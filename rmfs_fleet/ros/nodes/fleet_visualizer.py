@@ -1,19 +1,32 @@
-"""The node that publishes the map and the markers for RViz."""
+"""The node that publishes the scene for RViz, and takes its clicks."""
 
 import time
 from functools import partial
-from typing import Any
+
+from rclpy.serialization import deserialize_message
 
 from rmfs_fleet import msg
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.messages.agvs import decode_poses
+from rmfs_fleet.ros.messages.agvs import decode_command, decode_poses
 from rmfs_fleet.ros.messages.conflicts import decode_resolutions
 from rmfs_fleet.ros.messages.cycle import decode_routes, decode_snapshot
+from rmfs_fleet.ros.messages.status import decode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.rviz.clicks import Clicks
 from rmfs_fleet.ros.rviz.scene import Scene, occupancy_grid
 
 _SHARE_OF_A_CORE = 0.4
 """A large scene is drawn less often, so that it takes nothing from the managers."""
+
+_WHOLE_EVERY_S = 0.5
+
+_FEEDS = (
+    ("snapshot", topics.SNAPSHOT, decode_snapshot),
+    ("status", topics.STATUS, decode_status),
+    ("poses", topics.POSES, lambda poses: {pose.agv: pose for pose in decode_poses(poses)}),
+    ("commands", topics.COMMAND, lambda m: {each.agv: each for each in decode_command(m).commands}),
+)
+"""An attribute of the view, its topic, and what makes the one of the other."""
 
 
 class FleetVisualizer(FleetNode):
@@ -21,44 +34,57 @@ class FleetVisualizer(FleetNode):
         super().__init__("fleet_visualizer")
         self._scene = Scene(self.scenario)
         # Only the newest message of each topic is ever drawn, so the others are not decoded.
-        self._news: dict[str, Any] = {}
-        self._rests_until = 0.0
-        self._markers = self.advertise(topics.MARKERS)
+        self._news: dict[str, bytes] = {}
+        self._routes: msg.RouteUpdate | None = None
+        self._rests_until = self._whole_due_at = 0.0
+        self._is_whole_stale = False
+        self._layers = {topic.name: self.advertise(topic) for topic in topics.LAYERS}
+        self._whole = self.advertise(topics.MARKERS)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
-        self._markers.publish(self._scene.draw())
-        for topic in (topics.SNAPSHOT, topics.POSES):
-            self.listen(topic, partial(self._keep, topic.name))
+        for name, topic, _ in _FEEDS:
+            keep = partial(self._keep, name)
+            self.create_subscription(topic.type, topic.name, keep, topic.qos, raw=True)
         self.listen(topics.ROUTES, self._on_routes)
+        self._clicks = Clicks(self, self._scene.view, self._tell)
         self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
+        self._draw()
 
-    def _keep(self, topic: str, message: object) -> None:
-        self._news[topic] = message
-        if self._timer.is_canceled():
-            self._timer.reset()
+    def _keep(self, name: str, message: bytes) -> None:
+        self._news[name] = message
+        self._wake()
 
     def _on_routes(self, message: msg.RouteUpdate) -> None:
-        self._scene.conflicts.extend(decode_resolutions(message.resolutions))
-        self._keep(topics.ROUTES.name, message)
+        self._scene.conflicts.expect(decode_resolutions(message.resolutions))
+        self._routes = message
+        self._wake()
+
+    def _tell(self, text: str) -> None:
+        self.get_logger().info(text)
+        self._scene.tell(text, time.monotonic())
+        self._wake()
+
+    def _wake(self) -> None:
+        if self._timer.is_canceled():
+            self._timer.reset()
 
     def _draw(self) -> None:
         started = time.monotonic()
         if started < self._rests_until:
             return
-        self._timer.cancel()
-        news, self._news, scene = self._news, {}, self._scene
-        before = (scene.states, scene.down, scene.closed, scene.poses, scene.routes, scene.strays)
-        if message := news.get(topics.SNAPSHOT.name):
-            snapshot = decode_snapshot(message)
-            scene.states, scene.strays = [agv.state for agv in snapshot.agvs], snapshot.strays
-            scene.down, scene.closed = (
-                {agv.id for agv in snapshot.agvs if agv.down},
-                snapshot.closed,
-            )
-        if message := news.get(topics.POSES.name):
-            scene.poses = {pose.agv: pose for pose in decode_poses(message)}
-        if message := news.get(topics.ROUTES.name):
-            scene.routes = decode_routes(message)
-        now = (scene.states, scene.down, scene.closed, scene.poses, scene.routes, scene.strays)
-        if before != now:
-            self._markers.publish(scene.draw())
+        self._take_news()
+        for topic, markers in self._scene.draw(started).items():
+            self._layers[topic].publish(markers)
+            self._is_whole_stale = True
+        if self._is_whole_stale and started >= self._whole_due_at:
+            self._whole.publish(self._scene.whole())
+            self._is_whole_stale, self._whole_due_at = False, started + _WHOLE_EVERY_S
+        if not (self._is_whole_stale or self._scene.is_fading):
+            self._timer.cancel()
         self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE
+
+    def _take_news(self) -> None:
+        for name, topic, decode in _FEEDS:
+            if message := self._news.pop(name, None):
+                setattr(self._scene.view, name, decode(deserialize_message(message, topic.type)))
+        if self._routes:
+            self._scene.view.routes, self._routes = decode_routes(self._routes), None

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
 from rmfs_fleet.storage.formats._grid import names_a_file, parse_grid
 from rmfs_fleet.storage.formats._problems import (
@@ -34,7 +35,7 @@ _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 def default_scenario_path() -> Path:
     """The paper's warehouse with 36 tasks and 5 AGVs, as shipped with the package."""
-    return Path(__file__).parents[2] / "scenarios" / "paper_36x5.yaml"
+    return DEFAULT_SCENARIO
 
 
 def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario:

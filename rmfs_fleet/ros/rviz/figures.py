@@ -1,0 +1,37 @@
+"""The line of figures, and the notice under it."""
+
+import textwrap
+from collections.abc import Iterator
+
+from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet.ros.rviz import palette
+from rmfs_fleet.ros.rviz.camera import caption_of
+from rmfs_fleet.ros.rviz.conflicts import Conflicts
+from rmfs_fleet.ros.rviz.shapes import Shape, label
+from rmfs_fleet.ros.rviz.view import FleetView
+
+_LONGEST_NOTICE = 110
+
+
+def figures_of(view: FleetView, conflicts: Conflicts) -> list[str]:
+    minutes, seconds = divmod(int(view.snapshot.tick * view.scenario.tick_s), 60)
+    agvs = view.snapshot.agvs
+    working = sum(bool(agv.state.load or agv.state.task or agv.upcoming) for agv in agvs)
+    tasks = [f"{view.status.served:,} served", f"{view.status.open:,} open"] if view.status else []
+    return [
+        f"{minutes // 60}:{minutes % 60:02}:{seconds:02}",
+        *tasks,
+        f"{working:,} of {counted(len(agvs), 'AGV')} at work",
+        f"{counted(conflicts.count, 'conflict')}, {conflicts.saved_j / 1000:,.1f} kJ saved",
+    ]
+
+
+def draw_figures(view: FleetView, conflicts: Conflicts, notice: str) -> Iterator[Shape]:
+    at, height = caption_of(view.warehouse)
+    yield label(
+        "figures", 0, "  |  ".join(figures_of(view, conflicts)), at, 0, height, palette.TEXT
+    )
+    if notice := notice or (view.status.notice if view.status else ""):
+        below = at - 1.5j * height * view.warehouse.cell_m
+        text = textwrap.shorten(notice, _LONGEST_NOTICE, placeholder="...")
+        yield label("figures", 1, text, below, 0, 0.8 * height, palette.WANTED)

@@ -1,0 +1,45 @@
+"""Pods as shelves, and which of them are wanted."""
+
+from collections.abc import Iterator, Sequence
+
+from rmfs_fleet.ros.rviz import palette
+from rmfs_fleet.ros.rviz.palette import Colour
+from rmfs_fleet.ros.rviz.shapes import Shape, boxes, positions, tiles
+from rmfs_fleet.ros.rviz.view import FleetView
+
+MOST_DETAILED_PODS = 1000
+"""With more, a standing pod is a few pixels wide, and is drawn without its legs and tiers."""
+
+# In cells.
+TOP = 1.05
+_SIDE = 0.72
+_BOARDS = (0.32, 0.68, TOP)
+_LEGS = tuple((_SIDE / 2 - 0.03) * complex(x, y) for x in (-1, 1) for y in (-1, 1))
+
+
+def draw_pods(view: FleetView) -> Iterator[Shape]:
+    warehouse, standing = view.warehouse, view.standing_pods()
+    places = positions(warehouse, standing.values())
+    if len(warehouse.pods) > MOST_DETAILED_PODS:
+        yield boxes("pods", places, (0.6, 0.6, 0.72), palette.CARTON, 0.68)
+        yield tiles("shelves", places, _SIDE, palette.FRAME, TOP + 0.02)
+    else:
+        yield from shelves("pods", "shelves", places, warehouse.cell_m, palette.FRAME)
+    wanted = {
+        standing[pod]: urgent for pod, urgent in view.wanted_pods().items() if pod in standing
+    }
+    for is_urgent, colour in enumerate((palette.WANTED, palette.ALARM)):
+        cells = sorted(cell for cell in wanted if wanted[cell] == is_urgent)
+        yield tiles("wanted", positions(warehouse, cells), 0.6, colour, TOP + 0.05, is_urgent)
+
+
+def shelves(
+    pods: str, rest: str, places: Sequence[complex], cell_m: float, frame: Colour
+) -> list[Shape]:
+    """The namespace `pods` has one box for each pod, and `rest` all its other parts."""
+    parts = [boxes(rest, places, (0.6, 0.6, 0.22), palette.TOTE, 0.81)]
+    parts += [boxes(rest, places, (_SIDE, _SIDE, 0.04), frame, z) for z in _BOARDS]
+    leg = boxes(rest, places, (0.06, 0.06, TOP), frame, TOP / 2)
+    parts += [leg._replace(at=corner * cell_m) for corner in _LEGS]
+    goods = boxes(pods, places, (0.62, 0.62, 0.24), palette.CARTON, 0.46)
+    return [goods, *(part._replace(number=number) for number, part in enumerate(parts))]

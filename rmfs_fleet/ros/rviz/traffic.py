@@ -1,0 +1,55 @@
+"""Planned routes, granted and closed cells, and the stations' queues."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, pairwise
+
+from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.ros.rviz import palette
+from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label, lines, positions, tiles
+from rmfs_fleet.ros.rviz.view import FleetView
+
+# Routes lie side by side in a cell, so that one does not hide another.
+_SHIFTS = tuple(0.09 * side * (1 + 1j) for side in (0, 1, -1, 2, -2))
+
+
+def draw_traffic(view: FleetView) -> Iterator[Shape]:
+    warehouse = view.warehouse
+    queues: Counter[Cell] = Counter()
+    for number, agv in enumerate(view.snapshot.agvs):
+        colour = palette.of_agv(number)
+        granted = (step.cell for step in view.granted_to(agv) if step.kind is StepKind.MOVE)
+        cells = positions(warehouse, dict.fromkeys(granted))
+        yield tiles("granted", cells, 0.84, palette.faded(colour, 0.6), 0.035, number)
+        if agv.down:
+            continue
+        way = [agv.state.cell]
+        # All of a route would hide the floor, so it ends with the present task.
+        for step in view.steps_ahead(agv):
+            if step.kind is StepKind.MOVE:
+                way.append(step.cell)
+            elif step.kind is StepKind.RELEASE:
+                break
+            elif step.kind is StepKind.PICK and agv.state.load is Load.LOADED:
+                queues[step.cell] += 1
+        corners = positions(warehouse, _corners_of(way))
+        # RViz pinches a line strip at each right angle.
+        ends = list(chain.from_iterable(pairwise(corners)))
+        shift = _SHIFTS[number % len(_SHIFTS)] * warehouse.cell_m
+        yield lines("routes", ends, 0.06, colour, 0.08, number)._replace(at=shift)
+    closed = positions(warehouse, sorted(view.snapshot.closed))
+    yield boxes("closed", closed, (1, 1, 0.3), palette.CLOSED, 0.15)
+    for number, station in enumerate(warehouse.stations):
+        text, at = f"Station {number + 1}, queue {queues[station]}", warehouse.position(station)
+        yield label("queues", number, text, at, 3.9, 0.58, palette.STATION)
+
+
+def _corners_of(way: Sequence[Cell]) -> list[Cell]:
+    turns = [
+        (x, y)
+        for (x0, y0), (x, y), (x1, y1) in zip(way, way[1:], way[2:], strict=False)
+        if x - x0 != x1 - x or y - y0 != y1 - y
+    ]
+    return [way[0], *turns, way[-1]] if len(way) > 1 else []

@@ -1,0 +1,219 @@
+"""What RViz is given to draw, and what its user can do."""
+
+import math
+import sys
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+
+import pytest
+import yaml
+from geometry_msgs.msg import Point, PointStamped
+from harness import ROOT
+from std_msgs.msg import Header
+from visualization_msgs.msg import Marker
+
+from rmfs_fleet import api
+from rmfs_fleet.model.conflict import ConflictKind, Resolution
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.pose import Pose
+from rmfs_fleet.model.roster import StrayPod
+from rmfs_fleet.model.scenario import Agv, Battery, Load, Scenario, Task
+from rmfs_fleet.model.status import Status, TaskStatus
+from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.warehouse import Lane, Warehouse
+from rmfs_fleet.ros.bringup import window
+from rmfs_fleet.ros.bringup.setups import GRID
+from rmfs_fleet.ros.messages import topics
+from rmfs_fleet.ros.rviz import camera, conflicts
+from rmfs_fleet.ros.rviz.scene import Scene
+from rmfs_fleet.storage.formats.scenario import load_scenario, write_scenario
+
+WAREHOUSE = Warehouse(("S....S", "......", ".PPP@.", "C....."), cell_m=2, origin=(10, -4))
+POD, OTHER_POD = (1, 2), (2, 2)
+SCENARIO = Scenario(
+    WAREHOUSE,
+    (Agv("Ünal", (2, 3)), Agv("b", (3, 3))),
+    (Task("t1", POD),),
+    battery=Battery(1000, 10),
+)
+CONFIG = ROOT / "config" / "fleet.rviz"
+
+
+def scene_with(*agvs, tick=1, **options):
+    scene = Scene(SCENARIO)
+    scene.view.snapshot = FleetSnapshot(1, tick, agvs, **options)
+    return scene
+
+
+def carrier(cell, *granted, load=Load.LOADED, **options):
+    return AgvSnapshot(AgvState("Ünal", 0, cell, load, "t1", POD, 0, 820), granted, **options)
+
+
+def shown(scene, namespace, now_s=0):
+    scene.draw(now_s)
+    return [m for m in scene.whole().markers if m.ns == namespace and m.action == Marker.ADD]
+
+
+def texts(scene, namespace, now_s=0):
+    return [marker.text for marker in shown(scene, namespace, now_s)]
+
+
+def cells(scene, namespace):
+    points = (point for marker in shown(scene, namespace) for point in marker.points)
+    return [WAREHOUSE.cell_at(complex(point.x, point.y)) for point in points]
+
+
+def moves(*way):
+    return [Step(StepKind.MOVE, cell, 0, "t1") for cell in way]
+
+
+def test_only_the_layers_that_change_are_sent_again():
+    scene = Scene(SCENARIO)
+    assert set(scene.draw(0)) == {topic.name for topic in topics.LAYERS}
+    scene.view.snapshot = replace(scene.view.snapshot, id=2)
+    assert scene.draw(1) == {}
+    scene.view.poses = {"b": Pose("b", 17.5, -3, 0, 1)}
+    assert set(scene.draw(2)) == {topics.AGVS.name}
+
+
+def test_an_agv_shows_its_heading_name_battery_and_state():
+    scene = scene_with(carrier((1, 1), *moves((1, 0))))
+    scene.view.poses = {"Ünal": Pose("Ünal", 13.0, 1.5, math.pi / 2, 1)}
+    assert texts(scene, "labels") == ["Unal 82%\ncarrying"]
+    (nose,) = shown(scene, "headings")
+    assert (nose.points[0].x, nose.scale.x) == (pytest.approx(13), 1)
+    assert nose.points[0].y > 1.5 + shown(scene, "chassis")[0].scale.y / 2
+
+
+def test_the_markers_of_an_agv_that_has_left_are_deleted_in_every_later_array():
+    scene = Scene(SCENARIO)
+    scene.draw(0)
+    for cell in ((1, 1), (2, 1)):
+        scene.view.snapshot = FleetSnapshot(1, 1, (carrier(cell),))
+        markers = scene.draw(1)[topics.AGVS.name].markers
+        assert {m.ns for m in markers if m.id == 1 and m.action == Marker.DELETE} == {
+            "chassis",
+            "labels",
+        }
+
+
+@pytest.mark.parametrize(("kind", "sign"), [(StepKind.LIFT, 1), (StepKind.RELEASE, -1)])
+def test_a_pod_rises_as_it_is_lifted_and_sinks_as_it_is_released(kind, sign):
+    agv = carrier(POD, Step(kind, POD, 5, "t1"), since=5)
+    scenes = [scene_with(agv, tick=tick) for tick in (5, 6, 7)][::sign]
+    heights = [shown(scene, "carried_pods")[0].pose.position.z for scene in scenes]
+    assert heights == sorted(set(heights))
+    assert heights[0] == shown(scenes[0], "pods")[0].pose.position.z
+    assert POD not in cells(scenes[0], "pods")
+
+
+def test_granted_cells_differ_from_the_route_and_the_station_counts_its_queue():
+    steps = (*moves((1, 1), (2, 1), (3, 1), (4, 1), (5, 1), (5, 0)), Step(StepKind.PICK, (5, 0), 0))
+    scene = scene_with(carrier(POD))
+    scene.view.routes = {"Ünal": Steps("Ünal", 0, steps)}
+    scene.view.commands = {"Ünal": Steps("Ünal", 0, steps[:2])}
+    assert cells(scene, "granted") == [(1, 1), (2, 1)]
+    assert cells(scene, "routes") == [POD, (1, 1), (1, 1), (5, 1), (5, 1), (5, 0)]
+    assert texts(scene, "queues") == ["Station 1, queue 0", "Station 2, queue 1"]
+
+
+def test_a_pod_is_wanted_and_clicked_where_it_stands():
+    scene = scene_with(carrier((4, 0)), strays=(StrayPod(OTHER_POD, (5, 3)),))
+    wanted = TaskStatus("t2", OTHER_POD, 0, False, "", "", False)
+    scene.view.status = Status(1, 7, 2, tasks=(wanted,))
+    assert cells(scene, "wanted") == [(5, 3)]
+    assert "7 served  |  2 open  |  1 of 1 AGV at work" in texts(scene, "figures")[0]
+    clicked = {(5, 3): OTHER_POD, (4, 0): POD, (3, 2): (3, 2), POD: None, (-3, 2): None}
+    assert {c: scene.view.pod_at(WAREHOUSE.position(c) + 0.7) for c in clicked} == clicked
+
+
+def test_a_conflict_shows_when_the_fleet_gets_to_it_and_then_fades():
+    scene = scene_with(tick=9)
+    scene.conflicts.expect([Resolution(ConflictKind.HEAD_ON, (2, 1), 10, ("b", "a"), 50, 1200)])
+    assert texts(scene, "verdicts") == []
+    scene.view.snapshot = FleetSnapshot(2, 10, ())
+    assert texts(scene, "verdicts", 100) == ["head-on: b first\n1,200 J saved"]
+    assert 0 < shown(scene, "verdicts", 99 + conflicts.SHOWN_S)[0].color.a < 0.5
+    assert texts(scene, "verdicts", 100 + conflicts.SHOWN_S) == []
+    assert not scene.is_fading
+    assert "1 conflict, 1.2 kJ saved" in texts(scene, "figures", 200)[0]
+
+
+@pytest.mark.parametrize("lane", [Lane((0, 1), (5, 1)), Lane((5, 1), (3, 1)), Lane((0, 3), (0, 1))])
+def test_a_lane_has_an_arrow_for_each_move(lane):
+    scene = Scene(replace(SCENARIO, warehouse=replace(WAREHOUSE, one_way=(lane,))))
+    points = [complex(point.x, point.y) for point in shown(scene, "lanes")[0].points]
+    way = WAREHOUSE.position(lane.end) - WAREHOUSE.position(lane.start)
+    forward = [
+        ((tip - tail) / way).real > 0 for tail, tip in zip(points[::4], points[1::4], strict=True)
+    ]
+    assert forward == [True] * (len(lane.cells()) - 1)
+
+
+@pytest.mark.parametrize(("width", "height"), [(12, 6), (47, 21), (400, 5), (5, 400), (300, 300)])
+def test_the_camera_holds_the_floor_and_little_more(width, height):
+    warehouse = Warehouse(("." * width,) * height, cell_m=0.5, origin=(-30, 7))
+    camera.write_fitted(CONFIG, warehouse, Path("fitted.rviz"))
+    view = yaml.safe_load(Path("fitted.rviz").read_text())["Visualization Manager"]["Views"][
+        "Current"
+    ]
+    corners = [(-30 + x, 7 + y) for x, y in product((0, width / 2), (0, height / 2))]
+    caption, _ = camera.caption_of(warehouse)
+    reach = 0
+    for x, y in (*corners, (caption.real, caption.imag)):
+        right, ahead = x - view["Focal Point"]["X"], y - view["Focal Point"]["Y"]
+        half_height = (view["Distance"] + ahead * math.cos(view["Pitch"])) * math.tan(math.pi / 8)
+        up = ahead * math.sin(view["Pitch"])
+        reach = max(reach, abs(up) / half_height, abs(right) / half_height / (16 / 9))
+    assert 0.5 < reach < 1
+
+
+def test_rviz_opens_only_where_it_and_a_display_exist():
+    assert window.why_not(True, {"DISPLAY": ":0"}) == ""
+    assert "display" in window.why_not(True, {"DISPLAY": ""})
+    assert "apt install" in window.why_not(False, {"DISPLAY": ":0"})
+    advice = window.how_to_look("f.rviz", "/sim2", {"scenario": "my site.yaml"})
+    assert "rviz2 -d f.rviz --ros-args -r __ns:=/sim2" in advice
+    assert "rmfs-fleet report 'my site.yaml' out/run.json" in advice
+
+
+@pytest.mark.slow
+def test_the_nodes_python_fits_the_camera_for_a_ros2_that_cannot():
+    node, out = Path("node"), Path("out.rviz")
+    node.write_text(f"#!{sys.executable}\n")
+    assert "none.yaml" in window.fit_with_python_of(node, CONFIG, {"scenario": "none.yaml"}, out)
+    write_scenario("site.yaml", SCENARIO)
+    assert window.fit_with_python_of(node, CONFIG, {"scenario": "site.yaml"}, out) == ""
+    camera.write_fitted(CONFIG, WAREHOUSE, Path("expected.rviz"))
+    assert yaml.safe_load(out.read_text()) == yaml.safe_load(Path("expected.rviz").read_text())
+
+
+@pytest.mark.slow
+def test_publish_point_on_a_pod_gets_it_served(supervisor, observer):
+    def click(x, y, answer, frame="map"):
+        clicks.publish(PointStamped(header=Header(frame_id=frame), point=Point(x=x, y=y, z=2.0)))
+        observer.until(lambda: answer in figures[-1].markers[-1].text)
+
+    write_scenario("site.yaml", replace(SCENARIO, battery=None))
+    values = {"scenario": "site.yaml", "allocator": "greedy", "speed": 20, "until_done": False}
+    for node in GRID.nodes:
+        supervisor.start(node, GRID.share_of(node, values))
+    figures, topic = observer.collect(topics.FIGURES), topics.CLICKED_POINT
+    clicks = observer.create_publisher(topic.type, topic.name, topic.qos)
+    observer.until(lambda: figures and "1 served" in figures[-1].markers[0].text)
+    observer.until(clicks.get_subscription_count)
+    x, y = WAREHOUSE.centre(OTHER_POD)
+    click(x, y + 2, "no pod at (15, 1)")
+    click(math.nan, y, "no pod at (nan, -1)")
+    click(x, y, "the frame 'odom'", "odom")
+    click(x, y, "Pod [2, 2]: task rviz-")
+    observer.until(lambda: "2 served  |  0 open" in figures[-1].markers[0].text)
+
+
+@pytest.mark.slow
+def test_make_sim_shows_the_arbiter_at_work():
+    assert "sim examples/rush.yaml" in (ROOT / "Makefile").read_text()
+    run = api.simulate(load_scenario(ROOT / "examples" / "rush.yaml"), api.Settings(evaluations=20))
+    assert sum(conflict.saved_j > 0 for conflict in run.conflicts) >= 10
+    assert {conflict.kind for conflict in run.conflicts} == set(ConflictKind)
