@@ -55,6 +55,26 @@ class Regions:
         rows, columns = np.nonzero(np.isin(self._labels, list(self.beside_any(cells))))
         return zip(columns.tolist(), rows.tolist(), strict=True)
 
+    def moves_into_traps(self, bases: Iterable[Cell]) -> list[tuple[Cell, Cell]]:
+        """Those after which no lane leads back, unless a trip from one of `bases` needs them.
+
+        It does where the only way back goes through the cell of the trip's pod.
+        """
+        labels, used = self._labels, self.beside_any(bases)
+        reached = self._after.of(used)
+        moves = {
+            (origin, cell): parts
+            for cell, origin in self._warehouse.wrong_ways
+            for parts in [(int(labels[origin[::-1]]), int(labels[cell[::-1]]))]
+            if parts[0] in reached and parts[1] not in (0, parts[0])
+        }
+        needed = self.beside_any(
+            pod
+            for pod in (self._warehouse.pods if moves else ())
+            if (self.beside(pod) & used) - (self._exits(pod) & self._entries(pod))
+        )
+        return [move for move, parts in moves.items() if not needed.issuperset(parts)]
+
     def _beside(self, cell: Cell) -> Parts:
         """The parts that an AGV in this cell can drive into, and come back from."""
         exits = self._exits(cell)

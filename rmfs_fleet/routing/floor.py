@@ -6,6 +6,7 @@ import numpy as np
 
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.pace import DIRECTIONS, heading_of, pace_of
+from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import POD, STATION, WALL, Cell
 
@@ -57,10 +58,8 @@ def make_floor(scenario: Scenario) -> Floor:
         neighbours[:wall, direction] = np.roll(framed, (-dy, -dx), (0, 1))[1:-1, 1:-1].ravel()
     neighbours[:wall][letters == WALL.encode()] = wall
     is_pod = np.append(letters == POD.encode(), False)
-    for origin, cell in warehouse.wrong_ways:
+    for origin, cell in _shut_moves(scenario):
         neighbours[origin[1] * warehouse.width + origin[0], heading_of(origin, cell)] = wall
-    if warehouse.one_way:
-        _close_traps(neighbours, np.zeros_like(is_pod) if scenario.drive_under_pods else is_pod)
     pace = pace_of(scenario)
     empty, loaded, returning = Load
     move, stand = scenario.move_j, scenario.stand_j
@@ -95,13 +94,11 @@ def sources_of(neighbours: Array) -> Array:
     return sources
 
 
-def _close_traps(neighbours: Array, is_barred: Array) -> None:
-    """Leave out the moves after which no lane leads back, so that no AGV is sent aside there."""
-    from scipy.sparse import coo_array, csgraph
-
-    cells = len(neighbours)
-    is_lane = (neighbours < cells - 1) & ~is_barred[neighbours] & ~is_barred[:, None]
-    moves = np.nonzero(is_lane)[0].astype(np.int32), neighbours[is_lane].astype(np.int32)
-    graph = coo_array((np.ones(len(moves[0])), moves), shape=(cells, cells))
-    parts = csgraph.connected_components(graph, connection="strong")[1]
-    neighbours[is_lane & (parts[neighbours] != parts[:, None])] = cells - 1
+def _shut_moves(scenario: Scenario) -> list[tuple[Cell, Cell]]:
+    """Those against a lane; and those into a trap, so that no AGV is sent aside there."""
+    warehouse = scenario.warehouse
+    if not warehouse.one_way:
+        return []
+    regions = Regions(warehouse, set(), scenario.drive_under_pods)
+    bases = (*warehouse.stations, *(agv.home for agv in scenario.agvs))
+    return [*warehouse.wrong_ways, *regions.moves_into_traps(bases)]

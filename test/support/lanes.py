@@ -7,6 +7,7 @@ from warehouses import drawn, hall, random_scenario
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.motion import Motion
+from rmfs_fleet.model.scenario import Battery
 from rmfs_fleet.model.warehouse import Lane
 from rmfs_fleet.storage.formats.scenario import require_valid
 
@@ -51,10 +52,11 @@ def with_random_motion(scenario, rng):
 
 
 def random_real_floor(seed):
-    """Cramped for an odd seed, and roomy for an even one."""
+    """Cramped for an odd seed, and roomy with batteries for an even one."""
     rng = random.Random(seed)
     if seed % 2:
         scenario = random_scenario(seed)
     else:
         scenario = hall(rng.randint(1, 4), 5, drive_under_pods=rng.random() < 0.4)
+        scenario = replace(scenario, battery=Battery(600_000, 9000, 0.3))
     return with_random_lanes(with_random_motion(scenario, rng), rng)

@@ -82,7 +82,9 @@ class Layout:
 
     @cached_property
     def is_tight(self) -> bool:
-        if self.under_pods or not self.is_small or self._lacks_a_move():
+        if self.under_pods or not self.is_small:
+            return False
+        if self.warehouse.one_way and self._misses_a_pod():
             return False
         board = Board(self.lanes - self.pockets, self.near, Effort(MOST_EFFORT))
         parts = board.parts([])
@@ -100,12 +102,13 @@ class Layout:
             )
         return False
 
-    def _lacks_a_move(self) -> bool:
-        """The puzzle could then miss a way that the ordinary search finds."""
+    def _misses_a_pod(self) -> bool:
+        """Whether one-way lanes keep the puzzle from a pod that the ordinary search can fetch."""
+        regions = self._without_pods
+        used = regions.beside_any((*self.homes, *self.warehouse.stations))
         return any(
-            cell in self.warehouse.exits(origin) and cell not in self.near[origin]
-            for cell, origin in self.warehouse.wrong_ways
-            if origin in self.cells and cell in self.cells
+            (regions.beside(pod) & used) - regions.beside_any(self.lanes & set(self.near[pod]))
+            for pod in (self.cells - self.lanes)
         )
 
     def around(self, trips: Iterable[Sequence[Sequence[Cell]]]) -> frozenset[Cell]:
