@@ -25,7 +25,7 @@ from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.setups import GRID
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.rviz import camera, conflicts
+from rmfs_fleet.ros.rviz import camera, conflicts, pods
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.storage.formats.scenario import load_scenario, write_scenario
 
@@ -106,6 +106,14 @@ def test_a_pod_rises_as_it_is_lifted_and_sinks_as_it_is_released(kind, sign):
     assert heights == sorted(set(heights))
     assert heights[0] == shown(scenes[0], "pods")[0].pose.position.z
     assert POD not in cells(scenes[0], "pods")
+
+
+def test_a_large_floor_has_plain_pods_and_agvs_that_keep_their_labels():
+    rows = (*WAREHOUSE.rows, *["PPPPPP"] * (pods.MOST_DETAILED_PODS // 5))
+    scene = Scene(replace(SCENARIO, warehouse=replace(WAREHOUSE, rows=rows)))
+    counts = [len(shown(scene, name)) for name in ("pods", "shelves", "chassis", "labels")]
+    assert counts == [1, 1, 0, 2]
+    assert len(shown(scene, "agvs")[0].points) == 2
 
 
 def test_granted_cells_differ_from_the_route_and_the_station_counts_its_queue():

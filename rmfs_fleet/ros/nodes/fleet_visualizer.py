@@ -18,9 +18,9 @@ from rmfs_fleet.ros.rviz.scene import Scene, occupancy_grid
 _SHARE_OF_A_CORE = 0.4
 """A large scene is drawn less often, so that it takes nothing from the managers."""
 
-_WHOLE_EVERY_S = 0.5
+WHOLE_EVERY_S = 0.5
 
-_FEEDS = (
+FEEDS = (
     ("snapshot", topics.SNAPSHOT, decode_snapshot),
     ("status", topics.STATUS, decode_status),
     ("poses", topics.POSES, lambda poses: {pose.agv: pose for pose in decode_poses(poses)}),
@@ -41,7 +41,7 @@ class FleetVisualizer(FleetNode):
         self._layers = {topic.name: self.advertise(topic) for topic in topics.LAYERS}
         self._whole = self.advertise(topics.MARKERS)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
-        for name, topic, _ in _FEEDS:
+        for name, topic, _ in FEEDS:
             keep = partial(self._keep, name)
             self.create_subscription(topic.type, topic.name, keep, topic.qos, raw=True)
         self.listen(topics.ROUTES, self._on_routes)
@@ -77,13 +77,13 @@ class FleetVisualizer(FleetNode):
             self._is_whole_stale = True
         if self._is_whole_stale and started >= self._whole_due_at:
             self._whole.publish(self._scene.whole())
-            self._is_whole_stale, self._whole_due_at = False, started + _WHOLE_EVERY_S
+            self._is_whole_stale, self._whole_due_at = False, started + WHOLE_EVERY_S
         if not (self._is_whole_stale or self._scene.is_fading):
             self._timer.cancel()
         self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE
 
     def _take_news(self) -> None:
-        for name, topic, decode in _FEEDS:
+        for name, topic, decode in FEEDS:
             if message := self._news.pop(name, None):
                 setattr(self._scene.view, name, decode(deserialize_message(message, topic.type)))
         if self._routes:

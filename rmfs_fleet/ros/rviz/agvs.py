@@ -29,6 +29,7 @@ _CARRYING = {Load.LOADED: "carrying", Load.RETURNING: "returning"}
 
 def draw_agvs(view: FleetView) -> Iterator[Shape]:
     cell_m, ticks = view.warehouse.cell_m, step_ticks(view.scenario)
+    is_detailed = pods.is_detailed(view.warehouse)
     by_load, by_lift, noses, down = defaultdict(list), defaultdict(list), [], []
     for number, agv in enumerate(view.snapshot.agvs):
         at, pose = view.position_of(agv), view.poses.get(agv.id)
@@ -39,19 +40,20 @@ def draw_agvs(view: FleetView) -> Iterator[Shape]:
             by_lift[_lifted(agv, view.snapshot.tick, ticks)].append(at)
         if agv.down:
             down.append(at)
-        colour = palette.DOWN if agv.down else palette.LOADS[agv.state.load]
-        yield Shape("chassis", number, Marker.CYLINDER, _CHASSIS, colour, 0.14, at)
+        if is_detailed:
+            colour = palette.DOWN if agv.down else palette.LOADS[agv.state.load]
+            yield Shape("chassis", number, Marker.CYLINDER, _CHASSIS, colour, 0.14, at)
         yield _label(view, number, agv, at)
     for load, places in by_load.items():
+        # The lift on its chassis, or else all of the AGV.
         height = 0.06 + (_LIFT if load else 0)
-        yield boxes(
-            "agvs", places, (0.4, 0.4, height), palette.LOADS[load], 0.25 + height / 2, load
-        )
+        size, z = ((0.4, 0.4, height), 0.25 + height / 2) if is_detailed else (_CHASSIS, 0.14)
+        yield boxes("agvs", places, size, palette.LOADS[load], z, load)
     yield Shape("headings", 0, Marker.TRIANGLE_LIST, (1, 1, 1), palette.TEXT, 0.27, points=noses)
     yield Shape("down", 0, Marker.SPHERE_LIST, (0.4, 0.4, 0.4), palette.ALARM, 0.6, points=down)
     for level, (lifted, places) in enumerate(sorted(by_lift.items(), reverse=True)):
         parts = pods.shelves(
-            "carried_pods", "carried_shelves", places, cell_m, palette.CARRIED_FRAME
+            "carried_pods", "carried_shelves", places, view.warehouse, palette.CARRIED_FRAME
         )
         for part in parts:
             yield part._replace(number=level * len(parts) + part.number, z=part.z + lifted * _LIFT)

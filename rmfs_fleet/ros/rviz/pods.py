@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.palette import Colour
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, positions, tiles
 from rmfs_fleet.ros.rviz.view import FleetView
 
 MOST_DETAILED_PODS = 1000
-"""With more, a standing pod is a few pixels wide, and is drawn without its legs and tiers."""
+"""With more, a cell is a few pixels wide, so pods and AGVs are drawn as plain boxes."""
 
 # In cells.
 TOP = 1.05
@@ -17,14 +18,14 @@ _BOARDS = (0.32, 0.68, TOP)
 _LEGS = tuple((_SIDE / 2 - 0.03) * complex(x, y) for x in (-1, 1) for y in (-1, 1))
 
 
+def is_detailed(warehouse: Warehouse) -> bool:
+    return len(warehouse.pods) <= MOST_DETAILED_PODS
+
+
 def draw_pods(view: FleetView) -> Iterator[Shape]:
     warehouse, standing = view.warehouse, view.standing_pods()
     places = positions(warehouse, standing.values())
-    if len(warehouse.pods) > MOST_DETAILED_PODS:
-        yield boxes("pods", places, (0.6, 0.6, 0.72), palette.CARTON, 0.68)
-        yield tiles("shelves", places, _SIDE, palette.FRAME, TOP + 0.02)
-    else:
-        yield from shelves("pods", "shelves", places, warehouse.cell_m, palette.FRAME)
+    yield from shelves("pods", "shelves", places, warehouse, palette.FRAME)
     wanted = {
         standing[pod]: urgent for pod, urgent in view.wanted_pods().items() if pod in standing
     }
@@ -34,12 +35,15 @@ def draw_pods(view: FleetView) -> Iterator[Shape]:
 
 
 def shelves(
-    pods: str, rest: str, places: Sequence[complex], cell_m: float, frame: Colour
+    pods: str, rest: str, places: Sequence[complex], warehouse: Warehouse, frame: Colour
 ) -> list[Shape]:
     """The namespace `pods` has one box for each pod, and `rest` all its other parts."""
+    if not is_detailed(warehouse):
+        goods = boxes(pods, places, (0.6, 0.6, 0.72), palette.CARTON, 0.68)
+        return [goods, tiles(rest, places, _SIDE, frame, TOP + 0.02)]
     parts = [boxes(rest, places, (0.6, 0.6, 0.22), palette.TOTE, 0.81)]
     parts += [boxes(rest, places, (_SIDE, _SIDE, 0.04), frame, z) for z in _BOARDS]
     leg = boxes(rest, places, (0.06, 0.06, TOP), frame, TOP / 2)
-    parts += [leg._replace(at=corner * cell_m) for corner in _LEGS]
+    parts += [leg._replace(at=corner * warehouse.cell_m) for corner in _LEGS]
     goods = boxes(pods, places, (0.62, 0.62, 0.24), palette.CARTON, 0.46)
     return [goods, *(part._replace(number=number) for number, part in enumerate(parts))]

@@ -57,12 +57,16 @@ class Scene:
         conflicts.advance(view.snapshot.tick, now_s)
         if now_s >= self._notice_until_s:
             self._notice = ""
+        # A snapshot's id and tick change also while the fleet stands.
+        snapshot, tasks = view.snapshot, view.status.tasks if view.status else ()
+        fleet = (snapshot.agvs, snapshot.closed, snapshot.strays)
+        tick = snapshot.tick if any(agv.granted for agv in snapshot.agvs) else None
         # Each with what it is drawn from. Nothing is drawn until a generator is read.
         drawings = (
             (topics.FLOOR, draw_floor(view.warehouse), ()),
-            (topics.PODS, draw_pods(view), (view.snapshot, view.status)),
-            (topics.TRAFFIC, draw_traffic(view), (view.snapshot, view.routes, view.commands)),
-            (topics.AGVS, draw_agvs(view), (view.snapshot, view.poses, view.commands)),
+            (topics.PODS, draw_pods(view), (fleet, tasks)),
+            (topics.TRAFFIC, draw_traffic(view), (fleet, view.routes, view.commands)),
+            (topics.AGVS, draw_agvs(view), (fleet, tick, view.poses, view.commands)),
             (topics.CONFLICTS, conflicts.draw(view.warehouse, now_s), (now_s,)),
             (topics.FIGURES, draw_figures(view, conflicts, self._notice), (now_s,)),
         )
