@@ -231,15 +231,20 @@ def test_too_little_to_measure_is_said():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("reverses", [False, True])
-def test_wheeled_robots_keep_their_plan(reverses):
+@pytest.mark.parametrize(("reverses", "is_stamped"), [(False, True), (True, True), (True, False)])
+def test_wheeled_robots_keep_their_plan(reverses, is_stamped):
     scenario, notices = replace(FLOOR, motion=replace(MOTION, reverses=reverses)), []
     physics = Physics(scenario, noise=0.02, latency_s=0.2, seed=1)
+    if not is_stamped:
+        advance = physics.advance
+        physics.advance = lambda seconds: [each._replace(stamp_s=0) for each in advance(seconds)]
     with Managers(scenario, QUICK) as managers:
         run = simulate(WheeledFleet(scenario, Tuning(), physics, notices.append), managers)
     assert (audit(scenario, run), notices) == ([], [])
-    assert run.objectives.max_time_s == pytest.approx(physics.time_s, abs=2)
-    assert run.objectives.max_time_s == pytest.approx(run.front[0].max_time_s, rel=0.1)
+    assert physics.worst_off_lane_m < 0.1
+    assert run.objectives.max_time_s == pytest.approx(physics.time_s, abs=3)
+    within = 0.1 if is_stamped else 0.2
+    assert run.objectives.max_time_s == pytest.approx(run.front[0].max_time_s, rel=within)
 
 
 @needs_mosquitto

@@ -14,6 +14,7 @@ from vehicles import Plant, needs_mosquitto
 from warehouses import drawn
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.scenario import Battery, Timing
 from rmfs_fleet.robots.vda5050.link import Link
 from rmfs_fleet.simulation.vda5050 import acceptance
@@ -42,12 +43,13 @@ def test_vehicles_serve_and_charge_and_refuse_nothing(version):
 
 
 @pytest.mark.parametrize("version", ["2.1", "3.0"])
-def test_every_message_fits_the_official_schemas(version):
+@pytest.mark.parametrize("motion", [None, Motion(2, 3, reverses=True)])
+def test_every_message_fits_the_official_schemas(version, motion):
     folder = os.environ.get("VDA5050_SCHEMAS")
     if not folder:
         pytest.skip("VDA5050_SCHEMAS does not name a folder with the schemas in 2.1.0/ and 3.0.0/")
     rng = random.Random(0)
-    with Plant(ON_BATTERIES, version) as plant:
+    with Plant(replace(ON_BATTERIES, motion=motion), version) as plant:
         plant.is_lost = lambda _: rng.random() < 0.2
         plant.until(lambda: plant.floor.vehicles["a"].load)
         plant.floor.vehicles["a"].reboot()

@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import pytest
+import yaml
 from harness import FLEET, SIM, assert_all_end, read_until, run, signal_node
 
 from rmfs_fleet import msg
@@ -39,6 +40,23 @@ def test_mujoco_robots_with_a_localiser_noise_and_latency():
         *SIM, "site.yaml", "--robots=mujoco", "--speed=max", "--evaluations=2", *flags
     ).stdout
     assert all(text in shown for text in ("2 tasks served", "times the planned", "No contact"))
+    assert "the robots' motion" in shown or "\nmotion: {" in shown
+
+
+@pytest.mark.slow
+def test_serve_drives_by_motion_and_says_what_the_robots_showed(start, supervisor):
+    motion = "motion: {accel_m_per_s2: 0.4, turn_rad_per_s: 2, turn_accel_rad_per_s2: 4}"
+    Path("site.yaml").write_text(f"{SMALL}{motion}")
+    supervisor.start("mujoco_simulator", {"scenario": "site.yaml", "speed": "max"})
+    flags = ("--use-sim-time", "--until-done", "--out=run.json", *params(max_turn_rate=1.5))
+    serve = start(*SERVE, "--robots=twist", *flags)
+    told = read_until(serve, "Run record: run.json")
+    assert serve.wait() == 0
+    assert "max_turn_rate 1.5 overrides the 2 " in told
+    shown = yaml.safe_load(told[told.index("\nmotion: ") :].splitlines()[1])["motion"]
+    assert shown["accel_m_per_s2"] == pytest.approx(0.4, rel=0.2)
+    assert shown["turn_rad_per_s"] == pytest.approx(1.5, rel=0.1)
+    run(*FLEET, "check", "site.yaml", "run.json")
 
 
 def test_vda5050_vehicles():

@@ -67,10 +67,11 @@ class DriverNode(FleetNode, ABC):
 
     def close(self) -> None:
         if self._driver.tick > 0:
-            shown = self._driver.gauge.summary()
-            self.recorder.spool.keep("motion", shown)
             self._driver.save()
             self._record.write()
+            shown = self._driver.gauge.summary()
+            self.recorder.spool.keep("motion", shown)
+            self.recorder.spool.save()
             self.get_logger().info(shown)
 
     def _on_period(self) -> None:
