@@ -20,13 +20,16 @@ def ticks_left(traffic: Traffic, leg: Record, cell: int, heading: int) -> int:
     return ticks
 
 
-@kernel
+@inlined
 def ticks_left_in(traffic: Traffic, leg: Record, cell: int, stance: int) -> int:
     """The heuristic for any stance."""
-    floor, least = traffic.floor, ticks_left(traffic, leg, cell, stance & 3)
-    if stance < AT_REST or least == 0:
-        return least
-    least = UNREACHABLE
+    ticks = ticks_left(traffic, leg, cell, stance & 3)
+    return ticks if stance < AT_REST or ticks == 0 else _ticks_from_rest(traffic, leg, cell, stance)
+
+
+@kernel
+def _ticks_from_rest(traffic: Traffic, leg: Record, cell: int, stance: int) -> int:
+    floor, least = traffic.floor, UNREACHABLE
     for direction in range(4):
         near = floor.neighbours[cell, direction] + 0
         ticks = ticks_left(traffic, leg, near, direction)

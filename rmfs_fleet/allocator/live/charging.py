@@ -3,19 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from rmfs_fleet.allocator.live.drain import FULL
 from rmfs_fleet.allocator.reach import Reach
+from rmfs_fleet.model.charge_levels import ENOUGH, FULL
 from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.steps import CHARGE_TICKS, StepKind
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
-
-LOW = 0.2
-"""Below this an AGV takes no task while there is a charger."""
-TOP_UP = 0.45
-"""Below this an idle AGV uses a free charger."""
-ENOUGH = 0.8
-"""From here on a charging AGV may be called away."""
 
 _NEEDIER_BY = 0.25
 _DEAD_AFTER_TICKS = 3 * CHARGE_TICKS

@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.charge_levels import FULL, TOP_UP
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import AgvState, StepKind
 from rmfs_fleet.model.warehouse import CHARGER
 
-FULL = 0.95
-"""A battery counts as full from this fraction on."""
-
 _Moves = Array | int
 _RESERVE = 0.05
-# An AGV below this level will soon want a charger, for about so much charge and so long a change.
-_SOON_LOW, _CHARGE_A_TURN, _CHANGEOVER_S = 0.45, 0.5, 60.0
+# An AGV that wants a charger takes about so much charge, and so long to change places.
+_CHARGE_A_TURN, _CHANGEOVER_S = 0.5, 60.0
 _MOST_FOR_QUEUEING = 0.15
 _DETOURS = 1.25
 _WAITS = 0.5
@@ -58,7 +56,7 @@ class Drain:
     def watch(self, snapshot: FleetSnapshot) -> None:
         last, self._last = self._last or snapshot, snapshot
         ahead = (
-            sum(self.level(agv) < _SOON_LOW and not agv.down for agv in snapshot.agvs)
+            sum(self.level(agv) < TOP_UP and not agv.down for agv in snapshot.agvs)
             if self._turn_j
             else 0
         )

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.live import charging
 from rmfs_fleet.allocator.live.charging import Charging
-from rmfs_fleet.allocator.live.drain import FULL, Drain
+from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.live.matcher import Matcher
 from rmfs_fleet.allocator.live.work_in_hand import WorkInHand
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.model.charge_levels import ENOUGH, FULL, LOW, TOP_UP
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Scenario, Task
@@ -93,10 +93,10 @@ class LiveAllocator:
         if agv.down or agv.is_out or number in dispatch.hindered:
             return False
         if number in dispatch.tasks:
-            return not agv.is_stuck and level >= charging.LOW
+            return not agv.is_stuck and level >= LOW
         if self._charging.charger_of(number):
-            return level >= charging.ENOUGH
-        return level >= charging.LOW or not self._reach.chargers
+            return level >= ENOUGH
+        return level >= LOW or not self._reach.chargers
 
     def _share_chargers(self, dispatch: Dispatch, has_work_left: bool) -> None:
         wishes = {}
@@ -105,12 +105,12 @@ class LiveAllocator:
             if agv.down or agv.end_load[1] or number in dispatch.tasks or level >= FULL:
                 continue
             if has_work_left:
-                is_needy = level < charging.LOW or number in dispatch.too_weak
+                is_needy = level < LOW or number in dispatch.too_weak
             else:
                 moves = self._reach.moves(agv.end_cell, self._scenario.agvs[number].home)
                 needed_j = moves * self._drain.empty_move_j
                 is_needy = 0 < moves < UNREACHABLE and self._drain.spare_j[number] < needed_j
-            if is_needy or (has_work_left and level < charging.TOP_UP):
+            if is_needy or (has_work_left and level < TOP_UP):
                 wishes[number] = is_needy
             elif not has_work_left:
                 self._charging.release(number)

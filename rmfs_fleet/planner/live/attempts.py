@@ -1,9 +1,10 @@
 """Watching each AGV's progress towards its goal, so that no attempt is repeated for ever."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Callable, Iterable, Sequence, Set
+from functools import cache, partial
 
-from rmfs_fleet.model.cycle import FleetSnapshot, Goal
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
@@ -26,7 +27,8 @@ class Attempts:
         self._last_tried: dict[int, tuple[Goal, int]] = {}
         # By AGV and goal: the situation in which the last resort failed, and the tick.
         self._hopeless: dict[tuple[int, Task | None, Cell | None], tuple[int, int]] = {}
-        self._tick = self._situation = 0
+        self._tick = 0
+        self._situation: Callable[[], int] = int
 
     def begin_cycle(self, snapshot: FleetSnapshot, goals: Sequence[Goal], walls: Set[Cell]) -> None:
         self._tick, agvs = snapshot.tick, snapshot.agvs
@@ -36,11 +38,11 @@ class Attempts:
             has_rested = self._tick > self._last_tried[number][1] + _SETTLED_AFTER_TICKS
             if (is_at_rest and has_rested) or (agvs[number].state.pod and number not in self.stuck):
                 del self._counts[number]
-        self._situation = hash((frozenset(walls), *((a.state.pod, a.state.served) for a in agvs)))
+        self._situation = cache(partial(_situation_of, agvs, walls))
         self._hopeless = {
             key: (situation, tick)
             for key, (situation, tick) in self._hopeless.items()
-            if situation == self._situation or self._tick < tick + _REMEMBERED_TICKS
+            if self._tick < tick + _REMEMBERED_TICKS or situation == self._situation()
         }
 
     def must_wait(self, number: int, goal: Goal) -> bool:
@@ -64,4 +66,8 @@ class Attempts:
         self.stuck.pop(number, None)
         if has_failed:
             self.stuck[number] = (goal, self._tick + 1)
-            self._hopeless[number, goal.task, goal.target] = (self._situation, self._tick)
+            self._hopeless[number, goal.task, goal.target] = (self._situation(), self._tick)
+
+
+def _situation_of(agvs: Iterable[AgvSnapshot], walls: Set[Cell]) -> int:
+    return hash((frozenset(walls), *((agv.state.pod, agv.state.served) for agv in agvs)))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.charge_levels import TOP_UP
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal, Goals, RouteUpdate
 from rmfs_fleet.model.graphs import is_joined_round
@@ -25,7 +26,6 @@ NEW_TRIPS_A_CYCLE = 16
 """More wait for the next cycle, so that no burst of tasks holds the whole fleet up."""
 STEPS_SENT, TICKS_SENT = 4000, 8
 """The executor gets all routes up to one tick: about so many steps, and at least so many ticks."""
-HOLDS_A_DOORWAY_BELOW = 0.45
 
 
 class _Cycle(NamedTuple):
@@ -51,7 +51,7 @@ class LivePlanner:
         self._plans: dict[int, tuple[Routes, int]] = {}
         self._last_resort, self._attempts = LastResort(live, self._floor), Attempts()
         warehouse, battery = scenario.warehouse, scenario.battery
-        self._holds_below_j = HOLDS_A_DOORWAY_BELOW * battery.capacity_j if battery else 0.0
+        self._holds_below_j = TOP_UP * battery.capacity_j if battery else 0.0
         self._in_doorways = {
             cell
             for cell in warehouse.cells_of(CHARGER)
