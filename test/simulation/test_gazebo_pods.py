@@ -28,7 +28,8 @@ def moves():
 
 @pytest.fixture
 def pods(moves):
-    return Pods(SCENARIO, moves.append)
+    pods = Pods(SCENARIO, lambda move: (moves.append(move), pods.take_moved(move)))
+    return pods
 
 
 def lift(pods, agv, place, start_s=0):
@@ -56,6 +57,15 @@ def test_the_plate_waits_for_the_load_and_the_driver_for_the_pod_to_rise(pods, m
         (f"load__{ONE}", (place.position, pytest.approx(0.01)), 0),
         ("pod__1_1", at(1, 1), CELLAR),
     ]
+
+
+def test_the_plate_stays_down_while_the_move_of_its_load_may_be_repeated(moves):
+    pods = Pods(SCENARIO, moves.append)
+    lift(pods, ONE, at(1, 1))
+    assert pods.lifts[ONE].plate_m == 0
+    pods.take_moved(moves[0])
+    pods.take_load(ONE, at(1, 1), 0, 11)
+    assert pods.lifts[ONE].plate_m == 0.1
 
 
 def test_a_pod_stays_where_it_is_set_down_and_is_lifted_from_there(pods, moves):

@@ -11,17 +11,15 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.robots import decode_place, decode_stamp
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.simulation.gazebo.moving import move_model
-from rmfs_fleet.simulation.gazebo.pods import Pods
+from rmfs_fleet.simulation.gazebo.pods import Move, Pods
 from rmfs_fleet.simulation.gazebo.release import installed_release
 
 
 class GazeboSimulator(FleetNode):
     def __init__(self) -> None:
         super().__init__("gazebo_simulator")
-        release = installed_release()
-        self._pods = Pods(
-            self.scenario, lambda move: self.in_background(partial(move_model, release, move))
-        )
+        self._release = installed_release()
+        self._pods = Pods(self.scenario, self._move)
         self._plates: dict[str, Any] = {}
         self._lift_states: dict[str, Any] = {}
         for agv in self._pods.lifts:
@@ -34,6 +32,10 @@ class GazeboSimulator(FleetNode):
 
     def close(self) -> None:
         self.get_logger().info(self._pods.summary())
+
+    def _move(self, move: Move) -> None:
+        job = partial(move_model, self._release, move)
+        self.in_background(job, lambda _: self._pods.take_moved(move))
 
     def _on_lift(self, agv: str, message: Any) -> None:
         """The driver repeats its target, so what we send is repeated too."""

@@ -54,6 +54,7 @@ class _Robot:
     place: Place
     phase: _Phase = _Phase.EMPTY
     began_s: float = 0.0
+    fetch: Move | None = None
     pod: Cell = (0, 0)
     """The cell in which its pod stood at the start of the run."""
 
@@ -61,7 +62,7 @@ class _Robot:
 class Pods:
     """It goes by Gazebo's true poses alone, and raises `RunError` on a contact or a lost pod.
 
-    `move` must carry out its moves in order, and need not wait for them.
+    `move` must carry out its moves in order, and `take_moved` be called after each.
     """
 
     def __init__(self, scenario: Scenario, move: Callable[[Move], None]) -> None:
@@ -75,6 +76,7 @@ class Pods:
         self._robots = {agv: _Robot(agv, home, home) for agv, home in homes.items()}
         self.lifts = {agv: Lift() for agv in homes}
         self._contacts = Contacts(self._warehouse, self._resting)
+        self._under_way: set[Move] = set()
         self._set_down, self._worst_off_centre_m = 0, 0.0
 
     def summary(self) -> str:
@@ -82,6 +84,10 @@ class Pods:
             f"Pods were set down {self._set_down} times, "
             f"within {self._worst_off_centre_m:.3f} m of the middle of a cell."
         )
+
+    def take_moved(self, move: Move) -> None:
+        """Until then a move whose answer was lost may be repeated, and push a pod into a plate."""
+        self._under_way.discard(move)
 
     def take_robot(self, agv: str, place: Place, stamp_s: float) -> None:
         self._robots[agv].place = place
@@ -95,7 +101,7 @@ class Pods:
         match robot.phase:
             case _Phase.EMPTY if lift.target_m > 0:
                 self._take_up(robot, stamp_s)
-            case _Phase.FETCHING if not is_in_cellar:
+            case _Phase.FETCHING if not is_in_cellar and robot.fetch not in self._under_way:
                 robot.phase, lift.plate_m = _Phase.RAISING, lift.target_m
             case _Phase.RAISING if height > _OFF_FLOOR and spent_s >= self._timing.lift_s:
                 robot.phase, lift.reached_m = _Phase.CARRYING, lift.plate_m
@@ -121,7 +127,9 @@ class Pods:
         robot.phase, robot.began_s, robot.pod = _Phase.FETCHING, stamp_s, self._pod_in.pop(cell)
         # The plate centres and squares the pod, or small errors would add up from trip to trip.
         yaw = place.yaw + math.remainder(robot.place.yaw - place.yaw, math.pi / 2)
-        self._move(Move(load_model(ros_name(robot.agv)), Place(robot.place.position, yaw), 0.0))
+        robot.fetch = Move(load_model(ros_name(robot.agv)), Place(robot.place.position, yaw), 0.0)
+        self._under_way.add(robot.fetch)
+        self._move(robot.fetch)
         self._move(Move(pod_model(robot.pod), place, CELLAR_Z * self._cell_m))
 
     def _leave(self, robot: _Robot, place: Place) -> None:
