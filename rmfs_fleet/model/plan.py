@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.picking import PickingRecord
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
@@ -55,6 +56,16 @@ class Job:
     lift: int
     pick: int
     release: int
+
+
+@dataclass(frozen=True)
+class PodTrip:
+    """A pod's trip in a run with picking. From the tick `picked` on, its AGV was returning."""
+
+    pod: Cell
+    lift: int
+    release: int
+    picked: int | None = None
 
 
 BEFORE = -1
@@ -111,6 +122,7 @@ class Route:
     home: Cell | None = None
     placements: tuple[Placement, ...] = ()
     part_jobs: tuple[PartJob, ...] = ()
+    trips: tuple[PodTrip, ...] = ()
 
     @property
     def ends_off_floor(self) -> bool:
@@ -124,6 +136,7 @@ class Run:
     Its tasks are the scenario's and those `submitted`, less those `withdrawn`: cancelled, or
     served in an earlier run on the same journal. Those `carried_over` had arrived in such a run,
     whatever their `at_s`. `front` has the plans that its search found, with the chosen one first.
+    With `picking`, its routes have trips in place of jobs.
     """
 
     objectives: Objectives
@@ -133,3 +146,4 @@ class Run:
     withdrawn: tuple[str, ...] = ()
     front: tuple[Objectives, ...] = field(default=(), compare=False)
     carried_over: tuple[str, ...] = ()
+    picking: PickingRecord | None = None

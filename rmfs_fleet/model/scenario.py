@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from rmfs_fleet.model.motion import Motion
+from rmfs_fleet.model.picking import Order, Picking, Stock
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 
 
@@ -62,10 +63,11 @@ class Event:
 
 @dataclass(frozen=True)
 class Disturbances:
-    """What goes wrong in a simulation."""
+    """What goes wrong in a simulation. Its pickers are late by `pick_delay_s` on average."""
 
     delay_probability: float = 0.0
     events: tuple[Event, ...] = ()
+    pick_delay_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,11 @@ class Scenario:
     # The files that it was read from, each after what a message calls it.
     sources: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
     motion: Motion | None = None
+    picking: Picking | None = None
+    stock: tuple[Stock, ...] = ()
+    orders: tuple[Order, ...] = ()
+    # Some pods, each with the site's own name for it.
+    labels: tuple[tuple[Cell, str], ...] = ()
 
     @property
     def tick_s(self) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.roster import StrayPod
 from rmfs_fleet.model.warehouse import Cell
 
@@ -46,3 +47,4 @@ class Status:
     closed: tuple[Cell, ...] = ()
     notice: str = ""
     strays: tuple[StrayPod, ...] = ()
+    picking: PickingStatus | None = None

@@ -134,12 +134,15 @@ def tasks_picked(state: AgvState) -> tuple[str, ...]:
 
 
 def step_ticks(scenario: Scenario) -> dict[StepKind, int]:
-    """How long each kind of step takes. All but a move may take no time."""
+    """How long each kind of step takes. All but a move may take no time.
+
+    With picking, the pod waits for as long as no step is granted, and a pick only ends that.
+    """
     return {
         StepKind.MOVE: 1,
         StepKind.CHARGE: CHARGE_TICKS,
         StepKind.LIFT: scenario.ticks(scenario.timing.lift_s),
-        StepKind.PICK: scenario.ticks(scenario.timing.pick_s),
+        StepKind.PICK: 0 if scenario.picking else scenario.ticks(scenario.timing.pick_s),
         StepKind.RELEASE: scenario.ticks(scenario.timing.release_s),
     }
 

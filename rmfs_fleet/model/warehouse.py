@@ -16,7 +16,8 @@ WALL = "@"
 POD = "P"
 STATION = "S"
 CHARGER = "C"
-CELL_KINDS = FLOOR + WALL + POD + STATION + CHARGER
+PLACE = "_"
+CELL_KINDS = FLOOR + WALL + POD + STATION + CHARGER + PLACE
 
 
 class Lane(NamedTuple):

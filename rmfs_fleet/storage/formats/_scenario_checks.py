@@ -6,7 +6,7 @@ from dataclasses import asdict
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, STATION, WALL, Cell, Warehouse
 from rmfs_fleet.storage.formats._problems import ContentError, Keys, closest, quoted
 from rmfs_fleet.storage.formats._ways import check_ways
 
@@ -14,6 +14,7 @@ _KIND_NAMES = {
     FLOOR: "floor",
     WALL: "a wall",
     POD: "a pod",
+    PLACE: "an empty place",
     STATION: "a station",
     CHARGER: "a charger",
 }

@@ -1,0 +1,96 @@
+"""Stock, orders, and how they are picked. A pod is named by the cell in which it starts."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rmfs_fleet.model.warehouse import Cell
+
+ORDER_POLICIES = ("pile_on", "oldest")
+POD_POLICIES = ("best_yield", "nearest")
+PLACE_POLICIES = ("on_the_way", "nearest")
+"""In each list, the first is the default and the last is the baseline."""
+
+
+@dataclass(frozen=True)
+class Picking:
+    """A picker takes `item_s` for an item, and needs the pod for the first `pod_s` of that."""
+
+    combine: bool = False
+    storage: str = "own"
+    confirm: bool = False
+    item_s: float = 10.0
+    pod_s: float | None = None
+    open_orders: int | None = None
+    lookahead: int | None = None
+    order_policy: str = ORDER_POLICIES[0]
+    pod_policy: str = POD_POLICIES[0]
+    place_policy: str = PLACE_POLICIES[0]
+
+    @property
+    def item_at_pod_s(self) -> float:
+        return self.item_s if self.pod_s is None else self.pod_s
+
+
+class Stock(NamedTuple):
+    pod: Cell
+    sku: str
+    quantity: int
+
+
+class OrderLine(NamedTuple):
+    sku: str
+    quantity: int
+
+
+@dataclass(frozen=True)
+class Order:
+    """A customer's order. It has one line for each of its SKUs."""
+
+    id: str
+    lines: tuple[OrderLine, ...]
+    at_s: float = 0.0
+    is_urgent: bool = False
+
+
+class Pick(NamedTuple):
+    """One item of an order, or a task."""
+
+    at_s: float
+    station: Cell
+    pod: Cell
+    order: str = ""
+    sku: str = ""
+    task: str = ""
+
+
+class StockChange(NamedTuple):
+    """The pod has this many from `at_s` on: a count by hand, or a short pick."""
+
+    at_s: float
+    pod: Cell
+    sku: str
+    quantity: int
+
+
+class PodMove(NamedTuple):
+    """The pod stands in `cell` from `at_s` on, though no AGV brought it there."""
+
+    at_s: float
+    pod: Cell
+    cell: Cell
+
+
+@dataclass(frozen=True)
+class PickingRecord:
+    """A run's picks, and where its stock, pods and orders depart from the scenario's.
+
+    `orders` were submitted, or take the place of the scenario's with the same id: they were made
+    urgent, or are what an earlier run left. Those `withdrawn` were cancelled, perhaps after some
+    picks, or finished in an earlier run. What such a run changed has an `at_s` of 0.
+    """
+
+    picks: tuple[Pick, ...] = ()
+    orders: tuple[Order, ...] = ()
+    withdrawn: tuple[str, ...] = ()
+    stock_changes: tuple[StockChange, ...] = ()
+    pod_moves: tuple[PodMove, ...] = ()
