@@ -5,6 +5,7 @@ from rmfs_fleet.arbiter.rules import choose_ranking
 from rmfs_fleet.compiled import entry
 from rmfs_fleet.model.conflict import Conflict, Priority
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import RULES, require_one_of
 from rmfs_fleet.routing.closures import Closures
@@ -19,7 +20,7 @@ class Arbiter:
         require_one_of("rule", rule, RULES)
         self._rule = RULES.index(rule)
         self._numbers = {agv.id: number for number, agv in enumerate(scenario.agvs)}
-        self._traffic = make_traffic(scenario, router)
+        self._traffic = make_traffic(as_routed(scenario), router)
         self._closures = Closures(self._traffic.floor, self._traffic.distances)
         self._warehouse = scenario.warehouse
         self._opened = make_open_conflict()

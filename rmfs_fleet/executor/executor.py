@@ -13,6 +13,7 @@ from rmfs_fleet.executor.track import Track
 from rmfs_fleet.executor.tracking import Tracking
 from rmfs_fleet.model.cycle import NO_PLAN, AgvSnapshot, FleetSnapshot, Mode, Permit, RouteUpdate
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import on_the_floor
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
@@ -39,6 +40,7 @@ class Executor:
         *,
         wait_for_all: bool = True,
     ) -> None:
+        scenario = as_routed(scenario)
         self._scenario, self._journal, self._wait_for_all = scenario, journal, wait_for_all
         self.notes = journal.follow_scenario() if journal else []
         self.site = journal.read_site() if journal else Site()

@@ -27,6 +27,8 @@ class StopKind(IntEnum):
     UNDER_POD = 4
     ASIDE = 5
     HOLDING_POD = 6
+    # With a pod, in a station or its queue. No other AGV can send it aside.
+    IN_LINE = 7
 
 
 @dataclass(frozen=True, eq=False)

@@ -107,11 +107,19 @@ class FleetSnapshot:
 
 @dataclass(slots=True)
 class Goal:
-    """What an AGV is to do after its granted steps: a task, or go to `target`, or stay."""
+    """What an AGV is to do after its granted steps: a task, or go to `target`, or stay.
+
+    With picking, a task is part of a trip. With a target, the AGV lifts that pod unless it has it,
+    and waits there. Without, it sets down the pod that it has in the cell that the task names.
+    """
 
     task: Task | None = None
     target: Cell | None = None
     charges: bool = False
+
+    @property
+    def lines_up(self) -> bool:
+        return self.task is not None and self.target is not None
 
 
 @dataclass(frozen=True)

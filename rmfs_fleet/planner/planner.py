@@ -5,6 +5,7 @@ from functools import cache
 from typing import Protocol
 
 from rmfs_fleet.model.cycle import Goals, Mode, RouteUpdate
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import Fleets
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.planner.batch.planner import BatchPlanner
@@ -32,7 +33,8 @@ class Planner:
     """With a `rule` it asks no arbiter, and settles conflicts as one with that rule would."""
 
     def __init__(self, scenario: Scenario, router: str = "astar", rule: str | None = None) -> None:
-        self._fleets, self.fleet = Fleets(scenario), scenario
+        self.fleet = as_routed(scenario)
+        self._fleets = Fleets(self.fleet)
         self._strategy = cache(lambda mode: STRATEGIES[mode](self.fleet, router, rule))
 
     def answer(self, goals: Goals) -> Asking[RouteUpdate]:

@@ -8,6 +8,7 @@ from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.pace import DIRECTIONS, heading_of, pace_of
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.model.warehouse import POD, STATION, WALL, Cell
 
 FOREVER = 1 << 30
@@ -37,6 +38,7 @@ class Floor(NamedTuple):
     lift: int
     pick: int
     release: int
+    has_instant_work: bool
     move_j: tuple[float, float, float]
     stand_j: tuple[float, float, float]
 
@@ -48,7 +50,7 @@ class Floor(NamedTuple):
 
 
 def make_floor(scenario: Scenario) -> Floor:
-    warehouse, timing = scenario.warehouse, scenario.timing
+    warehouse = scenario.warehouse
     letters = np.frombuffer("".join(warehouse.rows).encode(), dtype="S1")
     wall = letters.size
     numbers = np.where(letters == WALL.encode(), wall, np.arange(wall))
@@ -60,7 +62,8 @@ def make_floor(scenario: Scenario) -> Floor:
     is_pod = np.append(letters == POD.encode(), False)
     for origin, cell in _shut_moves(scenario):
         neighbours[origin[1] * warehouse.width + origin[0], heading_of(origin, cell)] = wall
-    pace = pace_of(scenario)
+    pace, ticks = pace_of(scenario), step_ticks(scenario)
+    lift, pick, release = ticks[StepKind.LIFT], ticks[StepKind.PICK], ticks[StepKind.RELEASE]
     empty, loaded, returning = Load
     move, stand = scenario.move_j, scenario.stand_j
     return Floor(
@@ -77,9 +80,10 @@ def make_floor(scenario: Scenario) -> Floor:
         turn=pace.turn,
         turn_back=pace.turn_back,
         clearance=scenario.clearance,
-        lift=scenario.ticks(timing.lift_s),
-        pick=scenario.ticks(timing.pick_s),
-        release=scenario.ticks(timing.release_s),
+        lift=lift,
+        pick=pick,
+        release=release,
+        has_instant_work=not (lift and release and (pick or scenario.picking)),
         move_j=(float(move(empty)), float(move(loaded)), float(move(returning))),
         stand_j=(float(stand(empty)), float(stand(loaded)), float(stand(returning))),
     )

@@ -8,6 +8,7 @@ from rmfs_fleet.routing.trips import (
     ASIDE,
     HOLDING_POD,
     HOME,
+    IN_LINE,
     OFF_THE_WAY,
     UNDER_POD,
     free_at,
@@ -85,10 +86,11 @@ def _push(traffic: Traffic, agv: int, now: int, head_start: int) -> bool:
 
 @kernel
 def _end_rests(traffic: Traffic, agv: int, now: int, head_start: int) -> None:
-    """Let every rest end soon after it begins, but for those who have just been routed."""
+    """Let every rest end soon after it begins, but for those in line or just routed."""
     table = traffic.table
     for other in range(len(traffic.trips)):
-        if other != agv and not traffic.trips[other].has_fled:
+        is_settled = traffic.trips[other].has_fled or rest_of(traffic, other).kind == IN_LINE
+        if other != agv and not is_settled:
             final = table.visits[table.last[other]]
             final.leave = max(now, rest_of(traffic, other).begin) + head_start
 

@@ -68,8 +68,9 @@ def _fit(traffic: Traffic, reservations: Reservations) -> bool:
         and reservations.visits.sum() == len(reservations.cells) == len(reservations.arrivals)
     ):
         return False
-    # A trip is the end of lift, pick, release and rest.
+    # A trip is the end of lift, pick, release and rest, or else a lift and a rest.
     places = np.arange(MOST_STOPS) + MOST_STOPS - counts[:, None]
+    places[(counts == 2) & (reservations.stops["kind"][:, 0] == StopKind.LIFT), 0] = StopKind.LIFT
     stops, places = reservations.stops[places < MOST_STOPS], places[places < MOST_STOPS]
     ticks = (reservations.starts, reservations.arrivals, stops["not_before"], stops["begin"])
     return (

@@ -81,7 +81,10 @@ def _wait_before_lifting(traffic: Traffic, agv: int, here: int) -> None:
     """
     table, lift = traffic.table, traffic.stops[agv, 0]
     at_pod = visit_at(table, agv, lift.begin)
-    _leave_late(traffic, at_pod, visit_at(table, agv, traffic.stops[agv, 1].begin))
+    at_station = visit_at(table, agv, traffic.stops[agv, 1].begin)
+    if at_station == at_pod:
+        return
+    _leave_late(traffic, at_pod, at_station)
     lift.begin = table.visits[at_pod].leave - traffic.floor.lift
     if traffic.floor.has_motion:
         stance = stance_at(traffic, agv, at_pod, FOREVER)

@@ -11,7 +11,7 @@ from rmfs_fleet.routing.traffic import Traffic
 
 LIFT, PICK, RELEASE = int(StopKind.LIFT), int(StopKind.PICK), int(StopKind.RELEASE)
 HOME, UNDER_POD, ASIDE = int(StopKind.HOME), int(StopKind.UNDER_POD), int(StopKind.ASIDE)
-HOLDING_POD = int(StopKind.HOLDING_POD)
+HOLDING_POD, IN_LINE = int(StopKind.HOLDING_POD), int(StopKind.IN_LINE)
 EMPTY, LOADED, RETURNING = int(Load.EMPTY), int(Load.LOADED), int(Load.RETURNING)
 OFF_THE_WAY = -2
 """As the cell of a rest still to be found: any that is not marked in `keep_clear`."""
@@ -28,7 +28,7 @@ def dwell_of(floor: Floor, kind: int) -> int:
 
 @inlined
 def load_towards(kind: int) -> int:
-    if kind == PICK or kind == HOLDING_POD:  # noqa: SIM109
+    if kind == PICK or kind >= HOLDING_POD:
         return LOADED
     return RETURNING if kind == RELEASE else EMPTY
 
@@ -46,7 +46,7 @@ def passes_under_pods(floor: Floor, kind: int) -> bool:
 @inlined
 def has_goal(kind: int) -> bool:
     """Whether a stop is at a given cell, or wherever the search finds room."""
-    return kind <= HOME
+    return kind <= HOME or kind == IN_LINE
 
 
 @inlined
@@ -85,8 +85,7 @@ def stance_at(traffic: Traffic, agv: int, visit: int, tick: int) -> int:
         return resting(traffic.trips[agv].heading) if floor.has_motion else 0
     stance = stance_after(floor, heading_into(traffic, visit))
     is_arriving = traffic.table.visits[visit - 1].leave + 1 == tick
-    is_rolling = is_arriving and min(floor.lift, floor.pick, floor.release) > 0
-    return stance if is_rolling else stopped(floor, stance)
+    return stance if is_arriving and not floor.has_instant_work else stopped(floor, stance)
 
 
 @kernel
@@ -97,7 +96,7 @@ def load_at(traffic: Traffic, agv: int, tick: int) -> int:
             return load_towards(stop.kind)
         if tick < stop.begin + dwell_of(traffic.floor, stop.kind):
             return load_during(stop.kind)
-    return EMPTY
+    return LOADED if rest_of(traffic, agv).kind == IN_LINE else EMPTY
 
 
 @kernel

@@ -22,6 +22,8 @@ def begin_trip(traffic: Traffic, schedule: Schedule, agv: int) -> bool:
     shortest way, and at last push through.
     """
     now = schedule.progress[0].now
+    if _must_wait_for_room(traffic, schedule, agv):
+        return False
     for attempt in range(_CLEARING_ROUNDS + 1):
         close_trip(traffic, schedule, agv, now)
         trips.shelve(traffic, agv, now)
@@ -46,6 +48,20 @@ def has_tasks(account: Record) -> bool:
 
 
 @inlined
+def _must_wait_for_room(traffic: Traffic, schedule: Schedule, agv: int) -> bool:
+    """Whether its place in line is held by an AGV that stays, or has yet to get its own trip."""
+    account = schedule.accounts[agv]
+    if not (has_tasks(account) and schedule.tasks[schedule.queue[account.queue_next]].lines_up):
+        return False
+    cell = schedule.tasks[schedule.queue[account.queue_next]].station
+    other = resting_agv(traffic.table.visits, cell)
+    if other in (NOBODY, agv):
+        return False
+    is_due = has_tasks(schedule.accounts[other]) and not schedule.accounts[other].is_stuck
+    return is_due or trips.rest_of(traffic, other).kind == trips.IN_LINE
+
+
+@inlined
 def _write_trip(traffic: Traffic, schedule: Schedule, agv: int) -> bool:
     account, trip, stops = schedule.accounts[agv], traffic.trips[agv], traffic.stops
     trip.next_stop, trip.stops = 0, 1
@@ -53,6 +69,11 @@ def _write_trip(traffic: Traffic, schedule: Schedule, agv: int) -> bool:
         trips.write_stop(stops[agv, 0], trips.HOME, trip.home, 0, 0)
         return True
     task = schedule.tasks[schedule.queue[account.queue_next]]
+    if task.lines_up:
+        trip.stops += task.first_stop == trips.LIFT
+        trips.write_stop(stops[agv, 0], trips.LIFT, task.pod, 0, 0)
+        trips.write_stop(stops[agv, trip.stops - 1], trips.IN_LINE, task.station, 0, 0)
+        return True
     borrower = _borrower(traffic, schedule, task.pod)
     lift_from = (
         task.hold if borrower == NOBODY else max(task.hold, trips.free_at(traffic, borrower))
@@ -133,7 +154,7 @@ def _clear_way(traffic: Traffic, schedule: Schedule, agv: int) -> None:
     for cell in range(len(traffic.scratch.keep_clear)):
         if traffic.scratch.keep_clear[cell]:
             other = resting_agv(traffic.table.visits, cell)
-            if other not in (NOBODY, agv):
+            if other not in (NOBODY, agv) and trips.rest_of(traffic, other).kind != trips.IN_LINE:
                 close_trip_if_idle(traffic, schedule, other)
                 is_done = not (
                     has_tasks(schedule.accounts[other]) or schedule.accounts[other].stays

@@ -20,6 +20,8 @@ TASK = fields(
     hold=np.int64,
     # LIFT, unless a live fleet's AGV already carries the pod.
     first_stop=np.int64,
+    # The trip ends in line, in the cell that `station` has.
+    lines_up=np.bool_,
     lift=np.int64,
     pick=np.int64,
     release=np.int64,

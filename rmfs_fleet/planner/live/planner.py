@@ -19,7 +19,7 @@ from rmfs_fleet.planner.live.attempts import Attempts
 from rmfs_fleet.planner.live.last_resort import LastResort
 from rmfs_fleet.planner.live.router import LiveRouter
 from rmfs_fleet.planner.live.routes import CHARGE, ROUTE_STEP, Routes, no_routes, routes_of
-from rmfs_fleet.planner.live.timetable import Timetable
+from rmfs_fleet.planner.live.timetable import Targets, Timetable
 from rmfs_fleet.routing.floor import FOREVER
 
 NEW_TRIPS_A_CYCLE = 16
@@ -46,6 +46,7 @@ class LivePlanner:
         live = replace(scenario, timing=replace(scenario.timing, clearance_s=clearance_s))
         self._router = LiveRouter(live, router, rule)
         self._floor, self._timetable = self._router.floor, Timetable(live, self._router.floor)
+        self._has_picking = scenario.picking is not None
         self._homes = [agv.home for agv in scenario.agvs]
         # By their snapshot's id: routes, and the tick before which the executor has their steps.
         self._plans: dict[int, tuple[Routes, int]] = {}
@@ -97,15 +98,17 @@ class LivePlanner:
         while (wanted := self._wanted(cycle, routes)) or runs_out:
             targets, walls = self._targets(cycle.goals), cycle.walls | self._pockets(cycle.ends)
             reservations = self._timetable.reservations(snapshot, routes, targets)
-            routed = yield from self._router.route(snapshot, reservations, targets, wanted, walls)
+            routed = yield from self._router.route(
+                snapshot, reservations, targets.cells, wanted, walls
+            )
             cycle.resolutions.extend(routed.resolutions)
             tasks = routes.open_tasks()
             # An AGV that is left with a task that is no longer its own must drop it, and try again.
-            astray = {number for number in routed.failed if tasks[number]}
+            astray = {n for n in routed.failed if tasks[n] not in ("", _task_of(wanted[n]))}
             for number in wanted.keys() - astray:
                 goal, has_failed = wanted[number], number in routed.failed
                 self._attempts.note_attempt(number, goal, has_failed)
-                tasks[number] = goal.task.id if goal.task and not has_failed else ""
+                tasks[number] = tasks[number] if has_failed else _task_of(goal)
                 tried.add(number)
             routes = routes_of(routed.reservations, routes.first_steps, tasks)
             if not astray:
@@ -143,9 +146,10 @@ class LivePlanner:
         is_used = pockets and not pockets.isdisjoint(map(self._floor.cell, ends.tolist()))
         return frozenset() if is_used else pockets
 
-    def _targets(self, goals: Sequence[Goal]) -> Array:
+    def _targets(self, goals: Sequence[Goal]) -> Targets:
         cells = (goal.target or home for goal, home in zip(goals, self._homes, strict=True))
-        return np.array(list(map(self._floor.number, cells)))
+        are_in_line = [goal.lines_up for goal in goals] if self._has_picking else False
+        return Targets(np.array(list(map(self._floor.number, cells))), np.array(are_in_line))
 
     def _routes_in_force(self, snapshot: FleetSnapshot, ends: Array) -> tuple[Routes, bool, bool]:
         """The steps that still hold, whether the executor has others, and whether it needs more."""
@@ -171,12 +175,13 @@ class LivePlanner:
         last_cells = routes.last_cells(cycle.ends).tolist()
         fleet = zip(snapshot.agvs, goals, routes.open_tasks(), last_cells, strict=True)
         for number, (agv, goal, has, end) in enumerate(fleet):
-            task = goal.task.id if goal.task else ""
+            # An AGV that has the pod for its place in line has no work to do on the way.
+            task = goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
             if has == task and (goal.target is None or self._floor.number(goal.target) == end):
                 stuck.pop(number, None)
                 continue
             is_held = agv.down or (not has and self._attempts.must_wait(number, goal))
-            if is_held or (not task and agv.end_load[0] is not Load.EMPTY):
+            if is_held or (not goal.task and agv.end_load[0] is not Load.EMPTY):
                 continue
             if has:
                 wanted[number] = goal
@@ -194,13 +199,19 @@ class LivePlanner:
             first_unsent = int(np.partition(starts, STEPS_SENT)[STEPS_SENT])
             sent_until = max(snapshot.tick + TICKS_SENT, first_unsent)
         self._plans[snapshot.id] = (routes, sent_until)
-        sent, released_at = routes.only(starts < sent_until), routes.released_at()
+        sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at()
         return replace(
             update,
-            routes=sent.as_steps([agv.id for agv in snapshot.agvs], self._floor.width, released_at),
+            routes=sent.as_steps(
+                [agv.id for agv in snapshot.agvs], self._floor.width, last_work_at
+            ),
             unsent=tuple((routes.counts() - sent.counts()).tolist()),
-            busy_until=tuple(np.maximum(0, released_at).tolist()),
+            busy_until=tuple(np.maximum(0, last_work_at).tolist()),
         )
+
+
+def _task_of(goal: Goal) -> str:
+    return goal.task.id if goal.task else ""
 
 
 def _should_charge(agv: AgvSnapshot, goal: Goal) -> bool:

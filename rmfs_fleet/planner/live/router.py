@@ -105,13 +105,17 @@ class LiveRouter:
         progress["now"], progress["turns_without_task"] = snapshot.tick, 0
         traffic.trips["home"] = targets
         traffic.trips["pinned"] = [bool(agv.down) for agv in snapshot.agvs]
+        # A pod that has got to its place in line may be being picked.
+        rests, is_alone = traffic.stops[:, 0], traffic.trips["stops"] == 1
+        has_arrived = rests["begin"] <= traffic.trips["start"]
+        traffic.trips["pinned"] |= is_alone & has_arrived & (rests["kind"] == StopKind.IN_LINE)
         accounts["queue_next"] = accounts["queue_end"] = schedule.queue
         accounts["task"], accounts["is_stuck"], accounts["stays"] = NOBODY, False, True
         for number, goal in wanted.items():
             if task := goal.task:
-                slot = schedule.tasks[number]
-                slot["pod"] = number_of(task.pod)
-                slot["station"] = NOBODY if task.station is None else number_of(task.station)
+                slot, station = schedule.tasks[number], goal.target or task.station
+                slot["pod"], slot["lines_up"] = number_of(task.pod), goal.lines_up
+                slot["station"] = NOBODY if station is None else number_of(station)
                 slot["first_stop"] = _FIRST_STOP[snapshot.agvs[number].end_load[0]]
                 accounts["queue_end"][number] += 1
             else:

@@ -13,7 +13,7 @@ from rmfs_fleet.routing.reservations import beginnings
 from rmfs_fleet.routing.traffic import MOST_STOPS
 
 ROUTE_STEP = fields(agv=np.int32, cell=np.int32, start=np.int32, kind=np.int32)
-MOVE, RELEASE, CHARGE = int(StepKind.MOVE), int(StepKind.RELEASE), int(StepKind.CHARGE)
+MOVE, CHARGE = int(StepKind.MOVE), int(StepKind.CHARGE)
 _KINDS = tuple(StepKind)
 
 
@@ -48,14 +48,15 @@ class Routes(NamedTuple):
         ends = np.searchsorted(self.steps["agv"], added["agv"], side="right")
         return self._replace(steps=np.insert(self.steps, ends, added))
 
-    def released_at(self) -> Array:
-        """When each AGV's release begins, or -1."""
-        releases, ticks = self.steps[self.steps["kind"] == RELEASE], np.full(len(self.tasks), -1)
-        ticks[releases["agv"]] = releases["start"]
+    def last_work_at(self) -> Array:
+        """When each AGV's release begins, or without one its lift, or -1."""
+        kinds, ticks = self.steps["kind"], np.full(len(self.tasks), -1)
+        work = self.steps[(kinds != MOVE) & (kinds != CHARGE)]
+        np.maximum.at(ticks, work["agv"], work["start"])
         return ticks
 
     def open_tasks(self) -> list[str]:
-        pairs = zip(self.tasks, self.released_at().tolist(), strict=True)
+        pairs = zip(self.tasks, self.last_work_at().tolist(), strict=True)
         return [task if tick >= 0 else "" for task, tick in pairs]
 
     def last_cells(self, otherwise: Array) -> Array:
@@ -74,10 +75,10 @@ class Routes(NamedTuple):
                 return routes
             routes = routes.without(hit.tolist())
 
-    def as_steps(self, names: Sequence[str], width: int, released_at: Array) -> tuple[Steps, ...]:
+    def as_steps(self, names: Sequence[str], width: int, last_work_at: Array) -> tuple[Steps, ...]:
         agvs, starts, kinds = (self.steps[name] for name in ("agv", "start", "kind"))
         rows, columns = np.divmod(self.steps["cell"], width)
-        is_work = (starts < released_at[agvs]) | ((kinds != MOVE) & (kinds != CHARGE))
+        is_work = (starts < last_work_at[agvs]) | ((kinds != MOVE) & (kinds != CHARGE))
         tasks = np.array([*self.tasks, ""], dtype=object)[np.where(is_work, agvs, -1)]
         cells = zip(columns.tolist(), rows.tolist(), strict=True)
         kind_of = map(_KINDS.__getitem__, kinds.tolist())

@@ -35,6 +35,13 @@ _PASSAGE = fields(holder=np.int32, open_from=np.int32)
 _FIRST_WORK, MOVE, CHARGE = int(StepKind.LIFT), int(StepKind.MOVE), int(StepKind.CHARGE)
 
 
+class Targets(NamedTuple):
+    """Where each AGV is to rest, and whether that is in a station or its queue."""
+
+    cells: Array
+    are_in_line: Array
+
+
 class _Draft(NamedTuple):
     lines: Array
     cells: Array
@@ -49,7 +56,9 @@ class Timetable:
         self._floor = floor
         self._ticks = np.array([step_ticks(scenario)[kind] for kind in StepKind])
 
-    def reservations(self, snapshot: FleetSnapshot, routes: Routes, targets: Array) -> Reservations:
+    def reservations(
+        self, snapshot: FleetSnapshot, routes: Routes, targets: Targets
+    ) -> Reservations:
         floor, agvs, width = self._floor, snapshot.agvs, self._floor.width
         granted = np.array(
             [
@@ -80,11 +89,19 @@ class Timetable:
 
         ends, is_idle = cells[lines["last"]], lines["stops"] == 0
         is_carrying = np.array([agv.end_load[0] is not Load.EMPTY for agv in agvs])
+        last_kinds = stops["kind"][np.arange(len(agvs)), lines["stops"] - 1]
+        has_pod = np.where(is_idle, is_carrying, last_kinds != StopKind.RELEASE)
+        is_there = ends == targets.cells
         rests = np.zeros(len(agvs), dtype=STOP)
         rests["cell"], rests["begin"] = ends, lines["free"]
         rests["kind"] = np.select(
-            [is_idle & is_carrying, is_idle & (ends == targets), floor.is_pod[ends]],
-            [StopKind.HOLDING_POD, StopKind.HOME, StopKind.UNDER_POD],
+            [
+                has_pod & is_there & targets.are_in_line,
+                has_pod,
+                is_idle & is_there,
+                floor.is_pod[ends],
+            ],
+            [StopKind.IN_LINE, StopKind.HOLDING_POD, StopKind.HOME, StopKind.UNDER_POD],
             StopKind.ASIDE,
         )
         stops[np.arange(len(agvs)), lines["stops"]] = rests
