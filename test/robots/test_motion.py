@@ -115,6 +115,15 @@ def test_limits_are_those_of_motion_unless_they_are_given():
     assert overrides(None, Tuning(max_accel=2)) == overrides(motion, Tuning(reaction_s=0)) == []
 
 
+def test_a_params_file_with_every_default_is_told_why_robots_are_slow():
+    defaults, scenario = vars(Limits()), open_floor()
+    (text,) = overrides(MOTION, Tuning(**defaults))
+    assert text.startswith("reaction_s 0.5 overrides the measured delay")
+    assert overrides(None, Tuning(**defaults)) == []
+    steps = route_through(scenario, [(3, 0), (3, 3), (6, 3), (6, 0)])
+    assert Rig(scenario, steps, **defaults).finish() > 1.1 * Rig(scenario, steps).finish()
+
+
 @pytest.mark.parametrize(
     ("speed", "cell_m", "accel"), [(1, 1, 1), (2, 0.5, 1), (3, 1, 0.5), (0.5, 2, 2)]
 )

@@ -14,6 +14,7 @@ from std_msgs.msg import Header
 from visualization_msgs.msg import Marker
 
 from rmfs_fleet import api
+from rmfs_fleet.model import charge_levels
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.pose import Pose
@@ -25,7 +26,7 @@ from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.setups import GRID
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.rviz import camera, conflicts, pods
+from rmfs_fleet.ros.rviz import camera, conflicts, palette, pods
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.storage.formats.scenario import load_scenario, write_scenario
 
@@ -84,6 +85,13 @@ def test_an_agv_shows_its_heading_name_battery_and_state():
     (nose,) = shown(scene, "headings")
     assert (nose.points[0].x, nose.scale.x) == (pytest.approx(13), 1)
     assert nose.points[0].y > 1.5 + shown(scene, "chassis")[0].scale.y / 2
+
+
+@pytest.mark.parametrize(("spare_j", "colour"), [(0, palette.TEXT), (-1, palette.ALARM)])
+def test_a_label_turns_red_once_the_battery_is_too_low_for_a_task(spare_j, colour):
+    battery_j = charge_levels.LOW * SCENARIO.battery.capacity_j + spare_j
+    scene = scene_with(AgvSnapshot(AgvState("b", 0, (3, 3), battery_j=battery_j)))
+    assert shown(scene, "labels")[0].color.g == pytest.approx(colour[1])
 
 
 def test_the_markers_of_an_agv_that_has_left_are_deleted_in_every_later_array():

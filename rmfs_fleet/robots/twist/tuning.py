@@ -45,9 +45,18 @@ def limits_of(motion: Motion | None, tuning: Tuning) -> Limits:
 
 def overrides(motion: Motion | None, tuning: Tuning) -> list[str]:
     """The limits that differ from those which the plans are made for, in words."""
+    if motion is None:
+        return []
     planned, limits = vars(limits_of(motion, Tuning())), vars(limits_of(motion, tuning))
-    return [
+    texts = [
         f"{name} {limits[name]:g} overrides the {planned[name]:g} of the scenario's motion."
         for name in limits
-        if motion and name != "reaction_s" and limits[name] != planned[name]
+        if name != "reaction_s" and limits[name] != planned[name]
     ]
+    # A params_file may give the default, which is the most that a measured delay comes to.
+    if tuning.reaction_s is not None and tuning.reaction_s >= Limits.reaction_s:
+        texts.append(
+            f"reaction_s {tuning.reaction_s:g} overrides the measured delay, "
+            "so robots brake early and fall behind their plans."
+        )
+    return texts

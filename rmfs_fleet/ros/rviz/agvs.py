@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from visualization_msgs.msg import Marker
 
+from rmfs_fleet.model import charge_levels
 from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind, step_ticks
@@ -17,7 +18,6 @@ from rmfs_fleet.ros.rviz.view import FleetView, short_name
 _CHASSIS = (0.86, 0.86, 0.22)
 _NOSE = (0.66, 0.24 + 0.24j, 0.24 - 0.24j)
 _LIFT = 0.3
-_LOW_BATTERY = 0.2
 _DOING = {
     StepKind.LIFT: "lifting",
     StepKind.PICK: "picking",
@@ -72,7 +72,7 @@ def _label(view: FleetView, number: int, agv: AgvSnapshot, at: complex) -> Shape
     title, is_low = short_name(agv.id), False
     if (battery := view.scenario.battery) and agv.state.battery_j is not None:
         level = agv.state.battery_j / battery.capacity_j
-        title, is_low = f"{title} {level:.0%}", level < _LOW_BATTERY
+        title, is_low = f"{title} {level:.0%}", level < charge_levels.LOW
     colour = palette.ALARM if agv.down or agv.is_stuck or is_low else palette.TEXT
     return label("labels", number, f"{title}\n{_state_of(view, agv)}", at, 2.2, 0.48, colour)
 

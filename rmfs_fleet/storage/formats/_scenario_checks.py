@@ -114,7 +114,7 @@ def _check_motion(scenario: Scenario) -> None:
         return
     if scenario.timing.turn_s:
         raise ContentError(("timing", "turn_s"), "motion takes its place; leave one of them out")
-    if (ticks := max(pace_of(scenario))) > limits.TICKS_BEFORE_A_RUN:
+    if (ticks := pace_of(scenario).longest) > limits.TICKS_BEFORE_A_RUN:
         raise ContentError(
             ("motion",),
             f"to stop, turn and set off would take {ticks:,} ticks of {scenario.tick_s:g} s, "
