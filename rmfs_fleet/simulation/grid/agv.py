@@ -9,18 +9,19 @@ from rmfs_fleet.model.pace import DIRECTIONS, Gait, heading_of, pace_of
 from rmfs_fleet.model.plan import Charge, Job, PartJob, Placement, Route
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
-from rmfs_fleet.model.warehouse import CHARGER, POD, Cell
+from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.simulation.grid.disturbances import Mishaps
+from rmfs_fleet.simulation.standing_pods import StandingPods
 
 
 class SimulatedAgv:
-    def __init__(self, scenario: Scenario, agv: Agv, mishaps: Mishaps) -> None:
+    def __init__(self, scenario: Scenario, agv: Agv, mishaps: Mishaps, pods: StandingPods) -> None:
         self.id = agv.id
         self.drain_factor = 1.0
         """How much faster its battery drains than its account of energy says."""
         battery = scenario.battery
         self.battery_j = battery.capacity_j * battery.initial if battery else None
-        self._mishaps = mishaps
+        self._mishaps, self._pods = mishaps, pods
         self._delay_left: int | None = None
         self._is_flat = False
         self._recall = 0
@@ -99,6 +100,7 @@ class SimulatedAgv:
             del self._placements[-1], self._path[-1]
             self._unpaid_wait = (Load.EMPTY, 0)
             return
+        self._pods.put_back(self.id)
         if self.pod:
             pick = self._begun[StepKind.PICK] if self._load is Load.RETURNING else None
             self._part_jobs.append(
@@ -206,6 +208,7 @@ class SimulatedAgv:
         if not is_move:
             self._gait.note_work(tick + self._ticks_left)
         if step.kind is StepKind.LIFT:
+            self._pods.lift(self.id, self.cell)
             self._load, self.pod = Load.LOADED, self.cell
 
     def _move(self, cell: Cell, tick: int) -> None:
@@ -214,7 +217,7 @@ class SimulatedAgv:
         self._delay_left = None
         self._gait.note_move(heading_of(self.cell, cell), tick + 1)
         self.cell = cell
-        if not self._scenario.drive_under_pods and self._scenario.warehouse.kind(cell) == POD:
+        if not self._scenario.drive_under_pods and cell in self._pods.pod_in:
             self._entered_for = self._task
 
     def _finish(self) -> None:
@@ -224,6 +227,7 @@ class SimulatedAgv:
         if step.kind is StepKind.PICK:
             self._load = Load.RETURNING
         elif step.kind is StepKind.RELEASE:
+            self._pods.release(self.id, self.cell)
             lift, pick = self._begun[StepKind.LIFT], self._begun[StepKind.PICK]
             self._jobs.append(Job(step.task, lift, pick, self._begun[StepKind.RELEASE]))
             self._served = (*self._served, step.task)[-SERVED_REPORTED:]

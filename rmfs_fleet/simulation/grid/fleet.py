@@ -1,6 +1,6 @@
 """All simulated AGVs on one floor. Collisions are reported, never prevented."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from rmfs_fleet.model.errors import RunError
@@ -9,19 +9,25 @@ from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Agv, Disturbances, Scenario
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Steps
-from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.simulation.grid.agv import SimulatedAgv
 from rmfs_fleet.simulation.grid.disturbances import Mishaps
+from rmfs_fleet.simulation.standing_pods import StandingPods
 
 
 class SimulatedFleet:
     """`agvs` are those on the floor. One that is added appears at its home, once that is free."""
 
-    def __init__(self, scenario: Scenario, seed: int = 0) -> None:
+    def __init__(
+        self, scenario: Scenario, seed: int = 0, moved_pods: Mapping[Cell, Cell] | None = None
+    ) -> None:
+        self.pods = StandingPods(scenario, moved_pods)
         self.tick = 0
         self.mishaps = Mishaps(scenario, seed)
         self.mishaps.advance_to(0)
-        self.agvs = {agv.id: SimulatedAgv(scenario, agv, self.mishaps) for agv in scenario.agvs}
+        self.agvs = {
+            agv.id: SimulatedAgv(scenario, agv, self.mishaps, self.pods) for agv in scenario.agvs
+        }
         self._everyone, self._scenario = dict(self.agvs), scenario
         self._roster: dict[str, Member] = {}
         self.has_moved, self._resting_poses = False, list[Pose]()
@@ -43,7 +49,7 @@ class SimulatedFleet:
                 continue
             self._roster[name] = member
             if name not in self._everyone and not member.is_off_floor:
-                agv = SimulatedAgv(self._scenario, Agv(name, member.home), self.mishaps)
+                agv = SimulatedAgv(self._scenario, Agv(name, member.home), self.mishaps, self.pods)
                 self._everyone[name] = agv
                 agv.leave(0)
             elif name in self.agvs and member.removals > (before.removals if before else 0):
@@ -106,17 +112,14 @@ class SimulatedFleet:
     def _require_no_collision(self) -> None:
         came_from = {agv.previous_cell: agv for agv in self.agvs.values()}
         holders: dict[Cell, SimulatedAgv] = {}
-        carriers: dict[Cell, SimulatedAgv] = {}
         for agv in self.agvs.values():
-            if agv.pod and (other := carriers.setdefault(agv.pod, agv)) is not agv:
-                raise self._collision(f"{other.id} and {agv.id} both lift the pod {list(agv.pod)}")
             if (other := holders.setdefault(agv.cell, agv)) is not agv:
                 raise self._collision(f"{other.id} and {agv.id} are both in {list(agv.cell)}")
             other = came_from.get(agv.cell, agv)
             if other is not agv and other.cell == agv.previous_cell:
                 cells = f"{list(agv.previous_cell)} and {list(agv.cell)}"
                 raise self._collision(f"{agv.id} and {other.id} meet head-on between {cells}")
-            if self._scenario.warehouse.kind(agv.cell) == POD and agv.pod not in (None, agv.cell):
+            if self.pods.runs_into_one(agv.id, agv.cell):
                 raise self._collision(f"{agv.id} carries a pod into the one at {list(agv.cell)}")
 
     def _collision(self, what: str) -> RunError:
