@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from rmfs_fleet.model.pace import pace_of
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.warehouse import POD, WALL, Cell
@@ -22,7 +23,8 @@ _CENTRING_TAKES_S = 30.0
 
 class Admission:
     def __init__(self, scenario: Scenario, robots: Mapping[str, Robot]) -> None:
-        self._warehouse, self._battery, self._robots = scenario.warehouse, scenario.battery, robots
+        self._warehouse = as_routed(scenario).warehouse
+        self._battery, self._robots = scenario.battery, robots
         self._centring_s = _CENTRING_TAKES_S + pace_of(scenario).longest * scenario.tick_s
         # The objection to each robot that is heard where it cannot be taken in.
         self._refused: dict[str, str] = {}
@@ -146,7 +148,11 @@ class Admission:
             return f"where it always starts: its odometry has lost its way to {list(state.cell)}"
         if kind == WALL:
             return "which is a wall" if self._warehouse.contains(cell) else "off the grid"
-        if kind == POD and state.load is not Load.EMPTY and cell != state.pod:
+        if (
+            kind == POD
+            and state.load is not Load.EMPTY
+            and cell not in robot.logbook.places_for_pod()
+        ):
             return "which is another pod's, while it carries one"
         return ""
 

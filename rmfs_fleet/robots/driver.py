@@ -195,7 +195,7 @@ class Driver(Generic[_Robot]):
 
     def _report(self) -> FleetReport:
         states = tuple(
-            robot.logbook.report(robot.fault, robot.battery_j(self._scenario.battery))
+            robot.logbook.report(self.tick, robot.fault, robot.battery_j(self._scenario.battery))
             for agv, robot in self.robots.items()
             if self.recorder.is_on_floor(agv)
         )

@@ -3,29 +3,39 @@
 A record has whole ticks, and robots do not. Each step goes to the tick nearest to when it ended,
 or to the first after that which keeps the order in which things happened. With `motion`, no stop
 is sooner than the runs and turns since the last allow.
+
+With picking, the picks are timed by the fleet's clock, so the record must keep up with that. It
+falls behind only by what rounding explains, and makes that up at each station.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise, repeat
 from typing import Any
 
 from rmfs_fleet.model.pace import Gait, heading_of, pace_of
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.plan import BEFORE, Charge, Job, Objectives, PartJob, Placement, Route, Run
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, StepKind, step_ticks
-from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.model.warehouse import POD, STATION, Cell
 from rmfs_fleet.robots.leg import Leg
 from rmfs_fleet.storage.spool import Spool, Spooled
 
 _BEGUN_WITH = {Load.LOADED: [StepKind.LIFT], Load.RETURNING: [StepKind.LIFT, StepKind.PICK]}
+_STOPS_BETWEEN_PICKS = 3
+"""A release, a lift and a station. Each may be rounded up by a tick."""
+_COMES_TO_REST_S = 1.0
+"""A move counts as done a little before the robot stands."""
 
 
 @dataclass
 class _Trail:
     """The end of an AGV's route. It is in `cell`, and was done at tick `free`.
 
-    It is off the floor from tick `off_from`, as it is until it is first found.
+    It is off the floor from tick `off_from`, as it is until it is first found. A station had it
+    until tick `kept_until`.
     """
 
     home: Cell
@@ -38,6 +48,7 @@ class _Trail:
     way: Gait | Leg | None = None
     begun: dict[StepKind, int] = field(default_factory=dict)
     charge: Charge | None = None
+    kept_until: int = 0
 
 
 class Recorder:
@@ -46,7 +57,7 @@ class Recorder:
     def __init__(
         self, scenario: Scenario, keeps_history: bool = True, spool: Spool | None = None
     ) -> None:
-        self._scenario, self._keeps_history = scenario, keeps_history
+        self._scenario, self._keeps_history = as_routed(scenario), keeps_history
         self.spool, self.run_s = spool or Spool(), 0.0
         self._ticks = step_ticks(scenario)
         timing = scenario.timing
@@ -55,6 +66,7 @@ class Recorder:
             StepKind.PICK: timing.pick_s,
             StepKind.RELEASE: timing.release_s,
         }
+        self._rounding = _STOPS_BETWEEN_PICKS + scenario.ticks(_COMES_TO_REST_S)
         self._clearance = max(1, scenario.clearance)
         self._trails: dict[str, _Trail]
         self._open_from: dict[Cell, tuple[str, int]]
@@ -115,9 +127,11 @@ class Recorder:
         """`load` is what the AGV came to this step with. If `drives_on`, a move is next."""
         scenario, trail, ticks = self._scenario, self._trails[agv], self._ticks[step.kind]
         ended = round(max(ended_s, self.run_s) / scenario.tick_s)
-        begin = max(trail.free, ended - ticks)
-        if step.kind is not StepKind.MOVE and isinstance(trail.way, Leg):
-            begin = max(begin, scenario.ticks(trail.way.at_rest_s))
+        begin = max(trail.free, trail.kept_until, ended - ticks)
+        only_marks = step.kind is StepKind.PICK and scenario.picking is not None
+        is_stop = step.kind is not StepKind.MOVE and not only_marks
+        if is_stop:
+            begin = self._at_rest(trail, begin)
         if step.kind is StepKind.MOVE:
             begin = self._move(agv, step.cell, begin, drives_on)
             trail.energy_j += scenario.move_j(load)
@@ -141,11 +155,32 @@ class Recorder:
             else:
                 self._add("jobs", agv, Job(step.task, lift, pick, begin))
             trail.begun = {}
-        if step.kind is not StepKind.MOVE and isinstance(trail.way, Leg):
+        if is_stop and isinstance(trail.way, Leg):
             work_s = self._work_s.get(step.kind, ticks * scenario.tick_s)
             trail.way.note_stop(begin * scenario.tick_s + work_s)
         trail.energy_j += (begin - trail.free) * scenario.stand_j(load)
         trail.free, trail.load = begin + ticks, LOAD_AFTER.get(step.kind, load)
+
+    def note_grant(self, agv: str) -> None:
+        """An AGV that had no steps gets some. At a station, picks may have lasted until now."""
+        trail, tick_s = self._trails[agv], self._scenario.tick_s
+        if self._is_at_picker(trail):
+            trail.kept_until = self._tick
+            if isinstance(trail.way, Leg):
+                left_s = min(trail.way.at_rest_s, (self._tick + self._rounding) * tick_s)
+                trail.way.note_stop(max(left_s, self._tick * tick_s))
+
+    def first_report(self, agv: str) -> int:
+        """The first tick whose report may tell of an AGV's last step.
+
+        A pick can begin with the report of an arrival, so that waits for the record. The picker is
+        not kept waiting for a robot that is simply faster than the scenario says.
+        """
+        trail = self._trails[agv]
+        if not self._is_at_picker(trail):
+            return 0
+        tick = self._at_rest(trail, trail.free)
+        return tick if tick <= self._tick + 1 + self._rounding else 0
 
     def save(self) -> str:
         """Says why not, if the spool cannot be written."""
@@ -191,6 +226,22 @@ class Recorder:
             part_jobs=tuple(items("part_jobs", agv)),
         )
 
+    @property
+    def _tick(self) -> int:
+        return math.floor(self.run_s / self._scenario.tick_s + 1e-9)
+
+    def _is_at_picker(self, trail: _Trail) -> bool:
+        has_pod = self._scenario.picking is not None and trail.load is Load.LOADED
+        return has_pod and self._scenario.warehouse.kind(trail.cell) == STATION
+
+    def _at_rest(self, trail: _Trail, tick: int) -> int:
+        """The first tick from this one on at which `motion` lets the AGV stand."""
+        if not isinstance(trail.way, Leg):
+            return tick
+        soonest = self._scenario.ticks(trail.way.at_rest_s)
+        beats_motion = self._scenario.picking and soonest > self._tick + 1 + self._rounding
+        return tick if beats_motion else max(tick, soonest)
+
     def _add(self, name: str, agv: str, item: object) -> None:
         if self._keeps_history:
             self.spool.add(name, item, agv)
@@ -216,7 +267,7 @@ class Recorder:
         elif way:
             way.note_move(heading)
             if cell == trail.home or not drives_on:
-                begin = max(begin, self._scenario.ticks(way.at_rest_s) - 1)
+                begin = self._at_rest(trail, begin + 1) - 1
         last_holder, open_from = self._open_from.get(cell, (agv, 0))
         if last_holder != agv:
             begin = max(begin, open_from)

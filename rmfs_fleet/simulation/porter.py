@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.model.warehouse import Warehouse
@@ -14,11 +15,11 @@ class Porter:
         self._warehouse = warehouse
         self._removals: dict[str, int] = {}
 
-    def to_carry_off(self, command: FleetCommand) -> list[str]:
+    def to_carry_off(self, command: FleetCommand) -> list[Member]:
         """Each removal is named once."""
         gone = [each for each in command.roster if each.removals > self._removals.get(each.agv, 0)]
         self._removals |= {each.agv: each.removals for each in gone}
-        return [each.agv for each in gone]
+        return gone
 
     def to_set_down(self, command: FleetCommand, present: Mapping[str, complex]) -> list[Agv]:
         """Those that are awaited, once no robot is in their home or on its way there."""

@@ -89,7 +89,7 @@ def test_a_recall_keeps_the_cells_that_it_needs_to_stop():
     bench.run(3)
     bench.command = Steps("a", 0, (), recall=1)
     bench.run(0.05)
-    *_, last = bench.pilot.logbook.report("", None).kept
+    *_, last = bench.pilot.logbook.report(0, "", None).kept
     bench.run(5)
     assert last.cell[0] < 7
     assert bench.x == pytest.approx(last.cell[0] + 0.5, abs=0.03)

@@ -7,10 +7,12 @@ import pytest
 from warehouses import drawn
 
 from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.simulation.gazebo.pods import Pods
 
-BASE = drawn("@...S .PP.. .....", [(0, 2), (4, 2)], [])
+BASE = drawn("@.._S .PP.. .....", [(0, 2), (4, 2)], [])
+BASE = replace(BASE, picking=Picking(storage="any"))
 CELL_M = 2.0
 SCENARIO = replace(BASE, warehouse=replace(BASE.warehouse, cell_m=CELL_M, origin=(-3, 10)))
 ONE, TWO = (agv.id for agv in SCENARIO.agvs)
@@ -78,6 +80,22 @@ def test_a_pod_stays_where_it_is_set_down_and_is_lifted_from_there(pods, moves):
     assert moves[-1].model == "pod__1_1"
     with pytest.raises(RunError, match=r"lifted in cell \[1, 1\], where Gazebo has no pod"):
         lift(pods, ONE, at(1, 1), 60)
+
+
+def test_a_pod_that_is_set_down_outside_a_place_fails_the_run(pods):
+    lift(pods, ONE, at(1, 1))
+    with pytest.raises(RunError, match=r"down in \[1, 2\], which is no place for it"):
+        release(pods, ONE, at(1, 2), 20)
+
+
+def test_a_pod_is_where_the_journal_or_the_operator_says(moves):
+    pods = Pods(SCENARIO, moves.append, {(1, 1): (3, 0)})
+    pods.move_by_hand((2, 1), (1, 1))
+    assert moves == [("pod__2_1", at(1, 1), 0)]
+    lift(pods, ONE, at(3, 0))
+    assert moves[-1].model == "pod__1_1"
+    with pytest.raises(RunError, match="where Gazebo has no pod"):
+        lift(pods, TWO, at(2, 1))
 
 
 def test_a_pod_that_falls_off_fails_the_run(pods):

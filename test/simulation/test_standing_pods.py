@@ -66,3 +66,12 @@ def test_the_pod_of_an_agv_that_is_carried_off_goes_back_to_where_it_was_lifted(
     fleet = drive((1, 1), (1, 0), "lift", (1, 1), moved={(3, 0): (1, 0)})
     fleet.take_roster([Member("a", (0, 1), is_off_floor=True, removals=1)])
     assert fleet.pods.pod_in == {(0, 0): (0, 0), (1, 0): (3, 0)}
+
+
+@pytest.mark.parametrize(
+    ("served", "cell"), [("pod 0 0 trip 1", (0, 0)), ("pod 0 0 trip 1 to 1 0", (1, 0))]
+)
+def test_a_release_that_the_fleet_had_not_heard_of_is_undone_by_a_removal(served, cell):
+    fleet = drive(*LIFTED, (1, 0), "release")
+    fleet.take_roster([Member("a", (0, 1), is_off_floor=True, removals=1, served=(served,))])
+    assert fleet.pods.pod_in == {cell: (0, 0), (3, 0): (3, 0)}

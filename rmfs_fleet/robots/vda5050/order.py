@@ -2,6 +2,7 @@
 
 A move is a node. A lift is `pick` and a release `drop`, on the node where they happen. The
 standard has no action for standing, so the base ends at a station or a charger until that is over.
+With picking, the grants end at the station anyway, and the step that ends the picks is passed over.
 
 The order ends with the action of a step. So a vehicle whose `pick` fails is still there to try
 again, and no update begins with a node that has actions, which some vehicles would do twice.
@@ -19,6 +20,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import Step, StepKind
+from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.robot import backs_up
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
@@ -28,7 +30,6 @@ from rmfs_fleet.robots.vda5050.factsheet import Factsheet
 DEVIATION = 0.1
 """In cells: how near to a node a vehicle must come."""
 HORIZON_STEPS = 30
-ENDS_THE_BASE = (StepKind.LIFT, StepKind.PICK, StepKind.CHARGE, StepKind.RELEASE)
 _ACTIONS = {StepKind.LIFT: "pick", StepKind.RELEASE: "drop", StepKind.CHARGE: "startCharging"}
 ENDS_THE_ORDER = tuple(_ACTIONS)
 _HEADER_BYTES = 300
@@ -41,6 +42,10 @@ class VdaConfig(NamedTuple):
     actions: Actions = actions_of()
     instant_key: str = INSTANT_KEYS[0]
     patience_s: float = PATIENCE_S
+
+    @property
+    def ends_the_base(self) -> tuple[StepKind, ...]:
+        return ENDS_THE_ORDER if self.scenario.picking else (*ENDS_THE_ORDER, StepKind.PICK)
 
 
 class Milestone(NamedTuple):
@@ -117,7 +122,9 @@ class VdaOrder:
             if step.kind is StepKind.MOVE:
                 self._move(nodes, step.cell)
             elif step.kind in _ACTIONS:
-                action = self._act(nodes, frozen, _ACTIONS[step.kind], step.cell)
+                trip = trip_named(step.task) if self._config.scenario.picking else None
+                pod = trip.pod if trip else step.cell
+                action = self._act(nodes, frozen, _ACTIONS[step.kind], pod)
             if milestones and not self._fits(nodes):
                 nodes = kept
                 break

@@ -284,10 +284,10 @@ class Vehicle(Robot):
 
     def _release(self, state: State, now_s: float) -> None:
         logbook, order, out = self.logbook, self._order, len(self._milestones)
-        is_held = out and logbook.steps[out - 1].kind in orders.ENDS_THE_BASE
+        is_held = out and logbook.steps[out - 1].kind in self._config.ends_the_base
         if is_held or (order and order.is_closed) or now_s < self._may_send_at_s(0.0):
             return
-        base = orders.up_to(islice(logbook.steps, out, None), orders.ENDS_THE_BASE)
+        base = orders.up_to(islice(logbook.steps, out, None), self._config.ends_the_base)
         horizon = self._horizon(out + len(base))
         if not base and (order is None or _cells(horizon) == _cells(order.horizon)):
             return

@@ -1,10 +1,12 @@
 """A scenario for Gazebo: the world with its robots, and the bridge to ROS."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
 import yaml
 
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.simulation.gazebo.models import POD_MESH
 from rmfs_fleet.simulation.gazebo.pod_mesh import MATERIALS, pod_materials, pod_obj
@@ -21,7 +23,12 @@ _ROBOT_TOPICS = (
 _KEYS = ("ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name", "direction")
 
 
-def write_gazebo(scenario: Scenario, folder: Path, release: Release) -> tuple[Path, Path]:
+def write_gazebo(
+    scenario: Scenario,
+    folder: Path,
+    release: Release,
+    moved_pods: Mapping[Cell, Cell] | None = None,
+) -> tuple[Path, Path]:
     """Returns the paths of the world and of the bridge's configuration."""
     clock = (
         "/clock",
@@ -42,7 +49,7 @@ def write_gazebo(scenario: Scenario, folder: Path, release: Release) -> tuple[Pa
         for topic, ros_type, gz_type, direction in _ROBOT_TOPICS
     ]
     world, bridge = folder / "world.sdf", folder / "bridge.yaml"
-    write_text(world, world_sdf(scenario, release))
+    write_text(world, world_sdf(scenario, release, moved_pods or {}))
     write_text(folder / POD_MESH, pod_obj())
     write_text(folder / MATERIALS, pod_materials())
     write_text(

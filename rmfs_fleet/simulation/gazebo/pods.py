@@ -1,7 +1,7 @@
 """Which pod is where in Gazebo: at rest and only drawn, or a free body on a robot's plate."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.simulation.gazebo.contacts import Contacts, Thing
 from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, load_model, pod_model
+from rmfs_fleet.simulation.standing_pods import StandingPods
 
 _PATIENCE_S = 60.0
 _ON_FLOOR, _OFF_FLOOR = 0.002, 0.01
@@ -56,7 +57,7 @@ class _Robot:
     began_s: float = 0.0
     fetch: Move | None = None
     pod: Cell = (0, 0)
-    """The cell in which its pod stood at the start of the run."""
+    """Its pod's cell in the scenario."""
 
 
 class Pods:
@@ -65,13 +66,18 @@ class Pods:
     `move` must carry out its moves in order, and `take_moved` be called after each.
     """
 
-    def __init__(self, scenario: Scenario, move: Callable[[Move], None]) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        move: Callable[[Move], None],
+        moved_pods: Mapping[Cell, Cell] | None = None,
+    ) -> None:
         self._warehouse, self._timing, self._move = scenario.warehouse, scenario.timing, move
         self._cell_m, position = scenario.warehouse.cell_m, scenario.warehouse.position
         self._resting: dict[Cell, Thing] = {}
-        self._pod_in: dict[Cell, Cell] = {}
-        for pod in self._warehouse.pods:
-            self._put(pod, Place(position(pod)))
+        self._standing = StandingPods(scenario, moved_pods)
+        for cell in self._standing.pod_in:
+            self._put(Place(position(cell)))
         homes = {agv.id: Place(position(agv.home)) for agv in scenario.agvs}
         self._robots = {agv: _Robot(agv, home, home) for agv, home in homes.items()}
         self.lifts = {agv: Lift() for agv in homes}
@@ -84,6 +90,14 @@ class Pods:
             f"Pods were set down {self._set_down} times, "
             f"within {self._worst_off_centre_m:.3f} m of the middle of a cell."
         )
+
+    def move_by_hand(self, pod: Cell, cell: Cell) -> None:
+        self._standing.move_by_hand(pod, cell)
+        if self._standing.pod_in.get(cell) == pod:
+            for left in self._resting.keys() - self._standing.pod_in.keys():
+                del self._resting[left]
+            self._put(place := Place(self._warehouse.position(cell)))
+            self._move(Move(pod_model(pod), place, 0.0))
 
     def take_moved(self, move: Move) -> None:
         """Until then a move whose answer was lost may be repeated, and push a pod into a plate."""
@@ -124,7 +138,12 @@ class Pods:
         if cell not in self._resting:
             raise RunError(f"{robot.agv} lifted in cell {list(cell)}, where Gazebo has no pod")
         place = self._resting.pop(cell).place
-        robot.phase, robot.began_s, robot.pod = _Phase.FETCHING, stamp_s, self._pod_in.pop(cell)
+        robot.phase, robot.began_s, robot.pod = (
+            _Phase.FETCHING,
+            stamp_s,
+            self._standing.pod_in[cell],
+        )
+        self._standing.lift(robot.agv, cell)
         # The plate centres and squares the pod, or small errors would add up from trip to trip.
         yaw = place.yaw + math.remainder(robot.place.yaw - place.yaw, math.pi / 2)
         robot.fetch = Move(load_model(ros_name(robot.agv)), Place(robot.place.position, yaw), 0.0)
@@ -133,15 +152,15 @@ class Pods:
         self._move(Move(pod_model(robot.pod), place, CELLAR_Z * self._cell_m))
 
     def _leave(self, robot: _Robot, place: Place) -> None:
-        robot.phase, cell = _Phase.STOWING, self._put(robot.pod, place)
+        robot.phase, cell = _Phase.STOWING, self._put(place)
+        self._standing.release(robot.agv, cell)
         self._move(Move(pod_model(robot.pod), place, 0.0))
         self._move(Move(load_model(ros_name(robot.agv)), robot.home, CELLAR_Z * self._cell_m))
         off_centre_m = abs(place.position - self._warehouse.position(cell))
         self._set_down += 1
         self._worst_off_centre_m = max(self._worst_off_centre_m, off_centre_m)
 
-    def _put(self, pod: Cell, place: Place) -> Cell:
+    def _put(self, place: Place) -> Cell:
         cell = self._warehouse.cell_at(place.position)
         self._resting[cell] = Thing("pod", f"the pod at {list(cell)}", place)
-        self._pod_in[cell] = pod
         return cell

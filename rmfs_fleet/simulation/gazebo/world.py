@@ -1,10 +1,11 @@
 """The warehouse as an SDF world, whose frame is ROS's map frame."""
 
+from collections.abc import Mapping
 from itertools import product
 from xml.etree import ElementTree
 
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, STATION, WALL, Warehouse
+from rmfs_fleet.model.warehouse import CHARGER, STATION, WALL, Cell, Warehouse
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, add_load, add_pod, add_robot, pod_model
 from rmfs_fleet.simulation.gazebo.release import Release
@@ -16,7 +17,7 @@ _PADS = {STATION: (0.34, 0.71, 0.91), CHARGER: (0.94, 0.89, 0.26)}
 _FLOOR_COLOUR, _WALL_COLOUR = (0.8, 0.8, 0.8), (0.35, 0.4, 0.45)
 
 
-def world_sdf(scenario: Scenario, release: Release) -> str:
+def world_sdf(scenario: Scenario, release: Release, moved_pods: Mapping[Cell, Cell]) -> str:
     warehouse, root = scenario.warehouse, ElementTree.Element("sdf", version="1.8")
     world = add(root, "world", name=WORLD)
     pace = {"max_step_size": _STEP_S, "real_time_factor": 1}
@@ -31,8 +32,8 @@ def world_sdf(scenario: Scenario, release: Release) -> str:
     }
     add(world, "light", sun, name="the__sun", type="directional")
     _add_building(add(world, "model", {"static": "true"}, name="the__building"), warehouse)
-    for cell in warehouse.pods:
-        add_pod(world, pod_model(cell), warehouse.centre(cell), warehouse.cell_m)
+    for pod in warehouse.pods:
+        add_pod(world, pod_model(pod), warehouse.centre(moved_pods.get(pod, pod)), warehouse.cell_m)
     for agv, add_model in product(scenario.agvs, (add_robot, add_load)):
         add_model(world, release, ros_name(agv.id), warehouse.centre(agv.home), warehouse.cell_m)
     ElementTree.indent(root)

@@ -100,7 +100,6 @@ class SimulatedAgv:
             del self._placements[-1], self._path[-1]
             self._unpaid_wait = (Load.EMPTY, 0)
             return
-        self._pods.put_back(self.id)
         if self.pod:
             pick = self._begun[StepKind.PICK] if self._load is Load.RETURNING else None
             self._part_jobs.append(

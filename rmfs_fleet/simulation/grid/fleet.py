@@ -54,6 +54,7 @@ class SimulatedFleet:
                 agv.leave(0)
             elif name in self.agvs and member.removals > (before.removals if before else 0):
                 self.agvs.pop(name).leave(self.tick)
+                self.pods.put_back(name, member.served)
                 self._resting_poses = []
 
     def obey(self, command: FleetCommand) -> None:

@@ -1,12 +1,13 @@
 """Wheeled robots with mass and contact, in MuJoCo. They know only their speed commands.
 
-Sizes are those on a floor of 1 m cells, and scale with the cell. Pods have no bodies.
+Sizes are those on a floor of 1 m cells, and scale with the cell. Pods have no bodies,
+but it is known in which cells they stand.
 """
 
 import math
 import random
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import mujoco
@@ -16,8 +17,9 @@ from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import FleetCommand
-from rmfs_fleet.model.warehouse import WALL, Warehouse
+from rmfs_fleet.model.warehouse import WALL, Cell, Warehouse
 from rmfs_fleet.simulation.porter import Porter
+from rmfs_fleet.simulation.standing_pods import StandingPods
 
 _RADIUS, _WHEEL_RADIUS, _HALF_TRACK = 0.4, 0.1, 0.3
 _TIME_STEP_S = 0.005
@@ -78,7 +80,9 @@ class Physics:
         latency_s: float = 0.0,
         seed: int = 0,
         starts: Sequence[Place] = (),
+        moved_pods: Mapping[Cell, Cell] | None = None,
     ) -> None:
+        self.pods = StandingPods(scenario, moved_pods)
         self._scenario, self._noise, self._latency_s = scenario, noise, latency_s
         self._rng = random.Random(seed)
         self._start_yaw, position = start_yaw, scenario.warehouse.position
@@ -109,6 +113,9 @@ class Physics:
             timing = self._scenario.timing
             takes_s = timing.lift_s if target_m > old_target_m else timing.release_s
             self._lifts[robot] = (old_target_m, target_m, self.time_s + takes_s)
+            if self._scenario.picking and self.agvs[robot] in self._on_floor_since_s:
+                cell = self._scenario.warehouse.cell_at(self._places()[robot].position)
+                self.pods.set_lift(self.agvs[robot], cell, target_m > 0)
 
     def put(self, agv: str, place: Place) -> None:
         """Set a robot down at rest, as by hand. It may be a new one."""
@@ -131,7 +138,8 @@ class Physics:
     def follow(self, command: FleetCommand) -> None:
         """Carry robots off and set them down, as the roster says."""
         position = self._scenario.warehouse.position
-        for agv in self._porter.to_carry_off(command):
+        for agv, *_, served in self._porter.to_carry_off(command):
+            self.pods.put_back(agv, served)
             if self._on_floor_since_s.pop(agv, None) is not None:
                 number = self.agvs.index(agv)
                 self.put(agv, Place(position((-10, 2 * number))))
@@ -157,6 +165,8 @@ class Physics:
                 raise RunError(self._contact(int(touching.argmax())))
         poses = data.qpos.reshape(-1, _POSE_NUMBERS)
         self._note_lanes(poses[:, :2])
+        if self._scenario.picking:
+            self._require_room_for_pods()
         self._readings.append(self._read())
         due_s, arrived = self.time_s - self._latency_s + _TIME_STEP_S / 2, []
         while self._readings and self._readings[0].stamp_s <= due_s:
@@ -197,6 +207,16 @@ class Physics:
             (positions - warehouse.origin) % warehouse.cell_m - warehouse.cell_m / 2
         )
         self.worst_off_lane_m = max(self.worst_off_lane_m, float(off_middle.min(axis=1).max()))
+
+    def _require_room_for_pods(self) -> None:
+        for agv, place in zip(self.agvs, self._places(), strict=True):
+            if self.pods.runs_into_one(
+                agv, cell := self._scenario.warehouse.cell_at(place.position)
+            ):
+                raise RunError(
+                    f"contact at {self.time_s:.2f} s between the pod on {agv} "
+                    f"and the one at {list(cell)}"
+                )
 
     def _contact(self, index: int) -> str:
         names = [self._model.geom(int(geom)).name for geom in self._data.contact.geom[index]]

@@ -1,19 +1,20 @@
 """All simulated vehicles on one floor, each with its own connection. Collisions are reported."""
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Protocol
 
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.model.steps import FleetCommand
-from rmfs_fleet.model.warehouse import POD, WALL
+from rmfs_fleet.model.warehouse import WALL, Cell
 from rmfs_fleet.robots.vda5050.dialect import Address, Json
 from rmfs_fleet.robots.vda5050.link import Change, Message
 from rmfs_fleet.robots.vda5050.master import serial_of
-from rmfs_fleet.robots.vda5050.order import VdaConfig, node_name
+from rmfs_fleet.robots.vda5050.order import VdaConfig
 from rmfs_fleet.simulation.porter import Porter
+from rmfs_fleet.simulation.standing_pods import StandingPods
 from rmfs_fleet.simulation.vda5050.factsheet import DIAMETER
 from rmfs_fleet.simulation.vda5050.vehicle import SimulatedVehicle
 
@@ -29,8 +30,13 @@ class BrokerLink(Protocol):
 
 class VehicleFloor:
     def __init__(
-        self, config: VdaConfig, manufacturer: str, connect: Callable[[], BrokerLink]
+        self,
+        config: VdaConfig,
+        manufacturer: str,
+        connect: Callable[[], BrokerLink],
+        moved_pods: Mapping[Cell, Cell] | None = None,
     ) -> None:
+        self.pods = StandingPods(config.scenario, moved_pods)
         self._config, self._manufacturer, self._connect = config, manufacturer, connect
         self._warehouse = config.scenario.warehouse
         self._porter = Porter(self._warehouse)
@@ -42,7 +48,8 @@ class VehicleFloor:
 
     def follow(self, command: FleetCommand) -> None:
         """Carry vehicles off and set them down, as the roster says."""
-        for agv in self._porter.to_carry_off(command):
+        for agv, *_, served in self._porter.to_carry_off(command):
+            self.pods.put_back(agv, served)
             if self.vehicles.pop(agv, None):
                 self._announce(agv, "OFFLINE")
                 self.links.pop(agv).close()
@@ -76,6 +83,7 @@ class VehicleFloor:
     def _set_down(self, agv: Agv) -> None:
         scenario, dialect, map_id, actions, *_ = self._config
         self.vehicles[agv.id] = SimulatedVehicle(scenario, agv, dialect, map_id, actions)
+        self.vehicles[agv.id].pod_in = self.pods.pod_in
         address = self._addresses[agv.id] = Address(dialect, self._manufacturer, serial_of(agv.id))
         broken = "CONNECTION_BROKEN" if dialect.is_third else "CONNECTIONBROKEN"
         will = self._message(agv.id, "connection", {"connectionState": broken})
@@ -98,6 +106,6 @@ class VehicleFloor:
                 raise RunError(f"collision: {one} and {other} touch in {list(cell)}")
         for agv, vehicle in self.vehicles.items():
             cell = warehouse.cell_at(vehicle.position)
-            has_another = vehicle.load not in (None, f"pod_{node_name(cell)}")
-            if warehouse.kind(cell) == WALL or (warehouse.kind(cell) == POD and has_another):
+            self.pods.set_lift(agv, cell, vehicle.load is not None)
+            if warehouse.kind(cell) == WALL or self.pods.runs_into_one(agv, cell):
                 raise RunError(f"collision: {agv} drives into what stands in {list(cell)}")

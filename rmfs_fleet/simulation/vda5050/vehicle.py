@@ -3,11 +3,13 @@
 import cmath
 import math
 from collections import deque
+from collections.abc import Mapping
 
 from pydantic import ValidationError
 
 from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
 from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
 from rmfs_fleet.robots.vda5050.order import node_name
@@ -41,6 +43,8 @@ class SimulatedVehicle:
         self.position, self.yaw = scenario.warehouse.position(agv.home), 0.0
         self._chassis = Chassis(scenario)
         self.load: str | None = None
+        self.pod_in: Mapping[Cell, Cell] = {}
+        """By this it reads the name of a pod that it lifts."""
         self.charge = scenario.battery.initial if scenario.battery else 1.0
         self.refusals: list[str] = []
         self.fatal_error = ""
@@ -220,7 +224,7 @@ class SimulatedVehicle:
         is_possible = {"pick": self.load is None, "drop": self.load is not None}.get(kind, True)
         if is_possible and kind in ("pick", "drop"):
             cell = self._scenario.warehouse.cell_at(self.position)
-            self.load = f"pod_{node_name(cell)}" if kind == "pick" else None
+            self.load = f"pod_{node_name(self.pod_in.get(cell, cell))}" if kind == "pick" else None
         self._is_charging = kind == "startCharging"
         self._statuses[action.action_id] = "FINISHED" if is_possible else "FAILED"
         self._due.popleft()
