@@ -1,7 +1,8 @@
 """All that the router knows: the floor, each AGV's trip and route, and room to search in.
 
 A *trip* is a few stops, the last of which has no end: lift, pick, release and rest, or only
-a rest. With picking it may be a lift and a rest. Every AGV always holds a route for its trip, so there is always a safe ending.
+a rest. With picking it may be a lift and a rest. Every AGV always holds a route for its trip, so
+there is always a safe ending.
 """
 
 from typing import NamedTuple
