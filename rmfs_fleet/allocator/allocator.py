@@ -9,11 +9,15 @@ from typing import Protocol
 from rmfs_fleet.allocator.batch.strategy import BatchAllocator
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.strategy import LiveAllocator
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.status import with_picking
+from rmfs_fleet.allocator.picking.strategy import PickingAllocator
 from rmfs_fleet.allocator.roster_status import with_roster
 from rmfs_fleet.allocator.status import status_of
 from rmfs_fleet.allocator.task_book import TaskBook
 from rmfs_fleet.model.cycle import NO_PLAN, FleetSnapshot, Goals, Mode, Permit
 from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Fleets
 from rmfs_fleet.model.scenario import Scenario, Task
@@ -46,8 +50,10 @@ class Allocator:
         self._scenario, self._is_greedy = scenario, is_greedy
         feed = sorted(scenario.tasks, key=lambda task: task.at_s) if feed is None else feed
         self.book = TaskBook(scenario, journal, feed, until_done)
-        self._fleets, self._fleet = Fleets(scenario), scenario
-        self._live = LiveAllocator(scenario, is_greedy)
+        self._fleet = as_routed(scenario)
+        self._fleets = Fleets(self._fleet)
+        self.picking = PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
+        self._live = self._live_strategy()
         self._strategies: dict[Mode, AllocatorStrategy] = {
             Mode.BATCH: BatchAllocator(),
             Mode.LIVE: self._live,
@@ -56,7 +62,8 @@ class Allocator:
         self._dispatch: Dispatch | None = None
         self._permit = Permit()
         # After a restart, neither the time nor what has begun is known until the first cycle.
-        self._is_catching_up = not self.book.is_as_planned
+        has_picked = self.picking and self.picking.ledger.journal.has_begun()
+        self._is_catching_up = bool(has_picked or not self.book.is_as_planned)
 
     def first_batch(self, snapshot: FleetSnapshot) -> Scenario | None:
         """The tasks known at the start, if a search over them is called for."""
@@ -64,10 +71,13 @@ class Allocator:
             self.book.is_as_planned = False
             return None
         self._follow_fleet(snapshot)
-        self.book.update(-1, (task for member in snapshot.roster for task in member.served))
+        self.book.update(-1, self._served_tasks(member.served for member in snapshot.roster))
         self.book.begin_new_run()
         self._first_mode, self._is_catching_up = snapshot.mode, False
         self.book.update(snapshot.tick, ())
+        if self.picking:
+            self.picking.begin_new_run()
+            return None
         if not self._one_plan_will_do() and (
             self._is_greedy or not (self.book.open and snapshot.agvs)
         ):
@@ -95,21 +105,28 @@ class Allocator:
         served = chain(
             (agv.state.served for agv in snapshot.agvs), (m.served for m in snapshot.roster)
         )
-        book.update(snapshot.tick, chain.from_iterable(served))
+        book.update(snapshot.tick, self._served_tasks(served))
         dispatch = self._dispatch = self._live.take_stock(snapshot, book)
         near = self._strategies[snapshot.mode].decide(dispatch) if snapshot.agvs else set()
         is_home = all(
             agv.state.cell == own.home and not (agv.granted or agv.waiting)
             for agv, own in zip(snapshot.agvs, self._fleet.agvs, strict=True)
         )
+        office, is_recorded = self.picking, book.is_recorded
+        expects_more, has_work = book.expects_more, bool(book.open)
+        if office:
+            is_recorded &= office.ledger.is_recorded
+            # A pod that is being picked may stand for any time, and that is no stall.
+            expects_more |= office.expects_more or bool(office.ledger.picks or office.trouble)
+            has_work |= bool(office.ledger.orders or office.carriers)
         self._permit = Permit(
             # AGVs report only their last few tasks, so none begins while one is unrecorded.
-            tasks=frozenset(dispatch.begun | (near if book.is_recorded else set())),
+            tasks=frozenset(dispatch.begun | (near if is_recorded else set())),
             is_off_plan=not (
                 self._one_plan_will_do() and self._has_assignment and book.is_recorded
             ),
-            is_closing=not book.expects_more,
-            is_finished=is_home and book.is_recorded and not (book.open or book.expects_more),
+            is_closing=not expects_more,
+            is_finished=is_home and is_recorded and not (has_work or expects_more),
         )
         batch = None if self._permit.is_off_plan else dispatch.batch
         return Goals(snapshot, self._permit, dispatch.goals, batch)
@@ -126,12 +143,26 @@ class Allocator:
         known = self._dispatch.snapshot.permitted if self._dispatch else ()
         if (task in self._permit.tasks or task in known) and task in self.book.open:
             raise InputError(f"task {task} has begun: its pod is being lifted or carried")
+        if self.picking and any(pick.task == task for pick in self.picking.open_picks()):
+            raise InputError(f"task {task} has begun: its pod is being picked")
         self.book.cancel(task)
 
     def set_urgent(self, task: str, is_urgent: bool = True) -> None:
         self.book.set_urgent(task, is_urgent)
 
+    def require_picking(self) -> PickingOffice:
+        """For a request about orders, stock, picks, stations or pods."""
+        if not self.picking:
+            raise InputError("the scenario has no `picking`, and so no orders, stock or picks")
+        if self._permit.is_finished:
+            raise InputError("the run has ended")
+        self._require_caught_up()
+        return self.picking
+
     def progress(self) -> tuple[float, str]:
+        if self.picking and (orders := self.picking.orders_known()):
+            done = self.picking.desks.orders_done
+            return done / orders, f"{done:,} of {orders:,} orders picked"
         served, known = self.book.served, self.book.served + len(self.book.open)
         listed = len(self._scenario.tasks) - self.book.served_earlier
         total = max(known, listed * self.book.expects_more)
@@ -139,6 +170,8 @@ class Allocator:
 
     def status(self) -> Status:
         status = status_of(self.book, self._dispatch, self._now_s())
+        if self.picking and isinstance(self._live, PickingAllocator):
+            status = with_picking(status, self.picking, self._live.board, self._dispatch)
         return (
             with_roster(status, self._scenario, self._dispatch.snapshot)
             if self._dispatch
@@ -148,11 +181,20 @@ class Allocator:
     def _follow_fleet(self, snapshot: FleetSnapshot) -> None:
         """With other AGVs, the live strategy begins anew, as after a restart."""
         if (fleet := self._fleets.of(snapshot.ids, snapshot.roster)) is not self._fleet:
-            self._fleet, self._live = fleet, LiveAllocator(fleet, self._is_greedy)
-            self._strategies[Mode.LIVE] = self._live
+            self._fleet = fleet
+            self._strategies[Mode.LIVE] = self._live = self._live_strategy()
+
+    def _live_strategy(self) -> LiveAllocator | PickingAllocator:
+        if self.picking:
+            return PickingAllocator(self._fleet, self.picking, self.book)
+        return LiveAllocator(self._fleet, self._is_greedy)
+
+    def _served_tasks(self, reports: Iterable[Iterable[str]]) -> Iterable[str]:
+        """With picking, AGVs report trips, and the stations tell of tasks."""
+        return () if self.picking else chain.from_iterable(reports)
 
     def _one_plan_will_do(self) -> bool:
-        has_surprises = self._scenario.battery or self.book.expects_more
+        has_surprises = self._scenario.battery or self.picking or self.book.expects_more
         return self._first_mode is Mode.BATCH and self.book.is_as_planned and not has_surprises
 
     def _require_caught_up(self) -> None:

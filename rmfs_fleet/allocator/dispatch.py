@@ -1,13 +1,14 @@
 """What one cycle of dispatch has found and decided so far. AGVs are numbered as in the snapshot."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.storage.journal.picking import PodEntry
 from rmfs_fleet.storage.journal.tasks import Entry
 
 
@@ -31,6 +32,8 @@ class Dispatch:
     unrouted: dict[str, int] = field(default_factory=dict)
     # AGVs that lack the charge for a waiting task, and the pod of the oldest such task.
     too_weak: dict[int, Cell] = field(default_factory=dict)
+    # With picking, where each pod stands.
+    places: Mapping[Cell, PodEntry] = field(default_factory=dict)
     # What the strategy has decided: a goal for each AGV, or the assignment to route.
     goals: tuple[Goal, ...] = ()
     batch: Assignment | None = None
@@ -45,6 +48,8 @@ class Dispatch:
     def obstruction(self, task: Task, agv: AgvSnapshot | None = None) -> str:
         """Why a task cannot be done on the floor as it is; or by `agv`, from where it will be."""
         load = agv.end_load[0] if agv else Load.EMPTY
+        if place := self.places.get(task.pod):
+            task = replace(task, pod=place.cell)
         for pod, cell in self.snapshot.strays:
             if pod == task.pod:
                 return f"its pod was left in {list(cell)}, and nobody has said that it is back"

@@ -1,8 +1,8 @@
 """Traffic-free distances on the floor as it is now, with its closures and broken AGVs."""
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +33,10 @@ class Reach:
         self._from = Fields(_with_lanes_reversed(scenario)) if lanes else self._to
         self.chargers = scenario.warehouse.cells_of(CHARGER)
         self.from_pod = lru_cache(_PODS_KEPT)(self._from_pod)
-        self._stations = self._numbers(scenario.warehouse.stations)
+        self.ticks_to_refuge = lru_cache(1)(self._ticks_to_refuge)
+        self._stations = self.numbers(scenario.warehouse.stations)
         refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
-        self._refuges = list(map(self._numbers, refuges))
+        self._refuges = list(map(self.numbers, refuges))
         self._find_regions()
 
     def avoid(self, obstacles: Set[Cell]) -> None:
@@ -43,6 +44,7 @@ class Reach:
             self._to.avoid(obstacles)
             self._from.avoid(obstacles)
             self.from_pod.cache_clear()
+            self.ticks_to_refuge.cache_clear()
             self._find_regions()
 
     def has_way(self, start: Cell, goal: Cell, is_carrying: bool = False) -> bool:
@@ -56,6 +58,29 @@ class Reach:
     def moves(self, start: Cell, goal: Cell) -> int:
         return int(self._to.field(goal, False)[self._floor.number(start)])
 
+    def carrying(self, start: Cell, goal: Cell) -> int:
+        return int(self._to.field(goal, True)[self._floor.number(start)])
+
+    def ticks_to(self, goal: Cell, is_carrying: bool) -> Array:
+        """From each cell, by its number."""
+        return self._to.field(goal, is_carrying)
+
+    def ticks_from(self, start: Cell, is_carrying: bool) -> Array:
+        return self._from.field(start, is_carrying)
+
+    def _ticks_to_refuge(self) -> Array:
+        """From each cell to the nearest charger, or if it has no way to one, home."""
+        ticks = np.full(len(self._floor.is_pod), UNREACHABLE)
+        for numbers in self._refuges:
+            fields = (self._to.field(self._floor.cell(number), False) for number in numbers)
+            ticks = np.where(ticks < UNREACHABLE, ticks, reduce(np.minimum, fields, ticks))
+        return np.where(ticks < UNREACHABLE, ticks, 0)
+
+    def joined_to(self, cells: Iterable[Cell]) -> Callable[[Cell], bool]:
+        """Tells whether an empty AGV in one of these can get to a cell and back."""
+        parts = self._empty.beside_any(cells)
+        return lambda cell: not parts.isdisjoint(self._empty.beside(cell))
+
     def way(self, start: Cell, goal: Cell, is_carrying: bool) -> Iterator[Cell]:
         """The cells after `start` of a shortest way, if there is any."""
         field, number = self._to.moves(goal, is_carrying), self._floor.number(start)
@@ -68,7 +93,7 @@ class Reach:
 
     def table(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> Array:
         """The moves of an empty AGV: a row for each start, and a column for each goal."""
-        numbers = self._numbers(starts)
+        numbers = self.numbers(starts)
         return np.array([self._to.field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
 
     def nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
@@ -77,7 +102,7 @@ class Reach:
         nearest = self._floor.cell(self._stations[moves.argmin()])
         return nearest, int(moves.max(initial=0, where=moves < UNREACHABLE))
 
-    def _numbers(self, cells: Iterable[Cell]) -> Array:
+    def numbers(self, cells: Iterable[Cell]) -> Array:
         width = self._floor.width
         return np.array([y * width + x for x, y in cells], dtype=np.int64)
 
@@ -98,7 +123,7 @@ class Reach:
             self._from.field(pod, False)[cells].min(initial=UNREACHABLE) for cells in self._refuges
         )
         to_refuge = next((int(way) for way in ways if way < UNREACHABLE), 0)
-        stations = self._stations if station is None else self._numbers([station])
+        stations = self._stations if station is None else self.numbers([station])
         return PodDistances(int(self._mean_ways(pod, stations).min(initial=UNREACHABLE)), to_refuge)
 
 

@@ -29,7 +29,7 @@ class TaskBook:
         self.served_earlier = journal.count(tasks.SERVED_EARLIER)
         self.is_as_planned = not (self.open or self.served or self.served_earlier)
         self.is_as_planned &= not journal.count(tasks.CANCELLED)
-        self.trouble = ""
+        self.trouble, self.version = "", 0
         self._feed = iter(feed)
         self._next = next(self._feed, None)
         self._due: deque[Task] = deque()
@@ -50,7 +50,7 @@ class TaskBook:
         except JournalError as error:
             raise InputError(str(error)) from None
         self.open = {entry.task.id: entry for entry in self._journal.in_state(tasks.OPEN)}
-        self.served = 0
+        self.served, self.version = 0, self.version + 1
         self.served_earlier = self._journal.count(tasks.SERVED_EARLIER)
 
     def update(self, tick: int, served: Iterable[str]) -> None:
@@ -58,7 +58,7 @@ class TaskBook:
         for task in served:
             if entry := self.open.pop(task, None):
                 self._unrecorded.append(entry._replace(state=tasks.SERVED))
-                self.served += 1
+                self.served, self.version = self.served + 1, self.version + 1
         while self._next and self._scenario.ticks(self._next.at_s) <= tick:
             self._due.append(self._next)
             self._next = next(self._feed, None)
@@ -119,7 +119,7 @@ class TaskBook:
         except JournalError as error:
             self.trouble = str(error)
             raise
-        self.trouble, self._unrecorded = "", []
+        self.trouble, self._unrecorded, self.version = "", [], self.version + 1
         for entry in entries:
             if entry.state == tasks.OPEN:
                 self.open[entry.task.id] = entry

@@ -1,13 +1,14 @@
 """The managers and the simulator joined by plain calls, in place of ROS."""
 
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Protocol
 
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, allocate
+from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.executor.executor import Executor
 from rmfs_fleet.executor.grants import CELLS_AHEAD
 from rmfs_fleet.model.conflict import Resolution
@@ -19,6 +20,9 @@ from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Steps
 from rmfs_fleet.planner.core.conflicts import unasked
 from rmfs_fleet.planner.planner import Planner
+from rmfs_fleet.model.trips import with_trips
+from rmfs_fleet.simulation.pickers import Pickers
+from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
@@ -50,24 +54,28 @@ class Managers(ExitStack):
         wait_for_all: bool = True,
     ) -> None:
         super().__init__()
+        self._pickers = Pickers(scenario, settings.seed)
         scenario = replace(scenario, disturbances=Disturbances())
         tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
         floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
         self.floor_journal = floor
         try:  # First, since it may close tasks in the journal.
             self.executor = Executor(scenario, cells_ahead, floor, wait_for_all=wait_for_all)
+            self.allocator = Allocator(scenario, tasks, settings.allocator == "greedy", feed)
         except InputError:
             self.close()
             raise
-        self.allocator = Allocator(scenario, tasks, settings.allocator == "greedy", feed)
         self.planner = Planner(scenario, settings.router, settings.rule)
         self.settled: list[Resolution] = []
         self.routes: tuple[Steps, ...] = ()
         self._search, self._settings, self._has_begun = search, settings, False
+        self._tick_s = scenario.tick_s
         self.front: tuple[Objectives, ...] = ()
 
     def answer(self, report: FleetReport) -> FleetCommand:
         self.executor.take_report(report)
+        if (office := self.allocator.picking) and office.picking.confirm and self._has_begun:
+            self._confirm(office, report.tick * self._tick_s)
         while snapshot := self.executor.snapshot():
             update = unasked(self.planner.answer(self._dispatch(snapshot)))
             self.settled += update.resolutions
@@ -77,6 +85,13 @@ class Managers(ExitStack):
             if command:
                 return command
         return self.executor.command()
+
+    def _confirm(self, office: PickingOffice, now_s: float) -> None:
+        """No person can reach this process."""
+        office.now_s = now_s
+        for pick in self._pickers.due(office.open_picks(), now_s):
+            with suppress(JournalError):
+                office.confirm(pick.number)
 
     def _dispatch(self, snapshot: FleetSnapshot) -> Goals:
         is_first, self._has_begun = not self._has_begun, True
@@ -105,4 +120,6 @@ def simulate(
     book = managers.allocator.book
     submitted, withdrawn = book.changes()
     run = replace(fleet.run(), conflicts=tuple(managers.settled), front=managers.front)
+    if office := managers.allocator.picking:
+        run = replace(with_trips(run), picking=office.record())
     return replace(run, submitted=submitted, withdrawn=withdrawn, carried_over=book.carried_over())

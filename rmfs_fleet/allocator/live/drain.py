@@ -13,7 +13,7 @@ from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import AgvState, StepKind
 from rmfs_fleet.model.warehouse import CHARGER
 
-_Moves = Array | int
+_Moves = Array | float
 _RESERVE = 0.05
 # An AGV that wants a charger takes about so much charge, and so long to change places.
 _CHARGE_A_TURN, _CHANGEOVER_S = 0.5, 60.0

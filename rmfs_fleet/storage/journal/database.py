@@ -67,12 +67,19 @@ class Database:
             if version > formats.FORMAT:
                 newest = f"this release reads up to {formats.FORMAT}"
                 raise InputError(f"{self.name} has format {version}; {newest}")
+            if version == 2 and self._is_of(scenario):
+                formats.add_picking(sql)
             if version == 1 and not formats.migrate(sql, scenario):
                 raise InputError(
                     f"{self.name} is the journal of another warehouse or fleet. It has format 1: "
                     "if only the AGVs differ, open it once with those that it was written for"
                 )
-        stored = self.sql.execute("SELECT fingerprint FROM warehouse").fetchall()
-        if stored != [(formats.fingerprint(scenario),)]:
+        if not self._is_of(scenario):
             raise InputError(f"{self.name} is the journal of another warehouse")
+        if not scenario.picking and self.sql.execute("SELECT 1 FROM pods").fetchone():
+            raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
         self.sql.execute("PRAGMA journal_mode = WAL")
+
+    def _is_of(self, scenario: Scenario) -> bool:
+        stored = self.sql.execute("SELECT fingerprint FROM warehouse").fetchall()
+        return stored == [(formats.fingerprint(scenario),)]

@@ -27,10 +27,11 @@ class FloorJournal(Database):
 
     def read_agvs(self) -> list[Holding]:
         holdings, rows = [], self.sql.execute("SELECT * FROM agvs")
-        for agv, done, x, y, load, task, pod_x, pod_y, recall, granted in rows:
+        for agv, done, x, y, load, task, pod_x, pod_y, recall, granted, served in rows:
             pod = None if pod_x is None else (pod_x, pod_y)
             steps = (Step(StepKind(k), (c[0], c[1]), *rest) for k, c, *rest in json.loads(granted))
             state = AgvState(agv, done, (x, y), Load(load), task, pod, recall=recall)
+            state.served = tuple(json.loads(served))
             holdings.append((state, tuple(steps)))
         return holdings
 
@@ -45,12 +46,14 @@ class FloorJournal(Database):
                 *(state.pod or (None, None)),
                 state.recall,
                 json.dumps(granted),
+                # Only these tell where a pod stands, until the allocator has heard of them.
+                json.dumps(state.served) if self._scenario.picking else "[]",
             )
             for state, granted in holdings
         }
         if changed := [row for agv, row in rows.items() if row != self._written.get(agv)]:
             with self.writing() as sql:
-                sql.executemany("REPLACE INTO agvs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", changed)
+                sql.executemany("REPLACE INTO agvs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", changed)
             self._written = rows
 
     def read_site(self) -> Site:

@@ -1,4 +1,4 @@
-"""The journal's tables, and bringing those of format 1 up to date."""
+"""The journal's tables, and bringing those of earlier formats up to date."""
 
 import hashlib
 import json
@@ -9,7 +9,7 @@ from itertools import islice, product
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import WALL, Cell
 
-FORMAT = 2
+FORMAT = 3
 
 _TABLES = (
     "CREATE TABLE warehouse (fingerprint TEXT NOT NULL)",
@@ -27,6 +27,28 @@ _TABLES = (
 _SINCE_FORMAT_2 = (
     "ALTER TABLE site ADD COLUMN roster TEXT NOT NULL DEFAULT '[]'",
     "ALTER TABLE site ADD COLUMN strays TEXT NOT NULL DEFAULT '[]'",
+)
+_SINCE_FORMAT_3 = (
+    "ALTER TABLE agvs ADD COLUMN served TEXT NOT NULL DEFAULT '[]'",
+    """CREATE TABLE pods (
+        x INTEGER, y INTEGER, place_x INTEGER NOT NULL, place_y INTEGER NOT NULL,
+        trips INTEGER NOT NULL, label TEXT NOT NULL, PRIMARY KEY (x, y))""",
+    """CREATE TABLE stock (
+        x INTEGER, y INTEGER, sku TEXT, quantity INTEGER NOT NULL, PRIMARY KEY (x, y, sku))""",
+    """CREATE TABLE orders (
+        id TEXT PRIMARY KEY, lines TEXT NOT NULL, at_start TEXT NOT NULL, remaining TEXT NOT NULL,
+        at_s REAL NOT NULL, is_urgent INTEGER NOT NULL, is_submitted INTEGER NOT NULL,
+        station_x INTEGER, station_y INTEGER, state TEXT NOT NULL, done_s REAL)""",
+    """CREATE TABLE picks (
+        number INTEGER PRIMARY KEY, station_x INTEGER NOT NULL, station_y INTEGER NOT NULL,
+        pod_x INTEGER NOT NULL, pod_y INTEGER NOT NULL, began_s REAL NOT NULL,
+        order_id TEXT NOT NULL, sku TEXT NOT NULL, quantity INTEGER NOT NULL, task TEXT NOT NULL,
+        trip INTEGER NOT NULL, picked INTEGER, ended_s REAL, is_earlier INTEGER NOT NULL)""",
+    "CREATE INDEX picks_of_trips ON picks (pod_x, pod_y, trip)",
+    """CREATE TABLE changes (
+        at_s REAL NOT NULL, pod_x INTEGER NOT NULL, pod_y INTEGER NOT NULL,
+        sku TEXT, quantity INTEGER, place_x INTEGER, place_y INTEGER)""",
+    "CREATE TABLE closed_stations (x INTEGER NOT NULL, y INTEGER NOT NULL)",
 )
 _MOST_HOMES_TRIED = 2_000_000
 
@@ -77,4 +99,11 @@ def _finish(sql: sqlite3.Connection, scenario: Scenario) -> None:
     for change in _SINCE_FORMAT_2:
         sql.execute(change)
     sql.execute("INSERT INTO warehouse VALUES (?)", [fingerprint(scenario)])
+    add_picking(sql)
+
+
+def add_picking(sql: sqlite3.Connection) -> None:
+    """From format 2 to 3."""
+    for change in _SINCE_FORMAT_3:
+        sql.execute(change)
     sql.execute(f"PRAGMA user_version = {FORMAT}")

@@ -1,0 +1,97 @@
+"""Which AGVs can take work, and what the others do: charge, wait under a pod, or go home."""
+
+from collections.abc import Mapping
+
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.live.charging import Charging
+from rmfs_fleet.allocator.live.drain import Drain
+from rmfs_fleet.allocator.reach import Reach
+from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.model.charge_levels import ENOUGH, FULL, LOW, TOP_UP
+from rmfs_fleet.model.cycle import FleetSnapshot, Goal
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import POD
+from rmfs_fleet.routing.distances import UNREACHABLE
+
+_PARK_AFTER_S = 120.0
+
+
+class SpareTime:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, self.reach, self.drain = scenario, Reach(scenario), Drain(scenario)
+        self._charging = Charging(self.reach)
+        self.last_goals = (Goal(),) * len(scenario.agvs)
+        self._last_busy = [0] * len(scenario.agvs)
+
+    def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
+        self.reach.avoid(snapshot.obstacles)
+        self.drain.watch(snapshot)
+        levels = [self.drain.level(agv) for agv in snapshot.agvs]
+        return Dispatch(snapshot, book.open, book.expects_more, self.reach, levels)
+
+    def review(self, dispatch: Dispatch) -> None:
+        self._charging.review(dispatch.snapshot, dispatch.levels)
+
+    def may_work(self, dispatch: Dispatch, number: int) -> bool:
+        agv, level = dispatch.agvs[number], dispatch.levels[number]
+        if agv.down or agv.is_out or number in dispatch.hindered:
+            return False
+        if number in dispatch.tasks:
+            return not agv.is_stuck and level >= LOW
+        if self._charging.charger_of(number):
+            return level >= ENOUGH
+        return level >= LOW or not self.reach.chargers
+
+    def goals(
+        self, dispatch: Dispatch, at_work: Mapping[int, Goal], has_work_left: bool
+    ) -> tuple[Goal, ...]:
+        for number in at_work:
+            self._charging.release(number)
+            self._last_busy[number] = dispatch.tick
+        if self._scenario.battery:
+            self._share_chargers(dispatch, has_work_left or bool(dispatch.blocked))
+        self.last_goals = tuple(
+            at_work.get(number) or self._goal(dispatch, number, has_work_left)
+            for number in range(len(dispatch.agvs))
+        )
+        return self.last_goals
+
+    def _share_chargers(self, dispatch: Dispatch, has_work_left: bool) -> None:
+        wishes = {}
+        for number, agv in enumerate(dispatch.agvs):
+            level = dispatch.levels[number]
+            if agv.down or agv.end_load[1] or number in dispatch.tasks or level >= FULL:
+                continue
+            if has_work_left:
+                is_needy = level < LOW or number in dispatch.too_weak
+            else:
+                moves = self.reach.moves(agv.end_cell, self._scenario.agvs[number].home)
+                needed_j = moves * self.drain.empty_move_j
+                is_needy = 0 < moves < UNREACHABLE and self.drain.spare_j[number] < needed_j
+            if is_needy or (has_work_left and level < TOP_UP):
+                wishes[number] = is_needy
+            elif not has_work_left:
+                self._charging.release(number)
+        self._charging.share(dispatch.snapshot, dispatch.levels, wishes, dispatch.too_weak)
+        for number, is_needy in wishes.items():
+            if is_needy and not self._charging.charger_of(number):
+                dispatch.hindered.setdefault(number, "its battery is low, and no charger is free")
+
+    def _goal(self, dispatch: Dispatch, number: int, has_work_left: bool) -> Goal:
+        agv, home = dispatch.agvs[number], self._scenario.agvs[number].home
+        charger = self._charging.charger_of(number)
+        if charger:
+            self._last_busy[number] = dispatch.tick
+            return Goal(target=charger, charges=True)
+        if agv.down or agv.end_load[1] or (number in dispatch.hindered and self.reach.chargers):
+            return Goal()
+        # Under a pod it is in nobody's way, and nearer to the next task than at home.
+        idle_s = (dispatch.tick - self._last_busy[number]) * self._scenario.tick_s
+        may_stay = has_work_left and not agv.is_out and idle_s < _PARK_AFTER_S
+        is_on_its_way = self.last_goals[number].target == home
+        if may_stay and not is_on_its_way and self._scenario.warehouse.kind(agv.end_cell) == POD:
+            return Goal()
+        if not self.reach.has_way(agv.end_cell, home):
+            dispatch.hindered.setdefault(number, "no way is open to its home")
+            return Goal()
+        return Goal(target=home)

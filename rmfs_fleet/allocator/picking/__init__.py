@@ -1,0 +1,1 @@
+"""Orders, stock and stations: which pod comes, what is picked from it, and where it then goes."""

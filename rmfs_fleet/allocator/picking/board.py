@@ -1,0 +1,189 @@
+"""The trips and the demand, kept in step with each other and with the floor."""
+
+from collections.abc import Set
+
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.demand import Demand
+from rmfs_fleet.allocator.picking.errands import Errand, Errands, Stage
+from rmfs_fleet.allocator.picking.lines import lines_of
+from rmfs_fleet.allocator.picking.offers import Offer, seconds_for
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.queues import Queues
+from rmfs_fleet.allocator.reach import Reach
+from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
+
+
+class Board:
+    """`stations` are those that may get more pods. No AGV can bring the pods `out_of_reach`."""
+
+    def __init__(
+        self, scenario: Scenario, office: PickingOffice, book: TaskBook, reach: Reach
+    ) -> None:
+        self._scenario, self._office, self._book, self._reach = scenario, office, book, reach
+        self._ledger = office.ledger
+        self.errands = Errands(office.ledger, scenario.drive_under_pods)
+        self.queues = Queues(lines_of(scenario), office.ledger)
+        self.stations: list[Cell] = []
+        self.out_of_reach: Set[Cell] = frozenset()
+        self._floor: object = None
+        self._changes, self._made_for = 0, (-1, -1, -1)
+        self._demand: Demand | None = None
+        self._weighed_since_s: dict[str, float] = {}
+
+    @property
+    def version(self) -> tuple[int, int, int]:
+        return self._ledger.version, self._book.version, self._changes
+
+    @property
+    def demand(self) -> Demand:
+        """Making it also takes from each trip the claims that no longer hold."""
+        if self._demand is None or self._made_for != self.version:
+            self._demand, self._made_for = self._new_demand(), self.version
+        return self._demand
+
+    @property
+    def has_wishes(self) -> bool:
+        return bool(self._ledger.orders or self._book.open) and self.demand.has_any()
+
+    def outdate(self) -> None:
+        self._changes += 1
+
+    def follow(self, dispatch: Dispatch) -> None:
+        snapshot, ledger = dispatch.snapshot, self._ledger
+        if self.errands.follow(snapshot, self._office.now_s):
+            self.outdate()
+        if (floor := (snapshot.obstacles, snapshot.strays, ledger.corrections)) != self._floor:
+            self._floor, self.out_of_reach = floor, self._out_of_reach(dispatch)
+            self.outdate()
+        shut = ledger.closed | snapshot.obstacles
+        present = [cell for cell in self._scenario.warehouse.stations if cell not in shut]
+        absent = self._office.desks.absent(self._office.now_s)
+        self.stations = [cell for cell in present if cell not in absent]
+        for errand in self.errands:
+            self._review(dispatch, errand, shut, absent)
+
+    def present_errands(self) -> dict[int, Errand]:
+        """What each AGV is at after its granted steps. It may have its next trip too."""
+        present: dict[int, Errand] = {}
+        for errand in self.errands:
+            other = present.get(errand.agv)
+            if errand.stage < Stage.RELEASED and (other is None or errand.stage > other.stage):
+                present[errand.agv] = errand
+        return present
+
+    def send(self, errand: Errand, offer: Offer) -> None:
+        """The offer is of the present demand, which stays valid."""
+        errand.station = offer.station
+        errand.claims += self.demand.claim(errand.pod, offer.station, offer.claims)
+
+    def drop(self, errand: Errand) -> None:
+        self.errands.drop(errand)
+        self.outdate()
+
+    def is_urgent(self, errand: Errand) -> bool:
+        orders, tasks = self._ledger.orders, self._book.open
+        return any(
+            (claim.task in tasks and tasks[claim.task].is_urgent)
+            or (claim.order in orders and orders[claim.order].order.is_urgent)
+            for claim in errand.claims
+        )
+
+    def busy_for_s(self, dispatch: Dispatch, handling_s: float) -> dict[Cell, float]:
+        """For each station with room in its line, how long until all that is coming is picked."""
+        desks, now_s, busy_s = self._office.desks, self._office.now_s, {}
+        queues = self.queues.by_station(self.errands)
+        for station in self.stations:
+            if len(queues[station]) <= len(self.queues.lines[station]):
+                done_s = max(0.0, desks.free_s(station) - now_s)
+                arrivals = [(self._arrival_s(dispatch, e, handling_s), e) for e in queues[station]]
+                for arrival_s, errand in sorted(arrivals, key=lambda each: each[0]):
+                    done_s = max(done_s, arrival_s) + seconds_for(errand.claims, desks.work_s)
+                busy_s[station] = done_s
+        return busy_s
+
+    def note_holders(self, dispatch: Dispatch) -> None:
+        """Of the tasks, for the status."""
+        for errand in self.errands if self._book.open else ():
+            dispatch.pods_in_use.add(errand.pod)
+            pick = self._ledger.picks.get(errand.station or errand.pod)
+            tasks = [claim.task for claim in errand.claims]
+            tasks += [pick.task] if pick and pick.pod == errand.pod else []
+            dispatch.holders.update(dict.fromkeys(filter(None, tasks), errand.agv))
+
+    def _arrival_s(self, dispatch: Dispatch, errand: Errand, handling_s: float) -> float:
+        agv, place = dispatch.agvs[errand.agv], self._ledger.pods[errand.pod].cell
+        station, tick_s = errand.station or place, self._scenario.tick_s
+        if errand.stage >= Stage.LIFTED:
+            return self._reach.carrying(agv.state.cell, station) * tick_s
+        ticks = self._reach.moves(agv.state.cell, place) + self._reach.carrying(place, station)
+        return ticks * tick_s + handling_s * (1.0 if agv.state.load else 0.5)
+
+    def _review(self, dispatch: Dispatch, errand: Errand, shut: Set[Cell], absent: Set[Cell]) -> None:
+        """A pod leaves a line in which it gets nowhere, unless it is being picked."""
+        agv = dispatch.agvs[errand.agv]
+        pick = self._ledger.picks.get(agv.state.cell)
+        if pick and pick.pod == errand.pod and errand.stage is Stage.LIFTED:
+            errand.station = errand.target = pick.station
+            if errand.claims and pick.station in self._ledger.closed:
+                errand.claims = []
+                self.outdate()
+        elif errand.station is None:
+            return
+        elif agv.down or errand.station in shut or not self._has_way(dispatch, errand):
+            errand.leave_line()
+            self.outdate()
+        elif errand.station in absent and self.stations and not self._is_bound(errand):
+            errand.leave_line()
+            self.outdate()
+
+    def _has_way(self, dispatch: Dispatch, errand: Errand) -> bool:
+        if errand.stage >= Stage.PICKED:
+            return False
+        if not dispatch.snapshot.obstacles or errand.station is None:
+            return True
+        cell, place = dispatch.agvs[errand.agv].end_cell, self._ledger.pods[errand.pod].cell
+        if errand.stage is Stage.LIFTED:
+            return self._reach.has_way(cell, errand.station, is_carrying=True)
+        return self._reach.has_way(cell, place) and self._reach.has_station(place, errand.station)
+
+    def _is_bound(self, errand: Errand) -> bool:
+        """Whether all that it is to do can be done at its station alone."""
+        orders, tasks = self._ledger.orders, self._book.open
+        return all(
+            (claim.task in tasks and tasks[claim.task].task.station)
+            or (claim.order in orders and orders[claim.order].station)
+            for claim in errand.claims
+        )
+
+    def _out_of_reach(self, dispatch: Dispatch) -> set[Cell]:
+        snapshot, reach = dispatch.snapshot, self._reach
+        barred = snapshot.obstacles | {stray.pod for stray in snapshot.strays}
+        cells = [agv.end_cell for agv in snapshot.agvs if not agv.down]
+        cells = cells or [agv.home for agv in self._scenario.agvs]
+        has_agv = reach.joined_to(cells)
+        return {
+            pod
+            for pod, (cell, *_) in self._ledger.pods.items()
+            if cell in barred or not (reach.has_station(cell, None) and has_agv(cell))
+        }
+
+    def _new_demand(self) -> Demand:
+        office, stations = self._office, len(self._scenario.warehouse.stations)
+        lifted = {each.pod for each in self.errands if each.stage >= Stage.LIFTED}
+        demand = Demand(
+            self._ledger,
+            office.picking,
+            self._book.open,
+            self._weighed_since_s,
+            office.now_s,
+            self.out_of_reach - lifted,
+            stations,
+        )
+        since_s = self._weighed_since_s
+        self._weighed_since_s = {order: since_s.get(order, office.now_s) for order in demand.wishes}
+        for errand in self.errands:
+            if errand.station and errand.claims:
+                errand.claims = demand.claim(errand.pod, errand.station, errand.claims)
+        return demand

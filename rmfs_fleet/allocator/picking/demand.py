@@ -1,0 +1,152 @@
+"""What is wanted and has no pod coming for it yet. It is made anew whenever anything changes."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.storage.journal.picking import OrderEntry
+from rmfs_fleet.storage.journal.tasks import Entry
+
+ORDERS_A_STATION = 100
+"""So many orders for each station are weighed, if `lookahead` allows as many."""
+URGENT = 1000.0
+_DOUBLES_AFTER_S = 3600.0
+
+
+class Claim(NamedTuple):
+    """A pod is to give `quantity` of `sku` to `order`, or to serve `task`."""
+
+    order: str = ""
+    sku: str = ""
+    quantity: int = 1
+    task: str = ""
+
+
+@dataclass(slots=True)
+class Wish:
+    """An order that may be picked now, with its lines that are `unclaimed`.
+
+    A claim binds it to a `station` for as long as it holds. `worth` is that of one of its items.
+    """
+
+    order: str
+    unclaimed: dict[str, int]
+    station: Cell | None
+    is_begun: bool
+    worth: float
+    earlier_orders: int
+
+
+def worth_of(waited_s: float, is_urgent: bool) -> float:
+    """It grows without bound, so nothing starves, even under urgent work."""
+    return 1 + (waited_s / _DOUBLES_AFTER_S) ** 2 + URGENT * is_urgent
+
+
+class Demand:
+    """`wishes` are in the sequence of their worth. `lacking` has the SKU that holds up an order."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        picking: Picking,
+        tasks: Mapping[str, Entry],
+        weighed_since_s: Mapping[str, float],
+        now_s: float,
+        out_of_reach: Set[Cell],
+        stations: int,
+    ) -> None:
+        self.ledger, self.picking, self.out_of_reach = ledger, picking, out_of_reach
+        self.wishes: dict[str, Wish] = {}
+        self.lacking: dict[str, str] = {}
+        self._weigh_orders(weighed_since_s, now_s, ORDERS_A_STATION * stations)
+        self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
+        self.bound: defaultdict[Cell, list[Wish]] = defaultdict(list)
+        for wish in self.wishes.values():
+            for sku in wish.unclaimed:
+                self.wanting[sku].append(wish)
+            if wish.station:
+                self.bound[wish.station].append(wish)
+        self.tasks: defaultdict[Cell, dict[str, Entry]] = defaultdict(dict)
+        for name, entry in tasks.items():
+            self.tasks[entry.task.pod][name] = entry
+        self._now_s, self._claimed = now_s, Counter[tuple[Cell, str]]()
+        for pick in ledger.picks.values():
+            self.claim(pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)])
+
+    def task_worth(self, entry: Entry) -> float:
+        return worth_of(self._now_s - entry.task.at_s, entry.is_urgent)
+
+    def available(self, pod: Cell, sku: str) -> int:
+        return self.ledger.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
+
+    def lingering(self, station: Cell) -> int:
+        """The orders that stay open there once all the pods that are coming have been."""
+        return sum(bool(wish.unclaimed) for wish in self.bound[station])
+
+    def has_any(self) -> bool:
+        wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
+        return any(self.tasks.values()) or any(wish.unclaimed for wish in wishes)
+
+    def claim(self, pod: Cell, station: Cell, claims: Iterable[Claim]) -> list[Claim]:
+        """Take as much of these as is still wanted, there and from this pod, and return that."""
+        taken = []
+        for claim in claims:
+            if claim.task:
+                taken += [claim] * (self.tasks[pod].pop(claim.task, None) is not None)
+            elif (wish := self.wishes.get(claim.order)) and wish.station in (None, station):
+                wanted = wish.unclaimed.get(claim.sku, 0)
+                if (quantity := min(claim.quantity, wanted, self.available(pod, claim.sku))) > 0:
+                    taken.append(claim._replace(quantity=quantity))
+                    self._take(wish, pod, station, taken[-1])
+        return taken
+
+    def _take(self, wish: Wish, pod: Cell, station: Cell, claim: Claim) -> None:
+        self._claimed[pod, claim.sku] += claim.quantity
+        wish.unclaimed[claim.sku] -= claim.quantity
+        if not wish.unclaimed[claim.sku]:
+            del wish.unclaimed[claim.sku]
+            self.wanting[claim.sku] = [w for w in self.wanting[claim.sku] if w is not wish]
+        if wish.station is None:
+            wish.station = station
+            self.bound[station].append(wish)
+
+    def _weigh_orders(self, since_s: Mapping[str, float], now_s: float, most: int) -> None:
+        """Scarce stock goes to the orders that are begun, then the urgent, then the oldest."""
+        ledger, lookahead = self.ledger, self.picking.lookahead or len(self.ledger.orders)
+        begun, urgent, others = [], [], []
+        for earlier, entry in enumerate(ledger.orders.values()):
+            if entry.station:
+                begun.append((0, entry))
+            elif entry.order.is_urgent:
+                urgent.append((0, entry))
+            elif earlier < lookahead:
+                others.append((earlier, entry))
+        spoken_for: dict[str, int] = {}
+        for pod in self.out_of_reach:
+            for sku, quantity in ledger.stock[pod].items():
+                spoken_for[sku] = spoken_for.get(sku, 0) + quantity
+        wishes = []
+        for earlier, entry in begun + urgent + others:
+            if len(wishes) >= most and not entry.station:
+                break
+            if self._has_stock(entry, spoken_for) or entry.station:
+                order, station = entry.order, entry.station
+                worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
+                wishes.append(Wish(order.id, dict(entry.left), station, bool(station), worth, earlier))
+        wishes.sort(key=lambda wish: -wish.worth)
+        self.wishes = {wish.order: wish for wish in wishes}
+
+    def _has_stock(self, entry: OrderEntry, spoken_for: dict[str, int]) -> bool:
+        in_all = self.ledger.in_all
+        for sku, quantity in entry.left.items():
+            if quantity + spoken_for.get(sku, 0) > in_all.get(sku, 0):
+                self.lacking[entry.order.id] = sku
+                if not entry.station:
+                    return False
+        for sku, quantity in entry.left.items():
+            spoken_for[sku] = spoken_for.get(sku, 0) + quantity
+        return entry.order.id not in self.lacking

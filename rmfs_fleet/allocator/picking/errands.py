@@ -1,0 +1,113 @@
+"""The pods' trips, from when one is chosen until it stands again. The AGVs' reports decide."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+from rmfs_fleet.allocator.picking.demand import Claim
+from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.trips import TripName, trip_named
+from rmfs_fleet.model.warehouse import Cell
+
+
+class Stage(IntEnum):
+    """How far the granted steps take a trip. From `ENTERED` on, its AGV must go through with it."""
+
+    CHOSEN = 0
+    ENTERED = 1
+    LIFTED = 2
+    PICKED = 3
+    RELEASED = 4
+
+
+@dataclass(slots=True)
+class Errand:
+    """A trip of AGV number `agv`. It waits in `target` for its `station`, or turns back to `place`.
+
+    It has `claims` there, and has been picked for `picked_s` so far.
+    """
+
+    name: TripName
+    agv: int
+    chosen_s: float
+    stage: Stage = Stage.CHOSEN
+    station: Cell | None = None
+    claims: list[Claim] = field(default_factory=list)
+    target: Cell | None = None
+    place: Cell | None = None
+    picked_s: float = 0.0
+    has_picks: bool = False
+
+    @property
+    def pod(self) -> Cell:
+        return self.name.pod
+
+    def leave_line(self) -> None:
+        self.station, self.target, self.claims = None, None, []
+
+
+class Errands:
+    """`by_pod` is in the sequence in which they were chosen. A restart may lose what no AGV shows."""
+
+    def __init__(self, ledger: Ledger, drive_under_pods: bool) -> None:
+        self.by_pod: dict[Cell, Errand] = {}
+        self._ledger, self._drive_under_pods = ledger, drive_under_pods
+
+    def __iter__(self) -> Iterator[Errand]:
+        return iter(list(self.by_pod.values()))
+
+    def add(self, pod: Cell, agv: int, now_s: float) -> Errand:
+        name = TripName(pod, self._ledger.pods[pod].trips + 1)
+        errand = self.by_pod[pod] = Errand(name, agv, now_s)
+        return errand
+
+    def drop(self, errand: Errand) -> None:
+        del self.by_pod[errand.pod]
+
+    def follow(self, snapshot: FleetSnapshot, now_s: float) -> bool:
+        """True if any was taken over or given up."""
+        before = [(errand.name, errand.agv) for errand in self]
+        for errand in self:
+            if errand.name.number <= self._ledger.pods[errand.pod].trips:
+                self.drop(errand)
+            errand.stage = Stage.CHOSEN
+        for number, agv in enumerate(snapshot.agvs):
+            for name, stage in self._shown_by(agv):
+                errand = self.by_pod.get(name.pod)
+                if errand is None or errand.agv != number:
+                    errand = self.add(name.pod, number, now_s)
+                    errand.has_picks = self._ledger.journal.has_picks(name)
+                errand.stage = max(errand.stage, stage)
+                errand.place = name.place if stage is Stage.RELEASED else errand.place
+        return before != [(errand.name, errand.agv) for errand in self]
+
+    def _shown_by(self, agv: AgvSnapshot) -> Iterator[tuple[TripName, Stage]]:
+        state = agv.state
+        if state.load is not Load.EMPTY:
+            shown = [(state.task, Stage.PICKED if state.load is Load.RETURNING else Stage.LIFTED)]
+        else:
+            shown = [(state.task, Stage.ENTERED)] * self._is_in_its_pod(state.task, state.cell)
+        for step in agv.granted:
+            if step.kind in _STAGE_AFTER:
+                shown.append((step.task, _STAGE_AFTER[step.kind]))
+            elif step.task and self._is_in_its_pod(step.task, step.cell):
+                shown.append((step.task, Stage.ENTERED))
+        for task, stage in shown:
+            name = trip_named(task)
+            if name and (entry := self._ledger.pods.get(name.pod)) and name.number > entry.trips:
+                yield name, stage
+
+    def _is_in_its_pod(self, task: str, cell: Cell) -> bool:
+        """Where AGVs do not fit under pods, one that is let into a pod's cell lifts that pod."""
+        name = None if self._drive_under_pods else trip_named(task)
+        return name is not None and self._ledger.pod_in.get(cell) == name.pod
+
+
+_STAGE_AFTER = {
+    StepKind.LIFT: Stage.LIFTED,
+    StepKind.PICK: Stage.PICKED,
+    StepKind.RELEASE: Stage.RELEASED,
+}

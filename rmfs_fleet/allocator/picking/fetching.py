@@ -1,0 +1,104 @@
+"""Weighing the trips that free AGVs could make next."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs_fleet.allocator.live.drain import Drain
+from rmfs_fleet.allocator.picking.demand import Demand
+from rmfs_fleet.allocator.picking.offers import Offer, WorkTime, offer_of
+from rmfs_fleet.allocator.picking.policies.pods import POLICIES, PodOptions
+from rmfs_fleet.allocator.picking.storage import Storage
+from rmfs_fleet.allocator.reach import Reach
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.pace import pace_of
+from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.routing.distances import UNREACHABLE
+
+LONGEST_WAIT_S = 30.0
+"""No pod is fetched that would wait longer for its picker. A later choice knows more."""
+_STANDING_S = 60.0
+"""An AGV sets off only if its charge lasts for so long at the station."""
+
+
+class Start(NamedTuple):
+    """AGV number `agv` can set off from `cell`. If it `has_pod`, it sets that down on the way."""
+
+    agv: int
+    cell: Cell
+    has_pod: bool = False
+
+
+class Fetch(NamedTuple):
+    agv: int
+    offer: Offer
+    cost_s: float
+
+
+class Fetching:
+    def __init__(
+        self, scenario: Scenario, reach: Reach, storage: Storage, drain: Drain, work_s: WorkTime
+    ) -> None:
+        self._scenario, self._reach, self._storage = scenario, reach, storage
+        self._drain, self._work_s = drain, work_s
+        timing, turns_s = scenario.timing, pace_of(scenario).longest * scenario.tick_s
+        self.handling_s = max(timing.lift_s + timing.release_s + 2 * turns_s, scenario.tick_s)
+        self._too_weak: set[int] = set()
+
+    def choose(
+        self,
+        demand: Demand,
+        starts: Sequence[Start],
+        busy_for_s: Mapping[Cell, float],
+        is_shunned: Callable[[int], Sequence[Cell]],
+    ) -> Fetch | None:
+        """The best trip for any of these AGVs, to a station whose picker is `busy_for_s`."""
+        storage, tick_s = self._storage, self._scenario.tick_s
+        places = storage.places_of_pods()
+        approaches = np.array([self._approaches(start, places) for start in starts])
+        for row, start in enumerate(starts):
+            approaches[row, [storage.numbers[pod] for pod in is_shunned(start.agv)]] = math.inf
+        rows, approach = approaches.argmin(axis=0), approaches.min(axis=0)
+        lead_s = self.handling_s * np.array([1.0 if each.has_pod else 0.5 for each in starts])[rows]
+        costs_s, agvs = {}, np.array([each.agv for each in starts])[rows]
+        spare_j = np.array(self._drain.spare_j)[agvs]
+        self._too_weak -= {each.agv for each in starts}
+        for station, busy_s in busy_for_s.items():
+            there = _ticks(self._reach.ticks_to(station, is_carrying=True)[places])
+            back = _ticks(self._reach.ticks_from(station, is_carrying=True)[places])
+            wait_s = np.maximum(0.0, busy_s - lead_s - (approach + there) * tick_s)
+            # With any place to choose from, the way back is the next trip's approach.
+            ticks = approach + there + (np.where(back < math.inf, 0, back) if storage.is_free else back)
+            cost_s = self.handling_s + ticks * tick_s + wait_s
+            is_weak = self._needed_j(approach, there, back) > spare_j
+            self._too_weak.update(agvs[is_weak & (cost_s < math.inf)].tolist())
+            cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
+            costs_s[station] = cost_s
+        offer = partial(offer_of, demand, work_s=self._work_s)
+        options = PodOptions(demand, storage.pods, storage.numbers, costs_s, offer)
+        if not (costs_s and (chosen := POLICIES[demand.picking.pod_policy](options))):
+            return None
+        number = storage.numbers[chosen.pod]
+        return Fetch(starts[rows[number]].agv, chosen, float(costs_s[chosen.station][number]))
+
+    def is_too_weak(self, agv: int) -> bool:
+        """For some pod, when it was last weighed."""
+        return agv in self._too_weak
+
+    def _approaches(self, start: Start, places: Array) -> Array:
+        return _ticks(self._reach.ticks_from(start.cell, start.has_pod)[places])
+
+    def _needed_j(self, approach: Array, there: Array, back: Array) -> Array | float:
+        if not self._scenario.battery:
+            return 0.0
+        standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]
+        ways = (np.minimum(each, UNREACHABLE) for each in (approach, (there + back) / 2))
+        return np.asarray(self._drain.task_j(*ways, self._storage.to_refuges()) + standing_j)
+
+
+def _ticks(field: Array) -> Array:
+    return np.where(field < UNREACHABLE, field, math.inf)

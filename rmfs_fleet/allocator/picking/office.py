@@ -1,0 +1,238 @@
+"""The requests about orders, stock, picks, stations and pods."""
+
+from collections import deque
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from rmfs_fleet.allocator.picking.desks import Desks
+from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
+from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord, Stock
+from rmfs_fleet.model.picking_status import OpenPick, PodStatus
+from rmfs_fleet.model.regions import Regions
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import POD, STATION, Cell
+from rmfs_fleet.storage.journal.database import Database, JournalError
+from rmfs_fleet.storage.journal.picking import OrderEntry, PickingJournal
+from rmfs_fleet.storage.journal.picking_record import record_in
+from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED, Entry
+
+_LAST_NUMBER = 2**63 - 1
+
+
+class PickingOffice:
+    """Requests raise `InputError`, or `JournalError` if they could not be written down.
+
+    Each cycle sets `now_s`, the `carriers` of the pods on a trip, and the cells `reserved` for them.
+    """
+
+    def __init__(
+        self, scenario: Scenario, routed: Scenario, database: Database, book: TaskBook
+    ) -> None:
+        self.picking = scenario.picking or Picking()
+        self._scenario, self._floor, self._book = scenario, routed.warehouse, book
+        self.ledger = Ledger(PickingJournal(database, scenario))
+        self.desks = Desks(scenario, self.picking, self.ledger)
+        self.now_s, self.trouble = 0.0, ""
+        self.carriers: dict[Cell, str] = {}
+        self.reserved: set[Cell] = set()
+        self._listed = {order.id: order for order in scenario.orders}
+        self._feed = deque(sorted(scenario.orders, key=lambda order: order.at_s))
+        for pod, entry in self.ledger.pods.items():
+            if self._floor.kind(entry.cell) != POD:
+                raise InputError(
+                    f"{database.name} has the pod {list(pod)} in {list(entry.cell)}, which this "
+                    "scenario keeps as a lane; it needs `storage: any`, and the homes that it had"
+                )
+
+    @property
+    def expects_more(self) -> bool:
+        return bool(self._feed)
+
+    @property
+    def tasks(self) -> Mapping[str, Entry]:
+        return self._book.open
+
+    def orders_known(self) -> int:
+        """In this run: those picked, open, and still to come."""
+        return self.desks.orders_done + len(self.ledger.orders) + len(self._feed)
+
+    def why_no_station(self, station: Cell | None) -> str:
+        """Why nothing can be picked there, or without one anywhere."""
+        if station in self.ledger.closed:
+            return f"its station {list(station)} is closed"
+        return "every station is closed" * (self.ledger.closed >= set(self._floor.stations))
+
+    def begin_new_run(self) -> None:
+        try:
+            self.ledger.journal.begin_new_run(self._scenario)
+        except JournalError as error:
+            raise InputError(str(error)) from None
+        self.ledger.load()
+        self.desks.load()
+
+    def update(self, tick: int) -> None:
+        """Take in the scenario's orders that are due, and end the picks whose time is up."""
+        self.now_s, feed, due = tick * self._scenario.tick_s, self._feed, 0
+        while due < len(feed) and self._scenario.ticks(feed[due].at_s) <= tick:
+            due += 1
+        if due:
+            find = self.ledger.journal.find_order
+            orders = [feed[index] for index in range(due)]
+            self.ledger.add_orders([each for each in orders if not find(each.id)], False)
+            for _ in orders:
+                feed.popleft()
+        before = list(self.ledger.picks.values())
+        try:
+            self.desks.end_due(self.now_s)
+        finally:
+            self._close_tasks(before)
+
+    def submit_order(self, order: Order) -> bool:
+        """False if the same order was accepted before, which changes nothing."""
+        _require_text("an order's id", order.id)
+        lines = _added_up(order)
+        entry = self.ledger.journal.find_order(order.id)
+        if known := entry.order if entry else self._listed.get(order.id):
+            if dict(known.lines) != dict(lines):
+                raise InputError(f"the id {order.id} is taken by an order with other lines")
+            return False
+        if len(self.ledger.orders) >= limits.ORDERS:
+            raise InputError(f"{limits.ORDERS:,} orders are open, which is the limit")
+        self.ledger.add_orders([replace(order, lines=lines, at_s=self.now_s)], is_submitted=True)
+        return True
+
+    def cancel_order(self, order: str) -> None:
+        """What has been picked for it stays picked, and a pick under way goes on."""
+        entry = self.ledger.journal.find_order(order)
+        if not (entry and entry.state == CANCELLED):
+            self.ledger.cancel(self._open_order(order))
+
+    def set_order_urgent(self, order: str, is_urgent: bool = True) -> None:
+        self.ledger.set_urgent(self._open_order(order), is_urgent)
+
+    def set_stock(self, rows: Iterable[Stock]) -> None:
+        rows = list(rows)
+        for pod, sku, quantity in rows:
+            self._require_pod(pod)
+            _require_text("an SKU", sku)
+            if not 0 <= quantity <= limits.QUANTITY:
+                raise InputError(f"the stock of {sku} must be from 0 to {limits.QUANTITY:,}")
+        self.ledger.set_stock(rows, self.now_s)
+
+    def open_picks(self) -> list[OpenPick]:
+        return list(self.ledger.picks.values())
+
+    def pick_at(self, station: Cell) -> OpenPick | None:
+        self._require_station(station)
+        return self.ledger.picks.get(station)
+
+    def confirm(self, number: int, picked: int | None = None) -> bool:
+        """False if it was confirmed so before. If fewer were `picked`, the pod has no more."""
+        if not self.picking.confirm:
+            raise InputError("picks end by themselves, since the scenario does not set `confirm`")
+        found = self.ledger.journal.find_pick(number) if 0 < number <= _LAST_NUMBER else None
+        if found is None:
+            raise InputError(f"there is no pick {number}")
+        pick, before = found
+        picked = pick.quantity if picked is None else picked
+        if not bool(pick.task) <= picked <= pick.quantity:
+            what = "is a task, and cannot be short" if pick.task else f"is for {pick.quantity}"
+            raise InputError(f"pick {number} {what}, so {picked} cannot have been picked")
+        if before == WITHDRAWN:
+            raise InputError(f"pick {number} was withdrawn, since its pod had left the station")
+        if before not in (None, picked):
+            raise InputError(f"pick {number} was confirmed before, with {before} picked")
+        if before is None:
+            self.desks.end(pick, picked, max(self.now_s, pick.began_s))
+            self._close_tasks([pick])
+        return before is None
+
+    def set_station_open(self, station: Cell, is_open: bool) -> None:
+        self._require_station(station)
+        self.ledger.set_open(station, is_open)
+
+    def move_pod(self, pod: Cell, cell: Cell) -> None:
+        """Say where a pod really stands."""
+        self._require_pod(pod)
+        if pod in self.carriers:
+            raise InputError(f"{self.carriers[pod]} has the pod {list(pod)}, or is fetching it")
+        if cell == self.ledger.pods[pod].cell:
+            return
+        if self._floor.kind(cell) != POD or not Regions(self._floor, set(), False).beside(cell):
+            raise InputError(f"{list(cell)} is no place in which the fleet keeps a pod")
+        if other := self.ledger.pod_in.get(cell):
+            raise InputError(f"the pod {list(other)} has its place in {list(cell)}; move it first")
+        if cell in self.reserved:
+            raise InputError(f"another pod is on its way to {list(cell)}")
+        self.ledger.correct(pod, self.ledger.pods[pod]._replace(cell=cell), self.now_s)
+
+    def set_label(self, pod: Cell, label: str) -> None:
+        """An empty one takes its label away."""
+        self._require_pod(pod)
+        if label:
+            _require_text("a label", label)
+            for other, entry in self.ledger.pods.items():
+                if entry.label == label and other != pod:
+                    raise InputError(f"the pod {list(other)} has the label {label}")
+        self.ledger.correct(pod, self.ledger.pods[pod]._replace(label=label), self.now_s)
+
+    def pod_named(self, label: str) -> Cell:
+        for pod, entry in self.ledger.pods.items():
+            if label and entry.label == label:
+                return pod
+        raise InputError(f"no pod has the label {label[: limits.ID_LENGTH]!r}")
+
+    def pods(self) -> list[PodStatus]:
+        def status(pod: Cell) -> PodStatus:
+            entry, stock = self.ledger.pods[pod], self.ledger.stock[pod].items()
+            lines = tuple(OrderLine(*line) for line in sorted(stock))
+            return PodStatus(pod, entry.label, entry.cell, self.carriers.get(pod, ""), lines)
+
+        return list(map(status, self.ledger.pods))
+
+    def record(self) -> PickingRecord:
+        return record_in(self.ledger.journal.sql, self._scenario)
+
+    def _close_tasks(self, picks: list[OpenPick]) -> None:
+        still_open = {pick.number for pick in self.ledger.picks.values()}
+        self._book.update(-1, [p.task for p in picks if p.task and p.number not in still_open])
+
+    def _open_order(self, order: str) -> OrderEntry:
+        if order in self.ledger.orders:
+            return self.ledger.orders[order]
+        if entry := self.ledger.journal.find_order(order):
+            fate = CANCELLED if entry.state == CANCELLED else SERVED
+            raise InputError(f"order {order} is already {fate}")
+        if listed := self._listed.get(order):
+            raise InputError(f"order {order} does not arrive until {listed.at_s:g} s")
+        raise InputError(f"there is no order {order[: limits.ID_LENGTH]!r}")
+
+    def _require_pod(self, pod: Cell) -> None:
+        if pod not in self.ledger.pods:
+            other = self.ledger.pod_in.get(pod)
+            hint = f"; the one that stands there is {list(other)}" if other else ""
+            raise InputError(f"there is no pod {list(pod)}{hint}")
+
+    def _require_station(self, station: Cell) -> None:
+        if self._floor.kind(station) != STATION:
+            raise InputError(f"{list(station)} is no station")
+
+
+def _require_text(what: str, text: str) -> None:
+    if not (text.strip() and len(text) <= limits.ID_LENGTH and text.isprintable()):
+        raise InputError(f"{what} must be 1 to {limits.ID_LENGTH} printable characters")
+
+
+def _added_up(order: Order) -> tuple[OrderLine, ...]:
+    if not 0 < len(order.lines) <= limits.LINES_OF_AN_ORDER:
+        raise InputError(f"order {order.id} must have 1 to {limits.LINES_OF_AN_ORDER:,} lines")
+    totals: dict[str, int] = {}
+    for sku, quantity in order.lines:
+        _require_text("an SKU", sku)
+        totals[sku] = totals.get(sku, 0) + quantity
+        if quantity < 1 or totals[sku] > limits.QUANTITY:
+            raise InputError(f"order {order.id} must want 1 to {limits.QUANTITY:,} of {sku}")
+    return tuple(OrderLine(*line) for line in totals.items())

@@ -1,0 +1,37 @@
+"""Where a pod is set down, with `storage: any`."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rmfs_fleet.compiled import Array
+
+_NEXT_VISIT = 0.5
+"""How much the way to the stations counts for a pod that is twice as wanted as most."""
+
+
+class PlaceOptions(NamedTuple):
+    """For each free place, the ticks to get `there`, `onward` to the next pod, and `to_stations`.
+
+    `appeal` is how much more likely the pod is to be wanted than the mean one: 1 is twice, -1 never.
+    """
+
+    there: Array
+    onward: Array
+    to_stations: Array
+    appeal: float
+
+
+PlacePolicy = Callable[[PlaceOptions], int]
+
+
+def on_the_way(options: PlaceOptions) -> int:
+    """Near the AGV's next pod; and nearer the stations, the more likely the pod is wanted."""
+    later = _NEXT_VISIT * min(options.appeal, 2.0) * options.to_stations
+    return int((options.there + options.onward + later).argmin())
+
+
+def nearest(options: PlaceOptions) -> int:
+    return int(options.there.argmin())
+
+
+POLICIES: dict[str, PlacePolicy] = {"on_the_way": on_the_way, "nearest": nearest}

@@ -1,0 +1,71 @@
+"""The pods in and before each station: where each waits, and who moves up."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Set
+
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.errands import Errand, Stage
+from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.model.warehouse import Cell
+
+_NEAR_TICKS = 4
+"""A pod moves up once it is this much farther from its station than the end of the line is."""
+
+
+class Queues:
+    """A pod heads for the end of its line, and moves up once it is near. None ever moves back.
+
+    If the line is full, it waits where it is lifted.
+    """
+
+    def __init__(self, lines: dict[Cell, list[Cell]], ledger: Ledger) -> None:
+        self.lines, self._ledger = lines, ledger
+
+    def by_station(self, errands: Iterable[Errand]) -> defaultdict[Cell, list[Errand]]:
+        queues = defaultdict(list)
+        for errand in errands:
+            if errand.station:
+                queues[errand.station].append(errand)
+        return queues
+
+    def has_room(self, station: Cell, errands: Iterable[Errand]) -> bool:
+        return not set(self.lines[station]) <= {errand.target for errand in errands}
+
+    def arrange(
+        self, dispatch: Dispatch, errands: list[Errand], is_urgent: Callable[[Errand], bool]
+    ) -> None:
+        """Give a target to each of these, which are the AGVs' present ones."""
+        obstacles = dispatch.snapshot.obstacles
+        for errand in errands:
+            if errand.target in obstacles and errand.target != dispatch.agvs[errand.agv].end_cell:
+                errand.target = None
+        held = {errand.target for errand in errands} | obstacles
+        for station, queue in self.by_station(errands).items():
+            line = self.lines[station]
+            ticks, end_of_line = self._ticks_to(dispatch, station, queue)
+            for errand in sorted(queue, key=lambda each: (not is_urgent(each), ticks[each.pod])):
+                is_near = errand.stage >= Stage.LIFTED and ticks[errand.pod] <= end_of_line
+                if cell := self._better_cell(errand, line, held, is_near):
+                    held = (held - {errand.target}) | {cell}
+                    errand.target = cell
+
+    def _ticks_to(
+        self, dispatch: Dispatch, station: Cell, queue: list[Errand]
+    ) -> tuple[dict[Cell, int], int]:
+        """Each pod's, and the most that count as near."""
+        reach, ticks = dispatch.reach, {}
+        for errand in queue:
+            start = dispatch.agvs[errand.agv].end_cell
+            if errand.stage < Stage.LIFTED:
+                start = self._ledger.pods[errand.pod].cell
+            ticks[errand.pod] = reach.carrying(start, station)
+        return ticks, _NEAR_TICKS + max(reach.carrying(c, station) for c in self.lines[station])
+
+    def _better_cell(
+        self, errand: Errand, line: list[Cell], held: Set[Cell | None], is_near: bool
+    ) -> Cell | None:
+        if errand.target in line:
+            ahead = line[: min(2, line.index(errand.target))] if is_near else []
+            return next((cell for cell in ahead if cell not in held), None)
+        free = [cell for cell in (line if is_near else line[::-1]) if cell not in held]
+        return free[0] if free else self._ledger.pods[errand.pod].cell

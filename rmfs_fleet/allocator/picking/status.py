@@ -1,0 +1,105 @@
+"""The stations, the orders and the figures, for a status."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.board import Board
+from rmfs_fleet.allocator.picking.errands import Errand, Stage
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.model.picking_status import ORDERS_LISTED, OrderStatus, PickingStatus, StationStatus
+from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.storage.journal.picking import OrderEntry
+
+
+def with_picking(
+    status: Status, office: PickingOffice, board: Board, dispatch: Dispatch | None
+) -> Status:
+    ledger, desks, hours = office.ledger, office.desks, office.now_s / 3600
+    names = [agv.id for agv in dispatch.agvs] if dispatch else []
+    queues = board.queues.by_station(board.errands)
+    open_orders = Counter(entry.station for entry in ledger.orders.values())
+    stations = tuple(
+        StationStatus(
+            cell,
+            cell not in ledger.closed,
+            ledger.picks.get(cell),
+            tuple(names[each.agv] for each in _in_sequence(queues[cell], line)),
+            open_orders[cell],
+            min(1.0, desks.busy_s[cell] / office.now_s) if office.now_s else 0.0,
+        )
+        for cell, line in board.queues.lines.items()
+    )
+    picking = PickingStatus(
+        stations,
+        _orders(office, board),
+        len(ledger.orders),
+        desks.orders_done,
+        desks.items,
+        desks.items / hours if hours else 0.0,
+        desks.items / max(1, ledger.journal.trips_with_picks()),
+        desks.latency_s / max(1, desks.orders_done),
+        tuple((pod, entry.cell) for pod, entry in ledger.pods.items() if entry.cell != pod),
+    )
+    errands = {names[number]: errand for number, errand in board.present_errands().items()}
+    return replace(
+        status,
+        agvs=tuple(_in_line(agv, errands.get(agv.agv), office) for agv in status.agvs),
+        tasks=tuple(_task(task, office) for task in status.tasks),
+        notice=office.trouble or status.notice,
+        picking=picking,
+    )
+
+
+def _in_sequence(queue: list[Errand], line: list[Cell]) -> list[Errand]:
+    return sorted(queue, key=lambda e: line.index(e.target) if e.target in line else len(line))
+
+
+def _in_line(agv: AgvStatus, errand: Errand | None, office: PickingOffice) -> AgvStatus:
+    if not (errand and errand.station and errand.stage is Stage.LIFTED) or agv.needs_help:
+        return agv
+    if agv.cell != errand.target:
+        return agv
+    if agv.cell != errand.station:
+        return replace(agv, activity="queueing", reason=f"the station {list(errand.station)} is busy")
+    pick = office.ledger.picks.get(errand.station)
+    reason = f"pick {pick.number} is to be confirmed" if pick and office.picking.confirm else ""
+    return replace(agv, activity="being picked", reason=reason)
+
+
+def _task(task: TaskStatus, office: PickingOffice) -> TaskStatus:
+    if task.agv or not (reason := office.why_no_station(office.tasks[task.task].task.station)):
+        return task
+    return replace(task, reason=reason, is_blocked=True)
+
+
+def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
+    demand, ledger = board.demand, office.ledger
+
+    def status(entry: OrderEntry) -> OrderStatus:
+        order, wish = entry.order, demand.wishes.get(entry.order.id)
+        blocked = office.why_no_station(entry.station)
+        if sku := demand.lacking.get(order.id):
+            blocked = _why_lacking(board, sku, entry.left[sku])
+        waits = "it waits for earlier orders" if wish is None else ""
+        waits = "no pod is coming for it yet" if wish and wish.unclaimed else waits
+        left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
+        reason = blocked or waits
+        return OrderStatus(order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked))
+
+    names = dict.fromkeys([*demand.lacking, *demand.wishes, *islice(ledger.orders, ORDERS_LISTED)])
+    listed = sorted((status(ledger.orders[name]) for name in names), key=lambda o: not o.is_blocked)
+    return tuple(listed[:ORDERS_LISTED])
+
+
+def _why_lacking(board: Board, sku: str, wanted: int) -> str:
+    holders = board.demand.ledger.holders[sku]
+    in_all = sum(holders.values())
+    in_reach = sum(n for pod, n in holders.items() if pod not in board.demand.out_of_reach)
+    if in_all < wanted:
+        return f"it lacks stock of {sku}: it wants {wanted}, and there are {in_all}"
+    if in_reach < wanted:
+        return f"it lacks stock of {sku}: the pods that have it cannot be fetched"
+    return f"it lacks stock of {sku}: the {in_reach} that there are go to other orders first"
