@@ -52,7 +52,9 @@ class Allocator:
         self.book = TaskBook(scenario, journal, feed, until_done)
         self._fleet = as_routed(scenario)
         self._fleets = Fleets(self._fleet)
-        self.picking = PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
+        self.picking = (
+            PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
+        )
         self._live = self._live_strategy()
         self._strategies: dict[Mode, AllocatorStrategy] = {
             Mode.BATCH: BatchAllocator(),

@@ -18,9 +18,9 @@ from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Steps
+from rmfs_fleet.model.trips import with_trips
 from rmfs_fleet.planner.core.conflicts import unasked
 from rmfs_fleet.planner.planner import Planner
-from rmfs_fleet.model.trips import with_trips
 from rmfs_fleet.simulation.pickers import Pickers
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal

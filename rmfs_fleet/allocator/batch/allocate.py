@@ -17,6 +17,7 @@ from rmfs_fleet.allocator.batch.warmup import load_allocator
 from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.planner.batch.router import require_no_picking
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planner.batch.last_resort import shuffled_plan
 from rmfs_fleet.planner.batch.objectives import candidate_of
@@ -92,6 +93,7 @@ def allocate(
 
 def require_suitable(scenario: Scenario, settings: Settings) -> None:
     """Refuse a scenario that is too large for the allocator, before anything is compiled."""
+    require_no_picking(scenario)
     if settings.allocator == "exact":
         from rmfs_fleet.allocator.batch.exact import require_small
 

@@ -3,20 +3,14 @@
 from dataclasses import replace
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.live.charging import Charging
-from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.live.matcher import Matcher
 from rmfs_fleet.allocator.live.spare_time import SpareTime
 from rmfs_fleet.allocator.live.work_in_hand import WorkInHand
-from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.allocator.task_book import TaskBook
-from rmfs_fleet.model.charge_levels import ENOUGH, FULL, LOW, TOP_UP
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.warehouse import POD
 from rmfs_fleet.planner.shuffle.layout import layout_of
-from rmfs_fleet.routing.distances import UNREACHABLE
 
 _REVIEWED_A_CYCLE = 16
 """Of the AGVs on their way to a pod, so many in turn may have their tasks moved."""
@@ -80,4 +74,3 @@ class LiveAllocator:
         approach = 0 if agv.end_load[1] else self._reach.moves(agv.end_cell, task.pod)
         is_short = self._drain.task_j(approach, farthest, refuge) > self._drain.spare_j[number]
         return replace(task, station=nearest) if is_short else task
-

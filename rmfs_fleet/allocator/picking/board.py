@@ -3,10 +3,10 @@
 from collections.abc import Set
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.picking.demand import Demand
+from rmfs_fleet.allocator.picking.demand import Offer, Demand
 from rmfs_fleet.allocator.picking.errands import Errand, Errands, Stage
 from rmfs_fleet.allocator.picking.lines import lines_of
-from rmfs_fleet.allocator.picking.offers import Offer, seconds_for
+from rmfs_fleet.allocator.picking.offers import seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.allocator.picking.queues import Queues
 from rmfs_fleet.allocator.reach import Reach
@@ -120,7 +120,9 @@ class Board:
         ticks = self._reach.moves(agv.state.cell, place) + self._reach.carrying(place, station)
         return ticks * tick_s + handling_s * (1.0 if agv.state.load else 0.5)
 
-    def _review(self, dispatch: Dispatch, errand: Errand, shut: Set[Cell], absent: Set[Cell]) -> None:
+    def _review(
+        self, dispatch: Dispatch, errand: Errand, shut: Set[Cell], absent: Set[Cell]
+    ) -> None:
         """A pod leaves a line in which it gets nowhere, unless it is being picked."""
         agv = dispatch.agvs[errand.agv]
         pick = self._ledger.picks.get(agv.state.cell)
@@ -131,10 +133,12 @@ class Board:
                 self.outdate()
         elif errand.station is None:
             return
-        elif agv.down or errand.station in shut or not self._has_way(dispatch, errand):
-            errand.leave_line()
-            self.outdate()
-        elif errand.station in absent and self.stations and not self._is_bound(errand):
+        elif (
+            agv.down
+            or errand.station in shut
+            or not self._has_way(dispatch, errand)
+            or (errand.station in absent and self.stations and not self._is_bound(errand))
+        ):
             errand.leave_line()
             self.outdate()
 

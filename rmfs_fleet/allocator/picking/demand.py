@@ -26,6 +26,15 @@ class Claim(NamedTuple):
     task: str = ""
 
 
+class Offer(NamedTuple):
+    """What a pod could do at a station, and what that is worth in items."""
+
+    pod: Cell
+    station: Cell
+    claims: list[Claim]
+    worth: float
+
+
 @dataclass(slots=True)
 class Wish:
     """An order that may be picked now, with its lines that are `unclaimed`.
@@ -75,7 +84,9 @@ class Demand:
             self.tasks[entry.task.pod][name] = entry
         self._now_s, self._claimed = now_s, Counter[tuple[Cell, str]]()
         for pick in ledger.picks.values():
-            self.claim(pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)])
+            self.claim(
+                pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)]
+            )
 
     def task_worth(self, entry: Entry) -> float:
         return worth_of(self._now_s - entry.task.at_s, entry.is_urgent)
@@ -129,14 +140,16 @@ class Demand:
         for pod in self.out_of_reach:
             for sku, quantity in ledger.stock[pod].items():
                 spoken_for[sku] = spoken_for.get(sku, 0) + quantity
-        wishes = []
+        wishes: list[Wish] = []
         for earlier, entry in begun + urgent + others:
             if len(wishes) >= most and not entry.station:
                 break
             if self._has_stock(entry, spoken_for) or entry.station:
                 order, station = entry.order, entry.station
                 worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
-                wishes.append(Wish(order.id, dict(entry.left), station, bool(station), worth, earlier))
+                wishes.append(
+                    Wish(order.id, dict(entry.left), station, bool(station), worth, earlier)
+                )
         wishes.sort(key=lambda wish: -wish.worth)
         self.wishes = {wish.order: wish for wish in wishes}
 

@@ -50,7 +50,7 @@ class Errand:
 
 
 class Errands:
-    """`by_pod` is in the sequence in which they were chosen. A restart may lose what no AGV shows."""
+    """`by_pod` is in the sequence in which they were chosen. A restart loses what no AGV shows."""
 
     def __init__(self, ledger: Ledger, drive_under_pods: bool) -> None:
         self.by_pod: dict[Cell, Errand] = {}
@@ -76,10 +76,11 @@ class Errands:
             errand.stage = Stage.CHOSEN
         for number, agv in enumerate(snapshot.agvs):
             for name, stage in self._shown_by(agv):
-                errand = self.by_pod.get(name.pod)
-                if errand is None or errand.agv != number:
-                    errand = self.add(name.pod, number, now_s)
-                    errand.has_picks = self._ledger.journal.has_picks(name)
+                if name.pod not in self.by_pod or self.by_pod[name.pod].agv != number:
+                    self.add(name.pod, number, now_s).has_picks = self._ledger.journal.has_picks(
+                        name
+                    )
+                errand = self.by_pod[name.pod]
                 errand.stage = max(errand.stage, stage)
                 errand.place = name.place if stage is Stage.RELEASED else errand.place
         return before != [(errand.name, errand.agv) for errand in self]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import Demand
-from rmfs_fleet.allocator.picking.offers import Offer, WorkTime, offer_of
+from rmfs_fleet.allocator.picking.demand import Offer, Demand
+from rmfs_fleet.allocator.picking.offers import WorkTime, offer_of
 from rmfs_fleet.allocator.picking.policies.pods import POLICIES, PodOptions
 from rmfs_fleet.allocator.picking.storage import Storage
 from rmfs_fleet.allocator.reach import Reach
@@ -72,7 +72,9 @@ class Fetching:
             back = _ticks(self._reach.ticks_from(station, is_carrying=True)[places])
             wait_s = np.maximum(0.0, busy_s - lead_s - (approach + there) * tick_s)
             # With any place to choose from, the way back is the next trip's approach.
-            ticks = approach + there + (np.where(back < math.inf, 0, back) if storage.is_free else back)
+            ticks = (
+                approach + there + (np.where(back < math.inf, 0, back) if storage.is_free else back)
+            )
             cost_s = self.handling_s + ticks * tick_s + wait_s
             is_weak = self._needed_j(approach, there, back) > spare_j
             self._too_weak.update(agvs[is_weak & (cost_s < math.inf)].tolist())
@@ -96,8 +98,8 @@ class Fetching:
         if not self._scenario.battery:
             return 0.0
         standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]
-        ways = (np.minimum(each, UNREACHABLE) for each in (approach, (there + back) / 2))
-        return np.asarray(self._drain.task_j(*ways, self._storage.to_refuges()) + standing_j)
+        ways = np.minimum([approach, (there + back) / 2], UNREACHABLE)
+        return np.asarray(standing_j + self._drain.task_j(ways[0], ways[1], self._storage.to_refuges()))
 
 
 def _ticks(field: Array) -> Array:

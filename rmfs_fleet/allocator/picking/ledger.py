@@ -89,7 +89,9 @@ class Ledger:
         self.picks[pick.station] = self._labelled(pick._replace(number=number))
         self._keep([entry] if entry else [])
 
-    def end_pick(self, pick: OpenPick, picked: int, at_s: float, free_s: float) -> OrderEntry | None:
+    def end_pick(
+        self, pick: OpenPick, picked: int, at_s: float, free_s: float
+    ) -> OrderEntry | None:
         """Returns the order if this finishes it, which is when its picker is free at `free_s`."""
         taken, held = max(0, picked), self.stock[pick.pod].get(pick.sku, 0)
         held = 0 if WITHDRAWN < picked < pick.quantity else max(0, held - taken)

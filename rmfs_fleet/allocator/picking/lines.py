@@ -56,7 +56,9 @@ class _FreeFloor:
         return moves
 
     def can_spare(self, cell: Cell) -> bool:
-        if cell in self._ways_out or not (self._is_open(cell) and is_joined_round(cell, self._is_open)):
+        if cell in self._ways_out or not (
+            self._is_open(cell) and is_joined_round(cell, self._is_open)
+        ):
             return False
         self._taken.add(cell)
         try:

@@ -1,9 +1,8 @@
 """All that one pod could do at one station: its tasks, and the orders that the policy chooses."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Demand
+from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Demand, Offer
 from rmfs_fleet.allocator.picking.policies.orders import POLICIES, Share
 from rmfs_fleet.model.warehouse import Cell
 
@@ -11,13 +10,6 @@ LONGEST_VISIT_S = 600.0
 """A pod takes on no more picking than this, unless nothing else is wanted."""
 
 WorkTime = Callable[[int, bool], float]
-
-
-class Offer(NamedTuple):
-    pod: Cell
-    station: Cell
-    claims: list[Claim]
-    worth: float
 
 
 def offer_of(

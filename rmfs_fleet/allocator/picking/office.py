@@ -25,7 +25,7 @@ _LAST_NUMBER = 2**63 - 1
 class PickingOffice:
     """Requests raise `InputError`, or `JournalError` if they could not be written down.
 
-    Each cycle sets `now_s`, the `carriers` of the pods on a trip, and the cells `reserved` for them.
+    Each cycle sets `now_s`, the `carriers` of pods on a trip, and the cells `reserved` for them.
     """
 
     def __init__(

@@ -63,7 +63,9 @@ def _in_line(agv: AgvStatus, errand: Errand | None, office: PickingOffice) -> Ag
     if agv.cell != errand.target:
         return agv
     if agv.cell != errand.station:
-        return replace(agv, activity="queueing", reason=f"the station {list(errand.station)} is busy")
+        return replace(
+            agv, activity="queueing", reason=f"the station {list(errand.station)} is busy"
+        )
     pick = office.ledger.picks.get(errand.station)
     reason = f"pick {pick.number} is to be confirmed" if pick and office.picking.confirm else ""
     return replace(agv, activity="being picked", reason=reason)
@@ -87,7 +89,9 @@ def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
         waits = "no pod is coming for it yet" if wish and wish.unclaimed else waits
         left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
         reason = blocked or waits
-        return OrderStatus(order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked))
+        return OrderStatus(
+            order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked)
+        )
 
     names = dict.fromkeys([*demand.lacking, *demand.wishes, *islice(ledger.orders, ORDERS_LISTED)])
     listed = sorted((status(ledger.orders[name]) for name in names), key=lambda o: not o.is_blocked)

@@ -54,9 +54,9 @@ class Storage:
         onward = np.zeros(len(free))
         if next_pod:
             onward = reach.ticks_to(ledger.pods[next_pod].cell, is_carrying=False)[numbers]
-        figures = (each[is_open].astype(float) for each in (there, onward, to_each.min(axis=0)))
-        best = self._policy(PlaceOptions(*figures, _appeal(demand, pod)))  # type: ignore[call-arg]
-        return free[np.flatnonzero(is_open)[best]]
+        ways = np.array([there, onward, to_each.min(axis=0)], dtype=float)[:, is_open]
+        best = self._policy(PlaceOptions(ways[0], ways[1], ways[2], _appeal(demand, pod)))
+        return free[int(np.flatnonzero(is_open)[best])]
 
 
 def _appeal(demand: Demand, pod: Cell) -> float:

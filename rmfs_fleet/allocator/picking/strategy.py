@@ -41,7 +41,9 @@ class PickingAllocator:
 
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
         office = self._office
-        served = chain(*(a.state.served for a in snapshot.agvs), *(m.served for m in snapshot.roster))
+        served = chain(
+            *(a.state.served for a in snapshot.agvs), *(m.served for m in snapshot.roster)
+        )
         for name in filter(None, map(trip_named, served)):
             self._ledger.end_trip(name)
         try:
@@ -109,19 +111,25 @@ class PickingAllocator:
         agv, board = dispatch.agvs[errand.agv], self.board
         if agv.down or errand.stage is Stage.ENTERED:
             return
-        if errand.place is None and errand.stage is Stage.LIFTED and self._visits.go_on(dispatch, errand):
+        if (
+            errand.place is None
+            and errand.stage is Stage.LIFTED
+            and self._visits.go_on(dispatch, errand)
+        ):
             return
         others = [each for each in board.errands if each is not errand]
         barred = dispatch.snapshot.obstacles | {each.place for each in others if each.place}
-        if errand.place and not (errand.place in barred or agv.is_stuck):
-            if self._ledger.pod_in.get(errand.place, errand.pod) == errand.pod:
-                return
+        is_taken = self._ledger.pod_in.get(errand.place or errand.pod, errand.pod) != errand.pod
+        if errand.place and not (errand.place in barred or is_taken or agv.is_stuck):
+            return
         next_pod = next((each.pod for each in others if each.agv == errand.agv), None)
-        if self._storage.is_free and not (errand.place or next_pod):
-            if self._spare_time.may_work(dispatch, errand.agv):
-                next_pod = self._fetch(dispatch, [Start(errand.agv, agv.end_cell, has_pod=True)])
+        looks_ahead = self._storage.is_free and not (errand.place or next_pod)
+        if looks_ahead and self._spare_time.may_work(dispatch, errand.agv):
+            next_pod = self._fetch(dispatch, [Start(errand.agv, agv.end_cell, has_pod=True)])
         barred |= {errand.place} if errand.place and agv.is_stuck else set()
-        errand.place = self._storage.place_for(board.demand, errand.pod, agv.end_cell, next_pod, barred)
+        errand.place = self._storage.place_for(
+            board.demand, errand.pod, agv.end_cell, next_pod, barred
+        )
 
     def _send_free_agvs(self, dispatch: Dispatch) -> None:
         board, now_s = self.board, self._office.now_s

@@ -5,9 +5,9 @@ import math
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.picking.board import Board
-from rmfs_fleet.allocator.picking.demand import URGENT, Claim
+from rmfs_fleet.allocator.picking.demand import Offer, URGENT, Claim
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
-from rmfs_fleet.allocator.picking.offers import LONGEST_VISIT_S, Offer, offer_of, seconds_for
+from rmfs_fleet.allocator.picking.offers import LONGEST_VISIT_S, offer_of, seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking_status import OpenPick

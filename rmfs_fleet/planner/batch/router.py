@@ -25,7 +25,15 @@ def route(
     """Routes for an assignment, with conflicts settled by `rule`. Raises `NoPlanError`."""
     require_one_of("rule", rule, RULES)
     require_one_of("router", router, ROUTERS)
+    require_no_picking(scenario)
     return unasked(plan_for(scenario, assignment, router, rule))
+
+
+def require_no_picking(scenario: Scenario) -> None:
+    if scenario.picking:
+        raise InputError(
+            "picking, stock and orders are decided as the fleet runs; use `sim --in-process`"
+        )
 
 
 def plan_for(

@@ -53,7 +53,9 @@ class FloorJournal(Database):
         }
         if changed := [row for agv, row in rows.items() if row != self._written.get(agv)]:
             with self.writing() as sql:
-                sql.executemany("REPLACE INTO agvs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", changed)
+                sql.executemany(
+                    "REPLACE INTO agvs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", changed
+                )
             self._written = rows
 
     def read_site(self) -> Site:

@@ -92,7 +92,7 @@ class PickingJournal:
     def trips_with_picks(self) -> int:
         """In this run."""
         trips = "SELECT DISTINCT pod_x, pod_y, trip FROM picks WHERE picked > 0 AND NOT is_earlier"
-        return int(self.sql.execute(f"SELECT count(*) FROM ({trips})").fetchone()[0])  # noqa: S608
+        return int(self.sql.execute(f"SELECT count(*) FROM ({trips})").fetchone()[0])
 
     def write_orders(self, entries: Iterable[OrderEntry]) -> None:
         with self._database.writing() as sql:
@@ -215,11 +215,18 @@ def _write_orders(sql: sqlite3.Connection, entries: Iterable[OrderEntry]) -> Non
     def row(entry: OrderEntry) -> tuple[object, ...]:
         order, lines = entry.order, json.dumps(dict(entry.order.lines))
         head = order.id, lines, lines, json.dumps(entry.left), order.at_s, order.is_urgent
-        return *head, entry.is_submitted, *(entry.station or (None, None)), entry.state, entry.done_s
+        return (
+            *head,
+            entry.is_submitted,
+            *(entry.station or (None, None)),
+            entry.state,
+            entry.done_s,
+        )
 
     changing = ("remaining", "is_urgent", "station_x", "station_y", "state", "done_s")
     sql.executemany(
-        "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET "  # noqa: S608
+        "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
+        "ON CONFLICT (id) DO UPDATE SET "
         + ", ".join(f"{column} = excluded.{column}" for column in changing),
         map(row, entries),
     )

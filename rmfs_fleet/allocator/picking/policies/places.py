@@ -12,7 +12,7 @@ _NEXT_VISIT = 0.5
 class PlaceOptions(NamedTuple):
     """For each free place, the ticks to get `there`, `onward` to the next pod, and `to_stations`.
 
-    `appeal` is how much more likely the pod is to be wanted than the mean one: 1 is twice, -1 never.
+    `appeal` is how much more the pod is wanted than the mean one: 1 is twice, -1 not at all.
     """
 
     there: Array

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.picking.demand import Demand
-from rmfs_fleet.allocator.picking.offers import Offer
+from rmfs_fleet.allocator.picking.demand import Offer, Demand
 from rmfs_fleet.allocator.picking.policies.orders import CLOSING
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
@@ -82,7 +81,7 @@ def _rough_worths(options: PodOptions, stations: list[Cell]) -> Array:
         for entry in tasks.values():
             if row := rows.get(entry.task.station):
                 row[numbers[pod]] += demand.task_worth(entry)
-    return np.array([rows[station] for station in stations]) + np.array(rows[None])
+    return np.asarray(np.array([rows[station] for station in stations]) + rows[None])
 
 
 def _pods_by_need(demand: Demand) -> Iterator[set[Cell]]:
@@ -91,5 +90,7 @@ def _pods_by_need(demand: Demand) -> Iterator[set[Cell]]:
         (wish.worth, {pod for sku in wish.unclaimed for pod in holders[sku]})
         for wish in demand.wishes.values()
     ]
-    needs += [(demand.task_worth(e), {pod}) for pod, of in demand.tasks.items() for e in of.values()]
+    needs += [
+        (demand.task_worth(e), {pod}) for pod, of in demand.tasks.items() for e in of.values()
+    ]
     return (pods for _, pods in sorted(needs, key=lambda need: -need[0]))
