@@ -17,10 +17,10 @@ from rmfs_fleet.allocator.batch.warmup import load_allocator
 from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.planner.batch.router import require_no_picking
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planner.batch.last_resort import shuffled_plan
 from rmfs_fleet.planner.batch.objectives import candidate_of
+from rmfs_fleet.planner.batch.router import require_no_picking
 
 HEURISTICS: dict[str, Callable[[Search], None]] = {
     "nsga2": lambda search: nsga2(search, GUIDED),

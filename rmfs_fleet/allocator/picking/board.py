@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.picking.demand import Offer, Demand
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.allocator.picking.errands import Errand, Errands, Stage
 from rmfs_fleet.allocator.picking.lines import lines_of
 from rmfs_fleet.allocator.picking.offers import seconds_for

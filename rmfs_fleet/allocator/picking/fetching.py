@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import Offer, Demand
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.allocator.picking.offers import WorkTime, offer_of
 from rmfs_fleet.allocator.picking.policies.pods import POLICIES, PodOptions
 from rmfs_fleet.allocator.picking.storage import Storage
@@ -99,7 +99,9 @@ class Fetching:
             return 0.0
         standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]
         ways = np.minimum([approach, (there + back) / 2], UNREACHABLE)
-        return np.asarray(standing_j + self._drain.task_j(ways[0], ways[1], self._storage.to_refuges()))
+        return np.asarray(
+            standing_j + self._drain.task_j(ways[0], ways[1], self._storage.to_refuges())
+        )
 
 
 def _ticks(field: Array) -> Array:

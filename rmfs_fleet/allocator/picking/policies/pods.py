@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.picking.demand import Offer, Demand
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.allocator.picking.policies.orders import CLOSING
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
