@@ -34,6 +34,7 @@
 
 /**/agv_simulator:
   ros__parameters:
+    state: ""
     seed: 0  # Decides the delays.
     speed: 1.0  # Or max.
     out: out/run.json
@@ -89,6 +90,7 @@
 
 /**/mujoco_simulator:
   ros__parameters:
+    state: ""
     seed: 0
     speed: 1.0
     control_rate_hz: 20.0
@@ -100,8 +102,13 @@
     start_yaw: 0.0
     start_anywhere: false
 
+/**/gazebo_simulator:
+  ros__parameters:
+    state: ""
+
 /**/vda5050_simulator:
   ros__parameters:
+    state: ""
     speed: 1.0
     broker: mqtt://localhost
     mqtt_password_file: ""

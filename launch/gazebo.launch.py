@@ -26,7 +26,7 @@ from rmfs_fleet.ros.bringup.launching import (
     exit_on_bad_input,
     other_parameters,
 )
-from rmfs_fleet.ros.bringup.parameters import scenario_of
+from rmfs_fleet.ros.bringup.parameters import moved_pods_of, scenario_of
 from rmfs_fleet.ros.bringup.setups import GAZEBO
 from rmfs_fleet.simulation.gazebo import write_gazebo
 from rmfs_fleet.simulation.gazebo.models import lift_height_m
@@ -95,7 +95,8 @@ def start(context):
         raise InputError("this needs Gazebo: apt install ros-$ROS_DISTRO-ros-gz") from None
     scenario = scenario_of(fleet.known)
     folder = fleet.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
-    world, bridge = write_gazebo(scenario, Path(folder), installed_release())
+    moved_pods = moved_pods_of(fleet.known, scenario)
+    world, bridge = write_gazebo(scenario, Path(folder), installed_release(), moved_pods)
     fleet.given.setdefault("out", "")  # Whatever params_file says.
     fleet.given.setdefault("lift_height_m", str(lift_height_m(scenario.warehouse.cell_m)))
     flags = "-r" if fleet.is_true("gui") else "-r -s"

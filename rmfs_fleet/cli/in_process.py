@@ -14,7 +14,7 @@ from rmfs_fleet.cli.planning import search
 from rmfs_fleet.executor.grants import CELLS_AHEAD
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.planner.warmup import load_kernels
-from rmfs_fleet.ros.bringup.parameters import settings_of, state_of, tuning_of
+from rmfs_fleet.ros.bringup.parameters import moved_pods_of, settings_of, state_of, tuning_of
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers, Simulator, simulate
 
@@ -23,7 +23,8 @@ def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bo
     with immediate_exit():
         load_kernels(display.note)
     settings = settings_of(values)
-    fleet: Simulator = SimulatedFleet(scenario, settings.seed)
+    moved = moved_pods_of(values, scenario)
+    fleet: Simulator = SimulatedFleet(scenario, settings.seed, moved)
     remark: Callable[[], str] = str
     if is_wheeled:
         from rmfs_fleet.simulation.mujoco.physics import Physics
@@ -33,7 +34,13 @@ def run_in_process(scenario: Scenario, values: Mapping[str, Any], is_wheeled: bo
         tuning, noise = tuning_of(values), values.get("pose_noise_m", 0.0)
         starts = scattered(scenario, settings.seed) if values.get("start_anywhere") else ()
         physics = Physics(
-            scenario, tuning.start_yaw, noise, values.get("latency_s", 0.0), settings.seed, starts
+            scenario,
+            tuning.start_yaw,
+            noise,
+            values.get("latency_s", 0.0),
+            settings.seed,
+            starts,
+            moved,
         )
         fleet = wheeled = WheeledFleet(scenario, tuning, physics, display.note)
         remark = wheeled.summary

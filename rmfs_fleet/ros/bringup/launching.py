@@ -75,6 +75,8 @@ class FleetLaunch:
             for note in self.resources.enter_context(journal):
                 get_logger("rmfs_fleet").warning(note)
         self.namespace = self.resources.enter_context(held_namespace(arguments["namespace"]))
+        if self.setup.simulator and "state" in self.known:
+            self.given["state"] = self.known["state"]  # The file may give it only to the managers.
         self.given |= self.setup.start_helpers(self.resources)
         out = "" if self.setup.simulator else self.given.get("out", "")
         self.given["spool"] = str(spool_folder(self.resources, out))

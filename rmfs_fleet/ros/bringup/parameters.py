@@ -11,6 +11,7 @@ from rmfs_fleet.model import settings
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.twist.tuning import Limits, Tuning
 from rmfs_fleet.robots.vda5050.dialect import INSTANT_KEYS, LOAD_TYPE, PATIENCE_S
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
@@ -103,15 +104,15 @@ NODES = {
     "conflict_arbiter": (*_SCENARIO, "rule", "router"),
     "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all"),
     "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
-    SIMULATOR: (*_SCENARIO, "seed", "speed", "out", "odom_rate_hz"),
+    SIMULATOR: (*_SCENARIO, "state", "seed", "speed", "out", "odom_rate_hz"),
     "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
     "vda5050_driver": (*_DRIVER, *_VDA),
     "mujoco_simulator": (
-        *(*_SCENARIO, "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
+        *(*_SCENARIO, "state", "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
         *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw", "start_anywhere"),
     ),
-    "gazebo_simulator": _SCENARIO,
-    "vda5050_simulator": (*_SCENARIO, "speed", *_VDA),
+    "gazebo_simulator": (*_SCENARIO, "state"),
+    "vda5050_simulator": (*_SCENARIO, "state", "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")
 _MAY_BE_ZERO = ("seconds", "evaluations", "seed", "pose_noise_m", "latency_s", "reaction_s")
@@ -179,3 +180,12 @@ def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario
 
 def state_of(values: Mapping[str, Any]) -> Path | None:
     return Path(values["state"]) if values.get("state") else None
+
+
+def moved_pods_of(values: Mapping[str, Any], scenario: Scenario) -> dict[Cell, Cell]:
+    """Where the journal has the pods that an earlier run moved. A simulation starts from that."""
+    if not (scenario.picking and (folder := state_of(values))):
+        return {}
+    from rmfs_fleet.storage.journal.picking import moved_pods
+
+    return moved_pods(folder, scenario)

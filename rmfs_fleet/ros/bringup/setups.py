@@ -36,7 +36,7 @@ class Setup(NamedTuple):
     def share_of(self, node: str, values: Mapping[str, _Value]) -> dict[str, _Value]:
         """Those of the values that a node has a parameter for."""
         share = {name: values[name] for name in NODES[node] if name in values}
-        if self.simulator and node == self.driver:
+        if self.simulator and node == self.driver != self.simulator:
             share.pop("state", None)  # Simulated robots start at home, whatever a journal says.
         return share
 

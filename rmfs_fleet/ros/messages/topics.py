@@ -18,7 +18,7 @@ from nav_msgs.msg import OccupancyGrid, Odometry
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import BatteryState
-from std_msgs.msg import Float64
+from std_msgs.msg import Float64, Int32MultiArray
 from visualization_msgs.msg import MarkerArray
 
 from rmfs_fleet import msg
@@ -58,6 +58,7 @@ AGVS = Topic("scene/agvs", MarkerArray)
 CONFLICTS = Topic("scene/conflicts", MarkerArray)
 FIGURES = Topic("scene/figures", MarkerArray)
 LAYERS = (FLOOR, PODS, TRAFFIC, AGVS, CONFLICTS, FIGURES)
+POD_CORRECTIONS = Topic("pod_corrections", Int32MultiArray, QoSProfile(depth=1000))
 CLICKED_POINT = Topic("clicked_point", PointStamped, _STREAM)
 CLOCK = Topic("/clock", Clock, _STREAM)
 

@@ -9,9 +9,9 @@ from rmfs_fleet import msg
 from rmfs_fleet.ros.bringup.parameters import SIMULATOR
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.agvs import decode_command, encode_report
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.nodes.odometry import OdometryPublisher
 from rmfs_fleet.ros.nodes.record_writer import RecordWriter
+from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 
 # No answer comes faster than this, so shorter ticks need no pacing.
@@ -20,7 +20,7 @@ _IDLE_FRAME_S = 0.5
 _LAST_DELIVERY = Duration(seconds=1)
 
 
-class AgvSimulator(FleetNode):
+class AgvSimulator(SimulatorNode):
     """A tick is shown in one or more frames. Its last frame also reports the AGVs' states.
 
     The next tick waits for the command that answers that report, unless the run is paced and live.
@@ -28,7 +28,8 @@ class AgvSimulator(FleetNode):
 
     def __init__(self) -> None:
         super().__init__(SIMULATOR)
-        self._fleet = SimulatedFleet(self.scenario, self.values["seed"])
+        self._fleet = SimulatedFleet(self.scenario, self.values["seed"], self.moved_pods)
+        self.follow_corrections(self._fleet.pods.move_by_hand)
         self._real_tick_s = self.scenario.tick_s / self.values["speed"]
         self._is_paced = self._real_tick_s >= _SHORTEST_PACED_TICK_S
         self._frames_a_tick = 1

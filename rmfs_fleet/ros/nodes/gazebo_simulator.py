@@ -9,17 +9,18 @@ from nav_msgs.msg import Odometry
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.robots import decode_place, decode_stamp
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
 from rmfs_fleet.simulation.gazebo.moving import move_model
 from rmfs_fleet.simulation.gazebo.pods import Move, Pods
 from rmfs_fleet.simulation.gazebo.release import installed_release
 
 
-class GazeboSimulator(FleetNode):
+class GazeboSimulator(SimulatorNode):
     def __init__(self) -> None:
         super().__init__("gazebo_simulator")
         self._release = installed_release()
-        self._pods = Pods(self.scenario, self._move)
+        self._pods = Pods(self.scenario, self._move, self.moved_pods)
+        self.follow_corrections(self._pods.move_by_hand)
         self._plates: dict[str, Any] = {}
         self._lift_states: dict[str, Any] = {}
         for agv in self._pods.lifts:

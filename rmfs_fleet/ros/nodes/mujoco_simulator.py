@@ -14,7 +14,7 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.agvs import decode_command
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.messages.robots import twist_of, write_place
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
 from rmfs_fleet.simulation.mujoco.physics import Physics, Reading
 from rmfs_fleet.simulation.mujoco.scatter import scattered
 
@@ -22,7 +22,7 @@ _PATIENCE_S = 0.25
 _FIX_EVERY_S = 1.0
 
 
-class MujocoSimulator(FleetNode):
+class MujocoSimulator(SimulatorNode):
     """Faster than real time, it waits for each period's commands, so that none is late for that."""
 
     def __init__(self) -> None:
@@ -35,7 +35,9 @@ class MujocoSimulator(FleetNode):
             values["latency_s"],
             values["seed"],
             scattered(self.scenario, values["seed"]) if values["start_anywhere"] else (),
+            self.moved_pods,
         )
+        self.follow_corrections(self._physics.pods.move_by_hand)
         self._period_s = 1 / values["control_rate_hz"]
         self._clock_topic = self.advertise(topics.CLOCK)
         self._names: list[str] = []

@@ -9,7 +9,7 @@ from rmfs_fleet.robots.vda5050.link import Link
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.agvs import decode_command
 from rmfs_fleet.ros.messages.basics import encode_header
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
 from rmfs_fleet.ros.nodes.vda5050_driver import config_and_broker
 from rmfs_fleet.simulation.vda5050.floor import VehicleFloor
 
@@ -18,12 +18,13 @@ _FASTEST = 25.0
 """MQTT has no lock step. Faster than this, its delays would count for seconds."""
 
 
-class Vda5050Simulator(FleetNode):
+class Vda5050Simulator(SimulatorNode):
     def __init__(self) -> None:
         super().__init__("vda5050_simulator")
         config, broker = config_and_broker(self)
         make = self.values["vda_manufacturer"] or "rmfs_fleet"
-        self._floor = VehicleFloor(config, make, partial(Link, broker))
+        self._floor = VehicleFloor(config, make, partial(Link, broker), self.moved_pods)
+        self.follow_corrections(self._floor.pods.move_by_hand)
         self._periods = 0
         self._clock_topic = self.advertise(topics.CLOCK)
         self.listen(topics.COMMAND, self._on_command)

@@ -1,0 +1,24 @@
+"""What the nodes that simulate robots share: knowing of pods that their robots did not move."""
+
+from collections.abc import Callable
+
+from std_msgs.msg import Int32MultiArray
+
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.ros.bringup.parameters import moved_pods_of
+from rmfs_fleet.ros.messages import topics
+from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+
+
+class SimulatorNode(FleetNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.moved_pods = moved_pods_of(self.values, self.scenario)
+
+    def follow_corrections(self, move_by_hand: Callable[[Cell, Cell], None]) -> None:
+        def take(message: Int32MultiArray) -> None:
+            pod_x, pod_y, x, y = message.data
+            move_by_hand((pod_x, pod_y), (x, y))
+
+        if self.scenario.picking:
+            self.listen(topics.POD_CORRECTIONS, take)
