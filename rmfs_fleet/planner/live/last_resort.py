@@ -1,12 +1,12 @@
 """Steps by the sliding puzzle for a live fleet. They follow on from the routes in force."""
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 
 import numpy as np
 
 from rmfs_fleet.model.conflict import Reservations
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
-from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.scenario import Load, Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.planner.live.routes import ROUTE_STEP, Routes, routes_of
 from rmfs_fleet.planner.shuffle.clock import Clock
@@ -44,7 +44,8 @@ class LastResort:
                 done.add(number)
                 shuffle.cells -= {charger}
         work = {n: task for n in sorted(wanted) if (task := goals[n].task)}
-        for number in shuffle.serve(work):
+        is_picking = self._scenario.picking is not None
+        for number in self._carry(shuffle, goals, work) if is_picking else shuffle.serve(work):
             done.add(number)
             tasks[number] = work[number].id
         if homeward := {n for n in wanted if not (goals[n].task or goals[n].charges)}:
@@ -53,10 +54,22 @@ class LastResort:
         return routes.followed_by(self._steps(shuffle, reservations)), set(wanted - done)
 
     def _stops(self, start: Cell, goal: Goal) -> list[Sequence[Cell]]:
+        if goal.task and goal.target:
+            return [[start], [goal.task.pod], [goal.target]]
         if task := goal.task:
             stations = [task.station] if task.station else self._scenario.warehouse.stations
             return [[start], [task.pod], stations]
         return [[start], [goal.target or start]]
+
+    def _carry(
+        self, shuffle: Shuffle, goals: Sequence[Goal], work: Mapping[int, Task]
+    ) -> Iterator[int]:
+        """Pods are put away first, which makes room. Yields the AGVs that get their steps."""
+        for number in sorted(work, key=lambda each: goals[each].lines_up):
+            task, target = work[number], goals[number].target
+            if shuffle.line_up(number, task, target) if target else shuffle.store(number, task.pod):
+                shuffle.cells -= {target}.intersection(self._scenario.warehouse.stations)
+                yield number
 
     def _go_home(
         self, shuffle: Shuffle, goals: Sequence[Goal], loads: Mapping[int, Load], wanted: Set[int]

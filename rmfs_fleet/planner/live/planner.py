@@ -47,6 +47,7 @@ class LivePlanner:
         self._router = LiveRouter(live, router, rule)
         self._floor, self._timetable = self._router.floor, Timetable(live, self._router.floor)
         self._has_picking = scenario.picking is not None
+        self._stations = frozenset(scenario.warehouse.stations)
         self._homes = [agv.home for agv in scenario.agvs]
         # By their snapshot's id: routes, and the tick before which the executor has their steps.
         self._plans: dict[int, tuple[Routes, int]] = {}
@@ -65,7 +66,7 @@ class LivePlanner:
         ends = np.array([self._floor.number(agv.end_cell) for agv in snapshot.agvs])
         routes, is_changed, runs_out = self._routes_in_force(snapshot, ends)
         cycle = _Cycle(snapshot, goals, ends, self._walls(snapshot, goals, routes, ends), [])
-        self._attempts.begin_cycle(snapshot, goals, cycle.walls)
+        self._attempts.begin_cycle(snapshot, goals, cycle.walls | self._docked(cycle, routes))
         in_force, layout = routes, self._last_resort.layout
         if layout.is_tight or not self._router.has_room_for(snapshot, routes):
             routes, hard = self._leave_to_last_resort(cycle, routes)
@@ -74,7 +75,7 @@ class LivePlanner:
         if hard:
             reservations = self._timetable.reservations(snapshot, routes, self._targets(goals))
             routes, failed = self._last_resort.route(
-                snapshot, goals, hard, routes, reservations, cycle.walls
+                snapshot, goals, hard, routes, reservations, cycle.walls | self._docked(cycle, routes)
             )
             for number in hard:
                 self._attempts.note_last_resort(number, goals[number], number in failed)
@@ -139,6 +140,14 @@ class LivePlanner:
             if goal.charges and goal.target == cell and cell in self._in_doorways
             if (agv.state.battery_j or 0.0) < self._holds_below_j
         }
+
+    def _docked(self, cycle: _Cycle, routes: Routes) -> set[Cell]:
+        """The stations in which a pod is to be picked. The last resort may not push it out."""
+        if not self._has_picking:
+            return set()
+        cells = map(self._floor.cell, routes.last_cells(cycle.ends).tolist())
+        pairs = zip(cycle.goals, cells, strict=True)
+        return {c for goal, c in pairs if goal.lines_up and goal.target == c and c in self._stations}
 
     def _pockets(self, ends: Array) -> frozenset[Cell]:
         """They are closed, unless an AGV was put down in one."""

@@ -33,6 +33,29 @@ class Shuffle:
             del tasks[self._at_work]
         return set(tasks)
 
+    def line_up(self, agv: int, task: Task, cell: Cell) -> bool:
+        """With picking: take the task's pod to a cell, and lift it first if need be."""
+
+        def go() -> bool:
+            has_pod = agv in self._loads or (
+                self._vacate_pod(agv, task) and self._park_in_pod(agv, task)
+            )
+            return has_pod and self._bring(agv, [cell], task.pod)
+
+        return self._all_or_nothing(go)
+
+    def store(self, agv: int, place: Cell) -> bool:
+        """With picking: turn back from here, and set the pod down in a place."""
+
+        def go() -> bool:
+            if self._loads[agv] is Load.LOADED:
+                self._stop(agv, StepKind.PICK)
+            other = self.puzzle.agv_in.get(place, agv)
+            is_free = (other == agv or self._leave_pod(other)) and self._can_leave(agv, place)
+            return is_free and self._bring(agv, [place], place) and self._stop(agv, StepKind.RELEASE)
+
+        return self._all_or_nothing(go)
+
     def send(self, agv: int, cell: Cell) -> bool:
         """Take one empty AGV to a cell. The others end anywhere."""
 
@@ -88,12 +111,15 @@ class Shuffle:
         if agv in self._loads:
             # Only where pods lie in the way of others does a loaded AGV go back first.
             return len(self._loads) == 1 or self._bring(agv, [task.pod], task.pod)
-        if self._layout.is_tight:
-            # It must be able to come out again once all the others are back on the lanes.
-            lanes, everyone = self._layout.lanes, self._at_home(range(len(self._layout.homes)))
-            if not everyone.bring(self._board_of(lanes), agv, [task.pod], lanes | {task.pod}):
-                return False
-        return self._bring(agv, [task.pod], task.pod) and self._stop(agv, StepKind.LIFT)
+        is_there = self._can_leave(agv, task.pod) and self._bring(agv, [task.pod], task.pod)
+        return is_there and self._stop(agv, StepKind.LIFT)
+
+    def _can_leave(self, agv: int, pod: Cell) -> bool:
+        """Whether it could come out of that cell again, once all the others are on the lanes."""
+        if not self._layout.is_tight:
+            return True
+        lanes, everyone = self._layout.lanes, self._at_home(range(len(self._layout.homes)))
+        return everyone.bring(self._board_of(lanes), agv, [pod], lanes | {pod})
 
     def _deliver(self, agv: int, task: Task) -> bool:
         stations = [task.station] if task.station else self._layout.warehouse.stations
