@@ -1,7 +1,8 @@
 """Whatever `plan` can serve, the live fleet finishes: on random tight floors, with delays.
 
-usage: finishing.py [FLOORS [FIRST_SEED]]
+usage: finishing.py [--picking] [FLOORS [FIRST_SEED]]
 Seed s makes a room, a ring, a lane with spurs or a maze of dead ends, by s modulo 4.
+With --picking it has stock and orders too, and some pods without a task give way to empty places.
 """
 
 import random
@@ -11,6 +12,7 @@ from collections import Counter
 from dataclasses import replace
 
 from rmfs_fleet import api
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
 from rmfs_fleet.model.scenario import Battery, Disturbances, Energy, Rates, Timing
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -96,6 +98,35 @@ def random_floor(seed):
     return replace(scenario, tasks=tuple(tasks))
 
 
+def with_picking(scenario, seed):
+    """Only the tasks' pods have stock, so a floor whose tasks can be served can fill its orders."""
+    rng, pods = random.Random(seed), sorted({task.pod for task in scenario.tasks})
+    empty = {pod for pod in scenario.warehouse.pods if pod not in pods and rng.random() < 0.5}
+    rows = tuple(
+        "".join("_" if (x, y) in empty else letter for x, letter in enumerate(row))
+        for y, row in enumerate(scenario.warehouse.rows)
+    )
+    stock = tuple(Stock(pod, sku, 99) for pod in pods for sku in rng.sample("abcdef", 2))
+    skus = sorted({row.sku for row in stock})
+    orders = tuple(
+        Order(
+            f"o{n}", tuple(OrderLine(sku, rng.randint(1, 2)) for sku in rng.sample(skus, 2)), n * 9
+        )
+        for n in range(rng.randint(1, 6))
+    )
+    picking = Picking(
+        combine=rng.random() < 0.8,
+        storage=rng.choice(["own", "any"]),
+        confirm=rng.random() < 0.3,
+        item_s=3,
+        pod_s=rng.choice([1, 3]),
+        open_orders=rng.choice([1, 2, None]),
+        lookahead=rng.choice([1, 3, None]),
+    )
+    changes = {"picking": picking, "stock": stock, "orders": orders}
+    return replace(scenario, warehouse=Warehouse(rows), **changes)
+
+
 def plan_serves(scenario):
     """`plan` takes no batteries, so it is asked without."""
     ideal = replace(scenario, battery=None, disturbances=Disturbances())
@@ -106,8 +137,9 @@ def plan_serves(scenario):
     return not api.audit(ideal, api.route(ideal, chosen.assignment))
 
 
-def verdict(seed):
-    scenario, lowest = random_floor(seed), [1.0]
+def verdict(seed, has_picking=False):
+    plain, lowest = random_floor(seed), [1.0]
+    scenario = with_picking(plain, seed) if has_picking else plain
     fleet = SimulatedFleet(scenario, seed)
 
     def watch():
@@ -117,16 +149,14 @@ def verdict(seed):
     with Managers(scenario, GREEDY if seed % 5 == 0 else QUICK) as managers:
         run = simulate(fleet, managers, watch)
     if api.audit(scenario, run):
-        return (
-            "FAILED, though `plan` serves it" if plan_serves(scenario) else "no plan, and it ended"
-        )
+        return "FAILED, though `plan` serves it" if plan_serves(plain) else "no plan, and it ended"
     return "finished" if lowest[0] >= RESERVE else "FAILED to keep the reserve"
 
 
-def main(floors=10_000, first=0):
+def main(has_picking, floors=10_000, first=0):
     counts, started = Counter(), time.process_time()
     for seed in range(first, first + floors):
-        result = verdict(seed)
+        result = verdict(seed, has_picking)
         counts[result] += 1
         if result.startswith("FAILED"):
             print(f"seed {seed}, {KINDS[seed % len(KINDS)].__name__}: {result}", flush=True)
@@ -138,4 +168,4 @@ def main(floors=10_000, first=0):
 
 if __name__ == "__main__":
     start_quickly()
-    main(*map(int, sys.argv[1:]))
+    main("--picking" in sys.argv, *(int(word) for word in sys.argv[1:] if word != "--picking"))

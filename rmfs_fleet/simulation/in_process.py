@@ -52,9 +52,11 @@ class Managers(ExitStack):
         cells_ahead: int = CELLS_AHEAD,
         *,
         wait_for_all: bool = True,
+        simulate_pickers: bool = True,
     ) -> None:
         super().__init__()
-        self._pickers = Pickers(scenario, settings.seed)
+        confirms = simulate_pickers and scenario.picking and scenario.picking.confirm
+        self._pickers = Pickers(scenario, settings.seed) if confirms else None
         scenario = replace(scenario, disturbances=Disturbances())
         tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
         floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
@@ -74,8 +76,8 @@ class Managers(ExitStack):
 
     def answer(self, report: FleetReport) -> FleetCommand:
         self.executor.take_report(report)
-        if (office := self.allocator.picking) and office.picking.confirm and self._has_begun:
-            self._confirm(office, report.tick * self._tick_s)
+        if self._pickers and self.allocator.picking and self._has_begun:
+            _confirm(self._pickers, self.allocator.picking, report.tick * self._tick_s)
         while snapshot := self.executor.snapshot():
             update = unasked(self.planner.answer(self._dispatch(snapshot)))
             self.settled += update.resolutions
@@ -86,12 +88,16 @@ class Managers(ExitStack):
                 return command
         return self.executor.command()
 
-    def _confirm(self, office: PickingOffice, now_s: float) -> None:
-        """No person can reach this process."""
-        office.now_s = now_s
-        for pick in self._pickers.due(office.open_picks(), now_s):
-            with suppress(JournalError):
-                office.confirm(pick.number)
+    def record(self, run: Run) -> Run:
+        """The AGVs' record, with what only the managers know."""
+        book = self.allocator.book
+        submitted, withdrawn = book.changes()
+        run = replace(run, conflicts=tuple(self.settled), front=self.front)
+        if office := self.allocator.picking:
+            run = replace(with_trips(run), picking=office.record())
+        return replace(
+            run, submitted=submitted, withdrawn=withdrawn, carried_over=book.carried_over()
+        )
 
     def _dispatch(self, snapshot: FleetSnapshot) -> Goals:
         is_first, self._has_begun = not self._has_begun, True
@@ -117,9 +123,11 @@ def simulate(
         fleet.advance()
         after_tick()
     fleet.obey(command)  # It may tell of an AGV that has left the floor.
-    book = managers.allocator.book
-    submitted, withdrawn = book.changes()
-    run = replace(fleet.run(), conflicts=tuple(managers.settled), front=managers.front)
-    if office := managers.allocator.picking:
-        run = replace(with_trips(run), picking=office.record())
-    return replace(run, submitted=submitted, withdrawn=withdrawn, carried_over=book.carried_over())
+    return managers.record(fleet.run())
+
+
+def _confirm(pickers: Pickers, office: PickingOffice, now_s: float) -> None:
+    office.now_s = now_s
+    for pick in pickers.due(office.open_picks(), now_s):
+        with suppress(JournalError):
+            office.confirm(pick.number)

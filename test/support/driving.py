@@ -81,10 +81,7 @@ class SteppedRun:
     def finish(self, ticks=3000):
         """Run to the end, and return a record in which every task was validly served once."""
         self.until(lambda: self.is_over, ticks)
-        submitted, withdrawn = self.allocator.book.changes()
-        settled = tuple(self.managers.settled)
-        run = replace(self.fleet.run(), conflicts=settled, submitted=submitted, withdrawn=withdrawn)
-        run = replace(run, carried_over=self.allocator.book.carried_over())
+        run = self.managers.record(self.fleet.run())
         faults = audit(self.scenario, run)
         assert faults == [], (faults, self.allocator.status())
         self.managers.close()

@@ -75,7 +75,12 @@ class LivePlanner:
         if hard:
             reservations = self._timetable.reservations(snapshot, routes, self._targets(goals))
             routes, failed = self._last_resort.route(
-                snapshot, goals, hard, routes, reservations, cycle.walls | self._docked(cycle, routes)
+                snapshot,
+                goals,
+                hard,
+                routes,
+                reservations,
+                cycle.walls | self._docked(cycle, routes),
             )
             for number in hard:
                 self._attempts.note_last_resort(number, goals[number], number in failed)
@@ -147,7 +152,9 @@ class LivePlanner:
             return set()
         cells = map(self._floor.cell, routes.last_cells(cycle.ends).tolist())
         pairs = zip(cycle.goals, cells, strict=True)
-        return {c for goal, c in pairs if goal.lines_up and goal.target == c and c in self._stations}
+        return {
+            c for goal, c in pairs if goal.lines_up and goal.target == c and c in self._stations
+        }
 
     def _pockets(self, ends: Array) -> frozenset[Cell]:
         """They are closed, unless an AGV was put down in one."""

@@ -52,7 +52,9 @@ class Shuffle:
                 self._stop(agv, StepKind.PICK)
             other = self.puzzle.agv_in.get(place, agv)
             is_free = (other == agv or self._leave_pod(other)) and self._can_leave(agv, place)
-            return is_free and self._bring(agv, [place], place) and self._stop(agv, StepKind.RELEASE)
+            return (
+                is_free and self._bring(agv, [place], place) and self._stop(agv, StepKind.RELEASE)
+            )
 
         return self._all_or_nothing(go)
 
