@@ -12,6 +12,7 @@ def check(
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit
+    from rmfs_fleet.analysis.report.picking import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -23,3 +24,4 @@ def check(
         raise typer.Exit(1)
     display.say(f"{run_path} is a valid run of {scenario_path}.")
     display.show_objectives(run.objectives)
+    display.show_figures(picking_figures(scenario, run))

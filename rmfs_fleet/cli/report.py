@@ -23,6 +23,7 @@ def report(
     from rmfs_fleet.analysis.report.activities import require_of
     from rmfs_fleet.analysis.report.animation import write_animation
     from rmfs_fleet.analysis.report.page import write_page
+    from rmfs_fleet.analysis.report.picking import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -36,6 +37,7 @@ def report(
     except InputError as error:
         hint = "if it was made with --tasks, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
+    display.show_figures(picking_figures(scenario, run))
     if out.suffix.lower() == ".gif":
         write_animation(out, scenario, run)
         display.say(f"Animation: {out}")

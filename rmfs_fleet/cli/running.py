@@ -58,13 +58,13 @@ def run_on_ros(
 
 
 def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
-    from rmfs_fleet.analysis.report.activities import served_by
-    from rmfs_fleet.analysis.report.ending import what_is_missing
+    from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
     from rmfs_fleet.analysis.report.service import service_figures
 
     if run := ending.run:
-        served = counted(sum(len(served_by(route)) for route in run.routes), "task")
-        display.say(f"{served} served; {counted(len(run.conflicts), 'conflict')} settled.")
+        display.say(
+            f"{what_is_done(scenario, run)}; {counted(len(run.conflicts), 'conflict')} settled."
+        )
         missing = what_is_missing(scenario, run)
         if missing:
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")

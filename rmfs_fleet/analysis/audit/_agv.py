@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import dropwhile, pairwise
 
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, off_floor, part_job_faults
-from rmfs_fleet.analysis.audit._motion import motion_faults
+from rmfs_fleet.analysis.audit._motion import Stop, motion_faults
 from rmfs_fleet.analysis.audit._rules import Rules, Span, fault
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
 from rmfs_fleet.model.scenario import Load, Task
@@ -22,6 +22,7 @@ class AgvAudit:
         self._path = route.path
         self.ticks = len(route.path) - 1
         self.energy_j = 0.0
+        self._pick_ticks = rules.pick
         # Entry t of each is about the step from tick t to tick t + 1.
         self._loads = [Load.EMPTY] * self.ticks
         self._own_pods: list[Cell | None] = [None] * self.ticks
@@ -34,7 +35,7 @@ class AgvAudit:
         yield from self._job_faults()
         yield from self._charge_faults()
         yield from self.move_faults()
-        yield from motion_faults(self._rules, self._route)
+        yield from motion_faults(self._rules, self._route, self._stops())
         yield from self._energy_faults()
 
     def _fault(self, tick: int, what: str) -> str:
@@ -62,13 +63,13 @@ class AgvAudit:
         for job in every_job(self._route):
             end = end_of(rules, job)
             start = end if job.lift is None else job.lift
-            task = rules.tasks.get(job.task)
+            task = self._task_of(job)
             if task is None:
                 yield self._fault(start, f"serves {job.task}, which is no task of the scenario")
                 continue
             yield from self._order_faults(job, task, free_from)
             yield from self._step_faults(job, task)
-            pick_ends = end if job.pick is None else job.pick + rules.pick
+            pick_ends = end if job.pick is None else job.pick + self._pick_ticks
             if self._was_before(job, job.pick):
                 pick_ends = 0
             free, lift, picked, done = map(self._clamp, (free_from, start, pick_ends, end))
@@ -80,6 +81,23 @@ class AgvAudit:
             self._loads[lift:picked] = [Load.LOADED] * (picked - lift)
             self._loads[picked:done] = [Load.RETURNING] * (done - picked)
             free_from = end
+
+    def _task_of(self, job: PartJob) -> Task | None:
+        return self._rules.tasks.get(job.task)
+
+    def _stops(self) -> Iterator[Stop]:
+        rules, timing = self._rules, self._rules.scenario.timing
+        for job in every_job(self._route):
+            for tick, lasts_s in (
+                (job.lift, timing.lift_s),
+                (self._pick_stop(job), timing.pick_s),
+                (job.release, timing.release_s),
+            ):
+                if tick is not None and 0 <= tick <= self.ticks:
+                    yield Stop(rules.seconds(tick), rules.seconds(tick) + lasts_s)
+
+    def _pick_stop(self, job: PartJob) -> int | None:
+        return job.pick
 
     def _was_before(self, job: PartJob, tick: int | None) -> bool:
         return tick == BEFORE and job in self._route.part_jobs
@@ -94,7 +112,7 @@ class AgvAudit:
             (job.lift, free_from, "lift", "it is free"),
             (job.lift, rules.ticks(task.at_s), "lift", "the task arrives"),
             (job.pick, after(job.lift, rules.lift), "pick", "the lift ends"),
-            (job.release, after(job.pick, rules.pick), "release", "the pick ends"),
+            (job.release, after(job.pick, self._pick_ticks), "release", "the pick ends"),
         ):
             if tick is not None and tick < earliest and not self._was_before(job, tick):
                 what = f"begins the {step} of {task.id} before {reason}, at tick {earliest}"
@@ -104,7 +122,7 @@ class AgvAudit:
         rules = self._rules
         for step, start, ticks, place in (
             ("lift", job.lift, rules.lift, task.pod),
-            ("pick", job.pick, rules.pick, task.station),
+            ("pick", job.pick, self._pick_ticks, task.station),
             ("release", job.release, rules.release, task.pod),
         ):
             if start is None or self._was_before(job, start):
@@ -114,11 +132,15 @@ class AgvAudit:
                 end = min(end, job.taken)  # It may have left in the middle of the lift.
             if not self._stands(start, end) or end > (end if job.taken is None else job.taken):
                 yield self._fault(start, f"does not stand still for the {ticks} ticks of {what}")
-            elif place is None:
-                if rules.letters.get(self._path[start]) != STATION:
-                    yield self._fault(start, f"{what} is not at a station")
-            elif self._path[start] != place:
-                yield self._fault(start, f"{what} belongs at {list(place)}")
+            else:
+                yield from self._place_faults(what, start, place)
+
+    def _place_faults(self, what: str, tick: int, place: Cell | None) -> Iterator[str]:
+        if place is None:
+            if self._rules.letters.get(self._path[tick]) != STATION:
+                yield self._fault(tick, f"{what} is not at a station")
+        elif self._path[tick] != place:
+            yield self._fault(tick, f"{what} belongs at {list(place)}")
 
     def _charge_faults(self) -> Iterator[str]:
         for charge in self._route.charges:
@@ -150,7 +172,7 @@ class AgvAudit:
                 yield self._fault(tick, f"jumps to {list(there)}")
             elif letter == WALL:
                 yield self._fault(tick, f"drives into the wall at {list(there)}")
-            elif letter == POD and not self._may_enter_pod(there, tick):
+            elif self._runs_into_pod(there, tick):
                 yield self._fault(tick, f"drives into the pod at {list(there)}")
             if (here, there) in rules.wrong_ways:
                 yield self._fault(tick, f"drives against a one-way lane to {list(there)}")
@@ -163,7 +185,10 @@ class AgvAudit:
             if there in rules.blocks and _during(tick, rules.blocks[there]):
                 yield self._fault(tick, f"enters {list(there)} while that is blocked")
 
-    def _may_enter_pod(self, pod: Cell, tick: int) -> bool:
+    def _runs_into_pod(self, cell: Cell, tick: int) -> bool:
+        return self._rules.letters[cell] == POD and not self._may_go_under(cell, tick)
+
+    def _may_go_under(self, pod: Cell, tick: int) -> bool:
         fits_under = self._rules.scenario.drive_under_pods and self._loads[tick] == Load.EMPTY
         return fits_under or pod == self._own_pods[tick]
 

@@ -3,13 +3,16 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, islice, pairwise
 
 from rmfs_fleet.analysis.audit._agv import AgvAudit
+from rmfs_fleet.analysis.audit._carrier import CarrierAudit
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, placement_faults
-from rmfs_fleet.analysis.audit._rules import Rules, fault
+from rmfs_fleet.analysis.audit._picks import pick_fault, picking_faults
+from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
+from rmfs_fleet.analysis.audit._rules import Rules, fault, rules_of
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
+from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking, with_trips_as_jobs
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell, Warehouse
@@ -21,13 +24,15 @@ _ROUNDING = 0.5
 
 def audit(scenario: Scenario, run: Run) -> list[str]:
     """The rules that a run breaks, up to `MAX_FAULTS` of them. A valid run gives none."""
-    withdrawn, carried_over = set(run.withdrawn), set(run.carried_over)
-    tasks = tuple(
-        replace(task, at_s=0.0) if task.id in carried_over else task
-        for task in scenario.tasks + run.submitted
-        if task.id not in withdrawn
-    )
-    return list(islice(_faults(Rules(replace(scenario, tasks=tasks)), run), MAX_FAULTS))
+    return list(islice(_faults(rules_of(scenario, run), run), MAX_FAULTS))
+
+
+def follow_pods(scenario: Scenario, run: Run) -> tuple[Run, list[Stay]]:
+    """A run with picking, with its trips as jobs, and where its pods stood. No path is empty."""
+    rules = rules_of(scenario, run)
+    run = with_trips_as_jobs(rules, run)
+    pods = PodAudit(rules, run.routes, run.picking.pod_moves if run.picking else ())
+    return run, list(chain.from_iterable(pods.stays.values()))
 
 
 def path_faults(warehouse: Warehouse, paths: Sequence[Sequence[Cell]]) -> list[str]:
@@ -43,14 +48,31 @@ def _faults(rules: Rules, run: Run) -> Iterator[str]:
         yield from roster_faults  # The other rules mean nothing for the wrong fleet.
         return
     yield from traffic_faults(run.routes, rules.clearance)
+    if has_picking(rules.scenario, run):
+        run = with_trips_as_jobs(rules, run)
     times_s, energies_j = [], []
-    for route in run.routes:
-        agv = AgvAudit(rules, route)
+
+    def replay(agv: AgvAudit) -> Iterator[str]:
         yield from agv.faults()
         times_s.append(agv.ticks * rules.tick_s)
         energies_j.append(agv.energy_j)
-    yield from _service_faults(rules, run.routes)
-    yield from _pod_faults(rules, run.routes)
+
+    if record := run.picking:
+        pods = PodAudit(rules, run.routes, record.pod_moves)
+        yield from pods.faults
+        picks, not_carried = PicksByPod(rules, record.picks), set(record.picks)
+        for route in run.routes:
+            carrier = CarrierAudit(rules, route, pods.stays, picks)
+            yield from replay(carrier)
+            not_carried.difference_update(carrier.picks)
+        for pick in sorted(not_carried):
+            yield pick_fault(pick, f"nobody carries the pod {list(pick.pod)}")
+        yield from picking_faults(rules, record)
+    else:
+        for route in run.routes:
+            yield from replay(AgvAudit(rules, route))
+        yield from _service_faults(rules, run.routes)
+        yield from _pod_faults(rules, run.routes)
     found = Objectives(
         sum(times_s), max(times_s, default=0), sum(energies_j), max(energies_j, default=0)
     )

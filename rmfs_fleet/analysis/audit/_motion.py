@@ -1,37 +1,34 @@
 """With `motion`: whether an AGV takes the time that its runs and turns need."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from rmfs_fleet.analysis.audit._changes import every_job
-from rmfs_fleet.analysis.audit._rules import Rules, fault
+from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules, fault
 from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.plan import Route
 from rmfs_fleet.model.warehouse import Cell
 
-_ROUNDING_S = 1e-6
 
-
-class _Break(NamedTuple):
-    """Driving ends at the tick `begins`, and may go on `lasts_s` after the tick `resumes`.
+class Stop(NamedTuple):
+    """Driving ends at `start_s`, and may go on at `end_s`.
 
     At a placement the record is cut, and the AGV need not have been at rest.
     """
 
-    begins: int
-    resumes: int
-    lasts_s: float = 0.0
+    start_s: float
+    end_s: float
     is_cut: bool = False
 
 
-def motion_faults(rules: Rules, route: Route) -> Iterator[str]:
+def motion_faults(rules: Rules, route: Route, work: Iterable[Stop]) -> Iterator[str]:
     if (motion := rules.scenario.motion) is None:
         return
     heading: Cell | None = None
-    for last, following in pairwise(_breaks(rules, route)):
-        cells = route.path[last.resumes + rules.ticks(last.lasts_s) : following.begins + 1]
+    for last, following in pairwise(_every_stop(rules, route, work)):
+        arrives = rules.tick_before(following.start_s)
+        cells = route.path[rules.tick_after(last.end_s) : arrives + 1]
         runs = _runs(cells)
         heading = None if last.is_cut else heading
         needed_s = 0.0
@@ -42,31 +39,22 @@ def motion_faults(rules: Rules, route: Route) -> Iterator[str]:
             needed_s += _least_s(metres, rules.scenario.speed_m_per_s, accel)
             needed_s += _turn_s(motion, heading or way, way)
             heading = way
-        taken_s = (following.begins - last.resumes) * rules.tick_s - last.lasts_s
-        if runs and taken_s < needed_s - _ROUNDING_S:
+        taken_s = following.start_s - last.end_s
+        if runs and taken_s < needed_s - ROUNDING_S:
             what = f"comes from {list(cells[0])} in {taken_s:.4g} s, and needs {needed_s:.4g} s"
-            yield fault(route.agv, cells[-1], following.begins, what)
+            yield fault(route.agv, cells[-1], arrives, what)
 
 
-def _breaks(rules: Rules, route: Route) -> list[_Break]:
-    timing, end = rules.scenario.timing, len(route.path) - 1
-    breaks = [
-        _Break(tick, tick, lasts_s)
-        for job in every_job(route)
-        for tick, lasts_s in (
-            (job.lift, timing.lift_s),
-            (job.pick, timing.pick_s),
-            (job.release, timing.release_s),
-        )
-        if tick is not None and 0 <= tick <= end
-    ]
-    breaks += [
-        _Break(max(0, each.tick - bool(each.cell)), each.tick, is_cut=True)
+def _every_stop(rules: Rules, route: Route, work: Iterable[Stop]) -> list[Stop]:
+    seconds, end_s = rules.seconds, rules.seconds(len(route.path) - 1)
+    cuts = (
+        Stop(seconds(max(0, each.tick - bool(each.cell))), seconds(each.tick), is_cut=True)
         for each in route.placements
-    ]
+    )
+    # Work that begins as the AGV is placed comes after that.
+    stops = sorted([*cuts, *work], key=lambda stop: stop.start_s)
     is_placed = any(each.tick == 0 for each in route.placements)
-    breaks.sort(key=lambda each: (each.begins, each.resumes, not each.is_cut))
-    return [_Break(0, 0)] * (not is_placed) + breaks + [_Break(end, end)]
+    return [Stop(0, 0)] * (not is_placed) + stops + [Stop(end_s, end_s)]
 
 
 def _runs(cells: Sequence[Cell]) -> list[tuple[Cell, int]]:

@@ -3,18 +3,28 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise, product
 
+from rmfs_fleet.model.picking import Pick, Picking
+from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
+
+ROUNDING_S = 1e-6
+# A record may hold any number. Beyond this, all are alike.
+_NEVER = 10**15
 
 Span = tuple[int, float]
 """From one tick up to another, which may be infinite."""
 
 
 class Rules:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    """`has_requests` if tasks or orders were submitted, changed or cancelled in the run."""
+
+    def __init__(self, scenario: Scenario, has_requests: bool = False) -> None:
+        self.scenario, self.has_requests = scenario, has_requests
+        self.picking = scenario.picking or Picking()
         self.tick_s = scenario.warehouse.cell_m / scenario.speed_m_per_s
         self.lift = self.ticks(scenario.timing.lift_s)
         self.pick = self.ticks(scenario.timing.pick_s)
@@ -42,6 +52,36 @@ class Rules:
     def ticks(self, seconds: float) -> int:
         """Round up, but not for the error of a floating-point division."""
         return math.ceil(round(seconds / self.tick_s, 9))
+
+    def seconds(self, tick: int) -> float:
+        return max(-_NEVER, min(tick, _NEVER)) * self.tick_s
+
+    def tick_before(self, at_s: float) -> int:
+        """The last tick that is no later."""
+        return math.floor(max(-1, min((at_s + ROUNDING_S) / self.tick_s, _NEVER)))
+
+    def tick_after(self, at_s: float) -> int:
+        """The first tick that is no earlier."""
+        return math.ceil(max(0, min((at_s - ROUNDING_S) / self.tick_s, _NEVER)))
+
+    def pod_s(self, pick: Pick) -> float:
+        """How long a pick needs its pod."""
+        return self.scenario.timing.pick_s if pick.task else self.picking.item_at_pod_s
+
+    def picker_s(self, pick: Pick) -> float:
+        return self.scenario.timing.pick_s if pick.task else self.picking.item_s
+
+
+def rules_of(scenario: Scenario, run: Run) -> Rules:
+    """With the tasks that this run had to serve."""
+    withdrawn, carried_over = set(run.withdrawn), set(run.carried_over)
+    tasks = tuple(
+        replace(task, at_s=0.0) if task.id in carried_over else task
+        for task in scenario.tasks + run.submitted
+        if task.id not in withdrawn
+    )
+    of_orders = run.picking and (run.picking.orders or run.picking.withdrawn)
+    return Rules(replace(scenario, tasks=tasks), bool(run.submitted or withdrawn or of_orders))
 
 
 def _against(start: Cell, end: Cell) -> Iterator[tuple[Cell, Cell]]:

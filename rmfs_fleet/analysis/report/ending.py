@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from rmfs_fleet.analysis.report.activities import homes_of, served_by, tasks_of
 from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet.analysis.report.picking import items_lacking, skus_lacking
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 
-_LISTED = 20
+_LISTED, _SKUS_NAMED = 20, 5
 
 
 class Ending(NamedTuple):
@@ -19,8 +20,21 @@ class Ending(NamedTuple):
     remark: str = ""
 
 
+def what_is_done(scenario: Scenario, run: Run) -> str:
+    """Such as `5 tasks served`, or `2 orders finished, 7 items picked`."""
+    tasks, lacking = len(_served(run)), items_lacking(scenario, run)
+    items = len(run.picking.picks) - tasks if run.picking else 0
+    done = []
+    if lacking or items:
+        orders = sum(not each for each in lacking.values())
+        done += [f"{counted(orders, 'order')} finished", f"{counted(items, 'item')} picked"]
+    if tasks or not done:
+        done.append(f"{counted(tasks, 'task')} served")
+    return ", ".join(done)
+
+
 def what_is_left(scenario: Scenario, run: Run, status: Status) -> str:
-    """Empty if every task was served and every AGV on the floor is home."""
+    """Empty if every task and order is done, and every AGV on the floor is home."""
     troubles = {agv.agv: agv.reason or agv.activity for agv in status.agvs}
     tasks = [
         f"task {task.task}: {task.reason or f'{task.agv} has it: {troubles.get(task.agv)}'}"
@@ -30,17 +44,37 @@ def what_is_left(scenario: Scenario, run: Run, status: Status) -> str:
         f"{route.agv} is in {list(route.path[-1])}: {troubles.get(route.agv, 'absent')}"
         for route in _away_from_home(scenario, run)
     ]
-    if not (status.open or away):
+    orders_open = status.picking.orders_open if status.picking else 0
+    if not (status.open or orders_open or away):
         return ""
-    headline = f"the run ended with {_in_words(status.open, len(away))}"
-    return "\n  ".join([headline, *tasks[:_LISTED], *away[:_LISTED]])
+    orders = [
+        f"order {order.order}: {order.reason or counted(order.items_left, 'item') + ' to pick'}"
+        for order in (status.picking.orders if status.picking else ())
+    ]
+    short = _short_of(scenario, run) if orders_open else ""
+    headline = f"the run ended with {_in_words(status.open, orders_open, short, len(away))}"
+    return "\n  ".join([headline, *tasks[:_LISTED], *orders[:_LISTED], *away[:_LISTED]])
 
 
 def what_is_missing(scenario: Scenario, run: Run) -> str:
     """By the record alone, such as `5 tasks unserved`. Empty for a finished run."""
-    served = (task for route in run.routes for task in served_by(route))
-    unserved = tasks_of(scenario, run).keys() - {*run.withdrawn, *served}
-    return _in_words(len(unserved), len(_away_from_home(scenario, run)))
+    unserved = tasks_of(scenario, run).keys() - {*run.withdrawn, *_served(run)}
+    orders = sum(map(bool, items_lacking(scenario, run).values()))
+    short = _short_of(scenario, run) if orders else ""
+    return _in_words(len(unserved), orders, short, len(_away_from_home(scenario, run)))
+
+
+def _served(run: Run) -> list[str]:
+    if run.picking:
+        return [pick.task for pick in run.picking.picks if pick.task]
+    return [task for route in run.routes for task in served_by(route)]
+
+
+def _short_of(scenario: Scenario, run: Run) -> str:
+    """The SKUs of which the open orders want more than is left."""
+    skus = skus_lacking(scenario, run)
+    more = f" and {len(skus) - _SKUS_NAMED:,} more" if len(skus) > _SKUS_NAMED else ""
+    return f" (too little stock of {', '.join(skus[:_SKUS_NAMED])}{more})" if skus else ""
 
 
 def _away_from_home(scenario: Scenario, run: Run) -> list[Route]:
@@ -48,6 +82,10 @@ def _away_from_home(scenario: Scenario, run: Run) -> list[Route]:
     return [route for route, home in routes if route.path[-1] != home and not route.ends_off_floor]
 
 
-def _in_words(tasks: int, agvs: int) -> str:
-    counts = {"unserved": (tasks, "task"), "away from home": (agvs, "AGV")}
+def _in_words(tasks: int, orders: int, short_of: str, agvs: int) -> str:
+    counts = {
+        "unserved": (tasks, "task"),
+        f"unfinished{short_of}": (orders, "order"),
+        "away from home": (agvs, "AGV"),
+    }
     return " and ".join(f"{counted(*count)} {how}" for how, count in counts.items() if count[0])
