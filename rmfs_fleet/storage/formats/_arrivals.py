@@ -1,4 +1,4 @@
-"""Which of a table's columns says when its tasks arrive, and what it says."""
+"""Which of a table's columns says when its tasks or orders arrive, and what it says."""
 
 import re
 
@@ -22,7 +22,7 @@ _USUAL_NAMES = [
             for event in ("(release|released)", "(arrival|arrives?|arrived)", "received")
         ),
         rf"(order)?(created|creation|ordered|placed|submitted)(at|on|{_WHEN})?",
-        rf"(order|task|start|request){_WHEN}|{_WHEN}(created|ordered|placed)",
+        rf"(order|task|start|request|purchase|invoice){_WHEN}|{_WHEN}(created|ordered|placed)",
         rf"{_WHEN}|when|ts|datum|zeit|uhrzeit|zeitstempel|heure|fecha|hora",
     )
 ]
@@ -45,17 +45,17 @@ def is_named_as_a_time(name: str) -> bool:
 
 
 def arrivals_in(table: HeadedSheet) -> tuple[str, list[str]]:
-    """The column's name, and each task's `at_s`. Every other column of times is warned of."""
+    """The column's name, and each row's `at_s`. Every other column of times is warned of."""
     used = _columns_to_read(table)
     arrivals = _seconds(table, used) if used else table.column("at_s")
     instead = (
-        f"Tasks arrive by {quoted(used[0])}."
+        f"{table.things.capitalize()} arrive by {quoted(used[0])}."
         if used
-        else "All tasks are there from the start. If they arrive by it, name it at_s for seconds, "
-        "or at for dates and times."
+        else f"All {table.things} are there from the start. If they arrive by it, name it at_s for "
+        "seconds, or at for dates and times."
     )
     for index, name in enumerate(table.names):
-        is_read = name in ("id", *used) and table.names.index(name) == index
+        is_read = name in (*table.id_columns, *used) and table.names.index(name) == index
         texts = [row[index] for row in table.rows if row[index]]
         if texts and not is_read and (is_named_as_a_time(name) or _holds_times(texts)):
             table.sheet.warn(table.header_line, f"the column {quoted(name)} is ignored. {instead}")
@@ -155,7 +155,7 @@ def _from_the_earliest(table: HeadedSheet, used: list[str], texts: list[str]) ->
     if _rank(used[0]) != 0:
         columns = " and ".join(map(quoted, used))
         table.sheet.warn(
-            table.header_line, f"tasks arrive by {columns}, counted from the earliest."
+            table.header_line, f"{table.things} arrive by {columns}, counted from the earliest."
         )
     if times.passes_midnight:
         table.sheet.warn(table.header_line, "the times are taken to run on past midnight.")

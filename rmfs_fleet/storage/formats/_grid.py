@@ -7,7 +7,7 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.warehouse import CELL_KINDS
 from rmfs_fleet.storage.formats._problems import quoted, refusal
 
-_LEGEND = ". floor, @ wall, P pod, S station, C charger"
+_LEGEND = ". floor, @ wall, P pod, _ empty place, S station, C charger"
 
 
 def names_a_file(grid: str) -> bool:

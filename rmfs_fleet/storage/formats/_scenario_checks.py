@@ -1,6 +1,6 @@
 """Whether a scenario's parts fit together. The first misfit raises `ContentError`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 
 from rmfs_fleet.model import limits
@@ -26,14 +26,15 @@ def check_scenario(scenario: Scenario, with_ways: bool = True) -> None:
     _check_homes(scenario)
     _check_task_cells(scenario)
     _check_events(scenario)
-    _check_durations(scenario)
+    check_durations(scenario, _durations(scenario))
     _check_motion(scenario)
+    _check_picking(scenario)
     _check_lanes(scenario.warehouse)
     if with_ways:
         check_ways(scenario)
 
 
-def _what_is(warehouse: Warehouse, cell: Cell) -> str:
+def what_is(warehouse: Warehouse, cell: Cell) -> str:
     if warehouse.contains(cell):
         return f"{list(cell)} is {_KIND_NAMES[warehouse.kind(cell)]}"
     corner = [warehouse.width - 1, warehouse.height - 1]
@@ -55,7 +56,7 @@ def _check_homes(scenario: Scenario) -> None:
     for index, agv in enumerate(scenario.agvs):
         keys, kind = ("agvs", index, "home"), scenario.warehouse.kind(agv.home)
         if kind == WALL or (kind == POD and not scenario.drive_under_pods):
-            cause = f"{agv.id} cannot stand there: {_what_is(scenario.warehouse, agv.home)}"
+            cause = f"{agv.id} cannot stand there: {what_is(scenario.warehouse, agv.home)}"
             raise ContentError(keys, cause + (", and drive_under_pods is false" * (kind == POD)))
         if (first := residents.setdefault(agv.home, agv.id)) != agv.id:
             raise ContentError(keys, f"{first} and {agv.id} share the cell {list(agv.home)}")
@@ -65,12 +66,12 @@ def _check_task_cells(scenario: Scenario) -> None:
     warehouse = scenario.warehouse
     for index, task in enumerate(scenario.tasks):
         if warehouse.kind(task.pod) != POD:
-            cause = f"task {task.id} is on no pod: {_what_is(warehouse, task.pod)}"
+            cause = f"task {task.id} is on no pod: {what_is(warehouse, task.pod)}"
             raise ContentError(("tasks", index, "pod"), cause)
         if task.station is not None and warehouse.kind(task.station) != STATION:
-            cause = f"task {task.id} names no station: {_what_is(warehouse, task.station)}"
+            cause = f"task {task.id} names no station: {what_is(warehouse, task.station)}"
             raise ContentError(("tasks", index, "station"), cause)
-    if scenario.tasks and not warehouse.stations:
+    if (scenario.tasks or scenario.orders) and not warehouse.stations:
         raise ContentError(("grid",), f"there is no station ({STATION}) to bring pods to")
 
 
@@ -85,7 +86,7 @@ def _check_events(scenario: Scenario) -> None:
             raise ContentError((*keys, "break_down"), cause)
         for place, cell in enumerate(event.block):
             if not scenario.warehouse.contains(cell):
-                raise ContentError((*keys, "block", place), _what_is(scenario.warehouse, cell))
+                raise ContentError((*keys, "block", place), what_is(scenario.warehouse, cell))
 
 
 def _durations(scenario: Scenario) -> Iterator[tuple[Keys, float]]:
@@ -96,11 +97,14 @@ def _durations(scenario: Scenario) -> Iterator[tuple[Keys, float]]:
     for index, event in enumerate(scenario.disturbances.events):
         yield ("disturbances", "events", index, "at_s"), event.at_s
         yield ("disturbances", "events", index, "for_s"), event.for_s or 0.0
+    yield ("disturbances", "pick_delay_s"), scenario.disturbances.pick_delay_s or 0.0
+    if scenario.picking:
+        yield ("picking", "item_s"), scenario.picking.item_s
 
 
-def _check_durations(scenario: Scenario) -> None:
+def check_durations(scenario: Scenario, durations: Iterable[tuple[Keys, float]]) -> None:
     longest_s = limits.TICKS * scenario.tick_s
-    for keys, seconds in _durations(scenario):
+    for keys, seconds in durations:
         if seconds > longest_s:
             raise ContentError(
                 keys,
@@ -122,11 +126,21 @@ def _check_motion(scenario: Scenario) -> None:
         )
 
 
+def _check_picking(scenario: Scenario) -> None:
+    picking = scenario.picking
+    if picking and picking.item_at_pod_s > picking.item_s:
+        cause = f"is the first part of item_s, so it must be at most {picking.item_s:g}"
+        raise ContentError(("picking", "pod_s"), f"{cause}, not {picking.pod_s:g}")
+    if scenario.disturbances.pick_delay_s is not None and not (picking and picking.confirm):
+        cause = "needs `picking: {confirm: true}`, or picks end on time whatever the picker does"
+        raise ContentError(("disturbances", "pick_delay_s"), cause)
+
+
 def _check_lanes(warehouse: Warehouse) -> None:
     for index, (start, end) in enumerate(warehouse.one_way):
         for key, cell in (("from", start), ("to", end)):
             if not warehouse.contains(cell):
-                raise ContentError(("one_way", index, key), _what_is(warehouse, cell))
+                raise ContentError(("one_way", index, key), what_is(warehouse, cell))
         if (start[0] == end[0]) == (start[1] == end[1]):
             cause = f"{list(start)} and {list(end)} must be two cells of one row or one column"
             raise ContentError(("one_way", index), cause)

@@ -1,11 +1,13 @@
 """A scenario as YAML that reads like a handwritten file."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
 import yaml
 
 from rmfs_fleet.model.scenario import Disturbances, Event, Scenario, Task
+from rmfs_fleet.storage.formats._picking_schema import order_entries, stock_entries
 from rmfs_fleet.storage.formats.files import plain_number
 
 _NEVER_WRAP = 2**30
@@ -44,8 +46,11 @@ _Dumper.add_representer(
 _Dumper.add_representer(float, _represent_number)
 
 
-def scenario_text(scenario: Scenario, version: int) -> str:
-    """Timing and energy are always written, so that the file shows what can be changed."""
+def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) -> str:
+    """Timing and energy are always written, so that the file shows what can be changed.
+
+    `files` has the names to write in place of the stock or the orders.
+    """
     warehouse = scenario.warehouse
     document: dict[str, Any] = {
         "format": version,
@@ -61,8 +66,7 @@ def scenario_text(scenario: Scenario, version: int) -> str:
         "drive_under_pods": scenario.drive_under_pods,
     }
     if scenario.motion:
-        given = asdict(scenario.motion).items()
-        document["motion"] = _OneLine({key: value for key, value in given if value is not None})
+        document["motion"] = _given(asdict(scenario.motion))
     if warehouse.one_way:
         document["one_way"] = [_OneLine({"from": a, "to": b}) for a, b in warehouse.one_way]
     if scenario.battery:
@@ -72,8 +76,17 @@ def scenario_text(scenario: Scenario, version: int) -> str:
             "delay_probability": scenario.disturbances.delay_probability,
             "events": [_event(event) for event in scenario.disturbances.events],
         }
+    if scenario.disturbances.pick_delay_s is not None:
+        document["disturbances"]["pick_delay_s"] = scenario.disturbances.pick_delay_s
+    if scenario.picking:
+        document["picking"] = _given(asdict(scenario.picking))
     document["agvs"] = [_OneLine(id=agv.id, home=agv.home) for agv in scenario.agvs]
     document["tasks"] = [_task(task) for task in scenario.tasks]
+    for key, entries in picking_entries(scenario).items():
+        if key in files:
+            document[key] = files[key]
+        elif rows := list(map(_OneLine, entries)):
+            document[key] = rows
     return yaml.dump(
         document,
         Dumper=_Dumper,
@@ -82,6 +95,17 @@ def scenario_text(scenario: Scenario, version: int) -> str:
         allow_unicode=True,
         width=_NEVER_WRAP,
     )
+
+
+def picking_entries(scenario: Scenario) -> dict[str, Iterator[dict[str, Any]]]:
+    return {
+        "stock": stock_entries(scenario.stock, scenario.labels),
+        "orders": order_entries(scenario.orders),
+    }
+
+
+def _given(values: dict[str, Any]) -> _OneLine:
+    return _OneLine({key: value for key, value in values.items() if value is not None})
 
 
 def _event(event: Event) -> _OneLine:

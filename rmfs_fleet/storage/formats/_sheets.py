@@ -51,13 +51,15 @@ class Sheet(NamedTuple):
 
 
 class HeadedSheet(NamedTuple):
-    """The rows under a header. Each has a value for every name."""
+    """The rows under a header. Each has a value for every name. Each is one of the `things`."""
 
     sheet: Sheet
     header_line: int
     names: list[str]
     lines: list[int]
     rows: list[list[str]]
+    things: str
+    id_columns: tuple[str, ...]
 
     def column(self, name: str) -> list[str]:
         if name not in self.names:
@@ -72,7 +74,7 @@ class HeadedSheet(NamedTuple):
             text
             for row in self.rows
             for other, text in zip(self.names, row, strict=True)
-            if other not in ("id", name)
+            if other != name and other not in self.id_columns
         )
         # Semicolons and decimal commas come from countries where a point may group thousands.
         delimiter, seconds = self.sheet.delimiter, self.column("at_s") if is_whole else texts

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field, ValidationError, model_validator
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
-from rmfs_fleet.model.plan import Charge, Job, Objectives, PartJob, Placement, Route, Run
+from rmfs_fleet.model.plan import Charge, Job, Objectives, PartJob, Placement, PodTrip, Route, Run
 from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -21,6 +22,8 @@ from rmfs_fleet.storage.formats._problems import (
     refusal,
     require_format,
 )
+from rmfs_fleet.storage.formats._record_parts import Number, Part
+from rmfs_fleet.storage.formats._record_picking import PickingPart, picking_lists
 from rmfs_fleet.storage.formats.files import atomic_write, plain_number, read_text
 
 FORMAT = 1
@@ -32,30 +35,23 @@ _KIND_NAMES = {
     ConflictKind.STAY_ON: "stay_on",
 }
 _KINDS = {name: kind for kind, name in _KIND_NAMES.items()}
-_Cell = tuple[int, int]
-_Number = Annotated[float, Field(allow_inf_nan=False)]
 
 
-class _Part(BaseModel):
-    # Later releases and other programs may add keys.
-    model_config = ConfigDict(extra="ignore", coerce_numbers_to_str=True, defer_build=True)
+class _Objectives(Part):
+    total_time_s: Number
+    max_time_s: Number
+    total_energy_j: Number
+    max_energy_j: Number
 
 
-class _Objectives(_Part):
-    total_time_s: _Number
-    max_time_s: _Number
-    total_energy_j: _Number
-    max_energy_j: _Number
-
-
-class _Job(_Part):
+class _Job(Part):
     task: str
     lift: int
     pick: int
     release: int
 
 
-class _PartJob(_Part):
+class _PartJob(Part):
     task: str
     lift: int | None = None
     pick: int | None = None
@@ -63,44 +59,57 @@ class _PartJob(_Part):
     taken: int | None = None
 
 
-class _Placement(_Part):
+class _Placement(Part):
     tick: int
-    cell: _Cell | None
-    battery_j: _Number | None = None
+    cell: Cell | None
+    battery_j: Number | None = None
 
 
-class _Charge(_Part):
+class _Charge(Part):
     start: int
     end: int
 
 
-class _Agv(_Part):
+class _Trip(Part):
+    pod: Cell
+    lift: int
+    release: int
+    picked: int | None = None
+
+
+class _Agv(Part):
     id: str
-    path: tuple[_Cell, ...] = Field(fail_fast=True)
+    path: tuple[Cell, ...] = Field(fail_fast=True)
     jobs: list[_Job] = Field(fail_fast=True)
+    trips: list[_Trip] = Field(default=[], fail_fast=True)
     charges: list[_Charge] = Field(default=[], fail_fast=True)
-    home: _Cell | None = None
+    home: Cell | None = None
     placements: list[_Placement] = Field(default=[], fail_fast=True)
     part_jobs: list[_PartJob] = Field(default=[], fail_fast=True)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _trips_need_no_jobs(cls, given: Any) -> Any:
+        return {"jobs": []} | given if isinstance(given, dict) and "trips" in given else given
 
-class _Conflict(_Part):
+
+class _Conflict(Part):
     kind: Literal["head_on", "cross", "stay_on"]
-    cell: _Cell
+    cell: Cell
     tick: int
     order: tuple[str, ...]
-    wasted_j: _Number
-    saved_j: _Number
+    wasted_j: Number
+    saved_j: Number
 
 
-class _Task(_Part):
+class _Task(Part):
     id: str
-    pod: _Cell
-    station: _Cell | None = None
-    at_s: _Number = 0.0
+    pod: Cell
+    station: Cell | None = None
+    at_s: Number = 0.0
 
 
-class _Record(_Part):
+class _Record(PickingPart):
     format: int
     objectives: _Objectives
     agvs: list[_Agv] = Field(fail_fast=True)
@@ -124,6 +133,9 @@ def read_run(path: str | Path) -> Run:
     except ValidationError as error:
         problem = first_problem(error)
         raise refusal(path, None, problem.keys, problem.cause) from None
+    has_picking = "picks" in record.model_fields_set or any(
+        "trips" in agv.model_fields_set for agv in record.agvs
+    )
     return Run(
         Objectives(**dict(record.objectives)),
         tuple(
@@ -135,6 +147,7 @@ def read_run(path: str | Path) -> Run:
                 agv.home,
                 tuple(Placement(**dict(placement)) for placement in agv.placements),
                 tuple(PartJob(**dict(job)) for job in agv.part_jobs),
+                tuple(PodTrip(**dict(trip)) for trip in agv.trips),
             )
             for agv in record.agvs
         ),
@@ -146,6 +159,7 @@ def read_run(path: str | Path) -> Run:
         record.withdrawn,
         tuple(Objectives(**dict(plan)) for plan in record.front),
         record.carried_over,
+        record.to_picking() if has_picking else None,
     )
 
 
@@ -183,8 +197,10 @@ def _run_text(run: Run) -> Iterator[str]:
     yield f'{{"format":{FORMAT},\n"objectives":{objectives},\n"agvs":[\n'
     for number, route in enumerate(run.routes):
         yield ",\n" * bool(number)
-        yield from _agv_text(route)
+        yield from _agv_text(route, run.picking is not None)
     yield "],\n"
+    for key, entries in picking_lists(run.picking) if run.picking else ():
+        yield from _list_text(f'"{key}":', entries, ",\n")
     if run.submitted:
         yield from _list_text('"submitted":', map(asdict, run.submitted), ",\n")
     if run.withdrawn:
@@ -199,9 +215,11 @@ def _run_text(run: Run) -> Iterator[str]:
     yield "]}\n"
 
 
-def _agv_text(route: Route) -> Iterator[str]:
+def _agv_text(route: Route, has_picking: bool) -> Iterator[str]:
     yield from _list_text(f'{{"id":{_json(route.agv)},"path":', route.path)
     yield from _list_text(',"jobs":', map(asdict, route.jobs))
+    if has_picking or route.trips:
+        yield from _list_text(',"trips":', map(_trip_entry, route.trips))
     yield from _list_text(',"charges":', map(asdict, route.charges))
     optional = {
         "home": route.home,
@@ -210,6 +228,10 @@ def _agv_text(route: Route) -> Iterator[str]:
     }
     yield from (f',"{key}":{_json(value)}' for key, value in optional.items() if value)
     yield "}"
+
+
+def _trip_entry(trip: PodTrip) -> dict[str, Any]:
+    return {key: value for key, value in vars(trip).items() if value is not None}
 
 
 def _list_text(before: str, entries: Iterable[object], after: str = "") -> Iterator[str]:

@@ -1,9 +1,10 @@
-"""Scenario files: a warehouse, its AGVs and its tasks in YAML."""
+"""Scenario files: a warehouse, its AGVs and their work in YAML."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 from pydantic import ValidationError
@@ -14,6 +15,11 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
 from rmfs_fleet.storage.formats._grid import names_a_file, parse_grid
+from rmfs_fleet.storage.formats._picking_checks import (
+    check_as_read,
+    check_rows,
+    warn_of_useless_stock,
+)
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -23,14 +29,18 @@ from rmfs_fleet.storage.formats._problems import (
 )
 from rmfs_fleet.storage.formats._scenario_checks import check_scenario
 from rmfs_fleet.storage.formats._scenario_schema import ID_KEYS, ScenarioFile, TaskList
-from rmfs_fleet.storage.formats._scenario_text import scenario_text
+from rmfs_fleet.storage.formats._scenario_text import picking_entries, scenario_text
+from rmfs_fleet.storage.formats._table import Table
 from rmfs_fleet.storage.formats._task_table import read_task_table
 from rmfs_fleet.storage.formats._ways import Ways
 from rmfs_fleet.storage.formats._yaml_document import YamlDocument, read_yaml
 from rmfs_fleet.storage.formats.files import read_text, write_text
+from rmfs_fleet.storage.formats.picking_tables import read_order_table, read_stock_table
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_TABLE_READERS = {"tasks": read_task_table, "stock": read_stock_table, "orders": read_order_table}
+_Files = Mapping[str, str | Path | None]
 
 
 def default_scenario_path() -> Path:
@@ -38,44 +48,79 @@ def default_scenario_path() -> Path:
     return DEFAULT_SCENARIO
 
 
-def load_scenario(path: str | Path, tasks: str | Path | None = None) -> Scenario:
+def load_scenario(
+    path: str | Path,
+    tasks: str | Path | None = None,
+    *,
+    orders: str | Path | None = None,
+    stock: str | Path | None = None,
+) -> Scenario:
     """Read and check a scenario. `InputError` names the file, the place and the cause.
 
-    `tasks` is a CSV or xlsx file, whose tasks take the place of the scenario's.
+    `tasks`, `orders` and `stock` are CSV or xlsx files, which take the place of the scenario's.
     """
-    return read_scenario(Path(path), tasks, checks_ways=True)
+    return read_scenario(Path(path), tasks, checks_ways=True, orders=orders, stock=stock)
 
 
-def read_scenario(path: Path, tasks: str | Path | None, checks_ways: bool) -> Scenario:
+def read_scenario(
+    path: Path,
+    tasks: str | Path | None,
+    checks_ways: bool,
+    *,
+    orders: str | Path | None = None,
+    stock: str | Path | None = None,
+) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, never_null=ID_KEYS)
+    given = {"tasks": tasks, "stock": stock, "orders": orders}
     try:
         require_format(document.data, FORMAT, "scenario")
         data = dict(document.data)
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
-        sources = [("the scenario", str(path)), ("--tasks", str(tasks or ""))] + [
-            (f"the scenario's {key}", str(path.parent / name))
-            for key in ("grid", "tasks")
-            if isinstance(name := data.get(key), str) and names_a_file(name)
-        ]
-        if not tasks and isinstance(data.get("tasks"), str):
-            tasks = _file_beside(path, "tasks", data["tasks"])
-        for section in ("agvs", "tasks"):
-            if data.get(section, ()) is None or (tasks and section == "tasks"):
-                data[section] = []
-        file = _validated(data)
-        scenario = file.to_scenario(_grid_rows(path, document, file.grid))
-        scenario = replace(scenario, sources=tuple(sources))
-        if document.is_guessed:
-            check_guessed_ids(path, "agvs", scenario.agvs)
-            check_guessed_ids(path, "tasks", scenario.tasks)
-        if tasks:
-            return TaskFile(Path(tasks)).put_into(scenario, checks_ways)
-        check_scenario(scenario, checks_ways)
+        sources, tables = _sources(path, data, given), _tables(path, data, given)
+        with ExitStack() as blames:
+            for key, table in tables.items():
+                blames.enter_context(table.blaming_rows())
+                data[key] = table.entries
+            file = _validated(_with_defaults(data))
+            scenario = file.to_scenario(_grid_rows(path, document, file.grid))
+            for key in ("agvs", *given) if document.is_guessed else ():
+                if key not in tables:
+                    check_guessed_ids(path, key, data.get(key) or ())
+            check_rows(scenario, file.stock, file.orders)
+            check_scenario(scenario, checks_ways)
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
-    return scenario
+    if checks_ways:
+        warn_of_useless_stock(scenario)
+    return replace(scenario, sources=sources)
+
+
+def _sources(path: Path, data: dict[str, Any], given: _Files) -> tuple[tuple[str, str], ...]:
+    return (
+        ("the scenario", str(path)),
+        *((f"--{key}", str(file or "")) for key, file in given.items()),
+        *(
+            (f"the scenario's {key}", str(path.parent / name))
+            for key in ("grid", *given)
+            if isinstance(name := data.get(key), str) and (key != "grid" or names_a_file(name))
+        ),
+    )
+
+
+def _tables(path: Path, data: dict[str, Any], given: _Files) -> dict[str, Table]:
+    return {
+        key: _TABLE_READERS[key](Path(file) if file else _file_beside(path, key, data[key]))
+        for key, file in given.items()
+        if file or isinstance(data.get(key), str)
+    }
+
+
+def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
+    if any(data.get(key) is not None for key in ("picking", "stock", "orders")):
+        data = {"tasks": []} | data | ({"picking": {}} if data.get("picking") is None else {})
+    return data | {key: [] for key in ("agvs", "tasks") if data.get(key, ()) is None}
 
 
 class TaskFile:
@@ -83,37 +128,27 @@ class TaskFile:
 
     def __init__(self, path: Path) -> None:
         self._table = read_task_table(path)
-        with self._blaming_rows():
-            try:
-                self.tasks = TaskList.model_validate({"tasks": self._table.tasks}).to_tasks()
-            except ValidationError as error:
-                raise first_problem(error) from None
-            if self._table.sheet.is_guessed:
-                check_guessed_ids(path, "tasks", self.tasks)
+        with self._table.blaming_rows():
+            self.tasks = TaskList.model_validate({"tasks": self._table.entries}).to_tasks()
 
-    def put_into(self, scenario: Scenario, checks_ways: bool = True) -> Scenario:
+    def put_into(self, scenario: Scenario) -> Scenario:
         """Raises `ContentError` for what is wrong with the rest of the scenario."""
         scenario = replace(scenario, tasks=self.tasks)
-        with self._blaming_rows():
-            check_scenario(scenario, checks_ways)
+        with self._table.blaming_rows():
+            check_scenario(scenario)
         return scenario
-
-    @contextmanager
-    def _blaming_rows(self) -> Iterator[None]:
-        try:
-            yield
-        except ContentError as error:
-            if error.keys[:1] != ("tasks",):
-                raise
-            raise self._table.refusal(error.keys[1:], error.cause) from None
 
 
 def require_valid(scenario: Scenario) -> None:
     """Hold a scenario that was made in Python to the rules for a file."""
     name = Path("the scenario")
+    # Stock and orders are long, and YAML is slow.
+    data = yaml.load(dump_scenario(replace(scenario, stock=(), orders=(), labels=())), _SAFE_LOADER)
+    data |= {key: list(entries) for key, entries in picking_entries(scenario).items()}
     try:
-        file = _validated(yaml.load(dump_scenario(scenario), _SAFE_LOADER))
-        parse_grid(file.grid, name, 1)
+        file = _validated(data)
+        check_as_read(scenario, file.to_scenario(parse_grid(file.grid, name, 1)))
+        check_rows(scenario, file.stock, file.orders)
         check_scenario(scenario)
     except ContentError as error:
         raise refusal(name, None, error.keys, error.cause) from None
@@ -126,8 +161,8 @@ def usable_pods(scenario: Scenario) -> list[Cell]:
 
 
 def dump_scenario(scenario: Scenario) -> str:
-    """A scenario as YAML, with its grid and tasks inline."""
-    return scenario_text(scenario, FORMAT)
+    """A scenario as YAML, with its grid and tables inline."""
+    return scenario_text(scenario, FORMAT, {})
 
 
 def write_scenario(path: str | Path, scenario: Scenario) -> None:

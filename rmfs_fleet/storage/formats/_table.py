@@ -1,0 +1,127 @@
+"""A spreadsheet of tasks, stock or orders, in the shape in which a scenario lists them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.storage.formats._arrivals import arrivals_in
+from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
+from rmfs_fleet.storage.formats._problems import (
+    UNSAVED_FORMULA,
+    ContentError,
+    Keys,
+    first_problem,
+    quoted,
+)
+from rmfs_fleet.storage.formats._sheets import HeadedSheet
+
+_CELL_COLUMNS = {"pod": ("x", "y"), "station": ("station_x", "station_y")}
+_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
+_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
+
+
+class Table:
+    """Columns go by their own names here, such as `sku`, and by the file's in messages."""
+
+    def __init__(self, path: Path, kind: TableKind) -> None:
+        header = find_header(path, kind)
+        self.kind, self.sheet = kind, header.sheet
+        self.entries: list[dict[str, Any]] = []
+        self._names, self._rows = dict(header.columns), _rows_under(header, kind)
+
+    def texts(self, column: str) -> list[str]:
+        if column not in self._names:
+            return [""] * len(self._rows.lines)
+        return self._rows.column(self._names[column])
+
+    def ids(self, column: str) -> list[str]:
+        texts = self.texts(column)
+        for row, text in enumerate(texts if self.sheet.name else ()):
+            if _DATE.fullmatch(text) or text == UNSAVED_FORMULA:
+                cause = f"{quoted(text)} is no id; format the column as text, and save it"
+                raise self.refusal((row, column), cause)
+        return list(map(str, texts))
+
+    def whole_numbers(self, column: str) -> list[str]:
+        if column not in self._names:
+            return self.texts(column)
+        return self._rows.numbers(self._names[column], is_whole=True)
+
+    def cells(self, key: str) -> list[list[str] | None]:
+        """Those of the `pod` or of the `station`. Only the latter may be left out."""
+        pairs = list(map(list, zip(*map(self.whole_numbers, _CELL_COLUMNS[key]), strict=True)))
+        for row, pair in enumerate(pairs):
+            if not all(pair) and (any(pair) or key == "pod"):
+                raise self.refusal((row, key, pair.index("")), "is empty")
+        return [pair if all(pair) else None for pair in pairs]
+
+    def arrivals(self) -> list[str]:
+        self._names["at_s"], seconds = arrivals_in(self._rows)
+        return seconds
+
+    def ends_in_totals(self, column: str) -> bool:
+        texts = self.texts(column)
+        return len(texts) > 1 and texts[-1].lower().rstrip(":") in _TOTALS
+
+    def fill(self, columns: Mapping[str, list[Any]], needed: tuple[str, ...] = ()) -> None:
+        """Make the `entries`. An empty value is left out, unless it is `needed`."""
+        for key in needed:
+            if "" in columns[key]:
+                raise self.refusal((columns[key].index(""), key), "is empty")
+        self.entries = [
+            {key: value for key, value in zip(columns, values, strict=True) if value}
+            for values in zip(*columns.values(), strict=True)
+        ]
+        if self.sheet.is_guessed:
+            with self.blaming_rows():
+                check_guessed_ids(self.sheet.path, self.kind.key, self.entries)
+
+    def refusal(self, keys: Keys, cause: str) -> InputError:
+        """Blame the line and columns that hold the value at `keys` within `entries`."""
+        if not keys:
+            return self.sheet.refusal(None, "", cause)
+        columns = tuple(map(str, keys[1:2]))
+        if columns and columns[0] in _CELL_COLUMNS:
+            columns = _CELL_COLUMNS[columns[0]]
+            columns = (columns[int(keys[2])],) if keys[2:] else columns
+        names = " and ".join(self._names.get(column, column) for column in columns)
+        return self.sheet.refusal(self._rows.lines[int(keys[0])], names, cause)
+
+    @contextmanager
+    def blaming_rows(self) -> Iterator[None]:
+        """A `ContentError` about the rest of the scenario passes."""
+        try:
+            yield
+        except (ContentError, ValidationError) as error:
+            problem = error if isinstance(error, ContentError) else first_problem(error)
+            if problem.keys[:1] != (self.kind.key,):
+                raise
+            raise self.refusal(problem.keys[1:], problem.cause) from None
+
+
+def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
+    sheet, width = header.sheet, len(header.names)
+    ids = tuple(header.columns[column] for column in kind.ids if column in header.columns)
+    table = HeadedSheet(sheet, header.line, header.names, [], [], kind.key, ids)
+    for line, cells in sheet.rows(header.line):
+        if line <= header.line or not any(cells):
+            continue
+        # In text, a value too many means that some have slipped, as by a decimal comma.
+        if sheet.delimiter and any(cells[width:]):
+            raise sheet.refusal(line, "", f"has {len(cells)} values under {width} column names")
+        if len(table.rows) == kind.most_rows:
+            cause = f"has more than the limit of {kind.most_rows:,} {kind.rows_are}"
+            raise sheet.refusal(line, "", cause)
+        if len(table.rows) * width > limits.SHEET_CELLS:
+            cause = f"has more than the limit of {limits.SHEET_CELLS:,} cells"
+            raise sheet.refusal(line, "", cause)
+        table.rows.append(cells[:width] + [""] * (width - len(cells)))
+        table.lines.append(line)
+    return table

@@ -1,0 +1,192 @@
+"""Stock and orders in spreadsheets."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.picking import Order, Stock
+from rmfs_fleet.storage.formats._fields import Section
+from rmfs_fleet.storage.formats._header import TableKind
+from rmfs_fleet.storage.formats._picking_schema import (
+    Labels,
+    OrderRows,
+    StockRows,
+    labels_of,
+    orders_of,
+    stock_of,
+)
+from rmfs_fleet.storage.formats._problems import quoted
+from rmfs_fleet.storage.formats._table import Table
+from rmfs_fleet.storage.formats.files import plain_number
+
+_NUMBER = "(number|nummer|num|no|nr|id|code|ref|reference)"
+_GOODS = "(item|article|product|material|part|artikel)"
+_SKU = (
+    rf"({_GOODS}|lineitem|variant|seller)?skus?{_NUMBER}?",
+    rf"({_GOODS}|stock){_NUMBER}",
+    # Beside one of these, an item is often the number of an order's line.
+    "article|material|artikel",
+    "item",
+    "product|part",
+    "ean|gtin|upc|barcode",
+)
+_AMOUNT = "(quantity|qty|pieces|pcs|units)"
+_COUNT = "count|items|menge|anzahl|stück|quantité|cantidad"
+_ORDERS = TableKind(
+    "orders",
+    {
+        "order": (
+            rf"(sales|customer)?order{_NUMBER}?|(auftrags?|bestell){_NUMBER}|auftrag",
+            rf"(invoice|shipment|delivery){_NUMBER}",
+            "id",
+        ),
+        "sku": _SKU,
+        "quantity": (
+            rf"(order|ordered){_AMOUNT}|{_AMOUNT}(ordered|purchased)",
+            "(item|line|lineitem|product)?(quantity|qty)",
+            rf"((number|no)of)?{_AMOUNT}",
+            _COUNT,
+        ),
+        "at_s": (),
+        "urgent": ("(is)?(urgent|rush|express)(order)?",),
+    },
+    required=("order", "sku", "quantity"),
+    ids=("order", "sku"),
+    most_rows=limits.SHEET_CELLS,
+)
+_STOCK = TableKind(
+    "stock",
+    {
+        "x": ("(pod)?x",),
+        "y": ("(pod)?y",),
+        "sku": _SKU,
+        "quantity": (
+            "quantity|qty",
+            rf"((number|no)of)?{_AMOUNT}",
+            rf"{_AMOUNT}?(onhand|instock|stock){_AMOUNT}?|bestand",
+            _COUNT,
+        ),
+        "label": ("(pod)?label", rf"pod(name|{_NUMBER})?"),
+    },
+    required=("x", "y", "sku", "quantity"),
+    ids=("sku", "label"),
+    most_rows=limits.STOCK_ROWS,
+)
+_YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})
+_NO = frozenset({"", "-", "0", "n", "no", "false", "normal", "standard", "nein", "falsch"})
+# A spreadsheet would run it. An apostrophe before it prevents that.
+_FORMULA = re.compile(r"'*[=+@-]")
+# Exports write this to keep leading zeros.
+_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d")
+
+
+class _Rows(Section):
+    stock: StockRows
+    orders: OrderRows
+
+
+class LabelledStock(NamedTuple):
+    stock: tuple[Stock, ...]
+    labels: Labels
+
+
+def read_orders(path: str | Path) -> tuple[Order, ...]:
+    """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
+    table = read_order_table(Path(path))
+    with table.blaming_rows():
+        return orders_of(_Rows.model_validate({"stock": [], "orders": table.entries}).orders)
+
+
+def read_stock(path: str | Path) -> LabelledStock:
+    """From CSV or xlsx. Whether its cells hold pods is left to the fleet that gets it."""
+    table = read_stock_table(Path(path))
+    with table.blaming_rows():
+        rows = _Rows.model_validate({"stock": table.entries, "orders": []}).stock
+        return LabelledStock(stock_of(rows), labels_of(rows))
+
+
+def read_order_table(path: Path) -> Table:
+    table = _without_totals(Table(path, _ORDERS))
+    columns = {
+        "order": _ids(table, "order"),
+        "sku": _ids(table, "sku"),
+        "quantity": table.whole_numbers("quantity"),
+        "at_s": table.arrivals(),
+    }
+    table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)
+    return table
+
+
+def read_stock_table(path: Path) -> Table:
+    table = _without_totals(Table(path, _STOCK))
+    ids = {column: _ids(table, column) for column in _STOCK.ids}
+    table.fill({"pod": table.cells("pod"), "quantity": table.whole_numbers("quantity"), **ids})
+    return table
+
+
+def _without_totals(table: Table) -> Table:
+    required = table.kind.required
+    if any(map(table.ends_in_totals, required)) and not all(table.texts(c)[-1] for c in required):
+        raise table.refusal((-1,), "this looks like a row of totals; delete it")
+    return table
+
+
+def _ids(table: Table, column: str) -> list[str]:
+    texts = table.ids(column)
+    for row, text in enumerate(texts):
+        if _ROUNDED.fullmatch(text):
+            cause = f"{quoted(text)} has lost digits in a spreadsheet; format the column as text"
+            raise table.refusal((row, column), cause)
+        if text.startswith("'") and _FORMULA.match(text):
+            texts[row] = text[1:]
+        elif formula := _TEXT_FORMULA.fullmatch(text):
+            texts[row] = formula[1].strip()
+    return texts
+
+
+def _marks(table: Table, column: str) -> list[bool]:
+    texts = table.texts(column)
+    for row, text in enumerate(texts):
+        if text.lower() not in _YES and text.lower() not in _NO:
+            raise table.refusal((row, column), f"must be yes, no or empty, not {quoted(text)}")
+    return [text.lower() in _YES for text in texts]
+
+
+def stock_csv(stock: Iterable[Stock], labels: Labels) -> str:
+    label_of, rows = dict(labels), list(stock)
+    stocked = {row.pod for row in rows}
+    bare = [(pod, "", "") for pod in label_of if pod not in stocked]
+    values = [(*pod, sku, count, label_of.get(pod, "")) for pod, sku, count in (*rows, *bare)]
+    return _csv(_STOCK, values)
+
+
+def orders_csv(orders: Iterable[Order]) -> str:
+    values = [
+        (order.id, sku, quantity, plain_number(order.at_s), "yes" * order.is_urgent)
+        for order in orders
+        for sku, quantity in order.lines
+    ]
+    return _csv(_ORDERS, values)
+
+
+def _csv(kind: TableKind, rows: Sequence[tuple[object, ...]]) -> str:
+    """An optional column is written only if it says something."""
+    kept = [
+        index
+        for index, column in enumerate(kind.columns)
+        if column in kind.required or any(row[index] for row in rows)
+    ]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [_as_text(row[index]) for index in kept] for row in (tuple(kind.columns), *rows)
+    )
+    return text.getvalue()
+
+
+def _as_text(value: object) -> object:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
