@@ -1,14 +1,23 @@
 """`rmfs-fleet generate`."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from rmfs_fleet.analysis.report.figures import counted, describe
 from rmfs_fleet.cli import display
+from rmfs_fleet.cli.planning import require_outputs
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.scenario import Scenario
+
+_OF_A_NEW_FLOOR = ("blocks_across", "blocks_down", "stations", "agvs", "tasks")
 
 
 def generate(
+    context: typer.Context,
     out: Annotated[
         Path | None,
         typer.Option(metavar="SCENARIO", help="Write this file in place of standard output."),
@@ -19,24 +28,106 @@ def generate(
         int | None, typer.Option(metavar="N", help="By default, one for each column of blocks.")
     ] = None,
     agvs: Annotated[int, typer.Option(metavar="N", help="The size of the fleet.")] = 5,
-    tasks: Annotated[int, typer.Option(metavar="N", help="The number of tasks.")] = 36,
-    seed: Annotated[int, typer.Option(metavar="N", help="Decides which pods are wanted.")] = 0,
+    tasks: Annotated[
+        int,
+        typer.Option(metavar="N", help="The number of tasks. With orders, 0 unless given."),
+    ] = 36,
+    seed: Annotated[int, typer.Option(metavar="N", help="Decides all that is made up.")] = 0,
+    floor: Annotated[
+        Path | None, typer.Option(metavar="SCENARIO", help="Start from this one, not a new floor.")
+    ] = None,
+    places: Annotated[int, typer.Option(metavar="N", help="Pods to leave out, for places.")] = 0,
+    orders: Annotated[
+        int | None, typer.Option(metavar="N", help="Make up this many orders, and their stock.")
+    ] = None,
+    skus: Annotated[int | None, typer.Option(metavar="N", help="By default, two a pod.")] = None,
+    orders_per_hour: Annotated[
+        float | None, typer.Option(metavar="N", help="By default, all are there from the start.")
+    ] = None,
+    stock_for: Annotated[
+        Path | None, typer.Option(metavar="ORDERS", help="Make up stock for this CSV or xlsx.")
+    ] = None,
+    pods_per_sku: Annotated[
+        int, typer.Option(metavar="N", help="How many pods hold a SKU, on average.")
+    ] = 3,
 ) -> None:
-    """Make the paper's layout at any size, with seeded tasks."""
-    from rmfs_fleet.analysis.report.figures import describe
-    from rmfs_fleet.storage.formats.scenario import dump_scenario, write_scenario
-    from rmfs_fleet.storage.layout.generate import generate as generate_scenario
+    """Make the paper's layout at any size, with seeded tasks, or stock and orders."""
 
-    scenario = generate_scenario(
-        blocks_across=blocks_across,
-        blocks_down=blocks_down,
-        stations=stations,
-        agvs=agvs,
-        tasks=tasks,
-        seed=seed,
-    )
+    from rmfs_fleet.storage.formats import scenario as files
+    from rmfs_fleet.storage.layout import goods
+    from rmfs_fleet.storage.layout.generate import generate as new_floor
+
+    _require_flags_that_fit(context)
+    has_orders = orders is not None or stock_for is not None
+    if floor:
+        scenario = files.load_scenario(floor)
+    else:
+        scenario = new_floor(
+            blocks_across=blocks_across,
+            blocks_down=blocks_down,
+            stations=stations,
+            agvs=agvs,
+            tasks=0 if has_orders and not _given(context, ["tasks"]) else tasks,
+            seed=seed,
+        )
+    if has_orders:
+        scenario = replace(scenario, stock=(), tasks=() if floor else scenario.tasks)
+    scenario = goods.with_empty_places(scenario, places, seed)
+    if orders is not None:
+        scenario = goods.with_random_orders(
+            scenario,
+            orders,
+            skus=skus,
+            orders_per_hour=orders_per_hour,
+            pods_per_sku=pods_per_sku,
+            seed=seed,
+        )
+    elif stock_for:
+        scenario = files.with_orders_of(scenario, stock_for)
+        scenario = goods.with_stock_for_orders(scenario, pods_per_sku=pods_per_sku, seed=seed)
     if out is None:
-        display.say(dump_scenario(scenario).rstrip("\n"))
-        return
-    write_scenario(out, scenario)
+        display.say(files.dump_scenario(scenario).rstrip("\n"))
+    else:
+        _write(out, scenario, stock_for)
+
+
+def _write(out: Path, scenario: Scenario, stock_for: Path | None) -> None:
+    from rmfs_fleet.storage.formats.scenario import tables_beside, write_with_tables
+
+    inputs: dict[str, Path | str | None] = {**dict(scenario.sources), "--stock-for": stock_for}
+    require_outputs(inputs, {"--out": out})
+    tables = tables_beside(out, scenario)
+    require_outputs(inputs, {f"the {key} of --out": path for key, path in tables.items()})
+    write_with_tables(out, scenario)
     display.say(f"Wrote {out}: {describe(scenario)}.")
+    if tables:
+        skus, pods = ({getattr(row, key) for row in scenario.stock} for key in ("sku", "pod"))
+        stock = f"{counted(len(skus), 'SKU')} on {counted(len(pods), 'pod')}"
+        items = sum(line.quantity for order in scenario.orders for line in order.lines)
+        wanted = f"{counted(len(scenario.orders), 'order')} of {counted(items, 'item')}"
+        display.say(f"Wrote {tables['stock']}: {stock}.\nWrote {tables['orders']}: {wanted}.")
+
+
+def _require_flags_that_fit(context: typer.Context) -> None:
+    for one, others in (("floor", _OF_A_NEW_FLOOR), ("stock_for", ["orders"])):
+        if (first := _given(context, [one])) and (second := _given(context, others)):
+            raise InputError(f"{second} cannot be used with {first}")
+    for flags, needed in (
+        (["skus", "orders_per_hour"], ["orders"]),
+        (["pods_per_sku"], ["orders", "stock_for"]),
+        (["floor"], ["orders", "stock_for", "places"]),
+    ):
+        if (flag := _given(context, flags)) and not _given(context, needed):
+            raise InputError(f"{flag} needs {' or '.join(map(_flag, needed))}")
+
+
+def _given(context: typer.Context, names: Iterable[str]) -> str:
+    """The first of these flags that the user typed."""
+    for name in names:
+        if (source := context.get_parameter_source(name)) and source.name != "DEFAULT":
+            return _flag(name)
+    return ""
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"

@@ -87,7 +87,7 @@ def _encoding_of(data: bytes) -> str:
 def require_writable(path: str | Path) -> None:
     """Refuse a path that cannot be written, and create its folders. The file is not touched."""
     with _blaming(path):
-        if not _is_stream(path):
+        if not is_stream(path):
             draft = _prepare_draft(_target_of(path))
             draft.touch(exist_ok=False)
             draft.unlink()
@@ -97,7 +97,7 @@ def require_writable(path: str | Path) -> None:
 def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
     """Open a file that replaces `path` only once it is whole and on disk."""
     with _blaming(path):
-        if _is_stream(path):
+        if is_stream(path):
             with Path(path).open("ab") as stream:
                 yield stream
             return
@@ -126,7 +126,7 @@ def plain_number(number: float) -> int | float:
     return int(number) if float(number).is_integer() else float(number)
 
 
-def _is_stream(path: str | Path) -> bool:
+def is_stream(path: str | Path) -> bool:
     """A device or a pipe is written to, never replaced."""
     return Path(path).is_char_device() or Path(path).is_fifo()
 

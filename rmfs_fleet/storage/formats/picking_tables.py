@@ -99,7 +99,11 @@ def read_orders(path: str | Path) -> tuple[Order, ...]:
     """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
     table = read_order_table(Path(path))
     with table.blaming_rows():
-        return orders_of(_Rows.model_validate({"stock": [], "orders": table.entries}).orders)
+        return orders_of(order_rows(table))
+
+
+def order_rows(table: Table) -> OrderRows:
+    return _Rows.model_validate({"stock": [], "orders": table.entries}).orders
 
 
 def read_stock(path: str | Path) -> LabelledStock:

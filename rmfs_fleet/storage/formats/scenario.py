@@ -20,6 +20,7 @@ from rmfs_fleet.storage.formats._picking_checks import (
     check_rows,
     warn_of_useless_stock,
 )
+from rmfs_fleet.storage.formats._picking_schema import orders_of
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -34,8 +35,14 @@ from rmfs_fleet.storage.formats._table import Table
 from rmfs_fleet.storage.formats._task_table import read_task_table
 from rmfs_fleet.storage.formats._ways import Ways
 from rmfs_fleet.storage.formats._yaml_document import YamlDocument, read_yaml
-from rmfs_fleet.storage.formats.files import read_text, write_text
-from rmfs_fleet.storage.formats.picking_tables import read_order_table, read_stock_table
+from rmfs_fleet.storage.formats.files import is_stream, read_text, write_text
+from rmfs_fleet.storage.formats.picking_tables import (
+    order_rows,
+    orders_csv,
+    read_order_table,
+    read_stock_table,
+    stock_csv,
+)
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -139,6 +146,15 @@ class TaskFile:
         return scenario
 
 
+def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
+    """With a table's orders in place of its own. An error is blamed on its row."""
+    table = read_order_table(path)
+    with table.blaming_rows():
+        rows = order_rows(table)
+        check_rows(scenario, (), rows)
+        return replace(scenario, orders=orders_of(rows))
+
+
 def require_valid(scenario: Scenario) -> None:
     """Hold a scenario that was made in Python to the rules for a file."""
     name = Path("the scenario")
@@ -168,6 +184,21 @@ def dump_scenario(scenario: Scenario) -> str:
 def write_scenario(path: str | Path, scenario: Scenario) -> None:
     """Write a scenario as one file, atomically."""
     write_text(path, dump_scenario(scenario))
+
+
+def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
+    """Where `write_with_tables` puts the stock and the orders. A pipe has nothing beside it."""
+    if scenario.picking is None or is_stream(path):
+        return {}
+    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in ("stock", "orders")}
+
+
+def write_with_tables(path: Path, scenario: Scenario) -> None:
+    """Write a scenario with its stock and orders in CSV files. It comes last, as it names them."""
+    if tables := tables_beside(path, scenario):
+        write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
+        write_text(tables["orders"], orders_csv(scenario.orders))
+    write_text(path, scenario_text(scenario, FORMAT, {k: file.name for k, file in tables.items()}))
 
 
 def _validated(data: dict[str, object]) -> ScenarioFile:
