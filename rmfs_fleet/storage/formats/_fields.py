@@ -28,8 +28,8 @@ def _identifier(text: str) -> str:
 
 Id = Annotated[str, AfterValidator(_identifier)]
 Place = Annotated[tuple[int, int], BeforeValidator(_pair)]
-_Metres = Annotated[float, Field(ge=-1e8, le=1e8)]
-Point = Annotated[tuple[_Metres, _Metres], BeforeValidator(_pair)]
+Metres = Annotated[float, Field(ge=-1e8, le=1e8)]
+Point = Annotated[tuple[Metres, Metres], BeforeValidator(_pair)]
 Scale = Annotated[float, Field(ge=0.001, le=1000)]
 Seconds = Annotated[float, Field(ge=0)]
 Rate = Annotated[float, Field(ge=0, le=1e9)]

@@ -13,8 +13,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.storage.formats._fields import Fraction, Metres
 from rmfs_fleet.storage.formats._problems import first_problem, refusal, shown
-from rmfs_fleet.storage.formats._scenario_schema import Fraction, Metres
 from rmfs_fleet.storage.formats._yaml_document import read_yaml
 from rmfs_fleet.storage.formats.files import read_bytes
 
