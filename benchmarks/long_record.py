@@ -85,7 +85,7 @@ def drive(folder: Path, driver: Driver[Robot], outcome: Outcome) -> None:
 
 def measure(folder: Path) -> None:
     spool, path = Spool(folder), folder / "run.json"
-    recorder, outcome = Recorder(SITE, spool=spool), Outcome(spool)
+    recorder, outcome = Recorder(SITE, spool=spool), Outcome(spool, SITE)
     drive(folder, Driver(SITE, PunctualRobot, recorder, 3), outcome)
     tracemalloc.start()
     write_run(path, outcome.added_to(recorder.spooled_run()))

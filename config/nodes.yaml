@@ -4,6 +4,8 @@
   ros__parameters:
     scenario: ""  # The scenario file. Empty: the paper's warehouse.
     tasks: ""  # A CSV or xlsx file of tasks. Empty: the scenario's.
+    orders: ""  # Likewise.
+    stock: ""
 
 /**/task_allocator:
   ros__parameters:
@@ -105,10 +107,12 @@
 /**/gazebo_simulator:
   ros__parameters:
     state: ""
+    seed: 0
 
 /**/vda5050_simulator:
   ros__parameters:
     state: ""
+    seed: 0
     speed: 1.0
     broker: mqtt://localhost
     mqtt_password_file: ""

@@ -23,6 +23,8 @@ def generate_launch_description():
     arguments = [
         DeclareParameterArgument("scenario"),
         DeclareParameterArgument("tasks"),
+        DeclareParameterArgument("orders"),
+        DeclareParameterArgument("stock"),
         DeclareLaunchArgument(
             "robots",
             default_value="twist",

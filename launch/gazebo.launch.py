@@ -38,6 +38,8 @@ def generate_launch_description():
     arguments = [
         DeclareParameterArgument("scenario"),
         DeclareParameterArgument("tasks"),
+        DeclareParameterArgument("orders"),
+        DeclareParameterArgument("stock"),
         DeclareLaunchArgument("gui", default_value="true", description="Open Gazebo's window."),
         DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
         DeclareLaunchArgument(

@@ -7,6 +7,7 @@ uint8 HOME=3         # A rest at the AGV's target.
 uint8 UNDER_POD=4    # A rest in any pod's cell.
 uint8 ASIDE=5        # A rest anywhere.
 uint8 HOLDING_POD=6  # A rest anywhere, with a pod lifted.
+uint8 IN_LINE=7      # A rest with a pod, in a station or its queue.
 
 int64[] visits       # For each AGV, how many cells its route has.
 int64[] cells        # The cells of all routes, one route after the other.

@@ -34,6 +34,14 @@ def show_figures(figures: Sequence[tuple[str, str]]) -> None:
         say(f"{name} {value:>{max(0, _FIGURE_WIDTH - len(name) - 1)}}")
 
 
+def show_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    if rows:
+        widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
+        say("")
+        for row in (titles, *rows):
+            say("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
 def show_faults(faults: Sequence[str]) -> None:
     for fault in faults[:_FAULTS_SHOWN]:
         note(fault)

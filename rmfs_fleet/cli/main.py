@@ -12,6 +12,7 @@ from rmfs_fleet.cli.gazebo import gazebo
 from rmfs_fleet.cli.generate import generate
 from rmfs_fleet.cli.import_map import import_map
 from rmfs_fleet.cli.interrupts import quiet_exit
+from rmfs_fleet.cli.picking import confirm, order, pods, stock
 from rmfs_fleet.cli.plan import plan
 from rmfs_fleet.cli.report import report
 from rmfs_fleet.cli.serve import serve
@@ -33,7 +34,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (sim, serve, plan, submit, status, check, report, generate, gazebo):
+_TO_A_FLEET = (submit, order, stock, confirm, status, pods)
+for _command in (sim, serve, plan, *_TO_A_FLEET, check, report, generate, gazebo):
     app.command()(_command)
 app.command("import")(import_map)
 app.add_typer(site, name="site")

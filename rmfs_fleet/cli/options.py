@@ -67,6 +67,14 @@ Tasks = Annotated[
     Path | None,
     typer.Option("--tasks", metavar="FILE", help="Take the tasks from this CSV or xlsx."),
 ]
+Orders = Annotated[
+    Path | None,
+    typer.Option("--orders", metavar="FILE", help="Take the orders from this CSV or xlsx."),
+]
+Stock = Annotated[
+    Path | None,
+    typer.Option("--stock", metavar="FILE", help="Take the pods' stock from this CSV or xlsx."),
+]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]
 
 

@@ -11,6 +11,8 @@ import typer
 from rmfs_fleet.cli import display
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking import Order
+from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.warehouse import Cell
 
 if TYPE_CHECKING:
@@ -22,6 +24,12 @@ Namespace = Annotated[
 ]
 Timeout = Annotated[
     float, typer.Option("--timeout", metavar="S", help="How long to wait for the fleet.")
+]
+Pod = Annotated[
+    list[int] | None, typer.Argument(metavar="[X Y]", help="The cell in which the pod started.")
+]
+Label = Annotated[
+    str, typer.Option("--label", metavar="LABEL", help="The pod's label, in place of X Y.")
 ]
 
 _NO_ROS = (
@@ -62,16 +70,29 @@ def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
 
 
 def ask(service_name: str, namespace: str, timeout_s: float, **fields: Any) -> None:
-    """Print the fleet's answer. A refusal is bad input. Tuples among the fields are cells."""
+    """Print the fleet's answer."""
     with fleet(namespace, timeout_s) as client:
-        from rmfs_fleet.ros.messages.services import BY_NAME
+        answer = call(client, service_name, timeout_s, **fields)
+    display.say(answer.message)
 
-        service = BY_NAME[service_name]
-        request = service.type.Request(**{name: _encoded(each) for name, each in fields.items()})
-        answer = client.call(service, request, timeout_s)
+
+def call(client: "Client", service_name: str, timeout_s: float, **fields: Any) -> Any:
+    """A refusal is bad input. Tuples among the fields are cells."""
+    from rmfs_fleet.ros.messages.services import BY_NAME
+
+    service = BY_NAME[service_name]
+    request = service.type.Request(**{name: _encoded(each) for name, each in fields.items()})
+    answer = client.call(service, request, timeout_s)
     if not answer.accepted:
         raise InputError(answer.message)
-    display.say(answer.message)
+    return answer
+
+
+def pod_from(numbers: list[int] | None, label: str) -> dict[str, Any]:
+    """The fields of a request that name a pod."""
+    if len(numbers or ()) != (0 if label else 2):
+        raise InputError("give a pod as X Y, the cell in which it started, or with --label")
+    return {"pod": cells_from(numbers or [0, 0])[0], "label": label}
 
 
 def cells_from(numbers: list[int]) -> list[Cell]:
@@ -82,10 +103,23 @@ def cells_from(numbers: list[int]) -> list[Cell]:
 
 def _encoded(field: object) -> object:
     from rmfs_fleet.ros.messages.basics import encode_cell
+    from rmfs_fleet.ros.messages.picking import encode_order, encode_pod
 
     if isinstance(field, list):
         return [_encoded(each) for each in field]
-    # Bytes that are not UTF-8 would crash ROS's conversion.
-    if isinstance(field, str) and not field.isprintable():
-        raise InputError(f"an id must be printable, not {field[: limits.ID_LENGTH]!r}")
+    if isinstance(field, Order):
+        _require_printable(field.id, *(line.sku for line in field.lines))
+        return encode_order(field)
+    if isinstance(field, PodStatus):
+        _require_printable(field.label, *(line.sku for line in field.stock))
+        return encode_pod(field)
+    if isinstance(field, str):
+        _require_printable(field)
     return encode_cell(field) if isinstance(field, tuple) else field
+
+
+def _require_printable(*texts: str) -> None:
+    """Bytes that are not UTF-8 would crash ROS's conversion."""
+    for text in texts:
+        if not text.isprintable():
+            raise InputError(f"an id must be printable, not {text[: limits.ID_LENGTH]!r}")

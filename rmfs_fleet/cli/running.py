@@ -9,7 +9,7 @@ from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.cli import display
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import Settings
-from rmfs_fleet.ros.bringup.parameters import BROKER, Value, parse
+from rmfs_fleet.ros.bringup.parameters import BROKER, TABLES, Value, parse
 from rmfs_fleet.ros.bringup.setups import Setup
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rmfs_fleet.model.scenario import Scenario
     from rmfs_fleet.msg import Progress
 
-_PATHS = ("scenario", "tasks", "state")
+_PATHS = ("scenario", *TABLES, "state")
 _HAVE_OPTIONS = {*_PATHS, "out", "spool", "speed", "until_done", *vars(Settings())}
 
 

@@ -30,6 +30,8 @@ def serve(
     param: options.Params = None,
     namespace: remote.Namespace = "/",
     tasks: options.Tasks = None,
+    orders: options.Orders = None,
+    stock: options.Stock = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -45,9 +47,8 @@ def serve(
     setup = setup_of(robots, REAL)
     settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
-    values = node_values(
-        setup, settings, {"scenario": scenario_path, "tasks": tasks, "state": state}, assignments
-    )
+    files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
+    values = node_values(setup, settings, files | {"state": state}, assignments)
     scenario = preflight(values, setup)
     remote.require_ros()
     require_outputs(dict(scenario.sources), {"--out": out})
@@ -58,6 +59,8 @@ def serve(
     with reserved_journal(state, scenario, setup) as notes, interruption.listen():
         display.note("\n".join([f"Serving {describe(scenario)}.", *notes]))
         warn_of_cut_cells(scenario)
+        if scenario.picking and scenario.picking.confirm:
+            display.note("Each pick waits for `rmfs-fleet confirm`, or the service confirm_pick.")
         ending = run_on_ros(setup, values, namespace or "/", interruption.is_requested)
     show_ending(scenario, ending, setup)
     if out and ending.run:

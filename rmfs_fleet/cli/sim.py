@@ -41,6 +41,8 @@ def sim(
         Path | None, typer.Option(metavar="PAGE", help="Write the replay page here.")
     ] = None,
     tasks: options.Tasks = None,
+    orders: options.Orders = None,
+    stock: options.Stock = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -66,9 +68,8 @@ def sim(
     setup = setup_of(robots, SIMULATED)
     if in_process and robots == "vda5050":
         raise InputError("--robots vda5050 runs over a broker and ROS, so not --in-process")
-    values = node_values(
-        setup, settings, {"scenario": scenario_path, "tasks": tasks, "state": state}, param or ()
-    )
+    files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
+    values = node_values(setup, settings, files | {"state": state}, param or ())
     values["speed"] = parse("speed", ("max" if in_process else "1") if speed is None else speed)
     scenario = preflight(values, setup)
     if not in_process:

@@ -4,11 +4,20 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.cli.remote import TIMEOUT_S, Namespace, Timeout, ask, cells_from
+from rmfs_fleet.cli.remote import (
+    TIMEOUT_S,
+    Label,
+    Namespace,
+    Pod,
+    Timeout,
+    ask,
+    cells_from,
+    pod_from,
+)
 from rmfs_fleet.model.errors import InputError
 
 site = typer.Typer(
-    help="Close cells, pause a running fleet, or change its AGVs.",
+    help="Close cells or stations, pause a running fleet, or change its AGVs and pods.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
@@ -27,6 +36,18 @@ def close(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S
 def reopen(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Reopen closed cells."""
     ask("set_cells_closed", namespace, timeout, cells=cells_from(cells), closed=False)
+
+
+@site.command()
+def close_station(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
+    """With picking: send no more pods to these stations."""
+    ask("set_stations_closed", namespace, timeout, cells=cells_from(cells), closed=True)
+
+
+@site.command()
+def open_station(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
+    """Open closed stations."""
+    ask("set_stations_closed", namespace, timeout, cells=cells_from(cells), closed=False)
 
 
 @site.command()
@@ -95,3 +116,27 @@ def pod_back(
 ) -> None:
     """Say that a stray pod is back in its own place."""
     ask("return_pod", namespace, timeout, pod=cells_from(list(pod))[0])
+
+
+@site.command()
+def move_pod(
+    to: Annotated[tuple[int, int], typer.Option(metavar="X Y", help="The place where it stands.")],
+    pod: Pod = None,
+    label: Label = "",
+    namespace: Namespace = "/",
+    timeout: Timeout = TIMEOUT_S,
+) -> None:
+    """With picking: say that a pod stands in another place. No AGV moves it."""
+    ask("correct_pod", namespace, timeout, **pod_from(pod, label), cell=cells_from(list(to)))
+
+
+@site.command()
+def label_pod(
+    to: Annotated[str, typer.Option(metavar="LABEL", help='Its new label, or "" for none.')],
+    pod: Pod = None,
+    label: Label = "",
+    namespace: Namespace = "/",
+    timeout: Timeout = TIMEOUT_S,
+) -> None:
+    """With picking: give a pod the site's own name for it."""
+    ask("correct_pod", namespace, timeout, **pod_from(pod, label), new_label=[to])

@@ -1,16 +1,16 @@
 """`rmfs-fleet status`."""
 
-from collections.abc import Sequence
-
 from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words, trip_in_words
 from rmfs_fleet.cli import display, remote
+from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 
 _CLOSED_SHOWN = 20
 
 
 def status(namespace: remote.Namespace = "/", timeout: remote.Timeout = remote.TIMEOUT_S) -> None:
-    """Show a running fleet's AGVs and queue, and why anything waits."""
+    """Show a running fleet's AGVs, stations and queue, and why anything waits."""
     with remote.fleet(namespace, timeout) as client:
         from rmfs_fleet.ros.messages import topics
         from rmfs_fleet.ros.messages.status import decode_status
@@ -19,8 +19,14 @@ def status(namespace: remote.Namespace = "/", timeout: remote.Timeout = remote.T
 
 
 def _show(fleet: Status) -> None:
-    served = counted(fleet.served, "task")
-    display.say(f"At {fleet.time_s:,.0f} s: {served} served, {fleet.open:,} open.")
+    picking, counts = fleet.picking, []
+    if picking:
+        counts += [f"{counted(picking.orders_done, 'order')} done, {picking.orders_open:,} open"]
+    if fleet.served or fleet.open or not picking:
+        counts += [f"{counted(fleet.served, 'task')} served, {fleet.open:,} open"]
+    display.say(f"At {fleet.time_s:,.0f} s: {'; '.join(counts)}.")
+    if picking:
+        display.say(f"{counted(picking.items, 'item')} picked: {', '.join(live_figures(picking))}.")
     if fleet.notice:
         display.say(f"Notice: {fleet.notice}")
     if fleet.closed:
@@ -28,16 +34,28 @@ def _show(fleet: Status) -> None:
         display.say(f"Closed: {cells}{' and more' * (len(fleet.closed) > _CLOSED_SHOWN)}")
     for pod, cell in fleet.strays:
         display.say(f"Stray pod: {list(pod)} stands in {list(cell)}")
-    agvs, tasks = list(map(_agv_row, fleet.agvs)), list(map(_task_row, fleet.tasks))
-    _show_table(["AGV", "Cell", "Battery", "Doing", "Task", "Waits because"], agvs)
-    _show_table(["Task", "Pod", "Age", "Urgent", "AGV", "Waits because"], tasks)
+    agvs = [_agv_row(agv, bool(picking)) for agv in fleet.agvs]
+    tasks = list(map(_task_row, fleet.tasks))
+    display.show_table(["AGV", "Cell", "Battery", "Doing", "Task", "Waits because"], agvs)
+    display.show_table(["Task", "Pod", "Age", "Urgent", "AGV", "Waits because"], tasks)
     if fleet.tasks and fleet.open > len(fleet.tasks):
         display.say(f"and {fleet.open - len(fleet.tasks):,} more")
+    if picking:
+        _show_picking(picking)
 
 
-def _agv_row(agv: AgvStatus) -> list[str]:
+def _show_picking(picking: PickingStatus) -> None:
+    stations, orders = map(_station_row, picking.stations), map(_order_row, picking.orders)
+    display.show_table(["Station", "State", "Busy", "Orders", "Queue", "To do"], list(stations))
+    display.show_table(["Order", "Left", "Age", "Urgent", "Station", "Waits because"], list(orders))
+    if picking.orders and picking.orders_open > len(picking.orders):
+        display.say(f"and {picking.orders_open - len(picking.orders):,} more")
+
+
+def _agv_row(agv: AgvStatus, has_picking: bool) -> list[str]:
     battery = "" if agv.battery is None else f"{agv.battery:.0%}"
-    return [agv.agv, str(list(agv.cell)), battery, agv.activity, agv.task, agv.reason]
+    task = trip_in_words(agv.task) if has_picking else agv.task
+    return [agv.agv, str(list(agv.cell)), battery, agv.activity, task, agv.reason]
 
 
 def _task_row(task: TaskStatus) -> list[str]:
@@ -45,9 +63,18 @@ def _task_row(task: TaskStatus) -> list[str]:
     return [task.task, str(list(task.pod)), age, urgent, task.agv, task.reason]
 
 
-def _show_table(titles: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    if rows:
-        widths = [max(map(len, column)) for column in zip(titles, *rows, strict=True)]
-        display.say("")
-        for row in (titles, *rows):
-            display.say("  ".join(map(str.ljust, row, widths)).rstrip())
+def _station_row(station: StationStatus) -> list[str]:
+    return [
+        str(list(station.cell)),
+        "open" if station.is_open else "closed",
+        f"{station.busy_share:.0%}",
+        str(station.open_orders),
+        ", ".join(station.queue),
+        pick_in_words(station.pick) if station.pick else "",
+    ]
+
+
+def _order_row(order: OrderStatus) -> list[str]:
+    age, urgent = f"{order.age_s:,.0f} s", "yes" * order.is_urgent
+    station = str(list(order.station)) if order.station else ""
+    return [order.order, f"{order.items_left:,}", age, urgent, station, order.reason]

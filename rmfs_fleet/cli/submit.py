@@ -10,9 +10,8 @@ from rmfs_fleet.model.errors import InputError
 
 def submit(
     task: Annotated[str, typer.Argument(metavar="ID", help="The task's id.")],
-    pod: Annotated[
-        list[int] | None, typer.Argument(metavar="[X Y]", help="The pod's cell.")
-    ] = None,
+    pod: remote.Pod = None,
+    label: remote.Label = "",
     station: Annotated[
         tuple[int, int] | None, typer.Option(metavar="X Y", help="By default, any station.")
     ] = None,
@@ -25,10 +24,10 @@ def submit(
 ) -> None:
     """Give a running fleet a task, or cancel one. Doing either twice is harmless."""
     pods, stations = remote.cells_from(pod or []), remote.cells_from(list(station or ()))
-    if len(pods) == 1 and not cancel:
-        fields = {"id": task, "pod": pods[0], "station": stations, "urgent": urgent}
+    if len(pods) + bool(label) == 1 and not cancel:
+        fields = remote.pod_from(pod, label) | {"id": task, "station": stations, "urgent": urgent}
         remote.ask("submit_task", namespace, timeout, **fields)
-    elif pods or stations or urgent == cancel:
+    elif pods or label or stations or urgent == cancel:
         raise InputError("give ID X Y for a new task, or ID with one of --cancel and --urgent")
     elif cancel:
         remote.ask("cancel_task", namespace, timeout, id=task)

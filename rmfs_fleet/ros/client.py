@@ -24,6 +24,7 @@ _ASK_AGAIN_S = 2.0
 class Client:
     def __init__(self, node: Node, executor: SingleThreadedExecutor) -> None:
         self._node, self._executor = node, executor
+        self._clients: dict[str, Any] = {}
 
     def listen(self, topic: Topic, callback: Callable[[Any], None], is_raw: bool = False) -> None:
         self._node.create_subscription(topic.type, topic.name, callback, topic.qos, raw=is_raw)
@@ -45,7 +46,9 @@ class Client:
 
         Raises `TimeoutError`.
         """
-        client: Any = self._node.create_client(service.type, service.name)
+        if service.name not in self._clients:
+            self._clients[service.name] = self._node.create_client(service.type, service.name)
+        client = self._clients[service.name]
         answers: list[Any] = []
         ask_at = time.monotonic()
         deadline = ask_at + timeout_s

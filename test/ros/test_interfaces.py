@@ -23,6 +23,7 @@ from rmfs_fleet.model.cycle import (
     RouteUpdate,
 )
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking_status import OpenPick, OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Load, Task
@@ -137,6 +138,14 @@ def test_a_status_crosses_the_wire_unchanged():
     agv = AgvStatus("a", (1, 2), "down", "t", 0.5, "silent", needs_help=True)
     task = TaskStatus("t", (0, 0), 4.0, False, "a", "its pod is closed", is_blocked=True)
     status = Status(9.0, 1, 2, (agv, replace(agv, battery=None)), (task,), ((0, 0),), "paused")
+    assert decode_status(over_the_wire(encode_status(status))) == status
+
+    pick = OpenPick(2**40, (3, 0), (1, 2), 4.5, "Ü", "k", 2, label="A-1")
+    busy = StationStatus((3, 0), True, pick, ("a", "b"), 1, 0.5)
+    order = OrderStatus("Ü", 2, 9.0, True, (3, 0), "it lacks stock", is_blocked=True)
+    stations, orders = (busy, replace(busy, pick=None)), (order, replace(order, station=None))
+    picking = PickingStatus(stations, orders, 2, 3, 7, 360.0, 3.5, 20.0, (((1, 2), (4, 5)),))
+    status = replace(status, picking=picking)
     assert decode_status(over_the_wire(encode_status(status))) == status
 
 

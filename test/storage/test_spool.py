@@ -44,7 +44,7 @@ def test_a_long_record_is_written_whole_and_news_that_came_twice_once(tmp_path):
         recorder.note("a", Step(StepKind.MOVE, (move % 2, 0), 0), Load.EMPTY, 2.0 * move, True)
     conflict, task = Resolution(ConflictKind.CROSS, (1, 0), 5, ("a",), 1, 0), Task("t", (0, 0))
     for _ in range(2):
-        outcome = Outcome(spool)
+        outcome = Outcome(spool, scenario)
         outcome.settle([conflict], 5)
         outcome.submit([task])
     write_run(tmp_path / "run.json", outcome.added_to(recorder.spooled_run()))

@@ -19,7 +19,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
-from rmfs_fleet.ros.bringup.parameters import PARAMETERS, description_of, state_of
+from rmfs_fleet.ros.bringup.parameters import PARAMETERS, TABLES, description_of, state_of
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
@@ -157,7 +157,7 @@ class FleetLaunch:
 
 def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
-    shared = ("scenario", "tasks", "state", "broker")
+    shared = ("scenario", *TABLES, "state", "broker")
     try:
         sections = yaml.safe_load(Path(params_file).read_bytes()).items()
         return {

@@ -31,6 +31,8 @@ class Parameter(NamedTuple):
 PARAMETERS = {
     "scenario": Parameter("", "The scenario file. Empty: the paper's warehouse."),
     "tasks": Parameter("", "A CSV or xlsx file of tasks. Empty: the scenario's."),
+    "orders": Parameter("", "A CSV or xlsx file of orders. Empty: the scenario's."),
+    "stock": Parameter("", "A CSV or xlsx file of what the pods hold. Empty: the scenario's."),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(_SETTINGS.allocator, "The search.", settings.ALLOCATORS),
     "rule": Parameter(_SETTINGS.rule, "Who goes first in a conflict.", settings.RULES),
@@ -83,7 +85,8 @@ PARAMETERS = {
     "vda_patience_s": Parameter(PATIENCE_S, "An order is cancelled if a step is this late."),
 }
 SIMULATOR = "agv_simulator"
-_SCENARIO = ("scenario", "tasks")
+TABLES = ("tasks", "orders", "stock")
+_SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
 LEFT_TO_MOTION = tuple(vars(_LIMITS))
 """Their defaults hold only without `motion`, so a node must know whether they were given."""
@@ -111,8 +114,8 @@ NODES = {
         *(*_SCENARIO, "state", "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
         *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw", "start_anywhere"),
     ),
-    "gazebo_simulator": (*_SCENARIO, "state"),
-    "vda5050_simulator": (*_SCENARIO, "state", "speed", *_VDA),
+    "gazebo_simulator": (*_SCENARIO, "state", "seed"),
+    "vda5050_simulator": (*_SCENARIO, "state", "seed", "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")
 _MAY_BE_ZERO = ("seconds", "evaluations", "seed", "pose_noise_m", "latency_s", "reaction_s")
@@ -175,7 +178,8 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
 def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario:
     from rmfs_fleet.storage.formats.scenario import read_scenario
 
-    return read_scenario(scenario_path_of(values), values.get("tasks"), checks_ways)
+    tasks, orders, stock = map(values.get, TABLES)
+    return read_scenario(scenario_path_of(values), tasks, checks_ways, orders=orders, stock=stock)
 
 
 def state_of(values: Mapping[str, Any]) -> Path | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from rmfs_fleet.model.errors import InputError
@@ -32,7 +33,8 @@ def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
     actions_of(path=str(parsed.get("vda_actions", "")))
     path = scenario_path_of(parsed)
     scenario = scenario_of(parsed)
-    if setup in SIMULATED.values() and setup != GRID and scenario.disturbances != Disturbances():
+    of_robots = replace(scenario.disturbances, pick_delay_s=None)
+    if setup in SIMULATED.values() and setup != GRID and of_robots != Disturbances():
         raise InputError(f"{path}, disturbances: only --robots grid simulates these; remove them")
     if setup.robots == "mujoco" and scenario.battery:
         raise InputError(f"{path}, battery: --robots mujoco simulates none; remove it")

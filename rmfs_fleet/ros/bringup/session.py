@@ -87,4 +87,4 @@ def _spooled_run(scenario: Scenario, folder: Path) -> Run | None:
     spool = Spool(folder)
     if spool.note("driver") is None or spool.note("driver").tick <= 0:
         return None
-    return Outcome(spool).added_to(Recorder(scenario, spool=spool).spooled_run())
+    return Outcome(spool, scenario).added_to(Recorder(scenario, spool=spool).spooled_run())

@@ -71,4 +71,5 @@ def clipped(text: str) -> str:
 
 def decode_as(kind: type[_Value], message: object, /, **converted: object) -> _Value:
     """A dataclass from the message's fields of the same names, but for those `converted`."""
-    return kind(**{name: getattr(message, name) for name in kind.__annotations__} | converted)
+    same = {name: getattr(message, name) for name in kind.__annotations__ if name not in converted}
+    return kind(**same, **converted)

@@ -3,8 +3,11 @@
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rmfs_fleet import msg
+from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words
+from rmfs_fleet.model.picking_status import PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.ros.messages import basics
+from rmfs_fleet.ros.messages.picking import decode_picking, encode_picking
 from rmfs_fleet.ros.messages.roster import decode_strays, encode_strays
 
 _CLOSED_LISTED = 1000
@@ -20,17 +23,21 @@ def encode_status(status: Status) -> msg.Status:
         closed=basics.encode_cells(status.closed[:_CLOSED_LISTED]),
         notice=basics.clipped(status.notice),
         strays=encode_strays(status.strays),
+        **encode_picking(status.picking) if status.picking else {},
     )
 
 
 def decode_status(message: msg.Status) -> Status:
     agvs, tasks = tuple(map(_decode_agv, message.agvs)), tuple(map(_decode_task, message.tasks))
     closed, strays = tuple(map(basics.decode_cell, message.closed)), decode_strays(message.strays)
-    return basics.decode_as(Status, message, agvs=agvs, tasks=tasks, closed=closed, strays=strays)
+    parts = {"agvs": agvs, "tasks": tasks, "closed": closed, "strays": strays}
+    return basics.decode_as(Status, message, picking=decode_picking(message), **parts)
 
 
 def encode_diagnostics(status: Status) -> DiagnosticArray:
     entries = [_diagnose_queue(status), *map(_diagnose_agv, status.agvs)]
+    if picking := status.picking:
+        entries += [_diagnose_orders(picking), *map(_diagnose_station, picking.stations)]
     return DiagnosticArray(header=basics.encode_header(status.time_s), status=entries)
 
 
@@ -43,6 +50,28 @@ def _diagnose_queue(status: Status) -> DiagnosticStatus:
         name="rmfs_fleet: queue",
         message=basics.clipped(status.notice) or f"{status.open:,} open, {status.served:,} served",
         values=_pairs({**values, **reasons}),
+    )
+
+
+def _diagnose_orders(picking: PickingStatus) -> DiagnosticStatus:
+    blocked = {f"order {each.order}": each.reason for each in picking.orders if each.is_blocked}
+    values = {"open": picking.orders_open, "done": picking.orders_done, "items": picking.items}
+    return DiagnosticStatus(
+        level=DiagnosticStatus.WARN if blocked else DiagnosticStatus.OK,
+        name="rmfs_fleet: orders",
+        message=", ".join(live_figures(picking)),
+        values=_pairs({**values, **blocked}),
+    )
+
+
+def _diagnose_station(station: StationStatus) -> DiagnosticStatus:
+    activity = pick_in_words(station.pick) if station.pick else "no pick"
+    values = {"queue": len(station.queue), "open orders": station.open_orders}
+    return DiagnosticStatus(
+        level=DiagnosticStatus.OK if station.is_open else DiagnosticStatus.WARN,
+        name=f"rmfs_fleet: station {list(station.cell)}",
+        message=basics.clipped(activity if station.is_open else f"closed, {activity}"),
+        values=_pairs({**values, "busy": f"{station.busy_share:.0%}"}),
     )
 
 

@@ -44,7 +44,10 @@ class FleetNode(Node):
         }
         self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
         if name != parameters.SIMULATOR:
-            self.scenario = replace(self.scenario, disturbances=Disturbances())
+            # Every simulator has pickers, but only the grid's has other disturbances.
+            delay_s = self.scenario.disturbances.pick_delay_s
+            known = Disturbances(pick_delay_s=delay_s if name.endswith("_simulator") else None)
+            self.scenario = replace(self.scenario, disturbances=known)
         self._progress = self.advertise(topics.PROGRESS)
         self._last_reported: dict[int, float] = {}
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()

@@ -36,7 +36,9 @@ class RecordWriter:
         if self._out:
             require_writable(self._out)
         self._spool = spool or Spool()
-        self._outcome = Outcome(self._spool)
+        self._has_picking = bool(node.scenario.picking)
+        self._outcome = Outcome(self._spool, node.scenario)
+        self._bookmark, self._are_tasks_many = "", False
         self._listed = {task.id for task in node.scenario.tasks}
         self._begun: set[str] = set()
         self._is_written = bool(spool) and self._out == os.devnull
@@ -52,11 +54,13 @@ class RecordWriter:
     def keep_up(self) -> None:
         """For a run that may be stopped at any time, when the allocator is gone too.
 
-        The allocator's answer has every task so far, so it is asked only while that is short.
+        The allocator's lists of tasks have every one so far, so they are asked for only while they
+        are short. Later tasks are seen in the goals, or come with the pages of picks.
         """
         if self._out:
-            self._node.listen(topics.GOALS, self._on_goals)
             self._timer.reset()
+            if not self._has_picking:
+                self._node.listen(topics.GOALS, self._on_goals)
 
     def note(self, command: msg.FleetCommand) -> None:
         if self._out and command.resolutions:
@@ -93,17 +97,28 @@ class RecordWriter:
         is_last = self.is_over
         if self._question and not self._allocator.service_is_ready():
             self._allocator.remove_pending_request(self._question)
-        self._question = self._allocator.call_async(services.GET_OUTCOME.type.Request())
-        self._question.add_done_callback(lambda done: self._take(done.result(), is_last))
+        request = services.GET_OUTCOME.type.Request(
+            without_tasks=self._are_tasks_many and not is_last, bookmark=self._bookmark
+        )
+        self._question = self._allocator.call_async(request)
+        self._question.add_done_callback(lambda done: self._take(request, done.result(), is_last))
 
-    def _take(self, answer: Any, is_last: bool) -> None:
+    def _take(self, request: Any, answer: Any, is_last: bool) -> None:
         status = decode_status(answer.status)
         # Without AGVs, the allocator has not seen the fleet since it started.
-        if not status.agvs:
+        if not status.agvs or request.bookmark != self._bookmark:
+            return
+        if answer.picking:
+            self._outcome.take_picking(answer.picking)
+            self._bookmark = answer.bookmark
+        if answer.has_more:
+            self._ask()
+        if answer.has_more or request.without_tasks:
             return
         self._outcome.submit(map(decode_task, answer.submitted))
         self._outcome.excuse(answer.withdrawn, answer.carried_over)
-        if not self.is_over and len(answer.submitted) + len(answer.withdrawn) > _SHORT_ANSWER:
+        self._are_tasks_many = len(answer.submitted) + len(answer.withdrawn) > _SHORT_ANSWER
+        if self._are_tasks_many and not (self.is_over or self._has_picking):
             self._timer.cancel()
         if is_last:
             if left := what_is_left(self._node.scenario, self.write(), status):

@@ -1,4 +1,4 @@
-"""What the nodes that simulate robots share: knowing of pods that their robots did not move."""
+"""What the nodes that simulate robots share: pickers, and pods that are moved by hand."""
 
 from collections.abc import Callable
 
@@ -8,12 +8,14 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.bringup.parameters import moved_pods_of
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.station_staff import staff_stations
 
 
 class SimulatorNode(FleetNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.moved_pods = moved_pods_of(self.values, self.scenario)
+        staff_stations(self)
 
     def follow_corrections(self, move_by_hand: Callable[[Cell, Cell], None]) -> None:
         def take(message: Int32MultiArray) -> None:

@@ -1,4 +1,4 @@
-"""The node that takes tasks, and decides which AGV does which task."""
+"""The node that takes tasks and orders, and decides which AGV does what."""
 
 from functools import partial
 
@@ -12,6 +12,9 @@ from rmfs_fleet.ros.bringup.parameters import settings_of, state_of
 from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
 from rmfs_fleet.ros.messages.status import encode_diagnostics, encode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.picking_services import PickingServices
+from rmfs_fleet.storage.journal.database import JournalError
+from rmfs_fleet.storage.journal.picking_feed import PickingFeed
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
 _STATUS_EVERY_S = 1.0
@@ -23,7 +26,7 @@ class TaskAllocator(FleetNode):
     def __init__(self) -> None:
         super().__init__("task_allocator")
         self._settings = settings_of(self.values)
-        journal = TaskJournal(state_of(self.values), self.scenario)
+        journal = self._journal = TaskJournal(state_of(self.values), self.scenario)
         is_greedy, until_done = self._settings.allocator == "greedy", self.values["until_done"]
         self._allocator = Allocator(self.scenario, journal, is_greedy, until_done=until_done)
         self._newest: msg.FleetSnapshot | None = None
@@ -35,6 +38,8 @@ class TaskAllocator(FleetNode):
         self._goals = self.advertise(topics.GOALS)
         self._status = self.advertise(topics.STATUS)
         self._diagnostics = self.advertise(topics.DIAGNOSTICS)
+        self._picking = PickingServices(self, self._allocator)
+        self._feed: PickingFeed | None = None
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.take_requests(services.SUBMIT_TASK, self._submit)
         self.take_requests(services.CANCEL_TASK, self._cancel)
@@ -79,6 +84,7 @@ class TaskAllocator(FleetNode):
     def _answer(self, snapshot: msg.FleetSnapshot) -> None:
         goals = self._allocator.answer(cycle.decode_snapshot(snapshot))
         self._goals.publish(cycle.encode_goals(goals, snapshot, self._batch))
+        self._picking.announce()
         fraction, text = self._allocator.progress()
         if snapshot.tick > 0 and (fraction < 1 or text != self._last_progress):
             self._last_progress = text
@@ -94,7 +100,7 @@ class TaskAllocator(FleetNode):
         if len(request.station) > 1:
             raise InputError("a task names at most one station")
         station = basics.decode_optional_cell(request.station)
-        task = Task(request.id, basics.decode_cell(request.pod), station)
+        task = Task(request.id, self._picking.pod_of(request), station)
         is_new = self._allocator.submit(task, request.urgent)
         return f"task {task.id} {'is accepted' if is_new else 'was accepted before'}"
 
@@ -107,11 +113,22 @@ class TaskAllocator(FleetNode):
         return f"task {request.id} is {'urgent' if request.urgent else 'not urgent'}"
 
     def _outcome(
-        self, _: srv.GetOutcome.Request, response: srv.GetOutcome.Response
+        self, request: srv.GetOutcome.Request, response: srv.GetOutcome.Response
     ) -> srv.GetOutcome.Response:
-        submitted, withdrawn = self._allocator.book.changes()
-        response.submitted = [basics.encode_task(task) for task in submitted]
-        response.withdrawn = list(withdrawn)
-        response.carried_over = list(self._allocator.book.carried_over())
+        if self._allocator.picking:
+            # An empty answer is asked for again. Before the first cycle, a new run may yet begin.
+            if not self._is_ready:
+                return response
+            try:
+                self._feed = self._feed or PickingFeed(self._journal, self.scenario)
+            except JournalError:
+                return response
+            page = self._feed.page_after(request.bookmark)
+            response.picking, response.bookmark, response.has_more = page
+        if not (request.without_tasks or response.has_more):
+            submitted, withdrawn = self._allocator.book.changes()
+            response.submitted = [basics.encode_task(task) for task in submitted]
+            response.withdrawn = list(withdrawn)
+            response.carried_over = list(self._allocator.book.carried_over())
         response.status = encode_status(self._allocator.status())
         return response

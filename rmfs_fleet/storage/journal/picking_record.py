@@ -3,8 +3,9 @@
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
-from rmfs_fleet.model.picking import Pick, Picking, PickingRecord, PodMove, StockChange
+from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord, PodMove, StockChange
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.storage.journal.picking import lines_in, open_pick, order_entry
@@ -12,11 +13,11 @@ from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED_EARLIER
 
 EndedPick = tuple[OpenPick, int, float]
 """With how many were picked, and when its pod was free to go."""
+ENDED = "picked > 0 AND NOT is_earlier ORDER BY ended_s, number"
 
 
 def ended_picks(sql: sqlite3.Connection) -> Iterator[EndedPick]:
-    query = "SELECT * FROM picks WHERE picked > 0 AND NOT is_earlier ORDER BY ended_s, number"
-    return ((open_pick(row), row[-3], row[-2]) for row in sql.execute(query))
+    return map(_ended, sql.execute(f"SELECT * FROM picks WHERE {ENDED}"))
 
 
 def times_s(scenario: Scenario, ended: EndedPick) -> list[float]:
@@ -28,25 +29,44 @@ def times_s(scenario: Scenario, ended: EndedPick) -> list[float]:
     return [round(last_s - apart_s * later, 9) for later in reversed(range(picked))]
 
 
+def picks_in(row: Any, scenario: Scenario) -> list[Pick]:
+    """One for each item."""
+    pick, *_ = ended = _ended(row)
+    what = pick.station, pick.pod, pick.order, pick.sku, pick.task
+    return [Pick(at_s, *what) for at_s in times_s(scenario, ended)]
+
+
+def order_in(row: Any) -> tuple[Order, str]:
+    """What was left of it as the run began, and its state."""
+    entry = order_entry(row)
+    return replace(entry.order, lines=lines_in(row[2])), entry.state
+
+
+def change_in(row: Any) -> StockChange | PodMove:
+    at_s, x, y, sku, quantity, to_x, to_y = row
+    if sku is None:
+        return PodMove(at_s, (x, y), (to_x, to_y))
+    return StockChange(at_s, (x, y), sku, quantity)
+
+
 def record_in(sql: sqlite3.Connection, scenario: Scenario) -> PickingRecord:
-    picks = tuple(
-        Pick(at_s, pick.station, pick.pod, pick.order, pick.sku, pick.task)
-        for pick, picked, ended_s in ended_picks(sql)
-        for at_s in times_s(scenario, (pick, picked, ended_s))
-    )
+    rows = sql.execute(f"SELECT * FROM picks WHERE {ENDED}")
+    picks = tuple(pick for row in rows for pick in picks_in(row, scenario))
     listed, orders, withdrawn = {order.id: order for order in scenario.orders}, [], []
-    for row in sql.execute("SELECT * FROM orders ORDER BY rowid"):
-        entry = order_entry(row)
-        order = replace(entry.order, lines=lines_in(row[2]))
-        if entry.state in (CANCELLED, SERVED_EARLIER):
+    for order, state in map(order_in, sql.execute("SELECT * FROM orders ORDER BY rowid")):
+        if state in (CANCELLED, SERVED_EARLIER):
             withdrawn.append(order.id)
-        if order != listed.get(order.id) and entry.state != SERVED_EARLIER:
+        if order != listed.get(order.id) and state != SERVED_EARLIER:
             orders.append(order)
-    changes = sql.execute("SELECT * FROM changes ORDER BY rowid").fetchall()
+    changes = list(map(change_in, sql.execute("SELECT * FROM changes ORDER BY rowid")))
     return PickingRecord(
         picks,
         tuple(orders),
         tuple(withdrawn),
-        tuple(StockChange(s, (x, y), sku, n) for s, x, y, sku, n, *_ in changes if sku is not None),
-        tuple(PodMove(s, (x, y), (a, b)) for s, x, y, sku, _, a, b in changes if sku is None),
+        tuple(each for each in changes if isinstance(each, StockChange)),
+        tuple(each for each in changes if isinstance(each, PodMove)),
     )
+
+
+def _ended(row: Any) -> EndedPick:
+    return open_pick(row), row[-3], row[-2]

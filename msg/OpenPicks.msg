@@ -1,0 +1,3 @@
+# Every pick that has begun and not ended. It is sent whenever that changes.
+
+OpenPick[] picks  # At most one for each station.

@@ -1,0 +1,35 @@
+"""The wording of a running fleet's picking, for the terminal, diagnostics and RViz."""
+
+from rmfs_fleet.model.picking_status import OpenPick, PickingStatus
+from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.warehouse import Cell
+
+
+def pod_in_words(pod: Cell, label: str = "") -> str:
+    return f"pod {label or list(pod)}"
+
+
+def pick_in_words(pick: OpenPick) -> str:
+    """Such as `pick 7: 2 x k12 from pod [3, 2] for order o1`."""
+    pod = pod_in_words(pick.pod, pick.label)
+    if pick.task:
+        return f"pick {pick.number}: task {pick.task} at {pod}"
+    return f"pick {pick.number}: {pick.quantity:,} x {pick.sku} from {pod} for order {pick.order}"
+
+
+def trip_in_words(task: str) -> str:
+    """What an AGV's `task` says, where that names a trip."""
+    if not (trip := trip_named(task)):
+        return task
+    return pod_in_words(trip.pod) + (f" to {list(trip.place)}" if trip.place else "")
+
+
+def live_figures(picking: PickingStatus) -> list[str]:
+    busy = sum(station.busy_share for station in picking.stations) / len(picking.stations)
+    latency = [f"order latency {picking.mean_latency_s:,.0f} s"] if picking.orders_done else []
+    return [
+        f"{picking.items_per_hour:,.0f} items an hour",
+        f"{picking.items_per_trip:.1f} a trip",
+        *latency,
+        f"pickers {busy:.0%} busy",
+    ]

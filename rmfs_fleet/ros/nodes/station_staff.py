@@ -1,0 +1,76 @@
+"""Who confirms the picks of a simulation on ROS."""
+
+import time
+from typing import Any
+
+from rmfs_fleet import msg
+from rmfs_fleet.analysis.report.picking_words import pick_in_words
+from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.ros.messages import services, topics
+from rmfs_fleet.ros.messages.picking import decode_picks
+from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.simulation.pickers import Pickers
+
+_ASK_AGAIN_S = 1.0
+
+
+def staff_stations(simulator: FleetNode) -> None:
+    """With `pick_delay_s` the pickers are simulated. Without it, a person is told what to do."""
+    scenario = simulator.scenario
+    if scenario.picking and scenario.picking.confirm:
+        is_by_hand = scenario.disturbances.pick_delay_s is None
+        (_Prompter if is_by_hand else _SimulatedPickers)(simulator)
+
+
+class _Prompter:
+    def __init__(self, node: FleetNode) -> None:
+        self._node = node
+        self._told: set[int] = set()
+        node.notify(
+            "The picks are yours to confirm. For simulated pickers, "
+            "give the scenario `disturbances: {pick_delay_s: 0}`."
+        )
+        node.listen(topics.PICKS, self._on_picks)
+
+    def _on_picks(self, message: msg.OpenPicks) -> None:
+        picks, namespace = decode_picks(message.picks), self._node.get_namespace()
+        option = "" if namespace == "/" else f" --namespace {namespace}"
+        for pick in picks:
+            if pick.number not in self._told:
+                # The command comes first, since a notice is cut short.
+                self._node.notify(
+                    f"Waiting for `rmfs-fleet confirm {pick.number}{option}`. "
+                    f"Station {list(pick.station)} has {pick_in_words(pick)}."
+                )
+        self._told = {pick.number for pick in picks}
+
+
+class _SimulatedPickers:
+    """They go by the fleet's time, and ask again while a pick stays open, as after a restart."""
+
+    def __init__(self, node: FleetNode) -> None:
+        self._pickers, self._tick_s = (
+            Pickers(node.scenario, node.values["seed"]),
+            node.scenario.tick_s,
+        )
+        service = services.CONFIRM_PICK
+        self._allocator: Any = node.create_client(service.type, service.name)
+        self._picks: list[OpenPick] = []
+        self._asked: dict[int, tuple[float, Any]] = {}
+        node.listen(topics.PICKS, self._on_picks)
+        node.listen(topics.REPORT, self._on_report)
+
+    def _on_picks(self, message: msg.OpenPicks) -> None:
+        self._picks = decode_picks(message.picks)
+        for number in self._asked.keys() - {pick.number for pick in self._picks}:
+            self._allocator.remove_pending_request(self._asked.pop(number)[1])
+
+    def _on_report(self, message: msg.FleetReport) -> None:
+        now = time.monotonic()
+        for pick in self._pickers.due(self._picks, message.tick * self._tick_s):
+            if asked := self._asked.get(pick.number):
+                if now < asked[0] + _ASK_AGAIN_S:
+                    continue
+                self._allocator.remove_pending_request(asked[1])
+            request = services.CONFIRM_PICK.type.Request(number=pick.number)
+            self._asked[pick.number] = now, self._allocator.call_async(request)

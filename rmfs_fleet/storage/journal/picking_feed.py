@@ -1,0 +1,118 @@
+"""A run's picks and what goes with them, in pages, from the journal to whoever keeps the record.
+
+Like the spool it is no format: both ends are the same program.
+"""
+
+import json
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import astuple
+from typing import Any, NamedTuple
+
+from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, StockChange
+from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.storage.journal.picking_record import ENDED, change_in, order_in, picks_in
+from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED_EARLIER, TaskJournal
+
+PAGE_BYTES = 200_000
+"""A page ends with the row of the journal that takes it past this."""
+
+_KINDS: dict[str, Callable[..., object]] = {
+    "picks": Pick,
+    "stock_changes": StockChange,
+    "pod_moves": PodMove,
+    "withdrawn": str,
+    "orders": lambda name, lines, *rest: Order(name, tuple(OrderLine(*x) for x in lines), *rest),
+    "submitted": Task,
+}
+# By table: the rows that are there already, and the writes that make a row news.
+_WATCHED = {
+    "tasks": ("is_submitted ORDER BY rowid", {"INSERT": "new.is_submitted"}),
+    "orders": (
+        "1 ORDER BY rowid",
+        {
+            "INSERT": "new.is_submitted",
+            "UPDATE": f"new.is_urgent != old.is_urgent OR new.state = '{CANCELLED}'",
+        },
+    ),
+    "changes": ("1 ORDER BY rowid", {"INSERT": "1"}),
+    "picks": (ENDED, {"UPDATE": "new.picked > 0 AND old.picked IS NULL"}),
+}
+
+
+class FeedItem(NamedTuple):
+    """It replaces an earlier one of the same `list` and `key`."""
+
+    list: str
+    key: str
+    item: Any
+
+
+class FeedPage(NamedTuple):
+    text: str
+    bookmark: str
+    has_more: bool
+
+
+class PickingFeed:
+    """Open it once the run has begun. It raises `JournalError` if it cannot be.
+
+    SQLite notes each row that changes in a temporary table, so a page costs the same after weeks.
+    A bookmark of another feed, as from before a restart, leads to the first page.
+    """
+
+    def __init__(self, journal: TaskJournal, scenario: Scenario) -> None:
+        self._journal, self._scenario, self._name = journal, scenario, uuid.uuid4().hex
+        with journal.writing() as sql:
+            sql.execute("CREATE TEMP TABLE news (source TEXT, row INTEGER)")
+            for table, (present, writes) in _WATCHED.items():
+                note = f"INSERT INTO news SELECT '{table}',"
+                sql.execute(f"{note} rowid FROM {table} WHERE {present}")
+                for write, condition in writes.items():
+                    sql.execute(
+                        f"CREATE TEMP TRIGGER {table}_{write} AFTER {write} ON main.{table} "
+                        f"WHEN {condition} BEGIN {note} new.rowid; END"
+                    )
+
+    def page_after(self, bookmark: str) -> FeedPage:
+        name, _, number = bookmark.partition(" ")
+        is_ours = name == self._name and number.isdecimal() and len(number) < len(str(2**63))
+        at, size, texts = int(number) if is_ours else 0, 0, []
+        query = "SELECT rowid, * FROM news WHERE rowid > ? ORDER BY rowid"
+        with closing(self._journal.sql.execute(query, [at])) as news:
+            while size < PAGE_BYTES and (note := news.fetchone()):
+                at, table, row = note
+                new = [json.dumps(item, default=astuple) for item in self._items(table, row)]
+                texts += new
+                # Rows that give nothing take time too.
+                size += sum(map(len, new)) + len(self._name)
+            has_more = news.fetchone() is not None
+        return FeedPage(f"[{','.join(texts)}]", f"{self._name} {at}", has_more)
+
+    def _items(self, table: str, number: int) -> Iterator[FeedItem]:
+        query = f"SELECT * FROM {table} WHERE rowid = ?"
+        row = self._journal.sql.execute(query, [number]).fetchone()
+        if table == "picks":
+            for index, pick in enumerate(picks_in(row, self._scenario)):
+                yield FeedItem("picks", f"{number} {index}", pick)
+        elif table == "changes":
+            is_move = isinstance(change := change_in(row), PodMove)
+            yield FeedItem("pod_moves" if is_move else "stock_changes", str(number), change)
+        elif table == "orders":
+            order, state = order_in(row)
+            if state in (CANCELLED, SERVED_EARLIER):
+                yield FeedItem("withdrawn", order.id, (order.id,))
+            if state != SERVED_EARLIER:
+                yield FeedItem("orders", order.id, order)
+        elif entry := self._journal.find(row[0]):
+            yield FeedItem("submitted", entry.task.id, entry.task)
+
+
+def items_of(page: str) -> Iterator[FeedItem]:
+    for name, key, fields in json.loads(page):
+        yield FeedItem(name, key, _KINDS[name](*_as_tuples(fields)))
+
+
+def _as_tuples(value: Any) -> Any:
+    return tuple(map(_as_tuples, value)) if isinstance(value, list) else value
