@@ -1,14 +1,11 @@
-"""What the scene of two hundred AGVs costs, beside the plain cubes that it replaced.
+"""What the scene of two hundred AGVs costs, beside the plain cubes of the `markers` topic.
 
 Both scenes get the same messages, and draw ten times a tick. The figures are processor time for
 decoding, drawing and serialising, so a busy machine does not change them much.
 """
 
-import subprocess
 import time
 from dataclasses import replace
-from pathlib import Path
-from typing import Any
 
 from rclpy.serialization import deserialize_message, serialize_message
 from scale import parked_under_pods, streaming
@@ -18,12 +15,12 @@ from rmfs_fleet.model.cycle import FleetSnapshot, Goals, Permit, RouteUpdate
 from rmfs_fleet.ros.messages import agvs, cycle, topics
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.messages.status import encode_status
-from rmfs_fleet.ros.nodes.fleet_visualizer import FEEDS, WHOLE_EVERY_S
+from rmfs_fleet.ros.nodes.fleet_visualizer import FEEDS
+from rmfs_fleet.ros.rviz.plain import PlainScene
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers
 
-CUBES = "d0bb481:rmfs_fleet/ros/rviz/scene.py"
 FRAMES_A_TICK = 10
 News = dict[str, bytes]
 
@@ -62,44 +59,23 @@ def frames_of(scenario: api.Scenario, first_tick: int, ticks: int) -> list[News]
     return frames
 
 
-def routes_in(news: News) -> Any:
-    return cycle.decode_routes(deserialize_message(news["routes"], topics.ROUTES.type))
-
-
-def draw_layers(scene: Scene, news: News, frame: int) -> int:
-    """Returns the bytes that RViz is sent."""
-    for name, topic, decode in FEEDS:
+def take(scene: Scene, news: News) -> None:
+    for name, topic, decode in (*FEEDS, ("routes", topics.ROUTES, cycle.decode_routes)):
         if topic.name in news:
             setattr(scene.view, name, decode(deserialize_message(news[topic.name], topic.type)))
-    if "routes" in news:
-        scene.view.routes = routes_in(news)
-    sent = sum(len(serialize_message(each)) for each in scene.draw(frame / FRAMES_A_TICK).values())
-    if frame % round(WHOLE_EVERY_S * FRAMES_A_TICK) == 0:
-        serialize_message(scene.whole())
-    return sent
-
-
-def draw_cubes(scene: Any, news: News, _frame: int) -> int:
-    if "snapshot" in news:
-        message = deserialize_message(news["snapshot"], topics.SNAPSHOT.type)
-        scene.states = [agv.state for agv in cycle.decode_snapshot(message).agvs]
-    if "routes" in news:
-        scene.routes = routes_in(news)
-    poses = agvs.decode_poses(deserialize_message(news["poses"], topics.POSES.type))
-    scene.poses = {pose.agv: pose for pose in poses}
-    return len(serialize_message(scene.draw()))
 
 
 def measure(name: str, scenario: api.Scenario, first_tick: int, ticks: int) -> None:
-    earlier: dict[str, Any] = {}
-    exec(subprocess.check_output(["git", "show", CUBES], cwd=Path(__file__).parent), earlier)
     frames = list(enumerate(frames_of(scenario, first_tick - 1, ticks + 1)))
-    scenes: Any = {"layers": (Scene, draw_layers), "cubes": (earlier["Scene"], draw_cubes)}
-    for kind, (make, draw) in scenes.items():
-        scene = make(scenario)
-        draw(scene, frames[0][1], 0)
-        started = time.process_time()
-        sent = sum(draw(scene, news, frame) for frame, news in frames[FRAMES_A_TICK:])
+    for kind in ("layers", "cubes"):
+        scene, sent, started = Scene(scenario), 0, 0.0
+        plain = PlainScene(scene.view)
+        for frame, news in (frames[0], *frames[FRAMES_A_TICK:]):
+            take(scene, news)
+            arrays = scene.draw(frame / FRAMES_A_TICK) if kind == "layers" else {"": plain.draw()}
+            sent += sum(len(serialize_message(each)) for each in arrays.values())
+            if not frame:
+                sent, started = 0, time.process_time()
         used_ms = 1000 * (time.process_time() - started) / ticks
         print(f"{name}, {kind}: {used_ms:.0f} ms and {sent / ticks / 1e6:.2f} MB a second")
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 from harness import EVALUATIONS, SHUTDOWN_S, plan_of, wait_until
 from rcl_interfaces.srv import ListParameters
-from visualization_msgs.msg import Marker
+from visualization_msgs.msg import Marker, MarkerArray
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Permit, RouteUpdate
@@ -140,7 +140,7 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     def centres(cells):
         return {warehouse.centre(cell) for cell in cells}
 
-    early, news = observer.collect(topics.MARKERS), ("routes", "carried_pods")
+    early, news = observer.collect(topics.MARKERS), ("routes", "conflicts", "carried_pods")
     observer.until(lambda: early and all(shown(early[-1], namespace) for namespace in news))
     late = observer.first(topics.MARKERS)
     assert shown(late, "pods") == [centres(set(warehouse.pods) - {pod})]
@@ -150,8 +150,10 @@ def test_a_late_subscriber_gets_the_whole_scene(supervisor, observer, values):
     assert len(shown(late, "routes")) == sum(len(route.path) > 1 for route in plan.routes[:-1])
     assert shown(late, "closed") == [centres([(3, 0)])]
     assert shown(late, "down") == [centres([states[-1].cell])]
-    layers = [marker for topic in topics.LAYERS for marker in observer.first(topic).markers]
-    assert {(m.ns, m.id) for m in layers} == {(m.ns, m.id) for m in late.markers}
+    assert set().union(*shown(late, "conflicts")) == centres(c.cell for c in plan.conflicts)
+    layers = MarkerArray(markers=[m for t in topics.LAYERS for m in observer.first(t).markers])
+    for namespace in ("pods", "carried_pods", "stations", "closed", "down"):
+        assert shown(layers, namespace) == shown(late, namespace)
 
     grid = observer.first(topics.MAP)
     walls = {divmod(i, grid.info.width) for i, value in enumerate(grid.data) if value}

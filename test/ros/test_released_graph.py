@@ -4,7 +4,13 @@ import signal
 import time
 
 import yaml
-from released.surface import FLEET, breaks, graph, pinned, running_parameters
+from released.surface import FLEET, RELEASE, breaks, graph, pinned, running_parameters
+
+from rmfs_fleet.model.pose import Pose
+from rmfs_fleet.ros.messages import topics
+from rmfs_fleet.ros.messages.agvs import encode_poses
+from rmfs_fleet.ros.messages.basics import encode_header
+from rmfs_fleet.storage.formats.scenario import load_scenario
 
 DISCOVERY_S = 120
 # The command gives these a path of its own.
@@ -36,3 +42,41 @@ def test_the_running_fleet_keeps_the_released_graph(start, observer):
 
     sim.send_signal(signal.SIGINT)
     assert sim.wait() == 130
+
+
+def test_markers_follow_each_change_and_a_new_reader_gets_none_that_is_outdated(
+    supervisor, observer
+):
+    def move_to(x):
+        poses.publish(encode_poses(encode_header(), [Pose(agv, x, 0.5, 0, 0)]))
+
+    def has(array, x):
+        return any(point.x == x for m in array.markers if m.ns == "agvs" for point in m.points)
+
+    site, topic = RELEASE / "site.yaml", topics.MARKERS
+    agv = load_scenario(site).agvs[0].id
+    supervisor.start("fleet_visualizer", {"scenario": str(site), "marker_rate_hz": 50})
+    poses = observer.create_publisher(topics.POSES.type, topics.POSES.name, topics.POSES.qos)
+    layers, arrays = observer.collect(topics.AGVS), []
+    reader = observer.create_subscription(topic.type, topic.name, arrays.append, topic.qos)
+    observer.until(lambda: arrays and layers)
+
+    # It is drawn whenever the scene is, however quickly the changes follow each other.
+    for step in range(1, 21):
+        move_to(x := 100.0 + step)
+        observer.until(lambda: has(layers[-1], x))
+    observer.until(lambda: has(arrays[-1], x))
+    assert len(arrays) > 15
+
+    observer.destroy_subscription(reader)
+    (first,) = observer.get_publishers_info_by_topic(f"/{topic.name}")
+
+    def has_forgotten():
+        move_to(time.monotonic())
+        now = observer.get_publishers_info_by_topic(f"/{topic.name}")
+        return [each.endpoint_gid != first.endpoint_gid for each in now] == [True]
+
+    observer.until(has_forgotten)
+    move_to(-7.0)
+    observer.until(lambda: has(layers[-1], -7))
+    assert has(observer.first(topic), -7)

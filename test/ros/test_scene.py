@@ -17,11 +17,14 @@ from rmfs_fleet import api
 from rmfs_fleet.model import charge_levels
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.picking_status import OpenPick, PickingStatus, StationStatus
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.roster import StrayPod
 from rmfs_fleet.model.scenario import Agv, Battery, Load, Scenario, Task
 from rmfs_fleet.model.status import Status, TaskStatus
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.setups import GRID
@@ -52,8 +55,10 @@ def carrier(cell, *granted, load=Load.LOADED, **options):
 
 
 def shown(scene, namespace, now_s=0):
-    scene.draw(now_s)
-    return [m for m in scene.whole().markers if m.ns == namespace and m.action == Marker.ADD]
+    layers = vars(scene).setdefault("received", {})
+    layers |= scene.draw(now_s)
+    markers = (marker for layer in layers.values() for marker in layer.markers)
+    return [m for m in markers if m.ns == namespace and m.action == Marker.ADD]
 
 
 def texts(scene, namespace, now_s=0):
@@ -233,3 +238,75 @@ def test_make_sim_shows_the_arbiter_at_work():
     run = api.simulate(load_scenario(ROOT / "examples" / "rush.yaml"), api.Settings(evaluations=20))
     assert sum(conflict.saved_j > 0 for conflict in run.conflicts) >= 10
     assert {conflict.kind for conflict in run.conflicts} == set(ConflictKind)
+
+
+PLACE, LEFT, RIGHT = (4, 1), (0, 0), (5, 0)
+PICKED = replace(
+    SCENARIO,
+    warehouse=replace(WAREHOUSE, rows=("S....S", "...._.", ".PPP@.", "C.....")),
+    picking=Picking(storage="any"),
+    labels=((POD, "R1"),),
+)
+
+
+def picking_status(time_s=0, moved=(), pick=None, queue=()):
+    stations = (
+        StationStatus(LEFT, False, None, (), 0, 0.25),
+        StationStatus(RIGHT, True, pick, queue, 1, 0.75),
+    )
+    return Status(time_s, 0, 0, picking=PickingStatus(stations, (), 4, 2, 9, 412, 3, 95, moved))
+
+
+def picking_scene(*agvs, **status):
+    scene = Scene(PICKED)
+    scene.view.snapshot, scene.view.status = FleetSnapshot(1, 0, agvs), picking_status(**status)
+    return scene
+
+
+def test_a_pod_that_has_moved_is_drawn_labelled_wanted_and_clicked_in_its_new_place():
+    lift = Step(StepKind.LIFT, PLACE, 0, str(TripName(POD, 2)))
+    scene = picking_scene(AgvSnapshot(AgvState("b", 0, (3, 3))), moved=((POD, PLACE),))
+    assert cells(scene, "pods") == [PLACE, OTHER_POD, (3, 2)]
+    assert (cells(scene, "spare_places"), cells(scene, "wanted")) == ([PLACE], [])
+    (name,) = shown(scene, "pod_labels")
+    assert (name.text, name.pose.position.x) == ("R1", WAREHOUSE.centre(PLACE)[0])
+    scene.view.routes = {"b": Steps("b", 0, (lift,))}
+    assert cells(scene, "wanted") == [PLACE]
+    assert [scene.view.pod_at(WAREHOUSE.position(cell)) for cell in (PLACE, POD)] == [POD, None]
+
+
+def test_a_carried_pod_keeps_its_name_when_it_was_lifted_in_the_first_cell_of_another():
+    state = AgvState("b", 0, (2, 0), Load.LOADED, str(TripName(OTHER_POD, 2)), POD)
+    scene = picking_scene(AgvSnapshot(state), moved=((POD, PLACE), (OTHER_POD, POD)))
+    assert cells(scene, "pods") == [PLACE, (3, 2)]
+    assert scene.view.pod_at(WAREHOUSE.position((2, 0))) == OTHER_POD
+
+
+def test_a_pod_is_in_its_new_place_before_a_status_says_so_and_follows_a_correction():
+    scene, served = picking_scene(), (str(TripName(POD, 1, PLACE)),)
+    agvs = (AgvSnapshot(AgvState("b", 9, PLACE, served=served)),)
+    scene.view.snapshot = FleetSnapshot(2, 30, agvs)
+    scene.view.status = picking_status(29 * PICKED.tick_s)
+    assert cells(scene, "pods")[0] == PLACE
+    scene.view.status = picking_status(31 * PICKED.tick_s)
+    scene.view.snapshot = FleetSnapshot(3, 32, agvs)
+    assert cells(scene, "pods")[0] == POD
+
+
+def test_stations_show_their_queues_picks_and_closures_and_the_figures_are_of_picking():
+    def carrying(name, pod, cell):
+        return AgvSnapshot(AgvState(name, 0, cell, Load.LOADED, str(TripName(pod, 1)), pod))
+
+    pick = OpenPick(7, RIGHT, OTHER_POD, 0, "o1", "k12", 2, label="new")
+    agvs = carrying("a", OTHER_POD, RIGHT), carrying("b", POD, (5, 1))
+    scene = picking_scene(*agvs, pick=pick, queue=("a", "b"))
+    assert texts(scene, "queues") == ["Station 1 closed, queue 0", "Station 2, queue 2"]
+    assert cells(scene, "closed_stations") == [LEFT]
+    assert texts(scene, "picks") == ["pick 7, pod new\n2 x k12 for o1"]
+    assert texts(scene, "labels") == ["a\npicking", "b\nqueueing"]
+    assert "2 orders done  |  4 open" in texts(scene, "figures")[0]
+    assert texts(scene, "picking_figures") == [
+        "412 items an hour  |  3.0 a trip  |  order latency 95 s  |  pickers 50% busy"
+    ]
+    scene.view.snapshot, scene.view.status = FleetSnapshot(2, 1, ()), picking_status(1)
+    assert (texts(scene, "picks"), texts(scene, "pod_labels")) == ([], ["R1", "new"])

@@ -13,12 +13,14 @@ from rmfs_fleet.ros.messages.cycle import decode_routes, decode_snapshot
 from rmfs_fleet.ros.messages.status import decode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.rviz.clicks import Clicks
+from rmfs_fleet.ros.rviz.on_demand import OnDemand
+from rmfs_fleet.ros.rviz.plain import PlainScene
 from rmfs_fleet.ros.rviz.scene import Scene, occupancy_grid
 
 _SHARE_OF_A_CORE = 0.4
 """A large scene is drawn less often, so that it takes nothing from the managers."""
 
-WHOLE_EVERY_S = 0.5
+_LOOK_FOR_READERS_EVERY_S = 0.25
 
 FEEDS = (
     ("snapshot", topics.SNAPSHOT, decode_snapshot),
@@ -36,10 +38,10 @@ class FleetVisualizer(FleetNode):
         # Only the newest message of each topic is ever drawn, so the others are not decoded.
         self._news: dict[str, bytes] = {}
         self._routes: msg.RouteUpdate | None = None
-        self._rests_until = self._whole_due_at = 0.0
-        self._is_whole_stale = False
+        self._rests_until = 0.0
         self._layers = {topic.name: self.advertise(topic) for topic in topics.LAYERS}
-        self._whole = self.advertise(topics.MARKERS)
+        self._plain = PlainScene(self._scene.view)
+        self._markers = OnDemand(self, topics.MARKERS, self._plain.draw, self._plain.sources)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
         for name, topic, _ in FEEDS:
             keep = partial(self._keep, name)
@@ -47,6 +49,7 @@ class FleetVisualizer(FleetNode):
         self.listen(topics.ROUTES, self._on_routes)
         self._clicks = Clicks(self, self._scene.view, self._tell)
         self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
+        self.every(_LOOK_FOR_READERS_EVERY_S, self._wake_for_a_reader)
         self._draw()
 
     def _keep(self, name: str, message: bytes) -> None:
@@ -54,7 +57,9 @@ class FleetVisualizer(FleetNode):
         self._wake()
 
     def _on_routes(self, message: msg.RouteUpdate) -> None:
-        self._scene.conflicts.expect(decode_resolutions(message.resolutions))
+        resolutions = decode_resolutions(message.resolutions)
+        self._scene.conflicts.expect(resolutions)
+        self._plain.conflicts.extend(resolutions)
         self._routes = message
         self._wake()
 
@@ -67,6 +72,10 @@ class FleetVisualizer(FleetNode):
         if self._timer.is_canceled():
             self._timer.reset()
 
+    def _wake_for_a_reader(self) -> None:
+        if self._markers.is_awaited:
+            self._wake()
+
     def _draw(self) -> None:
         started = time.monotonic()
         if started < self._rests_until:
@@ -74,11 +83,8 @@ class FleetVisualizer(FleetNode):
         self._take_news()
         for topic, markers in self._scene.draw(started).items():
             self._layers[topic].publish(markers)
-            self._is_whole_stale = True
-        if self._is_whole_stale and started >= self._whole_due_at:
-            self._whole.publish(self._scene.whole())
-            self._is_whole_stale, self._whole_due_at = False, started + WHOLE_EVERY_S
-        if not (self._is_whole_stale or self._scene.is_fading):
+        self._markers.update()
+        if not self._scene.is_fading:
             self._timer.cancel()
         self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE
 

@@ -85,6 +85,12 @@ def _state_of(view: FleetView, agv: AgvSnapshot) -> str:
         return _DOING.get(granted[0].kind, driving)
     if agv.is_stuck:
         return "no route"
+    stations = view.picking.stations if view.picking and agv.state.load is Load.LOADED else ()
+    for station in stations:
+        if station.pick and station.pick.pod == view.pod_on(agv):
+            return "picking"
+        if agv.id in station.queue and agv.state.cell != station.cell and not agv.waiting:
+            return "queueing"
     if agv.waiting or agv.state.load:
         return "waiting"
     return "out of service" if agv.is_out else "idle"

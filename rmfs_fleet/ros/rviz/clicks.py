@@ -36,7 +36,7 @@ class Clicks:
         else:
             task = f"rviz-{uuid.uuid4().hex[:8]}"
             request = services.SUBMIT_TASK.type.Request(id=task, pod=encode_cell(pod))
-            self._submit(request, f"Pod {list(pod)}")
+            self._submit(request, f"Pod {self._view.labels.get(pod) or list(pod)}")
 
     def _submit(self, request: Any, subject: str) -> None:
         def on_answer(answer: Any) -> None:

@@ -1,9 +1,10 @@
-"""The line of figures, and the notice under it."""
+"""The lines of figures, and the notice under them."""
 
 import textwrap
 from collections.abc import Iterator
 
 from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet.analysis.report.picking_words import live_figures
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.camera import caption_of
 from rmfs_fleet.ros.rviz.conflicts import Conflicts
@@ -18,6 +19,8 @@ def figures_of(view: FleetView, conflicts: Conflicts) -> list[str]:
     agvs = view.snapshot.agvs
     working = sum(bool(agv.state.load or agv.state.task or agv.upcoming) for agv in agvs)
     tasks = [f"{view.status.served:,} served", f"{view.status.open:,} open"] if view.status else []
+    if (picking := view.picking) and picking.orders_done + picking.orders_open:
+        tasks = [f"{counted(picking.orders_done, 'order')} done", f"{picking.orders_open:,} open"]
     return [
         f"{minutes // 60}:{minutes % 60:02}:{seconds:02}",
         *tasks,
@@ -31,7 +34,10 @@ def draw_figures(view: FleetView, conflicts: Conflicts, notice: str) -> Iterator
     yield label(
         "figures", 0, "  |  ".join(figures_of(view, conflicts)), at, 0, height, palette.TEXT
     )
+    line = -1.2j * height * view.warehouse.cell_m
+    if view.picking:
+        at, text = at + line, "  |  ".join(live_figures(view.picking))
+        yield label("picking_figures", 0, text, at, 0, height, palette.TEXT)
     if notice := notice or (view.status.notice if view.status else ""):
-        below = at - 1.5j * height * view.warehouse.cell_m
         text = textwrap.shorten(notice, _LONGEST_NOTICE, placeholder="...")
-        yield label("figures", 1, text, below, 0, 0.8 * height, palette.WANTED)
+        yield label("figures", 1, text, at + 1.25 * line, 0, 0.8 * height, palette.WANTED)

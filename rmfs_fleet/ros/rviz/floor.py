@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from visualization_msgs.msg import Marker
 
-from rmfs_fleet.model.warehouse import CHARGER, POD, WALL, Warehouse
+from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, WALL, Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.palette import Colour
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles
@@ -26,6 +26,7 @@ def draw_floor(warehouse: Warehouse) -> Iterator[Shape]:
     yield lines("grid", grid, 0.03, palette.GRID, 0.0)
     yield from _stretches(warehouse, "walls", WALL, _WALL_HEIGHT, palette.WALL)
     yield from _stretches(warehouse, "pod_places", POD, 0.01, palette.POD_PLACE)
+    yield from _stretches(warehouse, "spare_places", PLACE, 0.01, palette.POD_PLACE)
     yield lines("lanes", list(_arrowheads(warehouse)), 0.06, palette.LANE, 0.03)
     yield tiles("stations", positions(warehouse, warehouse.stations), 1, palette.STATION, 0.01)
     chargers = positions(warehouse, warehouse.cells_of(CHARGER))

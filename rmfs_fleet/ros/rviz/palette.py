@@ -35,11 +35,11 @@ CONFLICTS = {
     ConflictKind.CROSS: (1.0, 0.95, 0.4, 1.0),
     ConflictKind.STAY_ON: (0.55, 1.0, 0.95, 1.0),
 }
-_GOLDEN_TURN = 0.618
+GOLDEN_TURN = 0.618
 
 
 def of_agv(number: int) -> Colour:
-    return (*colorsys.hsv_to_rgb(number * _GOLDEN_TURN % 1, 0.6, 0.95), 1.0)
+    return (*colorsys.hsv_to_rgb(number * GOLDEN_TURN % 1, 0.6, 0.95), 1.0)
 
 
 def faded(colour: Colour, opacity: float) -> Colour:

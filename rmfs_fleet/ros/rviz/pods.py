@@ -5,11 +5,14 @@ from collections.abc import Iterator, Sequence
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.palette import Colour
-from rmfs_fleet.ros.rviz.shapes import Shape, boxes, positions, tiles
-from rmfs_fleet.ros.rviz.view import FleetView
+from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label, positions, tiles
+from rmfs_fleet.ros.rviz.view import FleetView, short_name
 
 MOST_DETAILED_PODS = 1000
 """With more, a cell is a few pixels wide, so pods and AGVs are drawn as plain boxes."""
+
+MOST_LABELS = 100
+"""With more, only the wanted pods show theirs."""
 
 # In cells.
 TOP = 1.05
@@ -26,12 +29,15 @@ def draw_pods(view: FleetView) -> Iterator[Shape]:
     warehouse, standing = view.warehouse, view.standing_pods()
     places = positions(warehouse, standing.values())
     yield from shelves("pods", "shelves", places, warehouse, palette.FRAME)
-    wanted = {
-        standing[pod]: urgent for pod, urgent in view.wanted_pods().items() if pod in standing
-    }
+    wanted = {pod: urgent for pod, urgent in view.wanted_pods().items() if pod in standing}
     for is_urgent, colour in enumerate((palette.WANTED, palette.ALARM)):
-        cells = sorted(cell for cell in wanted if wanted[cell] == is_urgent)
+        cells = sorted(standing[pod] for pod in wanted if wanted[pod] == is_urgent)
         yield tiles("wanted", positions(warehouse, cells), 0.6, colour, TOP + 0.05, is_urgent)
+    labels = {pod: text for pod, text in view.labels.items() if text}
+    shown = labels.keys() & (standing if len(labels) <= MOST_LABELS else wanted)
+    for number, pod in enumerate(sorted(shown)):
+        text, at = short_name(labels[pod]), warehouse.position(standing[pod])
+        yield label("pod_labels", number, text, at, TOP + 0.3, 0.32, palette.TEXT)
 
 
 def shelves(

@@ -60,13 +60,15 @@ class Scene:
         # A snapshot's id and tick change also while the fleet stands.
         snapshot, tasks = view.snapshot, view.status.tasks if view.status else ()
         fleet = (snapshot.agvs, snapshot.closed, snapshot.strays)
+        stations = view.picking.stations if view.picking else ()
+        routes = view.routes if view.scenario.picking else None
         tick = snapshot.tick if any(agv.granted for agv in snapshot.agvs) else None
         # Each with what it is drawn from. Nothing is drawn until a generator is read.
         drawings = (
             (topics.FLOOR, draw_floor(view.warehouse), ()),
-            (topics.PODS, draw_pods(view), (fleet, tasks)),
-            (topics.TRAFFIC, draw_traffic(view), (fleet, view.routes, view.commands)),
-            (topics.AGVS, draw_agvs(view), (fleet, tick, view.poses, view.commands)),
+            (topics.PODS, draw_pods(view), (fleet, tasks, routes, view.moved, view.labels)),
+            (topics.TRAFFIC, draw_traffic(view), (fleet, view.routes, view.commands, stations)),
+            (topics.AGVS, draw_agvs(view), (fleet, tick, view.poses, view.commands, stations)),
             (topics.CONFLICTS, conflicts.draw(view.warehouse, now_s), (now_s,)),
             (topics.FIGURES, draw_figures(view, conflicts, self._notice), (now_s,)),
         )
@@ -78,6 +80,3 @@ class Scene:
                     changed[topic.name] = MarkerArray(markers=layer.markers)
                 self._drawn_from[topic.name] = sources
         return changed
-
-    def whole(self) -> MarkerArray:
-        return MarkerArray(markers=[m for layer in self._layers.values() for m in layer.markers])

@@ -8,7 +8,8 @@ from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
-from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label, lines, positions, tiles
+from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles
+from rmfs_fleet.ros.rviz.stations import draw_stations
 from rmfs_fleet.ros.rviz.view import FleetView
 
 # Routes lie side by side in a cell, so that one does not hide another.
@@ -41,9 +42,7 @@ def draw_traffic(view: FleetView) -> Iterator[Shape]:
         yield lines("routes", ends, 0.06, colour, 0.08, number)._replace(at=shift)
     closed = positions(warehouse, sorted(view.snapshot.closed))
     yield boxes("closed", closed, (1, 1, 0.3), palette.CLOSED, 0.15)
-    for number, station in enumerate(warehouse.stations):
-        text, at = f"Station {number + 1}, queue {queues[station]}", warehouse.position(station)
-        yield label("queues", number, text, at, 3.9, 0.58, palette.STATION)
+    yield from draw_stations(view, queues)
 
 
 def _corners_of(way: Sequence[Cell]) -> list[Cell]:

@@ -1,54 +1,100 @@
 """What the visualizer knows of the fleet, and what the layers ask of it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.steps import AgvState, Step, Steps
+from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 
 _LONGEST_NAME = 24
 
 
 class FleetView:
-    """Set its attributes as news comes in."""
+    """Set its attributes as news comes in. It keeps `moved` and `labels` itself, by pod."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario, self.warehouse = scenario, scenario.warehouse
         at_home = (AgvSnapshot(AgvState(agv.id, 0, agv.home)) for agv in scenario.agvs)
-        self.snapshot = FleetSnapshot(0, 0, tuple(at_home))
-        self.status: Status | None = None
+        self._snapshot = FleetSnapshot(0, 0, tuple(at_home))
+        self._status: Status | None = None
+        self.moved: Mapping[Cell, Cell] = {}
+        self.labels: Mapping[Cell, str] = dict(scenario.labels)
+        # A status comes once a second. These pods were set down since: when, and where.
+        self._set_down: dict[Cell, tuple[float, Cell]] = {}
         self.poses: Mapping[str, Pose] = {}
         self.routes: Mapping[str, Steps] = {}
         self.commands: Mapping[str, Steps] = {}
 
+    @property
+    def snapshot(self) -> FleetSnapshot:
+        return self._snapshot
+
+    @snapshot.setter
+    def snapshot(self, snapshot: FleetSnapshot) -> None:
+        before, self._snapshot = self._snapshot, snapshot
+        if self.scenario.picking:
+            ended = self._trips(_served_in(snapshot) - _served_in(before))
+            for trip in sorted(ended, key=lambda each: each.number):
+                if trip.place:
+                    self._set_down[trip.pod] = self._now_s(), trip.place
+            self._place_pods()
+
+    @property
+    def status(self) -> Status | None:
+        return self._status
+
+    @status.setter
+    def status(self, status: Status) -> None:
+        self._status, now_s = status, self._now_s()
+        if status.picking:
+            news = self._set_down.items()
+            self._set_down = {pod: at for pod, at in news if status.time_s < at[0] <= now_s}
+            self._place_pods()
+            picks = (station.pick for station in status.picking.stations if station.pick)
+            self.labels = {**self.labels, **{pick.pod: pick.label for pick in picks}}
+
+    @property
+    def picking(self) -> PickingStatus | None:
+        return self._status.picking if self._status else None
+
     def standing_pods(self) -> dict[Cell, Cell]:
-        """The cell of each pod that is not carried. A pod is named by its own cell."""
-        places = {pod: pod for pod in self.warehouse.pods}
-        places |= {stray.pod: stray.cell for stray in self.snapshot.strays}
+        """The cell of each pod that is not carried. A pod is named by the cell where it began."""
+        places = {pod: pod for pod in self.warehouse.pods} | dict(self.moved)
+        if strays := {stray.pod: stray.cell for stray in self.snapshot.strays}:
+            places = {pod: strays.get(place, place) for pod, place in places.items()}
         for agv in self.snapshot.agvs:
-            if agv.state.pod:
-                places.pop(agv.state.pod, None)
+            if pod := self.pod_on(agv):
+                places.pop(pod, None)
         return places
+
+    def pod_on(self, agv: AgvSnapshot) -> Cell | None:
+        """An AGV reports the cell in which it lifted, but a trip has the pod's name."""
+        lifted = agv.state.pod
+        return lifted and next((trip.pod for trip in self._trips([agv.state.task])), lifted)
 
     def pod_at(self, position: complex) -> Cell | None:
         """The pod, carried or standing, that is seen at a place in the map frame."""
         for agv in self.snapshot.agvs:
             away = (position - self.position_of(agv)) / self.warehouse.cell_m
             if agv.state.pod and max(abs(away.real), abs(away.imag)) <= 1 / 2:
-                return agv.state.pod
+                return self.pod_on(agv)
         pods = {cell: pod for pod, cell in self.standing_pods().items()}
         return pods.get(self.warehouse.cell_at(position))
 
     def wanted_pods(self) -> dict[Cell, bool]:
-        """Whether each is wanted urgently."""
+        """Those of open tasks, and those being fetched. Whether each is wanted urgently."""
         # The status comes once a second, so it may list tasks that have been served since.
-        served = {task for agv in self.snapshot.agvs for task in agv.state.served}
+        served = _served_in(self.snapshot)
         tasks = [t for t in self.status.tasks if t.task not in served] if self.status else []
-        return {t.pod: False for t in tasks} | {t.pod: True for t in tasks if t.is_urgent}
+        ahead = (step.task for agv in self.snapshot.agvs for step in self.steps_ahead(agv))
+        pods = [*(trip.pod for trip in self._trips(ahead)), *(task.pod for task in tasks)]
+        return dict.fromkeys(pods, False) | {t.pod: True for t in tasks if t.is_urgent}
 
     def position_of(self, agv: AgvSnapshot) -> complex:
         pose = self.poses.get(agv.id)
@@ -68,7 +114,21 @@ class FleetView:
             done = agv.state.steps_done + len(granted) - route.first_step
             yield from islice(route.steps, max(0, done), None)
 
+    def _now_s(self) -> float:
+        return self._snapshot.tick * self.scenario.tick_s
 
-def short_name(agv: str) -> str:
+    def _trips(self, tasks: Iterable[str]) -> list[TripName]:
+        return list(filter(None, map(trip_named, set(tasks)))) if self.scenario.picking else []
+
+    def _place_pods(self) -> None:
+        listed = dict(self.picking.moved) if self.picking else {}
+        self.moved = listed | {pod: place for pod, (_, place) in self._set_down.items()}
+
+
+def _served_in(snapshot: FleetSnapshot) -> set[str]:
+    return {task for agv in snapshot.agvs for task in agv.state.served}
+
+
+def short_name(name: str) -> str:
     """The end of a long id is kept, since ids mostly differ there."""
-    return agv if len(agv) <= _LONGEST_NAME else f"..{agv[2 - _LONGEST_NAME :]}"
+    return name if len(name) <= _LONGEST_NAME else f"..{name[2 - _LONGEST_NAME :]}"

@@ -1,0 +1,33 @@
+"""Each station's queue and, with picking, its open pick and whether it is closed."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.ros.rviz import palette
+from rmfs_fleet.ros.rviz.shapes import Shape, label, positions, tiles
+from rmfs_fleet.ros.rviz.view import FleetView, short_name
+
+
+def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]:
+    """`loaded_for` counts the routes to each. With picking, the allocator knows the queues."""
+    warehouse = view.warehouse
+    known = {station.cell: station for station in view.picking.stations} if view.picking else {}
+    closed = [cell for cell, station in known.items() if not station.is_open]
+    yield tiles("closed_stations", positions(warehouse, closed), 1, palette.ALARM, 0.025)
+    for number, cell in enumerate(warehouse.stations):
+        station, at = known.get(cell), warehouse.position(cell)
+        state, colour = (" closed", palette.ALARM) if cell in closed else ("", palette.STATION)
+        queue = len(station.queue) if station else loaded_for[cell]
+        text = f"Station {number + 1}{state}, queue {queue}"
+        yield label("queues", number, text, at, 3.9, 0.58, colour)
+        if station and station.pick:
+            yield label("picks", number, _in_words(station.pick), at, 5.7, 0.42, palette.WANTED)
+
+
+def _in_words(pick: OpenPick) -> str:
+    pod = f"pick {pick.number}, pod {short_name(pick.label) or list(pick.pod)}"
+    if pick.task:
+        return f"{pod}\ntask {short_name(pick.task)}"
+    return f"{pod}\n{pick.quantity:,} x {short_name(pick.sku)} for {short_name(pick.order)}"
