@@ -140,7 +140,7 @@ def test_a_bad_kiva_map_is_refused(tmp_path, text, cause):
 
 
 def test_a_drawn_plan_is_the_same_from_csv_and_xlsx(tmp_path):
-    cells = [["x", "S", None, "#"], [], [None, "p", "a"], ["C", ".", None, None]]
+    cells = [["x", "S", None, "#"], [], ["_", "p", "a"], ["C", ".", None, None]]
     book = openpyxl.Workbook()
     for row in cells:
         book.active.append(row)
@@ -153,7 +153,7 @@ def test_a_drawn_plan_is_the_same_from_csv_and_xlsx(tmp_path):
     for name in ("plan.xlsx", "plan.csv"):
         floor = read_map(tmp_path / name, 1)
         assert (floor.warehouse.rows, floor.homes) == (
-            ("@S.@", "....", ".P..", "C...", "@@@."),
+            ("@S.@", "....", "_P..", "C...", "@@@."),
             ((2, 2),),
         )
     (tmp_path / "plan.csv").write_text("P,S\n.,door\n")

@@ -86,8 +86,9 @@ class NumberColumn:
             return plain_spelling(text)
         if decimal_mark or (self._is_whole and not text.endswith("000")):
             return whole
+        decimal = text.partition(mark)[0] if self._is_whole else f"{text}0"
         raise ValueError(
-            f"{quoted(text)} is ambiguous; write {whole} or {text}0, "
+            f"{quoted(text)} is ambiguous; write {whole} or {decimal}, "
             f"as the {'comma' if mark == ',' else 'point'} marks thousands or decimals"
         )
 

@@ -1,6 +1,8 @@
 """Whether stock and orders fit their scenario. The first misfit raises `ContentError`."""
 
 import logging
+import re
+import unicodedata
 from collections.abc import Sequence
 
 from rmfs_fleet.model.scenario import Scenario
@@ -9,6 +11,8 @@ from rmfs_fleet.storage.formats._picking_schema import OrderRow, StockRow
 from rmfs_fleet.storage.formats._problems import ContentError, quoted
 from rmfs_fleet.storage.formats._scenario_checks import check_durations, what_is
 from rmfs_fleet.storage.formats._ways import Ways
+
+_NUMBER_FORMAT = re.compile(r"^0+|[.,]0$|[\s.,'](?=\d{3})")
 
 
 def check_rows(scenario: Scenario, stock: Sequence[StockRow], orders: Sequence[OrderRow]) -> None:
@@ -59,5 +63,5 @@ def warn_of_useless_stock(scenario: Scenario) -> None:
 
 
 def _loosely(sku: str) -> str:
-    """A spreadsheet may have dropped the zeros in one of the two tables."""
-    return sku.casefold().lstrip("0")
+    """A spreadsheet may have taken it for a number in one of the two tables."""
+    return _NUMBER_FORMAT.sub("", unicodedata.normalize("NFKC", sku).casefold())

@@ -70,6 +70,12 @@ class Table:
         texts = self.texts(column)
         return len(texts) > 1 and texts[-1].lower().rstrip(":") in _TOTALS
 
+    def warn_if_ignored(self, pattern: re.Pattern[str], advice: str) -> None:
+        for name in filter(pattern.fullmatch, self._rows.names):
+            if name not in self._names.values() and any(self._rows.column(name)):
+                text = f"the column {quoted(name)} is ignored. {advice}"
+                self.sheet.warn(self._rows.header_line, text)
+
     def fill(self, columns: Mapping[str, list[Any]], needed: tuple[str, ...] = ()) -> None:
         """Make the `entries`. An empty value is left out, unless it is `needed`."""
         for key in needed:

@@ -76,13 +76,16 @@ _STOCK = TableKind(
     ids=("sku", "label"),
     most_rows=limits.STOCK_ROWS,
 )
+_PRIORITY = re.compile(r".*(prio|urgen).*")
 _YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})
 _NO = frozenset({"", "-", "0", "n", "no", "false", "normal", "standard", "nein", "falsch"})
-# A spreadsheet would run it. An apostrophe before it prevents that.
-_FORMULA = re.compile(r"'*[=+@-]")
 # Exports write this to keep leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 _ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d\d")
+# Taken for an id, one of these would join rows that have nothing in common.
+_NO_VALUE = re.compile(r"#(N/A|NV|[A-Z]+(/0)?[!?])|n/a|N/A|NaN|nan|NULL|null|\\N")
+# An apostrophe before it says that it is text, to a spreadsheet as to us.
+_DOUBTFUL = re.compile(rf"'*([=+@-].*|{_ROUNDED.pattern}|{_NO_VALUE.pattern})")
 
 
 class _Rows(Section):
@@ -122,6 +125,8 @@ def read_order_table(path: Path) -> Table:
         "quantity": table.whole_numbers("quantity"),
         "at_s": table.arrivals(),
     }
+    if not any(table.texts("urgent")):
+        table.warn_if_ignored(_PRIORITY, "To put orders first, give them yes in a column urgent.")
     table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)
     return table
 
@@ -146,7 +151,10 @@ def _ids(table: Table, column: str) -> list[str]:
         if _ROUNDED.fullmatch(text):
             cause = f"{quoted(text)} has lost digits in a spreadsheet; format the column as text"
             raise table.refusal((row, column), cause)
-        if text.startswith("'") and _FORMULA.match(text):
+        if _NO_VALUE.fullmatch(text):
+            cause = f"{quoted(text)} stands for a missing value; if it is an id, write '{text}"
+            raise table.refusal((row, column), cause)
+        if text.startswith("'") and _DOUBTFUL.fullmatch(text):
             texts[row] = text[1:]
         elif formula := _TEXT_FORMULA.fullmatch(text):
             texts[row] = formula[1].strip()
@@ -164,7 +172,7 @@ def _marks(table: Table, column: str) -> list[bool]:
 def stock_csv(stock: Iterable[Stock], labels: Labels) -> str:
     label_of, rows = dict(labels), list(stock)
     stocked = {row.pod for row in rows}
-    bare = [(pod, "", "") for pod in label_of if pod not in stocked]
+    bare = [(pod, "", 0) for pod in label_of if pod not in stocked]
     values = [(*pod, sku, count, label_of.get(pod, "")) for pod, sku, count in (*rows, *bare)]
     return _csv(_STOCK, values)
 
@@ -193,4 +201,4 @@ def _csv(kind: TableKind, rows: Sequence[tuple[object, ...]]) -> str:
 
 
 def _as_text(value: object) -> object:
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    return f"'{value}" if isinstance(value, str) and _DOUBTFUL.fullmatch(value) else value

@@ -58,6 +58,7 @@ def with_stock_for_orders(
     A SKU lies on `pods_per_sku` pods on average, and on more of them the more it is wanted.
     """
     require_within("pods per SKU", pods_per_sku, 1, limits.STOCK_ROWS)
+    require_within("seed", seed, 0, 2**32 - 1)
     pods = usable_pods(scenario)
     if not pods:
         raise InputError("no pod can be fetched and brought to a station, so none can hold stock")
@@ -116,7 +117,7 @@ def _pods_for_each(
     spread, lines_so_far, given = {}, 0, 0
     for sku, wanted in demand.items():
         if wanted > pods * limits.QUANTITY:
-            raise InputError(f"{wanted:,} of {sku} are ordered, which is more than the pods hold")
+            raise InputError(f"{wanted:,} of {sku!r} are ordered, more than the pods hold")
         lines_so_far += lines[sku]
         more = spare * lines_so_far // all_lines - given if all_lines else mean - 1
         given += more
