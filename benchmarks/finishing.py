@@ -108,12 +108,11 @@ def with_picking(scenario, seed):
     )
     stock = tuple(Stock(pod, sku, 99) for pod in pods for sku in rng.sample("abcdef", 2))
     skus = sorted({row.sku for row in stock})
-    orders = tuple(
-        Order(
-            f"o{n}", tuple(OrderLine(sku, rng.randint(1, 2)) for sku in rng.sample(skus, 2)), n * 9
-        )
-        for n in range(rng.randint(1, 6))
-    )
+
+    def lines():
+        return tuple(OrderLine(sku, rng.randint(1, 2)) for sku in rng.sample(skus, 2))
+
+    orders = tuple(Order(f"o{n}", lines(), at_s=9 * n) for n in range(rng.randint(1, 6)))
     picking = Picking(
         combine=rng.random() < 0.8,
         storage=rng.choice(["own", "any"]),

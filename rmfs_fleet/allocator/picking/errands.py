@@ -27,7 +27,8 @@ class Stage(IntEnum):
 class Errand:
     """A trip of AGV number `agv`. It waits in `target` for its `station`, or turns back to `place`.
 
-    It has `claims` there, and has been picked for `picked_s` so far.
+    It has `claims` there, and has been picked for `picked_s` so far. It is `done_with` the stations
+    that could do no more with it, and the stations and places to which it found no route.
     """
 
     name: TripName
@@ -40,6 +41,8 @@ class Errand:
     place: Cell | None = None
     picked_s: float = 0.0
     has_picks: bool = False
+    done_with: set[Cell] = field(default_factory=set)
+    stuck_ticks: int = 0
 
     @property
     def pod(self) -> Cell:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rmfs_fleet.model.graphs import is_joined_round
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, Cell, Warehouse
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
 
 WAITING_CELLS = 4
 _CELLS_LOOKED_AT = 200
@@ -56,9 +56,9 @@ class _FreeFloor:
         return moves
 
     def can_spare(self, cell: Cell) -> bool:
-        if cell in self._ways_out or not (
-            self._is_open(cell) and is_joined_round(cell, self._is_open)
-        ):
+        if cell in self._ways_out or not self._is_open(cell):
+            return False
+        if not (is_joined_round(cell, self._is_open) and is_joined_round(cell, self._is_passable)):
             return False
         self._taken.add(cell)
         try:
@@ -76,6 +76,10 @@ class _FreeFloor:
 
     def _is_open(self, cell: Cell) -> bool:
         return self._warehouse.kind(cell) == FLOOR and not self._needs_a_way(cell)
+
+    def _is_passable(self, cell: Cell) -> bool:
+        """A way may lead through a home, a charger or a station."""
+        return self._warehouse.kind(cell) not in POD + WALL and cell not in self._taken
 
     def _needs_a_way(self, cell: Cell) -> bool:
         is_a_place = self._warehouse.kind(cell) in POD + STATION + CHARGER

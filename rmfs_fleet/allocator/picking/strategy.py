@@ -9,6 +9,7 @@ from rmfs_fleet.allocator.picking.board import Board
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
 from rmfs_fleet.allocator.picking.fetching import Fetching, Start
 from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.setbacks import Setbacks
 from rmfs_fleet.allocator.picking.storage import Storage
 from rmfs_fleet.allocator.picking.visits import Visits
 from rmfs_fleet.allocator.task_book import TaskBook
@@ -21,7 +22,6 @@ from rmfs_fleet.storage.journal.database import JournalError
 
 _TRIPS_A_CYCLE, _AGVS_WEIGHED, _STATIONS_WEIGHED = 4, 16, 6
 _LOOK_AGAIN_S = 3.0
-_SHUN_TICKS = 20
 
 
 class PickingAllocator:
@@ -35,8 +35,7 @@ class PickingAllocator:
         self._storage = Storage(scenario, office.picking, office.ledger, reach)
         self._fetching = Fetching(scenario, reach, self._storage, drain, office.desks.work_s)
         self._visits = Visits(scenario, office, self.board, drain)
-        # By AGV and pod, until when no other attempt is made.
-        self._shunned: dict[tuple[int, Cell], int] = {}
+        self._setbacks = Setbacks()
         self._looked: tuple[object, float] = (None, 0.0)
 
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
@@ -92,44 +91,55 @@ class PickingAllocator:
 
     def _give_up_hopeless(self, dispatch: Dispatch) -> None:
         """A trip that has not begun is dropped if it has no purpose, or its AGV cannot make it."""
-        self._shunned = {key: tick for key, tick in self._shunned.items() if tick > dispatch.tick}
+        self._setbacks.begin_cycle(dispatch.tick)
         present = self.board.present_errands()
         for errand in self.board.errands:
-            agv = dispatch.agvs[errand.agv]
+            agv, own = dispatch.agvs[errand.agv], present.get(errand.agv, errand)
             if errand.stage is not Stage.CHOSEN:
+                if own is errand and self._setbacks.has_lost_patience(errand, agv):
+                    self._turn_away(errand)
                 continue
-            is_stuck = agv.is_stuck and not agv.waiting and errand.target is not None
-            if is_stuck:
-                self._shunned[errand.agv, errand.pod] = dispatch.tick + _SHUN_TICKS
-            is_behind = present[errand.agv] is not errand and not present[errand.agv].place
+            if is_stuck := agv.is_stuck and not agv.waiting and errand.target is not None:
+                self._setbacks.shun(errand, was_lifted=False)
+            is_behind = own is not errand and not own.place
             is_cut_off = errand.pod in self.board.out_of_reach
             if is_stuck or is_behind or is_cut_off or agv.down or agv.is_out or not errand.station:
                 self.board.drop(errand)
+
+    def _turn_away(self, errand: Errand) -> None:
+        if errand.station:
+            errand.done_with.add(errand.station)
+            errand.leave_line()
+            self._setbacks.shun(errand, was_lifted=True)
+            self.board.outdate()
+        elif errand.place:
+            errand.done_with.add(errand.place)
 
     def _move_on(self, dispatch: Dispatch, errand: Errand) -> None:
         """A pod without a station goes on to another, or back to a place."""
         agv, board = dispatch.agvs[errand.agv], self.board
         if agv.down or errand.stage is Stage.ENTERED:
             return
-        if (
-            errand.place is None
-            and errand.stage is Stage.LIFTED
-            and self._visits.go_on(dispatch, errand)
-        ):
+        may_go_on = errand.place is None and errand.stage is Stage.LIFTED
+        if may_go_on and self._visits.go_on(dispatch, errand):
             return
         others = [each for each in board.errands if each is not errand]
         barred = dispatch.snapshot.obstacles | {each.place for each in others if each.place}
-        is_taken = self._ledger.pod_in.get(errand.place or errand.pod, errand.pod) != errand.pod
-        if errand.place and not (errand.place in barred or is_taken or agv.is_stuck):
+        own = self._ledger.pods[errand.pod].cell
+        if errand.place in errand.done_with and errand.place != own:
+            errand.place = own  # It came out of that one, and so can go back.
+        barred |= errand.done_with
+        is_taken = self._ledger.pod_in.get(errand.place or own, errand.pod) != errand.pod
+        if errand.place and not (errand.place in barred or is_taken):
             return
         next_pod = next((each.pod for each in others if each.agv == errand.agv), None)
         looks_ahead = self._storage.is_free and not (errand.place or next_pod)
         if looks_ahead and self._spare_time.may_work(dispatch, errand.agv):
             next_pod = self._fetch(dispatch, [Start(errand.agv, agv.end_cell, has_pod=True)])
-        barred |= {errand.place} if errand.place and agv.is_stuck else set()
         errand.place = self._storage.place_for(
             board.demand, errand.pod, agv.end_cell, next_pod, barred
         )
+        errand.done_with.discard(own)
 
     def _send_free_agvs(self, dispatch: Dispatch) -> None:
         board, now_s = self.board, self._office.now_s
@@ -165,7 +175,7 @@ class PickingAllocator:
         taken = [*board.errands.by_pod, *board.out_of_reach]
 
         def is_shunned(agv: int) -> list[Cell]:
-            return taken + [pod for number, pod in self._shunned if number == agv]
+            return taken + self._setbacks.shunned_by(agv)
 
         for first in range(0, len(idlest), _STATIONS_WEIGHED):
             stations = {s: busy_for_s[s] for s in idlest[first : first + _STATIONS_WEIGHED]}

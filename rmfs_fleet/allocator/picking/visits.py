@@ -71,7 +71,7 @@ class Visits:
                 offer = self._offer(errand, station)
                 cost_s = max(busy_s, ticks * self._scenario.tick_s) + self._stop_s
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
-                if offer.claims and rate > highest and not (station == cell and errand.has_picks):
+                if offer.claims and rate > highest and station not in errand.done_with:
                     best, highest = offer, rate
         if best:
             board.send(errand, best)
@@ -88,6 +88,7 @@ class Visits:
             if claim.task or has_room or demand.wishes[claim.order].is_begun
         ]
         if not possible:
+            errand.done_with.add(station)
             self._let_go(errand)
         elif self._desks.is_ready(station, self._office.now_s):
             claim = min(possible, key=lambda each: self._turn_of(errand, each))

@@ -66,7 +66,7 @@ class LivePlanner:
         ends = np.array([self._floor.number(agv.end_cell) for agv in snapshot.agvs])
         routes, is_changed, runs_out = self._routes_in_force(snapshot, ends)
         cycle = _Cycle(snapshot, goals, ends, self._walls(snapshot, goals, routes, ends), [])
-        self._attempts.begin_cycle(snapshot, goals, cycle.walls | self._docked(cycle, routes))
+        self._attempts.begin_cycle(snapshot, goals, self._with_docked(cycle, routes))
         in_force, layout = routes, self._last_resort.layout
         if layout.is_tight or not self._router.has_room_for(snapshot, routes):
             routes, hard = self._leave_to_last_resort(cycle, routes)
@@ -80,7 +80,7 @@ class LivePlanner:
                 hard,
                 routes,
                 reservations,
-                cycle.walls | self._docked(cycle, routes),
+                self._with_docked(cycle, routes),
             )
             for number in hard:
                 self._attempts.note_last_resort(number, goals[number], number in failed)
@@ -146,15 +146,14 @@ class LivePlanner:
             if (agv.state.battery_j or 0.0) < self._holds_below_j
         }
 
-    def _docked(self, cycle: _Cycle, routes: Routes) -> set[Cell]:
-        """The stations in which a pod is to be picked. The last resort may not push it out."""
+    def _with_docked(self, cycle: _Cycle, routes: Routes) -> frozenset[Cell]:
+        """The walls of the last resort, which may not push a pod out of its station."""
         if not self._has_picking:
-            return set()
+            return cycle.walls
         cells = map(self._floor.cell, routes.last_cells(cycle.ends).tolist())
         pairs = zip(cycle.goals, cells, strict=True)
-        return {
-            c for goal, c in pairs if goal.lines_up and goal.target == c and c in self._stations
-        }
+        in_line = (cell for goal, cell in pairs if goal.lines_up and goal.target == cell)
+        return cycle.walls | self._stations.intersection(in_line)
 
     def _pockets(self, ends: Array) -> frozenset[Cell]:
         """They are closed, unless an AGV was put down in one."""
