@@ -20,10 +20,10 @@ def report(
     tasks: options.Tasks = None,
 ) -> None:
     """Write one page that replays and explains a run, and works offline."""
-    from rmfs_fleet.analysis.report.activities import require_of
     from rmfs_fleet.analysis.report.animation import write_animation
     from rmfs_fleet.analysis.report.page import write_page
     from rmfs_fleet.analysis.report.picking import picking_figures
+    from rmfs_fleet.analysis.report.scene import scene_of
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -33,9 +33,9 @@ def report(
         raise InputError(f"{out}: the name of a report must end in .html or .gif")
     require_outputs(dict(scenario.sources) | {"the record": run_path}, {"--out": out})
     try:
-        require_of(scenario, run)
+        scene_of(scenario, run)
     except InputError as error:
-        hint = "if it was made with --tasks, give that too"
+        hint = "if it was made with --tasks, --orders or --stock, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
     display.show_figures(picking_figures(scenario, run))
     if out.suffix.lower() == ".gif":

@@ -6,6 +6,6 @@ here, so that a mistake in the planner cannot hide behind the same mistake in it
 
 from rmfs_fleet.analysis.audit._fleet import MAX_FAULTS, audit, follow_pods, path_faults
 from rmfs_fleet.analysis.audit._pods import Stay
-from rmfs_fleet.analysis.audit._trips import has_picking
+from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking
 
-__all__ = ["MAX_FAULTS", "Stay", "audit", "follow_pods", "has_picking", "path_faults"]
+__all__ = ["MAX_FAULTS", "PicksByPod", "Stay", "audit", "follow_pods", "has_picking", "path_faults"]

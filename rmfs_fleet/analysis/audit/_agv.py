@@ -96,7 +96,7 @@ class AgvAudit:
                 if tick is not None and 0 <= tick <= self.ticks:
                     yield Stop(rules.seconds(tick), rules.seconds(tick) + lasts_s)
 
-    def _pick_stop(self, job: PartJob) -> int | None:
+    def _pick_stop(self, job: PartJob, /) -> int | None:
         return job.pick
 
     def _was_before(self, job: PartJob, tick: int | None) -> bool:
@@ -135,7 +135,7 @@ class AgvAudit:
             else:
                 yield from self._place_faults(what, start, place)
 
-    def _place_faults(self, what: str, tick: int, place: Cell | None) -> Iterator[str]:
+    def _place_faults(self, what: str, tick: int, place: Cell | None, /) -> Iterator[str]:
         if place is None:
             if self._rules.letters.get(self._path[tick]) != STATION:
                 yield self._fault(tick, f"{what} is not at a station")

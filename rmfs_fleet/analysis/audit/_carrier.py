@@ -38,7 +38,7 @@ class CarrierAudit(AgvAudit):
             return Task(f"the pod {list(name.pod)}", name.pod)
         return None
 
-    def _place_faults(self, what: str, tick: int, place: Cell | None) -> Iterator[str]:
+    def _place_faults(self, _what: str, _tick: int, _place: Cell | None, /) -> Iterator[str]:
         """Where a pod belongs is for `PodAudit` to say."""
         yield from ()
 
@@ -48,7 +48,7 @@ class CarrierAudit(AgvAudit):
         stay = stays[bisect_right(stays, tick + 1, key=lambda each: each.since) - 1]
         return stay.since <= tick + 1 <= stay.until and not self._may_go_under(stay.pod, tick)
 
-    def _pick_stop(self, job: PartJob) -> int | None:
+    def _pick_stop(self, _job: PartJob, /) -> int | None:
         return None
 
     def _stops(self) -> Iterator[Stop]:

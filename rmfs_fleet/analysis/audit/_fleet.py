@@ -13,6 +13,7 @@ from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
 from rmfs_fleet.analysis.audit._rules import Rules, fault, rules_of
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
 from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking, with_trips_as_jobs
+from rmfs_fleet.model.picking import PickingRecord
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell, Warehouse
@@ -27,12 +28,13 @@ def audit(scenario: Scenario, run: Run) -> list[str]:
     return list(islice(_faults(rules_of(scenario, run), run), MAX_FAULTS))
 
 
-def follow_pods(scenario: Scenario, run: Run) -> tuple[Run, list[Stay]]:
-    """A run with picking, with its trips as jobs, and where its pods stood. No path is empty."""
+def follow_pods(scenario: Scenario, run: Run) -> tuple[Run, PicksByPod, list[Stay]]:
+    """A run with its trips as jobs, each pod's picks, and where pods stood. No path is empty."""
     rules = rules_of(scenario, run)
     run = with_trips_as_jobs(rules, run)
-    pods = PodAudit(rules, run.routes, run.picking.pod_moves if run.picking else ())
-    return run, list(chain.from_iterable(pods.stays.values()))
+    record = run.picking or PickingRecord()
+    stays = PodAudit(rules, run.routes, record.pod_moves).stays.values()
+    return run, PicksByPod(rules, record.picks), list(chain.from_iterable(stays))
 
 
 def path_faults(warehouse: Warehouse, paths: Sequence[Sequence[Cell]]) -> list[str]:

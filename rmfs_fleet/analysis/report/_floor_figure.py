@@ -8,9 +8,14 @@ from matplotlib.patches import Patch
 
 from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, WALL
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, WALL
 
-_AREAS = {FLOOR: ("floor", "#fbfaf7"), WALL: ("wall", "#52606d"), POD: ("pod", "#e6c88a")}
+_AREAS = {
+    FLOOR: ("floor", "#fbfaf7"),
+    WALL: ("wall", "#52606d"),
+    POD: ("pod", "#e6c88a"),
+    PLACE: ("empty place", "#f3e8cf"),
+}
 _LONGEST_SIDE_IN = 11.0
 
 
@@ -46,11 +51,12 @@ def floor_figure(scenario: Scenario) -> Figure:
     if arrows := lane_arrows(warehouse):
         axes.add_collection(LineCollection(arrows, colors=ARROW_COLOUR, lw=5 * cell_in))
         marks.append(axes.scatter([], [], size, ARROW_COLOUR, marker="4", label="one-way lane"))
-    areas = [Patch(color=colour, label=name) for name, colour in list(_AREAS.values())[1:]]
+    listed = (WALL, POD, PLACE) if warehouse.cells_of(PLACE) else (WALL, POD)
+    areas = [Patch(color=_AREAS[letter][1], label=_AREAS[letter][0]) for letter in listed]
     axes.legend(
         handles=[*areas, *marks],
         loc="upper center",
-        ncols=6,
+        ncols=7,
         frameon=False,
         bbox_to_anchor=(0.5, -0.6 / figure.get_figheight()),
         markerscale=8 / size**0.5,

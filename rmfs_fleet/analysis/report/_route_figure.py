@@ -23,7 +23,7 @@ from rmfs_fleet.analysis.report.figures import counted, describe, headline_figur
 from rmfs_fleet.model.conflict import ConflictKind
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, WALL, Cell, Warehouse
 
 _INK = "#1f2933"
 _MUTED = "#66717e"
@@ -61,6 +61,7 @@ class _Tile(NamedTuple):
 
 _TILES = {
     POD: _Tile("pod", "#dfe3e8", 0.88),
+    PLACE: _Tile("empty place", "#dfe3e8", 0.3),
     STATION: _Tile("station", _INK, 0.96),
     CHARGER: _Tile("charger", "#f0e442", 0.96),
     WALL: _Tile("wall", "#52606d", 1.0),
@@ -142,7 +143,8 @@ def _draw_floor(axes: Axes, warehouse: Warehouse, cell_pt: float) -> _Legend:
         on_top = kind in (STATION, CHARGER)
         _draw_squares(axes, cells, [tile.colour], tile.side).set_zorder(3 if on_top else 1)
         if cells:
-            legend.append((Patch(color=tile.colour), tile.name))
+            mark = _symbol("s", tile.colour) if kind == PLACE else Patch(color=tile.colour)
+            legend.append((mark, tile.name))
         if on_top and cell_pt >= _SMALLEST_LETTERED_CELL_PT:
             colour = "white" if kind == STATION else _INK
             for x, y in cells:
@@ -169,7 +171,8 @@ def _draw_fetched_pods(axes: Axes, scenario: Scenario, run: Run, colours: Sequen
     pod_of = {task.id: task.pod for task in scenario.tasks + run.submitted}
     painted: dict[Cell, str] = {}
     for route, colour in zip(run.routes, cycle(colours)):
-        for pod in (pod_of[task] for task in served_by(route) if task in pod_of):
+        of_tasks = (pod_of[task] for task in served_by(route) if task in pod_of)
+        for pod in (*of_tasks, *(trip.pod for trip in route.trips)):
             painted[pod] = colour if painted.get(pod, colour) == colour else _NEUTRAL
     _draw_squares(axes, painted, list(painted.values()), _TILES[POD].side).set_alpha(_TINT)
 

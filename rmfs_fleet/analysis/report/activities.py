@@ -1,6 +1,5 @@
 """What each AGV of a run is doing at each tick."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from enum import IntEnum
@@ -10,11 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS, Gait, pace_of
 from rmfs_fleet.model.plan import BEFORE, Route, Run
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.warehouse import STATION, Cell
 
 
 class Activity(IntEnum):
@@ -93,26 +91,6 @@ def tasks_of(scenario: Scenario, run: Run) -> dict[str, Task]:
     return tasks | {id_: replace(tasks[id_], at_s=0.0) for id_ in run.carried_over if id_ in tasks}
 
 
-def require_of(scenario: Scenario, run: Run) -> None:
-    """Refuse a run that cannot even be drawn on this scenario. One that breaks rules can be."""
-    listed = {agv.id for agv in scenario.agvs}
-    known = (route.agv for route in run.routes if route.agv in listed or route.home is None)
-    if sorted(known) != sorted(listed):
-        raise InputError("its AGVs are not the scenario's")
-    tasks, contains = tasks_of(scenario, run), scenario.warehouse.contains
-    for route in run.routes:
-        if not (route.path and all(map(contains, set(route.path)))):
-            raise InputError(f"the path of {route.agv} is empty, or leaves the grid")
-        if not all(placement.tick >= 0 for placement in route.placements):
-            raise InputError(f"{route.agv} is placed before tick 0")
-        for job in carries(scenario, route):
-            if job.task not in tasks or not contains(tasks[job.task].pod):
-                raise InputError(f"it serves {job.task[:200]!r}, which is no task of the scenario")
-            ticks = math.inf if route.ends_off_floor else len(route.path)
-            if not 0 <= job.lift <= job.pick <= job.release < ticks:
-                raise InputError(f"the ticks of task {job.task} are not in order within its path")
-
-
 def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> NDArray[Any]:
     """Entry t is about the time from tick t to the next."""
     lift = scenario.ticks(scenario.timing.lift_s)
@@ -132,6 +110,8 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
         if job.task not in lifted_before:
             standing[job.lift : min(job.lift + lift, job.done)] = Activity.LIFTING_OR_RELEASING
         standing[job.pick : job.picked] = Activity.AT_A_STATION
+        if scenario.picking:
+            standing[_ticks_in_stations(scenario, route, job)] = Activity.AT_A_STATION
         free = job.done
         standing[job.release : free] = Activity.LIFTING_OR_RELEASING
     for charge in route.charges:
@@ -142,6 +122,11 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
         is_spare = ~moves & np.isin(standing, [Activity.IDLE, Activity.WAITING])
         standing[_manoeuvres(scenario, route, moves, is_spare)] = Activity.MANOEUVRING
     return np.where(moves, driving, standing)
+
+
+def _ticks_in_stations(scenario: Scenario, route: Route, job: Carry) -> list[int]:
+    ticks, kind = range(job.lift, min(job.pick, len(route.path) - 1)), scenario.warehouse.kind
+    return [tick for tick in ticks if kind(route.path[tick]) == STATION]
 
 
 def _manoeuvres(

@@ -1,23 +1,25 @@
 """The start of a run as an animated GIF."""
 
 import math
+from bisect import bisect_right
 from pathlib import Path
 
 from PIL import Image, ImageDraw
 
-from rmfs_fleet.analysis.report.activities import absences, carries, tasks_of
+from rmfs_fleet.analysis.report.activities import absences, carries
 from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
+from rmfs_fleet.analysis.report.scene import scene_of
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, WALL
+from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, WALL, Cell
 from rmfs_fleet.storage.formats.files import atomic_write
 
 _TICKS, _FRAMES_A_TICK, _FRAME_MS = 120, 3, 40
 _LONGEST_SIDE, _LARGEST_CELL = 940, 40
 _FLOOR, _EMPTY, _LOADED, _RETURNING = "#fbfaf7", "#0072b2", "#d55e00", "#009e73"
+_POD = "#d5dae0"
 _TILES = {
     WALL: ("#52606d", 1.0),
-    POD: ("#d5dae0", 0.8),
     STATION: ("#1f2933", 1.0),
     CHARGER: ("#f0e442", 1.0),
 }
@@ -35,7 +37,8 @@ def write_animation(path: str | Path, scenario: Scenario, run: Run) -> None:
 
 class _Painter:
     def __init__(self, scenario: Scenario, run: Run) -> None:
-        self._run, self._tasks = run, tasks_of(scenario, run)
+        scenario, run, self._flips = scene_of(scenario, run)
+        self._run, self._kind = run, scenario.warehouse.kind
         self._jobs = [carries(scenario, route) for route in run.routes]
         warehouse = scenario.warehouse
         self._side = max(
@@ -48,6 +51,8 @@ class _Painter:
         for kind, (colour, size) in _TILES.items():
             for x, y in warehouse.cells_of(kind):
                 pen.rectangle(self._box(x, y, size), colour)
+        for cell in (*warehouse.pods, *warehouse.cells_of(PLACE)):
+            self._draw_place(pen, cell, self._kind(cell) == POD)
         for arrow in lane_arrows(warehouse):
             pen.line([(each + 0.5) * self._side for point in arrow for each in point], ARROW_COLOUR)
 
@@ -55,8 +60,9 @@ class _Painter:
         image = self._floor.copy()
         pen = ImageDraw.Draw(image)
         jobs = [next((j for j in each if j.lift <= tick < j.done), None) for each in self._jobs]
-        for away in filter(None, jobs):
-            pen.rectangle(self._box(*self._tasks[away.task].pod, 0.8), _FLOOR)
+        for cell, ticks in self._flips.items():
+            if bisect_right(ticks, tick) % 2:
+                self._draw_place(pen, cell, self._kind(cell) != POD)
         for route, job in zip(self._run.routes, jobs, strict=True):
             if any(start <= tick < (end or math.inf) for start, end in absences(route)):
                 continue
@@ -68,6 +74,9 @@ class _Painter:
             else:
                 pen.rectangle(self._box(x, y, 0.9), _FLOOR, _RETURNING, max(1, self._side // 5))
         return image
+
+    def _draw_place(self, pen: ImageDraw.ImageDraw, cell: Cell, has_pod: bool) -> None:
+        pen.rectangle(self._box(*cell, 0.8), _POD if has_pod else _FLOOR, _POD)
 
     def _box(self, x: float, y: float, size: float) -> tuple[int, int, int, int]:
         left, top = (round((each + 0.5 - size / 2) * self._side) for each in (x, y))

@@ -46,6 +46,7 @@ function drawFront() {
   if (!front.length) {
     svg.setAttribute("height", 0);
     byId("front-note").textContent = "This record holds no front: no search came before the run.";
+    svg.parentElement.hidden = content.hasPicking;
     return;
   }
   const range = (values) => {
@@ -69,8 +70,8 @@ function drawFront() {
 function drawThroughput() {
   const counts = new Array(Math.min(LAST_TICK, 12)).fill(0);
   const spanS = (LAST_TICK * content.tickS) / counts.length;
-  for (const pick of agvs.flatMap((agv) => agv.picks)) {
-    counts[Math.min(counts.length - 1, Math.floor(((pick + content.pickTicks) / LAST_TICK) * counts.length))]++;
+  for (const { end } of picks) {
+    counts[Math.min(counts.length - 1, Math.floor((end / LAST_TICK) * counts.length))]++;
   }
   const [svg, rates] = [byId("throughput"), counts.map((count) => (3600 * count) / spanS)];
   const [toX, toY] = axes(svg, ["Time, s", 0, spanS * counts.length], ["Picks an hour", 0, Math.max(1, ...rates)]);
@@ -81,14 +82,11 @@ function drawThroughput() {
 }
 
 function fillStations() {
-  const picks = new Map();
-  content.rows.forEach((row, y) => { for (const { index } of row.matchAll(/S/g)) picks.set(y * COLUMNS + index, 0); });
-  for (const agv of agvs) {
-    for (const pick of agv.picks) picks.set(agv.cellAt(pick), (picks.get(agv.cellAt(pick)) ?? 0) + 1);
-  }
-  for (const [cell, count] of picks) {
-    const [row, percent] = [add(byId("stations").tBodies[0], "tr"), (100 * count * content.pickTicks) / LAST_TICK];
-    for (const text of [nameOf(cell), amount(count), `${Math.round(percent)}%`]) add(row, "td", text);
+  for (const [cell, here] of picksByStation) {
+    // A pick that was confirmed early ends when the next begins.
+    const busy = here.reduce((sum, { start, end }, n) => sum + Math.min(end, here[n + 1]?.start ?? end) - start, 0);
+    const [row, percent] = [add(byId("stations").tBodies[0], "tr"), (100 * busy) / LAST_TICK];
+    for (const text of [nameOf(cell), amount(here.length), `${Math.round(percent)}%`]) add(row, "td", text);
     add(add(row, "td"), "div", "", { class: "bar" }).style.width = `${Math.min(100, percent)}%`;
   }
 }

@@ -11,12 +11,14 @@ from rmfs_fleet.analysis.report.activities import (
     absences,
     activities,
     carries,
-    picks_of,
     served_by,
     tasks_of,
 )
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
+from rmfs_fleet.analysis.report.picking import picker_s, picks_in
+from rmfs_fleet.analysis.report.scene import Scene, scene_of
 from rmfs_fleet.analysis.report.service import service_figures
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
@@ -25,50 +27,29 @@ _FAULTS_SHOWN = 5
 
 
 def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
-    warehouse, tasks, timing = scenario.warehouse, tasks_of(scenario, run), scenario.timing
-
-    def number(cell: Cell) -> int:
-        return cell[1] * warehouse.width + cell[0]
-
-    agvs, waits = [], np.zeros(warehouse.width * warehouse.height, dtype=np.int64)
-    for route in run.routes:
-        cells, doing = (
-            np.array(route.path) @ (1, warehouse.width),
-            activities(scenario, tasks, route),
-        )
-        np.add.at(waits, cells[:-1][doing == Activity.WAITING], 1)
-        jobs = [
-            [job.task, number(tasks[job.task].pod), job.lift, job.picked, job.done]
-            for job in carries(scenario, route)
-        ]
-        agvs.append(
-            {
-                "id": route.agv,
-                "steps": _runs(np.diff(cells, prepend=0)),
-                "doing": _runs(doing),
-                "jobs": jobs,
-                "picks": [tick for _, tick in picks_of(route)],
-                "absences": absences(route),
-                "placed": [[each.tick, each.battery_j] for each in route.placements if each.cell],
-            }
-        )
-    served = sum(len(served_by(route)) for route in run.routes)
-    makespan_s = run.objectives.max_time_s
-    throughput = f"{3600 * served / makespan_s:,.0f} tasks/h" if makespan_s > 0 else "none"
+    """Raises `InputError` if the run is not of this scenario."""
+    scene, warehouse = scene_of(scenario, run), scenario.warehouse
+    has_picking = scene.scenario.picking is not None
+    agvs, waits = _agvs_and_waits(scene)
+    figures = headline_figures(run.objectives)
+    if not has_picking:
+        served = sum(len(served_by(route)) for route in run.routes)
+        makespan_s = run.objectives.max_time_s
+        throughput = f"{3600 * served / makespan_s:,.0f} tasks/h" if makespan_s > 0 else "none"
+        figures.append(("Throughput", throughput))
     return {
         "title": title,
         "summary": describe(scenario, len(run.routes)),
-        "figures": [
-            *headline_figures(run.objectives),
-            ("Throughput", throughput),
-            *service_figures(scenario, run),
-        ],
+        "figures": [*figures, *service_figures(scenario, run)],
         "faults": audit(scenario, run)[:_FAULTS_SHOWN],
         "rows": warehouse.rows,
         "oneWay": warehouse.one_way,
         "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
-        "pickTicks": scenario.ticks(timing.pick_s),
+        "hasPicking": has_picking,
+        "picks": _picks(scenario, run),
+        "labels": {_number(scenario, pod): label for pod, label in scenario.labels},
+        "flips": [[_number(scenario, cell), ticks] for cell, ticks in scene.flips.items()],
         "moveJ": [scenario.move_j(load) for load in Load],
         "standJ": [scenario.stand_j(load) for load in Load],
         "battery": vars(scenario.battery) if scenario.battery else None,
@@ -80,6 +61,48 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
             for c in sorted(run.conflicts, key=lambda conflict: conflict.tick)
         ],
     }
+
+
+def _number(scenario: Scenario, cell: Cell) -> int:
+    return cell[1] * scenario.warehouse.width + cell[0]
+
+
+def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
+    scenario, run, _ = scene
+    warehouse, tasks = scenario.warehouse, tasks_of(scenario, run)
+    agvs, waits = [], np.zeros(warehouse.width * warehouse.height, dtype=np.int64)
+    for route in run.routes:
+        cells = np.array(route.path) @ (1, warehouse.width)
+        doing = activities(scenario, tasks, route)
+        np.add.at(waits, cells[:-1][doing == Activity.WAITING], 1)
+        jobs = [
+            [job.task, _number(scenario, tasks[job.task].pod), job.lift, job.picked, job.done]
+            for job in carries(scenario, route)
+        ]
+        agvs.append(
+            {
+                "id": route.agv,
+                "steps": _runs(np.diff(cells, prepend=0)),
+                "doing": _runs(doing),
+                "jobs": jobs,
+                "absences": absences(route),
+                "placed": [[each.tick, each.battery_j] for each in route.placements if each.cell],
+            }
+        )
+    return agvs, waits
+
+
+def _picks(scenario: Scenario, run: Run) -> list[list[Any]]:
+    """In order of time: the ticks from which and to which, the station, pod, order and item."""
+    rows = []
+    for pick in sorted(picks_in(scenario, run)):
+        lasts_s, start = picker_s(scenario, pick), pick.at_s / scenario.tick_s
+        lasts = lasts_s / scenario.tick_s if run.picking else scenario.ticks(lasts_s)
+        if 0 <= start <= limits.TICKS and scenario.warehouse.contains(pick.station):
+            cells = (_number(scenario, cell) for cell in (pick.station, pick.pod))
+            item = pick.task or pick.sku
+            rows.append([round(start, 3), round(start + lasts, 3), *cells, pick.order, item])
+    return rows
 
 
 def _runs(values: NDArray[Any]) -> list[int]:

@@ -3,7 +3,7 @@
 
 const COLOURS = {
   floor: "#fbfaf7", ink: "#1f2933", empty: "#0072b2", loaded: "#d55e00", returning: "#009e73",
-  "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442", lane: "#8d99a6",
+  "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442", lane: "#8d99a6", picking: "#e69f00",
 };
 const SMALLEST_MARKED_CELL = 6;
 
@@ -50,8 +50,12 @@ function drawFloor(context, view) {
     for (let x = first(left); x < COLUMNS && left + x * side < view.width; x++) {
       const letter = content.rows[y][x];
       if (letter === ".") continue;
+      if ("P_".includes(letter)) {
+        drawPlace(context, view, y * COLUMNS + x, letter === "P");
+        continue;
+      }
       context.fillStyle = COLOURS[letter];
-      context.fillRect(...view.square(x + 0.5, y + 0.5, letter === "P" ? 0.86 : 1.03));
+      context.fillRect(...view.square(x + 0.5, y + 0.5, 1.03));
       if ("SC".includes(letter) && side >= 10) {
         context.fillStyle = letter === "S" ? "#fff" : COLOURS.ink;
         context.fillText(letter, left + (x + 0.5) * side, top + (y + 0.55) * side);
@@ -59,6 +63,15 @@ function drawFloor(context, view) {
     }
   }
   if (side >= SMALLEST_MARKED_CELL) drawLanes(context, view);
+}
+
+// A pod, or the outline of the place for one.
+function drawPlace(context, view, cell, hasPod) {
+  context.fillStyle = COLOURS.P;
+  context.fillRect(...view.squareOf(cell, 0.86));
+  if (hasPod) return;
+  context.fillStyle = COLOURS.floor;
+  context.fillRect(...view.squareOf(cell, 0.72));
 }
 
 // Adds an arrowhead to the path. It points along `across` and `down`, and `length` is in cells.

@@ -4,10 +4,12 @@
 function detailsOf(agv, tick) {
   const [job, whole] = [agv.jobAt(tick), Math.min(Math.floor(tick), agv.cells.length - 1)];
   const battery = content.battery ? `${Math.round((100 * agv.energy.left[whole]) / content.battery.capacity_j)}%` : "not modelled";
+  const pick = content.hasPicking && picksAt(tick).find((each) => each.station === agv.cellAt(tick) && each.pod === job?.pod);
   return [
     ["Doing", ACTIVITIES[agv.isOffAt(tick) ? OFF_THE_FLOOR : agv.doing[whole] ?? 0][0]],
     ["Cell", agv.isOffAt(tick) ? "none" : nameOf(agv.cellAt(tick))],
-    ["Task", job ? `${job.task}, pod ${nameOf(job.pod)}` : "none left"],
+    ["Task", job ? `${job.task}, pod ${podName(job.pod)}` : "none left"],
+    ...(pick ? [["Picking", pick.order ? `${pick.item} for order ${pick.order}` : `task ${pick.item}`]] : []),
     ["Battery", battery],
     ["Used", amount(agv.energy.used[whole], "J")],
   ];
@@ -36,11 +38,13 @@ byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
 byId("lane-key").hidden = !content.oneWay.length;
+for (const part of document.querySelectorAll(".with-picking")) part.hidden = !content.hasPicking;
 fillTimelineKey();
 fillStations();
 
 const replay = new Replay(byId("floor"), showMoment);
 fillConflicts(replay);
+if (content.hasPicking) fillPicks(replay);
 byId("scrub").max = LAST_TICK;
 byId("scrub").oninput = ({ target }) => replay.seek(Number(target.value));
 byId("play").onclick = () => replay.toggle();

@@ -1,5 +1,5 @@
 
-// The replay. The floor is drawn once, so a frame costs only its AGVs.
+// The replay. The floor is drawn once, so a frame costs only its AGVs, and the pods that have moved.
 
 class Replay {
   constructor(canvas, onChange) {
@@ -86,13 +86,13 @@ class Replay {
     context.clearRect(0, 0, view.width, view.height);
     context.drawImage(backdrop, 0, 0, view.width, view.height);
     const byLoad = [[], [], []];
-    context.fillStyle = COLOURS.floor;
+    for (const [cell, ticks] of content.flips) {
+      if (countWhile(ticks, (each) => each <= tick) % 2) drawPlace(context, view, cell, content.rows[rowOf(cell)][columnOf(cell)] !== "P");
+    }
+    if (content.hasPicking) this.drawPickers();
     for (const agv of agvs) {
       if (agv.isOffAt(tick)) continue;
-      const job = agv.jobAt(tick);
-      const load = agv.loadAt(tick, job);
-      byLoad[load].push(agv.positionAt(tick));
-      if (load !== EMPTY) context.fillRect(...view.squareOf(job.pod, 0.95));
+      byLoad[agv.loadAt(tick)].push(agv.positionAt(tick));
     }
     const isShown = this.chosen && !this.chosen.isOffAt(tick);
     if (isShown) this.drawRoute(this.chosen);
@@ -101,6 +101,13 @@ class Replay {
     if (isShown) this.ring(this.chosen.positionAt(tick), []);
     if (this.mark) this.ring(this.mark.map((each) => each + 0.5), [4, 3]);
     this.onChange(this);
+  }
+
+  // A frame, which shows round the pod too.
+  drawPickers() {
+    const { context, view, tick } = this;
+    Object.assign(context, { strokeStyle: COLOURS.picking, lineWidth: Math.max(2, 0.2 * view.side) });
+    for (const { station } of picksAt(tick)) context.strokeRect(...view.squareOf(station, 1.25));
   }
 
   // Shapes tell the loads apart as well as colours do.

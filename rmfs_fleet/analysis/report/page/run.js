@@ -15,12 +15,23 @@ function expanded(runs, ArrayType) {
   return values;
 }
 
+// For how many of the first entries the test holds. It holds for none after those.
+function countWhile(entries, holds) {
+  let [low, high] = [0, entries.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (holds(entries[middle])) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
 const columnOf = (cell) => cell % COLUMNS;
 const rowOf = (cell) => Math.floor(cell / COLUMNS);
 
 class Agv {
-  constructor({ id, steps, doing, jobs, picks, absences, placed }) {
-    Object.assign(this, { id, picks, absences, placed: new Map(placed) });
+  constructor({ id, steps, doing, jobs, absences, placed }) {
+    Object.assign(this, { id, absences, placed: new Map(placed) });
     this.cells = expanded(steps, Int32Array);
     for (let tick = 1; tick < this.cells.length; tick++) this.cells[tick] += this.cells[tick - 1];
     this.doingRuns = doing;
@@ -78,13 +89,7 @@ class Agv {
 
   // The job that it is on, or goes to next.
   jobAt(tick) {
-    let [low, high] = [0, this.jobs.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.jobs[middle].done <= tick) low = middle + 1;
-      else high = middle;
-    }
-    return this.jobs[low];
+    return this.jobs[countWhile(this.jobs, (job) => job.done <= tick)];
   }
 
   loadAt(tick, job = this.jobAt(tick)) {
