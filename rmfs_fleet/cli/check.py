@@ -9,6 +9,8 @@ def check(
     scenario_path: options.ScenarioPath,
     run_path: options.RunPath,
     tasks: options.Tasks = None,
+    orders: options.Orders = None,
+    stock: options.Stock = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit
@@ -16,7 +18,7 @@ def check(
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
-    scenario = load_scenario(scenario_path, tasks)
+    scenario = load_scenario(scenario_path, tasks, orders=orders, stock=stock)
     run = read_run(run_path)
     if faults := audit(scenario, run):
         display.show_faults(faults)

@@ -2,11 +2,10 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.cli.planning import require_outputs
@@ -14,8 +13,22 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.settings import Settings
 
+if TYPE_CHECKING:
+    from rmfs_fleet.analysis.study.fleet_size import PickingSample, Sample
+    from rmfs_fleet.model.scenario import Scenario
+
 _EVALUATIONS = 300
-_TITLES = ("AGVs", "Makespan, s", "Mean latency, s", "95% latency, s", "Total energy, J")
+_MOST_ITEMS_AN_HOUR = 10**9
+_TITLES = {
+    "agvs": "AGVs",
+    "items_per_hour": "Items/h",
+    "items_per_trip": "Items/trip",
+    "pickers_busy_percent": "Pickers busy, %",
+    "makespan_s": "Makespan, s",
+    "mean_latency_s": "Mean latency, s",
+    "p95_latency_s": "95% latency, s",
+    "total_energy_j": "Total energy, J",
+}
 
 
 def fleet_size(
@@ -26,7 +39,15 @@ def fleet_size(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="Where the table and the plot go.")
     ] = Path("out"),
+    items_per_hour: Annotated[
+        float | None, typer.Option(metavar="N", help="Name the smallest fleet that picks so many.")
+    ] = None,
+    backlog: Annotated[
+        bool, typer.Option("--backlog", help="Let all orders and tasks be there at the start.")
+    ] = False,
     tasks: options.Tasks = None,
+    orders: options.Orders = None,
+    stock: options.Stock = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     seed: options.Seed = options.DEFAULTS.seed,
@@ -38,7 +59,7 @@ def fleet_size(
         typer.Option(metavar="N", help=f"Or this many evaluations. Default: {_EVALUATIONS}."),
     ] = None,
 ) -> None:
-    """Show makespan, latency and energy against the number of AGVs."""
+    """Show makespan, latency, energy and items an hour against the number of AGVs."""
     from rmfs_fleet.storage.formats.scenario import load_scenario
     from rmfs_fleet.storage.layout.furnish import with_fleet_of
 
@@ -47,9 +68,12 @@ def fleet_size(
     settings = Settings(
         allocator=allocator, rule=rule, seed=seed, seconds=seconds, evaluations=evaluations
     )
-    sizes, scenario = _sizes_of(agvs), load_scenario(scenario_path, tasks)
-    if not scenario.tasks:
-        raise InputError(f"{scenario_path}: has no tasks to serve; give some with --tasks")
+    if items_per_hour is not None and not 0 < items_per_hour <= _MOST_ITEMS_AN_HOUR:
+        raise InputError(f"--items-per-hour must be above 0, and at most {_MOST_ITEMS_AN_HOUR:,}")
+    sizes = _sizes_of(agvs)
+    scenario = load_scenario(scenario_path, tasks, orders=orders, stock=stock)
+    if problem := _why_not(scenario, items_per_hour):
+        raise InputError(f"{scenario_path}: {problem}")
     try:
         with_fleet_of(scenario, sizes[-1])
     except InputError as error:
@@ -58,40 +82,59 @@ def fleet_size(
     require_outputs(dict(scenario.sources), {"the table": table, "the plot": plot})
     with immediate_exit():
         from rmfs_fleet.allocator.batch.warmup import load_allocator
+        from rmfs_fleet.analysis.study import fleet_advice
         from rmfs_fleet.analysis.study import fleet_size as study
 
         load_allocator(allocator, display.note)
 
+    scenario = study.as_backlog(scenario) if backlog else scenario
+    samples = _sample_each(scenario, sizes, settings, table)
+    if items_per_hour:
+        of_picking = [each for each in samples if isinstance(each, study.PickingSample)]
+        advice = fleet_advice.for_a_rate(scenario, of_picking, items_per_hour)
+    else:
+        advice = fleet_advice.near_the_best(scenario, samples)
+    if advice.text:
+        display.say(advice.text)
+    study.write_plot(plot, samples, advice.agvs, items_per_hour)
+    display.say(f"Table: {table}")
+    display.say(f"Plot: {plot}")
+
+
+def _why_not(scenario: "Scenario", items_per_hour: float | None) -> str:
+    from rmfs_fleet.analysis.report.ending import short_of
+
+    if not (scenario.tasks or scenario.orders):
+        return "has no tasks to serve; give some with --tasks, or orders with --orders"
+    if items_per_hour and not scenario.picking:
+        return "has no `picking` or `orders`, which --items-per-hour needs"
+    short = short_of(scenario, None)
+    return f"no fleet can finish its orders: {short}" if short else ""
+
+
+def _sample_each(
+    scenario: "Scenario", sizes: list[int], settings: Settings, table: Path
+) -> "list[Sample | PickingSample]":
+    """Each is shown and saved as it comes."""
+    from rmfs_fleet.analysis.study import fleet_size as study
+    from rmfs_fleet.storage.layout.furnish import with_fleet_of
+
+    names = (study.PickingSample if scenario.picking else study.Sample)._fields
+    styles = [f">{len(_TITLES[name])},.{2 * (name == 'items_per_trip')}f" for name in names]
+    display.say("  ".join(_TITLES[name] for name in names))
     samples = []
-    display.say("  ".join(_TITLES))
     for size in sizes:
         try:
             samples.append(study.sample(with_fleet_of(scenario, size), settings))
         except NoPlanError as error:
-            display.say(f"{size:>{len(_TITLES[0])},}  {error}")
+            display.say(f"{size:{styles[0]}}  {error}")
         else:
-            display.say(
-                "  ".join(f"{v:>{len(t)},.0f}" for t, v in zip(_TITLES, samples[-1], strict=True))
-            )
+            display.say("  ".join(map(format, samples[-1], styles)))
             study.write_table(table, samples)
     if not samples:
-        raise NoPlanError("no fleet of these sizes served every task")
-    # The makespan of a stream is set by its last task, so it says little.
-    measure, name = (
-        ("mean_latency_s", "mean latency")
-        if study.is_a_stream(scenario)
-        else ("makespan_s", "makespan")
-    )
-    enough = study.smallest_good_fleet(samples, measure).agvs
-    edge = {samples[0].agvs: " Fewer may do.", samples[-1].agvs: " More may do better."}
-    if len(samples) > 1:
-        display.say(
-            f"The smallest fleet within {study.NEAR_THE_BEST - 1:.0%} of the best {name} "
-            f"has {counted(enough, 'AGV')}.{edge.get(enough, '')}"
-        )
-    study.write_plot(plot, samples, enough)
-    display.say(f"Table: {table}")
-    display.say(f"Plot: {plot}")
+        work = "order" if scenario.orders else "task"
+        raise NoPlanError(f"no fleet of these sizes served every {work}")
+    return samples
 
 
 def _sizes_of(text: str) -> list[int]:

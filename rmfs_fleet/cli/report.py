@@ -18,6 +18,8 @@ def report(
         typer.Option(metavar="PAGE", help="By default beside the record. A .gif is an animation."),
     ] = None,
     tasks: options.Tasks = None,
+    orders: options.Orders = None,
+    stock: options.Stock = None,
 ) -> None:
     """Write one page that replays and explains a run, and works offline."""
     from rmfs_fleet.analysis.report.animation import write_animation
@@ -27,7 +29,10 @@ def report(
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
-    scenario, run = load_scenario(scenario_path, tasks), read_run(run_path)
+    scenario, run = (
+        load_scenario(scenario_path, tasks, orders=orders, stock=stock),
+        read_run(run_path),
+    )
     out = out or run_path.with_suffix(".html")
     if out.suffix.lower() not in (".html", ".htm", ".gif"):
         raise InputError(f"{out}: the name of a report must end in .html or .gif")
@@ -35,7 +40,7 @@ def report(
     try:
         scene_of(scenario, run)
     except InputError as error:
-        hint = "if it was made with --tasks, --orders or --stock, give that too"
+        hint = "if it was made with --tasks, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
     display.show_figures(picking_figures(scenario, run))
     if out.suffix.lower() == ".gif":

@@ -22,7 +22,7 @@ class Ending(NamedTuple):
 
 def what_is_done(scenario: Scenario, run: Run) -> str:
     """Such as `5 tasks served`, or `2 orders finished, 7 items picked`."""
-    tasks, lacking = len(_served(run)), items_lacking(scenario, run)
+    tasks, lacking = len(_served(run)), items_lacking(scenario, run.picking)
     items = len(run.picking.picks) - tasks if run.picking else 0
     done = []
     if lacking or items:
@@ -51,7 +51,7 @@ def what_is_left(scenario: Scenario, run: Run, status: Status) -> str:
         f"order {order.order}: {order.reason or counted(order.items_left, 'item') + ' to pick'}"
         for order in (status.picking.orders if status.picking else ())
     ]
-    short = _short_of(scenario, run) if orders_open else ""
+    short = short_of(scenario, run) if orders_open else ""
     headline = f"the run ended with {_in_words(status.open, orders_open, short, len(away))}"
     return "\n  ".join([headline, *tasks[:_LISTED], *orders[:_LISTED], *away[:_LISTED]])
 
@@ -59,9 +59,16 @@ def what_is_left(scenario: Scenario, run: Run, status: Status) -> str:
 def what_is_missing(scenario: Scenario, run: Run) -> str:
     """By the record alone, such as `5 tasks unserved`. Empty for a finished run."""
     unserved = tasks_of(scenario, run).keys() - {*run.withdrawn, *_served(run)}
-    orders = sum(map(bool, items_lacking(scenario, run).values()))
-    short = _short_of(scenario, run) if orders else ""
+    orders = sum(map(bool, items_lacking(scenario, run.picking).values()))
+    short = short_of(scenario, run) if orders else ""
     return _in_words(len(unserved), orders, short, len(_away_from_home(scenario, run)))
+
+
+def short_of(scenario: Scenario, run: Run | None) -> str:
+    """The SKUs of which the open orders want more than is left. Without a run, all are open."""
+    skus = skus_lacking(scenario, run.picking if run else None)
+    more = f" and {len(skus) - _SKUS_NAMED:,} more" if len(skus) > _SKUS_NAMED else ""
+    return f"too little stock of {', '.join(skus[:_SKUS_NAMED])}{more}" if skus else ""
 
 
 def _served(run: Run) -> list[str]:
@@ -70,22 +77,15 @@ def _served(run: Run) -> list[str]:
     return [task for route in run.routes for task in served_by(route)]
 
 
-def _short_of(scenario: Scenario, run: Run) -> str:
-    """The SKUs of which the open orders want more than is left."""
-    skus = skus_lacking(scenario, run)
-    more = f" and {len(skus) - _SKUS_NAMED:,} more" if len(skus) > _SKUS_NAMED else ""
-    return f" (too little stock of {', '.join(skus[:_SKUS_NAMED])}{more})" if skus else ""
-
-
 def _away_from_home(scenario: Scenario, run: Run) -> list[Route]:
     routes = zip(run.routes, homes_of(scenario, run), strict=True)
     return [route for route, home in routes if route.path[-1] != home and not route.ends_off_floor]
 
 
-def _in_words(tasks: int, orders: int, short_of: str, agvs: int) -> str:
+def _in_words(tasks: int, orders: int, cause: str, agvs: int) -> str:
     counts = {
         "unserved": (tasks, "task"),
-        f"unfinished{short_of}": (orders, "order"),
+        f"unfinished ({cause})" if cause else "unfinished": (orders, "order"),
         "away from home": (agvs, "AGV"),
     }
     return " and ".join(f"{counted(*count)} {how}" for how, count in counts.items() if count[0])

@@ -41,9 +41,9 @@ def picker_s(scenario: Scenario, pick: Pick) -> float:
     return scenario.timing.pick_s if pick.task else (scenario.picking or Picking()).item_s
 
 
-def items_lacking(scenario: Scenario, run: Run) -> dict[Order, Counter[str]]:
+def items_lacking(scenario: Scenario, record: PickingRecord | None) -> dict[Order, Counter[str]]:
     """For each order that was not withdrawn, what it has yet to get of each SKU."""
-    record = run.picking or PickingRecord()
+    record = record or PickingRecord()
     got = Counter((pick.order, pick.sku) for pick in record.picks)
     orders = {order.id: order for order in chain(scenario.orders, record.orders)}
     for id_ in record.withdrawn:
@@ -54,9 +54,9 @@ def items_lacking(scenario: Scenario, run: Run) -> dict[Order, Counter[str]]:
     }
 
 
-def skus_lacking(scenario: Scenario, run: Run) -> list[str]:
+def skus_lacking(scenario: Scenario, record: PickingRecord | None) -> list[str]:
     """Those of which the unfinished orders want more than the pods have at the end."""
-    record = run.picking or PickingRecord()
+    record = record or PickingRecord()
     left = Counter[tuple[Cell, str]]()
     for pod, sku, quantity in scenario.stock:
         left[pod, sku] += quantity
@@ -67,7 +67,7 @@ def skus_lacking(scenario: Scenario, run: Run) -> list[str]:
         (p.pod, p.sku) for p in record.picks if p.at_s >= counted_s.get((p.pod, p.sku), 0)
     )
     wanted = Counter[str]()
-    for lacking in items_lacking(scenario, run).values():
+    for lacking in items_lacking(scenario, record).values():
         wanted.update(lacking)
     for (_, sku), quantity in (+left).items():
         wanted[sku] -= quantity
@@ -91,7 +91,7 @@ def output_of(scenario: Scenario, run: Run) -> Output:
         min(1.0, sum(picker_s(scenario, p) for p in picks) / staffed_s) if staffed_s > 0 else 0.0,
         [
             ends_s[order.id] - order.at_s
-            for order, lacking in items_lacking(scenario, run).items()
+            for order, lacking in items_lacking(scenario, run.picking).items()
             if not lacking and order.id in ends_s
         ],
     )

@@ -3,12 +3,16 @@
 import csv
 import io
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from rmfs_fleet.allocator.batch import allocate
+from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet.analysis.report.picking import items_lacking, output_of
 from rmfs_fleet.analysis.report.service import latencies_s
 from rmfs_fleet.model.errors import NoPlanError, RunError
 from rmfs_fleet.model.plan import Run
@@ -19,7 +23,7 @@ from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers, simulate
 from rmfs_fleet.storage.formats.files import atomic_write, write_text
 
-NEAR_THE_BEST = 1.1
+_RATE = "Items an hour"
 
 
 class Sample(NamedTuple):
@@ -30,62 +34,116 @@ class Sample(NamedTuple):
     total_energy_j: float
 
 
-def is_a_stream(scenario: Scenario) -> bool:
-    return any(task.at_s for task in scenario.tasks)
+class PickingSample(NamedTuple):
+    """The latencies are those of the orders and the tasks together."""
+
+    agvs: int
+    items_per_hour: float
+    items_per_trip: float
+    pickers_busy_percent: float
+    mean_latency_s: float
+    p95_latency_s: float
+    makespan_s: float
+    total_energy_j: float
 
 
-def sample(scenario: Scenario, settings: Settings) -> Sample:
-    """Raises `NoPlanError` if this fleet cannot serve every task."""
+def last_arrival_s(scenario: Scenario) -> float:
+    tasks, orders = (task.at_s for task in scenario.tasks), (o.at_s for o in scenario.orders)
+    return max(chain(tasks, orders), default=0.0)
+
+
+def as_backlog(scenario: Scenario) -> Scenario:
+    """All is there at the start, oldest first."""
+    tasks = sorted(scenario.tasks, key=lambda task: task.at_s)
+    orders = sorted(scenario.orders, key=lambda order: order.at_s)
+    return replace(
+        scenario,
+        tasks=tuple(replace(task, at_s=0.0) for task in tasks),
+        orders=tuple(replace(order, at_s=0.0) for order in orders),
+    )
+
+
+def sample(scenario: Scenario, settings: Settings) -> Sample | PickingSample:
+    """Raises `NoPlanError` if this fleet cannot serve every task and order."""
     try:
         run = _run(scenario, settings)
     except RunError as error:
         raise NoPlanError(str(error)) from error
-    waits_s = latencies_s(scenario, run)
+    waits_s, agvs = latencies_s(scenario, run), len(scenario.agvs)
     if unserved := len(scenario.tasks) - len(waits_s):
         raise NoPlanError(f"{unserved:,} of the tasks could not be served")
-    latencies = float(np.mean(waits_s)), float(np.percentile(waits_s, 95))
-    return Sample(
-        len(scenario.agvs), run.objectives.max_time_s, *latencies, run.objectives.total_energy_j
+    makespan_s, energy_j = run.objectives.max_time_s, run.objectives.total_energy_j
+    if not scenario.picking:
+        return Sample(agvs, makespan_s, *_mean_and_tail(waits_s), energy_j)
+    if unfinished := sum(map(bool, items_lacking(scenario, run.picking).values())):
+        raise NoPlanError(f"{unfinished:,} of the orders could not be finished")
+    per_hour, per_trip, busy_share, of_orders_s = output_of(scenario, run)
+    latencies = _mean_and_tail(waits_s + of_orders_s)
+    return PickingSample(
+        agvs, per_hour, per_trip, 100 * busy_share, *latencies, makespan_s, energy_j
     )
 
 
-def smallest_good_fleet(samples: Sequence[Sample], measure: str) -> Sample:
-    best = min(getattr(each, measure) for each in samples)
-    return min(each for each in samples if getattr(each, measure) <= NEAR_THE_BEST * best)
-
-
-def write_table(path: Path, samples: Sequence[Sample]) -> None:
+def write_table(path: Path, samples: Sequence[Sample | PickingSample]) -> None:
     text = io.StringIO()
-    rows = ([f"{round(value, 1):.12g}" for value in each] for each in samples)
-    csv.writer(text, lineterminator="\n").writerows([Sample._fields, *rows])
+    names = samples[0]._fields
+    digits = [2 if name == "items_per_trip" else 1 for name in names]
+    rows = ([f"{value:.12g}" for value in map(round, each, digits)] for each in samples)
+    csv.writer(text, lineterminator="\n").writerows([names, *rows])
     write_text(path, text.getvalue())
 
 
-def write_plot(path: Path, samples: Sequence[Sample], marked: int) -> None:
+def write_plot(
+    path: Path, samples: Sequence[Sample | PickingSample], marked: int | None, wanted: float | None
+) -> None:
+    """It marks a size of fleet, and the items an hour that are wanted."""
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
-    figure = Figure(figsize=(12, 3.8), layout="constrained")
-    sizes, makespans, means, tails, energies = np.transpose(samples)
-    panels = {
-        "Makespan, s": {"": makespans},
-        "Task latency, s": {"mean": means, "95th percentile": tails},
-        "Total energy, kJ": {"": energies / 1000},
-    }
-    for axes, (title, lines) in zip(figure.subplots(1, 3), panels.items(), strict=True):
+    columns = dict(zip(samples[0]._fields, np.transpose(samples), strict=True))
+    panels = _panels(columns)
+    figure = Figure(figsize=(4 * len(panels), 3.8), layout="constrained")
+    for axes, (title, lines) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
         for (label, values), style in zip(lines.items(), ("o-", "s--"), strict=False):
-            axes.plot(sizes, values, style, markersize=4, label=label)
-        axes.axvline(marked, color="#52606d", linestyle=":", label=f"{marked} AGVs")
-        axes.set(title=title, xlabel="AGVs", ylim=(0, 1.08 * max(1, *map(max, lines.values()))))
+            axes.plot(columns["agvs"], values, style, markersize=4, label=label)
+        top = max(1, *map(max, lines.values()))
+        if wanted and title == _RATE:
+            axes.axhline(wanted, color="#d55e00", linewidth=1, label="wanted")
+            top = max(top, wanted)
+        if marked:
+            axes.axvline(marked, color="#52606d", linestyle=":", label=counted(marked, "AGV"))
+        axes.set(title=title, xlabel="AGVs", ylim=(0, 1.08 * top))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.grid(alpha=0.3)
-        axes.legend(frameon=False)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(frameon=False)
     with atomic_write(path) as file:
         figure.savefig(file, format="png", dpi=130)
 
 
+def _panels(columns: dict[str, np.ndarray]) -> dict[str, dict[str, np.ndarray]]:
+    latency = {"mean": columns["mean_latency_s"], "95th percentile": columns["p95_latency_s"]}
+    if "items_per_hour" in columns:
+        return {
+            _RATE: {"": columns["items_per_hour"]},
+            "Items a trip": {"": columns["items_per_trip"]},
+            "Pickers busy, %": {"": columns["pickers_busy_percent"]},
+            "Latency, s": latency,
+        }
+    return {
+        "Makespan, s": {"": columns["makespan_s"]},
+        "Task latency, s": latency,
+        "Total energy, kJ": {"": columns["total_energy_j"] / 1000},
+    }
+
+
+def _mean_and_tail(values: Sequence[float]) -> tuple[float, float]:
+    return float(np.mean(values)), float(np.percentile(values, 95))
+
+
 def _run(scenario: Scenario, settings: Settings) -> Run:
-    if not (is_a_stream(scenario) or scenario.battery or scenario.disturbances != Disturbances()):
+    is_live = scenario.picking or scenario.battery or last_arrival_s(scenario)
+    if not (is_live or scenario.disturbances != Disturbances()):
         assignment = allocate(scenario, settings).chosen.assignment
         return route(scenario, assignment, settings.rule, settings.router)
     with Managers(scenario, settings) as managers:
