@@ -3,6 +3,7 @@
 import shutil
 from dataclasses import replace
 
+import picked
 import pytest
 from driving import SteppedRun
 from lanes import MOTION, with_lanes
@@ -11,6 +12,7 @@ from warehouses import drawn
 
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
 from rmfs_fleet.api import InputError, Objectives, generate, write_page
+from rmfs_fleet.model.picking import Order, OrderLine, PodMove, Stock
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
 
@@ -191,3 +193,40 @@ def test_the_page_shows_lanes_headings_and_turning(open_page, reverses, across):
         1,
         across,
     ]
+
+
+def test_with_picking_pods_are_drawn_where_they_stand(open_page):
+    by_hand = (PodMove(6, picked.OTHER_POD, (3, 1)),)
+    page = open_page(picked.SCENARIO, picked.run_of(pod_moves=by_hand))
+
+    def pods_at(tick):
+        seek(page, tick)
+        cells = (picked.POD, picked.OTHER_POD, picked.PLACE, (3, 1))
+        return [cell for cell in cells if colour_at(page, *cell) == "#d5dae0"]
+
+    assert pods_at(0) == [picked.POD, picked.OTHER_POD]
+    assert colour_at(page, 2.39, 1) == "#d5dae0"  # The empty place's outline.
+    assert (pods_at(5), pods_at(6)) == ([picked.OTHER_POD], [(3, 1)])
+    assert pods_at(14) == [picked.PLACE, (3, 1)]
+    assert page.is_hidden("#faults")
+
+
+def test_picks_are_shown_found_and_stay_text(open_page):
+    sku, last = "<b>007</b>", picked.PICKS[2]
+    scenario = picked.scenario_with(
+        orders=(picked.ORDERS[0], Order(HOSTILE, (OrderLine(sku, 1),))),
+        stock=(Stock(picked.POD, "nut", 2), Stock(picked.POD, sku, 1)),
+        labels=((picked.POD, "<b>R1"),),
+    )
+    picks = (*picked.PICKS[:2], last._replace(order=HOSTILE, sku=sku))
+    page = open_page(scenario, picked.run_of(picks=picks))
+    assert "Items a trip\n3.00" in page.inner_text("#figures")
+    assert page.locator("#stations tbody td").all_inner_texts()[:3] == ["[2, 0]", "3", "43%"]
+    assert (page.inner_text("#picks-note"), colour_at(page, 2.62, 0)) == ("3 of 3.", "#1f2933")
+    page.fill("#pick-filter", "007")
+    row = ["8 s", "[2, 0]", "<b>R1 [0, 0]", HOSTILE, sku]
+    assert page.locator("#picks tbody td").all_inner_texts() == row
+    page.click("#picks tbody button")
+    page.locator("#details", has_text=f"{sku} for order {HOSTILE}").wait_for()
+    assert "At a station" in page.inner_text("#details")
+    assert (colour_at(page, 2.62, 0), page.locator("img, b").count()) == ("#e69f00", 0)

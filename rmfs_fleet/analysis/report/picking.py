@@ -78,7 +78,7 @@ def output_of(scenario: Scenario, run: Run) -> Output:
     picks = picks_in(scenario, run)
     ends_s = {pick.order: pick.at_s + picker_s(scenario, pick) for pick in sorted(picks)}
     # An AGV that was taken off the floor may have stood at a station after its path ends.
-    span_s = max([run.objectives.max_time_s, *ends_s.values()])
+    span_s = max([run.objectives.max_time_s, *(pick.at_s for pick in picks)])
     trips = sum(
         sum(1 for _ in chain(route.trips, route.jobs))
         + sum(job.lift is not None for job in route.part_jobs)
