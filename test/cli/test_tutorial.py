@@ -6,6 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pytest
 from PIL import Image
 from test_cli import assert_refused, cli
 
@@ -13,16 +14,33 @@ from rmfs_fleet import api
 
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "tutorial.md").read_text()
+WITH_ORDERS, WITH_TASKS = PAGE.split("## If your system already chooses the pods")
 
 
-def test_from_a_map_and_orders_to_a_replay_and_a_fleet_size(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
+def follow(text, folder, monkeypatch):
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    monkeypatch.chdir(folder)
     shown = ""
-    for command in re.findall(r"^rmfs-fleet (.*)", PAGE, re.MULTILINE):
+    for command in re.findall(r"^rmfs-fleet (.*)", text, re.MULTILINE):
         result = cli(*shlex.split(command, comments=True))
         assert result.returncode == 0, result.stderr
         shown += result.stdout
+    return shown
+
+
+@pytest.mark.slow
+def test_from_an_order_export_to_the_number_of_agvs(tmp_path, monkeypatch):
+    shown = follow(WITH_ORDERS, tmp_path, monkeypatch)
+    assert "60 orders finished, 193 items picked" in shown
+    assert shown.count("Items a trip") == 2
+    assert '"10401","007342"' in Path("out/shop.html").read_text()
+    rows = csv.DictReader(Path("out/fleet_size.csv").read_text().splitlines())
+    enough = next(row["agvs"] for row in rows if float(row["items_per_hour"]) >= 600)
+    assert f"For 600 items an hour you need {enough} AGVs." in shown
+
+
+def test_from_a_map_and_tasks_to_a_replay_and_a_fleet_size(tmp_path, monkeypatch):
+    shown = follow(WITH_TASKS, tmp_path, monkeypatch)
     scenario, run = api.load_scenario("out/site.yaml"), api.read_run("out/run.json")
     assert (api.audit(scenario, run), run.front[0]) == ([], run.objectives)
     assert scenario.tasks[0].id == "0001"

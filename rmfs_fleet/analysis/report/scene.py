@@ -39,7 +39,7 @@ def scene_of(scenario: Scenario, run: Run) -> Scene:
         _require_jobs(scenario, run)
         return Scene(scenario, run, _flips_of_stays(scenario, stays))
     _require_jobs(scenario, run)
-    tasks, flips = tasks_of(scenario, run), defaultdict(list)
+    tasks, flips = tasks_of(scenario, run), defaultdict[Cell, list[int]](list)
     for job in chain.from_iterable(carries(scenario, route) for route in run.routes):
         flips[tasks[job.task].pod] += job.lift, job.done
     return Scene(scenario, run, {cell: sorted(ticks) for cell, ticks in flips.items()})
