@@ -65,6 +65,15 @@ def test_what_is_written_reads_the_same(site, tmp_path, write):
     require_valid(site)
 
 
+@pytest.mark.parametrize("name", ['a"b\\', "{a: [b]}, #c", " ~ ", "✅👨\u200d🔧", "a\u2028\ufeff"])
+def test_any_id_survives_being_written(site, tmp_path, name):
+    odd = replace(
+        site, labels=(((0, 0), name),), orders=(Order(name, (OrderLine(name, 1),), at_s=1e-7),)
+    )
+    write_scenario(tmp_path / "copy.yaml", odd)
+    assert load_scenario(tmp_path / "copy.yaml") == odd
+
+
 def test_stock_or_orders_turn_picking_on(load):
     assert load(BARE + "stock: []").picking == load(BARE + "picking: {}").picking == Picking()
     assert load(BARE + "tasks: []").picking is None

@@ -1,5 +1,6 @@
 """A scenario as YAML that reads like a handwritten file."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
@@ -11,6 +12,7 @@ from rmfs_fleet.storage.formats._picking_schema import order_entries, stock_entr
 from rmfs_fleet.storage.formats.files import plain_number
 
 _NEVER_WRAP = 2**30
+_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 class _OneLine(dict[str, Any]):
@@ -82,11 +84,27 @@ def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) ->
         document["picking"] = _given(asdict(scenario.picking))
     document["agvs"] = [_OneLine(id=agv.id, home=agv.home) for agv in scenario.agvs]
     document["tasks"] = [_task(task) for task in scenario.tasks]
-    for key, entries in picking_entries(scenario).items():
-        if key in files:
-            document[key] = files[key]
-        elif rows := list(map(_OneLine, entries)):
-            document[key] = rows
+    inline = (
+        f"{key}:\n{rows}"
+        for key, entries in picking_entries(scenario).items()
+        if key not in files and (rows := "".join(map(_row, entries)))
+    )
+    return _dumped({**document, **files}) + "".join(inline)
+
+
+def _row(entry: dict[str, Any]) -> str:
+    """The library is too slow for a warehouse's rows."""
+    values = ", ".join(f"{key}: {_value(value)}" for key, value in entry.items())
+    return f"  - {{{values}}}\n"
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, str) and not value.isprintable():
+        return yaml.safe_dump(value, default_style='"', width=_NEVER_WRAP).rstrip()
+    return _json(plain_number(value) if isinstance(value, float) else value)
+
+
+def _dumped(document: dict[str, Any]) -> str:
     return yaml.dump(
         document,
         Dumper=_Dumper,
