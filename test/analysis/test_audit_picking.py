@@ -92,11 +92,24 @@ def test_a_cancelled_order_may_lack_items_and_keeps_no_other_waiting():
 
 @pytest.mark.parametrize(
     ("had", "at_s", "has", "is_valid"),
-    [(0, 8, 1, True), (0, 8.1, 1, False), (1, 8, 0, True), (1, 7.9, 0, False), (1, 0, 0, False)],
+    [(0, 8, 1, True), (0, 8.1, 1, False), (1, 8, 0, True), (1, 3.9, 0, False), (1, 0, 0, False)],
 )
 def test_a_count_holds_from_its_time(had, at_s, has, is_valid):
     run = run_of(stock_changes=(StockChange(at_s, POD, "bolt", has),))
     assert (faults(run, stock=(Stock(POD, "nut", 2), Stock(POD, "bolt", had))) == "") == is_valid
+
+
+def test_a_count_does_not_stop_the_line_that_is_being_picked():
+    counted = (StockChange(5, POD, "nut", 0),)
+    assert faults(run_of(stock_changes=counted)) == ""
+    too_few = (Stock(POD, "nut", 1), Stock(POD, "bolt", 1))
+    assert "6.0 s: the pod [0, 0] has no nut" in faults(
+        run_of(stock_changes=counted), stock=too_few
+    )
+    more = run_of(picks=repicked(2, sku="nut"), stock_changes=counted)
+    orders = (ORDERS[0], Order("o2", (OrderLine("nut", 1),)))
+    found = faults(more, stock=(Stock(POD, "nut", 9),), orders=orders)
+    assert found == "the pick in [2, 0] at 8.0 s: the pod [0, 0] has no nut"
 
 
 def test_a_pod_is_set_down_only_in_a_free_place_that_its_storage_allows():

@@ -32,6 +32,13 @@ class CarrierAudit(AgvAudit):
         ]
         self.picks = [pick for _, of_trip in self._trips for pick in of_trip]
 
+    def arrived_s(self, pick: Pick) -> float:
+        """Since when it has stood where it is for that pick."""
+        tick = self._clamp(self._rules.tick_before(pick.at_s))
+        while tick and self._path[tick - 1] == self._path[tick]:
+            tick -= 1
+        return self._rules.seconds(tick)
+
     def _task_of(self, job: PartJob) -> Task | None:
         name = trip_named(job.task)
         if name and self._rules.letters.get(name.pod) == POD:

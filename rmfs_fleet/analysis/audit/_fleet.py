@@ -11,9 +11,10 @@ from rmfs_fleet.analysis.audit._changes import end_of, every_job, placement_faul
 from rmfs_fleet.analysis.audit._picks import pick_fault, picking_faults
 from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
 from rmfs_fleet.analysis.audit._rules import Rules, fault, rules_of
+from rmfs_fleet.analysis.audit._stock import stock_faults
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
 from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking, with_trips_as_jobs
-from rmfs_fleet.model.picking import PickingRecord
+from rmfs_fleet.model.picking import Pick, PickingRecord
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell, Warehouse
@@ -62,13 +63,16 @@ def _faults(rules: Rules, run: Run) -> Iterator[str]:
     if record := run.picking:
         pods = PodAudit(rules, run.routes, record.pod_moves)
         yield from pods.faults
-        picks, not_carried = PicksByPod(rules, record.picks), set(record.picks)
+        picks, carriers = PicksByPod(rules, record.picks), dict[Pick, CarrierAudit]()
         for route in run.routes:
             carrier = CarrierAudit(rules, route, pods.stays, picks)
             yield from replay(carrier)
-            not_carried.difference_update(carrier.picks)
-        for pick in sorted(not_carried):
+            carriers.update(dict.fromkeys(carrier.picks, carrier))
+        for pick in sorted(set(record.picks) - carriers.keys()):
             yield pick_fault(pick, f"nobody carries the pod {list(pick.pod)}")
+        yield from stock_faults(
+            rules, record, lambda p: carriers[p].arrived_s(p) if p in carriers else p.at_s
+        )
         yield from picking_faults(rules, record)
     else:
         for route in run.routes:

@@ -1,13 +1,13 @@
-"""With picking: the rules of the pickers, the stock, the tasks and the orders."""
+"""With picking: the rules of the pickers, the tasks and the orders."""
 
 import heapq
 import math
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules
-from rmfs_fleet.model.picking import Order, Pick, PickingRecord, StockChange
+from rmfs_fleet.model.picking import Order, Pick, PickingRecord
 from rmfs_fleet.model.warehouse import STATION, Cell
 
 
@@ -23,7 +23,6 @@ def picking_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
     """The record's picks are in order of time."""
     yield from _picker_faults(rules, record.picks)
     yield from _task_faults(rules, record.picks)
-    yield from _stock_faults(rules, record)
     yield from _order_faults(rules, record)
 
 
@@ -63,27 +62,6 @@ def _task_faults(rules: Rules, picks: Iterable[Pick]) -> Iterator[str]:
     for task in rules.tasks.values():
         if task.id not in served:
             yield f"task {task.id} at {list(task.pod)} is not served"
-
-
-def _stock_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
-    left: Counter[tuple[Cell, str]] = Counter()
-    for pod, sku, quantity in rules.scenario.stock:
-        left[pod, sku] += quantity
-    changes: dict[tuple[Cell, str], deque[StockChange]] = defaultdict(deque)
-    for change in sorted(record.stock_changes, key=lambda each: each.at_s):
-        changes[change.pod, change.sku].append(change)
-    for pick in filter(lambda each: not each.task, record.picks):
-        item = (pick.pod, pick.sku)
-        due = changes.get(item)
-        while due and due[0].at_s <= pick.at_s + ROUNDING_S:
-            # Of a count and a pick at one moment, either may have come first.
-            if left[item] > 0 and due[0].at_s > max(0, pick.at_s - ROUNDING_S):
-                break
-            left[item] = due.popleft().quantity
-        if left[item] > 0:
-            left[item] -= 1
-        else:
-            yield pick_fault(pick, f"the pod {list(pick.pod)} has no {pick.sku}")
 
 
 def _order_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
