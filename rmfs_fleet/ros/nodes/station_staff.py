@@ -58,16 +58,17 @@ class _SimulatedPickers:
         self._picks: list[OpenPick] = []
         self._asked: dict[int, tuple[float, Any]] = {}
         node.listen(topics.PICKS, self._on_picks)
-        node.listen(topics.REPORT, self._on_report)
+        # A confirmation is timed by the allocator's clock, which can be behind the robots'.
+        node.listen(topics.GOALS, self._on_goals)
 
     def _on_picks(self, message: msg.OpenPicks) -> None:
         self._picks = decode_picks(message.picks)
         for number in self._asked.keys() - {pick.number for pick in self._picks}:
             self._allocator.remove_pending_request(self._asked.pop(number)[1])
 
-    def _on_report(self, message: msg.FleetReport) -> None:
+    def _on_goals(self, message: msg.Goals) -> None:
         now = time.monotonic()
-        for pick in self._pickers.due(self._picks, message.tick * self._tick_s):
+        for pick in self._pickers.due(self._picks, message.snapshot.tick * self._tick_s):
             if asked := self._asked.get(pick.number):
                 if now < asked[0] + _ASK_AGAIN_S:
                     continue
