@@ -40,7 +40,8 @@ def report(
     try:
         scene_of(scenario, run)
     except InputError as error:
-        hint = "if it was made with --tasks, give that too"
+        flags = "--tasks, --orders or --stock" if run.picking else "--tasks"
+        hint = f"if it was made with {flags}, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
     display.show_figures(picking_figures(scenario, run))
     if out.suffix.lower() == ".gif":
