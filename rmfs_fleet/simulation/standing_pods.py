@@ -42,6 +42,9 @@ class StandingPods:
         self.pod_in[cell] = pod
         self._left[agv] = *self._carried.pop(agv), cell
 
+    def carried_by(self, agv: str) -> Cell:
+        return self._carried[agv][0]
+
     def runs_into_one(self, agv: str, cell: Cell) -> bool:
         return agv in self._carried and cell in self.pod_in
 

@@ -67,12 +67,12 @@ class Desks:
             began_s = max([began_s, *ends_s[self._picking.lookahead - earlier_orders - 1 :]])
         self._ledger.begin_pick(pick._replace(began_s=began_s))
 
-    def end_due(self, now_s: float) -> None:
+    def end_if_due(self, pick: OpenPick, now_s: float) -> bool:
         """Without `confirm`, a pick ends when its pod is no longer needed."""
-        for pick in () if self._picking.confirm else list(self._ledger.picks.values()):
-            due_s = self.free_s(pick.station) - self._after_pod_s(pick)
-            if now_s >= due_s - _SAME_S:
-                self.end(pick, pick.quantity, due_s)
+        due_s = self.free_s(pick.station) - self._after_pod_s(pick)
+        if is_due := not self._picking.confirm and now_s >= due_s - _SAME_S:
+            self.end(pick, pick.quantity, due_s)
+        return is_due
 
     def end(self, pick: OpenPick, picked: int, at_s: float) -> None:
         free_s = self._free_after(pick, picked, at_s)

@@ -1,18 +1,20 @@
 """The requests about orders, stock, picks, stations and pods."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from rmfs_fleet.allocator.picking.desks import Desks
 from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
 from rmfs_fleet.allocator.task_book import TaskBook
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord, Stock
 from rmfs_fleet.model.picking_status import OpenPick, PodStatus
 from rmfs_fleet.model.regions import Regions
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, STATION, Cell
 from rmfs_fleet.storage.journal.database import Database, JournalError
 from rmfs_fleet.storage.journal.picking import OrderEntry, PickingJournal
@@ -66,15 +68,21 @@ class PickingOffice:
         return "every station is closed" * (self.ledger.closed >= set(self._floor.stations))
 
     def begin_new_run(self) -> None:
+        """An open pick belongs to the old run's clock and floor, so it is asked for anew."""
         try:
+            for pick in self.open_picks():
+                self.desks.withdraw(pick, pick.began_s)
             self.ledger.journal.begin_new_run(self._scenario)
         except JournalError as error:
             raise InputError(str(error)) from None
         self.ledger.load()
         self.desks.load()
 
-    def update(self, tick: int) -> None:
-        """Take in the scenario's orders that are due, and end the picks whose time is up."""
+    def update(self, tick: int, agvs: Sequence[AgvSnapshot] = ()) -> None:
+        """Take in the scenario's orders that are due, and end the picks whose time is up.
+
+        A pick is withdrawn instead, unless one of the `agvs` stands in its station with its pod.
+        """
         self.now_s, feed, due = tick * self._scenario.tick_s, self._feed, 0
         while due < len(feed) and self._scenario.ticks(feed[due].at_s) <= tick:
             due += 1
@@ -84,11 +92,13 @@ class PickingOffice:
             self.ledger.add_orders([each for each in orders if not find(each.id)], False)
             for _ in orders:
                 feed.popleft()
-        before = list(self.ledger.picks.values())
-        try:
-            self.desks.end_due(self.now_s)
-        finally:
-            self._close_tasks(before)
+        loaded = {agv.state.cell: agv.state.task for agv in agvs if agv.state.load is Load.LOADED}
+        for pick in self.open_picks():
+            trip = trip_named(loaded.get(pick.station, ""))
+            if not (trip and trip.pod == pick.pod):
+                self.desks.withdraw(pick, self.now_s)
+            elif self.desks.end_if_due(pick, self.now_s):
+                self._close_task(pick)
 
     def submit_order(self, order: Order) -> bool:
         """False if the same order was accepted before, which changes nothing."""
@@ -142,12 +152,12 @@ class PickingOffice:
             what = "is a task, and cannot be short" if pick.task else f"is for {pick.quantity}"
             raise InputError(f"pick {number} {what}, so {picked} cannot have been picked")
         if before == WITHDRAWN:
-            raise InputError(f"pick {number} was withdrawn, since its pod had left the station")
+            raise InputError(f"pick {number} was withdrawn: its pod left, or a new run began")
         if before not in (None, picked):
             raise InputError(f"pick {number} was confirmed before, with {before} picked")
         if before is None:
             self.desks.end(pick, picked, max(self.now_s, pick.began_s))
-            self._close_tasks([pick])
+            self._close_task(pick)
         return before is None
 
     def set_station_open(self, station: Cell, is_open: bool) -> None:
@@ -196,9 +206,8 @@ class PickingOffice:
     def record(self) -> PickingRecord:
         return record_in(self.ledger.journal.sql, self._scenario)
 
-    def _close_tasks(self, picks: list[OpenPick]) -> None:
-        still_open = {pick.number for pick in self.ledger.picks.values()}
-        self._book.update(-1, [p.task for p in picks if p.task and p.number not in still_open])
+    def _close_task(self, pick: OpenPick) -> None:
+        self._book.update(-1, [pick.task] if pick.task else [])
 
     def _open_order(self, order: str) -> OrderEntry:
         if order in self.ledger.orders:

@@ -48,7 +48,7 @@ class PickingAllocator:
         try:
             office.trouble = ""
             self._ledger.record_trips()
-            office.update(snapshot.tick)
+            office.update(snapshot.tick, snapshot.agvs)
         except JournalError as error:
             office.trouble = str(error)
         dispatch = self._spare_time.take_stock(snapshot, book)

@@ -12,6 +12,7 @@ from rmfs_fleet.model.site import Site
 from rmfs_fleet.model.steps import AgvState, Holding, Step, StepKind, pods_moved, tasks_picked
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import Database, JournalError
+from rmfs_fleet.storage.journal.picking import keep_reported_places
 from rmfs_fleet.storage.journal.tasks import OPEN, SERVED
 
 
@@ -24,6 +25,12 @@ class FloorJournal(Database):
         self.sql.execute("PRAGMA synchronous = NORMAL")
         self._scenario, self._homes = scenario, {agv.id: agv.home for agv in scenario.agvs}
         self._written: dict[str, tuple[object, ...]] = {}
+        try:
+            with self.writing() as sql:
+                keep_reported_places(sql)
+        except JournalError as error:
+            self.close()
+            raise InputError(str(error)) from None
 
     def read_agvs(self) -> list[Holding]:
         holdings, rows = [], self.sql.execute("SELECT * FROM agvs")

@@ -38,7 +38,8 @@ _SINCE_FORMAT_3 = (
     """CREATE TABLE orders (
         id TEXT PRIMARY KEY, lines TEXT NOT NULL, at_start TEXT NOT NULL, remaining TEXT NOT NULL,
         at_s REAL NOT NULL, is_urgent INTEGER NOT NULL, is_submitted INTEGER NOT NULL,
-        station_x INTEGER, station_y INTEGER, state TEXT NOT NULL, done_s REAL)""",
+        station_x INTEGER, station_y INTEGER, state TEXT NOT NULL, done_s REAL,
+        was_begun_urgent INTEGER NOT NULL)""",
     """CREATE TABLE picks (
         number INTEGER PRIMARY KEY, station_x INTEGER NOT NULL, station_y INTEGER NOT NULL,
         pod_x INTEGER NOT NULL, pod_y INTEGER NOT NULL, began_s REAL NOT NULL,

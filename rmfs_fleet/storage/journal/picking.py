@@ -5,6 +5,7 @@ import sqlite3
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import FILE_NAME, Database
 from rmfs_fleet.storage.journal.tasks import OPEN, SERVED, SERVED_EARLIER
+
+COUNTED = "picked > 0 AND NOT is_earlier"
+"""The picks that belong in this run's record."""
 
 
 class PodEntry(NamedTuple):
@@ -86,12 +90,13 @@ class PickingJournal:
         return bool(self.sql.execute(f"{query} LIMIT 1").fetchone())
 
     def has_picks(self, trip: TripName) -> bool:
-        query = "SELECT 1 FROM picks WHERE pod_x = ? AND pod_y = ? AND trip = ? AND picked > 0"
+        """In this run. One that was cut short by the end of a run has its number again."""
+        query = f"SELECT 1 FROM picks WHERE pod_x = ? AND pod_y = ? AND trip = ? AND {COUNTED}"
         return bool(self.sql.execute(query, [*trip.pod, trip.number]).fetchone())
 
     def trips_with_picks(self) -> int:
         """In this run."""
-        trips = "SELECT DISTINCT pod_x, pod_y, trip FROM picks WHERE picked > 0 AND NOT is_earlier"
+        trips = f"SELECT DISTINCT pod_x, pod_y, trip FROM picks WHERE {COUNTED}"
         return int(self.sql.execute(f"SELECT count(*) FROM ({trips})").fetchone()[0])
 
     def write_orders(self, entries: Iterable[OrderEntry]) -> None:
@@ -139,7 +144,7 @@ class PickingJournal:
                 _note_stock(sql, [Stock(pick.pod, pick.sku, left)] * is_short, at_s)
 
     def begin_new_run(self, scenario: Scenario) -> None:
-        """The clock starts again. What is past becomes the new record's changes at 0 s."""
+        """With no pick open. What is past becomes the new record's changes at 0 s."""
         listed = {(pod, sku): quantity for pod, sku, quantity in scenario.stock}
         present = {(pod, sku): quantity for pod, sku, quantity in self.stock()}
         changed = [
@@ -151,8 +156,7 @@ class PickingJournal:
         with self._database.writing() as sql:
             sql.execute("UPDATE orders SET state = ? WHERE state = ?", [SERVED_EARLIER, SERVED])
             sql.execute("UPDATE orders SET at_s = 0, at_start = remaining WHERE state = ?", [OPEN])
-            sql.execute("UPDATE picks SET is_earlier = picked IS NOT NULL WHERE NOT is_earlier")
-            sql.execute("UPDATE picks SET began_s = 0 WHERE picked IS NULL")
+            sql.execute("UPDATE picks SET is_earlier = 1 WHERE NOT is_earlier")
             sql.execute("DELETE FROM changes")
             _write_pods(sql, pods)
             _note_stock(sql, changed, 0.0)
@@ -171,8 +175,13 @@ def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # 
     return {pod: entry.cell for pod, entry in pods.items() if entry.cell != pod}
 
 
+def keep_reported_places(sql: sqlite3.Connection) -> None:
+    """Before the executor's rows are dropped, or replaced by those of AGVs that start afresh."""
+    _write_pods(sql, _read_pods(sql))
+
+
 def order_entry(row: Any) -> OrderEntry:
-    name, lines, _, left, at_s, is_urgent, is_submitted, x, y, state, done_s = row
+    name, lines, _, left, at_s, is_urgent, is_submitted, x, y, state, done_s, _ = row
     order = Order(name, lines_in(lines), at_s, bool(is_urgent))
     station = None if x is None else (x, y)
     return OrderEntry(order, json.loads(left), bool(is_submitted), station, state, done_s)
@@ -191,10 +200,12 @@ def _read_pods(sql: sqlite3.Connection) -> dict[Cell, PodEntry]:
     """The executor may have heard of a release while the allocator was down."""
     rows = sql.execute("SELECT * FROM pods ORDER BY y, x")
     pods = {(x, y): PodEntry((at_x, at_y), *rest) for x, y, at_x, at_y, *rest in rows}
-    for (served,) in sql.execute("SELECT served FROM agvs"):
-        for trip in filter(None, map(trip_named, json.loads(served))):
-            if trip.place and trip.pod in pods and trip.number > pods[trip.pod].trips:
-                pods[trip.pod] = pods[trip.pod]._replace(cell=trip.place, trips=trip.number)
+    reports = [json.loads(served) for (served,) in sql.execute("SELECT served FROM agvs")]
+    for (roster,) in sql.execute("SELECT roster FROM site"):
+        reports += [served for *_, served, _ in json.loads(roster)]
+    for trip in filter(None, map(trip_named, chain.from_iterable(reports))):
+        if trip.place and trip.pod in pods and trip.number > pods[trip.pod].trips:
+            pods[trip.pod] = pods[trip.pod]._replace(cell=trip.place, trips=trip.number)
     return pods
 
 
@@ -221,12 +232,13 @@ def _write_orders(sql: sqlite3.Connection, entries: Iterable[OrderEntry]) -> Non
             *(entry.station or (None, None)),
             entry.state,
             entry.done_s,
+            order.is_urgent and entry.station is not None,
         )
 
     changing = ("remaining", "is_urgent", "station_x", "station_y", "state", "done_s")
     sql.executemany(
-        "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) "
-        "ON CONFLICT (id) DO UPDATE SET "
+        "INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) "
+        "DO UPDATE SET was_begun_urgent = was_begun_urgent OR excluded.was_begun_urgent, "
         + ", ".join(f"{column} = excluded.{column}" for column in changing),
         map(row, entries),
     )

@@ -8,12 +8,12 @@ from typing import Any
 from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord, PodMove, StockChange
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.storage.journal.picking import lines_in, open_pick, order_entry
+from rmfs_fleet.storage.journal.picking import COUNTED, lines_in, open_pick, order_entry
 from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED_EARLIER
 
 EndedPick = tuple[OpenPick, int, float]
 """With how many were picked, and when its pod was free to go."""
-ENDED = "picked > 0 AND NOT is_earlier ORDER BY ended_s, number"
+ENDED = f"{COUNTED} ORDER BY ended_s, number"
 
 
 def ended_picks(sql: sqlite3.Connection) -> Iterator[EndedPick]:
@@ -37,9 +37,13 @@ def picks_in(row: Any, scenario: Scenario) -> list[Pick]:
 
 
 def order_in(row: Any) -> tuple[Order, str]:
-    """What was left of it as the run began, and its state."""
+    """What was left of it as the run began, and its state.
+
+    One that was picked as urgent stays so here, since it may have passed the lookahead.
+    """
     entry = order_entry(row)
-    return replace(entry.order, lines=lines_in(row[2])), entry.state
+    is_urgent = entry.order.is_urgent or bool(row[-1])
+    return replace(entry.order, lines=lines_in(row[2]), is_urgent=is_urgent), entry.state
 
 
 def change_in(row: Any) -> StockChange | PodMove:
