@@ -52,7 +52,7 @@ class Board:
 
     def follow(self, dispatch: Dispatch) -> None:
         snapshot, ledger = dispatch.snapshot, self._ledger
-        if self.errands.follow(snapshot, self._office.now_s):
+        if self.errands.follow(snapshot, self._office.now_s, self._book.open):
             self.outdate()
         if (floor := (snapshot.obstacles, snapshot.strays, ledger.corrections)) != self._floor:
             self._floor, self.out_of_reach = floor, self._out_of_reach(dispatch)

@@ -1,6 +1,6 @@
 """The pods' trips, from when one is chosen until it stands again. The AGVs' reports decide."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -11,6 +11,7 @@ from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.storage.journal.tasks import Entry
 
 
 class Stage(IntEnum):
@@ -70,7 +71,7 @@ class Errands:
     def drop(self, errand: Errand) -> None:
         del self.by_pod[errand.pod]
 
-    def follow(self, snapshot: FleetSnapshot, now_s: float) -> bool:
+    def follow(self, snapshot: FleetSnapshot, now_s: float, tasks: Mapping[str, Entry]) -> bool:
         """True if any was taken over or given up."""
         before = [(errand.name, errand.agv) for errand in self]
         for errand in self:
@@ -80,13 +81,20 @@ class Errands:
         for number, agv in enumerate(snapshot.agvs):
             for name, stage in self._shown_by(agv):
                 if name.pod not in self.by_pod or self.by_pod[name.pod].agv != number:
-                    self.add(name.pod, number, now_s).has_picks = self._ledger.journal.has_picks(
-                        name
-                    )
+                    chosen_s = self._before_lift_s(name.pod, tasks) if agv.state.load else now_s
+                    has_picks = self._ledger.journal.has_picks(name)
+                    self.add(name.pod, number, chosen_s).has_picks = has_picks
                 errand = self.by_pod[name.pod]
                 errand.stage = max(errand.stage, stage)
                 errand.place = name.place if stage is Stage.RELEASED else errand.place
         return before != [(errand.name, errand.agv) for errand in self]
+
+    def _before_lift_s(self, pod: Cell, tasks: Mapping[str, Entry]) -> float:
+        """A restart loses the time. Unless it was lifted for an order, its oldest task was open."""
+        skus = self._ledger.stock[pod].keys()
+        if any(not skus.isdisjoint(entry.left) for entry in self._ledger.orders.values()):
+            return 0.0
+        return min((task.at_s for task, *_ in tasks.values() if task.pod == pod), default=0.0)
 
     def _shown_by(self, agv: AgvSnapshot) -> Iterator[tuple[TripName, Stage]]:
         state = agv.state

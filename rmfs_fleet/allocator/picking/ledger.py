@@ -95,10 +95,11 @@ class Ledger:
         """Returns the order if this finishes it, which is when its picker is free at `free_s`."""
         taken, held = max(0, picked), self.stock[pick.pod].get(pick.sku, 0)
         held = 0 if WITHDRAWN < picked < pick.quantity else max(0, held - taken)
-        if entry := self.orders.get(pick.order):
+        # Its order may have been cancelled meanwhile.
+        if entry := self.orders.get(pick.order) or self.journal.find_order(pick.order):
             left = {sku: n - taken * (sku == pick.sku) for sku, n in entry.left.items()}
             entry = replace(entry, left={sku: n for sku, n in left.items() if n > 0})
-            if not entry.left:
+            if not entry.left and entry.state != CANCELLED:
                 entry.state, entry.done_s = SERVED, free_s
             elif entry.left == dict(entry.order.lines):
                 entry.station = None
@@ -107,7 +108,7 @@ class Ledger:
         if pick.sku:
             self._count(Stock(pick.pod, pick.sku, held))
         self._keep([entry] if entry else [])
-        return entry if entry and not entry.left else None
+        return entry if entry and entry.state == SERVED else None
 
     def _write(self, entries: list[OrderEntry]) -> None:
         self.journal.write_orders(entries)
@@ -117,7 +118,7 @@ class Ledger:
         self.version += 1
         for entry in entries:
             if entry.state in (SERVED, CANCELLED):
-                del self.orders[entry.order.id]
+                self.orders.pop(entry.order.id, None)
             else:
                 self.orders[entry.order.id] = entry
 

@@ -90,8 +90,8 @@ class PickingJournal:
         return bool(self.sql.execute(f"{query} LIMIT 1").fetchone())
 
     def has_picks(self, trip: TripName) -> bool:
-        """In this run. One that was cut short by the end of a run has its number again."""
-        query = f"SELECT 1 FROM picks WHERE pod_x = ? AND pod_y = ? AND trip = ? AND {COUNTED}"
+        """Open ones too, in this run. A trip that a run's end cut short has its number again."""
+        query = "SELECT 1 FROM picks WHERE pod_x = ? AND pod_y = ? AND trip = ? AND NOT is_earlier"
         return bool(self.sql.execute(query, [*trip.pod, trip.number]).fetchone())
 
     def trips_with_picks(self) -> int:
