@@ -8,6 +8,7 @@ from rmfs_fleet.allocator.picking.errands import Errand, Errands, Stage
 from rmfs_fleet.allocator.picking.lines import lines_of
 from rmfs_fleet.allocator.picking.offers import seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.outlook import Outlook
 from rmfs_fleet.allocator.picking.queues import Queues
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.allocator.task_book import TaskBook
@@ -19,10 +20,15 @@ class Board:
     """`stations` are those that may get more pods. No AGV can bring the pods `out_of_reach`."""
 
     def __init__(
-        self, scenario: Scenario, office: PickingOffice, book: TaskBook, reach: Reach
+        self,
+        scenario: Scenario,
+        office: PickingOffice,
+        book: TaskBook,
+        reach: Reach,
+        outlook: Outlook,
     ) -> None:
         self._scenario, self._office, self._book, self._reach = scenario, office, book, reach
-        self._ledger = office.ledger
+        self._ledger, self._outlook = office.ledger, outlook
         self.errands = Errands(office.ledger, scenario.drive_under_pods)
         self.queues = Queues(lines_of(scenario), office.ledger)
         self.stations: list[Cell] = []
@@ -178,6 +184,7 @@ class Board:
         lifted = {each.pod for each in self.errands if each.stage >= Stage.LIFTED}
         demand = Demand(
             self._ledger,
+            self._outlook,
             office.picking,
             self._book.open,
             self._weighed_since_s,

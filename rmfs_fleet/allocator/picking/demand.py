@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.allocator.picking.outlook import Outlook
+from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.picking import OrderEntry
@@ -14,6 +16,8 @@ from rmfs_fleet.storage.journal.tasks import Entry
 ORDERS_A_STATION = 100
 """So many orders for each station are weighed, if `lookahead` allows as many."""
 URGENT = 1000.0
+CLOSING = 1.0
+"""What it is worth, in items, to finish an open order and so free its room at the station."""
 _DOUBLES_AFTER_S = 3600.0
 
 
@@ -61,6 +65,7 @@ class Demand:
     def __init__(
         self,
         ledger: Ledger,
+        outlook: Outlook,
         picking: Picking,
         tasks: Mapping[str, Entry],
         weighed_since_s: Mapping[str, float],
@@ -69,6 +74,9 @@ class Demand:
         stations: int,
     ) -> None:
         self.ledger, self.picking, self.out_of_reach = ledger, picking, out_of_reach
+        self.outlook = outlook
+        self._chances: dict[Cell, Array] = {}
+        self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
         self.wishes: dict[str, Wish] = {}
         self.lacking: dict[str, str] = {}
         self._weigh_orders(weighed_since_s, now_s, ORDERS_A_STATION * stations)
@@ -98,6 +106,22 @@ class Demand:
         """The orders that stay open there once all the pods that are coming have been."""
         return sum(bool(wish.unclaimed) for wish in self.bound[station])
 
+    def awaited(self, station: Cell) -> Array:
+        """For each pod, what it is worth to the orders that are bound to the station."""
+        return self.outlook.by_pod(
+            (sku, quantity * wish.worth + CLOSING / len(wish.unclaimed))
+            for wish in self.bound[station]
+            for sku, quantity in wish.unclaimed.items()
+        )
+
+    def trips_until(self, sku: str, station: Cell) -> float:
+        """How many pods are likely to come there before one with this SKU, if that is wanted."""
+        if any(self.available(pod, sku) > 0 for pod in self._coming[station]):
+            return 0.0
+        if station not in self._chances:
+            self._chances[station] = self.outlook.chances(station, self.awaited(station))
+        return self.outlook.trips_until(sku, self._chances[station])
+
     def has_any(self) -> bool:
         wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
         return any(self.tasks.values()) or any(wish.unclaimed for wish in wishes)
@@ -117,6 +141,8 @@ class Demand:
 
     def _take(self, wish: Wish, pod: Cell, station: Cell, claim: Claim) -> None:
         self._claimed[pod, claim.sku] += claim.quantity
+        self._coming[station].add(pod)
+        self._chances.pop(station, None)
         wish.unclaimed[claim.sku] -= claim.quantity
         if not wish.unclaimed[claim.sku]:
             del wish.unclaimed[claim.sku]

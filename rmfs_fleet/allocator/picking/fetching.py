@@ -81,11 +81,16 @@ class Fetching:
             cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
             costs_s[station] = cost_s
         offer = partial(offer_of, demand, work_s=self._work_s)
-        options = PodOptions(demand, storage.pods, storage.numbers, costs_s, offer)
+        options = PodOptions(demand, storage.pods, costs_s, offer)
         if not (costs_s and (chosen := POLICIES[demand.picking.pod_policy](options))):
             return None
         number = storage.numbers[chosen.pod]
         return Fetch(starts[rows[number]].agv, chosen, float(costs_s[chosen.station][number]))
+
+    def trips_s(self, station: Cell) -> Array:
+        """For each pod, the time from its place to the station and back."""
+        there = self._reach.ticks_to(station, is_carrying=True)[self._storage.places_of_pods()]
+        return self.handling_s + 2 * _ticks(there) * self._scenario.tick_s
 
     def is_too_weak(self, agv: int) -> bool:
         """For some pod, when it was last weighed."""

@@ -9,6 +9,7 @@ from rmfs_fleet.allocator.picking.board import Board
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
 from rmfs_fleet.allocator.picking.fetching import Fetching, Start
 from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.outlook import Outlook
 from rmfs_fleet.allocator.picking.setbacks import Setbacks
 from rmfs_fleet.allocator.picking.storage import Storage
 from rmfs_fleet.allocator.picking.visits import Visits
@@ -31,9 +32,10 @@ class PickingAllocator:
         self._scenario, self._office, self._ledger = scenario, office, office.ledger
         self._spare_time = SpareTime(scenario)
         reach, drain = self._spare_time.reach, self._spare_time.drain
-        self.board = Board(scenario, office, book, reach)
         self._storage = Storage(scenario, office.picking, office.ledger, reach)
         self._fetching = Fetching(scenario, reach, self._storage, drain, office.desks.work_s)
+        outlook = Outlook(office.ledger, self._storage.numbers, self._fetching.trips_s)
+        self.board = Board(scenario, office, book, reach, outlook)
         self._visits = Visits(scenario, office, self.board, drain)
         self._setbacks = Setbacks()
         self._looked: tuple[object, float] = (None, 0.0)

@@ -1,15 +1,18 @@
 """Which orders a pod serves at a station, and so which the station opens."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Demand, Wish
+from rmfs_fleet.allocator.picking.demand import CLOSING, URGENT, Claim, Demand, Wish
 from rmfs_fleet.model.warehouse import Cell
 
-CLOSING = 0.5
-"""What it is worth, in items, to finish an open order. Opening one and leaving it costs as much."""
+ALONE = 0.5
+"""The worth of an order's only line. It is less than 1, since such lines come along on any trip."""
+_OPENING = 0.7
+"""The worth of an item that opens an order, if the rest is sure to follow."""
+_PATIENCE_TRIPS = 50.0
+"""A station that is half full opens no order whose rest is likely to take more trips."""
 
 
 class Share(NamedTuple):
@@ -30,33 +33,30 @@ class _Match(NamedTuple):
 
 
 def pile_on(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
-    """The open orders, all that the pod can serve whole, and those that few more pods finish."""
+    """The open orders, all that the pod can serve whole, and those whose rest will follow soon."""
     shelf, shares, room = _Shelf(demand, pod), [], _room(demand, station)
     wishes, partial = _wishes_for(demand, pod, station), []
     for wish in (wish for wish in wishes if wish.station):
         if (match := shelf.match(wish)).claims:
-            shares.append(shelf.take(match, CLOSING * (not match.rest)))
-            room += not match.rest
+            shares.append(
+                shelf.take(match, bonus=CLOSING * len(match.claims) / len(wish.unclaimed))
+            )
+            room += demand.picking.combine and not match.rest
     for wish in (wish for wish in wishes if not wish.station and room > 0):
         match = shelf.match(wish)
         if match.claims and (not match.rest or wish.worth >= URGENT):
-            shares.append(shelf.take(match, 0.0))
+            is_alone = len(wish.unclaimed) == 1 and wish.worth < URGENT
+            shares.append(shelf.take(match, ALONE if is_alone else 1.0))
             room -= bool(match.rest)
         elif match.claims:
-            partial.append(match)
-    # One place stays free for the orders that a single pod serves.
-    room -= (demand.picking.open_orders or 1) > 1
-    if len(partial) > room > 0:
-        awaited = Counter(
-            holder
-            for wish in demand.bound[station]
-            for sku in wish.unclaimed
-            for holder in demand.ledger.holders[sku]
-        )
-        partial.sort(key=lambda match: -match.wish.worth * _promise(demand, match, awaited))
-    for wish, *_ in partial:
-        if room > 0 and (match := shelf.match(wish)).claims:
-            shares.append(shelf.take(match, -CLOSING))
+            partial.append((sum(demand.trips_until(sku, station) for sku in match.rest), wish))
+    most = demand.picking.open_orders or math.inf
+    for trips, wish in sorted(partial, key=lambda each: each[0] / each[1].worth ** 2):
+        delay = trips / (_PATIENCE_TRIPS * wish.worth**2)
+        # One place stays free for the orders that a single pod serves.
+        is_welcome = room > most / 2 or room == math.inf or (room > 1 and delay < 1)
+        if is_welcome and (match := shelf.match(wish)).claims:
+            shares.append(shelf.take(match, _OPENING / (1 + 2 * delay)))
             room -= 1
     return shares
 
@@ -72,18 +72,10 @@ def oldest(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
         for wish in _wishes_for(demand, pod, station)
         if wish.station or wish.order in taken_in
     )
-    return [shelf.take(match, 0.0) for match in matches if match.claims]
+    return [shelf.take(match) for match in matches if match.claims]
 
 
 POLICIES: dict[str, OrderPolicy] = {"pile_on": pile_on, "oldest": oldest}
-
-
-def _promise(demand: Demand, match: _Match, awaited: Counter[Cell]) -> float:
-    """High if few pods have what this one gives, and the rest is in pods that are wanted anyway."""
-    holders = demand.ledger.holders
-    rarity = sum(1 / len(holders[claim.sku]) ** 0.5 for claim in match.claims)
-    company = [max((awaited[pod] for pod in holders[sku]), default=0) for sku in match.rest]
-    return (1 + rarity) / (1 + sum(1 / (1 + others) for others in company))
 
 
 def _room(demand: Demand, station: Cell) -> float:
@@ -115,8 +107,8 @@ class _Shelf:
                 rest.append(sku)
         return _Match(wish, claims, rest)
 
-    def take(self, match: _Match, bonus: float) -> Share:
+    def take(self, match: _Match, weight: float = 1.0, bonus: float = 0.0) -> Share:
         for claim in match.claims:
             self._left[claim.sku] -= claim.quantity
         items = sum(claim.quantity for claim in match.claims)
-        return Share(match.claims, items * match.wish.worth + bonus)
+        return Share(match.claims, weight * items * match.wish.worth + bonus)

@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.picking.demand import Demand, Offer
-from rmfs_fleet.allocator.picking.policies.orders import CLOSING
+from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer, Wish
+from rmfs_fleet.allocator.picking.policies.orders import ALONE
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
 
-_SHORTLIST = 12
+_SHORTLIST = 16
+_ONE_OF_SEVERAL = 0.1
+"""The rough worth of a line of an order that is not open. Few of those will be opened."""
 
 
 class PodOptions(NamedTuple):
-    """Pods are numbered as in `numbers`, and `pods` is its reverse.
+    """Pods are numbered as in `pods`.
 
     For each station that can take a pod, `costs_s` has the AGV's time for each pod's trip, without
     the picking. It is infinite for a pod that cannot come.
@@ -22,7 +24,6 @@ class PodOptions(NamedTuple):
 
     demand: Demand
     pods: list[Cell]
-    numbers: Mapping[Cell, int]
     costs_s: Mapping[Cell, Array]
     offer: Callable[[Cell, Cell], Offer]
 
@@ -50,7 +51,7 @@ def nearest(options: PodOptions) -> Offer | None:
     """The quickest trip that does something for the most pressing order or task."""
     for pods in _pods_by_need(options.demand):
         trips = sorted(
-            (costs_s[options.numbers[pod]], pod, station)
+            (costs_s[options.demand.outlook.numbers[pod]], pod, station)
             for pod in pods
             for station, costs_s in options.costs_s.items()
         )
@@ -64,24 +65,24 @@ POLICIES: dict[str, PodPolicy] = {"best_yield": best_yield, "nearest": nearest}
 
 
 def _rough_worths(options: PodOptions, stations: list[Cell]) -> Array:
-    """A row for each station, as if it had room for every order."""
-    demand, numbers = options.demand, options.numbers
-    rows: dict[Cell | None, list[float]] = {s: [0.0] * len(numbers) for s in (None, *stations)}
-    for sku, wishes in demand.wanting.items():
-        worths: dict[Cell | None, float] = {}
-        for wish in wishes:
-            bonus = CLOSING * (bool(wish.station) - (len(wish.unclaimed) > 1))
-            worth = wish.unclaimed[sku] * wish.worth + bonus
-            worths[wish.station] = worths.get(wish.station, 0.0) + worth
-        for station, worth in worths.items():
-            if row := rows.get(station):
-                for pod in demand.ledger.holders[sku]:
-                    row[numbers[pod]] += worth
+    """A row for each station."""
+    demand, outlook = options.demand, options.demand.outlook
+    anywhere = outlook.by_pod(
+        (sku, sum(_rough_worth(wish, sku) for wish in wishes if not wish.station))
+        for sku, wishes in demand.wanting.items()
+    )
+    rows = {station: anywhere + demand.awaited(station) for station in stations}
     for pod, tasks in demand.tasks.items():
         for entry in tasks.values():
-            if row := rows.get(entry.task.station):
-                row[numbers[pod]] += demand.task_worth(entry)
-    return np.asarray(np.array([rows[station] for station in stations]) + rows[None])
+            for station in [entry.task.station] if entry.task.station else stations:
+                if station in rows:
+                    rows[station][outlook.numbers[pod]] += demand.task_worth(entry)
+    return np.array(list(rows.values()))
+
+
+def _rough_worth(wish: Wish, sku: str) -> float:
+    weight = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
+    return wish.unclaimed[sku] * wish.worth * (1.0 if wish.worth >= URGENT else weight)
 
 
 def _pods_by_need(demand: Demand) -> Iterator[set[Cell]]:
