@@ -1,0 +1,131 @@
+"""Orders: whose turn it is, cancelling, and stock that is lacking."""
+
+import pytest
+from picking_runs import HOMES, PickingRun, order, picked_in, shop, wanted_in
+from warehouses import HALL_PODS
+
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking import ORDER_POLICIES, POD_POLICIES, OrderLine, Stock
+
+NEAR, FAR = HALL_PODS[1], HALL_PODS[-1]
+STOCK = {pod: {f"k{number}": 999} for number, pod in enumerate(HALL_PODS)}
+OURS = {"order_policy": ORDER_POLICIES[0], "pod_policy": POD_POLICIES[0]}
+BASELINE = {"order_policy": ORDER_POLICIES[-1], "pod_policy": POD_POLICIES[-1]}
+both_policies = pytest.mark.parametrize("policies", [OURS, BASELINE], ids=["ours", "baseline"])
+
+
+def sequence_of(run):
+    return list(dict.fromkeys(pick.order for pick in run.picking.picks))
+
+
+@both_policies
+def test_an_urgent_order_goes_before_older_and_easier_ones(policies):
+    easy = [order(f"o{n}", k1=2) for n in range(5)]
+    orders = [*easy, order("rush", is_urgent=True, k15=1)]
+    run = PickingRun(shop(STOCK, orders, homes=HOMES[:1], lookahead=2, **policies)).finish()
+    assert sequence_of(run)[0] == "rush"
+
+
+@both_policies
+def test_an_order_that_is_made_urgent_waits_for_at_most_the_trips_under_way(policies):
+    orders = [order(f"o{n}", **{f"k{n}": 3}) for n in range(6)] + [order("last", k15=1)]
+    live = PickingRun(shop(STOCK, orders, homes=HOMES[:1], **policies))
+    live.until(live.carried)
+    live.office.set_order_urgent("last")
+    assert "last" in sequence_of(live.finish())[:2]
+
+
+@pytest.mark.parametrize("is_resumed", [False, True])
+def test_an_order_begun_as_urgent_beyond_the_lookahead_may_lose_its_urgency(tmp_path, is_resumed):
+    orders = [order("blocked", gone=1), order("rush", is_urgent=True, k1=1, k15=1)]
+    live = PickingRun(shop(STOCK, orders, lookahead=1), tmp_path)
+    live.until(lambda: live.office.desks.items)
+    live.office.set_order_urgent("rush", False)
+    assert not live.order_status("rush").is_urgent
+    if is_resumed:
+        live.kill()
+    live.until(lambda: "rush" not in live.office.ledger.orders)
+    live.office.set_stock([Stock(FAR, "gone", 1)])
+    assert sequence_of(live.finish()) == ["rush", "blocked"]
+
+
+@pytest.mark.parametrize(
+    "lookahead", [6, pytest.param(None, marks=pytest.mark.slow)], ids=["lookahead", "without"]
+)
+@both_policies
+def test_an_awkward_order_is_picked_though_easy_ones_never_run_out(policies, lookahead):
+    stock = {NEAR: {"easy": 99_999}, HALL_PODS[2]: {"too": 99_999}, FAR: {"a": 1}, (6, 4): {"b": 1}}
+    options = {"homes": HOMES[:1], "open_orders": 2, "lookahead": lookahead} | policies
+    live = PickingRun(shop(stock, [order("awkward", a=1, b=1)], **options))
+    live.step()
+    ticks, most = 0, 1500 if lookahead else 4 * 3600
+    while "awkward" in live.office.ledger.orders:
+        if len(live.office.ledger.orders) < 6:
+            live.office.submit_order(order(f"o{ticks}", **{("easy", "too")[ticks % 2]: 3}))
+        live.step()
+        ticks += 1
+        assert ticks < most
+    assert picked_in(live.finish())["awkward", "b"] == 1
+
+
+def test_an_order_that_lacks_stock_names_the_sku_lets_others_pass_and_goes_on_with_stock():
+    orders = [order("short", a=1, b=3), order("other", a=1), order("last", 150, a=1)]
+    live = PickingRun(shop({NEAR: {"a": 5, "b": 2}}, orders))
+    live.step(60)
+    status = live.order_status("short")
+    assert status.is_blocked
+    assert status.reason == "it lacks stock of b: it wants 3, and there are 2"
+    assert [pick.order for pick in live.office.record().picks] == ["other"]
+    live.office.set_stock([Stock(FAR, "b", 1)])
+    assert picked_in(live.finish()) == wanted_in(live.scenario)
+
+
+def test_the_last_item_goes_to_the_older_order_and_the_run_ends_with_the_other_blocked():
+    live = PickingRun(shop({NEAR: {"a": 1}}, [order("old", a=1), order("new", a=1)]))
+    live.until(lambda: live.is_over, 400)
+    assert [pick.order for pick in live.office.record().picks] == ["old"]
+    assert "lacks stock of a" in live.order_status("new").reason
+
+
+def test_an_order_that_is_cancelled_on_the_way_gets_nothing():
+    live = PickingRun(shop({FAR: {"a": 5}}, [order("o", a=2)]))
+    live.until(live.carried)
+    live.office.cancel_order("o")
+    live.office.cancel_order("o")
+    run = live.finish()
+    assert (run.picking.picks, run.picking.withdrawn) == ((), ("o",))
+
+
+@pytest.mark.parametrize("lines", [{"a": 2}, {"a": 2, "b": 2}])
+def test_a_pick_under_way_outlasts_its_cancelled_order_and_is_counted(lines):
+    live = PickingRun(shop({NEAR: {"a": 5}, FAR: {"b": 5}}, [order("o", **lines)]))
+    pick = live.next_pick()
+    live.office.cancel_order("o")
+    live.until(lambda: live.is_over)
+    entry = live.office.ledger.journal.find_order("o")
+    assert (entry.state, set(entry.left)) == ("cancelled", set(lines) - {pick.sku})
+    assert (OrderLine(pick.sku, 3),) in [pod.stock for pod in live.office.pods()]
+    assert live.allocator.status().picking.orders_done == 0
+    assert picked_in(live.finish()) == {("o", pick.sku): 2}
+
+
+def test_an_order_sent_again_is_picked_once_and_bad_ones_are_refused():
+    live = PickingRun(shop(STOCK, [order("listed", 90, k0=1)]))
+    live.step()
+    office = live.office
+    assert office.submit_order(order("o", k1=2))
+    live.until(lambda: office.desks.orders_done)
+    assert not office.submit_order(order("o", k1=2))
+    for request, cause in [
+        (lambda: office.submit_order(order("o", k1=3)), "other lines"),
+        (lambda: office.submit_order(order("listed", k1=3)), "other lines"),
+        (lambda: office.submit_order(order("none")), "must have 1 to"),
+        (lambda: office.submit_order(order("zero", k1=0)), "must want 1 to"),
+        (lambda: office.cancel_order("o"), "already served"),
+        (lambda: office.cancel_order("nobody's"), "there is no order"),
+        (lambda: office.set_stock([Stock(NEAR, "k1", 0), Stock(FAR, "k1", -1)]), "must be from 0"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            request()
+    assert office.pods()[1].stock == (OrderLine("k1", 997),)
+    assert picked_in(live.finish()) == {("o", "k1"): 2, ("listed", "k0"): 1}

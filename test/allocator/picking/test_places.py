@@ -1,0 +1,109 @@
+"""Where pods stand: their places, names and labels, and correcting those."""
+
+from dataclasses import replace
+
+import pytest
+from picking_runs import PickingRun, order, picked_in, shop, trips_of, wanted_in
+
+from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking import PLACE_POLICIES, OrderLine, PodMove
+from rmfs_fleet.model.scenario import Task
+
+LONG = """
+    S...........
+    ............
+    .__..._.PPP.
+    ............
+"""
+FIRST, SECOND, THIRD = PODS = (8, 2), (9, 2), (10, 2)
+FREE = (6, 2)
+# A pod in [3, 2] would wall in the one below it, and one in the middle of the nine has no way out.
+BLOCK = """
+    S.........
+    ..@.@.....
+    ..@_@.___.
+    ..@P@.___.
+    ..@@@._PP.
+    ..........
+"""
+
+
+def long_shop(*arguments, **options):
+    return shop(*arguments, grid=LONG, homes=[(0, 3), (4, 3)], **options)
+
+
+def places(live):
+    return {pod.pod: pod.cell for pod in live.office.pods()}
+
+
+def test_with_own_storage_every_pod_goes_back_where_it_came_from():
+    live = PickingRun(long_shop(tasks=PODS))
+    live.finish()
+    assert places(live) == {pod: pod for pod in PODS}
+
+
+@pytest.mark.parametrize("policy", PLACE_POLICIES)
+def test_a_pod_that_has_moved_house_keeps_its_name_label_and_stock(policy, tmp_path):
+    later = [order("later", 200, a=1)]
+    scenario = long_shop({THIRD: {"a": 4}}, later, [THIRD], storage="any", place_policy=policy)
+    live = PickingRun(replace(scenario, labels=((THIRD, "R-3"),)), tmp_path)
+    live.until(live.carried)
+    assert live.office.pods()[2].agv in ("a", "b")
+    live.step(80)
+    live.restart()
+    pod = live.office.pods()[2]
+    assert live.fleet.pods.pod_in[pod.cell] == pod.pod == THIRD != pod.cell
+    assert (pod.label, pod.agv, pod.stock) == ("R-3", "", (OrderLine("a", 4),))
+    assert (live.next_pick().pod, live.next_pick().label) == (THIRD, "R-3")
+    assert len(trips_of(live.finish())) == 2
+
+
+@pytest.mark.parametrize("under", [False, True])
+def test_no_pod_is_ever_walled_in(under):
+    pods = [(3, 3), (7, 4), (8, 4)]
+    scenario = shop(grid=BLOCK, homes=[(0, 5), (1, 5)], under=under, storage="any")
+    tasks = tuple(Task(f"t{n}", pods[(n + 1) % 3], at_s=25 * n) for n in range(9))
+    live = PickingRun(replace(scenario, tasks=tasks))
+    live.step()
+    for cell in (3, 2), (7, 3):
+        with pytest.raises(InputError, match="no place in which the fleet keeps a pod"):
+            live.move_pod((3, 3), cell)
+    assert picked_in(live.finish()) == wanted_in(live.scenario)
+
+
+def test_a_pod_is_fetched_from_where_it_is_said_to_stand():
+    live = PickingRun(long_shop({FIRST: {"a": 1}}, [order("o", 20, a=1)], storage="any"))
+    live.step(3)
+    live.move_pod(FIRST, FREE)
+    assert places(live)[FIRST] == FREE
+    run = live.finish()
+    assert run.picking.pod_moves == (PodMove(2, FIRST, FREE),)
+    assert [route.path[trip.lift] for route in run.routes for trip in route.trips] == [FREE]
+
+
+def test_a_correction_that_cannot_be_is_refused_and_changes_nothing():
+    live = PickingRun(long_shop(tasks=[FIRST], storage="any"))
+    live.until(live.carried)
+    for pod, cell, cause in [
+        (FIRST, FREE, "has the pod"),
+        (SECOND, THIRD, "move it first"),
+        (SECOND, FIRST, "move it first"),
+        (SECOND, (5, 1), "no place"),
+        (SECOND, (99, -1), "no place"),
+        (FREE, (1, 2), "there is no pod"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            live.move_pod(pod, cell)
+    assert places(live) == {pod: pod for pod in PODS}
+    live.finish()
+
+
+def test_a_label_names_one_pod_until_it_is_taken_away():
+    office = PickingRun(long_shop()).office
+    office.set_label(FIRST, "Ü 1")
+    with pytest.raises(InputError, match=r"\[8, 2\] has the label"):
+        office.set_label(SECOND, "Ü 1")
+    assert office.pod_named("Ü 1") == FIRST
+    office.set_label(FIRST, "")
+    with pytest.raises(InputError, match="no pod has the label"):
+        office.pod_named("Ü 1")
