@@ -121,6 +121,8 @@ class Allocator:
             # A pod that is being picked may stand for any time, and that is no stall.
             expects_more |= office.expects_more or bool(office.ledger.picks or office.trouble)
             has_work |= bool(office.ledger.orders or office.carriers)
+            # Nor is work that may be waiting for a station to be opened.
+            expects_more |= has_work and bool(office.ledger.closed)
         self._permit = Permit(
             # AGVs report only their last few tasks, so none begins while one is unrecorded.
             tasks=frozenset(dispatch.begun | (near if is_recorded else set())),

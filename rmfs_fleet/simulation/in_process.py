@@ -113,7 +113,9 @@ def simulate(
     fleet: Simulator, managers: Managers, after_tick: Callable[[], None] = lambda: None
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
-    if managers.executor.site.awaits_the_operator or not managers.executor.has_agvs:
+    executor, office = managers.executor, managers.allocator.picking
+    is_held = executor.site.awaits_the_operator or (office and office.ledger.closed)
+    if is_held or not executor.has_agvs:
         raise InputError(
             "the journal holds a pause, a closure, a stray pod or an AGV taken out, or has every "
             "AGV off the floor. Only `rmfs-fleet site` on a fleet that runs on ROS can lift those"

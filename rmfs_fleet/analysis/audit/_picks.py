@@ -96,7 +96,9 @@ def _order_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
     in_turn = [orders[id_] for id_ in listed]
     late = set(_beyond_lookahead(rules, in_turn, spans, ends_s))
     if len(orders) > len(listed):
-        in_turn = sorted(orders.values(), key=lambda order: order.at_s)
+        # Those that an earlier run left all have the time 0, and are recorded as they came.
+        turns = {order.id: turn for turn, order in enumerate(record.orders)}
+        in_turn = sorted(orders.values(), key=lambda order: (order.at_s, turns.get(order.id, -1)))
         late |= set(_beyond_lookahead(rules, in_turn, spans, ends_s)) - listed.keys()
     for id_ in filter(late.__contains__, spans):
         yield f"order {id_} is begun at {spans[id_].begun_s:.1f} s, beyond the lookahead"
