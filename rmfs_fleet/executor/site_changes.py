@@ -63,7 +63,8 @@ def without_agv(
     site = replace(
         site, out_of_service=site.out_of_service - {state.agv}, strays=(*site.strays, *strays)
     )
-    served = tasks_picked(state) or member.served
+    is_on_a_trip = scenario.picking and state.load
+    served = (*state.served, state.task) if is_on_a_trip else tasks_picked(state) or member.served
     return _with_member(
         site, member._replace(is_off_floor=True, removals=member.removals + 1, served=served)
     )

@@ -27,6 +27,7 @@ class Ledger:
         self.load()
         # The journal may know of a release only from an AGV's latest trips.
         self._unrecorded = {pod for pod, entry in self.pods.items() if entry.trips}
+        self._put_back: set[Cell] = set()
 
     def load(self) -> None:
         journal, self.version, self.moves = self.journal, self.version + 1, self.moves + 1
@@ -72,12 +73,16 @@ class Ledger:
 
     def end_trip(self, trip: TripName) -> None:
         """Old news is ignored. The pod has moved whether or not that can be written down."""
-        entry = self.pods.get(trip.pod)
-        if entry and trip.place and trip.number > entry.trips:
-            self._place(trip.pod, entry._replace(cell=trip.place, trips=trip.number))
+        if (entry := self.pods.get(trip.pod)) and trip.number > entry.trips:
+            self._place(trip.pod, entry.after(trip))
             self._unrecorded.add(trip.pod)
+            self._put_back.update(() if trip.place else [trip.pod])
 
-    def record_trips(self) -> None:
+    def record_trips(self, now_s: float) -> None:
+        """The pod of an AGV that was removed is in its place by hand."""
+        if self._put_back:
+            self.journal.write_pods({pod: self.pods[pod] for pod in self._put_back}, now_s)
+            self._put_back.clear()
         if self._unrecorded:
             self.journal.write_pods({pod: self.pods[pod] for pod in self._unrecorded})
             self._unrecorded.clear()

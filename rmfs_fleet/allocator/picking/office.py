@@ -14,6 +14,7 @@ from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord, S
 from rmfs_fleet.model.picking_status import OpenPick, PodStatus
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, STATION, Cell
 from rmfs_fleet.storage.journal.database import Database, JournalError
@@ -40,6 +41,7 @@ class PickingOffice:
         self.now_s, self.trouble = 0.0, ""
         self.carriers: dict[Cell, str] = {}
         self.reserved: set[Cell] = set()
+        self._agvs: Sequence[AgvSnapshot] = ()
         self._listed = {order.id: order for order in scenario.orders}
         self._feed = deque(sorted(scenario.orders, key=lambda order: order.at_s))
         for pod, entry in self.ledger.pods.items():
@@ -84,6 +86,7 @@ class PickingOffice:
         A pick is withdrawn instead, unless one of the `agvs` stands in its station with its pod.
         """
         self.now_s, feed, due = tick * self._scenario.tick_s, self._feed, 0
+        self._agvs = agvs
         while due < len(feed) and self._scenario.ticks(feed[due].at_s) <= tick:
             due += 1
         if due:
@@ -177,6 +180,8 @@ class PickingOffice:
             raise InputError(f"the pod {list(other)} has its place in {list(cell)}; move it first")
         if cell in self.reserved:
             raise InputError(f"another pod is on its way to {list(cell)}")
+        if agv := self._agv_in_the_way(cell):
+            raise InputError(f"{agv} is in {list(cell)}, or has been let into it")
         self.ledger.correct(pod, self.ledger.pods[pod]._replace(cell=cell), self.now_s)
 
     def set_label(self, pod: Cell, label: str) -> None:
@@ -208,6 +213,15 @@ class PickingOffice:
 
     def _close_task(self, pick: OpenPick) -> None:
         self._book.update(-1, [pick.task] if pick.task else [])
+
+    def _agv_in_the_way(self, cell: Cell) -> str:
+        """Its granted steps stand, even if its pod has been given another place since."""
+        for agv in self._agvs:
+            has_pod = agv.state.load or any(step.kind is StepKind.LIFT for step in agv.granted)
+            is_there = cell == agv.state.cell or any(step.cell == cell for step in agv.granted)
+            if is_there and (has_pod or not self._scenario.drive_under_pods):
+                return agv.id
+        return ""
 
     def _open_order(self, order: str) -> OrderEntry:
         if order in self.ledger.orders:

@@ -43,13 +43,13 @@ class PickingAllocator:
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
         office = self._office
         served = chain(
-            *(a.state.served for a in snapshot.agvs), *(m.served for m in snapshot.roster)
+            *(m.served for m in snapshot.roster), *(a.state.served for a in snapshot.agvs)
         )
         for name in filter(None, map(trip_named, served)):
             self._ledger.end_trip(name)
         try:
             office.trouble = ""
-            self._ledger.record_trips()
+            self._ledger.record_trips(snapshot.tick * self._scenario.tick_s)
             office.update(snapshot.tick, snapshot.agvs)
         except JournalError as error:
             office.trouble = str(error)

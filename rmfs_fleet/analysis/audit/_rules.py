@@ -20,7 +20,7 @@ Span = tuple[int, float]
 
 
 class Rules:
-    """`has_requests` if tasks or orders were submitted, changed or cancelled in the run."""
+    """`has_requests` if tasks, orders or stock were submitted, changed or cancelled in the run."""
 
     def __init__(self, scenario: Scenario, has_requests: bool = False) -> None:
         self.scenario, self.has_requests = scenario, has_requests
@@ -80,7 +80,8 @@ def rules_of(scenario: Scenario, run: Run) -> Rules:
         for task in scenario.tasks + run.submitted
         if task.id not in withdrawn
     )
-    of_orders = run.picking and (run.picking.orders or run.picking.withdrawn)
+    record = run.picking
+    of_orders = record and (record.orders or record.withdrawn or record.stock_changes)
     return Rules(replace(scenario, tasks=tasks), bool(run.submitted or withdrawn or of_orders))
 
 

@@ -29,6 +29,10 @@ class PodEntry(NamedTuple):
     trips: int = 0
     label: str = ""
 
+    def after(self, trip: TripName) -> "PodEntry":
+        """One without a place ended with its AGV's removal, whatever that AGV reports later."""
+        return self._replace(cell=trip.place or self.cell, trips=trip.number)
+
 
 @dataclass(slots=True)
 class OrderEntry:
@@ -200,12 +204,12 @@ def _read_pods(sql: sqlite3.Connection) -> dict[Cell, PodEntry]:
     """The executor may have heard of a release while the allocator was down."""
     rows = sql.execute("SELECT * FROM pods ORDER BY y, x")
     pods = {(x, y): PodEntry((at_x, at_y), *rest) for x, y, at_x, at_y, *rest in rows}
-    reports = [json.loads(served) for (served,) in sql.execute("SELECT served FROM agvs")]
-    for (roster,) in sql.execute("SELECT roster FROM site"):
-        reports += [served for *_, served, _ in json.loads(roster)]
+    rosters = (json.loads(roster) for (roster,) in sql.execute("SELECT roster FROM site"))
+    reports = [served for roster in rosters for *_, served, _ in roster]
+    reports += [json.loads(served) for (served,) in sql.execute("SELECT served FROM agvs")]
     for trip in filter(None, map(trip_named, chain.from_iterable(reports))):
-        if trip.place and trip.pod in pods and trip.number > pods[trip.pod].trips:
-            pods[trip.pod] = pods[trip.pod]._replace(cell=trip.place, trips=trip.number)
+        if trip.pod in pods and trip.number > pods[trip.pod].trips:
+            pods[trip.pod] = pods[trip.pod].after(trip)
     return pods
 
 

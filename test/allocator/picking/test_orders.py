@@ -1,5 +1,7 @@
 """Orders: whose turn it is, cancelling, and stock that is lacking."""
 
+from dataclasses import replace
+
 import pytest
 from picking_runs import HOMES, PickingRun, order, picked_in, shop, wanted_in
 from warehouses import HALL_PODS
@@ -49,22 +51,19 @@ def test_an_order_begun_as_urgent_beyond_the_lookahead_may_lose_its_urgency(tmp_
     assert sequence_of(live.finish()) == ["rush", "blocked"]
 
 
-@pytest.mark.parametrize(
-    "lookahead", [6, pytest.param(None, marks=pytest.mark.slow)], ids=["lookahead", "without"]
-)
 @both_policies
-def test_an_awkward_order_is_picked_though_easy_ones_never_run_out(policies, lookahead):
+def test_an_awkward_order_is_picked_though_easy_ones_never_run_out(policies):
     stock = {NEAR: {"easy": 99_999}, HALL_PODS[2]: {"too": 99_999}, FAR: {"a": 1}, (6, 4): {"b": 1}}
-    options = {"homes": HOMES[:1], "open_orders": 2, "lookahead": lookahead} | policies
-    live = PickingRun(shop(stock, [order("awkward", a=1, b=1)], **options))
+    options = {"homes": HOMES[:1], "open_orders": 2, "item_s": 60} | policies
+    scenario = shop(stock, [order("awkward", a=1, b=1)], **options)
+    live, ticks = PickingRun(replace(scenario, speed_m_per_s=0.05)), 0  # Ticks of 20 s.
     live.step()
-    ticks, most = 0, 1500 if lookahead else 4 * 3600
     while "awkward" in live.office.ledger.orders:
         if len(live.office.ledger.orders) < 6:
             live.office.submit_order(order(f"o{ticks}", **{("easy", "too")[ticks % 2]: 3}))
         live.step()
         ticks += 1
-        assert ticks < most
+        assert ticks * 20 < 8 * 3600
     assert picked_in(live.finish())["awkward", "b"] == 1
 
 

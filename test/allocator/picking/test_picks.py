@@ -25,11 +25,13 @@ def finished(live):
     return live.finish()
 
 
-def test_a_pod_stays_until_its_pick_is_confirmed_however_long():
+# A fleet counts as stalled after 60 cycles without a move, or about 2,000 without work.
+@pytest.mark.parametrize("ticks", [300, pytest.param(5000, marks=pytest.mark.slow)])
+def test_a_pod_stays_until_its_pick_is_confirmed_however_long(ticks):
     live = by_hand({POD: {"bolt": 5}}, [order("o", bolt=2)], homes=HOMES[:1])
     pick = live.next_pick()
     assert (pick.pod, pick.order, pick.sku, pick.quantity) == (POD, "o", "bolt", 2)
-    live.step(2200)  # Longer than any wait after which a fleet counts as stalled.
+    live.step(ticks)
     assert (live.office.open_picks(), live.is_over) == ([pick], False)
     assert live.allocator.status().agvs[0].reason == f"pick {pick.number} is to be confirmed"
     assert live.office.confirm(pick.number)
@@ -84,11 +86,11 @@ def test_a_confirmation_that_cannot_be_is_refused_and_changes_nothing():
 
 @pytest.mark.parametrize("confirm", [False, True])
 def test_the_pick_of_an_agv_that_is_carried_off_is_withdrawn_and_made_once(confirm):
-    live = PickingRun(shop({POD: {"bolt": 5}}, [order("o", bolt=1)], confirm=confirm, item_s=1))
+    scenario = shop({POD: {"bolt": 5}}, [order("o", bolt=1)], confirm=confirm, item_s=1)
+    live = PickingRun(scenario, simulate_pickers=False)
     pick = live.next_pick()
     (agv,) = (state.agv for state in live.fleet.report().states if state.cell == pick.station)
     live.site.remove_agv(agv, pod_is_back=True)
-    live.managers._pickers = None
     live.step()
     assert live.office.pods()[0].stock == (OrderLine("bolt", 5),)
     if confirm:
@@ -118,7 +120,8 @@ def test_a_begun_order_waits_for_its_closed_station_and_says_so():
     live = by_hand({POD: {"a": 1}, FAR_POD: {"b": 1}}, [order("o", a=1, b=1)])
     pick = live.next_pick()
     live.office.set_station_open(pick.station, False)
-    live.confirm_until(lambda: live.fleet.tick > 100)
+    live.confirm_until(lambda: live.is_over or live.fleet.tick > 250)
+    assert not live.is_over
     assert live.order_status("o").reason == f"its station {list(pick.station)} is closed"
     live.office.set_station_open(pick.station, True)
     assert {each.station for each in finished(live).picking.picks} == {pick.station}

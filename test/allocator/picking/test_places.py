@@ -16,7 +16,7 @@ LONG = """
     ............
 """
 FIRST, SECOND, THIRD = PODS = (8, 2), (9, 2), (10, 2)
-FREE = (6, 2)
+FREE, ONE_A = (6, 2), {THIRD: {"a": 1}}
 # A pod in [3, 2] would wall in the one below it, and one in the middle of the nine has no way out.
 BLOCK = """
     S.........
@@ -96,6 +96,42 @@ def test_a_correction_that_cannot_be_is_refused_and_changes_nothing():
             live.move_pod(pod, cell)
     assert places(live) == {pod: pod for pod in PODS}
     live.finish()
+
+
+def test_no_pod_is_put_where_an_agv_stands_that_does_not_fit_under_it():
+    live = PickingRun(long_shop(ONE_A, [order("later", 90, a=1)], [FIRST], storage="any"))
+    live.until(lambda: live.office.desks.items and not live.office.carriers)
+    place = places(live)[FIRST]
+    (agv,) = (state.agv for state in live.fleet.report().states if state.cell == place)
+    live.move_pod(FIRST, FIRST if place != FIRST else FREE)
+    with pytest.raises(InputError, match=f"{agv} is in"):
+        live.move_pod(SECOND, place)
+    live.finish()
+
+
+def test_no_pod_is_put_in_the_way_of_one_that_has_been_given_another_place():
+    live = PickingRun(long_shop(tasks=[THIRD], storage="any", under=True))
+    live.until(lambda: live.office.reserved)
+    (place,) = live.office.reserved
+    live.until(lambda: any(place in agv.cells_ahead() for agv in live.fleet.agvs.values()))
+    live.step()
+    live.office.reserved = set()  # As when it is forgotten in a restart, and another is chosen.
+    with pytest.raises(InputError, match="has been let into it"):
+        live.move_pod(FIRST, place)
+    live.finish()
+
+
+def test_the_operators_word_on_a_removed_agvs_pod_outweighs_its_late_report():
+    live = PickingRun(long_shop(ONE_A, [order("later", 70, a=1)], [THIRD], storage="any"))
+    live.until(lambda: any(state.served for state in live.fleet.report().states))
+    (agv,) = (state.agv for state in live.fleet.report().states if state.served)
+    assert THIRD not in live.fleet.pods.pod_in
+    live.site.remove_agv(agv, pod_is_back=True)
+    live.step(2)
+    live.site.add_agv(agv)
+    live.step(5)
+    assert places(live)[THIRD] == live.fleet.pods.pod_in[THIRD] == THIRD
+    assert picked_in(live.finish()) == wanted_in(live.scenario)
 
 
 def test_a_label_names_one_pod_until_it_is_taken_away():

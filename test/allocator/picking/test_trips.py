@@ -57,7 +57,9 @@ def test_a_pod_goes_from_station_to_station_without_being_stored(storage):
 def test_the_next_pod_waits_beside_the_station_and_moves_in_as_the_last_leaves():
     scenario = shop(tasks=[(pod, LEFT) for pod in HALL_PODS[:8]], homes=HOMES[:4])
     run = PickingRun(replace(scenario, timing=replace(scenario.timing, pick_s=15))).finish()
-    cells = [{route.path[min(tick, len(route.path) - 1)] for route in run.routes} for tick in range(300)]
+    cells = [
+        {route.path[min(tick, len(route.path) - 1)] for route in run.routes} for tick in range(300)
+    ]
     for last, pick in pairwise(run.picking.picks):
         end = int(last.at_s) + 15
         assert cells[end] & set(scenario.warehouse.neighbours(LEFT))
