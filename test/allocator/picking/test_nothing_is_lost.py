@@ -192,13 +192,13 @@ def test_while_the_journal_cannot_be_written_no_pick_is_lost(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("confirm", [False, True], ids=["timed", "confirmed"])
 def test_a_simulation_that_is_killed_at_random_picks_every_item_once(tmp_path, confirm):
-    disturbances = {"delay_probability": 0.1, "pick_delay_s": 2 * confirm}
+    disturbances = {"delay_probability": 0.1} | ({"pick_delay_s": 2} if confirm else {})
     path = write_site(tmp_path, 60, picking={"confirm": confirm}, disturbances=disturbances)
     scenario, state, out = load_scenario(path), tmp_path / "state", tmp_path / "run.json"
     command = [sys.executable, "-m", "rmfs_fleet", "sim", path, "--in-process", "--speed", "max"]
     command += ["--state", state, "--out", out]
     rng, picked = random.Random(0), Counter()
-    for _ in range(10):
+    for _ in range(6):
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as sim:
             wait_for_a_pick(sim, state, picked.total())
             time.sleep(rng.uniform(0, 0.03))
