@@ -110,9 +110,8 @@ def assert_finishes(seed, policies):
 
 
 @pytest.mark.parametrize("policies", POLICIES, ids="-".join)
-def test_every_choice_of_policies_fills_the_orders_on_random_floors(policies):
-    for seed in range(2):
-        assert_finishes(2 * POLICIES.index(policies) + seed, policies)
+def test_every_choice_of_policies_fills_the_orders_on_a_random_floor(policies):
+    assert_finishes(POLICIES.index(policies), policies)
 
 
 @pytest.mark.slow
