@@ -56,6 +56,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/allocators.py
 	$(BIN)/python benchmarks/shift.py
 	$(BIN)/python benchmarks/finishing.py 1000
+	$(BIN)/python benchmarks/picking.py
 	$(BIN)/python benchmarks/physics.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py

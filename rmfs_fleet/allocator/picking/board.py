@@ -10,6 +10,7 @@ from rmfs_fleet.allocator.picking.offers import seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.allocator.picking.outlook import Outlook
 from rmfs_fleet.allocator.picking.queues import Queues
+from rmfs_fleet.allocator.picking.timetable import Timetable, Visit
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.allocator.task_book import TaskBook
 from rmfs_fleet.model.scenario import Scenario
@@ -96,18 +97,21 @@ class Board:
             for claim in errand.claims
         )
 
-    def busy_for_s(self, dispatch: Dispatch, handling_s: float) -> dict[Cell, float]:
-        """For each station with room in its line, how long until all that is coming is picked."""
-        desks, now_s, busy_s = self._office.desks, self._office.now_s, {}
-        queues = self.queues.by_station(self.errands)
-        for station in self.stations:
-            if len(queues[station]) <= len(self.queues.lines[station]):
-                done_s = max(0.0, desks.free_s(station) - now_s)
-                arrivals = [(self._arrival_s(dispatch, e, handling_s), e) for e in queues[station]]
-                for arrival_s, errand in sorted(arrivals, key=lambda each: each[0]):
-                    done_s = max(done_s, arrival_s) + seconds_for(errand.claims, desks.work_s)
-                busy_s[station] = done_s
-        return busy_s
+    def timetables(self, dispatch: Dispatch, handling_s: float) -> dict[Cell, Timetable]:
+        """Of the stations that have room in their lines."""
+        desks, queues = self._office.desks, self.queues.by_station(self.errands)
+
+        def visit(errand: Errand) -> Visit:
+            work_s = seconds_for(errand.claims, desks.work_s)
+            return Visit(self._arrival_s(dispatch, errand, handling_s), work_s)
+
+        return {
+            cell: Timetable(
+                max(0.0, desks.free_s(cell) - self._office.now_s), map(visit, queues[cell])
+            )
+            for cell in self.stations
+            if len(queues[cell]) <= len(self.queues.lines[cell])
+        }
 
     def note_holders(self, dispatch: Dispatch) -> None:
         """Of the tasks, for the status."""

@@ -1,8 +1,10 @@
 """What is wanted and has no pod coming for it yet. It is made anew whenever anything changes."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.picking.ledger import Ledger
@@ -18,7 +20,12 @@ ORDERS_A_STATION = 100
 URGENT = 1000.0
 CLOSING = 1.0
 """What it is worth, in items, to finish an open order and so free its room at the station."""
-_DOUBLES_AFTER_S = 3600.0
+ALONE = 0.5
+"""The worth of an order's only line. It is less than 1, since such lines come along on any trip."""
+_ONE_OF_SEVERAL = 0.1
+"""The rough worth of a line of an order that is not open. Few of those will be opened."""
+_DOUBLES_AFTER_S = 7200.0
+_NOTHING = 1e-6
 
 
 class Claim(NamedTuple):
@@ -54,6 +61,14 @@ class Wish:
     earlier_orders: int
 
 
+class _Prospect(NamedTuple):
+    """A station's. `trips_until` is filled as SKUs are asked for."""
+
+    awaited: Array
+    chances: Array
+    trips_until: dict[str, float]
+
+
 def worth_of(waited_s: float, is_urgent: bool) -> float:
     """It grows without bound, so nothing starves, even under urgent work."""
     return 1 + (waited_s / _DOUBLES_AFTER_S) ** 2 + URGENT * is_urgent
@@ -75,7 +90,8 @@ class Demand:
     ) -> None:
         self.ledger, self.picking, self.out_of_reach = ledger, picking, out_of_reach
         self.outlook = outlook
-        self._chances: dict[Cell, Array] = {}
+        self._prospects: dict[Cell, _Prospect] = {}
+        self._unbound: Array | None = None
         self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
         self.wishes: dict[str, Wish] = {}
         self.lacking: dict[str, str] = {}
@@ -102,25 +118,27 @@ class Demand:
     def available(self, pod: Cell, sku: str) -> int:
         return self.ledger.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
 
-    def lingering(self, station: Cell) -> int:
-        """The orders that stay open there once all the pods that are coming have been."""
-        return sum(bool(wish.unclaimed) for wish in self.bound[station])
+    def room(self, station: Cell) -> float:
+        """For more open orders, once all the pods that are coming have been there."""
+        lingering = sum(bool(wish.unclaimed) for wish in self.bound[station])
+        return (self.picking.open_orders or math.inf) - lingering
 
-    def awaited(self, station: Cell) -> Array:
-        """For each pod, what it is worth to the orders that are bound to the station."""
-        return self.outlook.by_pod(
-            (sku, quantity * wish.worth + CLOSING / len(wish.unclaimed))
-            for wish in self.bound[station]
-            for sku, quantity in wish.unclaimed.items()
-        )
+    def rough_worths(self, station: Cell) -> Array:
+        """For each pod, about what it could do for the orders there."""
+        if self._unbound is None:
+            unbound = (wish for wish in self.wishes.values() if not wish.station)
+            self._unbound = self.outlook.by_pod(chain.from_iterable(map(_rough_worths, unbound)))
+        awaited = self._prospect(station).awaited
+        has_room = (awaited > 0) | (self.room(station) > 0)
+        return awaited + self._unbound * (has_room & (self._unbound > _NOTHING))
 
     def trips_until(self, sku: str, station: Cell) -> float:
         """How many pods are likely to come there before one with this SKU, if that is wanted."""
-        if any(self.available(pod, sku) > 0 for pod in self._coming[station]):
-            return 0.0
-        if station not in self._chances:
-            self._chances[station] = self.outlook.chances(station, self.awaited(station))
-        return self.outlook.trips_until(sku, self._chances[station])
+        _, chances, known = self._prospect(station)
+        if sku not in known:
+            is_coming = any(self.available(pod, sku) > 0 for pod in self._coming[station])
+            known[sku] = 0.0 if is_coming else self.outlook.trips_until(sku, chances)
+        return known[sku]
 
     def has_any(self) -> bool:
         wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
@@ -139,10 +157,24 @@ class Demand:
                     self._take(wish, pod, station, taken[-1])
         return taken
 
+    def _prospect(self, station: Cell) -> _Prospect:
+        if station not in self._prospects:
+            awaited = self.outlook.by_pod(
+                (sku, quantity * wish.worth + CLOSING / len(wish.unclaimed))
+                for wish in self.bound[station]
+                for sku, quantity in wish.unclaimed.items()
+            )
+            self._prospects[station] = _Prospect(
+                awaited, self.outlook.chances(station, awaited), {}
+            )
+        return self._prospects[station]
+
     def _take(self, wish: Wish, pod: Cell, station: Cell, claim: Claim) -> None:
         self._claimed[pod, claim.sku] += claim.quantity
         self._coming[station].add(pod)
-        self._chances.pop(station, None)
+        self._prospects.pop(station, None)
+        if wish.station is None and self._unbound is not None:
+            self._unbound -= self.outlook.by_pod(_rough_worths(wish))
         wish.unclaimed[claim.sku] -= claim.quantity
         if not wish.unclaimed[claim.sku]:
             del wish.unclaimed[claim.sku]
@@ -189,3 +221,9 @@ class Demand:
         for sku, quantity in entry.left.items():
             spoken_for[sku] = spoken_for.get(sku, 0) + quantity
         return entry.order.id not in self.lacking
+
+
+def _rough_worths(wish: Wish) -> Iterator[tuple[str, float]]:
+    weight = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
+    worth = wish.worth * (1.0 if wish.worth >= URGENT else weight)
+    return ((sku, quantity * worth) for sku, quantity in wish.unclaimed.items())

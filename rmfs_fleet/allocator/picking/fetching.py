@@ -79,7 +79,8 @@ class Fetching:
             is_weak = self._needed_j(approach, there, back) > spare_j
             self._too_weak.update(agvs[is_weak & (cost_s < math.inf)].tolist())
             cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
-            costs_s[station] = cost_s
+            if cost_s.min(initial=math.inf) < math.inf:
+                costs_s[station] = cost_s
         offer = partial(offer_of, demand, work_s=self._work_s)
         options = PodOptions(demand, storage.pods, costs_s, offer)
         if not (costs_s and (chosen := POLICIES[demand.picking.pod_policy](options))):

@@ -22,14 +22,17 @@ class Outlook:
         trips_s: Callable[[Cell], Array],
     ) -> None:
         self.numbers, self._ledger, self._trips_s = numbers, ledger, trips_s
+        self._known: dict[str, tuple[set[Cell], list[int]]] = {}
 
     def by_pod(self, worths: Iterable[tuple[str, float]]) -> Array:
         """For each pod, the sum over the SKUs that it has."""
-        sums, numbers, holders = [0.0] * len(self.numbers), self.numbers, self._ledger.holders
+        pods: list[int] = []
+        weights: list[float] = []
         for sku, worth in worths:
-            for pod in holders[sku]:
-                sums[numbers[pod]] += worth
-        return np.array(sums)
+            holders = self._pods_with(sku)
+            pods += holders
+            weights += [worth] * len(holders)
+        return np.bincount(pods, weights, len(self.numbers)).astype(float)
 
     def chances(self, station: Cell, awaited: Array) -> Array:
         """Of each pod to be fetched next, if one more item is wanted of it than is `awaited`."""
@@ -38,5 +41,10 @@ class Outlook:
         return np.asarray(with_one_more / ((((awaited + 1) / trips_s) ** _STEEPNESS).sum() or 1))
 
     def trips_until(self, sku: str, chances: Array) -> float:
-        chance = sum(chances[self.numbers[pod]] for pod in self._ledger.holders[sku])
-        return 1 / max(float(chance), 1e-9)
+        return 1 / max(float(chances[self._pods_with(sku)].sum()), 1e-9)
+
+    def _pods_with(self, sku: str) -> list[int]:
+        holders, known = self._ledger.holders[sku].keys(), self._known.get(sku)
+        if known is None or known[0] != holders:
+            known = self._known[sku] = set(holders), [self.numbers[pod] for pod in holders]
+        return known[1]

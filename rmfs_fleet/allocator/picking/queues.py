@@ -10,12 +10,14 @@ from rmfs_fleet.model.warehouse import Cell
 
 _NEAR_TICKS = 4
 """A pod moves up once it is this much farther from its station than the end of the line is."""
+_ALONE = 3
+"""So many times farther counts as near for a pod that is the only one to come."""
 
 
 class Queues:
-    """A pod heads for the end of its line, and moves up once it is near. None ever moves back.
+    """A pod heads for the end of its line, and moves up once it is near.
 
-    If the line is full, it waits where it is lifted.
+    None ever moves back. If the line is full, it waits where it is lifted.
     """
 
     def __init__(self, lines: dict[Cell, list[Cell]], ledger: Ledger) -> None:
@@ -44,7 +46,8 @@ class Queues:
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
             for errand in sorted(queue, key=lambda each: (not is_urgent(each), ticks[each.pod])):
-                is_near = errand.stage >= Stage.LIFTED and ticks[errand.pod] <= end_of_line
+                near = end_of_line * (_ALONE if len(queue) == 1 else 1)
+                is_near = errand.stage >= Stage.LIFTED and ticks[errand.pod] <= near
                 if cell := self._better_cell(errand, line, held, is_near):
                     held = (held - {errand.target}) | {cell}
                     errand.target = cell

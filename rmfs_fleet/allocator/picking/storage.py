@@ -65,4 +65,4 @@ def _appeal(demand: Demand, pod: Cell) -> float:
     for sku in ledger.stock[pod]:
         wanted += len(demand.wanting.get(sku, ())) / len(ledger.holders[sku])
     in_all = sum(map(len, demand.wanting.values())) + sum(map(len, demand.tasks.values()))
-    return wanted * len(ledger.pods) / in_all - 1 if in_all else 0.0
+    return wanted * len(ledger.pods) / in_all if in_all else 1.0

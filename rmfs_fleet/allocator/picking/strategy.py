@@ -36,7 +36,7 @@ class PickingAllocator:
         self._fetching = Fetching(scenario, reach, self._storage, drain, office.desks.work_s)
         outlook = Outlook(office.ledger, self._storage.numbers, self._fetching.trips_s)
         self.board = Board(scenario, office, book, reach, outlook)
-        self._visits = Visits(scenario, office, self.board, drain)
+        self._visits = Visits(scenario, office, self.board, drain, self._fetching.handling_s)
         self._setbacks = Setbacks()
         self._looked: tuple[object, float] = (None, 0.0)
 
@@ -171,16 +171,18 @@ class PickingAllocator:
         board, now_s = self.board, self._office.now_s
         if not board.demand.has_any():
             return None
-        self._visits.top_up_all(dispatch)
-        busy_for_s = board.busy_for_s(dispatch, self._fetching.handling_s)
-        idlest = sorted(busy_for_s, key=busy_for_s.__getitem__)
+        timetables = board.timetables(dispatch, self._fetching.handling_s)
+        idlest = sorted(timetables, key=lambda station: timetables[station].done_s)
         taken = [*board.errands.by_pod, *board.out_of_reach]
 
         def is_shunned(agv: int) -> list[Cell]:
             return taken + self._setbacks.shunned_by(agv)
 
         for first in range(0, len(idlest), _STATIONS_WEIGHED):
-            stations = {s: busy_for_s[s] for s in idlest[first : first + _STATIONS_WEIGHED]}
+            stations = {
+                station: timetables[station].done_s + self._visits.top_up_for(dispatch, station)
+                for station in idlest[first : first + _STATIONS_WEIGHED]
+            }
             if fetch := self._fetching.choose(board.demand, starts, stations, is_shunned):
                 board.send(board.errands.add(fetch.offer.pod, fetch.agv, now_s), fetch.offer)
                 self._visits.note_yield(fetch.offer, fetch.cost_s)

@@ -9,6 +9,7 @@ from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Offer
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
 from rmfs_fleet.allocator.picking.offers import LONGEST_VISIT_S, offer_of, seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.timetable import Visit
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
@@ -20,12 +21,20 @@ _REMEMBERED = 0.9
 
 class Visits:
     def __init__(
-        self, scenario: Scenario, office: PickingOffice, board: Board, drain: Drain
+        self,
+        scenario: Scenario,
+        office: PickingOffice,
+        board: Board,
+        drain: Drain,
+        handling_s: float,
     ) -> None:
+        self._handling_s = handling_s
         self._scenario, self._office, self._board, self._drain = scenario, office, board, drain
         self._ledger, self._desks = office.ledger, office.desks
         self._stop_s = (2 + pace_of(scenario).longest) * scenario.tick_s
+        self._after_pod_s = office.picking.item_s - office.picking.item_at_pod_s
         self._worth_of_trips = self._seconds_of_trips = 0.0
+        self._topped_up: dict[Cell, object] = {}
 
     def note_yield(self, offer: Offer, cost_s: float) -> None:
         """What a new trip brings for an AGV's time is what a visit to another station must beat."""
@@ -52,11 +61,17 @@ class Visits:
             elif not errand.claims and not self._top_up(errand):
                 self._let_go(errand)
 
-    def top_up_all(self, dispatch: Dispatch) -> None:
-        """What a pod that is coming can do needs no other trip."""
-        for errand in self._board.errands:
-            if errand.station and not self._must_turn_back(dispatch, errand):
-                self._top_up(errand)
+    def top_up_for(self, dispatch: Dispatch, station: Cell) -> float:
+        """What a pod that is coming can do needs no other trip. Returns the work that this adds."""
+        added_s = 0.0
+        if self._topped_up.get(station) != self._board.version:
+            self._topped_up[station] = self._board.version
+            for errand in self._board.errands:
+                if errand.station == station and not self._must_turn_back(dispatch, errand):
+                    before = len(errand.claims)
+                    self._top_up(errand)
+                    added_s += seconds_for(errand.claims[before:], self._desks.work_s)
+        return added_s
 
     def go_on(self, dispatch: Dispatch, errand: Errand) -> bool:
         """Send a lifted pod to the station where it does most, if that is worth the way."""
@@ -66,10 +81,15 @@ class Visits:
         best, highest = None, 0.0
         if errand.has_picks and self._seconds_of_trips:
             highest = self._worth_of_trips / self._seconds_of_trips
-        for station, busy_s in board.busy_for_s(dispatch, self._stop_s).items():
+        for station, timetable in board.timetables(dispatch, self._handling_s).items():
             if (ticks := dispatch.reach.carrying(cell, station)) < UNREACHABLE:
                 offer = self._offer(errand, station)
-                cost_s = max(busy_s, ticks * self._scenario.tick_s) + self._stop_s
+                visit = Visit(
+                    ticks * self._scenario.tick_s, seconds_for(offer.claims, self._desks.work_s)
+                )
+                cost_s = visit.arrival_s + timetable.added_wait_s(visit) + self._stop_s
+                # The pod does not wait for the picker's last item.
+                cost_s = max(cost_s - self._after_pod_s, self._stop_s)
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
                 if offer.claims and rate > highest and station not in errand.done_with:
                     best, highest = offer, rate

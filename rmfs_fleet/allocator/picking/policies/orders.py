@@ -1,17 +1,15 @@
 """Which orders a pod serves at a station, and so which the station opens."""
 
-import math
 from collections.abc import Callable
+from operator import itemgetter
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import CLOSING, URGENT, Claim, Demand, Wish
+from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Claim, Demand, Wish
 from rmfs_fleet.model.warehouse import Cell
 
-ALONE = 0.5
-"""The worth of an order's only line. It is less than 1, since such lines come along on any trip."""
 _OPENING = 0.7
 """The worth of an item that opens an order, if the rest is sure to follow."""
-_PATIENCE_TRIPS = 50.0
+_PATIENCE_TRIPS = 150.0
 """A station that is half full opens no order whose rest is likely to take more trips."""
 
 
@@ -34,7 +32,7 @@ class _Match(NamedTuple):
 
 def pile_on(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
     """The open orders, all that the pod can serve whole, and those whose rest will follow soon."""
-    shelf, shares, room = _Shelf(demand, pod), [], _room(demand, station)
+    shelf, shares, room = _Shelf(demand, pod), [], demand.room(station)
     wishes, partial = _wishes_for(demand, pod, station), []
     for wish in (wish for wish in wishes if wish.station):
         if (match := shelf.match(wish)).claims:
@@ -49,22 +47,14 @@ def pile_on(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
             shares.append(shelf.take(match, ALONE if is_alone else 1.0))
             room -= bool(match.rest)
         elif match.claims:
-            partial.append((sum(demand.trips_until(sku, station) for sku in match.rest), wish))
-    most = demand.picking.open_orders or math.inf
-    for trips, wish in sorted(partial, key=lambda each: each[0] / each[1].worth ** 2):
-        delay = trips / (_PATIENCE_TRIPS * wish.worth**2)
-        # One place stays free for the orders that a single pod serves.
-        is_welcome = room > most / 2 or room == math.inf or (room > 1 and delay < 1)
-        if is_welcome and (match := shelf.match(wish)).claims:
-            shares.append(shelf.take(match, _OPENING / (1 + 2 * delay)))
-            room -= 1
-    return shares
+            partial.append(match)
+    return shares + _openings(demand, station, shelf, partial, room)
 
 
 def oldest(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
     """The station works on its open orders and, while it has room, on the oldest others."""
     unbound = (wish for wish in demand.wishes.values() if not wish.station)
-    places = _room(demand, station)
+    places = demand.room(station)
     taken_in = {wish.order for number, wish in enumerate(unbound) if number < places}
     shelf = _Shelf(demand, pod)
     matches = (
@@ -78,10 +68,6 @@ def oldest(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
 POLICIES: dict[str, OrderPolicy] = {"pile_on": pile_on, "oldest": oldest}
 
 
-def _room(demand: Demand, station: Cell) -> float:
-    return (demand.picking.open_orders or math.inf) - demand.lingering(station)
-
-
 def _wishes_for(demand: Demand, pod: Cell, station: Cell) -> list[Wish]:
     wishes = {
         wish.order: wish
@@ -90,6 +76,26 @@ def _wishes_for(demand: Demand, pod: Cell, station: Cell) -> list[Wish]:
         if wish.station in (None, station)
     }
     return sorted(wishes.values(), key=lambda wish: (-wish.worth, wish.earlier_orders))
+
+
+def _openings(
+    demand: Demand, station: Cell, shelf: "_Shelf", matches: list[_Match], room: float
+) -> list[Share]:
+    """One place stays free for the orders that a single pod serves, unless it is the only one."""
+    half, shares = (demand.picking.open_orders or 0) / 2, []
+    if room <= min(1, half):
+        return []
+
+    def delay_of(match: _Match) -> float:
+        trips = sum(demand.trips_until(sku, station) for sku in match.rest)
+        return trips / (_PATIENCE_TRIPS * match.wish.worth**2)
+
+    for delay, wish in sorted(((delay_of(m), m.wish) for m in matches), key=itemgetter(0)):
+        is_welcome = room > half or (room > 1 and delay < 1)
+        if is_welcome and (match := shelf.match(wish)).claims:
+            shares.append(shelf.take(match, _OPENING / (1 + 2 * delay)))
+            room -= 1
+    return shares
 
 
 class _Shelf:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 from rmfs_fleet.compiled import Array
 
-_NEXT_VISIT = 0.5
-"""How much the way to the stations counts for a pod that is twice as wanted as most."""
+_NEXT_VISIT = 0.05
+"""How much the way to the stations counts for a pod that is as much wanted as most."""
 
 
 class PlaceOptions(NamedTuple):
     """For each free place, the ticks to get `there`, `onward` to the next pod, and `to_stations`.
 
-    `appeal` is how much more the pod is wanted than the mean one: 1 is twice, -1 not at all.
+    `appeal` is how much the pod is wanted, where the mean pod has 1.
     """
 
     there: Array
@@ -26,7 +26,7 @@ PlacePolicy = Callable[[PlaceOptions], int]
 
 def on_the_way(options: PlaceOptions) -> int:
     """Near the AGV's next pod; and nearer the stations, the more likely the pod is wanted."""
-    later = _NEXT_VISIT * min(options.appeal, 2.0) * options.to_stations
+    later = _NEXT_VISIT * min(options.appeal, 5.0) * options.to_stations
     return int((options.there + options.onward + later).argmin())
 
 

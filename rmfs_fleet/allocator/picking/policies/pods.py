@@ -5,14 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer, Wish
-from rmfs_fleet.allocator.picking.policies.orders import ALONE
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
 
 _SHORTLIST = 16
-_ONE_OF_SEVERAL = 0.1
-"""The rough worth of a line of an order that is not open. Few of those will be opened."""
 
 
 class PodOptions(NamedTuple):
@@ -67,22 +64,13 @@ POLICIES: dict[str, PodPolicy] = {"best_yield": best_yield, "nearest": nearest}
 def _rough_worths(options: PodOptions, stations: list[Cell]) -> Array:
     """A row for each station."""
     demand, outlook = options.demand, options.demand.outlook
-    anywhere = outlook.by_pod(
-        (sku, sum(_rough_worth(wish, sku) for wish in wishes if not wish.station))
-        for sku, wishes in demand.wanting.items()
-    )
-    rows = {station: anywhere + demand.awaited(station) for station in stations}
+    rows = {station: demand.rough_worths(station) for station in stations}
     for pod, tasks in demand.tasks.items():
         for entry in tasks.values():
             for station in [entry.task.station] if entry.task.station else stations:
                 if station in rows:
                     rows[station][outlook.numbers[pod]] += demand.task_worth(entry)
     return np.array(list(rows.values()))
-
-
-def _rough_worth(wish: Wish, sku: str) -> float:
-    weight = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
-    return wish.unclaimed[sku] * wish.worth * (1.0 if wish.worth >= URGENT else weight)
 
 
 def _pods_by_need(demand: Demand) -> Iterator[set[Cell]]:
