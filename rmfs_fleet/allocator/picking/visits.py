@@ -107,7 +107,8 @@ class Visits:
             for claim in errand.claims
             if claim.task or has_room or demand.wishes[claim.order].is_begun
         ]
-        if not possible:
+        # What it was fetched for may have fallen away, and left only tasks that came later.
+        if all(self._turn_of(errand, claim)[0] for claim in possible):
             errand.done_with.add(station)
             self._let_go(errand)
         elif self._desks.is_ready(station, self._office.now_s):

@@ -46,6 +46,18 @@ def test_what_arrives_on_the_way_or_at_the_station_is_served_by_the_same_trip():
     assert (len(trips_of(run)), len(run.picking.picks)) == (1, 5)
 
 
+def test_a_trip_whose_order_falls_away_is_not_put_down_to_a_task_that_came_after_its_lift():
+    live = PickingRun(shop({POD: {"a": 1}}, [order("o", a=1)]))
+    live.until(live.carried)
+    live.step()
+    live.allocator.submit(Task("late", POD))
+    live.step()
+    live.office.cancel_order("o")
+    run = live.finish()
+    assert trips_of(run)[-1].lift >= run.submitted[0].at_s
+    assert picked_in(run) == {("late", ""): 1}
+
+
 @pytest.mark.parametrize("storage", ["own", "any"])
 def test_a_pod_goes_from_station_to_station_without_being_stored(storage):
     run = PickingRun(shop(tasks=[(POD, LEFT), (POD, RIGHT)] * 2, storage=storage)).finish()
