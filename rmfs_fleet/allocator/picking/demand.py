@@ -71,7 +71,7 @@ class _Prospect(NamedTuple):
 
 def worth_of(waited_s: float, is_urgent: bool) -> float:
     """It grows without bound, so nothing starves, even under urgent work."""
-    return 1 + (waited_s / _DOUBLES_AFTER_S) ** 2 + URGENT * is_urgent
+    return 1 + (waited_s / _DOUBLES_AFTER_S) ** 4 + URGENT * is_urgent
 
 
 class Demand:
