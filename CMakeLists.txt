@@ -1,12 +1,17 @@
 cmake_minimum_required(VERSION 3.20)
 project(rmfs_fleet)
 
-option(INTERFACES_ONLY "Build only the messages, as setup.py does" OFF)
+option(INTERFACES_ONLY "Build only the messages, and only for Python, as setup.py does" OFF)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
 find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
+
+# rclpy uses the type support for C. That for C++ would take as long again.
+if(INTERFACES_ONLY)
+  list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
+endif()
 
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
@@ -38,10 +43,16 @@ endif()
 # can be joined depends on the generator, so this is done only for the versions it is tested on.
 if(rosidl_cmake_VERSION MATCHES "^4\\.(6|9)\\.")
   get_directory_property(targets BUILDSYSTEM_TARGETS)
-  list(FILTER targets INCLUDE REGEX "__rosidl_(typesupport_(c|cpp|fastrtps_.*|introspection_c)|generator_py)$")
+  list(FILTER targets INCLUDE REGEX "__rosidl_(typesupport_(c|cpp|fastrtps_.*|introspection_c)|generator_(c|py))$")
   set_target_properties(${targets} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp
-    PRIVATE <algorithm> <array> <memory> <stdexcept> <string> <vector>)
+  # These define the same names.
+  get_target_property(descriptions ${PROJECT_NAME}__rosidl_generator_c SOURCES)
+  list(FILTER descriptions INCLUDE REGEX "__description\\.c$")
+  set_source_files_properties(${descriptions} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  if(NOT INTERFACES_ONLY)
+    target_precompile_headers(${PROJECT_NAME}__rosidl_typesupport_introspection_cpp
+      PRIVATE <algorithm> <array> <memory> <stdexcept> <string> <vector>)
+  endif()
 endif()
 
 function(install_executable name module arguments destination)

@@ -2,6 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 KERNEL_LIBRARIES := .venv/.kernel-libraries
+# uv is far quicker, but does not read pip's settings, such as a mirror to use.
+install_with_uv_or_pip = UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --python .venv $(1) \
+	|| PIP_COMPILE=0 $(BIN)/pip install --quiet $(1)
+requirement = $$(grep -o '$(1)>=[^"]*' pyproject.toml)
+EVERYTHING := .[ros,dev]
 PACKAGES := mosquitto libsdformat-dev ignition-tools chromium
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
@@ -68,11 +73,12 @@ clean:
 # These come first, so that the kernels can compile while the messages are built.
 $(KERNEL_LIBRARIES):
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile filelock scipy "$$(grep -o 'numba>=[^"]*' pyproject.toml)"
+	$(BIN)/pip install --quiet "$(call requirement,uv)"
+	$(call install_with_uv_or_pip,filelock scipy "$(call requirement,numba)")
 	touch $@
 
 # The folders are listed so that removing a message counts as a change.
 $(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*) | $(KERNEL_LIBRARIES)
 	@echo "Installing ROS 2 and the libraries into .venv, and building the messages..."
-	PIP_COMPILE=0 $(BIN)/pip install --quiet --editable ".[ros,dev]"
+	$(call install_with_uv_or_pip,--editable "$(EVERYTHING)")
 	touch $@
