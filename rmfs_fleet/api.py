@@ -8,6 +8,7 @@ from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.analysis.report.page import write_page
 from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.graphs import floor_graph
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
 from rmfs_fleet.model.plan import Assignment, Objectives, Run
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.settings import Settings
@@ -16,6 +17,11 @@ from rmfs_fleet.planner.warmup import load_kernels
 from rmfs_fleet.storage.formats.record import read_run, write_run
 from rmfs_fleet.storage.formats.scenario import load_scenario, require_valid, write_scenario
 from rmfs_fleet.storage.layout.generate import generate
+from rmfs_fleet.storage.layout.goods import (
+    with_empty_places,
+    with_random_orders,
+    with_stock_for_orders,
+)
 
 __all__ = [
     "Agv",
@@ -24,10 +30,14 @@ __all__ = [
     "InputError",
     "NoPlanError",
     "Objectives",
+    "Order",
+    "OrderLine",
+    "Picking",
     "Run",
     "RunError",
     "Scenario",
     "Settings",
+    "Stock",
     "Task",
     "allocate",
     "audit",
@@ -37,6 +47,9 @@ __all__ = [
     "read_run",
     "route",
     "simulate",
+    "with_empty_places",
+    "with_random_orders",
+    "with_stock_for_orders",
     "write_page",
     "write_run",
     "write_scenario",

@@ -53,3 +53,25 @@ def test_the_floor_is_a_graph_of_all_cells_but_walls():
     assert dict(graph.nodes(data="kind")) == {(0, 0): "P", (1, 0): ".", (2, 0): "S", (1, 1): "."}
     assert (graph.number_of_edges(), graph.degree[1, 0]) == (3, 3)
     assert graph.nodes[1, 1]["position"] == (1.5, 0.5)
+
+
+def test_orders_made_in_python_are_picked():
+    floor = api.generate(blocks_across=1, blocks_down=1, agvs=2, tasks=0)
+    scenario = replace(
+        floor,
+        picking=api.Picking(combine=True),
+        stock=(api.Stock(floor.warehouse.pods[0], "007", 5),),
+        orders=(api.Order("o", (api.OrderLine("007", 2),)),),
+    )
+    run = api.simulate(scenario, QUICK)
+    assert api.audit(scenario, run) == []
+    assert [(pick.order, pick.sku) for pick in run.picking.picks] == [("o", "007")] * 2
+
+
+def test_goods_generated_in_python_are_picked():
+    floor = api.generate(blocks_across=1, blocks_down=1, agvs=2, tasks=0)
+    scenario = api.with_random_orders(api.with_empty_places(floor, 2), 3, skus=4)
+    scenario = api.with_stock_for_orders(scenario, pods_per_sku=1)
+    run = api.simulate(scenario, QUICK)
+    assert api.audit(scenario, run) == []
+    assert len(run.picking.picks) == sum(n for order in scenario.orders for _, n in order.lines)
