@@ -4,18 +4,25 @@ from pathlib import Path
 
 import pytest
 
-from rmfs_fleet.storage.formats.scenario import default_scenario_path, load_scenario
+from rmfs_fleet.startup import start_quickly
+
+# As in the command, this must come before NumPy is imported.
+start_quickly()
 
 
 @pytest.fixture(scope="session")
 def scenario_path():
     """The path of a shipped scenario, by name."""
+    from rmfs_fleet.storage.formats.scenario import default_scenario_path
+
     return lambda name: default_scenario_path().with_name(f"{name}.yaml")
 
 
 @pytest.fixture(scope="session")
 def shipped_scenario(scenario_path):
     """A shipped scenario, loaded, by name."""
+    from rmfs_fleet.storage.formats.scenario import load_scenario
+
     return lambda name: load_scenario(scenario_path(name))
 
 

@@ -166,7 +166,7 @@ def _set_table(file: Path, namespace: str, timeout_s: float) -> None:
     from rmfs_fleet.storage.formats.picking_tables import read_stock
 
     counts, labels = read_stock(file)
-    rows = [PodStatus(pod, "", pod, "", (OrderLine(*line),)) for pod, *line in counts]
+    rows = [PodStatus(pod, "", pod, "", (OrderLine(sku, count),)) for pod, sku, count in counts]
     with remote.fleet(namespace, timeout_s) as client:
         _send(file, partial(remote.call, client, "set_stock", timeout_s), "pods", rows)
         known = {(each.pod, each.label) for each in _listed(client, timeout_s)} if labels else ()

@@ -21,18 +21,19 @@ def silence(live, agv):
     live.deliver = lambda commands: [command for command in commands if command.agv != agv]
 
 
-def test_two_agvs_meet_head_on_in_one_lane_200_times_over():
+@pytest.mark.parametrize("times", [40, pytest.param(200, marks=pytest.mark.slow)])
+def test_two_agvs_meet_head_on_in_one_lane_over_and_over(times):
     west, east = ((0, 0), (6, 1)), ((6, 0), (0, 1))
     scenario = drawn(
         "P.@@@.P S.....S ..@@@..",
         [(1, 2), (5, 2)],
-        [west, east] * 200,
+        [west, east] * times,
         timing=Timing(0, 1, 0),
         disturbances=LATE,
     )
-    run = SteppedRun(scenario).finish(20_000)
-    assert len(jobs_of(run)) == 400
-    assert len(run.conflicts) >= 200
+    run = SteppedRun(scenario).finish(100 * times)
+    assert len(jobs_of(run)) == 2 * times
+    assert len(run.conflicts) >= times
     assert any(conflict.kind is ConflictKind.HEAD_ON for conflict in run.conflicts)
 
 

@@ -91,7 +91,9 @@ def test_two_simulations_do_not_disturb_each_other(start, scenario_path):
     ("send", "number", "flags", "moment"),
     [
         (os.killpg, signal.SIGINT, FOR_EVER, "Searching"),
-        (os.kill, signal.SIGTERM, ("--evaluations", 1), "Driving"),
+        pytest.param(
+            os.kill, signal.SIGTERM, ("--evaluations", 1), "Driving", marks=pytest.mark.slow
+        ),
         (os.killpg, signal.SIGINT, FOR_EVER, None),
     ],
     ids=["ctrl_c_searching", "sigterm_driving", "ctrl_c_starting"],
@@ -130,6 +132,7 @@ def test_a_killed_node_ends_the_run(start):
     assert sim.returncode == 1
 
 
+@pytest.mark.slow
 def test_no_plan_is_a_failure_with_its_reason():
     Path("stuck.yaml").write_text(NO_WAY_PAST)
     on_ros, in_process = (

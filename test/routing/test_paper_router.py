@@ -127,6 +127,10 @@ def test_an_unknown_router_is_refused():
 def test_every_shipped_scenario_is_planned(shipped_scenario, name):
     scenario = replace(shipped_scenario(name), battery=None, disturbances=Disturbances())
     settings = Settings(allocator="greedy", rule="arrival", router="paper", evaluations=1)
+    if scenario.warehouse.one_way or scenario.motion:
+        with pytest.raises(InputError, match="knows neither motion nor one_way"):
+            allocate(scenario, settings)
+        scenario = replace(scenario, warehouse=replace(scenario.warehouse, one_way=()), motion=None)
     chosen = allocate(scenario, settings).chosen
     run = route(scenario, chosen.assignment, "arrival", "paper")
     assert (run.objectives, audit(scenario, run)) == (chosen.objectives, [])

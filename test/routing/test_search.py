@@ -45,6 +45,7 @@ class BruteForce:
     """Breadth first over every (cell, stop, ticks dwelt, axis, ticks stood), a tick at a time."""
 
     def __init__(self, scenario, mine, others):
+        self.held_at = {}
         self.scenario, self.mine, self.others = scenario, mine, others
         self.timing = scenario.timing
         self.dwells = [self.timing.lift_s, self.timing.pick_s, self.timing.release_s]
@@ -81,14 +82,18 @@ class BruteForce:
                 yield near, stop, 0, along, 0
 
     def held(self, tick):
-        return {cell_at(reserving, tick) for reserving in self.others}
+        if tick not in self.held_at:
+            self.held_at[tick] = {cell_at(reserving, tick) for reserving in self.others}
+        return self.held_at[tick]
 
     def is_safe(self, here, there, tick):
         if there in self.held(tick + 1):
             return False
         if self.timing.clearance_s:
             return there not in self.held(tick) and here not in self.held(tick + 1)
-        return all((cell_at(b, tick), cell_at(b, tick + 1)) != (there, here) for b in self.others)
+        return there not in self.held(tick) or all(
+            (cell_at(b, tick), cell_at(b, tick + 1)) != (there, here) for b in self.others
+        )
 
     def is_pod(self, cell):
         return self.scenario.warehouse.kind(cell) == "P"

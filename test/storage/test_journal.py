@@ -13,6 +13,7 @@ from rmfs_fleet.api import InputError
 from rmfs_fleet.model.scenario import Agv, Disturbances, Load, Task, Timing
 from rmfs_fleet.storage.journal.database import FILE_NAME, JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
+from rmfs_fleet.storage.journal.formats import FORMAT
 from rmfs_fleet.storage.journal.tasks import Entry, TaskJournal
 
 
@@ -66,8 +67,8 @@ def test_a_journal_in_use_or_of_another_warehouse_is_refused(tmp_path):
 
 def test_a_newer_or_damaged_journal_is_refused_and_left_alone(tmp_path):
     with closing(TaskJournal(tmp_path, hall())) as journal:
-        journal.sql.execute("PRAGMA user_version = 3")
-    with pytest.raises(InputError, match="has format 3"):
+        journal.sql.execute(f"PRAGMA user_version = {FORMAT + 1}")
+    with pytest.raises(InputError, match=f"has format {FORMAT + 1}"):
         TaskJournal(tmp_path, hall())
     (tmp_path / FILE_NAME).write_bytes(b"no database" * 100)
     with pytest.raises(InputError, match="cannot be opened as a journal"):

@@ -154,6 +154,12 @@ def test_a_sku_that_a_spreadsheet_has_changed_is_warned_of(load, caplog, ordered
     assert ("They count as different SKUs" in caplog.text) == is_warned_of
 
 
+def test_a_sku_whose_accents_are_stored_apart_is_warned_of(load, caplog):
+    stock = "stock: [{pod: [0, 0], sku: M\u00fcsli, quantity: 1}]\n"
+    load(f"{BARE}{stock}orders: [{{order: o, sku: Mu\u0308sli, quantity: 1}}]")
+    assert "They count as different SKUs" in caplog.text
+
+
 def test_a_stored_record_opens_and_is_written_the_same(format_1, tmp_path):
     run = read_run(format_1 / "picking.json")
     assert run.routes[0].trips == (PodTrip((0, 0), 4, 30, 20), PodTrip((0, 2), 40, 61))
