@@ -13,13 +13,12 @@ from dataclasses import replace
 import numpy as np
 
 from rmfs_fleet import api
-from rmfs_fleet.model.picking import ORDER_POLICIES, PLACE_POLICIES, POD_POLICIES, Picking
+from rmfs_fleet.model.picking import ORDER_POLICIES, PLACE_POLICIES, POD_POLICIES
 from rmfs_fleet.model.scenario import Motion, Timing
 from rmfs_fleet.planner.live.warmup import load_live_kernels
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers
 from rmfs_fleet.startup import start_quickly
-from rmfs_fleet.storage.layout.goods import with_empty_places, with_random_orders
 
 SHIFT_S, SCALE_S = 7200, 900
 BASELINES = {
@@ -35,14 +34,14 @@ def warehouse(times: int, across: int, down: int, agvs: int) -> api.Scenario:
         blocks_across=across, blocks_down=down, stations=4 * times, agvs=agvs, tasks=0
     )
     scenario = replace(
-        with_empty_places(floor, round(0.15 * len(floor.warehouse.pods))),
+        api.with_empty_places(floor, round(0.15 * len(floor.warehouse.pods))),
         speed_m_per_s=1.5,
         motion=Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5),
         timing=Timing(lift_s=2.2, release_s=2.2, clearance_s=0.6),
         drive_under_pods=True,
-        picking=Picking(True, "any", pod_s=3.0, open_orders=12, lookahead=250 * times),
+        picking=api.Picking(True, "any", pod_s=3.0, open_orders=12, lookahead=250 * times),
     )
-    return with_random_orders(scenario, 2000 * times, skus=1000 * times, pods_per_sku=4)
+    return api.with_random_orders(scenario, 2000 * times, skus=1000 * times, pods_per_sku=4)
 
 
 def measure(name: str, scenario: api.Scenario, until_s: float) -> None:

@@ -130,7 +130,8 @@ class Demand:
             self._unbound = self.outlook.by_pod(chain.from_iterable(map(_rough_worths, unbound)))
         awaited = self._prospect(station).awaited
         has_room = (awaited > 0) | (self.room(station) > 0)
-        return awaited + self._unbound * (has_room & (self._unbound > _NOTHING))
+        worths: Array = awaited + self._unbound * (has_room & (self._unbound > _NOTHING))
+        return worths
 
     def trips_until(self, sku: str, station: Cell) -> float:
         """How many pods are likely to come there before one with this SKU, if that is wanted."""

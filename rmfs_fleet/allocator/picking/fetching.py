@@ -91,7 +91,7 @@ class Fetching:
     def trips_s(self, station: Cell) -> Array:
         """For each pod, the time from its place to the station and back."""
         there = self._reach.ticks_to(station, is_carrying=True)[self._storage.places_of_pods()]
-        return self.handling_s + 2 * _ticks(there) * self._scenario.tick_s
+        return np.asarray(self.handling_s + 2 * _ticks(there) * self._scenario.tick_s)
 
     def is_too_weak(self, agv: int) -> bool:
         """For some pod, when it was last weighed."""
