@@ -98,7 +98,9 @@ def start(context):
     scenario = scenario_of(fleet.known)
     folder = fleet.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
     moved_pods = moved_pods_of(fleet.known, scenario)
-    world, bridge = write_gazebo(scenario, Path(folder), installed_release(), moved_pods)
+    world, bridge = write_gazebo(
+        scenario, Path(folder), installed_release(), moved_pods, are_pods_drawn=True
+    )
     fleet.given.setdefault("out", "")  # Whatever params_file says.
     fleet.given.setdefault("lift_height_m", str(lift_height_m(scenario.warehouse.cell_m)))
     flags = "-r" if fleet.is_true("gui") else "-r -s"

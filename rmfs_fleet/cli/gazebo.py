@@ -21,6 +21,14 @@ def gazebo(
             show_default="the one installed, else harmonic",
         ),
     ] = None,
+    drawn_pods: Annotated[
+        bool,
+        typer.Option(
+            "--drawn-pods",
+            help="Only draw the pods at rest. That is far faster, and needs the node "
+            "gazebo_simulator.",
+        ),
+    ] = False,
 ) -> None:
     """Write a Gazebo world with its robots, and the configuration of ros_gz_bridge."""
     from rmfs_fleet.model.settings import require_one_of
@@ -31,10 +39,14 @@ def gazebo(
     if release is not None:
         require_one_of("--release", release, tuple(RELEASES))
     chosen = RELEASES[release] if release else installed_release()
-    world, bridge = write_gazebo(load_scenario(scenario_path), out, chosen)
+    world, bridge = write_gazebo(
+        load_scenario(scenario_path), out, chosen, are_pods_drawn=drawn_pods
+    )
     display.say(f"World and robots: {world}")
     display.say(f"Bridge: {bridge}")
-    display.say(
-        f"They are for Gazebo {chosen.name.title()}. Pods are lifted only while the node "
-        "gazebo_simulator runs, as it does in gazebo.launch.py."
+    pods = (
+        "Pods are lifted only while the node gazebo_simulator runs."
+        if drawn_pods
+        else "Every pod is a free body, so a large floor is slow without --drawn-pods."
     )
+    display.say(f"They are for Gazebo {chosen.name.title()}. {pods}")

@@ -9,8 +9,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
+from typer.testing import CliRunner
 from warehouses import drawn
 
+from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Agv
@@ -31,14 +33,16 @@ SCENARIO = replace(
 
 @pytest.fixture
 def files(tmp_path):
-    return write_gazebo(SCENARIO, tmp_path, HARMONIC)
+    return write_gazebo(SCENARIO, tmp_path, HARMONIC, are_pods_drawn=True)
 
 
 def numbers(element, path):
     return [float(number) for number in element.findtext(path).split()]
 
 
-def test_gazebos_parser_accepts_the_world(files):
+@pytest.mark.parametrize("are_pods_drawn", [False, True])
+def test_gazebos_parser_accepts_the_world(tmp_path, are_pods_drawn):
+    files = write_gazebo(SCENARIO, tmp_path, HARMONIC, are_pods_drawn=are_pods_drawn)
     command = shutil.which("ign") or shutil.which("gz")
     if not command:
         pytest.skip("there is no SDF parser: apt install libsdformat-dev ignition-tools")
@@ -62,6 +66,30 @@ def test_the_world_lies_in_the_map_frame_and_the_bridge_has_its_topics(files):
     clock, *robots = yaml.safe_load(files[1].read_text())
     assert clock["gz_topic_name"] == f"/world/{world.get('name')}/clock"
     assert {row["gz_topic_name"] for row in robots} == topics
+
+
+@pytest.mark.parametrize(
+    ("flags", "topics", "free_pods"),
+    [
+        ([], {"cmd_vel", "odom", "lift"}, {"pod__0_0"}),
+        (["--drawn-pods"], {"cmd_vel", "odom", "plate", "load_odom"}, {"load__a"}),
+    ],
+)
+def test_unless_asked_the_command_writes_a_world_that_needs_only_the_driver(
+    tmp_path, flags, topics, free_pods
+):
+    site = tmp_path / "site.yaml"
+    site.write_text("{format: 1, grid: P.S, agvs: [{id: a, home: [1, 0]}], tasks: []}")
+    arguments = ["gazebo", str(site), "--out", str(tmp_path), "--release=harmonic", *flags]
+    assert CliRunner().invoke(app, arguments).exit_code == 0
+    world = ElementTree.parse(tmp_path / "world.sdf").find("world")
+    _, *rows = yaml.safe_load((tmp_path / "bridge.yaml").read_text())
+    assert {row["ros_topic_name"] for row in rows} == {f"a/{topic}" for topic in topics}
+    in_world = {each.text for tag in ("topic", "odom_topic") for each in world.iter(tag)}
+    assert in_world == {row["gz_topic_name"] for row in rows}
+    bodies = [m for m in world.findall("model") if m.find("link/inertial") is not None]
+    assert {model.get("name") for model in bodies} == {"a", *free_pods}
+    assert not any(model.findtext("static") for model in bodies)
 
 
 def test_a_robot_fits_under_a_pod_and_its_lift_raises_it(files):
@@ -109,7 +137,7 @@ def test_a_pod_at_rest_is_one_static_visual_that_fills_the_body_of_a_load(files)
 def test_plugins_and_messages_have_the_names_of_the_release(
     tmp_path, release, library, namespace, messages
 ):
-    world, bridge = write_gazebo(SCENARIO, tmp_path, release)
+    world, bridge = write_gazebo(SCENARIO, tmp_path, release, are_pods_drawn=True)
     plugins = {(p.get("filename"), p.get("name")) for p in ElementTree.parse(world).iter("plugin")}
     systems = "physics user-commands scene-broadcaster diff-drive odometry-publisher"
     assert plugins == {

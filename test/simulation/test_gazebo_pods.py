@@ -61,6 +61,16 @@ def test_the_plate_waits_for_the_load_and_the_driver_for_the_pod_to_rise(pods, m
     ]
 
 
+def test_a_world_without_loads_fails_the_run_and_says_how_to_write_one(pods):
+    pods.take_load(TWO, at(4, 2), CELLAR, 100)
+    for stamp_s in (100, 160):
+        pods.take_robot(ONE, at(0, 2), stamp_s)
+        pods.take_robot(TWO, at(4, 2), stamp_s)
+    pods.take_robot(TWO, at(4, 2), 161)
+    with pytest.raises(RunError, match=f"nothing came on {ONE}/load_odom in 60 s.*--drawn-pods"):
+        pods.take_robot(ONE, at(0, 2), 161)
+
+
 def test_the_plate_stays_down_while_the_move_of_its_load_may_be_repeated(moves):
     pods = Pods(SCENARIO, moves.append)
     lift(pods, ONE, at(1, 1))

@@ -3,6 +3,8 @@
 A pod at rest is only drawn. Each robot has one *load*: a free body that looks the same, and waits
 in the cellar until it stands in for a pod. The robot's plate rises under its lowest shelf, and
 friction carries it. It turns with its robot, so it is small enough to turn within its cell.
+
+That takes the node `gazebo_simulator`. In a world that runs without it, every pod is a free body.
 """
 
 from itertools import product
@@ -32,6 +34,11 @@ def lift_height_m(cell_m: float) -> float:
     return Tuning.lift_height_m * cell_m
 
 
+def plate_topic(are_pods_drawn: bool) -> str:
+    """`gazebo_simulator` stands between the driver's `lift` and the plate, where it runs."""
+    return "plate" if are_pods_drawn else "lift"
+
+
 def pod_model(cell: Cell) -> str:
     """No id makes a robot's name with two underscores, so no other model's can clash with one."""
     return f"pod__{cell[0]}_{cell[1]}"
@@ -41,10 +48,14 @@ def load_model(robot: str) -> str:
     return f"load__{robot}"
 
 
-def add_pod(world: Element, name: str, centre: tuple[float, float], scale: float) -> None:
+def add_drawn_pod(world: Element, name: str, centre: tuple[float, float], scale: float) -> None:
     _draw_pod(
         add(world, "model", {"static": "true", "pose": (*centre, 0, 0, 0, 0)}, name=name), scale
     )
+
+
+def add_free_pod(world: Element, name: str, centre: tuple[float, float], scale: float) -> None:
+    _embody_pod(add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name), scale)
 
 
 def add_load(
@@ -53,6 +64,11 @@ def add_load(
     model = add(
         world, "model", {"pose": (*centre, CELLAR_Z * scale, 0, 0, 0)}, name=load_model(robot)
     )
+    _embody_pod(model, scale)
+    _add_true_pose(model, release, f"/{robot}/load_odom", f"{robot}/load")
+
+
+def _embody_pod(model: Element, scale: float) -> None:
     link = _draw_pod(model, scale)
     add_mass(link, 10, SHELF.scaled(scale))
     add_solid(link, "shelf", SHELF.scaled(scale))
@@ -61,7 +77,6 @@ def add_load(
         width, (x, y, _) = leg.size[0], leg.at
         foot = Shape("sphere", (width, width, width), (x, y, width / 2))
         add_solid(link, f"foot{number}", foot.scaled(scale))
-    _add_true_pose(model, release, f"/{robot}/load_odom", f"{robot}/load")
 
 
 def _draw_pod(model: Element, scale: float) -> Element:
@@ -72,7 +87,12 @@ def _draw_pod(model: Element, scale: float) -> Element:
 
 
 def add_robot(
-    world: Element, release: Release, name: str, centre: tuple[float, float], scale: float
+    world: Element,
+    release: Release,
+    name: str,
+    centre: tuple[float, float],
+    scale: float,
+    lift_topic: str,
 ) -> None:
     model = add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name)
     base = add(model, "link", name="base_link")
@@ -105,7 +125,7 @@ def add_robot(
     # It is given no limits of speed or acceleration, so the driver's are the only ones.
     add_system(model, release, "diff-drive", "DiffDrive", drive)
     _add_true_pose(model, release, f"/{name}/odom", f"{name}/base_link")
-    lift: dict[str, object] = {"joint_name": "lift", "topic": f"/{name}/plate"}
+    lift: dict[str, object] = {"joint_name": "lift", "topic": f"/{name}/{lift_topic}"}
     lift |= {"use_velocity_commands": "true", "cmd_max": _LIFT_M_PER_S * scale}
     add_system(model, release, "joint-position-controller", "JointPositionController", lift)
 

@@ -55,6 +55,8 @@ class _Robot:
     place: Place
     phase: _Phase = _Phase.EMPTY
     began_s: float = 0.0
+    first_heard_s: float | None = None
+    is_load_heard: bool = False
     fetch: Move | None = None
     pod: Cell = (0, 0)
     """Its pod's cell in the scenario."""
@@ -104,11 +106,20 @@ class Pods:
         self._under_way.discard(move)
 
     def take_robot(self, agv: str, place: Place, stamp_s: float) -> None:
-        self._robots[agv].place = place
+        robot = self._robots[agv]
+        robot.place = place
+        if robot.first_heard_s is None:
+            robot.first_heard_s = stamp_s
+        if not robot.is_load_heard and stamp_s - robot.first_heard_s > _PATIENCE_S:
+            raise RunError(
+                f"nothing came on {ros_name(agv)}/load_odom in {_PATIENCE_S:.0f} s. Write the "
+                "world and its bridge with `rmfs-fleet gazebo --drawn-pods`, or leave this node out"
+            )
         self._contacts.check(Thing("robot", agv, place, agv), stamp_s)
 
     def take_load(self, agv: str, place: Place, z: float, stamp_s: float) -> None:
         robot, lift, height = self._robots[agv], self.lifts[agv], z / self._cell_m
+        robot.is_load_heard = True
         is_in_cellar, spent_s = height < CELLAR_Z / 2, stamp_s - robot.began_s
         if robot.phase in (_Phase.RAISING, _Phase.CARRYING, _Phase.LOWERING):
             self._contacts.check(Thing("pod", f"the pod on {agv}", place, agv), stamp_s)

@@ -1,13 +1,20 @@
 """The warehouse as an SDF world, whose frame is ROS's map frame."""
 
 from collections.abc import Mapping
-from itertools import product
 from xml.etree import ElementTree
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, STATION, WALL, Cell, Warehouse
 from rmfs_fleet.robots.names import ros_name
-from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, add_load, add_pod, add_robot, pod_model
+from rmfs_fleet.simulation.gazebo.models import (
+    CELLAR_Z,
+    add_drawn_pod,
+    add_free_pod,
+    add_load,
+    add_robot,
+    plate_topic,
+    pod_model,
+)
 from rmfs_fleet.simulation.gazebo.release import Release
 from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_shape, add_solid, add_system
 
@@ -17,7 +24,9 @@ _PADS = {STATION: (0.34, 0.71, 0.91), CHARGER: (0.94, 0.89, 0.26)}
 _FLOOR_COLOUR, _WALL_COLOUR = (0.8, 0.8, 0.8), (0.35, 0.4, 0.45)
 
 
-def world_sdf(scenario: Scenario, release: Release, moved_pods: Mapping[Cell, Cell]) -> str:
+def world_sdf(
+    scenario: Scenario, release: Release, moved_pods: Mapping[Cell, Cell], are_pods_drawn: bool
+) -> str:
     warehouse, root = scenario.warehouse, ElementTree.Element("sdf", version="1.8")
     world = add(root, "world", name=WORLD)
     pace = {"max_step_size": _STEP_S, "real_time_factor": 1}
@@ -32,10 +41,14 @@ def world_sdf(scenario: Scenario, release: Release, moved_pods: Mapping[Cell, Ce
     }
     add(world, "light", sun, name="the__sun", type="directional")
     _add_building(add(world, "model", {"static": "true"}, name="the__building"), warehouse)
+    add_pod = add_drawn_pod if are_pods_drawn else add_free_pod
     for pod in warehouse.pods:
         add_pod(world, pod_model(pod), warehouse.centre(moved_pods.get(pod, pod)), warehouse.cell_m)
-    for agv, add_model in product(scenario.agvs, (add_robot, add_load)):
-        add_model(world, release, ros_name(agv.id), warehouse.centre(agv.home), warehouse.cell_m)
+    for agv in scenario.agvs:
+        name, home = ros_name(agv.id), warehouse.centre(agv.home)
+        add_robot(world, release, name, home, warehouse.cell_m, plate_topic(are_pods_drawn))
+        if are_pods_drawn:
+            add_load(world, release, name, home, warehouse.cell_m)
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
