@@ -17,7 +17,7 @@ from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.robots.names import ros_name
-from rmfs_fleet.simulation.gazebo import write_gazebo
+from rmfs_fleet.simulation.gazebo import moving, write_gazebo
 from rmfs_fleet.simulation.gazebo.models import lift_height_m
 from rmfs_fleet.simulation.gazebo.moving import move_model
 from rmfs_fleet.simulation.gazebo.pods import Move
@@ -174,6 +174,13 @@ def test_the_release_is_that_of_ros_gz_or_else_the_newest_installed(install, tmp
     for version, release in ((6, FORTRESS), (10, HARMONIC)):
         launch_file.write_text(f"DeclareLaunchArgument('gz_version', default_value='{version}')")
         assert installed_release() == release
+
+
+def test_a_command_that_hangs_is_ended_and_the_limit_is_named(install, monkeypatch):
+    install("gz", "exec /bin/sleep 60")
+    monkeypatch.setattr(moving, "_COMMAND_S", 0.05)
+    with pytest.raises(RunError, match=r"in Gazebo: it did not end in 0.05 s$"):
+        move_model(HARMONIC, Move("pod__1_1", Place(1 + 2j), 0.0))
 
 
 def test_a_move_is_tried_again_and_then_fails_with_gazebos_words(install, tmp_path):

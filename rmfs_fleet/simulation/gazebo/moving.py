@@ -11,7 +11,9 @@ from rmfs_fleet.simulation.gazebo.pods import Move
 from rmfs_fleet.simulation.gazebo.release import Release
 from rmfs_fleet.simulation.gazebo.world import WORLD
 
-_ATTEMPTS, _PATIENCE_S = 3, 5
+_ATTEMPTS, _ANSWER_S = 3, 5
+_COMMAND_S = 60
+"""On a busy machine, the command takes far longer to start than Gazebo does to answer."""
 
 
 def move_model(release: Release, move: Move) -> None:
@@ -23,14 +25,17 @@ def move_model(release: Release, move: Move) -> None:
     command = [
         *(release.command, "service", "--service", f"/world/{WORLD}/set_pose"),
         *("--reqtype", f"{release.messages}.Pose", "--reptype", f"{release.messages}.Boolean"),
-        *("--timeout", str(1000 * _PATIENCE_S), "--req", request),
+        *("--timeout", str(1000 * _ANSWER_S), "--req", request),
     ]
     for _ in range(_ATTEMPTS):
         try:
             result = subprocess.run(
-                command, capture_output=True, text=True, timeout=2 * _PATIENCE_S, check=False
+                command, capture_output=True, text=True, timeout=_COMMAND_S, check=False
             )
-        except (OSError, subprocess.TimeoutExpired) as error:
+        except subprocess.TimeoutExpired:
+            answer = f"it did not end in {_COMMAND_S} s"
+            continue
+        except OSError as error:
             answer = str(error)
             continue
         # Its status is 0 even when the call has timed out.
