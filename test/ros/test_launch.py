@@ -78,8 +78,8 @@ def test_show_args_gives_every_parameter_its_default(file, setups, own):
     expected = {name: PARAMETERS[name].default for setup in setups for name in setup.parameters}
     del expected["spool"]  # The launch makes that folder itself.
     assert {name: shown[name] and parse(name, shown[name]) for name in expected} == expected | own
-    assert list(shown)[:2] == ["scenario", "tasks"]
-    assert "params_file" in list(shown)[:6]
+    assert list(shown)[:4] == ["scenario", "tasks", "orders", "stock"]
+    assert "params_file" in list(shown)[:8]
 
 
 @pytest.mark.parametrize(
