@@ -145,6 +145,8 @@ def test_the_commands_run_the_picking(start, observer):
     assert all(text in shown for text in ("closed", "lacks stock of late", "4 open"))
     assert "1 count set" in command("stock", "--file", "counts.csv")
     assert "2 x late" in command("pods", "--label", "Ü-6")
+    assert "no pod has the label 'U-6'" in command("pods", "--label", "U-6", status=2)
+    assert "there is no pod [0, 0]" in command("pods", 0, 0, status=2)
     assert "1 station open" in command("site", "open-station", *other)
     assert "is confirmed" in command("confirm", "--station", *station)
 
