@@ -28,7 +28,7 @@ def sampled(rates):
     ("scenario", "rates", "wanted", "agvs", "ending"),
     [
         (SCENARIO, {1: 200, 2: 400, 3: 500}, 400, 2, "For 400 items an hour you need 2 AGVs."),
-        (SCENARIO, {2: 200, 6: 450}, 400, 6, "try --agvs 3..6."),
+        (SCENARIO, {2: 200, 6: 450}, 400, 6, "try --agvs 2..6."),
         (SCENARIO, {4: 450}, 400, 4, "try --agvs 1..4."),
         (SCENARIO, {1: 200, 2: 399.9}, 400, None, "399, with 2 AGVs. More AGVs may do it."),
         (SCENARIO, {1: 300, 2: 200}, 400, None, "More AGVs did no better."),

@@ -36,7 +36,7 @@ def for_a_rate(scenario: Scenario, samples: Sequence[PickingSample], wanted: flo
     for each in samples:
         if each.items_per_hour >= wanted:
             untried = each.agvs - too_few > 1
-            remark = f" Fewer may do: try --agvs {too_few + 1}..{each.agvs}." * untried
+            remark = f" Fewer may do: try --agvs {max(1, too_few)}..{each.agvs}." * untried
             return Advice(each.agvs, f"For {rate} you need {counted(each.agvs, 'AGV')}.{remark}")
         too_few = each.agvs
     best = max(samples, key=lambda each: each.items_per_hour)
