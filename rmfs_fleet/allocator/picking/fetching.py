@@ -19,7 +19,7 @@ from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
 
-LONGEST_WAIT_S = 30.0
+LONGEST_WAIT_S = 60.0
 """No pod is fetched that would wait longer for its picker. A later choice knows more."""
 _STANDING_S = 60.0
 """An AGV sets off only if its charge lasts for so long at the station."""

@@ -41,7 +41,9 @@ class Queues:
         for errand in errands:
             if errand.target in obstacles and errand.target != dispatch.agvs[errand.agv].end_cell:
                 errand.target = None
-        held = {errand.target for errand in errands} | obstacles
+        # A pod that leaves is routed first, so that it goes round the next and does not delay it.
+        leaving = {dispatch.agvs[errand.agv].end_cell for errand in errands if errand.place}
+        held = {errand.target for errand in errands} | obstacles | (leaving & self.lines.keys())
         for station, queue in self.by_station(errands).items():
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)

@@ -79,6 +79,15 @@ def _task(task: TaskStatus, office: PickingOffice) -> TaskStatus:
 
 def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
     demand, ledger = board.demand, office.ledger
+    late = office.desks.absent(office.now_s)
+
+    def why_no_pod(station: Cell | None) -> str:
+        usable = [station] if station else board.stations
+        if overdue := sorted(late & set(usable) if usable else late):
+            return f"pick {ledger.picks[overdue[0]].number} in {list(overdue[0])} is overdue"
+        if not station and usable and all(demand.room(cell) <= 0 for cell in usable):
+            return "every station has as many open orders as it may"
+        return "no pod is coming for it yet"
 
     def status(entry: OrderEntry) -> OrderStatus:
         order, wish = entry.order, demand.wishes.get(entry.order.id)
@@ -86,7 +95,7 @@ def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
         if sku := demand.lacking.get(order.id):
             blocked = _why_lacking(board, sku, entry.left[sku])
         waits = "it waits for earlier orders" if wish is None else ""
-        waits = "no pod is coming for it yet" if wish and wish.unclaimed else waits
+        waits = why_no_pod(wish.station) if wish and wish.unclaimed else waits
         left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
         reason = blocked or waits
         return OrderStatus(

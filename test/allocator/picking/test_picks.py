@@ -148,3 +148,14 @@ def test_pods_wait_for_slow_pickers():
     quick, late = (PickingRun(scenario).finish() for scenario in (steady, slow))
     assert picked_in(late) == picked_in(quick) == wanted_in(steady)
     assert trips_of(late)[-1].release > trips_of(quick)[-1].release + 15
+
+
+def test_an_order_names_the_overdue_pick_that_holds_it_up():
+    live = by_hand({POD: {"bolt": 1}, FAR_POD: {"nut": 1}}, [order("first", bolt=1)])
+    pick = live.next_pick()
+    live.office.set_station_open(RIGHT if pick.station == LEFT else LEFT, False)
+    live.step(70)
+    live.office.submit_order(order("second", nut=1))
+    live.step(5)
+    reasons = {each.order: each.reason for each in live.allocator.status().picking.orders}
+    assert reasons["second"] == f"pick {pick.number} in {list(pick.station)} is overdue"

@@ -19,7 +19,7 @@ from picking_runs import (
 from warehouses import HALL_PODS
 
 from rmfs_fleet.model.picking import ORDER_POLICIES, PLACE_POLICIES, POD_POLICIES
-from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.scenario import Motion, Task
 
 POD = HALL_PODS[-1]
 
@@ -131,3 +131,22 @@ def test_every_choice_of_policies_fills_the_orders_on_a_random_floor(policies):
 def test_every_choice_of_policies_fills_the_orders_on_more_floors(policies):
     for seed in range(20, 40):
         assert_finishes(seed, policies)
+
+
+BAY = """
+    .PPP.PPP.....@@
+    ..............S
+    .PPP.PPP.......
+    @@@@@@@@.......
+"""
+
+
+def test_a_pod_that_leaves_goes_round_the_next_so_that_the_picker_never_waits():
+    pods = [(x, y) for y in (0, 2) for x in (1, 2, 3, 5, 6, 7)]
+    stock = {pod: {f"k{n}": 4} for n, pod in enumerate(pods)}
+    orders = [order(f"o{n}", **{f"k{n}": 4}) for n in range(len(pods))]
+    homes = [(0, y) for y in range(3)]
+    scenario = shop(stock, orders, grid=BAY, homes=homes, under=True, item_s=10, pod_s=3)
+    run = PickingRun(replace(scenario, speed_m_per_s=1.5, motion=Motion(1, 2.5))).finish()
+    gaps_s = [pick.at_s - last.at_s for last, pick in pairwise(run.picking.picks)]
+    assert gaps_s == pytest.approx([10] * 47)
