@@ -60,12 +60,12 @@ def measure(name: str, scenario: api.Scenario, until_s: float) -> None:
     sizes = {order.id: sum(line.quantity for line in order.lines) for order in scenario.orders}
     items = sum(count for order, count in given.items() if count == sizes.get(order))
     trips = sum(len(route.trips) for route in run.routes)
-    middle, tail, worst = np.percentile(answers_s, [50, 99, 100]) * 1000
+    middle, tail, worst = np.percentile(answers_s[1:], [50, 99, 100]) * 1000
     print(
         f"{name}: {items * 3600 / until_s:,.0f} items an hour, {len(picks) / trips:.1f} a trip; "
         f"{time.process_time() - started:.0f} s of processor time; of a tick's "
         f"{scenario.tick_s * 1000:.0f} ms, {middle:.0f} at the median, {tail:.0f} at 99% "
-        f"and {worst:.0f} at worst"
+        f"and {worst:.0f} at worst, after {answers_s[0] * 1000:.0f} for the first"
     )
 
 

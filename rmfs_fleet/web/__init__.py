@@ -1,0 +1,1 @@
+"""The HTTP interface and the live pages, over a `Gateway` to the fleet."""
