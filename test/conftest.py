@@ -36,3 +36,14 @@ def format_1():
 def exports():
     """The folder of tables and maps as other programs write them."""
     return Path(__file__).parent / "fixtures" / "exports"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only, since Playwright keeps an event loop running in the tests' thread."""
+    import chromium
+
+    if not chromium.PROGRAM:
+        pytest.skip(chromium.MISSING)
+    with chromium.chromium() as started:
+        yield started

@@ -1,13 +1,11 @@
 """The replay page, in headless Chromium."""
 
-import shutil
 from dataclasses import replace
 
 import picked
 import pytest
 from driving import SteppedRun
 from lanes import MOTION, with_lanes
-from playwright.sync_api import sync_playwright
 from warehouses import drawn
 
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
@@ -17,7 +15,6 @@ from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$title&amp;"
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 SCENARIO = replace(
     drawn("C..S... ....... P.....P", [], []),
     agvs=(Agv(HOSTILE, (1, 2)), Agv("Ünal-1", (5, 2))),
@@ -32,15 +29,6 @@ def run():
         SteppedRun(SCENARIO).finish(),
         front=(Objectives(60, 35, 2e4, 1e4), Objectives(50, 50, 1e4, 1e4)),
     )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("google-chrome")
-    if not program:
-        pytest.skip("Chromium is not installed: apt install chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
 
 
 @pytest.fixture
@@ -161,6 +149,18 @@ def test_a_run_without_tasks_and_one_that_breaks_rules_are_shown(open_page, run)
     assert "No AGV had to wait" in open_page(idle, SteppedRun(idle).finish()).inner_text("body")
     wrong = replace(run, objectives=Objectives(1, 1, 1, 1))
     assert "is stated as 1" in open_page(SCENARIO, wrong).inner_text("#faults")
+
+
+def test_the_floor_fills_its_frame_in_a_tall_window(open_page, run):
+    page = open_page(SCENARIO, run)
+    page.set_viewport_size({"width": 900, "height": 1400})
+    seek(page, 0)
+    frame, first, last = (
+        page.locator("#floor").bounding_box(),
+        *[point_of(page, *corner) for corner in ((-0.5, -0.5), (6.5, 2.5))],
+    )
+    assert 700 < last["x"] - first["x"] <= frame["width"]
+    assert 0.75 < (last["y"] - first["y"]) / frame["height"] <= 1
 
 
 def test_a_run_of_another_scenario_is_refused(run, tmp_path):

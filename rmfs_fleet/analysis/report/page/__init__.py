@@ -12,26 +12,29 @@ from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.storage.formats.files import write_text
 
-_SCRIPTS = (
-    "run.js",
-    "elements.js",
-    "floor.js",
-    "picks.js",
-    "replay.js",
-    "timeline.js",
-    "charts.js",
-    "main.js",
-)
+_SCRIPTS = ("run.js", "picks.js", "replay.js", "timeline.js", "charts.js", "main.js")
+
+
+def shared_script() -> str:
+    """The drawing of the floor, which the live page has too."""
+    return _joined("elements.js", "floor.js", "stage.js")
+
+
+def shared_style() -> str:
+    return _joined("shared.css")
+
+
+def _joined(*names: str) -> str:
+    return "".join(files(__name__).joinpath(name).read_text("utf-8") for name in names)
 
 
 def write_page(path: str | Path, scenario: Scenario, run: Run, title: str = "Fleet run") -> None:
     """Write the page atomically. Raises `InputError` if the run is not of this scenario."""
-    folder = files(__name__)
-    script = "".join(folder.joinpath(name).read_text("utf-8") for name in _SCRIPTS)
+    script = shared_script() + _joined(*_SCRIPTS)
     # Users' text reaches the page only as JSON, in which no tag can begin.
     content = json.dumps(content_of(scenario, run, title), separators=(",", ":"))
-    page = Template(folder.joinpath("page.html").read_text("utf-8")).substitute(
-        style=folder.joinpath("page.css").read_text("utf-8"),
+    page = Template(_joined("page.html")).substitute(
+        style=shared_style() + _joined("page.css"),
         content=content.replace("<", "\\u003c"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

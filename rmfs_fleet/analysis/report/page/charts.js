@@ -4,7 +4,8 @@
 const CONFLICTS_AT_ONCE = 200;
 
 function drawHeat() {
-  const [context, view] = [fitted(byId("heat")), new View(byId("heat"))];
+  byId("heat").style.setProperty("--shape", floor.shape);
+  const [context, view] = [fitted(byId("heat")), new View(byId("heat"), floor)];
   drawFloor(context, view);
   const [worst, most] = content.waits.reduce((a, b) => (b[1] > a[1] ? b : a), [0, 0]);
   for (const [cell, ticks] of content.waits) {

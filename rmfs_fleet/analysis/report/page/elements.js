@@ -1,10 +1,8 @@
-
+"use strict";
 // Making elements. Text goes in as text, never as markup.
 
 const byId = (id) => document.getElementById(id);
 const amount = (value, unit = "") => `${Math.round(value).toLocaleString("en")} ${unit}`.trim();
-const timeOf = (tick) => amount(tick * content.tickS, "s");
-const nameOf = (cell) => `[${columnOf(cell)}, ${rowOf(cell)}]`;
 
 function add(parent, tag, text = "", attributes = {}) {
   const element = document.createElementNS(parent.namespaceURI, tag);

@@ -1,30 +1,76 @@
 
-// The floor, which the replay and the heat map both draw. Okabe and Ito's colours suit any vision.
+// The floor, which the replay, the heat map and the live page all draw. Okabe and Ito's colours suit any vision.
 
 const COLOURS = {
   floor: "#fbfaf7", ink: "#1f2933", empty: "#0072b2", loaded: "#d55e00", returning: "#009e73",
   "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442", lane: "#8d99a6", picking: "#e69f00",
+  route: "#cc79a7", alarm: "#b42318", closed: "#f9c6c0b0",
 };
 const SMALLEST_MARKED_CELL = 6;
+// In cells, round the floor, for what is drawn beyond a cell at its edge.
+const MARGIN = 0.4;
+
+// The grid. A cell is its number in reading order.
+class Floor {
+  constructor({ rows, oneWay }) {
+    Object.assign(this, { rows, oneWay, width: rows[0].length, height: rows.length });
+    this.shape = (this.width + 2 * MARGIN) / (this.height + 2 * MARGIN);
+  }
+
+  contains([x, y]) { return x >= 0 && x < this.width && y >= 0 && y < this.height; }
+  cellAt([x, y]) { return Math.floor(y) * this.width + Math.floor(x); }
+  columnOf(cell) { return cell % this.width; }
+  rowOf(cell) { return Math.floor(cell / this.width); }
+  centreOf(cell) { return [this.columnOf(cell) + 0.5, this.rowOf(cell) + 0.5]; }
+  letterOf(cell) { return this.rows[this.rowOf(cell)][this.columnOf(cell)]; }
+  nameOf(cell) { return `[${this.columnOf(cell)}, ${this.rowOf(cell)}]`; }
+}
 
 // Which part of the floor a canvas shows: `side` pixels a cell, from `left` and `top`.
 class View {
-  constructor(canvas) {
-    [this.width, this.height] = [canvas.clientWidth, canvas.clientHeight];
-    this.side = this.smallest = Math.min(this.width / COLUMNS, this.height / ROWS, 60);
+  constructor(canvas, floor) {
+    Object.assign(this, { floor, left: 0, top: 0, side: 0, smallest: 0 });
+    this.resize(canvas);
+  }
+
+  // One that showed the whole floor still does.
+  resize(canvas) {
+    const [{ floor }, wasWhole] = [this, this.side <= this.smallest];
+    [this.width, this.height] = [Math.max(1, canvas.clientWidth), Math.max(1, canvas.clientHeight)];
+    this.smallest = Math.min(this.width / (floor.width + 2 * MARGIN), this.height / (floor.height + 2 * MARGIN));
+    if (wasWhole || this.side < this.smallest) this.side = this.smallest;
     this.pan(0, 0);
   }
 
   pan(across, down) {
-    const within = (wanted, room, size) => (size <= room ? (room - size) / 2 : Math.min(0, Math.max(room - size, wanted)));
-    this.left = within((this.left ?? 0) + across, this.width, COLUMNS * this.side);
-    this.top = within((this.top ?? 0) + down, this.height, ROWS * this.side);
+    const margin = MARGIN * this.side;
+    const within = (wanted, room, size) => (size + 2 * margin <= room ? (room - size) / 2 : Math.min(margin, Math.max(room - size - margin, wanted)));
+    this.left = within(this.left + across, this.width, this.floor.width * this.side);
+    this.top = within(this.top + down, this.height, this.floor.height * this.side);
   }
 
   zoom(factor, x = this.width / 2, y = this.height / 2) {
-    const change = Math.min(80, Math.max(this.smallest, this.side * factor)) / this.side;
-    this.side *= change;
-    this.pan((x - this.left) * (1 - change), (y - this.top) * (1 - change));
+    const before = this.side;
+    this.side = Math.max(this.smallest, Math.min(Math.max(80, 2 * this.smallest), before * factor));
+    this.pan((x - this.left) * (1 - this.side / before), (y - this.top) * (1 - this.side / before));
+  }
+
+  centre([x, y]) {
+    const [left, top] = this.point(x, y);
+    this.pan(this.width / 2 - left, this.height / 2 - top);
+  }
+
+  point(x, y) {
+    return [this.left + x * this.side, this.top + y * this.side];
+  }
+
+  positionOf(left, top) {
+    return [(left - this.left) / this.side, (top - this.top) / this.side];
+  }
+
+  shows(x, y) {
+    const [[left, top], { side }] = [this.point(x, y), this];
+    return left > -side && left < this.width + side && top > -side && top < this.height + side;
   }
 
   // A square of `size` cells round a position.
@@ -33,25 +79,25 @@ class View {
   }
 
   squareOf(cell, size) {
-    return this.square(columnOf(cell) + 0.5, rowOf(cell) + 0.5, size);
+    return this.square(this.floor.columnOf(cell) + 0.5, this.floor.rowOf(cell) + 0.5, size);
   }
 }
 
 function drawFloor(context, view) {
-  const { left, top, side } = view;
+  const { left, top, side, floor } = view;
   context.clearRect(0, 0, view.width, view.height);
   context.fillStyle = COLOURS.floor;
-  context.fillRect(left, top, COLUMNS * side, ROWS * side);
+  context.fillRect(left, top, floor.width * side, floor.height * side);
   context.strokeStyle = "#c5ccd3";
-  context.strokeRect(left, top, COLUMNS * side, ROWS * side);
+  context.strokeRect(left, top, floor.width * side, floor.height * side);
   Object.assign(context, { font: `bold ${0.6 * side}px sans-serif`, textAlign: "center", textBaseline: "middle" });
   const first = (edge) => Math.max(0, Math.floor(-edge / side));
-  for (let y = first(top); y < ROWS && top + y * side < view.height; y++) {
-    for (let x = first(left); x < COLUMNS && left + x * side < view.width; x++) {
-      const letter = content.rows[y][x];
+  for (let y = first(top); y < floor.height && top + y * side < view.height; y++) {
+    for (let x = first(left); x < floor.width && left + x * side < view.width; x++) {
+      const letter = floor.rows[y][x];
       if (letter === ".") continue;
       if ("P_".includes(letter)) {
-        drawPlace(context, view, y * COLUMNS + x, letter === "P");
+        drawPlace(context, view, y * floor.width + x, letter === "P");
         continue;
       }
       context.fillStyle = COLOURS[letter];
@@ -74,20 +120,29 @@ function drawPlace(context, view, cell, hasPod) {
   context.fillRect(...view.squareOf(cell, 0.72));
 }
 
+// A pod may also be left in a cell that is no place, and be taken from there.
+function redrawCell(context, view, cell, hasPod) {
+  const letter = view.floor.letterOf(cell);
+  if (hasPod || "P_".includes(letter)) return drawPlace(context, view, cell, hasPod);
+  context.fillStyle = COLOURS[letter] ?? COLOURS.floor;
+  context.fillRect(...view.squareOf(cell, 0.94));
+}
+
 // Adds an arrowhead to the path. It points along `across` and `down`, and `length` is in cells.
 function traceArrow(context, view, [x, y], [across, down], length) {
   [[-0.5, 1], [0.5, 0], [-0.5, -1]].forEach(([ahead, aside], corner) => {
-    const point = view.square(x + length * (ahead * across - aside * down), y + length * (ahead * down + aside * across), 0);
+    const point = view.point(x + length * (ahead * across - aside * down), y + length * (ahead * down + aside * across));
     context[corner ? "lineTo" : "moveTo"](point[0], point[1]);
   });
 }
 
 function drawLanes(context, view) {
+  const { floor } = view;
   context.beginPath();
-  for (const [[x, y], [endX, endY]] of content.oneWay) {
+  for (const [[x, y], [endX, endY]] of floor.oneWay) {
     const [across, down] = [Math.sign(endX - x), Math.sign(endY - y)];
     for (let [a, b] = [x, y]; a !== endX || b !== endY; a += across, b += down) {
-      if (content.rows[b][a] === "@" || content.rows[b + down][a + across] === "@") continue;
+      if (floor.rows[b][a] === "@" || floor.rows[b + down][a + across] === "@") continue;
       traceArrow(context, view, [a + 0.5 + across / 2, b + 0.5 + down / 2], [across, down], 0.2);
     }
   }

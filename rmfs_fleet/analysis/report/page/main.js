@@ -57,7 +57,6 @@ function layOut() {
   drawHeat();
   drawFront();
   drawThroughput();
-  replay.resize();
 }
 layOut();
 addEventListener("resize", layOut);

@@ -4,7 +4,7 @@
 const PICKS_AT_ONCE = 200;
 const picks = content.picks.map(([start, end, station, pod, order, item]) => ({ start, end, station, pod, order, item }));
 const picksByStation = new Map();
-content.rows.forEach((row, y) => { for (const { index } of row.matchAll(/S/g)) picksByStation.set(y * COLUMNS + index, []); });
+content.rows.forEach((row, y) => { for (const { index } of row.matchAll(/S/g)) picksByStation.set(y * floor.width + index, []); });
 for (const pick of picks) picksByStation.get(pick.station)?.push(pick);
 
 const podName = (pod) => (content.labels[pod] ? `${content.labels[pod]} ${nameOf(pod)}` : nameOf(pod));

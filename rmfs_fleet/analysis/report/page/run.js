@@ -1,10 +1,8 @@
-"use strict";
+
 // The run: where each AGV is at any moment, and what it carries.
 
 const content = JSON.parse(document.getElementById("content").textContent);
-const COLUMNS = content.rows[0].length;
-const ROWS = content.rows.length;
-const [EMPTY, LOADED, RETURNING] = [0, 1, 2];
+const floor = new Floor(content);
 const [CHARGING, OFF_THE_FLOOR, MANOEUVRING] = [7, 8, 9];
 
 function expanded(runs, ArrayType) {
@@ -26,8 +24,10 @@ function countWhile(entries, holds) {
   return low;
 }
 
-const columnOf = (cell) => cell % COLUMNS;
-const rowOf = (cell) => Math.floor(cell / COLUMNS);
+const columnOf = (cell) => floor.columnOf(cell);
+const rowOf = (cell) => floor.rowOf(cell);
+const nameOf = (cell) => floor.nameOf(cell);
+const timeOf = (tick) => amount(tick * content.tickS, "s");
 
 class Agv {
   constructor({ id, steps, doing, jobs, absences, placed }) {
