@@ -11,7 +11,15 @@ from rmfs_fleet.executor.mode import mode_for
 from rmfs_fleet.executor.stall import StallWatch
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.executor.tracking import Tracking
-from rmfs_fleet.model.cycle import NO_PLAN, AgvSnapshot, FleetSnapshot, Mode, Permit, RouteUpdate
+from rmfs_fleet.model.cycle import (
+    NO_PLAN,
+    PAUSED,
+    AgvSnapshot,
+    FleetSnapshot,
+    Mode,
+    Permit,
+    RouteUpdate,
+)
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import on_the_floor
@@ -267,7 +275,7 @@ class Executor:
     def _hold(self) -> str:
         if not self._tracks:
             return "every AGV is off the floor"
-        return "the fleet is paused" if self.site.is_paused else self._disk_trouble
+        return PAUSED if self.site.is_paused else self._disk_trouble
 
     def _change_site(self, site: Site) -> None:
         if self._journal:

@@ -18,6 +18,8 @@ from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, Steps
 from rmfs_fleet.model.warehouse import Cell
 
 NO_PLAN = 0
+PAUSED = "the fleet is paused"
+"""A snapshot's `hold` during a pause."""
 
 
 class Mode(IntEnum):

@@ -12,6 +12,9 @@ from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.warehouse import Cell
 
 LONGEST_PAGE = 1000
+MOST_WAITING = 64
+"""Requests that may wait for the fleet at once. Each waits for at most `PATIENCE_S`."""
+PATIENCE_S = 5.0
 _Item = TypeVar("_Item")
 
 
@@ -44,7 +47,10 @@ class OrderInfo(NamedTuple):
 
 
 class Marker(NamedTuple):
-    """An AGV, in cells, with the `pod` that it carries. `yaw` is anticlockwise from the x axis."""
+    """An AGV, with the `pod` that it carries. In the middle of a cell, `x` and `y` are that cell's.
+
+    `yaw` is anticlockwise from the x axis, on a floor that is drawn with its first row on top.
+    """
 
     agv: str
     x: float
@@ -71,7 +77,7 @@ class Gateway(Protocol):
 
     scenario: Scenario
 
-    # These give the latest that is known, without asking the fleet.
+    # These give the latest that is known. Only `newest_event` is sure never to wait.
     def status(self) -> Status: ...
     def frame(self) -> Frame: ...
     def route(self, agv: str) -> tuple[Cell, ...]: ...

@@ -15,6 +15,7 @@ from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.cycle import FleetSnapshot, Goals
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Steps
@@ -22,6 +23,7 @@ from rmfs_fleet.model.trips import with_trips
 from rmfs_fleet.planner.core.conflicts import unasked
 from rmfs_fleet.planner.planner import Planner
 from rmfs_fleet.simulation.pickers import Pickers
+from rmfs_fleet.simulation.standing_pods import StandingPods
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.tasks import TaskJournal
@@ -30,17 +32,22 @@ from rmfs_fleet.storage.journal.tasks import TaskJournal
 class Simulator(Protocol):
     """Simulated AGVs. `advance` takes them to their next report."""
 
+    pods: StandingPods
+
     def report(self) -> FleetReport: ...
     def obey(self, command: FleetCommand) -> None: ...
     def is_over(self, command: FleetCommand) -> bool: ...
     def advance(self) -> None: ...
+    def poses(self, fraction: float = 1.0) -> list[Pose]: ...
     def run(self) -> Run: ...
 
 
 class Managers(ExitStack):
     """Allocator, planner and executor; the planner applies the arbiter's rule itself.
 
-    `search` allocates the first batch."""
+    `search` allocates the first batch. A fleet that `is_attended` takes requests, so it may start
+    held, and its picks are the client's to confirm unless the scenario has `pick_delay_s`.
+    """
 
     def __init__(
         self,
@@ -53,8 +60,12 @@ class Managers(ExitStack):
         *,
         wait_for_all: bool = True,
         simulate_pickers: bool = True,
+        until_done: bool = True,
+        is_attended: bool = False,
     ) -> None:
         super().__init__()
+        self.is_attended = is_attended
+        simulate_pickers &= not is_attended or scenario.disturbances.pick_delay_s is not None
         confirms = simulate_pickers and scenario.picking and scenario.picking.confirm
         self._pickers = Pickers(scenario, settings.seed) if confirms else None
         scenario = replace(scenario, disturbances=Disturbances())
@@ -63,13 +74,15 @@ class Managers(ExitStack):
         self.floor_journal = floor
         try:  # First, since it may close tasks in the journal.
             self.executor = Executor(scenario, cells_ahead, floor, wait_for_all=wait_for_all)
-            self.allocator = Allocator(scenario, tasks, settings.allocator == "greedy", feed)
+            is_greedy = settings.allocator == "greedy"
+            self.allocator = Allocator(scenario, tasks, is_greedy, feed, until_done)
         except InputError:
             self.close()
             raise
         self.planner = Planner(scenario, settings.router, settings.rule)
         self.settled: list[Resolution] = []
         self.routes: tuple[Steps, ...] = ()
+        self.snapshot: FleetSnapshot | None = None
         self._search, self._settings, self._has_begun = search, settings, False
         self._tick_s = scenario.tick_s
         self.front: tuple[Objectives, ...] = ()
@@ -79,6 +92,7 @@ class Managers(ExitStack):
         if self._pickers and self.allocator.picking and self._has_begun:
             _confirm(self._pickers, self.allocator.picking, report.tick * self._tick_s)
         while snapshot := self.executor.snapshot():
+            self.snapshot = snapshot
             update = unasked(self.planner.answer(self._dispatch(snapshot)))
             self.settled += update.resolutions
             command = self.executor.take_update(update)
@@ -110,17 +124,20 @@ class Managers(ExitStack):
 
 
 def simulate(
-    fleet: Simulator, managers: Managers, after_tick: Callable[[], None] = lambda: None
+    fleet: Simulator,
+    managers: Managers,
+    after_tick: Callable[[], None] = lambda: None,
+    should_stop: Callable[[], bool] = bool,
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
     executor, office = managers.executor, managers.allocator.picking
     is_held = executor.site.awaits_the_operator or (office and office.ledger.closed)
-    if is_held or not executor.has_agvs:
+    if (is_held or not executor.has_agvs) and not managers.is_attended:
         raise InputError(
             "the journal holds a pause, a closure, a stray pod or an AGV taken out, or has every "
-            "AGV off the floor. Only `rmfs-fleet site` on a fleet that runs on ROS can lift those"
+            "AGV off the floor. Lift those with --http, or with `rmfs-fleet site` on ROS"
         )
-    while not fleet.is_over(command := managers.answer(fleet.report())):
+    while not (fleet.is_over(command := managers.answer(fleet.report())) or should_stop()):
         fleet.obey(command)
         fleet.advance()
         after_tick()

@@ -55,8 +55,8 @@ def described(array):
 
 
 def test_the_markers_are_those_of_the_release():
+    from rmfs_fleet.model.view import FleetView
     from rmfs_fleet.ros.rviz.plain import PlainScene
-    from rmfs_fleet.ros.rviz.view import FleetView
 
     view, released = FleetView(SCENARIO), pinned("markers")
     scene = PlainScene(view)

@@ -10,9 +10,9 @@ from rmfs_fleet.model import charge_levels
 from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind, step_ticks
+from rmfs_fleet.model.view import FleetView, short_name
 from rmfs_fleet.ros.rviz import palette, pods
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label
-from rmfs_fleet.ros.rviz.view import FleetView, short_name
 
 # In cells. The nose sticks out, so that it shows under a pod.
 _CHASSIS = (0.86, 0.86, 0.22)

@@ -9,9 +9,9 @@ from geometry_msgs.msg import PointStamped
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.node import Node
 
+from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.ros.messages import services, topics
 from rmfs_fleet.ros.messages.basics import encode_cell
-from rmfs_fleet.ros.rviz.view import FleetView
 
 PATIENCE_S = 5.0
 

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 from visualization_msgs.msg import Marker
 
 from rmfs_fleet.model.conflict import Resolution
+from rmfs_fleet.model.view import short_name
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, label
-from rmfs_fleet.ros.rviz.view import short_name
 
 SHOWN_S = 6.0
 """In real time, so that it can be read at any speed."""

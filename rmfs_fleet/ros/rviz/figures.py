@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.picking_words import live_figures
+from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.camera import caption_of
 from rmfs_fleet.ros.rviz.conflicts import Conflicts
 from rmfs_fleet.ros.rviz.shapes import Shape, label
-from rmfs_fleet.ros.rviz.view import FleetView
 
 _LONGEST_NOTICE = 110
 

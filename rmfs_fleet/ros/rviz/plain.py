@@ -14,11 +14,11 @@ from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.rviz.palette import GOLDEN_TURN, Colour
 from rmfs_fleet.ros.rviz.shapes import Triple
-from rmfs_fleet.ros.rviz.view import FleetView
 
 _CONFLICTS_KEPT = 100
 _LOADS = {

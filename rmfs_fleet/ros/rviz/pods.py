@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from rmfs_fleet.model.view import FleetView, short_name
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.palette import Colour
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label, positions, tiles
-from rmfs_fleet.ros.rviz.view import FleetView, short_name
 
 MOST_DETAILED_PODS = 1000
 """With more, a cell is a few pixels wide, so pods and AGVs are drawn as plain boxes."""

@@ -6,6 +6,7 @@ from nav_msgs.msg import OccupancyGrid
 from visualization_msgs.msg import MarkerArray
 
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import WALL, Warehouse
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.basics import encode_header
@@ -16,7 +17,6 @@ from rmfs_fleet.ros.rviz.floor import draw_floor
 from rmfs_fleet.ros.rviz.pods import draw_pods
 from rmfs_fleet.ros.rviz.shapes import Layer
 from rmfs_fleet.ros.rviz.traffic import draw_traffic
-from rmfs_fleet.ros.rviz.view import FleetView
 
 NOTICE_S = 6.0
 _OCCUPIED = 100

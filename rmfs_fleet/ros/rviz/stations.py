@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.view import FleetView, short_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, label, positions, tiles
-from rmfs_fleet.ros.rviz.view import FleetView, short_name
 
 
 def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]:

@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles
 from rmfs_fleet.ros.rviz.stations import draw_stations
-from rmfs_fleet.ros.rviz.view import FleetView
 
 # Routes lie side by side in a cell, so that one does not hide another.
 _SHIFTS = tuple(0.09 * side * (1 + 1j) for side in (0, 1, -1, 2, -2))

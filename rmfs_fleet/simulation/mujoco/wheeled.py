@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.pose import Pose, wrapped
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import FleetCommand, FleetReport
 from rmfs_fleet.robots.driver import Driver
@@ -23,7 +24,7 @@ class WheeledFleet:
     def __init__(
         self, scenario: Scenario, tuning: Tuning, physics: Physics, notify: Callable[[str], None]
     ) -> None:
-        self.physics = physics
+        self.physics, self.pods = physics, physics.pods
         tuning = replace(tuning, pose_source="map")
         self.driver = Driver(
             scenario, lambda log: Pilot(log, scenario, tuning), Recorder(scenario), scenario.tick_s
@@ -47,6 +48,7 @@ class WheeledFleet:
         return command.is_finished or command.is_stalled
 
     def advance(self) -> None:
+        self._poses_before = {pose.agv: pose for pose in self.driver.poses()}
         while (report := self.step()) is None:
             if self.driver.tick < 0 and self.physics.time_s > _FIRST_REPORT_BY_S:
                 raise InputError("no odometry is fresh enough: latency_s is beyond odom_timeout_s")
@@ -61,6 +63,18 @@ class WheeledFleet:
             if pilot.lift_target_m is not None:
                 self.physics.set_lift(number, pilot.lift_target_m)
         return report
+
+    def poses(self, fraction: float = 1.0) -> list[Pose]:
+        """Part of the way through the last tick, as if it were driven evenly."""
+        pairs = ((self._poses_before.get(pose.agv, pose), pose) for pose in self.driver.poses())
+        return [
+            new._replace(
+                x=old.x + fraction * (new.x - old.x),
+                y=old.y + fraction * (new.y - old.y),
+                yaw=old.yaw + fraction * wrapped(new.yaw - old.yaw),
+            )
+            for old, new in pairs
+        ]
 
     def run(self) -> Run:
         return self.driver.recorder.run()

@@ -1,14 +1,15 @@
-"""What the visualizer knows of the fleet, and what the layers ask of it."""
+"""What an onlooker knows of the fleet, for RViz's scene and the live page."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.cycle import PAUSED, AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.gateway import Frame, Marker
 from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
-from rmfs_fleet.model.steps import AgvState, Step, Steps
+from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 
@@ -113,6 +114,24 @@ class FleetView:
         if route := self.routes.get(agv.id):
             done = agv.state.steps_done + len(granted) - route.first_step
             yield from islice(route.steps, max(0, done), None)
+
+    def route_of(self, agv: str) -> tuple[Cell, ...]:
+        """The cells that it has yet to enter."""
+        found = (each for each in self.snapshot.agvs if each.id == agv)
+        steps = (step for each in found for step in self.steps_ahead(each))
+        return tuple(step.cell for step in steps if step.kind is StepKind.MOVE)
+
+    def frame(self) -> Frame:
+        first, cell_m, markers = self.warehouse.position((0, 0)), self.warehouse.cell_m, []
+        for agv in self.snapshot.agvs:
+            at, pose = (self.position_of(agv) - first) / cell_m, self.poses.get(agv.id)
+            yaw = pose.yaw if pose else 0.0
+            markers.append(Marker(agv.id, at.real, 0.0 - at.imag, yaw, self.pod_on(agv)))
+        strays = {stray.pod: stray.cell for stray in self.snapshot.strays}
+        pod_in = {place: pod for pod, place in self.moved.items()} if strays else {}
+        places = {**self.moved, **{pod_in.get(own, own): cell for own, cell in strays.items()}}
+        moved = tuple((pod, cell) for pod, cell in places.items() if pod != cell)
+        return Frame(self._now_s(), tuple(markers), moved, self.snapshot.hold == PAUSED)
 
     def _now_s(self) -> float:
         return self._snapshot.tick * self.scenario.tick_s
