@@ -24,11 +24,13 @@ PYTEST = ["pytest", "-q", "--numprocesses", "auto", "--maxprocesses", "4", "--di
 PATIENCE_S = 3600
 TEST_TOOLS = (
     "aiomqtt",
+    "httpx",
     "hypothesis",
     "jsonschema",
     "playwright",
     "pytest",
     "pytest-xdist",
+    "schemathesis",
     "setuptools",
     "trustme",
     "vda5050-sdk",
@@ -137,6 +139,7 @@ def test_the_nodes_pass_on_jazzy(tmp_path):
         *pip_step_of_the_manual(),
         *EXTRAS["mujoco"],
         *EXTRAS["vda5050"],
+        *EXTRAS["web"],
         *from_dev(*TEST_TOOLS, "catkin_pkg", "cmake", "colcon-cmake", "colcon-ros", "ninja"),
     )
     assert list(scratch.venv.glob("lib/*/site-packages/ros_rclpy-7.*")), "not Jazzy's rclpy"

@@ -1,0 +1,77 @@
+"""Pods and their stock. A pod is named by the cell in which it starts."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Response
+from pydantic import ConfigDict, Field
+
+from rmfs_fleet.model.errors import FieldError
+from rmfs_fleet.model.gateway import Gateway
+from rmfs_fleet.model.picking import Stock
+from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.roster import StrayPod
+from rmfs_fleet.web import fields
+from rmfs_fleet.web.answers import answer, gives, page, page_from, page_of
+from rmfs_fleet.web.fields import USUAL_PAGE, After, CoordinateInPath, Limit, NameInQuery
+from rmfs_fleet.web.strict import strict_router
+
+
+class Correction(fields.Body):
+    """Either the `cell` where it really stands, or its `label`, which may be empty."""
+
+    model_config = ConfigDict(json_schema_extra={"minProperties": 1})
+
+    cell: fields.Cell | None = None
+    label: fields.Label | None = None
+
+
+class StockRow(fields.Body):
+    pod: fields.Cell
+    sku: fields.Name
+    quantity: fields.Quantity
+
+
+class Counts(fields.Body):
+    rows: Annotated[list[StockRow], Field(min_length=1, fail_fast=True)]
+
+
+def router(gateway: Gateway) -> APIRouter:
+    routes = strict_router("pods")
+
+    @routes.get("/pods", **gives(page_of(PodStatus), 404, 409))
+    def list_pods(
+        label: NameInQuery = "", sku: NameInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
+    ) -> Response:
+        found = gateway.pods(after, limit, label=label, sku=sku)
+        return page(found.items, found.following)
+
+    @routes.get("/pods/{x}/{y}", **gives(PodStatus, 404, 409))
+    def get_pod(x: CoordinateInPath, y: CoordinateInPath) -> Response:
+        return answer(gateway.pods(0, 1, pod=(x, y)).items[0])
+
+    @routes.patch("/pods/{x}/{y}", **gives(PodStatus, 404, 409))
+    def correct_pod(x: CoordinateInPath, y: CoordinateInPath, change: Correction) -> Response:
+        # Both at once could be half carried out.
+        if change.cell is not None and change.label is None:
+            gateway.move_pod((x, y), change.cell)
+        elif change.label is not None and change.cell is None:
+            gateway.label_pod((x, y), change.label)
+        else:
+            raise FieldError("give either cell or label", "cell")
+        return get_pod(x, y)
+
+    @routes.put("/stock", **gives(None, 404, 409))
+    def set_stock(counts: Counts) -> None:
+        """Each row sets how many of one SKU a pod holds. All are taken, or none."""
+        gateway.set_stock([Stock(row.pod, row.sku, row.quantity) for row in counts.rows])
+
+    @routes.get("/strays", **gives(page_of(StrayPod)))
+    def list_stray_pods(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
+        return page_from(gateway.status().strays, after, limit)
+
+    @routes.delete("/strays/{x}/{y}", **gives(None, 404, 409))
+    def return_pod(x: CoordinateInPath, y: CoordinateInPath) -> None:
+        """Say that the stray pod whose own cell this is stands there again."""
+        gateway.return_pod((x, y))
+
+    return routes
