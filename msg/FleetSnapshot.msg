@@ -9,6 +9,14 @@ string hold         # Why nothing is granted, or empty.
 string[] permitted  # The tasks of the last Permit that the executor received.
 Member[] roster     # As in FleetCommand.
 StrayPod[] strays   # The pods that stand away from their own places.
+bool is_paused      # The operator has paused the fleet.
+
+uint64 executor       # Differs for each start of the executor, and with it these start again.
+uint64 conflicts      # How many settled conflicts it has heard of.
+Resolution[] settled  # The last of them, until a snapshot that has them is answered.
+uint64 cycles         # How many cycles were answered.
+float64 cycles_s      # The real time that they took.
+float64 last_cycle_s  # And the last.
 
 # Each of these has one entry for each AGV that holds a cell: the scenario's, then those added.
 string[] agvs        # Its id.

@@ -19,3 +19,13 @@ float64 items_per_hour    # Since the start.
 float64 items_per_trip    # For each time that a pod was lifted.
 float64 mean_latency_s    # From an order's arrival to its last item.
 int32[] moved             # For each pod that is not in its first cell: that cell's x and y, then its place's.
+
+# The sums and counts start again with the manager that keeps them.
+bool is_paused         # The operator has paused the fleet.
+float64 latency_sum_s  # From the arrival of each task or order to the end of its last pick.
+uint64 latency_count   # How many that is of.
+uint64 conflicts       # How many have been settled.
+uint64 newest_event    # The id of the last Event, or 0.
+uint64 cycles          # How many cycles the allocator and the planner have answered.
+float64 cycles_s       # The real time that they took for those.
+float64 last_cycle_s   # And for the last.

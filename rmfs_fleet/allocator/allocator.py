@@ -9,14 +9,21 @@ from typing import Protocol
 from rmfs_fleet.allocator.batch.strategy import BatchAllocator
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.strategy import LiveAllocator
-from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.lookups import NO_PICKING, Lookups, Present
+from rmfs_fleet.allocator.picking.office import NO_CONFIRMING, PickingOffice
 from rmfs_fleet.allocator.picking.status import with_picking
 from rmfs_fleet.allocator.picking.strategy import PickingAllocator
 from rmfs_fleet.allocator.roster_status import with_roster
 from rmfs_fleet.allocator.status import status_of
 from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.witness import Witness
 from rmfs_fleet.model.cycle import NO_PLAN, FleetSnapshot, Goals, Mode, Permit
-from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.errors import (
+    ConflictError,
+    NoPlanError,
+    UnavailableError,
+)
+from rmfs_fleet.model.events import EventPage
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Fleets
@@ -36,7 +43,7 @@ class AllocatorStrategy(Protocol):
 class Allocator:
     """Call `first_batch` with the first snapshot, `follow` with a search's result, then `answer`.
 
-    Requests raise `InputError`, or `JournalError` if they could not be written down.
+    Requests raise one of the kinds of `InputError`.
     """
 
     def __init__(
@@ -55,6 +62,10 @@ class Allocator:
         self.picking = (
             PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
         )
+        self._events = journal.events
+        self._events.refresh()
+        self._witness = Witness(scenario, journal.events, self.book)
+        self.lookups = Lookups(scenario, journal, self.book, self.picking, self._present)
         self._live = self._live_strategy()
         self._strategies: dict[Mode, AllocatorStrategy] = {
             Mode.BATCH: BatchAllocator(),
@@ -67,6 +78,14 @@ class Allocator:
         has_picked = self.picking and self.picking.ledger.journal.has_begun()
         self._is_catching_up = bool(has_picked or not self.book.is_as_planned)
 
+    @property
+    def newest_event(self) -> int:
+        """Any thread may read it."""
+        return self._events.newest
+
+    def events(self, after: int) -> EventPage:
+        return self._events.page(after)
+
     def first_batch(self, snapshot: FleetSnapshot) -> Scenario | None:
         """The tasks known at the start, if a search over them is called for."""
         if snapshot.tick > 0 or snapshot.plan != NO_PLAN:
@@ -74,6 +93,7 @@ class Allocator:
             return None
         self._follow_fleet(snapshot)
         self.book.update(-1, self._served_tasks(member.served for member in snapshot.roster))
+        self._witness.see_run_begin(snapshot)
         self.book.begin_new_run()
         self._first_mode, self._is_catching_up = snapshot.mode, False
         self.book.update(snapshot.tick, ())
@@ -104,6 +124,9 @@ class Allocator:
     def answer(self, snapshot: FleetSnapshot) -> Goals:
         book, self._is_catching_up = self.book, False
         self._follow_fleet(snapshot)
+        self._events.now_s = snapshot.tick * self._scenario.tick_s
+        self._events.refresh()
+        self._witness.see(snapshot)
         served = chain(
             (agv.state.served for agv in snapshot.agvs), (m.served for m in snapshot.roster)
         )
@@ -138,7 +161,7 @@ class Allocator:
     def submit(self, task: Task, is_urgent: bool = False) -> bool:
         """False if the same task was accepted before."""
         if self._permit.is_finished:
-            raise InputError("the run has ended")
+            raise ConflictError("the run has ended")
         self._require_caught_up()
         return self.book.submit(task, is_urgent, self._now_s())
 
@@ -146,20 +169,28 @@ class Allocator:
         self._require_caught_up()
         known = self._dispatch.snapshot.permitted if self._dispatch else ()
         if (task in self._permit.tasks or task in known) and task in self.book.open:
-            raise InputError(f"task {task} has begun: its pod is being lifted or carried")
+            raise ConflictError(f"task {task} has begun: its pod is being lifted or carried", "id")
         if self.picking and any(pick.task == task for pick in self.picking.open_picks()):
-            raise InputError(f"task {task} has begun: its pod is being picked")
+            raise ConflictError(f"task {task} has begun: its pod is being picked", "id")
         self.book.cancel(task)
 
     def set_urgent(self, task: str, is_urgent: bool = True) -> None:
         self.book.set_urgent(task, is_urgent)
 
+    def confirm_task(self, task: str) -> bool:
+        """End its pick. False if it was served before."""
+        if not self.picking:
+            self.book.entry(task)
+            raise ConflictError(NO_CONFIRMING)
+        self._require_caught_up()
+        return self.picking.confirm_task(task)
+
     def require_picking(self) -> PickingOffice:
         """For a request about orders, stock, picks, stations or pods."""
         if not self.picking:
-            raise InputError("the scenario has no `picking`, and so no orders, stock or picks")
+            raise ConflictError(NO_PICKING)
         if self._permit.is_finished:
-            raise InputError("the run has ended")
+            raise ConflictError("the run has ended")
         self._require_caught_up()
         return self.picking
 
@@ -174,6 +205,7 @@ class Allocator:
 
     def status(self) -> Status:
         status = status_of(self.book, self._dispatch, self._now_s())
+        status = replace(status, newest_event=self.newest_event)
         if self.picking and isinstance(self._live, PickingAllocator):
             status = with_picking(status, self.picking, self._live.board, self._dispatch)
         return (
@@ -181,6 +213,10 @@ class Allocator:
             if self._dispatch
             else status
         )
+
+    def _present(self) -> Present:
+        board = self._live.board if isinstance(self._live, PickingAllocator) else None
+        return Present(self._dispatch, board)
 
     def _follow_fleet(self, snapshot: FleetSnapshot) -> None:
         """With other AGVs, the live strategy begins anew, as after a restart."""
@@ -203,7 +239,7 @@ class Allocator:
 
     def _require_caught_up(self) -> None:
         if self._is_catching_up:
-            raise InputError("the allocator has just restarted; try again in a moment")
+            raise UnavailableError("the allocator has just restarted; try again in a moment")
 
     def _now_s(self) -> float:
         return self._dispatch.tick * self._scenario.tick_s if self._dispatch else 0.0

@@ -18,6 +18,15 @@ def with_roster(status: Status, scenario: Scenario, snapshot: FleetSnapshot) -> 
 def _unplaced(member: Member) -> AgvStatus:
     """Its home stands for its cell."""
     if member.is_off_floor:
-        return AgvStatus(member.agv, member.home, "off the floor", "", None, "", needs_help=False)
+        return AgvStatus(
+            member.agv,
+            member.home,
+            "off the floor",
+            "",
+            None,
+            "",
+            needs_help=False,
+            is_in_service=False,
+        )
     reason = "it has not reported where it is"
     return AgvStatus(member.agv, member.home, "absent", "", None, reason, needs_help=True)

@@ -1,6 +1,7 @@
 """Putting the last dispatch into words: what each AGV does, and why anything waits."""
 
 import heapq
+from dataclasses import replace
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.matcher import waiting_since_s
@@ -12,6 +13,7 @@ from rmfs_fleet.model.status import TASKS_LISTED, AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.storage.journal.tasks import Entry
 
+NOT_STARTED = "the fleet has not started"
 _DOING = {
     StepKind.LIFT: "lifting",
     StepKind.PICK: "being picked",
@@ -23,8 +25,9 @@ _DRIVING = {Load.LOADED: "carrying to a station", Load.RETURNING: "carrying back
 
 def status_of(book: TaskBook, dispatch: Dispatch | None, now_s: float) -> Status:
     counts = (now_s, book.served, len(book.open))
+    status = Status(*counts, latency_sum_s=book.latency_sum_s, latency_count=book.latency_count)
     if dispatch is None:
-        return Status(*counts, notice=book.trouble or "the fleet has not started")
+        return replace(status, notice=book.trouble or NOT_STARTED)
     listed = heapq.nsmallest(
         TASKS_LISTED,
         book.open.values(),
@@ -35,12 +38,15 @@ def status_of(book: TaskBook, dispatch: Dispatch | None, now_s: float) -> Status
         if dispatch.agvs[number].is_stuck and (other := _in_the_way(dispatch, number, goal)):
             waits[dispatch.agvs[number].id] = other
     chains = chains_of_waiting(waits) if waits else {}
-    return Status(
-        *counts,
+    return replace(
+        status,
         agvs=tuple(_agv_status(dispatch, n, chains) for n in range(len(dispatch.agvs))),
-        tasks=tuple(_task_status(dispatch, entry, now_s) for entry in listed),
+        tasks=tuple(task_status(dispatch, entry, now_s) for entry in listed),
         closed=tuple(sorted(dispatch.snapshot.closed)),
         notice=book.trouble or dispatch.snapshot.hold,
+        is_paused=dispatch.snapshot.is_paused,
+        conflicts=dispatch.snapshot.conflicts,
+        **dispatch.snapshot.times._asdict(),
     )
 
 
@@ -56,7 +62,7 @@ def _in_the_way(dispatch: Dispatch, number: int, goal: Goal) -> str:
     return next((others[cell] for cell in way if cell in others), "")
 
 
-def _task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
+def task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
     task = entry.task
     holder = dispatch.agvs[dispatch.holders[task.id]].id if task.id in dispatch.holders else ""
     blocked = dispatch.blocked.get(task.id) or ("" if holder else dispatch.obstruction(task))
@@ -93,4 +99,6 @@ def _agv_status(dispatch: Dispatch, number: int, chains: dict[str, str]) -> AgvS
         elif agv.waiting or task:
             reason = dispatch.snapshot.hold or f"giving way to {chains.get(agv.id, 'other AGVs')}"
     activity = "down" if agv.down else activity + " (out of service)" * agv.is_out
-    return AgvStatus(agv.id, state.cell, activity, task, battery, reason, needs_help)
+    return AgvStatus(
+        agv.id, state.cell, activity, task, battery, reason, needs_help, not agv.is_out
+    )

@@ -4,9 +4,14 @@ from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import (
+    ConflictError,
+    FieldError,
+    NotFoundError,
+)
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import POD, STATION
 from rmfs_fleet.storage.journal import tasks
@@ -17,7 +22,10 @@ MOST_OPEN_TASKS = limits.TASKS
 
 
 class TaskBook:
-    """Only open tasks are held in memory. Requests raise `InputError` or `JournalError`."""
+    """Only open tasks are held in memory. Requests raise one of the kinds of `InputError`.
+
+    `picked_s` has when the pick of an open task ended. The latency is of those since the start.
+    """
 
     def __init__(
         self, scenario: Scenario, journal: TaskJournal, feed: Iterable[Task], until_done: bool
@@ -30,10 +38,16 @@ class TaskBook:
         self.is_as_planned = not (self.open or self.served or self.served_earlier)
         self.is_as_planned &= not journal.count(tasks.CANCELLED)
         self.trouble, self.version = "", 0
+        self.picked_s: dict[str, float] = {}
+        self.latency_sum_s, self.latency_count = 0.0, 0
         self._feed = iter(feed)
         self._next = next(self._feed, None)
         self._due: deque[Task] = deque()
         self._unrecorded: list[Entry] = []
+
+    @cached_property
+    def listed(self) -> dict[str, Task]:
+        return {task.id: task for task in self._scenario.tasks}
 
     @property
     def expects_more(self) -> bool:
@@ -45,20 +59,20 @@ class TaskBook:
         return not self._unrecorded
 
     def begin_new_run(self) -> None:
-        try:
-            self._journal.begin_new_run()
-        except JournalError as error:
-            raise InputError(str(error)) from None
+        self._journal.begin_new_run()
         self.open = {entry.task.id: entry for entry in self._journal.in_state(tasks.OPEN)}
         self.served, self.version = 0, self.version + 1
         self.served_earlier = self._journal.count(tasks.SERVED_EARLIER)
 
     def update(self, tick: int, served: Iterable[str]) -> None:
-        """Close the tasks that were served, and take in those that are due."""
+        """Close the tasks that were served, take in those that are due, and write the notes."""
         for task in served:
             if entry := self.open.pop(task, None):
                 self._unrecorded.append(entry._replace(state=tasks.SERVED))
                 self.served, self.version = self.served + 1, self.version + 1
+                if (picked_s := self.picked_s.pop(task, None)) is not None:
+                    self.latency_sum_s += max(0.0, picked_s - entry.task.at_s)
+                    self.latency_count += 1
         while self._next and self._scenario.ticks(self._next.at_s) <= tick:
             self._due.append(self._next)
             self._next = next(self._feed, None)
@@ -67,25 +81,37 @@ class TaskBook:
                 new = [Entry(task) for task in self._due if not self._journal.find(task.id)]
                 self._write(new)
                 self._due.clear()
+        elif self._journal.events.has_notes:
+            with suppress(JournalError):
+                self._record([])
+
+    def entry(self, task: str) -> Entry:
+        """One of the scenario's that is not due yet counts as open."""
+        unrecorded = (each for each in self._unrecorded if each.task.id == task)
+        if entry := self.open.get(task) or next(unrecorded, None) or self._journal.find(task):
+            return entry
+        if task in self.listed:
+            return Entry(self.listed[task])
+        raise NotFoundError(f"there is no task {task[: limits.ID_LENGTH]!r}", "id")
 
     def submit(self, task: Task, is_urgent: bool, now_s: float) -> bool:
         """False if the same task was accepted before, which changes nothing."""
         self._check(task)
-        listed = next((each for each in self._scenario.tasks if each.id == task.id), None)
         entry = self._journal.find(task.id)
-        if known := entry.task if entry else listed:
+        if known := entry.task if entry else self.listed.get(task.id):
             if (known.pod, known.station) != (task.pod, task.station):
-                raise InputError(f"the id {task.id} is taken by a task at {list(known.pod)}")
+                raise ConflictError(
+                    f"the id {task.id} is taken by a task at {list(known.pod)}", "id"
+                )
             return False
         if len(self.open) >= MOST_OPEN_TASKS:
-            raise InputError(f"{MOST_OPEN_TASKS:,} tasks are open, which is the limit")
+            raise ConflictError(f"{MOST_OPEN_TASKS:,} tasks are open, which is the limit")
         self._write([Entry(replace(task, at_s=now_s), is_urgent, is_submitted=True)])
         self.is_as_planned = False
         return True
 
     def cancel(self, task: str) -> None:
-        entry = self._journal.find(task)
-        if not (entry and entry.state == tasks.CANCELLED):
+        if self.entry(task).state != tasks.CANCELLED:
             self._write([self._open_entry(task)._replace(state=tasks.CANCELLED)])
             self.is_as_planned = False
 
@@ -108,18 +134,23 @@ class TaskBook:
     def _open_entry(self, task: str) -> Entry:
         if task in self.open:
             return self.open[task]
-        if entry := self._journal.find(task):
-            fate = entry.state if entry.state == tasks.CANCELLED else tasks.SERVED
-            raise InputError(f"task {task} is already {fate}")
-        raise InputError(f"there is no task {task[: limits.ID_LENGTH]!r}")
+        entry = self.entry(task)
+        if entry.state == tasks.OPEN:
+            raise ConflictError(f"task {task} does not arrive until {entry.task.at_s:g} s", "id")
+        fate = entry.state if entry.state == tasks.CANCELLED else tasks.SERVED
+        raise ConflictError(f"task {task} is already {fate}", "id")
 
-    def _write(self, entries: list[Entry]) -> None:
+    def _record(self, entries: list[Entry]) -> None:
         try:
             self._journal.write(self._unrecorded + entries)
         except JournalError as error:
             self.trouble = str(error)
             raise
-        self.trouble, self._unrecorded, self.version = "", [], self.version + 1
+        self.trouble, self._unrecorded = "", []
+
+    def _write(self, entries: list[Entry]) -> None:
+        self._record(entries)
+        self.version += 1
         for entry in entries:
             if entry.state == tasks.OPEN:
                 self.open[entry.task.id] = entry
@@ -129,8 +160,10 @@ class TaskBook:
     def _check(self, task: Task) -> None:
         warehouse = self._scenario.warehouse
         if not (0 < len(task.id) <= limits.ID_LENGTH and task.id.isprintable()):
-            raise InputError(f"a task's id must be 1 to {limits.ID_LENGTH} printable characters")
+            raise FieldError(
+                f"a task's id must be 1 to {limits.ID_LENGTH} printable characters", "id"
+            )
         if warehouse.kind(task.pod) != POD:
-            raise InputError(f"task {task.id} is on no pod: {list(task.pod)}")
+            raise FieldError(f"task {task.id} is on no pod: {list(task.pod)}", "pod")
         if task.station is not None and warehouse.kind(task.station) != STATION:
-            raise InputError(f"task {task.id} names no station: {list(task.station)}")
+            raise FieldError(f"task {task.id} names no station: {list(task.station)}", "station")

@@ -15,7 +15,6 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Order, OrderLine
 from rmfs_fleet.model.picking_status import PodStatus
-from rmfs_fleet.model.warehouse import Cell
 
 if TYPE_CHECKING:
     from rmfs_fleet.ros.client import Client
@@ -132,8 +131,6 @@ def pods(
     names = [remote.pod_from(pod, "")["pod"]] if pod else []
     with remote.fleet(namespace, timeout) as client:
         found = _listed(client, timeout, pod=names, label=label, sku=sku)
-        if not found and (pod or label):
-            _require_pod(_listed(client, timeout), remote.cells_from(pod or []), label)
     display.say(f"{counted(len(found), 'pod')}.")
     display.show_table(["Pod", "Label", "Place", "AGV", "Holds"], list(map(_pod_row, found)))
 
@@ -142,21 +139,12 @@ def _listed(client: "Client", timeout_s: float, **wanted: Any) -> list[PodStatus
     from rmfs_fleet.ros.messages.picking import decode_pod
 
     found: list[PodStatus] = []
+    after = 0
     while True:
-        page = remote.call(client, "list_pods", timeout_s, first=len(found), **wanted)
+        page = remote.call(client, "list_pods", timeout_s, after=after, **wanted)
         found += map(decode_pod, page.pods)
-        if len(found) >= page.total:
+        if not (after := page.following):
             return found
-
-
-def _require_pod(pods: Sequence[PodStatus], names: Sequence[Cell], label: str) -> None:
-    """A mistyped name must not pass for a pod that lacks an SKU."""
-    if label and all(each.label != label for each in pods):
-        raise InputError(f"no pod has the label {label[: limits.ID_LENGTH]!r}")
-    for name in set(names) - {each.pod for each in pods}:
-        there = [list(each.pod) for each in pods if each.cell == name]
-        hint = f"; the one that stands there is {there[0]}" if there else ""
-        raise InputError(f"there is no pod {list(name)}{hint}")
 
 
 def _pod_row(pod: PodStatus) -> list[str]:

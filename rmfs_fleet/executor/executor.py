@@ -9,18 +9,23 @@ from rmfs_fleet.executor import site_changes
 from rmfs_fleet.executor.grants import CELLS_AHEAD, Grants
 from rmfs_fleet.executor.mode import mode_for
 from rmfs_fleet.executor.stall import StallWatch
+from rmfs_fleet.executor.tally import Tally
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.executor.tracking import Tracking
 from rmfs_fleet.model.cycle import (
     NO_PLAN,
     PAUSED,
+    STOPPING,
     AgvSnapshot,
     FleetSnapshot,
     Mode,
     Permit,
     RouteUpdate,
 )
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import (
+    ConflictError,
+    FieldError,
+)
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import on_the_floor
 from rmfs_fleet.model.scenario import Scenario
@@ -62,6 +67,7 @@ class Executor:
         self._plan, self._permit, self._stuck = NO_PLAN, Permit(), frozenset[str]()
         self._disk_trouble = ""
         self._stall = StallWatch(scenario.warehouse)
+        self._tally = Tally()
         self.mode = Mode.BATCH
         for agv in self._tracking.unknown & {member.agv for member in self.site.roster}:
             self._tracking.await_agv(agv)
@@ -84,7 +90,7 @@ class Executor:
         cells = frozenset(cells)
         for cell in cells:
             if not self._scenario.warehouse.contains(cell):
-                raise InputError(f"{list(cell)} is outside the grid")
+                raise FieldError(f"{list(cell)} is outside the grid", "cells")
         before = self.site.closed
         self._change_site(replace(self.site, closed=before | cells if closed else before - cells))
 
@@ -93,7 +99,7 @@ class Executor:
 
     def set_in_service(self, agv: str, in_service: bool) -> None:
         if site_changes.member_of(self._scenario, self.site, agv).is_off_floor:
-            raise InputError(f"{agv} is off the floor")
+            raise ConflictError(f"{agv} is off the floor", "agv")
         out = self.site.out_of_service
         self._change_site(
             replace(self.site, out_of_service=out - {agv} if in_service else out | {agv})
@@ -143,6 +149,7 @@ class Executor:
             return None
         snapshot_id = next(self._snapshot_ids)
         self._valid_snapshots.add(snapshot_id)
+        self._tally.ask(snapshot_id, self._report.tick)
         return FleetSnapshot(
             id=snapshot_id,
             tick=self._report.tick,
@@ -154,17 +161,25 @@ class Executor:
             permitted=self._permit.tasks,
             roster=self.site.roster,
             strays=self.site.strays,
+            is_paused=self.site.is_paused,
+            executor=self._tally.id,
+            conflicts=self._tally.conflicts,
+            settled=self._tally.settled,
+            times=self._tally.times,
         )
 
     def take_update(self, update: RouteUpdate) -> FleetCommand | None:
         """The command that follows, or None if the planner must first see a new snapshot."""
+        self._tally.take_answer(update.snapshot, update.resolutions)
         if update.snapshot not in self._valid_snapshots:
+            self._tally.end_cycle()
             return self.command()
         self._choose_mode(update.permit)
         if not self._valid_snapshots:
             return None
         self._valid_snapshots.clear()
         self._stall.count_cycle()
+        self._tally.end_cycle()
         self._permit, self._stuck = update.permit, update.stuck
         if update.routes:
             self._grants.follow(update.routes)
@@ -257,7 +272,7 @@ class Executor:
             waiting=len(track.waiting) + track.unsent,
             busy_until=track.busy_until,
             upcoming=upcoming,
-            down=self._tracking.down.get(track.agv) or ("stopping" if track.is_recalled else ""),
+            down=self._tracking.down.get(track.agv) or (STOPPING if track.is_recalled else ""),
             is_out=track.agv in self.site.out_of_service,
             is_stuck=track.agv in self._stuck,
             waits_for="" if track.granted else self._grants.first_ahead_of(track),

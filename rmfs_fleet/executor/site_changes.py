@@ -3,7 +3,11 @@
 from dataclasses import replace
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import (
+    ConflictError,
+    FieldError,
+    NotFoundError,
+)
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.roster import Member, StrayPod, members
 from rmfs_fleet.model.scenario import Scenario
@@ -15,28 +19,30 @@ from rmfs_fleet.model.warehouse import POD, WALL, Cell
 def member_of(scenario: Scenario, site: Site, agv: str) -> Member:
     if member := members(scenario, site.roster).get(agv):
         return member
-    raise InputError(f"there is no AGV {agv[: limits.ID_LENGTH]!r}")
+    raise NotFoundError(f"there is no AGV {agv[: limits.ID_LENGTH]!r}", "agv")
 
 
 def with_agv(scenario: Scenario, site: Site, agv: str, home: Cell | None) -> Site:
     if not (0 < len(agv) <= limits.ID_LENGTH and agv.isprintable()):
-        raise InputError(f"an AGV's id must be 1 to {limits.ID_LENGTH} printable characters")
+        raise FieldError(f"an AGV's id must be 1 to {limits.ID_LENGTH} printable characters", "id")
     everyone = members(scenario, site.roster)
     known = everyone.get(agv)
     if known and not known.is_off_floor:
         if home not in (None, known.home):
-            raise InputError(f"{agv} is in the fleet already, with its home at {list(known.home)}")
+            raise ConflictError(
+                f"{agv} is in the fleet already, with its home at {list(known.home)}", "home"
+            )
         return site
     if not known and len(everyone) >= limits.AGVS:
-        raise InputError(f"the fleet has {limits.AGVS:,} AGVs, which is the limit")
+        raise ConflictError(f"the fleet has {limits.AGVS:,} AGVs, which is the limit")
     if not (home := home or (known.home if known else None)):
-        raise InputError(f"{agv} is new, so it needs a home")
-    _require_floor(scenario, home, f"the home of {agv}", scenario.drive_under_pods)
+        raise FieldError(f"{agv} is new, so it needs a home", "home")
+    _require_floor(scenario, home, "home", f"the home of {agv}", scenario.drive_under_pods)
     if scenario.warehouse.one_way and _is_cut_off(scenario, home):
-        raise InputError(f"the one-way lanes leave no way to {list(home)} and back")
+        raise FieldError(f"the one-way lanes leave no way to {list(home)} and back", "home")
     for other in everyone.values():
         if other.home == home and not other.is_off_floor:
-            raise InputError(f"{list(home)} is the home of {other.agv}")
+            raise ConflictError(f"{list(home)} is the home of {other.agv}", "home")
     return _with_member(site, (known or Member(agv, home))._replace(home=home, is_off_floor=False))
 
 
@@ -46,18 +52,21 @@ def without_agv(
     """Unless it is told, it takes a pod to be in its place only if that cannot have left it."""
     state, pods = holding[0], pods_moved(holding)
     if pod_at and pod_is_back:
-        raise InputError("a pod is either back in its place, or somewhere else")
+        raise FieldError("a pod is either back in its place, or somewhere else", "pod_at")
     if pods and not (pod_at or pod_is_back):
-        raise InputError(
+        raise ConflictError(
             f"{state.agv} may have moved the pod {list(pods[0])}: "
-            "say that it is back in its place (--pod-back), or where it stands (--pod-at X Y)"
+            "say that it is back in its place (--pod-back), or where it stands (--pod-at X Y)",
+            "pod_at",
         )
     strays: list[StrayPod] = []
     if pod_at:
         if not (pods := pods or ([state.pod] if state.pod else [])):
-            raise InputError(f"{state.agv} has no pod")
+            raise ConflictError(f"{state.agv} has no pod", "pod_at")
         if pod_at not in pods:
-            _require_floor(scenario, pod_at, f"the pod {list(pods[0])}", is_pod_allowed=False)
+            _require_floor(
+                scenario, pod_at, "pod_at", f"the pod {list(pods[0])}", is_pod_allowed=False
+            )
             strays = [StrayPod(pod, pod_at) for pod in pods]
     member = member_of(scenario, site, state.agv)
     site = replace(
@@ -80,7 +89,7 @@ def with_pod_back(scenario: Scenario, site: Site, pod: Cell) -> Site:
     if scenario.warehouse.kind(pod) != POD:
         owners = [list(stray.pod) for stray in site.strays if stray.cell == pod]
         hint = f"; the one that stands there belongs at {owners[0]}" if owners else ""
-        raise InputError(f"{list(pod)} is no pod's own cell{hint}")
+        raise NotFoundError(f"{list(pod)} is no pod's own cell{hint}", "pod")
     return replace(site, strays=tuple(stray for stray in site.strays if stray.pod != pod))
 
 
@@ -95,11 +104,13 @@ def _with_member(site: Site, member: Member) -> Site:
     return replace(site, roster=tuple(roster.values()))
 
 
-def _require_floor(scenario: Scenario, cell: Cell, what: str, is_pod_allowed: bool) -> None:
+def _require_floor(
+    scenario: Scenario, cell: Cell, field: str, what: str, is_pod_allowed: bool
+) -> None:
     warehouse = scenario.warehouse
     if not warehouse.contains(cell):
-        raise InputError(f"{what} cannot be at {list(cell)}, which is outside the grid")
+        raise FieldError(f"{what} cannot be at {list(cell)}, which is outside the grid", field)
     if warehouse.kind(cell) == WALL:
-        raise InputError(f"{what} cannot be at {list(cell)}, which is a wall")
+        raise FieldError(f"{what} cannot be at {list(cell)}, which is a wall", field)
     if warehouse.kind(cell) == POD and not is_pod_allowed:
-        raise InputError(f"{what} cannot be at {list(cell)}, where a pod stands")
+        raise FieldError(f"{what} cannot be at {list(cell)}, where a pod stands", field)

@@ -8,6 +8,7 @@ Every message is complete in itself, so a manager that restarts joins at the nex
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.pace import ANY_HEADING
@@ -18,6 +19,8 @@ from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, Steps
 from rmfs_fleet.model.warehouse import Cell
 
 NO_PLAN = 0
+STOPPING = "stopping"
+"""Why a sound AGV is `down` while its steps are recalled."""
 PAUSED = "the fleet is paused"
 """A snapshot's `hold` during a pause."""
 
@@ -72,12 +75,22 @@ class AgvSnapshot:
         return self.state.steps_done + len(self.granted)
 
 
+class CycleTimes(NamedTuple):
+    """How many cycles were answered, and the real time that all of them and the last took."""
+
+    cycles: int = 0
+    cycles_s: float = 0.0
+    last_cycle_s: float = 0.0
+
+
 @dataclass(frozen=True)
 class FleetSnapshot:
     """`plan` is the id of the snapshot that the routes in force were made for, or `NO_PLAN`.
 
     `hold` says why nothing is granted, if so, and `permitted` has the tasks of the last permit.
     `agvs` leaves out those that are off the floor, or awaited and without a cell of their own.
+    The `executor` has heard of so many `conflicts`. The last of them, `settled`, may be news to
+    the allocator.
     """
 
     id: int
@@ -90,6 +103,11 @@ class FleetSnapshot:
     permitted: frozenset[str] = frozenset()
     roster: tuple[Member, ...] = ()
     strays: tuple[StrayPod, ...] = ()
+    is_paused: bool = False
+    executor: int = 0
+    conflicts: int = 0
+    settled: tuple[Resolution, ...] = ()
+    times: CycleTimes = field(default_factory=CycleTimes)
 
     @property
     def ids(self) -> list[str]:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 EVENTS_A_PAGE = 1000
+EVENTS_KEPT = 100_000
 
 
 class Event(NamedTuple):

@@ -20,7 +20,10 @@ _Item = TypeVar("_Item")
 
 @dataclass(frozen=True)
 class Page(Generic[_Item]):
-    """`following` is the `after` that gives the next page, or None on the last."""
+    """`following` is the `after` that gives the next page, or None on the last.
+
+    Any page may be short, or empty.
+    """
 
     items: tuple[_Item, ...]
     following: int | None
@@ -89,7 +92,7 @@ class Gateway(Protocol):
     def submit_task(self, task: Task, is_urgent: bool) -> bool: ...
     def task(self, task: str) -> TaskInfo: ...
     def tasks(self, state: str, after: int, limit: int) -> Page[TaskInfo]:
-        """In the sequence in which they came. An empty `state` is any."""
+        """The scenario's, then the others as they came. An empty `state` is any."""
 
     def cancel_task(self, task: str) -> None: ...
     def set_task_urgent(self, task: str, is_urgent: bool) -> None: ...

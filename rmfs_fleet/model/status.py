@@ -1,6 +1,6 @@
 """What the fleet is doing, and why anything waits, for people to read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.roster import StrayPod
@@ -20,6 +20,7 @@ class AgvStatus:
     battery: float | None
     reason: str
     needs_help: bool
+    is_in_service: bool = True
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,11 @@ class TaskStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """`tasks` lists at most `TASKS_LISTED` of the open tasks: the blocked, then the oldest."""
+    """`tasks` lists at most `TASKS_LISTED` of the open tasks: the blocked, then the oldest.
+
+    The latency is of tasks and orders. The `cycles` took `cycles_s` of real time in all, from the
+    executor's snapshot to its answer. These and the `conflicts` start again with their manager.
+    """
 
     time_s: float
     served: int
@@ -48,3 +53,11 @@ class Status:
     notice: str = ""
     strays: tuple[StrayPod, ...] = ()
     picking: PickingStatus | None = None
+    is_paused: bool = False
+    latency_sum_s: float = 0.0
+    latency_count: int = 0
+    conflicts: int = 0
+    newest_event: int = 0
+    cycles: int = 0
+    cycles_s: float = field(default=0.0, compare=False)
+    last_cycle_s: float = field(default=0.0, compare=False)

@@ -60,9 +60,10 @@ class Ledger:
         for row in rows:
             self._count(row)
 
-    def set_open(self, station: Cell, is_open: bool) -> None:
-        self.journal.write_station(station, is_open)
-        self.closed = self.closed - {station} if is_open else self.closed | {station}
+    def set_closed(self, stations: set[Cell], is_closed: bool) -> None:
+        closed = self.closed | stations if is_closed else self.closed - stations
+        self.journal.write_closed_stations(closed)
+        self.closed = closed
         self.version += 1
 
     def correct(self, pod: Cell, entry: PodEntry, now_s: float) -> None:
@@ -88,10 +89,10 @@ class Ledger:
             self._unrecorded.clear()
 
     def begin_pick(self, pick: OpenPick) -> None:
-        entry = self.orders.get(pick.order)
+        pick, entry = self._labelled(pick), self.orders.get(pick.order)
         entry = entry and replace(entry, station=pick.station)
         number = self.journal.begin_pick(pick, self.pods[pick.pod].trips + 1, entry)
-        self.picks[pick.station] = self._labelled(pick._replace(number=number))
+        self.picks[pick.station] = pick._replace(number=number)
         self._keep([entry] if entry else [])
 
     def end_pick(

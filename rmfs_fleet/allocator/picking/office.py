@@ -9,7 +9,12 @@ from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
 from rmfs_fleet.allocator.task_book import TaskBook
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.cycle import AgvSnapshot
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import (
+    ConflictError,
+    FieldError,
+    InputError,
+    NotFoundError,
+)
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord, Stock
 from rmfs_fleet.model.picking_status import OpenPick, PodStatus
 from rmfs_fleet.model.regions import Regions
@@ -17,16 +22,17 @@ from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, STATION, Cell
-from rmfs_fleet.storage.journal.database import Database, JournalError
+from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.journal.picking import OrderEntry, PickingJournal
 from rmfs_fleet.storage.journal.picking_record import record_in
-from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED, Entry
+from rmfs_fleet.storage.journal.tasks import CANCELLED, OPEN, SERVED, Entry
 
+NO_CONFIRMING = "picks end by themselves, since the scenario does not set `confirm`"
 _LAST_NUMBER = 2**63 - 1
 
 
 class PickingOffice:
-    """Requests raise `InputError`, or `JournalError` if they could not be written down.
+    """Requests raise one of the kinds of `InputError`.
 
     Each cycle sets `now_s`, the `carriers` of pods on a trip, and the cells `reserved` for them.
     """
@@ -42,7 +48,7 @@ class PickingOffice:
         self.carriers: dict[Cell, str] = {}
         self.reserved: set[Cell] = set()
         self._agvs: Sequence[AgvSnapshot] = ()
-        self._listed = {order.id: order for order in scenario.orders}
+        self.listed = {order.id: order for order in scenario.orders}
         self._feed = deque(sorted(scenario.orders, key=lambda order: order.at_s))
         for pod, entry in self.ledger.pods.items():
             if self._floor.kind(entry.cell) != POD:
@@ -71,12 +77,9 @@ class PickingOffice:
 
     def begin_new_run(self) -> None:
         """An open pick belongs to the old run's clock and floor, so it is asked for anew."""
-        try:
-            for pick in self.open_picks():
-                self.desks.withdraw(pick, pick.began_s)
-            self.ledger.journal.begin_new_run(self._scenario)
-        except JournalError as error:
-            raise InputError(str(error)) from None
+        for pick in self.open_picks():
+            self.desks.withdraw(pick, pick.began_s)
+        self.ledger.journal.begin_new_run(self._scenario)
         self.ledger.load()
         self.desks.load()
 
@@ -105,23 +108,32 @@ class PickingOffice:
 
     def submit_order(self, order: Order) -> bool:
         """False if the same order was accepted before, which changes nothing."""
-        _require_text("an order's id", order.id)
+        _require_text("an order's id", order.id, "id")
         lines = _added_up(order)
         entry = self.ledger.journal.find_order(order.id)
-        if known := entry.order if entry else self._listed.get(order.id):
+        if known := entry.order if entry else self.listed.get(order.id):
             if dict(known.lines) != dict(lines):
-                raise InputError(f"the id {order.id} is taken by an order with other lines")
+                raise ConflictError(
+                    f"the id {order.id} is taken by an order with other lines", "id"
+                )
             return False
         if len(self.ledger.orders) >= limits.ORDERS:
-            raise InputError(f"{limits.ORDERS:,} orders are open, which is the limit")
+            raise ConflictError(f"{limits.ORDERS:,} orders are open, which is the limit")
         self.ledger.add_orders([replace(order, lines=lines, at_s=self.now_s)], is_submitted=True)
         return True
 
     def cancel_order(self, order: str) -> None:
         """What has been picked for it stays picked, and a pick under way goes on."""
-        entry = self.ledger.journal.find_order(order)
-        if not (entry and entry.state == CANCELLED):
+        if self.order_entry(order).state != CANCELLED:
             self.ledger.cancel(self._open_order(order))
+
+    def order_entry(self, order: str) -> OrderEntry:
+        """One of the scenario's that is not due yet counts as open."""
+        if entry := self.ledger.orders.get(order) or self.ledger.journal.find_order(order):
+            return entry
+        if listed := self.listed.get(order):
+            return OrderEntry(listed, dict(listed.lines))
+        raise NotFoundError(f"there is no order {order[: limits.ID_LENGTH]!r}", "id")
 
     def set_order_urgent(self, order: str, is_urgent: bool = True) -> None:
         self.ledger.set_urgent(self._open_order(order), is_urgent)
@@ -129,10 +141,12 @@ class PickingOffice:
     def set_stock(self, rows: Iterable[Stock]) -> None:
         rows = list(rows)
         for pod, sku, quantity in rows:
-            self._require_pod(pod)
-            _require_text("an SKU", sku)
+            self.require_pod(pod, FieldError)
+            _require_text("an SKU", sku, "sku")
             if not 0 <= quantity <= limits.QUANTITY:
-                raise InputError(f"the stock of {sku} must be from 0 to {limits.QUANTITY:,}")
+                raise FieldError(
+                    f"the stock of {sku} must be from 0 to {limits.QUANTITY:,}", "quantity"
+                )
         self.ledger.set_stock(rows, self.now_s)
 
     def open_picks(self) -> list[OpenPick]:
@@ -144,75 +158,117 @@ class PickingOffice:
 
     def confirm(self, number: int, picked: int | None = None) -> bool:
         """False if it was confirmed so before. If fewer were `picked`, the pod has no more."""
-        if not self.picking.confirm:
-            raise InputError("picks end by themselves, since the scenario does not set `confirm`")
+        self._require_confirming()
         found = self.ledger.journal.find_pick(number) if 0 < number <= _LAST_NUMBER else None
         if found is None:
-            raise InputError(f"there is no pick {number}")
+            raise NotFoundError(f"there is no pick {number}", "number")
         pick, before = found
         picked = pick.quantity if picked is None else picked
         if not bool(pick.task) <= picked <= pick.quantity:
             what = "is a task, and cannot be short" if pick.task else f"is for {pick.quantity}"
-            raise InputError(f"pick {number} {what}, so {picked} cannot have been picked")
+            raise FieldError(f"pick {number} {what}, so {picked} cannot have been picked", "picked")
         if before == WITHDRAWN:
-            raise InputError(f"pick {number} was withdrawn: its pod left, or a new run began")
+            raise ConflictError(
+                f"pick {number} was withdrawn: its pod left, or a new run began", "number"
+            )
         if before not in (None, picked):
-            raise InputError(f"pick {number} was confirmed before, with {before} picked")
+            raise ConflictError(
+                f"pick {number} was confirmed before, with {before} picked", "picked"
+            )
         if before is None:
             self.desks.end(pick, picked, max(self.now_s, pick.began_s))
             self._close_task(pick)
         return before is None
 
-    def set_station_open(self, station: Cell, is_open: bool) -> None:
-        self._require_station(station)
-        self.ledger.set_open(station, is_open)
+    def number_at(self, station: Cell, expected: int = 0) -> int:
+        """That of the pick that is open there, which must be the `expected` one if there is any."""
+        if not (pick := self.pick_at(station)):
+            raise ConflictError(f"no pick is open in {list(station)}", "station")
+        if expected not in (0, pick.number):
+            raise ConflictError(
+                f"pick {pick.number} is open in {list(station)}, not {expected}", "number"
+            )
+        return pick.number
+
+    def confirm_task(self, task: str) -> bool:
+        """False if it was served before."""
+        state = self._book.entry(task).state
+        self._require_confirming()
+        if state == CANCELLED:
+            raise ConflictError(f"task {task} is already cancelled", "id")
+        if pick := next((each for each in self.open_picks() if each.task == task), None):
+            return self.confirm(pick.number)
+        if state == OPEN:
+            raise ConflictError(
+                f"the pod of task {task} is not at a station, or another pick comes first", "id"
+            )
+        return False
+
+    def set_stations_closed(self, stations: Iterable[Cell], is_closed: bool) -> None:
+        """All of them, or none."""
+        stations = set(stations)
+        for station in sorted(stations):
+            self._require_station(station)
+        self.ledger.set_closed(stations, is_closed)
 
     def move_pod(self, pod: Cell, cell: Cell) -> None:
         """Say where a pod really stands."""
-        self._require_pod(pod)
+        self.require_pod(pod)
         if pod in self.carriers:
-            raise InputError(f"{self.carriers[pod]} has the pod {list(pod)}, or is fetching it")
+            raise ConflictError(
+                f"{self.carriers[pod]} has the pod {list(pod)}, or is fetching it", "pod"
+            )
         if cell == self.ledger.pods[pod].cell:
             return
         if self._floor.kind(cell) != POD or not Regions(self._floor, set(), False).beside(cell):
-            raise InputError(f"{list(cell)} is no place in which the fleet keeps a pod")
+            raise FieldError(f"{list(cell)} is no place in which the fleet keeps a pod", "cell")
         if other := self.ledger.pod_in.get(cell):
-            raise InputError(f"the pod {list(other)} has its place in {list(cell)}; move it first")
+            raise ConflictError(
+                f"the pod {list(other)} has its place in {list(cell)}; move it first", "cell"
+            )
         if cell in self.reserved:
-            raise InputError(f"another pod is on its way to {list(cell)}")
+            raise ConflictError(f"another pod is on its way to {list(cell)}", "cell")
         if agv := self._agv_in_the_way(cell):
-            raise InputError(f"{agv} is in {list(cell)}, or has been let into it")
+            raise ConflictError(f"{agv} is in {list(cell)}, or has been let into it", "cell")
         self.ledger.correct(pod, self.ledger.pods[pod]._replace(cell=cell), self.now_s)
 
     def set_label(self, pod: Cell, label: str) -> None:
         """An empty one takes its label away."""
-        self._require_pod(pod)
+        self.require_pod(pod)
         if label:
-            _require_text("a label", label)
+            _require_text("a label", label, "label")
             for other, entry in self.ledger.pods.items():
                 if entry.label == label and other != pod:
-                    raise InputError(f"the pod {list(other)} has the label {label}")
+                    raise ConflictError(f"the pod {list(other)} has the label {label}", "label")
         self.ledger.correct(pod, self.ledger.pods[pod]._replace(label=label), self.now_s)
 
     def pod_named(self, label: str) -> Cell:
         for pod, entry in self.ledger.pods.items():
             if label and entry.label == label:
                 return pod
-        raise InputError(f"no pod has the label {label[: limits.ID_LENGTH]!r}")
+        raise NotFoundError(f"no pod has the label {label[: limits.ID_LENGTH]!r}", "label")
+
+    def require_pod(self, pod: Cell, refusal: type[FieldError] = NotFoundError) -> None:
+        if pod not in self.ledger.pods:
+            other = self.ledger.pod_in.get(pod)
+            hint = f"; the one that stands there is {list(other)}" if other else ""
+            raise refusal(f"there is no pod {list(pod)}{hint}", "pod")
+
+    def pod_status(self, pod: Cell) -> PodStatus:
+        entry, stock = self.ledger.pods[pod], self.ledger.stock[pod].items()
+        lines = tuple(OrderLine(*line) for line in sorted(stock))
+        return PodStatus(pod, entry.label, entry.cell, self.carriers.get(pod, ""), lines)
 
     def pods(self) -> list[PodStatus]:
-        def status(pod: Cell) -> PodStatus:
-            entry, stock = self.ledger.pods[pod], self.ledger.stock[pod].items()
-            lines = tuple(OrderLine(*line) for line in sorted(stock))
-            return PodStatus(pod, entry.label, entry.cell, self.carriers.get(pod, ""), lines)
-
-        return list(map(status, self.ledger.pods))
+        return list(map(self.pod_status, self.ledger.pods))
 
     def record(self) -> PickingRecord:
         return record_in(self.ledger.journal.sql, self._scenario)
 
     def _close_task(self, pick: OpenPick) -> None:
-        self._book.update(-1, [pick.task] if pick.task else [])
+        if pick.task in self._book.open:
+            self._book.picked_s[pick.task] = self.now_s
+            self._book.update(-1, [pick.task])
 
     def _agv_in_the_way(self, cell: Cell) -> str:
         """Its granted steps stand, even if its pod has been given another place since."""
@@ -226,36 +282,37 @@ class PickingOffice:
     def _open_order(self, order: str) -> OrderEntry:
         if order in self.ledger.orders:
             return self.ledger.orders[order]
-        if entry := self.ledger.journal.find_order(order):
-            fate = CANCELLED if entry.state == CANCELLED else SERVED
-            raise InputError(f"order {order} is already {fate}")
-        if listed := self._listed.get(order):
-            raise InputError(f"order {order} does not arrive until {listed.at_s:g} s")
-        raise InputError(f"there is no order {order[: limits.ID_LENGTH]!r}")
+        entry = self.order_entry(order)
+        if entry.state == OPEN:
+            raise ConflictError(f"order {order} does not arrive until {entry.order.at_s:g} s", "id")
+        fate = CANCELLED if entry.state == CANCELLED else SERVED
+        raise ConflictError(f"order {order} is already {fate}", "id")
 
-    def _require_pod(self, pod: Cell) -> None:
-        if pod not in self.ledger.pods:
-            other = self.ledger.pod_in.get(pod)
-            hint = f"; the one that stands there is {list(other)}" if other else ""
-            raise InputError(f"there is no pod {list(pod)}{hint}")
+    def _require_confirming(self) -> None:
+        if not self.picking.confirm:
+            raise ConflictError(NO_CONFIRMING)
 
     def _require_station(self, station: Cell) -> None:
         if self._floor.kind(station) != STATION:
-            raise InputError(f"{list(station)} is no station")
+            raise NotFoundError(f"there is no station in {list(station)}", "station")
 
 
-def _require_text(what: str, text: str) -> None:
+def _require_text(what: str, text: str, field: str) -> None:
     if not (text.strip() and len(text) <= limits.ID_LENGTH and text.isprintable()):
-        raise InputError(f"{what} must be 1 to {limits.ID_LENGTH} printable characters")
+        raise FieldError(f"{what} must be 1 to {limits.ID_LENGTH} printable characters", field)
 
 
 def _added_up(order: Order) -> tuple[OrderLine, ...]:
     if not 0 < len(order.lines) <= limits.LINES_OF_AN_ORDER:
-        raise InputError(f"order {order.id} must have 1 to {limits.LINES_OF_AN_ORDER:,} lines")
+        raise FieldError(
+            f"order {order.id} must have 1 to {limits.LINES_OF_AN_ORDER:,} lines", "lines"
+        )
     totals: dict[str, int] = {}
     for sku, quantity in order.lines:
-        _require_text("an SKU", sku)
+        _require_text("an SKU", sku, "lines")
         totals[sku] = totals.get(sku, 0) + quantity
         if quantity < 1 or totals[sku] > limits.QUANTITY:
-            raise InputError(f"order {order.id} must want 1 to {limits.QUANTITY:,} of {sku}")
+            raise FieldError(
+                f"order {order.id} must want 1 to {limits.QUANTITY:,} of {sku}", "lines"
+            )
     return tuple(OrderLine(*line) for line in totals.items())

@@ -47,9 +47,11 @@ def with_picking(
     return replace(
         status,
         agvs=tuple(_in_line(agv, errands.get(agv.agv), office) for agv in status.agvs),
-        tasks=tuple(_task(task, office) for task in status.tasks),
+        tasks=tuple(with_stations(task, office) for task in status.tasks),
         notice=office.trouble or status.notice,
         picking=picking,
+        latency_sum_s=status.latency_sum_s + desks.latency_s,
+        latency_count=status.latency_count + desks.orders_done,
     )
 
 
@@ -71,40 +73,38 @@ def _in_line(agv: AgvStatus, errand: Errand | None, office: PickingOffice) -> Ag
     return replace(agv, activity="being picked", reason=reason)
 
 
-def _task(task: TaskStatus, office: PickingOffice) -> TaskStatus:
+def with_stations(task: TaskStatus, office: PickingOffice) -> TaskStatus:
     if task.agv or not (reason := office.why_no_station(office.tasks[task.task].task.station)):
         return task
     return replace(task, reason=reason, is_blocked=True)
 
 
+def order_status(office: PickingOffice, board: Board, entry: OrderEntry) -> OrderStatus:
+    order, demand = entry.order, board.demand
+    blocked, wish = office.why_no_station(entry.station), demand.wishes.get(order.id)
+    if sku := demand.lacking.get(order.id):
+        blocked = _why_lacking(board, sku, entry.left[sku])
+    waits = "it waits for earlier orders" if wish is None else ""
+    waits = _why_no_pod(office, board, wish.station) if wish and wish.unclaimed else waits
+    left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
+    reason = blocked or waits
+    return OrderStatus(order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked))
+
+
 def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
-    demand, ledger = board.demand, office.ledger
-    late = office.desks.absent(office.now_s)
+    demand, orders = board.demand, office.ledger.orders
+    names = dict.fromkeys([*demand.lacking, *demand.wishes, *islice(orders, ORDERS_LISTED)])
+    listed = (order_status(office, board, orders[name]) for name in names)
+    return tuple(sorted(listed, key=lambda order: not order.is_blocked)[:ORDERS_LISTED])
 
-    def why_no_pod(station: Cell | None) -> str:
-        usable = [station] if station else board.stations
-        if overdue := sorted(late & set(usable) if usable else late):
-            return f"pick {ledger.picks[overdue[0]].number} in {list(overdue[0])} is overdue"
-        if not station and usable and all(demand.room(cell) <= 0 for cell in usable):
-            return "every station has as many open orders as it may"
-        return "no pod is coming for it yet"
 
-    def status(entry: OrderEntry) -> OrderStatus:
-        order, wish = entry.order, demand.wishes.get(entry.order.id)
-        blocked = office.why_no_station(entry.station)
-        if sku := demand.lacking.get(order.id):
-            blocked = _why_lacking(board, sku, entry.left[sku])
-        waits = "it waits for earlier orders" if wish is None else ""
-        waits = why_no_pod(wish.station) if wish and wish.unclaimed else waits
-        left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
-        reason = blocked or waits
-        return OrderStatus(
-            order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked)
-        )
-
-    names = dict.fromkeys([*demand.lacking, *demand.wishes, *islice(ledger.orders, ORDERS_LISTED)])
-    listed = sorted((status(ledger.orders[name]) for name in names), key=lambda o: not o.is_blocked)
-    return tuple(listed[:ORDERS_LISTED])
+def _why_no_pod(office: PickingOffice, board: Board, station: Cell | None) -> str:
+    usable, late = [station] if station else board.stations, office.desks.absent(office.now_s)
+    if overdue := sorted(late & set(usable) if usable else late):
+        return f"pick {office.ledger.picks[overdue[0]].number} in {list(overdue[0])} is overdue"
+    if not station and usable and all(board.demand.room(cell) <= 0 for cell in usable):
+        return "every station has as many open orders as it may"
+    return "no pod is coming for it yet"
 
 
 def _why_lacking(board: Board, sku: str, wanted: int) -> str:

@@ -32,6 +32,11 @@ def encode_snapshot(snapshot: cycle.FleetSnapshot) -> msg.FleetSnapshot:
         permitted=sorted(snapshot.permitted),
         roster=roster.encode_roster(snapshot.roster),
         strays=roster.encode_strays(snapshot.strays),
+        is_paused=snapshot.is_paused,
+        executor=snapshot.executor,
+        conflicts=snapshot.conflicts,
+        settled=encode_resolutions(snapshot.settled),
+        **snapshot.times._asdict(),
         agvs=[state.agv for state in states],
         steps_done=[state.steps_done for state in states],
         cells=_encode_cells(state.cell for state in states),
@@ -89,6 +94,8 @@ def decode_snapshot(message: msg.FleetSnapshot) -> cycle.FleetSnapshot:
         "permitted": frozenset(message.permitted),
         "roster": roster.decode_roster(message.roster),
         "strays": roster.decode_strays(message.strays),
+        "settled": decode_resolutions(message.settled),
+        "times": basics.decode_as(cycle.CycleTimes, message),
     }
     return basics.decode_as(cycle.FleetSnapshot, message, agvs=tuple(agvs), **converted)
 

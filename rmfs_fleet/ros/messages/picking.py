@@ -5,7 +5,7 @@ from itertools import chain
 from typing import Any
 
 from rmfs_fleet import msg
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.picking import Order, OrderLine
 from rmfs_fleet.model.picking_status import (
     OpenPick,
@@ -18,7 +18,6 @@ from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.basics import decode_cell, encode_cell
 
 ORDERS_A_REQUEST = 1_000
-PODS_A_PAGE = 200
 SKUS_A_MESSAGE = 10_000
 
 
@@ -53,9 +52,10 @@ def decode_pod(message: msg.Pod) -> PodStatus:
 
 def decode_lines(message: msg.Order | msg.Pod) -> tuple[OrderLine, ...]:
     if len(message.skus) != len(message.quantities):
-        raise InputError(
+        raise FieldError(
             f"each SKU needs one quantity, but `skus` has {len(message.skus):,} "
-            f"and `quantities` {len(message.quantities):,}"
+            f"and `quantities` {len(message.quantities):,}",
+            "quantities",
         )
     return tuple(map(OrderLine, message.skus, message.quantities))
 

@@ -28,4 +28,7 @@ SET_STOCK = Service("set_stock", srv.SetStock)
 SET_STATIONS_CLOSED = Service("set_stations_closed", srv.SetCellsClosed)
 LIST_PODS = Service("list_pods", srv.ListPods)
 CORRECT_POD = Service("correct_pod", srv.CorrectPod)
+LIST_TASKS = Service("list_tasks", srv.ListTasks)
+LIST_ORDERS = Service("list_orders", srv.ListOrders)
+LIST_EVENTS = Service("list_events", srv.ListEvents)
 BY_NAME = {each.name: each for each in list(vars().values()) if isinstance(each, Service)}

@@ -23,6 +23,14 @@ def encode_status(status: Status) -> msg.Status:
         closed=basics.encode_cells(status.closed[:_CLOSED_LISTED]),
         notice=basics.clipped(status.notice),
         strays=encode_strays(status.strays),
+        is_paused=status.is_paused,
+        latency_sum_s=float(status.latency_sum_s),
+        latency_count=status.latency_count,
+        conflicts=status.conflicts,
+        newest_event=status.newest_event,
+        cycles=status.cycles,
+        cycles_s=status.cycles_s,
+        last_cycle_s=status.last_cycle_s,
         **encode_picking(status.picking) if status.picking else {},
     )
 

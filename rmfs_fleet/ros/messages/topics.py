@@ -22,6 +22,7 @@ from std_msgs.msg import Float64, Int32MultiArray
 from visualization_msgs.msg import MarkerArray
 
 from rmfs_fleet import msg
+from rmfs_fleet.model.events import EVENTS_A_PAGE
 
 MAP_FRAME = "map"
 _LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -49,6 +50,11 @@ POSES = Topic("poses", msg.FleetPoses)
 PROGRESS = Topic("progress", msg.Progress, _LATCHED_SERIES)
 STATUS = Topic("status", msg.Status, _STREAM)
 PICKS = Topic("picks", msg.OpenPicks)
+EVENTS = Topic(
+    "events",
+    msg.Event,
+    QoSProfile(depth=EVENTS_A_PAGE, durability=DurabilityPolicy.TRANSIENT_LOCAL),
+)
 DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, _STREAM)
 MAP = Topic("map", OccupancyGrid)
 MARKERS = Topic("markers", MarkerArray)

@@ -8,10 +8,11 @@ from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.executor.executor import Executor
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.cycle import Mode
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.ros.bringup.parameters import state_of
 from rmfs_fleet.ros.messages import agvs, basics, cycle, services, topics
+from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.storage.journal.floor import FloorJournal
 
@@ -124,7 +125,7 @@ class FleetExecutor(FleetNode):
     def _set_cells_closed(self, request: srv.SetCellsClosed.Request) -> str:
         most = self.scenario.warehouse.width * self.scenario.warehouse.height
         if not 0 < len(request.cells) <= most:
-            raise InputError(f"name 1 to {most:,} cells, not {len(request.cells):,}")
+            raise FieldError(f"name 1 to {most:,} cells, not {len(request.cells):,}", "cells")
         cells = basics.decode_cells(request.cells)
         self._executor.set_closed(cells, request.closed)
         return f"{counted(len(cells), 'cell')} {'closed' if request.closed else 'reopened'}"
@@ -137,21 +138,22 @@ class FleetExecutor(FleetNode):
         self._executor.set_in_service(request.agv, request.in_service)
         return f"{request.agv} is {'in' if request.in_service else 'out of'} service"
 
-    def _add_agv(self, request: srv.AddAgv.Request) -> str:
+    def _add_agv(self, request: srv.AddAgv.Request) -> str | Answer:
         if self._executor.add_agv(request.agv, basics.decode_optional_cell(request.home)):
             self._tell_a_waiting_driver()
-            return f"{request.agv} is added, and gets work once it has reported"
+            return done(f"{request.agv} is added, and gets work once it has reported")
         return f"{request.agv} is in the fleet already"
 
-    def _remove_agv(self, request: srv.RemoveAgv.Request) -> str:
+    def _remove_agv(self, request: srv.RemoveAgv.Request) -> str | Answer:
         pod_at, before = basics.decode_optional_cell(request.pod_at), self._executor.site.strays
         if not self._executor.remove_agv(request.agv, pod_at, request.pod_is_back):
             return f"{request.agv} is off the floor already"
         self._tell_a_waiting_driver()
-        return f"{request.agv} is off the floor" + "".join(
+        strays = "".join(
             f"; {list(cell)} is closed until the pod {list(pod)} is back"
             for pod, cell in self._executor.site.strays[len(before) :]
         )
+        return done(f"{request.agv} is off the floor{strays}")
 
     def _return_pod(self, request: srv.ReturnPod.Request) -> str:
         pod = basics.decode_cell(request.pod)

@@ -22,9 +22,9 @@ from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.ros.bringup import parameters
 from rmfs_fleet.ros.messages import topics
+from rmfs_fleet.ros.messages.answers import Answer, encode_acceptance, encode_refusal
 from rmfs_fleet.ros.messages.basics import clipped
 from rmfs_fleet.ros.messages.services import Service
-from rmfs_fleet.storage.journal.database import JournalError
 
 _Result = TypeVar("_Result")
 _PROGRESS_EVERY_S = 0.1
@@ -70,14 +70,16 @@ class FleetNode(Node):
     def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         self.create_subscription(topic.type, topic.name, callback, topic.qos)
 
-    def take_requests(self, service: Service, carry_out: Callable[[Any], str]) -> None:
-        """Answer with the text that `carry_out` returns, or refuse with that of its error."""
+    def take_requests(self, service: Service, carry_out: Callable[[Any], str | Answer]) -> None:
+        """Answer with the text or the fields that `carry_out` returns, or refuse with its error."""
 
         def answer(request: Any, response: Any) -> Any:
             try:
-                response.accepted, response.message = True, clipped(carry_out(request))
-            except (InputError, JournalError) as error:
-                response.accepted, response.message = False, clipped(str(error))
+                fields = encode_acceptance(carry_out(request))
+            except InputError as error:
+                fields = encode_refusal(error)
+            for name, value in fields.items():
+                setattr(response, name, value)
             return response
 
         self.create_service(service.type, service.name, answer)

@@ -1,32 +1,32 @@
 """The allocator's topic and services for picks, orders, stock, stations and pods."""
 
-from collections.abc import Iterable, Iterator
-
 from std_msgs.msg import Int32MultiArray
 
 from rmfs_fleet import msg, srv
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.analysis.report.figures import counted
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import (
+    FieldError,
+    InputError,
+)
 from rmfs_fleet.model.picking import Stock
-from rmfs_fleet.model.picking_status import OpenPick, PodStatus
+from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages import picking, services, topics
+from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.messages.basics import (
-    clipped,
     decode_cell,
     decode_cells,
     decode_optional_cell,
 )
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
-from rmfs_fleet.storage.journal.database import JournalError
 
 
 class PickingServices:
     """They are there without picking too, and then say that the scenario has none."""
 
     def __init__(self, node: FleetNode, allocator: Allocator) -> None:
-        self._allocator, self._stations = allocator, frozenset(node.scenario.warehouse.stations)
+        self._allocator = allocator
         self._picks = node.advertise(topics.PICKS)
         self._corrections = node.advertise(topics.POD_CORRECTIONS)
         self._announced: list[OpenPick] | None = None
@@ -37,7 +37,6 @@ class PickingServices:
         node.take_requests(services.SET_STOCK, self._set_stock)
         node.take_requests(services.SET_STATIONS_CLOSED, self._set_closed)
         node.take_requests(services.CORRECT_POD, self._correct)
-        node.create_service(services.LIST_PODS.type, services.LIST_PODS.name, self._list)
 
     def announce(self) -> None:
         """Publish the open picks, if they have changed."""
@@ -52,37 +51,39 @@ class PickingServices:
             return self._allocator.require_picking().pod_named(request.label)
         return decode_cell(request.pod)
 
-    def _confirm(self, request: srv.ConfirmPick.Request) -> str:
-        office, number = self._allocator.require_picking(), request.number
-        if station := decode_optional_cell(request.station):
-            if not (pick := office.pick_at(station)):
-                raise InputError(f"no pick is open in {list(station)}")
-            if number not in (0, pick.number):
-                raise InputError(f"pick {pick.number} is open in {list(station)}, not {number}")
-            number = pick.number
-        is_new = office.confirm(number, next(iter(request.picked), None))
+    def _confirm(self, request: srv.ConfirmPick.Request) -> Answer:
+        if request.task:
+            what, is_new = f"task {request.task}", self._allocator.confirm_task(request.task)
+        else:
+            office, number = self._allocator.require_picking(), request.number
+            if station := decode_optional_cell(request.station):
+                number = office.number_at(station, number)
+            what, is_new = (
+                f"pick {number}",
+                office.confirm(number, next(iter(request.picked), None)),
+            )
         self.announce()
-        return f"pick {number} {'is confirmed' if is_new else 'was confirmed before'}"
+        return done(f"{what} {'is confirmed' if is_new else 'was confirmed before'}", is_new)
 
-    def _submit(self, request: srv.SubmitOrders.Request) -> str:
+    def _submit(self, request: srv.SubmitOrders.Request) -> Answer:
         office, orders, new = self._allocator.require_picking(), request.orders, 0
         if not 0 < len(orders) <= picking.ORDERS_A_REQUEST:
-            raise InputError(
-                f"a request has 1 to {picking.ORDERS_A_REQUEST:,} orders, not {len(orders):,}"
+            raise FieldError(
+                f"a request has 1 to {picking.ORDERS_A_REQUEST:,} orders, not {len(orders):,}",
+                "orders",
             )
         for taken, order in enumerate(orders):
             try:
                 new += office.submit_order(picking.decode_order(order))
-            except (InputError, JournalError) as error:
-                if len(orders) == 1:
-                    raise
-                raise InputError(
-                    f"stopped at order {taken + 1:,} of this request, "
-                    f"and those before it are accepted: {error}"
-                ) from error
+            except InputError as error:
+                if len(orders) > 1:
+                    stopped = f"stopped at order {taken + 1:,} of this request"
+                    error.args = (f"{stopped}, and those before it are accepted: {error}",)
+                raise
         if len(orders) == 1:
-            return f"order {orders[0].id} {'is accepted' if new else 'was accepted before'}"
-        return f"{len(orders):,} orders are accepted, {new:,} of them new"
+            fate = "is accepted" if new else "was accepted before"
+            return done(f"order {orders[0].id} {fate}", new > 0)
+        return done(f"{len(orders):,} orders are accepted, {new:,} of them new", new > 0)
 
     def _cancel(self, request: srv.CancelTask.Request) -> str:
         self._allocator.require_picking().cancel_order(request.id)
@@ -95,7 +96,9 @@ class PickingServices:
     def _set_stock(self, request: srv.SetStock.Request) -> str:
         office, count = self._allocator.require_picking(), sum(len(p.skus) for p in request.pods)
         if not 0 < count <= picking.SKUS_A_MESSAGE:
-            raise InputError(f"a request sets 1 to {picking.SKUS_A_MESSAGE:,} SKUs, not {count:,}")
+            raise FieldError(
+                f"a request sets 1 to {picking.SKUS_A_MESSAGE:,} SKUs, not {count:,}", "pods"
+            )
         rows = [
             Stock(self.pod_of(pod), *line)
             for pod in request.pods
@@ -106,16 +109,13 @@ class PickingServices:
 
     def _set_closed(self, request: srv.SetCellsClosed.Request) -> str:
         office, cells = self._allocator.require_picking(), decode_cells(request.cells)
-        if others := cells - self._stations:
-            raise InputError(f"there is no station in {list(min(others))}")
-        for cell in sorted(cells):
-            office.set_station_open(cell, not request.closed)
+        office.set_stations_closed(cells, request.closed)
         return f"{counted(len(cells), 'station')} {'closed' if request.closed else 'open'}"
 
     def _correct(self, request: srv.CorrectPod.Request) -> str:
         office, pod = self._allocator.require_picking(), self.pod_of(request)
         if len(request.cell) + len(request.new_label) != 1:
-            raise InputError("give either the pod's cell or its new label")
+            raise FieldError("give either the pod's cell or its new label", "cell")
         if cell := decode_optional_cell(request.cell):
             office.move_pod(pod, cell)
             self._corrections.publish(Int32MultiArray(data=[*pod, *cell]))
@@ -123,26 +123,3 @@ class PickingServices:
         (label,) = request.new_label
         office.set_label(pod, label)
         return f"pod {list(pod)} has {f'the label {label}' if label else 'no label'}"
-
-    def _list(
-        self, request: srv.ListPods.Request, response: srv.ListPods.Response
-    ) -> srv.ListPods.Response:
-        try:
-            pods = list(_matching(self._allocator.require_picking().pods(), request))
-        except InputError as error:
-            response.message = clipped(str(error))
-            return response
-        response.accepted, response.total, skus = True, len(pods), 0
-        for pod in pods[request.first :][: picking.PODS_A_PAGE]:
-            response.pods.append(picking.encode_pod(pod))
-            if (skus := skus + len(pod.stock)) >= picking.SKUS_A_MESSAGE:
-                break
-        return response
-
-
-def _matching(pods: Iterable[PodStatus], wanted: srv.ListPods.Request) -> Iterator[PodStatus]:
-    name = decode_optional_cell(wanted.pod)
-    for pod in pods:
-        has_sku = not wanted.sku or any(line.sku == wanted.sku for line in pod.stock)
-        if has_sku and name in (None, pod.pod) and wanted.label in ("", pod.label):
-            yield pod

@@ -6,12 +6,14 @@ from rmfs_fleet import msg, srv
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, Progress, allocate, require_suitable
 from rmfs_fleet.allocator.batch.warmup import load_allocator
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.ros.bringup.parameters import settings_of, state_of
 from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
+from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.messages.status import encode_diagnostics, encode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.lookup_services import LookupServices
 from rmfs_fleet.ros.nodes.picking_services import PickingServices
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.picking_feed import PickingFeed
@@ -39,6 +41,7 @@ class TaskAllocator(FleetNode):
         self._status = self.advertise(topics.STATUS)
         self._diagnostics = self.advertise(topics.DIAGNOSTICS)
         self._picking = PickingServices(self, self._allocator)
+        self._lookups = LookupServices(self, self._allocator)
         self._feed: PickingFeed | None = None
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.take_requests(services.SUBMIT_TASK, self._submit)
@@ -85,6 +88,7 @@ class TaskAllocator(FleetNode):
         goals = self._allocator.answer(cycle.decode_snapshot(snapshot))
         self._goals.publish(cycle.encode_goals(goals, snapshot, self._batch))
         self._picking.announce()
+        self._lookups.announce()
         fraction, text = self._allocator.progress()
         if snapshot.tick > 0 and (fraction < 1 or text != self._last_progress):
             self._last_progress = text
@@ -96,13 +100,13 @@ class TaskAllocator(FleetNode):
             if publisher.get_subscription_count():
                 publisher.publish(encode(self._allocator.status()))
 
-    def _submit(self, request: srv.SubmitTask.Request) -> str:
+    def _submit(self, request: srv.SubmitTask.Request) -> Answer:
         if len(request.station) > 1:
-            raise InputError("a task names at most one station")
+            raise FieldError("a task names at most one station", "station")
         station = basics.decode_optional_cell(request.station)
         task = Task(request.id, self._picking.pod_of(request), station)
         is_new = self._allocator.submit(task, request.urgent)
-        return f"task {task.id} {'is accepted' if is_new else 'was accepted before'}"
+        return done(f"task {task.id} {'is accepted' if is_new else 'was accepted before'}", is_new)
 
     def _cancel(self, request: srv.CancelTask.Request) -> str:
         self._allocator.cancel(request.id)

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import InputError, UnavailableError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.storage.journal import formats
+from rmfs_fleet.storage.journal.events import EventLog
 
 FILE_NAME = "journal.sqlite"
 
 
-class JournalError(RuntimeError):
+class JournalError(UnavailableError):
     """A write failed, as on a full disk. Nothing of it took effect."""
 
 
@@ -31,6 +32,7 @@ class Database:
             self.sql = sqlite3.connect(
                 folder / FILE_NAME if folder else "", isolation_level=None, check_same_thread=False
             )
+            self.events = EventLog(self.sql)
             # The allocator and the executor may both find the journal new.
             with FileLock(folder / "opening.lock") if folder else nullcontext():
                 self._prepare(scenario)
@@ -45,11 +47,13 @@ class Database:
 
     @contextmanager
     def writing(self) -> Iterator[sqlite3.Connection]:
-        """One transaction. Raises `JournalError`."""
+        """One transaction, which begins with the events that were noted. Raises `JournalError`."""
         try:
             with self.sql:
                 self.sql.execute("BEGIN IMMEDIATE")
+                self.events.write_notes()
                 yield self.sql
+            self.events.commit()
         except sqlite3.Error as error:
             raise JournalError(f"{self.name} cannot be written: {error}") from None
 
@@ -68,7 +72,7 @@ class Database:
                 newest = f"this release reads up to {formats.FORMAT}"
                 raise InputError(f"{self.name} has format {version}; {newest}")
             if version == 2 and self._is_of(scenario):
-                formats.add_picking(sql)
+                formats.to_format_3(sql)
             if version == 1 and not formats.migrate(sql, scenario):
                 raise InputError(
                     f"{self.name} is the journal of another warehouse or fleet. It has format 1: "

@@ -13,7 +13,7 @@ from rmfs_fleet.model.steps import AgvState, Holding, Step, StepKind, pods_moved
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import Database, JournalError
 from rmfs_fleet.storage.journal.picking import keep_reported_places
-from rmfs_fleet.storage.journal.tasks import OPEN, SERVED
+from rmfs_fleet.storage.journal.tasks import SERVED, close_task
 
 
 class FloorJournal(Database):
@@ -123,8 +123,8 @@ class FloorJournal(Database):
             try:
                 with self.writing() as sql:
                     self._write_site(sql, site, gone)
-                    query = "UPDATE tasks SET state = ? WHERE id = ? AND state = ?"
-                    sql.executemany(query, [(SERVED, task, OPEN) for task in picked])
+                    for task in picked:
+                        close_task(self, task, SERVED)
             except JournalError as error:
                 raise InputError(str(error)) from None
         return notes

@@ -50,6 +50,10 @@ _SINCE_FORMAT_3 = (
         at_s REAL NOT NULL, pod_x INTEGER NOT NULL, pod_y INTEGER NOT NULL,
         sku TEXT, quantity INTEGER, place_x INTEGER, place_y INTEGER)""",
     "CREATE TABLE closed_stations (x INTEGER NOT NULL, y INTEGER NOT NULL)",
+    """CREATE TABLE events (
+        id INTEGER PRIMARY KEY, kind TEXT NOT NULL, at_s REAL NOT NULL, data TEXT NOT NULL)""",
+    """CREATE TABLE told (
+        subject TEXT, name TEXT, value TEXT NOT NULL, PRIMARY KEY (subject, name))""",
 )
 _MOST_HOMES_TRIED = 2_000_000
 
@@ -100,11 +104,11 @@ def _finish(sql: sqlite3.Connection, scenario: Scenario) -> None:
     for change in _SINCE_FORMAT_2:
         sql.execute(change)
     sql.execute("INSERT INTO warehouse VALUES (?)", [fingerprint(scenario)])
-    add_picking(sql)
+    to_format_3(sql)
 
 
-def add_picking(sql: sqlite3.Connection) -> None:
-    """From format 2 to 3."""
+def to_format_3(sql: sqlite3.Connection) -> None:
+    """From format 2."""
     for change in _SINCE_FORMAT_3:
         sql.execute(change)
     sql.execute(f"PRAGMA user_version = {FORMAT}")

@@ -2,7 +2,7 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
@@ -16,7 +16,13 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import FILE_NAME, Database
-from rmfs_fleet.storage.journal.tasks import OPEN, SERVED, SERVED_EARLIER
+from rmfs_fleet.storage.journal.tasks import (
+    OPEN,
+    SERVED,
+    SERVED_EARLIER,
+    close_task,
+    rows_following,
+)
 
 COUNTED = "picked > 0 AND NOT is_earlier"
 """The picks that belong in this run's record."""
@@ -50,7 +56,7 @@ class PickingJournal:
     """Writes raise `JournalError`, and each is one transaction."""
 
     def __init__(self, database: Database, scenario: Scenario) -> None:
-        self._database, self.sql = database, database.sql
+        self._database, self.sql, self._events = database, database.sql, database.events
         if not self.sql.execute("SELECT count(*) FROM pods").fetchone()[0]:
             labels = dict(scenario.labels)
             pods = {pod: PodEntry(pod, 0, labels.get(pod, "")) for pod in scenario.warehouse.pods}
@@ -80,6 +86,12 @@ class PickingJournal:
         rows = self.sql.execute("SELECT * FROM orders WHERE state = ? ORDER BY rowid", [OPEN])
         return list(map(order_entry, rows))
 
+    def orders_following(
+        self, row: int, states: tuple[str, ...]
+    ) -> Iterator[tuple[int, OrderEntry]]:
+        rows = rows_following(self._database, "orders", row, states)
+        return ((each[0], order_entry(each[1:])) for each in rows)
+
     def open_picks(self) -> list[OpenPick]:
         rows = self.sql.execute("SELECT * FROM picks WHERE picked IS NULL ORDER BY number")
         return list(map(open_pick, rows))
@@ -104,8 +116,8 @@ class PickingJournal:
         return int(self.sql.execute(f"SELECT count(*) FROM ({trips})").fetchone()[0])
 
     def write_orders(self, entries: Iterable[OrderEntry]) -> None:
-        with self._database.writing() as sql:
-            _write_orders(sql, entries)
+        with self._database.writing():
+            self._change_orders(entries)
 
     def write_pods(self, pods: dict[Cell, PodEntry], moved_at_s: float | None = None) -> None:
         """With a time, they were moved by hand."""
@@ -119,18 +131,20 @@ class PickingJournal:
             _write_stock(sql, rows)
             _note_stock(sql, rows, at_s)
 
-    def write_station(self, station: Cell, is_open: bool) -> None:
+    def write_closed_stations(self, stations: Iterable[Cell]) -> None:
         with self._database.writing() as sql:
-            sql.execute("DELETE FROM closed_stations WHERE x = ? AND y = ?", station)
-            sql.executemany("INSERT INTO closed_stations VALUES (?, ?)", [station] * (not is_open))
+            sql.execute("DELETE FROM closed_stations")
+            sql.executemany("INSERT INTO closed_stations VALUES (?, ?)", stations)
 
     def begin_pick(self, pick: OpenPick, trip: int, order: OrderEntry | None) -> int:
         """Returns the pick's number."""
         row = (*pick.station, *pick.pod, pick.began_s, pick.order, pick.sku, pick.quantity)
         with self._database.writing() as sql:
-            _write_orders(sql, [order] if order else [])
+            self._change_orders([order] if order else [])
             query = "INSERT INTO picks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, 0)"
-            return sql.execute(query, (*row, pick.task, trip)).lastrowid or 0
+            number = sql.execute(query, (*row, pick.task, trip)).lastrowid or 0
+            self._events.tell("pod_arrived", **_pick_data(pick._replace(number=number)))
+            return number
 
     def end_pick(
         self, pick: OpenPick, picked: int, at_s: float, order: OrderEntry | None, left: int
@@ -139,12 +153,14 @@ class PickingJournal:
         with self._database.writing() as sql:
             query = "UPDATE picks SET picked = ?, ended_s = ? WHERE number = ?"
             sql.execute(query, [picked, at_s, pick.number])
-            _write_orders(sql, [order] if order else [])
+            is_short = 0 <= picked < pick.quantity
+            kind = "pick_short" if is_short else "pick_withdrawn" if picked < 0 else "pick_ended"
+            self._events.tell(kind, **_pick_data(pick), picked=max(0, picked))
+            self._change_orders([order] if order else [])
             if pick.task and picked > 0:
-                sql.execute("UPDATE tasks SET state = ? WHERE id = ?", [SERVED, pick.task])
+                close_task(self._database, pick.task, SERVED)
             elif pick.sku:
                 _write_stock(sql, [Stock(pick.pod, pick.sku, left)])
-                is_short = 0 <= picked < pick.quantity
                 _note_stock(sql, [Stock(pick.pod, pick.sku, left)] * is_short, at_s)
 
     def begin_new_run(self, scenario: Scenario) -> None:
@@ -165,6 +181,20 @@ class PickingJournal:
             _write_pods(sql, pods)
             _note_stock(sql, changed, 0.0)
             _note_moves(sql, {pod: each for pod, each in pods.items() if each.cell != pod}, 0.0)
+
+    def _change_orders(self, entries: Iterable[OrderEntry]) -> None:
+        """Within a transaction."""
+        for entry in entries:
+            order, tell = entry.order, self._events.tell
+            before = self.find_order(order.id)
+            _write_orders(self.sql, [entry])
+            if before is None:
+                tell("order_accepted", order=order.id, urgent=order.is_urgent)
+            elif entry.state != before.state:
+                kind = "order_done" if entry.state == SERVED else "order_cancelled"
+                tell(kind, order=order.id, station=entry.station)
+            elif entry.station and not before.station:
+                tell("order_begun", order=order.id, station=entry.station)
 
 
 def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # noqa: ARG001
@@ -198,6 +228,12 @@ def lines_in(text: str) -> tuple[OrderLine, ...]:
 def open_pick(row: Any) -> OpenPick:
     number, x, y, pod_x, pod_y, *rest = row[:10]
     return OpenPick(number, (x, y), (pod_x, pod_y), *rest)
+
+
+def _pick_data(pick: OpenPick) -> dict[str, object]:
+    goods = {"order": pick.order, "sku": pick.sku, "quantity": pick.quantity}
+    where = {"pick": pick.number, "station": pick.station, "pod": pick.pod, "label": pick.label}
+    return where | ({"task": pick.task} if pick.task else goods)
 
 
 def _read_pods(sql: sqlite3.Connection) -> dict[Cell, PodEntry]:

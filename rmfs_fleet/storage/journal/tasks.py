@@ -1,6 +1,6 @@
 """The allocator's part of the journal: every task that was ever accepted, and what became of it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,6 +40,9 @@ class TaskJournal(Database):
         rows = self.sql.execute("SELECT * FROM tasks WHERE state = ? ORDER BY rowid", [state])
         return list(map(_entry, rows))
 
+    def following(self, row: int, states: tuple[str, ...]) -> Iterator[tuple[int, Entry]]:
+        return ((each[0], _entry(each[1:])) for each in rows_following(self, "tasks", row, states))
+
     def count(self, state: str) -> int:
         rows = self.sql.execute("SELECT count(*) FROM tasks WHERE state = ?", [state])
         return int(rows.fetchone()[0])
@@ -53,22 +56,44 @@ class TaskJournal(Database):
         return {task for (task,) in self.sql.execute(query, [OPEN, SERVED])}
 
     def write(self, entries: Iterable[Entry]) -> None:
-        rows = [
-            (task.id, *task.pod, *(task.station or (None, None)), task.at_s, *rest)
-            for task, *rest in entries
-        ]
         with self.writing() as sql:
-            sql.executemany(
-                "INSERT INTO tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) "
-                "DO UPDATE SET is_urgent = excluded.is_urgent, state = excluded.state",
-                rows,
-            )
+            for task, is_urgent, is_submitted, state in entries:
+                place = *task.pod, *(task.station or (None, None))
+                row = task.id, *place, task.at_s, is_urgent, is_submitted, OPEN
+                query = "INSERT OR IGNORE INTO tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
+                if sql.execute(query, row).rowcount:
+                    where = {"pod": task.pod, "station": task.station}
+                    self.events.tell("task_accepted", task=task.id, **where, urgent=is_urgent)
+                else:
+                    sql.execute("UPDATE tasks SET is_urgent = ? WHERE id = ?", [is_urgent, task.id])
+                if state != OPEN:
+                    close_task(self, task.id, state)
 
     def begin_new_run(self) -> None:
         """The fleet's clock has started again, and its record will not hold what is past."""
         with self.writing() as sql:
             sql.execute("UPDATE tasks SET state = ? WHERE state = ?", [SERVED_EARLIER, SERVED])
             sql.execute("UPDATE tasks SET at_s = 0 WHERE state = ?", [OPEN])
+
+
+def close_task(database: Database, task: str, state: str) -> None:
+    """Within a transaction. Only an open task changes, so none is told of twice."""
+    query = "SELECT pod_x, pod_y FROM tasks WHERE id = ? AND state = ?"
+    if pod := database.sql.execute(query, [task, OPEN]).fetchone():
+        database.sql.execute("UPDATE tasks SET state = ? WHERE id = ?", [state, task])
+        kind = "task_cancelled" if state == CANCELLED else "task_served"
+        database.events.tell(kind, task=task, pod=pod)
+
+
+def rows_following(
+    database: Database, table: str, row: int, states: tuple[str, ...]
+) -> Iterator[Any]:
+    """Each begins with its number. No cursor is left open, for it would pin the journal."""
+    marks = ", ".join("?" * len(states))
+    query = f"SELECT rowid, * FROM {table} WHERE rowid > ? AND state IN ({marks}) ORDER BY rowid"
+    while rows := database.sql.execute(f"{query} LIMIT 200", [row, *states]).fetchall():
+        yield from rows
+        row = rows[-1][0]
 
 
 def _entry(row: Any) -> Entry:

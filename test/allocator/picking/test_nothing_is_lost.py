@@ -162,7 +162,7 @@ def test_what_the_operator_has_set_outlasts_a_kill(tmp_path):
     live.move_pod(POD, HALL_PODS[0])
     live.office.set_label(POD, "L")
     live.office.set_stock([Stock(POD, "a", 7)])
-    live.office.set_station_open(LEFT, False)
+    live.office.set_stations_closed([LEFT], True)
     live.office.set_order_urgent("o")
     live.office.cancel_order("dropped")
     pods = live.office.pods()

@@ -103,7 +103,7 @@ def test_a_closed_station_ends_its_pick_and_gets_no_other_until_it_is_opened():
     live = by_hand(tasks=[(POD, LEFT), (POD, LEFT), (HALL_PODS[1], LEFT), *HALL_PODS[2:4]])
     live.confirm_until(lambda: live.office.pick_at(LEFT))
     last = live.office.pick_at(LEFT)
-    live.office.set_station_open(LEFT, False)
+    live.office.set_stations_closed([LEFT], True)
     live.step(10)
     assert live.office.pick_at(LEFT) == last
     live.confirm_until(lambda: live.fleet.tick > 200)
@@ -112,18 +112,18 @@ def test_a_closed_station_ends_its_pick_and_gets_no_other_until_it_is_opened():
     assert live.reasons() == dict.fromkeys(waiting, "its station [2, 0] is closed")
     assert not live.carried()
     assert not live.is_over
-    live.office.set_station_open(LEFT, True)
+    live.office.set_stations_closed([LEFT], False)
     assert len(picked_in(finished(live))) == 5
 
 
 def test_a_begun_order_waits_for_its_closed_station_and_says_so():
     live = by_hand({POD: {"a": 1}, FAR_POD: {"b": 1}}, [order("o", a=1, b=1)])
     pick = live.next_pick()
-    live.office.set_station_open(pick.station, False)
+    live.office.set_stations_closed([pick.station], True)
     live.confirm_until(lambda: live.is_over or live.fleet.tick > 250)
     assert not live.is_over
     assert live.order_status("o").reason == f"its station {list(pick.station)} is closed"
-    live.office.set_station_open(pick.station, True)
+    live.office.set_stations_closed([pick.station], False)
     assert {each.station for each in finished(live).picking.picks} == {pick.station}
 
 
@@ -153,7 +153,7 @@ def test_pods_wait_for_slow_pickers():
 def test_an_order_names_the_overdue_pick_that_holds_it_up():
     live = by_hand({POD: {"bolt": 1}, FAR_POD: {"nut": 1}}, [order("first", bolt=1)])
     pick = live.next_pick()
-    live.office.set_station_open(RIGHT if pick.station == LEFT else LEFT, False)
+    live.office.set_stations_closed([RIGHT if pick.station == LEFT else LEFT], True)
     live.step(70)
     live.office.submit_order(order("second", nut=1))
     live.step(5)
