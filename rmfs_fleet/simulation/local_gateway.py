@@ -81,10 +81,10 @@ class LocalGateway:
         return self._change(lambda: self._allocator.submit(task, is_urgent))
 
     def task(self, task: str) -> TaskInfo:
-        return self._ask(lambda: self._allocator.task(task))
+        return self._ask(lambda: self._allocator.lookups.task(task))
 
     def tasks(self, state: str, after: int, limit: int) -> Page[TaskInfo]:
-        return self._ask(lambda: self._allocator.tasks(state, after, limit))
+        return self._ask(lambda: self._allocator.lookups.tasks(state, after, limit))
 
     def cancel_task(self, task: str) -> None:
         self._change(lambda: self._allocator.cancel(task))
@@ -99,10 +99,10 @@ class LocalGateway:
         return self._change(lambda: self._office.submit_order(order))
 
     def order(self, order: str) -> OrderInfo:
-        return self._ask(lambda: self._allocator.order(order))
+        return self._ask(lambda: self._allocator.lookups.order(order))
 
     def orders(self, state: str, after: int, limit: int) -> Page[OrderInfo]:
-        return self._ask(lambda: self._allocator.orders(state, after, limit))
+        return self._ask(lambda: self._allocator.lookups.orders(state, after, limit))
 
     def cancel_order(self, order: str) -> None:
         self._change(lambda: self._office.cancel_order(order))
@@ -116,7 +116,7 @@ class LocalGateway:
     def pods(
         self, after: int, limit: int, pod: Cell | None = None, label: str = "", sku: str = ""
     ) -> Page[PodStatus]:
-        return self._ask(lambda: self._allocator.pods(after, limit, pod, label, sku))
+        return self._ask(lambda: self._allocator.lookups.pods(after, limit, pod, label, sku))
 
     def set_stock(self, rows: Sequence[Stock]) -> None:
         self._change(lambda: self._office.set_stock(rows))
