@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from starlette.types import ASGIApp
 
 from rmfs_fleet.model.gateway import Gateway
+from rmfs_fleet.web import pages
 from rmfs_fleet.web.access import Access
 from rmfs_fleet.web.answers import Refusal, described
 from rmfs_fleet.web.feed import Feed
@@ -63,4 +64,5 @@ def make_app(gateway: Gateway, access: Access) -> FastAPI:
     feed = Feed(gateway, streams.closing, access.limits.keep_alive_s)
     app.include_router(events.router(feed))
     app.include_router(metrics.router(gateway, streams))
+    app.include_router(pages.router(gateway, streams.closing))
     return app

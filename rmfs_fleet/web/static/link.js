@@ -1,0 +1,137 @@
+
+// The link to the server: its stream, requests, the token, and saying when it is lost.
+// Addresses are relative, so a proxy may put the pages under any path.
+
+const SILENCE_MS = 5000;
+const RETRY_MS = 1000;
+const ANSWER_MS = 10000;
+
+const cellName = ([x, y]) => `[${x}, ${y}]`;
+const percent = (share) => `${Math.round(100 * share)}%`;
+const counted = (count, thing) => `${amount(count)} ${thing}${count === 1 ? "" : "s"}`;
+const stationAddress = (cell) => `station?cell=${cell.join(",")}`;
+
+// An alert would be read out again if the same text were set.
+function say(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+class Link {
+  // `onNews` has a handler for each of the stream's events. `onChange` is called as `isUp` changes.
+  constructor(address, onNews, onChange) {
+    Object.assign(this, { address, onNews, onChange, isUp: false, token: sessionStorage.getItem("token") ?? "" });
+    byId("sign-in").onsubmit = (event) => {
+      event.preventDefault();
+      sessionStorage.setItem("token", this.token = byId("token").value.trim());
+      [byId("token").value, byId("sign-in").hidden] = ["", true];
+      this.connect();
+    };
+    // A browser has only six connections to a server, so a hidden page gives up its own.
+    document.onvisibilitychange = () => (document.hidden ? this.hangUp() : this.connect());
+    this.connect();
+  }
+
+  get headers() {
+    return this.token ? { Authorization: `Bearer ${this.token}` } : {};
+  }
+
+  hangUp() {
+    clearTimeout(this.timer);
+    this.stream?.abort();
+    this.setState("Connecting");
+  }
+
+  async connect() {
+    clearTimeout(this.timer);
+    this.stream?.abort();
+    const stream = this.stream = new AbortController();
+    const retry = (trouble) => {
+      if (stream.signal.aborted) return;
+      stream.abort();
+      clearTimeout(this.timer);
+      this.setState("No server", `${trouble} Trying again.`);
+      this.timer = setTimeout(() => this.connect(), RETRY_MS);
+    };
+    const expectMore = () => {
+      clearTimeout(this.timer);
+      this.timer = setTimeout(() => retry("Lost the server: it has gone silent."), SILENCE_MS);
+    };
+    expectMore();
+    try {
+      const answer = await fetch(this.address, { headers: this.headers, signal: stream.signal });
+      if (answer.status === 401) return this.askForToken();
+      if (!answer.ok) return retry(`The server refuses: ${await causeOf(answer)}.`);
+      await readEvents(answer.body, expectMore, (kind, data) => this.take(kind, data));
+    } catch {
+      // A broken connection is told of as one that was closed.
+    }
+    retry("Lost the server.");
+  }
+
+  take(kind, data) {
+    if (kind === "lost") this.setState("No fleet", `Lost the fleet: ${data.reason}. Waiting for it.`);
+    else if (kind === "current") this.setState("Live");
+    else this.onNews[kind]?.(data);
+  }
+
+  askForToken() {
+    this.hangUp();
+    this.setState("Locked");
+    this.showSignIn(this.token ? "That token was not accepted." : "This fleet needs a token.");
+  }
+
+  showSignIn(note) {
+    byId("sign-in").hidden = false;
+    say(byId("token-note"), note);
+    byId("token").focus();
+  }
+
+  setState(state, trouble = "") {
+    say(byId("state"), state);
+    say(byId("trouble"), trouble);
+    if (this.isUp === (state === "Live")) return;
+    this.isUp = !this.isUp;
+    document.body.classList.toggle("up", this.isUp);
+    this.onChange();
+  }
+
+  // Gives the answer's JSON, or throws an error that can be shown.
+  async ask(method, address, body) {
+    const headers = { ...this.headers, ...(body && { "Content-Type": "application/json" }) };
+    let answer;
+    try {
+      answer = await fetch(address, { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(ANSWER_MS) });
+    } catch {
+      throw new Error("No answer from the server. It is safe to try again.");
+    }
+    if (answer.status === 403 && this.token) this.showSignIn("This needs a token that may change things.");
+    if (!answer.ok) throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);
+    return answer.json().catch(() => null);
+  }
+}
+
+async function causeOf(answer) {
+  const body = await answer.json().catch(() => null);
+  return body?.error ?? `status ${answer.status}`;
+}
+
+// EventSource cannot send a token.
+async function readEvents(body, onBytes, onEvent) {
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = ""; ;) {
+    const { done, value } = await reader.read();
+    if (done) return;
+    onBytes();
+    const blocks = (rest + value).split("\n\n");
+    rest = blocks.pop();
+    for (const block of blocks) {
+      const [, kind, data] = /^event: (\w+)\ndata: (.*)$/s.exec(block) ?? [];
+      try {
+        if (kind) onEvent(kind, JSON.parse(data));
+      } catch (error) {
+        // A fault of the page's own must not pass for a lost server.
+        reportError(error);
+      }
+    }
+  }
+}
