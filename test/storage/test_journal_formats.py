@@ -71,6 +71,8 @@ def test_an_earlier_journal_keeps_every_row_and_goes_on_with_picking(tmp_path, w
     picked = picked_in(PickingRun(scenario, tmp_path).finish())
     assert picked == {(task, ""): 1 for task in left - closed} | {("o", "a"): 2}
     assert rows(tmp_path, "SELECT sku, quantity FROM stock") == [("a", 3)]
+    served = rows(tmp_path, "SELECT data ->> 'task' FROM events WHERE kind = 'task_served'")
+    assert sorted(served) == sorted((task,) for task in left - closed)
 
 
 def test_a_journal_of_format_2_and_another_grid_is_refused_and_left_alone(tmp_path):

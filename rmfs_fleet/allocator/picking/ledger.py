@@ -109,7 +109,7 @@ class Ledger:
                 entry.state, entry.done_s = SERVED, free_s
             elif entry.left == dict(entry.order.lines):
                 entry.station = None
-        self.journal.end_pick(pick, picked, at_s, entry, held)
+        self.journal.end_pick(self._labelled(pick), picked, at_s, entry, held)
         del self.picks[pick.station]
         if pick.sku:
             self._count(Stock(pick.pod, pick.sku, held))
