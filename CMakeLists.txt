@@ -71,7 +71,7 @@ if(NOT INTERFACES_ONLY)
   install_executable(rmfs-fleet rmfs_fleet.cli.main "" bin)
   foreach(node task_allocator path_planner conflict_arbiter fleet_executor agv_simulator
       fleet_visualizer twist_driver mujoco_simulator vda5050_driver vda5050_simulator
-      gazebo_simulator)
+      gazebo_simulator http_server)
     install_executable(${node} rmfs_fleet.ros.bringup.process "\"${node}\"" lib/${PROJECT_NAME})
   endforeach()
 endif()

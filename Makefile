@@ -20,7 +20,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: sim install system-packages lint compile test pytest test-slow bench clean
 
 sim: $(INSTALLED)
-	$(BIN)/rmfs-fleet sim examples/rush.yaml --speed 25
+	$(BIN)/rmfs-fleet sim examples/rush.yaml --speed 6 --http 0
 
 install: $(INSTALLED)
 

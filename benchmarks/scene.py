@@ -12,10 +12,10 @@ from scale import parked_under_pods, streaming
 
 from rmfs_fleet import api
 from rmfs_fleet.model.cycle import FleetSnapshot, Goals, Permit, RouteUpdate
-from rmfs_fleet.ros.messages import agvs, cycle, topics
+from rmfs_fleet.ros.messages import agvs, cycle
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.messages.status import encode_status
-from rmfs_fleet.ros.nodes.fleet_visualizer import FEEDS
+from rmfs_fleet.ros.onlooker import FEEDS
 from rmfs_fleet.ros.rviz.plain import PlainScene
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -60,7 +60,7 @@ def frames_of(scenario: api.Scenario, first_tick: int, ticks: int) -> list[News]
 
 
 def take(scene: Scene, news: News) -> None:
-    for name, topic, decode in (*FEEDS, ("routes", topics.ROUTES, cycle.decode_routes)):
+    for name, (topic, decode) in FEEDS.items():
         if topic.name in news:
             setattr(scene.view, name, decode(deserialize_message(news[topic.name], topic.type)))
 

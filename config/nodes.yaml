@@ -37,6 +37,7 @@
 /**/agv_simulator:
   ros__parameters:
     state: ""
+    until_done: true  # Keep it the same as the allocator's.
     seed: 0  # Decides the delays.
     speed: 1.0  # Or max.
     out: out/run.json
@@ -45,6 +46,13 @@
 /**/fleet_visualizer:
   ros__parameters:
     marker_rate_hz: 10.0
+
+/**/http_server:
+  ros__parameters:
+    http: ""  # [HOST:]PORT. Empty: the launch files do not start this node.
+    http_token_file: ""  # Empty: the token is in RMFS_FLEET_TOKEN, if there is one.
+    http_read_token_file: ""  # Likewise, RMFS_FLEET_READ_TOKEN.
+    http_origins: ""  # Where a proxy offers it, as https://HOST, with commas between.
 
 /**/twist_driver:
   ros__parameters:

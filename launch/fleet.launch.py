@@ -12,6 +12,7 @@ from launch_ros.actions import Node
 from rmfs_fleet.ros.bringup.launching import (
     DeclareParameterArgument,
     FleetLaunch,
+    declare_keep_running,
     exit_on_bad_input,
     other_parameters,
 )
@@ -31,6 +32,9 @@ def generate_launch_description():
             description="How the robots are driven: twist or vda5050.",
         ),
         DeclareParameterArgument("state"),
+        DeclareParameterArgument("http"),
+        DeclareParameterArgument("http_token_file"),
+        declare_keep_running(),
         DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
         DeclareLaunchArgument(
             "params_file",
@@ -120,5 +124,11 @@ def nodes(fleet):
         Node(package="rmfs_fleet", executable="conflict_arbiter", **options("conflict_arbiter")),
         Node(package="rmfs_fleet", executable="fleet_executor", **options("fleet_executor")),
         Node(package="rmfs_fleet", executable="fleet_visualizer", **options("fleet_visualizer")),
+        Node(
+            condition=fleet.serves_http,
+            package="rmfs_fleet",
+            executable="http_server",
+            **options("http_server"),
+        ),
         *robots[fleet.setup.robots],
     ]

@@ -23,6 +23,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.ros.bringup.launching import (
     DeclareParameterArgument,
     FleetLaunch,
+    declare_keep_running,
     exit_on_bad_input,
     other_parameters,
 )
@@ -48,6 +49,9 @@ def generate_launch_description():
             description="The nodes' parameters. An argument overrides it only when given.",
         ),
         DeclareParameterArgument("state"),
+        DeclareParameterArgument("http"),
+        DeclareParameterArgument("http_token_file"),
+        declare_keep_running(),
         DeclareLaunchArgument(
             "until_done", default_value="false", description="End once all tasks are served."
         ),
@@ -157,6 +161,12 @@ def nodes(fleet, bridge):
         Node(package="rmfs_fleet", executable="conflict_arbiter", **options("conflict_arbiter")),
         Node(package="rmfs_fleet", executable="fleet_executor", **options("fleet_executor")),
         Node(package="rmfs_fleet", executable="fleet_visualizer", **options("fleet_visualizer")),
+        Node(
+            condition=fleet.serves_http,
+            package="rmfs_fleet",
+            executable="http_server",
+            **options("http_server"),
+        ),
         Node(package="rmfs_fleet", executable="twist_driver", **options("twist_driver", clock)),
         Node(package="rmfs_fleet", executable="gazebo_simulator", **options("gazebo_simulator")),
     ]

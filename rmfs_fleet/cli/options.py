@@ -59,6 +59,28 @@ State = Annotated[
         "--state", metavar="DIR", help="Keep a journal here, and restart managers that die."
     ),
 ]
+Http = Annotated[
+    str | None,
+    typer.Option("--http", metavar="[HOST:]PORT", help="Serve the live page and the HTTP routes."),
+]
+TokenFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--http-token-file", metavar="FILE", help="The token for --http. Or RMFS_FLEET_TOKEN."
+    ),
+]
+ReadTokenFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--http-read-token-file",
+        metavar="FILE",
+        help="One that only reads. Or RMFS_FLEET_READ_TOKEN.",
+    ),
+]
+HttpOrigins = Annotated[
+    list[str] | None,
+    typer.Option("--http-origin", metavar="URL", help="Where a proxy offers it. May be repeated."),
+]
 Params = Annotated[
     list[str] | None,
     typer.Option("--param", metavar="NAME=VALUE", help="Set a node's parameter. May be repeated."),

@@ -11,8 +11,6 @@ import typer
 from rmfs_fleet.cli import display
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Order
-from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.warehouse import Cell
 
 if TYPE_CHECKING:
@@ -78,11 +76,11 @@ def ask(service_name: str, namespace: str, timeout_s: float, **fields: Any) -> N
 
 def call(client: "Client", service_name: str, timeout_s: float, **fields: Any) -> Any:
     """A refusal is bad input. Tuples among the fields are cells."""
+    from rmfs_fleet.ros.messages.requests import encode_request
     from rmfs_fleet.ros.messages.services import BY_NAME
 
     service = BY_NAME[service_name]
-    request = service.type.Request(**{name: _encoded(each) for name, each in fields.items()})
-    answer = client.call(service, request, timeout_s)
+    answer = client.call(service, encode_request(service, **fields), timeout_s)
     if not answer.accepted:
         raise InputError(answer.message)
     return answer
@@ -99,27 +97,3 @@ def cells_from(numbers: list[int]) -> list[Cell]:
     if len(numbers) % 2 or not all(0 <= number < limits.CELLS for number in numbers):
         raise InputError("a cell is two numbers, X and Y, within the grid")
     return list(zip(numbers[::2], numbers[1::2], strict=True))
-
-
-def _encoded(field: object) -> object:
-    from rmfs_fleet.ros.messages.basics import encode_cell
-    from rmfs_fleet.ros.messages.picking import encode_order, encode_pod
-
-    if isinstance(field, list):
-        return [_encoded(each) for each in field]
-    if isinstance(field, Order):
-        _require_printable(field.id, *(line.sku for line in field.lines))
-        return encode_order(field)
-    if isinstance(field, PodStatus):
-        _require_printable(field.label, *(line.sku for line in field.stock))
-        return encode_pod(field)
-    if isinstance(field, str):
-        _require_printable(field)
-    return encode_cell(field) if isinstance(field, tuple) else field
-
-
-def _require_printable(*texts: str) -> None:
-    """Bytes that are not UTF-8 would crash ROS's conversion."""
-    for text in texts:
-        if not text.isprintable():
-            raise InputError(f"an id must be printable, not {text[: limits.ID_LENGTH]!r}")

@@ -9,7 +9,8 @@ from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.cli import display
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import Settings
-from rmfs_fleet.ros.bringup.parameters import BROKER, TABLES, Value, parse
+from rmfs_fleet.ros.bringup.http import tried_address
+from rmfs_fleet.ros.bringup.parameters import BROKER, HTTP, TABLES, Value, parse
 from rmfs_fleet.ros.bringup.setups import Setup
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from rmfs_fleet.msg import Progress
 
 _PATHS = ("scenario", *TABLES, "state")
-_HAVE_OPTIONS = {*_PATHS, "out", "spool", "speed", "until_done", *vars(Settings())}
+_HAVE_OPTIONS = {*_PATHS, *HTTP, "out", "spool", "speed", "until_done", *vars(Settings())}
 
 
 def node_values(
@@ -37,6 +38,22 @@ def node_values(
             )
         values[name] = parse(name, value)
     return values
+
+
+def http_values(
+    address: str | None, token: Path | None, read_token: Path | None, origins: list[str] | None
+) -> dict[str, str]:
+    given = {
+        "http_token_file": token,
+        "http_read_token_file": read_token,
+        "http_origins": ",".join(origins or ()),
+    }
+    values = {name: str(each) for name, each in given.items() if each}
+    if address is None:
+        if values:
+            raise InputError("a token's file and --http-origin are of use only with --http")
+        return {}
+    return values | {"http": tried_address(values | {"http": address})}
 
 
 def run_on_ros(

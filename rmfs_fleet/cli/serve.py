@@ -9,7 +9,7 @@ from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display, options, remote
 from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
-from rmfs_fleet.cli.running import node_values, run_on_ros, show_ending
+from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
 from rmfs_fleet.ros.bringup.setups import REAL, setup_of
 
 
@@ -27,6 +27,10 @@ def serve(
     broker: Annotated[
         str | None, typer.Option(metavar="URL", help="For vda5050: mqtt[s]://[USER@]HOST[:PORT].")
     ] = None,
+    http: options.Http = None,
+    token_file: options.TokenFile = None,
+    read_token_file: options.ReadTokenFile = None,
+    http_origin: options.HttpOrigins = None,
     param: options.Params = None,
     namespace: remote.Namespace = "/",
     tasks: options.Tasks = None,
@@ -49,6 +53,7 @@ def serve(
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     values = node_values(setup, settings, files | {"state": state}, assignments)
+    values |= http_values(http, token_file, read_token_file, http_origin)
     scenario = preflight(values, setup)
     remote.require_ros()
     require_outputs(dict(scenario.sources), {"--out": out})

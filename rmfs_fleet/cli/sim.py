@@ -1,5 +1,6 @@
 """`rmfs-fleet sim`."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -7,10 +8,10 @@ import typer
 
 from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display, options
-from rmfs_fleet.cli.interrupts import immediate_exit
+from rmfs_fleet.cli.interrupts import Interruption, immediate_exit
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.cli.remote import require_ros
-from rmfs_fleet.cli.running import node_values, run_on_ros, show_ending
+from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.ros.bringup.parameters import parse
 from rmfs_fleet.ros.bringup.setups import SIMULATED, setup_of
@@ -25,7 +26,7 @@ def sim(
     ] = None,
     speed: Annotated[
         str | None,
-        typer.Option(metavar="X|max", help="Times real time. By default 1, and max in process."),
+        typer.Option(metavar="X|max", help="Times real time. By default 1, or max in process."),
     ] = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the same parts without ROS.")
@@ -33,6 +34,13 @@ def sim(
     robots: Annotated[
         str, typer.Option(metavar="|".join(SIMULATED), help="What is simulated, and its driver.")
     ] = "grid",
+    keep_running: Annotated[
+        bool, typer.Option("--keep-running", help="Wait for more work until Ctrl-C.")
+    ] = False,
+    http: options.Http = None,
+    token_file: options.TokenFile = None,
+    read_token_file: options.ReadTokenFile = None,
+    http_origin: options.HttpOrigins = None,
     param: options.Params = None,
     state: options.State = None,
     out: options.Out = None,
@@ -70,7 +78,10 @@ def sim(
         raise InputError("--robots vda5050 runs over a broker and ROS, so not --in-process")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     values = node_values(setup, settings, files | {"state": state}, param or ())
-    values["speed"] = parse("speed", ("max" if in_process else "1") if speed is None else speed)
+    values |= http_values(http, token_file, read_token_file, http_origin)
+    usual_speed = "max" if in_process and not (http or keep_running) else "1"
+    values["speed"] = parse("speed", usual_speed if speed is None else speed)
+    values["until_done"] = not keep_running
     scenario = preflight(values, setup)
     if not in_process:
         require_ros()
@@ -84,16 +95,21 @@ def sim(
         dict(scenario.sources), {"--out": out, "--picture": picture, "--report": report}
     )
 
+    interruption = Interruption()
+    listening = interruption.listen() if keep_running else nullcontext()
     try:
-        with reserved_journal(state, scenario, setup) as notes:
+        with reserved_journal(state, scenario, setup) as notes, listening:
             display.note("\n".join([f"Simulating {describe(scenario)}.", *notes]))
             warn_of_cut_cells(scenario)
+            if keep_running:
+                display.note("The fleet waits for more work until Ctrl-C, which writes the record.")
             if in_process:
                 with immediate_exit():
                     from rmfs_fleet.cli.in_process import run_in_process
-                ending = run_in_process(scenario, values, is_wheeled=robots == "mujoco")
+                ending = run_in_process(scenario, values, robots == "mujoco", interruption)
             else:
-                ending = run_on_ros(setup, values | {"out": str(out)})
+                values["out"] = str(out)
+                ending = run_on_ros(setup, values, should_stop=interruption.is_requested)
     except RunError as error:
         display.note(f"error: {error}")
         raise typer.Exit(1) from error
@@ -106,6 +122,8 @@ def sim(
         display.say(f"Picture: {picture}")
         write_page(report, scenario, ending.run, scenario_path.stem)
         display.say(f"Report: {report}")
+    if interruption.is_requested():
+        raise typer.Exit(interruption.exit_status)
     if ending.left_undone or not ending.run:
         display.note(f"error: {ending.left_undone}")
         raise typer.Exit(1)

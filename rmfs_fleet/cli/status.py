@@ -1,7 +1,12 @@
 """`rmfs-fleet status`."""
 
+from typing import Annotated
+
+import typer
+
 from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words, trip_in_words
+from rmfs_fleet.analysis.report.status_json import status_json
 from rmfs_fleet.cli import display, remote
 from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
@@ -9,13 +14,21 @@ from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 _CLOSED_SHOWN = 20
 
 
-def status(namespace: remote.Namespace = "/", timeout: remote.Timeout = remote.TIMEOUT_S) -> None:
+def status(
+    as_json: Annotated[bool, typer.Option("--json", help="Print what /v1/status gives.")] = False,
+    namespace: remote.Namespace = "/",
+    timeout: remote.Timeout = remote.TIMEOUT_S,
+) -> None:
     """Show a running fleet's AGVs, stations and queue, and why anything waits."""
     with remote.fleet(namespace, timeout) as client:
         from rmfs_fleet.ros.messages import topics
         from rmfs_fleet.ros.messages.status import decode_status
 
-        _show(decode_status(client.first(topics.STATUS, timeout)))
+        fleet = decode_status(client.first(topics.STATUS, timeout))
+    if as_json:
+        display.say(status_json(fleet))
+    else:
+        _show(fleet)
 
 
 def _show(fleet: Status) -> None:

@@ -14,7 +14,6 @@ from rmfs_fleet.executor.track import Track
 from rmfs_fleet.executor.tracking import Tracking
 from rmfs_fleet.model.cycle import (
     NO_PLAN,
-    PAUSED,
     STOPPING,
     AgvSnapshot,
     FleetSnapshot,
@@ -290,7 +289,7 @@ class Executor:
     def _hold(self) -> str:
         if not self._tracks:
             return "every AGV is off the floor"
-        return PAUSED if self.site.is_paused else self._disk_trouble
+        return "the fleet is paused" if self.site.is_paused else self._disk_trouble
 
     def _change_site(self, site: Site) -> None:
         if self._journal:

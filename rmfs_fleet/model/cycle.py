@@ -21,8 +21,6 @@ from rmfs_fleet.model.warehouse import Cell
 NO_PLAN = 0
 STOPPING = "stopping"
 """Why a sound AGV is `down` while its steps are recalled."""
-PAUSED = "the fleet is paused"
-"""A snapshot's `hold` during a pause."""
 
 
 class Mode(IntEnum):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
-from rmfs_fleet.model.cycle import PAUSED, AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.gateway import Frame, Marker
 from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.pose import Pose
@@ -131,7 +131,7 @@ class FleetView:
         pod_in = {place: pod for pod, place in self.moved.items()} if strays else {}
         places = {**self.moved, **{pod_in.get(own, own): cell for own, cell in strays.items()}}
         moved = tuple((pod, cell) for pod, cell in places.items() if pod != cell)
-        return Frame(self._now_s(), tuple(markers), moved, self.snapshot.hold == PAUSED)
+        return Frame(self._now_s(), tuple(markers), moved, self.snapshot.is_paused)
 
     def _now_s(self) -> float:
         return self._snapshot.tick * self.scenario.tick_s

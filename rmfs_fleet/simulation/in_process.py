@@ -66,8 +66,9 @@ class Managers(ExitStack):
         super().__init__()
         self.is_attended = is_attended
         simulate_pickers &= not is_attended or scenario.disturbances.pick_delay_s is not None
-        confirms = simulate_pickers and scenario.picking and scenario.picking.confirm
-        self._pickers = Pickers(scenario, settings.seed) if confirms else None
+        confirms = bool(scenario.picking and scenario.picking.confirm)
+        self.awaits_confirmations = confirms and not simulate_pickers
+        self._pickers = Pickers(scenario, settings.seed) if confirms and simulate_pickers else None
         scenario = replace(scenario, disturbances=Disturbances())
         tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
         floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
@@ -86,6 +87,9 @@ class Managers(ExitStack):
         self._search, self._settings, self._has_begun = search, settings, False
         self._tick_s = scenario.tick_s
         self.front: tuple[Objectives, ...] = ()
+
+    def steps_done(self) -> int:
+        return sum(agv.state.steps_done for agv in self.snapshot.agvs) if self.snapshot else 0
 
     def answer(self, report: FleetReport) -> FleetCommand:
         self.executor.take_report(report)

@@ -31,7 +31,7 @@ class _Latest(Generic[_Result]):
         self._value, self._good_until = make(), -math.inf
 
     def get(self) -> _Result:
-        if self._mailbox.is_open and time.monotonic() > self._good_until:
+        if time.monotonic() > self._good_until:
             self._mailbox.ask(self._renew)
         return self._value
 
@@ -63,13 +63,11 @@ class LocalGateway:
         return self._frame.get()
 
     def route(self, agv: str) -> tuple[Cell, ...]:
-        is_open = self._pacer.mailbox.is_open
-        return self._ask(partial(self._route, agv)) if is_open else ()
+        return self._ask(partial(self._route, agv))
 
     def open_picks(self) -> tuple[OpenPick, ...]:
         office = self._allocator.picking
-        is_open = self._pacer.mailbox.is_open
-        return tuple(self._ask(office.open_picks)) if office and is_open else ()
+        return tuple(self._ask(office.open_picks)) if office else ()
 
     def newest_event(self) -> int:
         return self._allocator.newest_event

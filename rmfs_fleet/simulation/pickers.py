@@ -8,6 +8,11 @@ from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 
+YOURS_TO_CONFIRM = (
+    "The picks are yours to confirm. For simulated pickers, "
+    "give the scenario `disturbances: {pick_delay_s: 0}`."
+)
+
 
 class Pickers:
     """Each pick takes the scenario's time, and a delay that is spread exponentially."""

@@ -5,7 +5,7 @@ import ast
 import pytest
 from harness import ROOT
 
-from rmfs_fleet.ros.bringup.parameters import NODES
+from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, NODES
 from rmfs_fleet.ros.bringup.setups import GAZEBO, REAL, SIMULATED
 
 SETUPS = {"sim": SIMULATED, "fleet": REAL, "gazebo": GAZEBO}
@@ -47,7 +47,9 @@ def test_the_nodes_shown_are_those_that_the_commands_start(file):
         robots: sorted(keyword_of(node, "executable") for node in (*shared, *nodes))
         for robots, nodes in choices.items()
     }
-    assert shown == {robots: sorted(setup.nodes) for robots, setup in SETUPS[file].items()}
+    assert shown == {
+        robots: sorted((*setup.nodes, HTTP_SERVER)) for robots, setup in SETUPS[file].items()
+    }
 
 
 @pytest.mark.parametrize("file", SETUPS)

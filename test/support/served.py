@@ -30,7 +30,7 @@ class ServedFleet(ExitStack):
         self._thread = threading.Thread(target=self._simulate, daemon=True)
         self._thread.start()
         self.callback(self.stop)
-        self._wait_for(lambda: self._pacer.mailbox.is_open)
+        self._wait_for(lambda: self._ticks)
 
     @cached_property
     def url(self):
@@ -81,7 +81,7 @@ class ServedFleet(ExitStack):
 
     def _after_tick(self):
         self._ticks += 1
-        self._pacer.wait(lambda: self._is_stopped)
+        self._pacer.wait(should_stop=lambda: self._is_stopped)
         while self._is_stepped and self._ticks >= self._may_tick and not self._is_stopped:
             self._pacer.mailbox.serve(time.monotonic() + 0.002, 0.0)
 

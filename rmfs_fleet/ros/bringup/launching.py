@@ -17,9 +17,17 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.settings import require_one_of
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
-from rmfs_fleet.ros.bringup.parameters import PARAMETERS, TABLES, description_of, state_of
+from rmfs_fleet.ros.bringup.parameters import (
+    HTTP,
+    HTTP_SERVER,
+    PARAMETERS,
+    TABLES,
+    description_of,
+    state_of,
+)
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
@@ -38,6 +46,11 @@ class DeclareParameterArgument(DeclareLaunchArgument):  # type: ignore[misc]
 
     def execute(self, context: Any) -> None:
         context.launch_configurations.setdefault(self.name, "")
+
+
+def declare_keep_running() -> DeclareLaunchArgument:
+    description = "Wait for more work when all is done. If given, it overrides until_done."
+    return DeclareLaunchArgument("keep_running", default_value="", description=description)
 
 
 def other_parameters(setups: Mapping[str, Setup], declared: list[Any]) -> list[Any]:
@@ -63,17 +76,24 @@ class FleetLaunch:
         self.setup = setup_of(arguments.get("robots", next(iter(setups))), setups)
         self.resources = ExitStack()
         self.given = {name: arguments[name] for name in PARAMETERS if arguments.get(name)}
+        if text := arguments["keep_running"].lower():
+            require_one_of("keep_running", text, ("true", "false"))
+            self.given["until_done"] = str(text == "false").lower()
         self.known = _shared_values_in(arguments["params_file"], self.setup.driver) | self.given
         self._restarts, self._status = Restarts(has_journal="state" in self.known), 0
         scenario = None
         # Where `ros2` runs on a Python without our libraries, the nodes refuse bad input.
         with suppress(ImportError):
+            from rmfs_fleet.ros.bringup.http import tried_address
             from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
 
             scenario = preflight(self.known, self.setup)
+            if "http" in self.known:
+                self.given["http"] = tried_address(self.known)
             journal = reserved_journal(state_of(self.known), scenario, self.setup)
             for note in self.resources.enter_context(journal):
                 get_logger("rmfs_fleet").warning(note)
+        self.serves_http = IfCondition(str("http" in self.known))
         self.namespace = self.resources.enter_context(held_namespace(arguments["namespace"]))
         if self.setup.simulator and "state" in self.known:
             self.given["state"] = self.known["state"]  # The file may give it only to the managers.
@@ -140,13 +160,7 @@ class FleetLaunch:
             if self._restarts.grant(name, status):
                 again = [node for node in self._make_nodes(self) if node.node_executable == name]
                 return [LogInfo(msg=f"Starting {name} again."), *again]
-            is_expected = status == 0 and name in (*DRIVERS, "rviz2")
-            if not is_expected:
-                self._status = self._status or (BAD_INPUT if status == BAD_INPUT else FAILED)
-            # Where RViz was asked for, the last scene stays on screen until it is closed.
-            stays_open = self.is_true("rviz") and not self._is_window_optional
-            if not (is_expected and name in DRIVERS and stays_open):
-                actions.append(Shutdown(reason=f"{name} ended"))
+            actions = self._after_the_end_of(name, status)
         self._running -= 1
         if self._running == 0:
             self.resources.close()
@@ -154,10 +168,22 @@ class FleetLaunch:
                 sys.exit(self._status)  # `ros2 launch` would exit with 0.
         return actions
 
+    def _after_the_end_of(self, name: str, status: int) -> list[Any]:
+        if name == HTTP_SERVER:
+            return [LogInfo(msg=f"{name} has ended, and the run goes on without HTTP.")]
+        is_expected = status == 0 and name in (*DRIVERS, "rviz2")
+        if not is_expected:
+            self._status = self._status or (BAD_INPUT if status == BAD_INPUT else FAILED)
+        # Where RViz was asked for, the last scene stays on screen until it is closed.
+        stays_open = self.is_true("rviz") and not self._is_window_optional
+        if is_expected and name in DRIVERS and stays_open:
+            return []
+        return [Shutdown(reason=f"{name} ended")]
+
 
 def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
-    shared = ("scenario", *TABLES, "state", "broker")
+    shared = ("scenario", *TABLES, "state", "broker", *HTTP)
     try:
         sections = yaml.safe_load(Path(params_file).read_bytes()).items()
         return {

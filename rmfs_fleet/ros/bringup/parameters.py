@@ -50,6 +50,10 @@ PARAMETERS = {
     "out": Parameter("out/run.json", "Where the run record is written."),
     "odom_rate_hz": Parameter(20.0, "Poses in a real second, and at least one a tick."),
     "marker_rate_hz": Parameter(10.0, "The most drawings of the scene in a real second."),
+    "http": Parameter("", "[HOST:]PORT of the HTTP interface and the live page. Empty: none."),
+    "http_token_file": Parameter("", "A file with the token. Empty: RMFS_FLEET_TOKEN."),
+    "http_read_token_file": Parameter("", "One that only reads. Empty: RMFS_FLEET_READ_TOKEN."),
+    "http_origins": Parameter("", "Where a proxy offers it, as https://HOST, with commas between."),
     "control_rate_hz": Parameter(20.0, "How often a driver acts, by the robots' clock."),
     "executor_timeout_s": Parameter(3.0, "Robots stop if the executor is silent this long."),
     "spool": Parameter("", "A folder, new for each run, from which a restarted driver goes on."),
@@ -85,6 +89,8 @@ PARAMETERS = {
     "vda_patience_s": Parameter(PATIENCE_S, "An order is cancelled if a step is this late."),
 }
 SIMULATOR = "agv_simulator"
+HTTP_SERVER = "http_server"
+HTTP = ("http", "http_token_file", "http_read_token_file", "http_origins")
 TABLES = ("tasks", "orders", "stock")
 _SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
@@ -107,7 +113,8 @@ NODES = {
     "conflict_arbiter": (*_SCENARIO, "rule", "router"),
     "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all"),
     "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
-    SIMULATOR: (*_SCENARIO, "state", "seed", "speed", "out", "odom_rate_hz"),
+    HTTP_SERVER: (*_SCENARIO, *HTTP),
+    SIMULATOR: (*_SCENARIO, "state", "until_done", "seed", "speed", "out", "odom_rate_hz"),
     "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
     "vda5050_driver": (*_DRIVER, *_VDA),
     "mujoco_simulator": (

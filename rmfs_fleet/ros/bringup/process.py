@@ -7,6 +7,7 @@ import importlib
 import os
 import signal
 import sys
+import time
 from contextlib import suppress
 from typing import NoReturn
 
@@ -19,6 +20,7 @@ FAILED = 1
 BAD_INPUT = 2
 CRASHED = 3
 _CHECK_EVERY_S = 0.5
+_LINGER_S, _CHECK_LINGERING_EVERY_S = 1.5, 0.02
 
 
 class _Lifetime:
@@ -74,6 +76,9 @@ def _run(name: str, lifetime: _Lifetime) -> int:
         executor.add_node(node)
         while not (node.finished or lifetime.is_over()):
             executor.spin_once(timeout_sec=_CHECK_EVERY_S)
+        deadline = time.monotonic() + _LINGER_S
+        while not node.finished and time.monotonic() < deadline and node.lingers():
+            executor.spin_once(timeout_sec=_CHECK_LINGERING_EVERY_S)
     except Exception as error:  # noqa: BLE001
         status, text = _verdict(name, error)
         (node.get_logger() if node else get_logger(name)).fatal(text)

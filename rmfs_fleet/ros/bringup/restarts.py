@@ -3,8 +3,8 @@
 import time
 from collections import defaultdict, deque
 
-from rmfs_fleet.ros.bringup.parameters import MANAGERS
-from rmfs_fleet.ros.bringup.process import CRASHED
+from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, MANAGERS
+from rmfs_fleet.ros.bringup.process import BAD_INPUT, CRASHED
 from rmfs_fleet.ros.bringup.setups import REAL
 
 MOST_RESTARTS = 10
@@ -19,8 +19,12 @@ class Restarts:
         self._times: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=MOST_RESTARTS))
 
     def grant(self, node: str, status: int) -> bool:
-        """Only after a crash or a fatal signal: bad input or a failed plan would come again."""
-        if node not in self._nodes or not (status < 0 or status == CRASHED):
+        """Only after a crash or a fatal signal: bad input or a failed plan would come again.
+
+        No run ends with its HTTP server, so that is also started again if it was stopped.
+        """
+        has_crashed = node in self._nodes and (status < 0 or status == CRASHED)
+        if not (has_crashed or (node == HTTP_SERVER and status != BAD_INPUT)):
             return False
         times, now = self._times[node], time.monotonic()
         if len(times) == MOST_RESTARTS and now - times[0] < _WITHIN_S:

@@ -13,7 +13,7 @@ from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.robots.recorder import Recorder
-from rmfs_fleet.ros.bringup.parameters import Value, scenario_of
+from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, Value, scenario_of
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import Setup
 from rmfs_fleet.ros.bringup.spooling import spool_folder
@@ -23,6 +23,8 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.storage.formats.record import read_run
 from rmfs_fleet.storage.outcome import Outcome
 from rmfs_fleet.storage.spool import Spool
+
+_TIME_FOR_A_RECORD_S = 120.0
 
 
 class Listeners(NamedTuple):
@@ -58,7 +60,7 @@ def run_nodes(
         supervisor = Supervisor(folder, namespace, bool(setup.simulator))
         stack.callback(supervisor.stop)
         has_own_clock = setup.simulator not in ("", setup.driver)
-        for node in setup.nodes:
+        for node in (*setup.nodes, *[HTTP_SERVER] * bool(values.get("http"))):
             is_on_sim_time = node == setup.driver and bool(has_own_clock or values.get(SIM_TIME))
             supervisor.start(node, setup.share_of(node, values) | {SIM_TIME: is_on_sim_time})
         restarts, left_undone = Restarts(has_journal=bool(values.get("state"))), ""
@@ -69,6 +71,8 @@ def run_nodes(
                 client.wait_briefly()
         except RunError as error:
             left_undone = str(error)
+        if setup.simulator and listeners.should_stop():
+            supervisor.stop(_TIME_FOR_A_RECORD_S)
         supervisor.stop()
         run: Run | None = read_run(record) if record.exists() else None
         if values["out"] == os.devnull:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import require_one_of
-from rmfs_fleet.ros.bringup.parameters import MANAGERS, NODES, SIMULATOR
+from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, MANAGERS, NODES, SIMULATOR
 
 _Value = TypeVar("_Value")
 _SIMULATED_MAKE = "rmfs_fleet_simulation"
@@ -23,6 +23,7 @@ class Setup(NamedTuple):
 
     @property
     def nodes(self) -> tuple[str, ...]:
+        """Those of every run. With `http` there is also the `HTTP_SERVER`."""
         return tuple(
             dict.fromkeys(
                 filter(None, (*MANAGERS, "fleet_visualizer", self.driver, self.simulator))
@@ -31,7 +32,7 @@ class Setup(NamedTuple):
 
     @property
     def parameters(self) -> set[str]:
-        return {name for node in self.nodes for name in NODES[node]}
+        return {name for node in (*self.nodes, HTTP_SERVER) for name in NODES[node]}
 
     def share_of(self, node: str, values: Mapping[str, _Value]) -> dict[str, _Value]:
         """Those of the values that a node has a parameter for."""

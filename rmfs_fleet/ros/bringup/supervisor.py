@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from rmfs_fleet.model.errors import InputError, RunError
-from rmfs_fleet.ros.bringup.parameters import Value
+from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, Value
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, CRASHED, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS
@@ -79,22 +79,26 @@ class Supervisor:
         self, restarts: Restarts | None = None, on_restart: Callable[[str], None] = lambda _: None
     ) -> bool:
         """Whether the driver has exited in good order. Raises the error of a failed node."""
-        for node, process in self.processes.items():
+        for node, process in list(self.processes.items()):
             status = process.poll()
             if status is None:
                 self._shorten_log(node)
             if status is not None and (status != 0 or node not in DRIVERS):
                 failure = self._failure(node, status)
-                if not (restarts and restarts.grant(node, status)):
+                if restarts and restarts.grant(node, status):
+                    on_restart(f"{failure}. Starting it again.")
+                    self.start(node, self._values[node])
+                elif node == HTTP_SERVER:
+                    on_restart(f"{failure}. The run goes on without HTTP.")
+                    del self.processes[node]
+                else:
                     raise failure
-                on_restart(f"{failure}. Starting it again.")
-                self.start(node, self._values[node])
         return any(self.processes[node].returncode == 0 for node in DRIVERS & set(self.processes))
 
-    def stop(self) -> None:
+    def stop(self, grace_s: float = _GRACE_S) -> None:
         for process in self.processes.values():
             process.terminate()
-        deadline = time.monotonic() + _GRACE_S
+        deadline = time.monotonic() + grace_s
         try:
             for process in self.processes.values():
                 with suppress(subprocess.TimeoutExpired):

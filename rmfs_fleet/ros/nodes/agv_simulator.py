@@ -38,6 +38,8 @@ class AgvSimulator(SimulatorNode):
         self._is_live = False
         self._last_mishap = -1
         self._record = RecordWriter(self, self._fleet.run)
+        if not self.values["until_done"]:
+            self._record.keep_up()
         self._odometry = OdometryPublisher(self)
         self._report = self.advertise(topics.REPORT)
         self.listen(topics.COMMAND, self._on_command)
@@ -104,7 +106,19 @@ class AgvSimulator(SimulatorNode):
     def _publish_report(self) -> None:
         self._report.publish(encode_report(self._fleet.report()))
 
+    def lingers(self) -> bool:
+        """A run without end is always stopped, and then asks the allocator for the last news."""
+        if self._is_record_owed and not self._record.is_over:
+            self._record.end(is_cut_short=True)
+        return self._is_record_owed
+
+    @property
+    def _is_record_owed(self) -> bool:
+        return not (self.values["until_done"] or self.finished) and self._fleet.tick > 0
+
     def close(self) -> None:
+        if self._is_record_owed and self._record.is_over:
+            self._record.write()
         if self._record.is_over:
             at_rest = [pose._replace(speed_m_per_s=0.0) for pose in self._fleet.poses()]
             self._odometry.publish(self._fleet.tick * self.scenario.tick_s, at_rest)

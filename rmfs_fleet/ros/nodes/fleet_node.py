@@ -56,6 +56,10 @@ class FleetNode(Node):
         # A daemon, since neither the compiler nor a search may hold up a shutdown.
         threading.Thread(target=self._work, daemon=True).start()
 
+    def lingers(self) -> bool:
+        """Whether a node that is told to stop has yet to ask or answer. It gets only a moment."""
+        return False
+
     def close(self) -> None:
         """Called once before the node ends, for whatever reason."""
 
@@ -103,9 +107,12 @@ class FleetNode(Node):
             self._last_reported[stage] = now
             self._post(partial(self._publish_progress, stage, fraction, text))
 
-    def notify(self, text: str) -> None:
+    def notify(self, text: str, is_warning: bool = True) -> None:
         """Tell the operator something."""
-        self.get_logger().warning(text)
+        if is_warning:
+            self.get_logger().warning(text)
+        else:
+            self.get_logger().info(text)
         self._progress.publish(Progress(stage=Progress.NOTICE, text=clipped(text)))
 
     def _publish_progress(self, stage: int, fraction: float, text: str) -> None:

@@ -1,17 +1,13 @@
 """The node that publishes the scene for RViz, and takes its clicks."""
 
 import time
-from functools import partial
-
-from rclpy.serialization import deserialize_message
 
 from rmfs_fleet import msg
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.messages.agvs import decode_command, decode_poses
 from rmfs_fleet.ros.messages.conflicts import decode_resolutions
-from rmfs_fleet.ros.messages.cycle import decode_routes, decode_snapshot
-from rmfs_fleet.ros.messages.status import decode_status
+from rmfs_fleet.ros.messages.cycle import decode_routes
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.onlooker import FEEDS, Onlooker
 from rmfs_fleet.ros.rviz.clicks import Clicks
 from rmfs_fleet.ros.rviz.on_demand import OnDemand
 from rmfs_fleet.ros.rviz.plain import PlainScene
@@ -22,39 +18,24 @@ _SHARE_OF_A_CORE = 0.4
 
 _LOOK_FOR_READERS_EVERY_S = 0.25
 
-FEEDS = (
-    ("snapshot", topics.SNAPSHOT, decode_snapshot),
-    ("status", topics.STATUS, decode_status),
-    ("poses", topics.POSES, lambda poses: {pose.agv: pose for pose in decode_poses(poses)}),
-    ("commands", topics.COMMAND, lambda m: {each.agv: each for each in decode_command(m).commands}),
-)
-"""An attribute of the view, its topic, and what makes the one of the other."""
-
 
 class FleetVisualizer(FleetNode):
     def __init__(self) -> None:
         super().__init__("fleet_visualizer")
         self._scene = Scene(self.scenario)
-        # Only the newest message of each topic is ever drawn, so the others are not decoded.
-        self._news: dict[str, bytes] = {}
         self._routes: msg.RouteUpdate | None = None
         self._rests_until = 0.0
         self._layers = {topic.name: self.advertise(topic) for topic in topics.LAYERS}
         self._plain = PlainScene(self._scene.view)
         self._markers = OnDemand(self, topics.MARKERS, self._plain.draw, self._plain.sources)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
-        for name, topic, _ in FEEDS:
-            keep = partial(self._keep, name)
-            self.create_subscription(topic.type, topic.name, keep, topic.qos, raw=True)
+        feeds = FEEDS.keys() - {"routes"}  # Each of those may tell of conflicts.
+        self._onlooker = Onlooker(self, self._scene.view, feeds, lambda _: self._wake())
         self.listen(topics.ROUTES, self._on_routes)
         self._clicks = Clicks(self, self._scene.view, self._tell)
         self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
         self.every(_LOOK_FOR_READERS_EVERY_S, self._wake_for_a_reader)
         self._draw()
-
-    def _keep(self, name: str, message: bytes) -> None:
-        self._news[name] = message
-        self._wake()
 
     def _on_routes(self, message: msg.RouteUpdate) -> None:
         resolutions = decode_resolutions(message.resolutions)
@@ -89,8 +70,6 @@ class FleetVisualizer(FleetNode):
         self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE
 
     def _take_news(self) -> None:
-        for name, topic, decode in FEEDS:
-            if message := self._news.pop(name, None):
-                setattr(self._scene.view, name, decode(deserialize_message(message, topic.type)))
+        self._onlooker.catch_up()
         if self._routes:
             self._scene.view.routes, self._routes = decode_routes(self._routes), None

@@ -31,7 +31,7 @@ class RecordWriter:
     def __init__(
         self, node: FleetNode, run_so_far: Callable[[], Run], spool: Spool | None = None
     ) -> None:
-        self.is_over = False
+        self.is_over = self._is_cut_short = False
         self._node, self._run_so_far, self._out = node, run_so_far, node.values["out"]
         if self._out:
             require_writable(self._out)
@@ -66,9 +66,9 @@ class RecordWriter:
         if self._out and command.resolutions:
             self._outcome.settle(decode_resolutions(command.resolutions), command.tick)
 
-    def end(self) -> None:
+    def end(self, is_cut_short: bool = False) -> None:
         """Write the record once the allocator has answered, which may be restarting."""
-        self.is_over = True
+        self.is_over, self._is_cut_short = True, is_cut_short
         self._timer.reset()
         self._ask()
 
@@ -121,6 +121,7 @@ class RecordWriter:
         if self._are_tasks_many and not (self.is_over or self._has_picking):
             self._timer.cancel()
         if is_last:
-            if left := what_is_left(self._node.scenario, self.write(), status):
+            left = what_is_left(self._node.scenario, self.write(), status)
+            if left and not self._is_cut_short:
                 raise RunError(left)
             self._node.finished = True

@@ -9,7 +9,7 @@ from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.ros.messages import services, topics
 from rmfs_fleet.ros.messages.picking import decode_picks
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
-from rmfs_fleet.simulation.pickers import Pickers
+from rmfs_fleet.simulation.pickers import YOURS_TO_CONFIRM, Pickers
 
 _ASK_AGAIN_S = 1.0
 
@@ -26,10 +26,7 @@ class _Prompter:
     def __init__(self, node: FleetNode) -> None:
         self._node = node
         self._told: set[int] = set()
-        node.notify(
-            "The picks are yours to confirm. For simulated pickers, "
-            "give the scenario `disturbances: {pick_delay_s: 0}`."
-        )
+        node.notify(YOURS_TO_CONFIRM)
         node.listen(topics.PICKS, self._on_picks)
 
     def _on_picks(self, message: msg.OpenPicks) -> None:

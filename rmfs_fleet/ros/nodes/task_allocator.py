@@ -50,6 +50,11 @@ class TaskAllocator(FleetNode):
         self.create_service(services.GET_OUTCOME.type, services.GET_OUTCOME.name, self._outcome)
         self.every(_STATUS_EVERY_S, self._publish_status)
 
+    def lingers(self) -> bool:
+        """For those who read the last events, and for the record of a run that is stopped."""
+        has_driver = not self.values["until_done"] and self.count_publishers(topics.REPORT.name)
+        return bool(has_driver or self.count_subscribers(topics.EVENTS.name))
+
     def _on_snapshot(self, message: msg.FleetSnapshot) -> None:
         is_first, self._newest = self._newest is None, message
         if is_first:
