@@ -4,9 +4,9 @@ import operator
 from collections.abc import Iterable, Sequence
 from functools import cache, reduce
 from types import UnionType
-from typing import Any, NamedTuple, Union, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, NamedTuple, Union, get_args, get_origin, get_type_hints
 
-from pydantic import create_model
+from pydantic import Field, create_model
 from starlette.responses import JSONResponse
 
 from rmfs_fleet.analysis.report.status_json import field_names, plain
@@ -58,6 +58,14 @@ def creates(kind: type) -> dict[str, Any]:
     return described_route
 
 
+def _list_of(inner: tuple[Any, ...]) -> Any:
+    """More tools understand a list of one kind, with a length, than a schema for each place."""
+    kinds = [described(each) for each in inner if each is not ...]
+    items = list.__class_getitem__(reduce(operator.or_, kinds))
+    length = Field(min_length=len(inner), max_length=len(inner))
+    return items if ... in inner else Annotated[items, length]
+
+
 @cache
 def page_of(kind: Any) -> Any:
     items: Any = list.__class_getitem__(described(kind))
@@ -72,7 +80,7 @@ def described(kind: Any) -> Any:
     if origin in (Union, UnionType):
         return reduce(operator.or_, map(described, inner))
     if origin is tuple:
-        return origin[tuple(map(described, inner))]
+        return _list_of(inner)
     if origin or not (names := field_names(kind)):
         return kind
     hints = get_type_hints(kind)

@@ -28,22 +28,23 @@ class Feed:
         self._reader: asyncio.Task[None] | None = None
         self._news, self._catching_up = asyncio.Event(), asyncio.Lock()
 
-    async def start_after(self, after: int | None, field: str) -> int:
+    async def first_page(self, after: int | None, field: str) -> EventPage:
         """Refuses an id from which a stream could not go on without a gap."""
         page = await to_thread.run_sync(self._gateway.events, after or 0)
-        if after is None:
-            return page.oldest - 1
-        _require_kept(after, page, field)
-        return after
+        if after is not None:
+            _require_kept(after, page, field)
+        return page
 
-    async def stream(self, after: int) -> AsyncIterator[bytes]:
+    async def stream(self, first: EventPage) -> AsyncIterator[bytes]:
         self._streams += 1
         if not self._reader or self._reader.done():
             self._held.clear()
-            self._last, self._reader = after, asyncio.create_task(self._read())
+            self._last, self._reader = first.newest, asyncio.create_task(self._read())
+        after = first.events[-1].id if first.events else first.newest
+        following = self._follow(after, self._reader, self._journals)
         try:
-            yield b": connected\n\n"
-            async for chunk in self._follow(after, self._reader):
+            yield b": connected\n\n" + b"".join(map(_encoded, first.events))
+            async for chunk in following:
                 yield chunk
         except RefusedError as refusal:
             yield f"event: refused\ndata: {json.dumps(refusal.body)}\n\n".encode()
@@ -53,8 +54,9 @@ class Feed:
         finally:
             self._streams -= 1
 
-    async def _follow(self, after: int, reader: asyncio.Task[None]) -> AsyncIterator[bytes]:
-        journals = self._journals
+    async def _follow(
+        self, after: int, reader: asyncio.Task[None], journals: int
+    ) -> AsyncIterator[bytes]:
         while journals == self._journals:
             if after < self._last:
                 events = await self._following(after)

@@ -4,7 +4,7 @@ import unicodedata
 from typing import Annotated, Any, Literal
 
 from fastapi import Path, Query
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.gateway import LONGEST_PAGE
@@ -32,7 +32,15 @@ def _pair(value: Any) -> tuple[Any, ...]:
 
 
 _Coordinate = Annotated[int, Field(strict=True, ge=0, le=limits.CELLS)]
-Cell = Annotated[tuple[_Coordinate, _Coordinate], BeforeValidator(_pair)]
+_CELL_SCHEMA = {
+    "type": "array",
+    "items": {"type": "integer", "minimum": 0, "maximum": limits.CELLS},
+    "minItems": 2,
+    "maxItems": 2,
+}
+Cell = Annotated[
+    tuple[_Coordinate, _Coordinate], BeforeValidator(_pair), WithJsonSchema(_CELL_SCHEMA)
+]
 Cells = Annotated[list[Cell], Field(min_length=1, fail_fast=True)]
 Name = Annotated[str, Field(min_length=1, max_length=limits.ID_LENGTH), AfterValidator(_text)]
 Label = Annotated[str, Field(max_length=limits.ID_LENGTH), AfterValidator(_text)]

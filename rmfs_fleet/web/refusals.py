@@ -7,6 +7,7 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
+from starlette.routing import Match
 
 from rmfs_fleet.model.errors import ConflictError, InputError, NotFoundError, UnavailableError
 
@@ -54,8 +55,19 @@ async def _answer(request: Request, error: Exception) -> JSONResponse:
         path = request.scope["path"][:_LONGEST_NAME]
         causes = {404: f"there is no route {path}", 405: f"{path} takes no {request.method}"}
         cause = causes.get(error.status_code, error.detail)
-        return RefusedError(error.status_code, cause).response(error.headers)
+        headers = {"Allow": _methods_at(request)} if error.status_code == 405 else error.headers
+        return RefusedError(error.status_code, cause).response(headers)
     return _refusal(error).response()
+
+
+def _methods_at(request: Request) -> str:
+    """Starlette would name only those of the path's first route."""
+
+    def is_taken(method: str) -> bool:
+        scope = {"type": "http", "path": request.scope["path"], "method": method}
+        return any(route.matches(scope)[0] is Match.FULL for route in request.app.routes)
+
+    return ", ".join(filter(is_taken, ("DELETE", "GET", "PATCH", "POST", "PUT")))
 
 
 def _refusal(error: Exception) -> RefusedError:

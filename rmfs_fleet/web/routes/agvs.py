@@ -22,7 +22,9 @@ from rmfs_fleet.web.answers import (
 from rmfs_fleet.web.fields import USUAL_PAGE, After, CellInQuery, IdInPath, Limit
 from rmfs_fleet.web.strict import strict_router
 
-_RoutedAgv = create_model("RoutedAgv", __base__=described(AgvStatus), route=(list[Cell], ...))
+_RoutedAgv = create_model(
+    "RoutedAgv", __base__=described(AgvStatus), route=(described(tuple[Cell, ...]), ...)
+)
 
 
 class NewAgv(fields.Body):

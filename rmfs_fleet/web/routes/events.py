@@ -46,10 +46,10 @@ def router(feed: Feed) -> APIRouter:
         given, field = (last_id, _LAST_ID) if last_id else (after, "after")
         if not re.fullmatch(_ID, given):
             raise FieldError(f"{field} must be an event's id, or 0", field)
-        start = await feed.start_after(int(given) if given else None, field)
+        first = await feed.first_page(int(given) if given else None, field)
         # The header keeps nginx from gathering events before it passes them on.
         return StreamingResponse(
-            feed.stream(start), headers={"X-Accel-Buffering": "no"}, media_type="text/event-stream"
+            feed.stream(first), headers={"X-Accel-Buffering": "no"}, media_type="text/event-stream"
         )
 
     return routes

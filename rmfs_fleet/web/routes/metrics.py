@@ -61,6 +61,13 @@ def _of_work(status: Status) -> Iterator[Metric]:
     yield _gauge("time_seconds", "The time in this run", status.time_s)
     yield _counter("tasks_served", "Tasks served in this run", status.served)
     yield _gauge("tasks_open", "Tasks in the queue or under way", status.open)
+    latency = (status.latency_count, status.latency_sum_s)
+    yield _summary("latency_seconds", "From a task's or order's arrival to its end", *latency)
+    yield _summary("tick_seconds", "The real time to answer a tick", status.cycles, status.cycles_s)
+    yield _gauge("last_tick_seconds", "The real time to answer the last", status.last_cycle_s)
+    yield _counter("conflicts", "Conflicts that were settled", status.conflicts)
+    yield _counter("events", "The newest event's id", status.newest_event)
+    yield _gauge("paused", "Whether the fleet is paused", status.is_paused)
     yield _gauge("cells_closed", "Cells that are closed", len(status.closed))
     yield _gauge("pods_stray", "Pods left away from their places", len(status.strays))
 
@@ -78,7 +85,6 @@ def _of_picking(picking: PickingStatus) -> Iterator[Metric]:
     yield _counter("items_picked", "Items picked in this run", picking.items)
     yield _counter("orders_done", "Orders finished in this run", picking.orders_done)
     yield _gauge("orders_open", "Orders in the queue or under way", picking.orders_open)
-    yield _gauge("order_latency_mean_seconds", "From arrival to the end", picking.mean_latency_s)
     stations = {"{},{}".format(*station.cell): station for station in picking.stations}
     busy = {name: station.busy_share for name, station in stations.items()}
     yield _gauges("station_busy_ratio", "The picker's busy share of this run", "station", busy)

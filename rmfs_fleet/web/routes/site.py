@@ -52,7 +52,7 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.get("/pause", **gives(Pause))
     def get_pause() -> Response:
-        return answer({"paused": gateway.frame().is_paused})
+        return answer({"paused": gateway.status().is_paused})
 
     @routes.put("/pause", **gives(None, 409))
     def set_paused(change: Pause) -> None:
