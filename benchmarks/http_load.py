@@ -154,7 +154,8 @@ def listed_tasks(port: int) -> set[str]:
 
 def spread(times_s: list[float]) -> str:
     cuts = statistics.quantiles(times_s, n=100, method="inclusive")
-    return f"median {cuts[49] * 1e3:.0f} ms, 99% {cuts[98] * 1e3:.0f} ms, most {max(times_s) * 1e3:.0f} ms"
+    figures = {"median": cuts[49], "99%": cuts[98], "most": max(times_s)}
+    return ", ".join(f"{name} {value * 1e3:.0f} ms" for name, value in figures.items())
 
 
 def measure(scenario: api.Scenario, where: str, mix: str, seconds: int) -> None:
