@@ -66,6 +66,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py
 	$(BIN)/python benchmarks/scene.py
+	$(BIN)/python benchmarks/live_page.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

@@ -14,11 +14,6 @@ class Live {
     };
     this.link = new Link("v1/frames", onNews, () => this.showControls());
     this.listen();
-    const onFrame = (now) => {
-      if (this.stage && (this.stage.isStale || this.traffic.part < 1)) this.draw(now);
-      requestAnimationFrame(onFrame);
-    };
-    requestAnimationFrame(onFrame);
   }
 
   // The view and the selection outlast a lost connection, unless the floor is another.
@@ -27,7 +22,7 @@ class Live {
     const floor = new Floor({ rows: site.rows, oneWay: site.one_way });
     Object.assign(this, { site, floor, traffic: new Traffic(floor, site.tick_s), status: null, closed: new Set(), busy: [], helpless: [] });
     if (this.stage) this.stage.show(floor);
-    else this.stage = new Stage(byId("floor"), floor, { onClick: (position) => this.selection.choose(this.choiceAt(position)) });
+    else this.stage = new Stage(byId("floor"), floor, { onClick: (position) => this.selection.choose(this.choiceAt(position)), onMove: () => this.redraw() });
     this.selection.choose(null);
     byId("lane-key").hidden = !site.one_way.length;
     byId("charger-key").hidden = !site.rows.some((row) => row.includes("C"));
@@ -125,8 +120,13 @@ class Live {
     };
   }
 
+  // A page on which nothing moves draws nothing.
   redraw() {
-    if (this.stage) this.stage.isStale = true;
+    this.nextFrame ??= requestAnimationFrame((now) => {
+      this.nextFrame = null;
+      if (this.stage) this.draw(now);
+      if (this.traffic?.isGliding) this.redraw();
+    });
   }
 
   draw(now) {

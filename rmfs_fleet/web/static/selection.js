@@ -74,13 +74,15 @@ class Selection {
     const moves = this.route.length;
     const route = moves ? `${counted(moves, "cell")}, to ${cellName(this.route.at(-1).map(Math.floor))}` : "none";
     const details = [["Doing", activity], ["Waits", reason], ["Task", task], ["Cell", cell && cellName(cell)], ["Route", route], ["Battery", typeof battery === "number" && percent(battery)]];
-    return { title: `AGV ${agv}`, details, actions: [] };
+    // It hides its cell, and any pod that stands there, from a click.
+    const actions = cell ? [["Select its cell", () => this.live.goTo({ cell })]] : [];
+    return { title: `AGV ${agv}`, details, actions };
   }
 
   ofPod({ pod }) {
     const { live, podInfo, taskId, choice } = this;
     const [point, place, carrier] = [this.pointOf(pod), live.traffic.placeOf(pod), live.traffic.carrierOf(pod)];
-    const stock = (podInfo?.stock ?? []).map(({ sku, quantity }) => `${amount(quantity)} × ${sku}`);
+    const stock = (podInfo?.stock ?? []).map(({ sku, quantity }) => `${amount(quantity)}\u00a0×\u00a0${sku}`);
     const details = [
       ["Label", podInfo?.label],
       ["Where", carrier ? `on AGV ${carrier.id}` : `in ${live.floor.nameOf(place)}`],

@@ -8,7 +8,8 @@ class Station {
   constructor() {
     Object.assign(this, { wanted: new URLSearchParams(location.search).get("cell"), site: null, desks: null, pick: null, key: "", picked: null, isArmed: false });
     const onNews = {
-      floor: (site) => { this.site = site; },
+      // After a break, even a pick that looks the same may be a new one.
+      floor: (site) => Object.assign(this, { site, key: "" }),
       desks: (desks) => {
         this.desks = desks;
         this.show();
@@ -29,11 +30,9 @@ class Station {
 
   take(picks) {
     const pick = picks.find(({ station }) => station.join(",") === this.wanted) ?? null;
-    // A server without a journal numbers its picks from 1 again, so the number is not enough.
     const key = JSON.stringify(pick);
     if (key !== this.key) {
       Object.assign(this, { pick, key, picked: null, isSending: false, isConfirmed: false });
-      if (pick) say(byId("refusal"), "");
       this.settle();
     }
     this.show();
@@ -57,8 +56,12 @@ class Station {
   listen() {
     addEventListener("pointerdown", () => this.notePress(), true);
     addEventListener("keydown", (event) => this.onKey(event), true);
-    // A screen reader clicks without a press.
-    addEventListener("click", () => { this.pressedFor = undefined; });
+    addEventListener("click", ({ detail, target }) => {
+      // A screen reader clicks without a press.
+      this.pressedFor = undefined;
+      // Enter is then to confirm, not to press the tapped button again.
+      if (detail) target.closest("button")?.blur();
+    });
     const counts = () => this.isReady && [undefined, this.key].includes(this.pressedFor);
     const onPress = (button, action) => { button.onclick = () => { if (counts()) action(); }; };
     onPress(byId("done"), () => this.confirm());
@@ -83,14 +86,12 @@ class Station {
       return;
     }
     this.notePress();
-    if (key === "Enter" && !target.matches("button:focus-visible")) {
+    if (key === "Enter" && !target.matches("button")) {
       event.preventDefault();
       if (this.isReady) this.confirm();
     } else if (this.picked === null) {
       if (this.isReady && key.toLowerCase() === "s" && !this.pick.task) this.count(0);
     } else if (/^\d$/.test(key)) {
-      // Enter is then to confirm, not to press a button that was tapped before.
-      target.blur();
       this.type(Number(key));
     } else {
       const next = { Escape: null, Backspace: Math.floor(this.picked / 10), ArrowUp: this.picked + 1, ArrowDown: this.picked - 1 }[key];
@@ -120,7 +121,7 @@ class Station {
       say(byId("last"), `Last pick: ${what}`);
       if (key === this.key) this.isConfirmed = true;
     } catch (refusal) {
-      say(byId("refusal"), refusal.message);
+      say(byId("refusal"), `Pick no. ${pick.number}. ${refusal.message}`);
     }
     if (key === this.key) this.isSending = false;
     this.show();

@@ -6,7 +6,7 @@ const CARRYING_BACK = /^(carrying back|releasing)/;
 
 class Traffic {
   constructor(floor, tickS) {
-    Object.assign(this, { floor, tickS, agvs: new Map(), moved: [], returning: new Set(), timeS: null, arrived: 0, glideMs: 200, part: 1 });
+    Object.assign(this, { floor, tickS, agvs: new Map(), moved: [], returning: new Set(), timeS: null, arrived: 0, glideMs: 200 });
     this.placePods();
   }
 
@@ -37,10 +37,12 @@ class Traffic {
 
   // A little slower than the frames come, so that a late one causes no halt.
   glide(now) {
-    const part = this.part = Math.max(0, Math.min(1, (now - this.arrived) / (1.2 * this.glideMs)));
+    const part = Math.max(0, Math.min(1, (now - this.arrived) / (1.2 * this.glideMs)));
+    this.isGliding = false;
     for (const agv of this.agvs.values()) {
       const { from, to } = agv;
       const turn = to.yaw - from.yaw;
+      this.isGliding ||= part < 1 && (from.x !== to.x || from.y !== to.y || turn !== 0);
       agv.x = from.x + part * (to.x - from.x);
       agv.y = from.y + part * (to.y - from.y);
       agv.yaw = from.yaw + part * (turn - 2 * Math.PI * Math.round(turn / (2 * Math.PI)));

@@ -2,7 +2,8 @@
 // Making elements. Text goes in as text, never as markup.
 
 const byId = (id) => document.getElementById(id);
-const amount = (value, unit = "") => `${Math.round(value).toLocaleString("en")} ${unit}`.trim();
+const NUMBERS = new Intl.NumberFormat("en");
+const amount = (value, unit = "") => `${NUMBERS.format(Math.round(value))} ${unit}`.trim();
 
 function add(parent, tag, text = "", attributes = {}) {
   const element = document.createElementNS(parent.namespaceURI, tag);

@@ -7,6 +7,7 @@ const COLOURS = {
   route: "#cc79a7", alarm: "#b42318", closed: "#f9c6c0b0",
 };
 const SMALLEST_MARKED_CELL = 6;
+const POD_SIZE = 0.86;
 // In cells, round the floor, for what is drawn beyond a cell at its edge.
 const MARGIN = 0.4;
 
@@ -88,16 +89,25 @@ function drawFloor(context, view) {
   context.clearRect(0, 0, view.width, view.height);
   context.fillStyle = COLOURS.floor;
   context.fillRect(left, top, floor.width * side, floor.height * side);
-  context.strokeStyle = "#c5ccd3";
+  Object.assign(context, { strokeStyle: "#c5ccd3", lineWidth: 1 });
   context.strokeRect(left, top, floor.width * side, floor.height * side);
   Object.assign(context, { font: `bold ${0.6 * side}px sans-serif`, textAlign: "center", textBaseline: "middle" });
+  let isPodColour = false;
   const first = (edge) => Math.max(0, Math.floor(-edge / side));
   for (let y = first(top); y < floor.height && top + y * side < view.height; y++) {
     for (let x = first(left); x < floor.width && left + x * side < view.width; x++) {
       const letter = floor.rows[y][x];
       if (letter === ".") continue;
-      if ("P_".includes(letter)) {
-        drawPlace(context, view, y * floor.width + x, letter === "P");
+      // Most cells are pods, and changing the colour costs more than filling one.
+      if (letter === "P") {
+        if (!isPodColour) context.fillStyle = COLOURS.P;
+        isPodColour = true;
+        context.fillRect(left + (x + 0.5 - POD_SIZE / 2) * side, top + (y + 0.5 - POD_SIZE / 2) * side, POD_SIZE * side, POD_SIZE * side);
+        continue;
+      }
+      isPodColour = false;
+      if (letter === "_") {
+        drawPlace(context, view, y * floor.width + x, false);
         continue;
       }
       context.fillStyle = COLOURS[letter];
@@ -114,7 +124,7 @@ function drawFloor(context, view) {
 // A pod, or the outline of the place for one.
 function drawPlace(context, view, cell, hasPod) {
   context.fillStyle = COLOURS.P;
-  context.fillRect(...view.squareOf(cell, 0.86));
+  context.fillRect(...view.squareOf(cell, POD_SIZE));
   if (hasPod) return;
   context.fillStyle = COLOURS.floor;
   context.fillRect(...view.squareOf(cell, 0.72));

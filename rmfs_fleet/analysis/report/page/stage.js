@@ -7,8 +7,8 @@ const LONGEST_CLICK_PX = 6;
 
 class Stage {
   // `wheelNeedsCtrl` leaves the plain wheel to a page that scrolls.
-  constructor(canvas, floor, { onClick, wheelNeedsCtrl }) {
-    Object.assign(this, { canvas, backdrop: document.createElement("canvas") });
+  constructor(canvas, floor, { onClick, onMove, wheelNeedsCtrl }) {
+    Object.assign(this, { canvas, onMove, backdrop: document.createElement("canvas") });
     this.show(floor);
     this.followPointers(onClick);
     canvas.addEventListener("wheel", (event) => {
@@ -27,13 +27,17 @@ class Stage {
   }
 
   resize() {
-    this.context = fitted(this.canvas);
-    this.move((view) => view.resize(this.canvas));
+    const { canvas, backdrop } = this;
+    this.context = fitted(canvas);
+    [backdrop.width, backdrop.height] = [canvas.width, canvas.height];
+    backdrop.getContext("2d").setTransform(this.context.getTransform());
+    this.move((view) => view.resize(canvas));
   }
 
   move(change) {
     change(this.view);
     this.isBackdropStale = this.isStale = true;
+    this.onMove?.();
   }
 
   // One pointer pans and two zoom. Only a press that did neither is a click.
@@ -72,8 +76,6 @@ class Stage {
     const { context, view, backdrop, floor } = this;
     const behind = backdrop.getContext("2d");
     if (this.isBackdropStale) {
-      [backdrop.width, backdrop.height] = [this.canvas.width, this.canvas.height];
-      behind.setTransform(context.getTransform());
       drawFloor(behind, view);
       this.flipped = new Set();
     }
