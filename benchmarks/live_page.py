@@ -1,6 +1,7 @@
 """The live page in headless Chromium, beside a thousand AGVs that drive in real time.
 
 A frame's time includes its pixels, which are read back. Without a GPU, the processor draws them.
+The processor time is that of the page's main thread, so a busy machine changes it least.
 """
 
 import statistics
@@ -62,13 +63,23 @@ def main() -> None:
         page.evaluate(_INSTRUMENT)
         at_work = sum(bool(agv.task) for agv in fleet.gateway.status().agvs)
         print(f"{page.evaluate('live.traffic.agvs.size'):,} AGVs, {at_work:,} of them at work")
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def used_s() -> float:
+            metrics = tools.send("Performance.getMetrics")["metrics"]
+            return next(each["value"] for each in metrics if each["name"] == "TaskDuration")
+
         for name, view in VIEWS.items():
+            before_s = used_s()
             times = page.evaluate(_WATCH, [*view, WATCHED_S])
+            used_ms = 1000 * (used_s() - before_s) / len(times["draw"])
             print(
                 f"{name}: {len(times['draw']) / WATCHED_S:.0f} frames a second, "
                 f"each drawn in {in_words(times['draw'])}; "
                 f"taking in positions {in_words(times['takeFrame'])}, "
-                f"a status {in_words(times['takeStatus'])}"
+                f"a status {in_words(times['takeStatus'])}; "
+                f"{used_ms:.1f} ms of processor time a frame in all"
             )
 
 

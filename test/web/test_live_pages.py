@@ -58,8 +58,9 @@ def point_of(page, x, y):
 
 
 def colour_at(page, x, y):
-    read = """([x, y]) => {
-        live.draw(Infinity);
+    """Once the AGVs have come to rest."""
+    read = """async ([x, y]) => {
+        do await new Promise(requestAnimationFrame); while (live.traffic.isGliding);
         const { context, view } = live.stage;
         return [...context.getImageData(...view.point(x + 0.5, y + 0.5), 1, 1).data].slice(0, 3);
     }"""
@@ -149,7 +150,9 @@ def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(open_page):
         page.fill("#wanted", HOSTILE)
         page.press("#wanted", "Enter")
         press(page, "Select its cell")
-        expect(page.locator("#selected")).to_have_text("Cell [3, 4]")
+        expect(page.locator("#selected")).to_have_text(
+            f"Cell {list(fleet.gateway.status().agvs[0].cell)}"
+        )
 
 
 @pytest.mark.slow
