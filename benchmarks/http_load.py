@@ -24,6 +24,7 @@ from http.client import HTTPConnection, HTTPException
 from itertools import pairwise
 from pathlib import Path
 
+from ros_load import processor_s
 from scale import parked_under_pods, streaming
 
 from rmfs_fleet import api
@@ -56,7 +57,7 @@ def read(port: int, path: str) -> dict:
 
 @contextmanager
 def fleet(scenario: api.Scenario, is_in_process: bool):
-    """Yields its port, once it is well under way."""
+    """Yields its port and its process's id, once it is well under way."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         api.write_scenario(folder / "site.yaml", scenario)
@@ -76,7 +77,7 @@ def fleet(scenario: api.Scenario, is_in_process: bool):
                 if process.poll() is not None or time.monotonic() > deadline:
                     sys.exit(f"the fleet did not start:\n{said}")
                 time.sleep(0.5)
-            yield int(found[1])
+            yield int(found[1]), process.pid
         finally:
             process.send_signal(signal.SIGINT)
             try:
@@ -152,6 +153,18 @@ def listed_tasks(port: int) -> set[str]:
     return tasks
 
 
+def processor_times(command: int) -> dict[str, float]:
+    """Of this client, the command, and each node that it has started."""
+    times_s = {"client": time.process_time(), "command": processor_s(command)}
+    for children in Path(f"/proc/{command}/task").glob("*/children"):
+        for child in children.read_text().split():
+            if node := re.search(
+                r"bringup\.process\0(\w+)", Path(f"/proc/{child}/cmdline").read_text()
+            ):
+                times_s[node[1]] = processor_s(int(child))
+    return times_s
+
+
 def spread(times_s: list[float]) -> str:
     cuts = statistics.quantiles(times_s, n=100, method="inclusive")
     figures = {"median": cuts[49], "99%": cuts[98], "most": max(times_s)}
@@ -160,11 +173,13 @@ def spread(times_s: list[float]) -> str:
 
 def measure(scenario: api.Scenario, where: str, mix: str, seconds: int) -> None:
     requests = [request(number, scenario, mix == "mixed") for number in range(seconds * RATE)]
-    with fleet(scenario, where == "in-process") as port:
+    with fleet(scenario, where == "in-process") as (port, pid):
         followers = [Follower(port) for _ in range(STREAMS)]
         seen, done, before = {}, threading.Event(), read(port, "/v1/status")
         threading.Thread(target=watch_clock, args=(port, seen, done), daemon=True).start()
+        used_s = processor_times(pid)
         answers = send_all(port, requests)
+        used_s = {name: s - used_s[name] for name, s in processor_times(pid).items()}
         done.set()
         time.sleep(2)
         after, listed = read(port, "/v1/status"), listed_tasks(port)
@@ -197,6 +212,7 @@ def measure(scenario: api.Scenario, where: str, mix: str, seconds: int) -> None:
         f"from a request to its event: {spread(heard)}",
         f"the fleet's {fleet_s:.0f} s took {real_s:.1f} s, with at most {pause_s:.1f} s between "
         f"ticks, and {cycle_s * 1e3:.0f} ms to answer one",
+        "of a core: " + ", ".join(f"{name} {s / seconds:.0%}" for name, s in used_s.items()),
         sep="\n  ",
         flush=True,
     )

@@ -46,14 +46,14 @@ def page_from(items: Sequence[object], after: int, limit: int) -> JSONResponse:
 
 def gives(kind: Any, *refusals: int) -> dict[str, Any]:
     """The arguments that describe a route. With `None`, it answers 204."""
-    responses = {status: {"model": described(Refusal)} for status in refusals}
+    responses: dict[int, Any] = {status: {"model": described(Refusal)} for status in refusals}
     if kind is None:
         return {"status_code": 204, "responses": responses}
     return {"response_model": described(kind), "responses": responses}
 
 
 def creates(kind: type) -> dict[str, Any]:
-    described_route = gives(kind, 409) | {"status_code": 201}
+    described_route: dict[str, Any] = gives(kind, 409) | {"status_code": 201}
     described_route["responses"][200] = {"model": described(kind), "description": "Repeated"}
     return described_route
 

@@ -258,8 +258,12 @@ def test_an_id_stays_text_in_the_metrics():
         assert client.get("/v1/agvs/" + quote(name)).json()["agv"] == name
 
 
-def test_a_fleet_that_has_ended_is_unavailable(picking):
+def test_a_fleet_that_has_ended_is_unavailable(picking, monkeypatch):
     fleet, client = picking
     fleet.stop()
     response = client.post("/v1/tasks", content=json.dumps({"id": "t", "pod": POD}), headers=JSON)
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
+    assert metrics_of(client)["rmfs_up",] == 1
+    # On ROS, the status is then refused too.
+    monkeypatch.setattr(fleet.gateway, "status", lambda: fleet.gateway.task("t"))
+    assert metrics_of(client) == {("rmfs_up",): 0, ("rmfs_http_streams",): 0}
