@@ -108,9 +108,7 @@ class AgvSimulator(SimulatorNode):
 
     def lingers(self) -> bool:
         """A run without end is always stopped, and then asks the allocator for the last news."""
-        if self._is_record_owed and not self._record.is_over:
-            self._record.end(is_cut_short=True)
-        return self._is_record_owed
+        return self._is_record_owed and self._record.cut_short()
 
     @property
     def _is_record_owed(self) -> bool:

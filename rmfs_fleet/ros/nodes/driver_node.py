@@ -65,6 +65,12 @@ class DriverNode(FleetNode, ABC):
     @abstractmethod
     def after_acting(self, now_s: float) -> None: ...
 
+    def lingers(self) -> bool:
+        """Only simulated robots may drive on while the record gets the allocator's last news."""
+        is_simulated = self.get_parameter("use_sim_time").value
+        has_record = self.values["out"] and self._driver.tick > 0
+        return bool(is_simulated and has_record) and self._record.cut_short()
+
     def close(self) -> None:
         if self._driver.tick > 0:
             self._driver.save()

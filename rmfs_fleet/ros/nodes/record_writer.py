@@ -66,11 +66,18 @@ class RecordWriter:
         if self._out and command.resolutions:
             self._outcome.settle(decode_resolutions(command.resolutions), command.tick)
 
-    def end(self, is_cut_short: bool = False) -> None:
+    def end(self) -> None:
         """Write the record once the allocator has answered, which may be restarting."""
-        self.is_over, self._is_cut_short = True, is_cut_short
+        self.is_over = True
         self._timer.reset()
         self._ask()
+
+    def cut_short(self) -> bool:
+        """For a run that is stopped. Whether the allocator's last news may yet come."""
+        if not self.is_over:
+            self._is_cut_short = True
+            self.end()
+        return bool(self._allocator.service_is_ready())
 
     def write(self) -> Run:
         run = self._outcome.added_to(self._run_so_far())
