@@ -32,9 +32,6 @@ def generate_launch_description():
             description="How the robots are driven: twist or vda5050.",
         ),
         DeclareParameterArgument("state"),
-        DeclareParameterArgument("http"),
-        DeclareParameterArgument("http_token_file"),
-        declare_keep_running(),
         DeclareLaunchArgument("rviz", default_value="false", description="Open RViz."),
         DeclareLaunchArgument(
             "params_file",
@@ -51,6 +48,9 @@ def generate_launch_description():
             default_value="false",
             description="Go by /clock, as a simulator's robots do.",
         ),
+        DeclareParameterArgument("http"),
+        DeclareParameterArgument("http_token_file"),
+        declare_keep_running(),
         DeclareParameterArgument("pose_source"),
         DeclareParameterArgument("broker"),
         DeclareLaunchArgument(
