@@ -86,7 +86,7 @@ class Plant(ExitStack):
         )
         if self.floor:
             self.callback(self.floor.close)
-        self.managers = self.enter_context(Managers(scenario, QUICK))
+        self.managers = self.enter_context(Managers(scenario, QUICK, simulate_pickers=False))
         # A first state that is sent sooner would be lost.
         assert all(link.subscribed.wait(HANG_S) for link in self.links)
 

@@ -26,9 +26,9 @@ class Desks:
     def load(self) -> None:
         sql, stations = self._ledger.journal.sql, self._scenario.warehouse.stations
         self._free_s = dict.fromkeys(stations, 0.0)
-        self.busy_s, self.items = dict.fromkeys(stations, 0.0), 0
+        self._busy_s, self.items = dict.fromkeys(stations, 0.0), 0
         for pick, picked, ended_s in ended_picks(sql):
-            self._tally(pick, picked, self._free_after(pick, picked, ended_s))
+            self._tally(pick, picked, ended_s)
         query = "SELECT done_s, done_s - at_s FROM orders WHERE state = ? ORDER BY done_s"
         done = sql.execute(query, [SERVED]).fetchall()
         self.orders_done, self.latency_s = len(done), sum(latency_s for _, latency_s in done)
@@ -44,6 +44,13 @@ class Desks:
             begun_s = max(pick.began_s, self._free_s[station])
             return begun_s + self.work_s(pick.quantity, bool(pick.task))
         return self._free_s[station]
+
+    def busy_share(self, station: Cell, now_s: float) -> float:
+        """With `confirm`, it is the time for which a pick was open there."""
+        busy_s, pick = self._busy_s[station], self._ledger.picks.get(station)
+        if pick and self._picking.confirm:
+            busy_s += max(0.0, now_s - pick.began_s)
+        return min(1.0, busy_s / now_s) if now_s else 0.0
 
     def absent(self, now_s: float) -> set[Cell]:
         return {cell for cell in self._ledger.picks if now_s > self.free_s(cell) + _ABSENT_AFTER_S}
@@ -81,7 +88,7 @@ class Desks:
             self.latency_s += free_s - finished.order.at_s
             self._finishing_s.append(free_s)
         if picked > 0:
-            self._tally(pick, picked, free_s)
+            self._tally(pick, picked, at_s)
 
     def withdraw(self, pick: OpenPick, now_s: float) -> None:
         self.end(pick, WITHDRAWN, now_s)
@@ -93,7 +100,8 @@ class Desks:
         last_s = times_s(self._scenario, (pick, max(1, picked), ended_s))[-1]
         return last_s + self.work_s(1, bool(pick.task))
 
-    def _tally(self, pick: OpenPick, picked: int, free_s: float) -> None:
+    def _tally(self, pick: OpenPick, picked: int, ended_s: float) -> None:
         self.items += picked
-        self.busy_s[pick.station] += self.work_s(picked, bool(pick.task))
-        self._free_s[pick.station] = free_s
+        work_s = self.work_s(picked, bool(pick.task))
+        self._busy_s[pick.station] += ended_s - pick.began_s if self._picking.confirm else work_s
+        self._free_s[pick.station] = self._free_after(pick, picked, ended_s)

@@ -28,7 +28,7 @@ def with_picking(
             ledger.picks.get(cell),
             tuple(names[each.agv] for each in _in_sequence(queues[cell], line)),
             open_orders[cell],
-            min(1.0, desks.busy_s[cell] / office.now_s) if office.now_s else 0.0,
+            desks.busy_share(cell, office.now_s),
         )
         for cell, line in board.queues.lines.items()
     )

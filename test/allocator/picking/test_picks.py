@@ -159,3 +159,15 @@ def test_an_order_names_the_overdue_pick_that_holds_it_up():
     live.step(5)
     reasons = {each.order: each.reason for each in live.allocator.status().picking.orders}
     assert reasons["second"] == f"pick {pick.number} in {list(pick.station)} is overdue"
+
+
+def test_a_picker_who_confirms_is_busy_for_as_long_as_the_pick_was_open():
+    live = by_hand({POD: {"bolt": 1}}, [order("o", bolt=1)], homes=HOMES[:1])
+    pick = live.next_pick()
+    live.step(40)
+    live.office.confirm(pick.number)
+    live.step(5)
+    status = live.allocator.status()
+    assert sum(each.busy_share for each in status.picking.stations) * status.time_s == (
+        pytest.approx(40)
+    )
