@@ -177,9 +177,10 @@ def measure(scenario: api.Scenario, where: str, mix: str, seconds: int) -> None:
         followers = [Follower(port) for _ in range(STREAMS)]
         seen, done, before = {}, threading.Event(), read(port, "/v1/status")
         threading.Thread(target=watch_clock, args=(port, seen, done), daemon=True).start()
-        used_s = processor_times(pid)
+        used_s, began = processor_times(pid), time.monotonic()
         answers = send_all(port, requests)
         used_s = {name: s - used_s[name] for name, s in processor_times(pid).items()}
+        took_s = time.monotonic() - began
         done.set()
         time.sleep(2)
         after, listed = read(port, "/v1/status"), listed_tasks(port)
@@ -212,7 +213,7 @@ def measure(scenario: api.Scenario, where: str, mix: str, seconds: int) -> None:
         f"from a request to its event: {spread(heard)}",
         f"the fleet's {fleet_s:.0f} s took {real_s:.1f} s, with at most {pause_s:.1f} s between "
         f"ticks, and {cycle_s * 1e3:.0f} ms to answer one",
-        "of a core: " + ", ".join(f"{name} {s / seconds:.0%}" for name, s in used_s.items()),
+        "of a core: " + ", ".join(f"{name} {s / took_s:.0%}" for name, s in used_s.items()),
         sep="\n  ",
         flush=True,
     )

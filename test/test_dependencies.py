@@ -30,7 +30,6 @@ TEST_TOOLS = (
     "playwright",
     "pytest",
     "pytest-xdist",
-    "schemathesis",
     "setuptools",
     "trustme",
     "vda5050-sdk",
@@ -124,7 +123,9 @@ def test_the_core_passes_on_the_lowest_versions(tmp_path):
     scratch.install("--resolution", "lowest-direct", *lowest, *from_dev(*TEST_TOOLS))
     # Without ROS in the build's environment, no messages are built.
     scratch.install("--no-build-isolation", "--no-deps", "--editable", scratch.source)
-    scratch.run(*PYTEST, "--ignore", "test/ros", cwd=scratch.source)
+    # Schemathesis needs a newer Rich than the lowest.
+    left_out = ("--ignore", "test/ros", "--ignore", "test/web/test_http_schema.py")
+    scratch.run(*PYTEST, *left_out, cwd=scratch.source)
 
 
 @pytest.mark.slow

@@ -25,4 +25,11 @@ class _Text(Convertor[str]):
         return segment_of(value)
 
 
+class _TaskId(_Text):
+    """Slashes may be left as they are, but for one that would make the path that of confirming."""
+
+    regex = "[^/]+|.+(?<!/confirm)"
+
+
 register_url_convertor("text", _Text())
+register_url_convertor("task", _TaskId())

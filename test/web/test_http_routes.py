@@ -56,7 +56,20 @@ def test_a_task_of_the_scenarios_that_is_not_yet_due_can_be_repeated():
 
 
 @pytest.mark.parametrize(
-    "name", ["a/b", "x/confirm", "a%2Fb", "50%", "a?b#c", " ü 货 ", "<b>\"'\\", "..", "/", "a+b"]
+    "name",
+    [
+        "a/b",
+        "x/confirm",
+        "confirm",
+        "a%2Fb",
+        "50%",
+        "a?b#c",
+        " ü 货 ",
+        "<b>\"'\\",
+        "..",
+        "/",
+        "a+b",
+    ],
 )
 def test_any_printable_id_comes_back_from_its_location(standing, name):
     for folder, body in (
@@ -73,7 +86,10 @@ def test_any_printable_id_comes_back_from_its_location(standing, name):
 
 def test_an_encoded_slash_is_part_of_the_id(standing):
     standing.post("/v1/tasks", json={"id": "y/confirm", "pod": POD})
-    assert standing.get("/v1/tasks/y/confirm").json()["id"] == "y/confirm"
+    assert standing.get("/v1/tasks/y%2Fconfirm").json()["id"] == "y/confirm"
+    assert standing.delete("/v1/tasks/y/confirm").headers["Allow"] == "POST"
+    standing.post("/v1/tasks", json={"id": "y/z", "pod": POD})
+    assert standing.get("/v1/tasks/y/z").json()["id"] == "y/z"
     assert standing.post("/v1/tasks/y%2Fconfirm").status_code == 405
     assert standing.post("/v1/tasks/y%2Fconfirm/confirm").status_code == 409
     assert standing.post("/v1/tasks/y/confirm").status_code == 404
@@ -173,6 +189,7 @@ def test_a_task_is_served_once_its_pick_is_confirmed(picking):
     agv = client.get("/v1/tasks/t").json()["agv"]
     assert POD in client.get(f"/v1/agvs/{agv}").json()["route"]
     fleet.until(fleet.gateway.open_picks)
+    fleet.step(3)
     assert client.delete("/v1/tasks/t").status_code == 409
     changed = [client.post("/v1/tasks/t/confirm").json()["changed"] for _ in range(2)]
     assert changed == [True, False]
@@ -258,12 +275,9 @@ def test_an_id_stays_text_in_the_metrics():
         assert client.get("/v1/agvs/" + quote(name)).json()["agv"] == name
 
 
-def test_a_fleet_that_has_ended_is_unavailable(picking, monkeypatch):
+def test_a_fleet_that_has_ended_is_unavailable(picking):
     fleet, client = picking
     fleet.stop()
     response = client.post("/v1/tasks", content=json.dumps({"id": "t", "pod": POD}), headers=JSON)
     assert (response.status_code, response.headers["Retry-After"]) == (503, "1")
-    assert metrics_of(client)["rmfs_up",] == 1
-    # On ROS, the status is then refused too.
-    monkeypatch.setattr(fleet.gateway, "status", lambda: fleet.gateway.task("t"))
     assert metrics_of(client) == {("rmfs_up",): 0, ("rmfs_http_streams",): 0}

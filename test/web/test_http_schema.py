@@ -15,11 +15,6 @@ TOKEN = "t" * 16
 # The schema cannot say which cells have pods, and what was cancelled can still be looked up.
 UNFIT_CHECKS = "positive_data_acceptance,use_after_free"
 EXCEPTIONS = """
-# With another method, this is the path of a task whose id ends in /confirm.
-[[operations]]
-include-path = "/v1/tasks/{id}/confirm"
-checks.unsupported_method.enabled = false
-
 # An AGV that joins is listed from the next tick on, and this fleet stands.
 [[operations]]
 include-path-regex = "^/v1/agvs"

@@ -62,16 +62,16 @@ def router(gateway: Gateway) -> APIRouter:
         """End its pick. 409 while its pod is not at a station."""
         return answer(Outcome(gateway.confirm_task(task)))
 
-    @routes.get("/tasks/{id:text}", **gives(KnownTask, 404))
+    @routes.get("/tasks/{id:task}", **gives(KnownTask, 404))
     def get_task(task: IdInPath) -> Response:
         return answer(_known(gateway.task(task)))
 
-    @routes.patch("/tasks/{id:text}", **gives(KnownTask, 404, 409))
+    @routes.patch("/tasks/{id:task}", **gives(KnownTask, 404, 409))
     def set_task_urgent(task: IdInPath, change: fields.Urgency) -> Response:
         gateway.set_task_urgent(task, change.urgent)
         return get_task(task)
 
-    @routes.delete("/tasks/{id:text}", **gives(KnownTask, 404, 409))
+    @routes.delete("/tasks/{id:task}", **gives(KnownTask, 404, 409))
     def cancel_task(task: IdInPath) -> Response:
         """409 once its pod is being lifted."""
         gateway.cancel_task(task)
