@@ -13,7 +13,8 @@ def check(
     stock: options.Stock = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
-    from rmfs_fleet.analysis.audit import audit
+    from rmfs_fleet.analysis.audit import audit, broken_rules
+    from rmfs_fleet.analysis.report.ending import cut_short
     from rmfs_fleet.analysis.report.picking import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
@@ -21,8 +22,11 @@ def check(
     scenario = load_scenario(scenario_path, tasks, orders=orders, stock=stock)
     run = read_run(run_path)
     if faults := audit(scenario, run):
-        display.show_faults(faults)
+        broken = broken_rules(scenario, run)
+        display.show_faults(list(dict.fromkeys([*broken, *faults])))
         display.say(f"{run_path} is not a valid run of {scenario_path}.")
+        if not broken:
+            display.say(f"{cut_short(scenario, run)} Up to there it keeps every rule.")
         raise typer.Exit(1)
     display.say(f"{run_path} is a valid run of {scenario_path}.")
     display.show_objectives(run.objectives)

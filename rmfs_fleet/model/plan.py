@@ -70,6 +70,8 @@ class PodTrip:
 
 BEFORE = -1
 """In place of a tick: before the record begins."""
+AFTER = 10**9
+"""In place of a tick: after the record ends."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class PartJob:
     """A task that was begun `BEFORE` the record, or `taken` from an AGV as it left the floor.
 
     A lift that was never begun is None, and so is a pick or a release that was never finished.
-    The task counts as served if it has a pick.
+    One that is neither released nor taken was under way when the run was cut short. Any other
+    counts as served if it has a pick.
     """
 
     task: str
@@ -85,6 +88,15 @@ class PartJob:
     pick: int | None = None
     release: int | None = None
     taken: int | None = None
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.release is None and self.taken is None
+
+    @property
+    def held_until(self) -> int:
+        """For one that has no release."""
+        return AFTER if self.taken is None else self.taken
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,7 @@ class _Trail:
     begun: dict[StepKind, int] = field(default_factory=dict)
     charge: Charge | None = None
     kept_until: int = 0
+    task: str = ""
 
 
 class Recorder:
@@ -104,7 +105,7 @@ class Recorder:
         else:
             trail.start = Placement(0, cell, battery_j)
         trail.cell, trail.free, trail.load = cell, tick, state.load
-        trail.off_from, trail.way = None, self._way_from(tick)
+        trail.off_from, trail.way, trail.task = None, self._way_from(tick), state.task
 
     def take_off(self, state: AgvState, is_picked: bool) -> None:
         """An AGV leaves the floor. The executor says whether its task `is_picked`."""
@@ -160,6 +161,8 @@ class Recorder:
             trail.way.note_stop(begin * scenario.tick_s + work_s)
         trail.energy_j += (begin - trail.free) * scenario.stand_j(load)
         trail.free, trail.load = begin + ticks, LOAD_AFTER.get(step.kind, load)
+        if step.task or not trail.begun:
+            trail.task = "" if step.kind is StepKind.RELEASE else step.task
 
     def note_grant(self, agv: str) -> None:
         """An AGV that had no steps gets some. At a station, picks may have lasted until now."""
@@ -223,8 +226,15 @@ class Recorder:
             charges=lists[2],
             home=None if trail.home == listed_home else trail.home,
             placements=(*start, *items("placements", agv)),
-            part_jobs=tuple(items("part_jobs", agv)),
+            part_jobs=(*items("part_jobs", agv), *self._job_under_way(trail)),
         )
+
+    def _job_under_way(self, trail: _Trail) -> list[PartJob]:
+        scenario, begun = self._scenario, trail.begun
+        has_entered = not scenario.drive_under_pods and scenario.warehouse.kind(trail.cell) == POD
+        if trail.task and trail.off_from is None and (begun or has_entered):
+            return [PartJob(trail.task, begun.get(StepKind.LIFT), begun.get(StepKind.PICK))]
+        return []
 
     @property
     def _tick(self) -> int:

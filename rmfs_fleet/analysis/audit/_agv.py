@@ -5,7 +5,7 @@ from itertools import dropwhile, pairwise
 
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, off_floor, part_job_faults
 from rmfs_fleet.analysis.audit._motion import Stop, motion_faults
-from rmfs_fleet.analysis.audit._rules import Rules, Span, fault
+from rmfs_fleet.analysis.audit._rules import Rules, Span, Undone, fault
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, WALL, Cell
@@ -55,7 +55,8 @@ class AgvAudit:
         ends = ((0, "start", may_start), (self.ticks, "end", route.ends_off_floor))
         for tick, verb, is_excused in ends:
             if self._path[tick] != home and not is_excused:
-                yield self._fault(tick, f"does not {verb} at its home {list(home)}")
+                what = self._fault(tick, f"does not {verb} at its home {list(home)}")
+                yield Undone(what) if verb == "end" else what
 
     def _job_faults(self) -> Iterator[str]:
         rules, free_from = self._rules, 0
@@ -128,8 +129,9 @@ class AgvAudit:
             if start is None or self._was_before(job, start):
                 continue
             what, end = f"the {step} of {task.id}", start + ticks
-            if job.pick is None and job.taken is not None:
-                end = min(end, job.taken)  # It may have left in the middle of the lift.
+            if job.pick is None and job.release is None:
+                # It may have left, or the run have ended, in the middle of the lift.
+                end = min(end, self.ticks if job.taken is None else job.taken)
             if not self._stands(start, end) or end > (end if job.taken is None else job.taken):
                 yield self._fault(start, f"does not stand still for the {ticks} ticks of {what}")
             else:

@@ -87,7 +87,7 @@ class CarrierAudit(AgvAudit):
         if not rules.picking.confirm:
             last = rules.tick_after(pick.at_s + rules.pod_s(pick))
         if job.release is None:
-            last = max(first, min(last, (job.taken or 0) - 1))
+            last = max(first, min(last, job.held_until - 1))
         # The path of an AGV that was taken off the floor ends with its last step.
         start, end = map(self._clamp, (first, last)) if job.release is None else (first, last)
         if not self._stands(start, end) or self._path[start] != pick.station:
@@ -98,4 +98,4 @@ class CarrierAudit(AgvAudit):
 
 
 def _last_tick(job: PartJob) -> int:
-    return (job.taken or 0) + 1 if job.release is None else job.release
+    return job.held_until + 1 if job.release is None else job.release

@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator
 from itertools import pairwise
 
-from rmfs_fleet.analysis.audit._rules import Rules
+from rmfs_fleet.analysis.audit._rules import Rules, Undone
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
 from rmfs_fleet.model.warehouse import WALL
 
@@ -24,12 +24,12 @@ def every_job(route: Route) -> Iterator[PartJob]:
     """The whole jobs in their stated order, with the parts among them."""
     whole = (PartJob(job.task, job.lift, job.pick, job.release) for job in route.jobs)
     return heapq.merge(
-        route.part_jobs, whole, key=lambda job: (job.taken or 0) if job.lift is None else job.lift
+        route.part_jobs, whole, key=lambda job: job.held_until if job.lift is None else job.lift
     )
 
 
 def end_of(rules: Rules, job: PartJob) -> int:
-    return (job.taken or 0) if job.release is None else job.release + rules.release
+    return job.held_until if job.release is None else job.release + rules.release
 
 
 def placement_faults(rules: Rules, route: Route) -> Iterator[str]:
@@ -58,6 +58,8 @@ def part_job_faults(route: Route) -> Iterator[str]:
             yield f"{route.agv} skips a step of {job.task}"
         elif BEFORE in steps and (number or job.lift != BEFORE or job.release == BEFORE):
             yield f"{route.agv} cannot have been that far with {job.task} before the record"
+        elif job.is_under_way and not route.ends_off_floor:
+            yield Undone(f"{route.agv} is still on {job.task} when the record ends")
         elif (job.release is None) == (job.taken is None):
             yield f"{route.agv} must either release {job.task}, or have it taken"
         elif job.taken is not None and job.taken not in leaves:

@@ -10,7 +10,7 @@ from rmfs_fleet.analysis.audit._carrier import CarrierAudit
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, placement_faults
 from rmfs_fleet.analysis.audit._picks import pick_fault, picking_faults
 from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
-from rmfs_fleet.analysis.audit._rules import Rules, fault, rules_of
+from rmfs_fleet.analysis.audit._rules import Rules, Undone, fault, rules_of
 from rmfs_fleet.analysis.audit._stock import stock_faults
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
 from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking, with_trips_as_jobs
@@ -26,7 +26,13 @@ _ROUNDING = 0.5
 
 def audit(scenario: Scenario, run: Run) -> list[str]:
     """The rules that a run breaks, up to `MAX_FAULTS` of them. A valid run gives none."""
-    return list(islice(_faults(rules_of(scenario, run), run), MAX_FAULTS))
+    return list(map(str, islice(_faults(rules_of(scenario, run), run), MAX_FAULTS)))
+
+
+def broken_rules(scenario: Scenario, run: Run) -> list[str]:
+    """As `audit`, less the work that is left undone and the AGVs that are not home yet."""
+    faults = _faults(rules_of(scenario, run), run)
+    return list(islice((each for each in faults if not isinstance(each, Undone)), MAX_FAULTS))
 
 
 def follow_pods(scenario: Scenario, run: Run) -> tuple[Run, PicksByPod, list[Stay]]:
@@ -104,7 +110,7 @@ def _service_faults(rules: Rules, routes: Sequence[Route]) -> Iterator[str]:
     servers: dict[str, str] = {}
     for route in routes:
         for job in every_job(route):
-            if job.pick is None:
+            if job.pick is None or job.is_under_way:
                 continue
             if job.task in servers and job.task in rules.tasks:
                 what = f"serves {job.task}, which {servers[job.task]} has served already"
@@ -112,7 +118,7 @@ def _service_faults(rules: Rules, routes: Sequence[Route]) -> Iterator[str]:
             servers.setdefault(job.task, route.agv)
     for task in rules.tasks.values():
         if task.id not in servers:
-            yield f"task {task.id} at {list(task.pod)} is not served"
+            yield Undone(f"task {task.id} at {list(task.pod)} is not served")
 
 
 def _pod_faults(rules: Rules, routes: Sequence[Route]) -> Iterator[str]:

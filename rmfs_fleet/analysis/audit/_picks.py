@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules
+from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules, Undone
 from rmfs_fleet.model.picking import Order, Pick, PickingRecord
 from rmfs_fleet.model.warehouse import STATION, Cell
 
@@ -61,7 +61,7 @@ def _task_faults(rules: Rules, picks: Iterable[Pick]) -> Iterator[str]:
         served.add(pick.task)
     for task in rules.tasks.values():
         if task.id not in served:
-            yield f"task {task.id} at {list(task.pod)} is not served"
+            yield Undone(f"task {task.id} at {list(task.pod)} is not served")
 
 
 def _order_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
@@ -90,7 +90,7 @@ def _order_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
     for (id_, sku), quantity in wanted.items():
         if quantity > 0 and id_ not in withdrawn:
             ends_s[id_] = math.inf
-            yield f"order {id_} lacks {quantity:,} of {sku}"
+            yield Undone(f"order {id_} lacks {quantity:,} of {sku}")
     yield from _crowding_faults(rules, spans, ends_s)
     listed = dict.fromkeys(order.id for order in rules.scenario.orders)
     in_turn = [orders[id_] for id_ in listed]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from rmfs_fleet.analysis.audit._changes import every_job
 from rmfs_fleet.analysis.audit._rules import Rules, fault
 from rmfs_fleet.model.picking import PodMove
-from rmfs_fleet.model.plan import BEFORE, PartJob, Route
+from rmfs_fleet.model.plan import AFTER, BEFORE, PartJob, Route
 from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import PLACE, POD, WALL, Cell
 
@@ -81,12 +81,13 @@ class PodAudit:
             elif job.lift != BEFORE and _cell_at(route, tick) != cell:
                 self._note(route, tick, f"lifts the pod {list(pod)}, which is in {list(cell)}")
             carrier, was_taken = route.agv, job.release is None
-            since = max(0, (job.taken or 0) if job.release is None else job.release)
+            since = max(0, job.held_until if job.release is None else job.release)
             if not was_taken:
                 origin, cell = cell, _cell_at(route, since)
                 if not self._is_a_place(cell, pod, origin):
                     self._note(route, since, f"sets the pod {list(pod)} down in no place for it")
-        yield Stay(since, math.inf, pod, cell)
+        if since < AFTER:
+            yield Stay(since, math.inf, pod, cell)
 
     def _is_a_place(self, cell: Cell, pod: Cell, origin: Cell) -> bool:
         is_allowed = self._rules.picking.storage == "any" or cell in (pod, origin)

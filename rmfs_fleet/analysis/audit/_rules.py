@@ -19,6 +19,12 @@ Span = tuple[int, float]
 """From one tick up to another, which may be infinite."""
 
 
+class Undone(str):
+    """A fault that any run may have if it is cut short."""
+
+    __slots__ = ()
+
+
 class Rules:
     """`has_requests` if tasks, orders or stock were submitted, changed or cancelled in the run."""
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS, Gait, pace_of
-from rmfs_fleet.model.plan import BEFORE, Route, Run
+from rmfs_fleet.model.plan import BEFORE, PartJob, Route, Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import STATION, Cell
 
@@ -54,7 +54,7 @@ def carries(scenario: Scenario, route: Route) -> list[Carry]:
         for j in route.jobs
     ]
     for job in route.part_jobs:
-        done = (job.taken or 0) if job.release is None else job.release + release_ticks
+        done = job.held_until if job.release is None else job.release + release_ticks
         steps = (job.lift, job.pick, job.release)
         lift, pick, release = (done if tick is None else max(0, tick) for tick in steps)
         picked = pick if job.pick in (None, BEFORE) else pick + pick_ticks
@@ -69,13 +69,18 @@ def absences(route: Route) -> list[tuple[int, int | None]]:
 
 
 def served_by(route: Route) -> list[str]:
-    picked = (job.task for job in route.part_jobs if job.pick is not None)
-    return [*(job.task for job in route.jobs), *picked]
+    return [*(job.task for job in route.jobs), *(job.task for job in _served_parts(route))]
+
+
+def _served_parts(route: Route) -> list[PartJob]:
+    return [job for job in route.part_jobs if job.pick is not None and not job.is_under_way]
 
 
 def picks_of(route: Route) -> list[tuple[str, int]]:
     """Each task that was picked within the record, and the tick at which that began."""
-    parts = ((j.task, j.pick) for j in route.part_jobs if j.pick is not None and j.pick != BEFORE)
+    parts = (
+        (j.task, j.pick) for j in _served_parts(route) if j.pick is not None and j.pick != BEFORE
+    )
     return [*((job.task, job.pick) for job in route.jobs), *parts]
 
 

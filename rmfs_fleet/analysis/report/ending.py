@@ -64,6 +64,14 @@ def what_is_missing(scenario: Scenario, run: Run) -> str:
     return _in_words(len(unserved), orders, short, len(_away_from_home(scenario, run)))
 
 
+def cut_short(scenario: Scenario, run: Run) -> str:
+    """A sentence that says so, or nothing for a finished run."""
+    missing = what_is_missing(scenario, run)
+    if not missing and any(job.is_under_way for route in run.routes for job in route.part_jobs):
+        missing = "a pod under way"
+    return f"The run was cut short, with {missing}." if missing else ""
+
+
 def short_of(scenario: Scenario, run: Run | None) -> str:
     """The SKUs of which the open orders want more than is left. Without a run, all are open."""
     skus = skus_lacking(scenario, run.picking if run else None)

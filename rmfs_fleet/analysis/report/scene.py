@@ -11,7 +11,7 @@ from rmfs_fleet.analysis.audit import PicksByPod, Stay, follow_pods, has_picking
 from rmfs_fleet.analysis.report.activities import carries, tasks_of
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Picking
-from rmfs_fleet.model.plan import Job, PartJob, Run
+from rmfs_fleet.model.plan import AFTER, Job, PartJob, Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, Cell
@@ -62,7 +62,7 @@ def _with_trips_as_tasks(scenario: Scenario, run: Run, picks: PicksByPod) -> tup
     routes = []
     for route in run.routes:
         every_job: list[Job | PartJob] = [*route.jobs, *route.part_jobs]
-        every_job.sort(key=lambda job: (job.taken or 0) if job.lift is None else job.lift)
+        every_job.sort(key=_begins)
         numbers = {job: number for number, job in enumerate(every_job, 1)}
         jobs = tuple(as_task(job, numbers[job], route.agv) for job in route.jobs)
         parts = tuple(as_task(job, numbers[job], route.agv) for job in route.part_jobs)
@@ -72,6 +72,10 @@ def _with_trips_as_tasks(scenario: Scenario, run: Run, picks: PicksByPod) -> tup
         replace(scenario, tasks=tuple(trips), timing=timing, picking=picking),
         replace(run, routes=tuple(routes), submitted=(), carried_over=()),
     )
+
+
+def _begins(job: Job | PartJob) -> int:
+    return job.lift if isinstance(job, Job) else job.held_until if job.lift is None else job.lift
 
 
 def _flips_of_stays(scenario: Scenario, stays: Iterable[Stay]) -> dict[Cell, list[int]]:
@@ -103,6 +107,6 @@ def _require_jobs(scenario: Scenario, run: Run) -> None:
                 raise InputError(f"it serves {job.task[:200]!r}, which is no task of the scenario")
             if not scenario.warehouse.contains(tasks[job.task].pod):
                 raise InputError(f"the pod of {kind}{job.task} is outside the grid")
-            ticks = math.inf if route.ends_off_floor else len(route.path)
+            ticks = math.inf if route.ends_off_floor or job.done == AFTER else len(route.path)
             if not 0 <= job.lift <= job.pick <= job.release < ticks:
                 raise InputError(f"the ticks of {kind}{job.task} are not in order within its path")

@@ -88,7 +88,17 @@ class SimulatedAgv:
     def route(self) -> Route:
         """Where it has been and what it has served, up to the end of its last step."""
         work = tuple(self._path), tuple(self._jobs), tuple(self._charges)
-        return Route(self.id, *work, None, tuple(self._placements), tuple(self._part_jobs))
+        parts = (*self._part_jobs, *self._job_in_hand(None))
+        return Route(self.id, *work, None, tuple(self._placements), parts)
+
+    def _job_in_hand(self, taken: int | None) -> list[PartJob]:
+        if self.pod:
+            pick = self._begun[StepKind.PICK] if self._load is Load.RETURNING else None
+            return [PartJob(self._task, self._begun[StepKind.LIFT], pick, taken=taken)]
+        is_given_up = taken is None and self._entered_for != self._task
+        if self._entered_for and not is_given_up:
+            return [PartJob(self._entered_for, taken=taken)]
+        return []
 
     def cells_ahead(self) -> set[Cell]:
         """Where it is, and where it has been told to go."""
@@ -100,13 +110,7 @@ class SimulatedAgv:
             del self._placements[-1], self._path[-1]
             self._unpaid_wait = (Load.EMPTY, 0)
             return
-        if self.pod:
-            pick = self._begun[StepKind.PICK] if self._load is Load.RETURNING else None
-            self._part_jobs.append(
-                PartJob(self._task, self._begun[StepKind.LIFT], pick, taken=tick)
-            )
-        elif self._entered_for:
-            self._part_jobs.append(PartJob(self._entered_for, taken=tick))
+        self._part_jobs += self._job_in_hand(tick)
         self._placements.append(Placement(tick, None))
         self._unpaid_wait = (self._load, max(0, tick + 1 - len(self._path)))
         self._steps.clear()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_fleet.analysis.audit import audit
+from rmfs_fleet.analysis.audit import broken_rules
 from rmfs_fleet.analysis.report.activities import (
     Activity,
     absences,
@@ -14,6 +14,7 @@ from rmfs_fleet.analysis.report.activities import (
     served_by,
     tasks_of,
 )
+from rmfs_fleet.analysis.report.ending import cut_short
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.analysis.report.picking import picker_s, picks_in
 from rmfs_fleet.analysis.report.scene import Scene, scene_of
@@ -41,7 +42,8 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "title": title,
         "summary": describe(scenario, len(run.routes)),
         "figures": [*figures, *service_figures(scenario, run)],
-        "faults": audit(scenario, run)[:_FAULTS_SHOWN],
+        "cutShort": cut_short(scenario, run),
+        "faults": broken_rules(scenario, run)[:_FAULTS_SHOWN],
         "rows": warehouse.rows,
         "oneWay": warehouse.one_way,
         "motion": vars(scenario.motion) if scenario.motion else None,

@@ -32,7 +32,7 @@ function showMoment({ tick, chosen, isPlaying }) {
 }
 
 document.title = byId("title").textContent = content.title;
-byId("summary").textContent = content.summary;
+byId("summary").textContent = content.cutShort ? `${content.summary}. ${content.cutShort}` : content.summary;
 fillList(byId("figures"), content.figures);
 byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
