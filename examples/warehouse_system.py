@@ -1,4 +1,4 @@
-"""Plays a warehouse system: it sends for three pods, each pick when the pod is there.
+"""Plays a warehouse system: it sends for three pods, and confirms each when it is there.
 
 rmfs-fleet sim examples/counter.yaml --keep-running --speed 10 --http 8080
 python examples/warehouse_system.py http://127.0.0.1:8080

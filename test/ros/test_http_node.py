@@ -294,3 +294,11 @@ def test_a_bad_address_is_refused_before_anything_starts(command, flags, cause):
         flags = [flag.replace("TAKEN", str(taken.getsockname()[1])) for flag in flags]
         (message,) = run(*FLEET, *command, "site.yaml", *flags, status=2).stderr.splitlines()
     assert cause in message
+
+
+@slow
+def test_serve_says_over_http_which_robots_it_waits_for(start):
+    fleet = start(*FLEET, "serve", "site.yaml", "--robots=twist", "--http", 0)
+    with httpx.Client(base_url=read_until(fleet, "http://").split()[-1], trust_env=False) as client:
+        wait_until(lambda: "no odometry yet" in status_of(client).get("notice", ""))
+        assert status_of(client)["notice"].startswith("the fleet has not started. ")

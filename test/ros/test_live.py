@@ -81,6 +81,7 @@ def test_every_manager_is_killed_with_pods_lifted(start, observer, seed, every_s
     assert ("latency" in output) == bool(every_s)
 
 
+@pytest.mark.slow
 def test_an_operator_runs_the_fleet(start, observer):
     def command(*words, status=0):
         result = run(*FLEET, *words, "--timeout", 100, status=status)

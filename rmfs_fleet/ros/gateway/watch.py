@@ -4,10 +4,12 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from rclpy.node import Node
 
 from rmfs_fleet import msg
+from rmfs_fleet.allocator.status import NOT_STARTED
 from rmfs_fleet.model.errors import UnavailableError
 from rmfs_fleet.model.gateway import PATIENCE_S, Frame
 from rmfs_fleet.model.picking_status import OpenPick
@@ -15,6 +17,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.ros.bringup.http import announcement
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.picking import decode_picks
 from rmfs_fleet.ros.onlooker import FEEDS, Onlooker
@@ -31,12 +34,19 @@ class Watch:
         self._is_heard, self._heard_at = threading.Event(), 0.0
         self._picks: tuple[OpenPick, ...] = ()
         self._newest_event = 0
-        for topic, take in ((topics.PICKS, self._on_picks), (topics.EVENTS, self._on_event)):
+        self._robots_news = ""
+        for topic, take in (
+            (topics.PICKS, self._on_picks),
+            (topics.EVENTS, self._on_event),
+            (topics.PROGRESS, self._on_progress),
+        ):
             node.create_subscription(topic.type, topic.name, take, topic.qos)
 
     def status(self) -> Status:
         with self._looking("status") as view:
             assert view.status
+            if view.status.notice == NOT_STARTED and self._robots_news:
+                return replace(view.status, notice=f"{NOT_STARTED}. {self._robots_news}")
             return view.status
 
     def frame(self) -> Frame:
@@ -79,6 +89,10 @@ class Watch:
 
     def _on_event(self, message: msg.Event) -> None:
         self.note_event(message.id)
+
+    def _on_progress(self, message: msg.Progress) -> None:
+        if message.stage == msg.Progress.NOTICE and not message.text.startswith(announcement("")):
+            self._robots_news = message.text
 
     def _on_picks(self, message: msg.OpenPicks) -> None:
         self._picks = tuple(decode_picks(message.picks))
