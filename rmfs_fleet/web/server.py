@@ -23,7 +23,7 @@ class Serving(NamedTuple):
 def require_web() -> None:
     for name in _EXTRA:
         if not find_spec(name):
-            raise InputError(f"serving HTTP needs {name}: pip install 'rmfs-fleet[web]'")
+            raise InputError(f'serving HTTP needs {name}: pip install ".[web]"')
 
 
 def listen(access: Access) -> socket.socket:

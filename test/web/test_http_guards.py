@@ -110,7 +110,7 @@ def test_without_the_extra_it_says_what_to_install():
         "from rmfs_fleet.web.server import require_web; require_web()"
     )
     ended = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False)
-    assert b"InputError: serving HTTP needs fastapi: pip install 'rmfs-fleet[web]'" in ended.stderr
+    assert b'InputError: serving HTTP needs fastapi: pip install ".[web]"' in ended.stderr
 
 
 def test_every_route_needs_the_token_and_every_change_the_right_one(locked, caplog):
