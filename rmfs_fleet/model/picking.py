@@ -30,6 +30,10 @@ class Picking:
     def item_at_pod_s(self) -> float:
         return self.item_s if self.pod_s is None else self.pod_s
 
+    @property
+    def item_after_pod_s(self) -> float:
+        return self.item_s - self.item_at_pod_s
+
 
 class Stock(NamedTuple):
     pod: Cell

@@ -18,6 +18,7 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.simulation.in_process import Managers, Simulator
 from rmfs_fleet.simulation.mailbox import Mailbox
 from rmfs_fleet.simulation.pacer import Pacer
+from rmfs_fleet.storage.journal.picking import moved_among
 
 _Result = TypeVar("_Result")
 _STATUS_KEEPS_S, _FRAME_KEEPS_S = 0.25, 0.05
@@ -169,8 +170,7 @@ class LocalGateway:
         view = self._look()
         view.poses = {pose.agv: pose for pose in self._fleet.poses(self._pacer.fraction)}
         if office := self._allocator.picking:
-            pods = office.ledger.pods.items()
-            view.moved = {pod: entry.cell for pod, entry in pods if entry.cell != pod}
+            view.moved = moved_among(office.ledger.pods)
         return view.frame()._replace(is_paused=self._executor.site.is_paused)
 
     def _route(self, agv: str) -> tuple[Cell, ...]:

@@ -38,7 +38,7 @@ class Pickers:
         return done
 
     def _after_pod_s(self, pick: OpenPick) -> float:
-        return 0.0 if pick.task else self._picking.item_s - self._picking.item_at_pod_s
+        return 0.0 if pick.task else self._picking.item_after_pod_s
 
     def _at_pod_s(self, pick: OpenPick) -> float:
         work_s = self._task_s if pick.task else pick.quantity * self._picking.item_s

@@ -94,7 +94,7 @@ class Desks:
         self.end(pick, WITHDRAWN, now_s)
 
     def _after_pod_s(self, pick: OpenPick) -> float:
-        return 0.0 if pick.task else self._picking.item_s - self._picking.item_at_pod_s
+        return 0.0 if pick.task else self._picking.item_after_pod_s
 
     def _free_after(self, pick: OpenPick, picked: int, ended_s: float) -> float:
         last_s = times_s(self._scenario, (pick, max(1, picked), ended_s))[-1]

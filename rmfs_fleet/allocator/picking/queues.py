@@ -30,9 +30,6 @@ class Queues:
                 queues[errand.station].append(errand)
         return queues
 
-    def has_room(self, station: Cell, errands: Iterable[Errand]) -> bool:
-        return not set(self.lines[station]) <= {errand.target for errand in errands}
-
     def arrange(
         self, dispatch: Dispatch, errands: list[Errand], is_urgent: Callable[[Errand], bool]
     ) -> None:

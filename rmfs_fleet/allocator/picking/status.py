@@ -11,7 +11,7 @@ from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.model.picking_status import ORDERS_LISTED, OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.storage.journal.picking import OrderEntry
+from rmfs_fleet.storage.journal.picking import OrderEntry, moved_among
 
 
 def with_picking(
@@ -41,7 +41,7 @@ def with_picking(
         desks.items / hours if hours else 0.0,
         desks.items / max(1, ledger.journal.trips_with_picks()),
         desks.latency_s / max(1, desks.orders_done),
-        tuple((pod, entry.cell) for pod, entry in ledger.pods.items() if entry.cell != pod),
+        tuple(moved_among(ledger.pods).items()),
     )
     errands = {names[number]: errand for number, errand in board.present_errands().items()}
     return replace(

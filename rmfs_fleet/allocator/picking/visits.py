@@ -32,7 +32,6 @@ class Visits:
         self._scenario, self._office, self._board, self._drain = scenario, office, board, drain
         self._ledger, self._desks = office.ledger, office.desks
         self._stop_s = (2 + pace_of(scenario).longest) * scenario.tick_s
-        self._after_pod_s = office.picking.item_s - office.picking.item_at_pod_s
         self._worth_of_trips = self._seconds_of_trips = 0.0
         self._topped_up: dict[Cell, object] = {}
 
@@ -89,7 +88,7 @@ class Visits:
                 )
                 cost_s = visit.arrival_s + timetable.added_wait_s(visit) + self._stop_s
                 # The pod does not wait for the picker's last item.
-                cost_s = max(cost_s - self._after_pod_s, self._stop_s)
+                cost_s = max(cost_s - self._office.picking.item_after_pod_s, self._stop_s)
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
                 if offer.claims and rate > highest and station not in errand.done_with:
                     best, highest = offer, rate

@@ -206,6 +206,11 @@ def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # 
             pods = _read_pods(sql)
     except sqlite3.Error:
         return {}  # It has an earlier format, or is one that the managers will refuse.
+    return moved_among(pods)
+
+
+def moved_among(pods: dict[Cell, PodEntry]) -> dict[Cell, Cell]:
+    """Each pod that does not stand in its first cell, and where it does."""
     return {pod: entry.cell for pod, entry in pods.items() if entry.cell != pod}
 
 
