@@ -12,6 +12,7 @@ import numba
 import pytest
 
 from rmfs_fleet import compiled
+from rmfs_fleet.compiled import version as version_check
 from rmfs_fleet.model.errors import InputError
 
 PYPROJECT = (Path(__file__).parents[1] / "pyproject.toml").read_text()
@@ -36,7 +37,7 @@ def caller():
 @pytest.mark.parametrize("minor", [int(LOWEST), int(BEYOND) - 1])
 def test_the_declared_versions_of_numba_are_taken(monkeypatch, minor):
     monkeypatch.setattr(numba, "__version__", f"0.{minor}.3")
-    assert "entry" in runpy.run_path(compiled.__file__)
+    assert "numba" in runpy.run_path(version_check.__file__)
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_the_declared_versions_of_numba_are_taken(monkeypatch, minor):
 def test_another_numba_is_refused_with_the_remedy(monkeypatch, version):
     monkeypatch.setattr(numba, "__version__", version)
     with pytest.raises(InputError) as refusal:
-        runpy.run_path(compiled.__file__)
+        runpy.run_path(version_check.__file__)
     assert f"Numba {version} " in str(refusal.value)
     assert f'pip install "{REQUIREMENT}"' in str(refusal.value)
 
@@ -54,7 +55,7 @@ def test_installs_share_the_cache_until_a_called_kernel_changes(tmp_path):
     def answer_and_cache_hits(install, answer):
         package = tmp_path / install / "rmfs_fleet"
         built = shutil.ignore_patterns("msg", "srv", "*.so", "__pycache__")
-        shutil.copytree(Path(compiled.__file__).parent, package, ignore=built)
+        shutil.copytree(Path(compiled.__file__).parents[1], package, ignore=built)
         (package / "routing" / "called.py").write_text(CALLED.format(answer))
         (package / "routing" / "caller.py").write_text(CALLER)
         program = (

@@ -7,7 +7,7 @@ from filelock import FileLock
 from numba.core import event
 
 from rmfs_fleet.arbiter.arbiter import Arbiter
-from rmfs_fleet.compiled import cache_folder
+from rmfs_fleet.compiled.cache import cache_folder
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.warehouse import Warehouse

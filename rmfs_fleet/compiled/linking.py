@@ -1,0 +1,91 @@
+"""Optimising an entry and all that it calls once, as a whole.
+
+Numba would optimise each kernel anew with everything below it, and make machine code of that,
+so the search would be compiled once for every kernel that leads to it.
+"""
+
+import inspect
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import Any
+
+from llvmlite import binding as llvm  # type: ignore[import-untyped]
+from numba import types
+from numba.core import codegen, compiler
+from numba.core.registry import cpu_target
+from numba.extending import intrinsic
+
+
+class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A kernel's code as Numba wrote it, and the libraries that it calls."""
+
+    def _optimize_functions(self, module: llvm.ModuleRef) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+
+class _Whole(_Part):
+    """An entry's machine code."""
+
+    def finalize(self) -> None:
+        module = self._final_module
+        exported = {function.name for function in module.functions if not function.is_declaration}
+        called = list(dict.fromkeys(self._linking_libraries))
+        for library in called:
+            if isinstance(library, _Part):
+                called += dict.fromkeys(
+                    other for other in library._linking_libraries if other not in called
+                )
+                module.link_in(library._final_module, preserve=True)
+        # Numba's own code is linked only where it is used, so it has to come last.
+        for library in called:
+            if not isinstance(library, _Part):
+                module.link_in(library._get_module_for_linking(), preserve=True)
+        for function in module.functions:
+            if not (function.is_declaration or function.name in exported):
+                function.linkage = llvm.Linkage.internal
+        passes = llvm.create_pass_builder(self._codegen._tm, llvm.PipelineTuningOptions(2))
+        passes.getModulePassManager().run(module, passes)
+        self._finalize_final_module()
+
+
+class EntryCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
+def as_part(function: Callable[..., Any], inline: bool) -> Any:
+    """What kernels call in place of `function`. It gets no machine code of its own."""
+
+    @cache
+    def compile_for(arguments: tuple[types.Type, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _Part(target.codegen(), function.__qualname__)
+        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+
+    @wraps(function)
+    def resolve(_: object, *arguments: types.Type) -> tuple[Any, Callable[..., Any]]:
+        part = compile_for(tuple(map(_widened, arguments)))
+
+        def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            context.add_linking_libs([part.library])
+            return context.call_internal(builder, part.fndesc, signature, values)
+
+        return part.signature, call
+
+    first = inspect.Parameter("typing_context", inspect.Parameter.POSITIONAL_ONLY)
+    parameters = inspect.signature(function).parameters.values()
+    resolve.__signature__ = inspect.Signature([first, *parameters])  # type: ignore[attr-defined]
+    return intrinsic(resolve)
+
+
+def _widened(argument: types.Type) -> types.Type:
+    """Each constant and each width of integer would otherwise compile the kernel again."""
+    return types.int64 if isinstance(argument, types.Integer) else types.unliteral(argument)
