@@ -14,7 +14,7 @@ from rmfs_fleet.model.scenario import Energy
 from rmfs_fleet.model.warehouse import FLOOR, Cell, Warehouse
 from rmfs_fleet.planner.live.warmup import load_live_kernels
 from rmfs_fleet.planner.repair.repairer import Repairer
-from rmfs_fleet.routing.distances import UNREACHABLE, distances_to
+from rmfs_fleet.routing.distances import UNREACHABLE, measure
 from rmfs_fleet.routing.reservations import read_reservations
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.storage.formats.maps.benchmark import read_benchmark_map
@@ -39,11 +39,11 @@ def read_agents(path: Path, warehouse: Warehouse, count: int) -> tuple[list[Cell
 
 
 def shortest_ways(traffic: Traffic, starts: list[Cell], goals: list[Cell]) -> list[int]:
-    floor, field = traffic.floor, np.zeros(len(traffic.floor.is_pod), dtype=np.uint16)
-    moves = []
-    for start, goal in zip(starts, goals, strict=True):
-        distances_to(floor, traffic.distances, floor.number(goal), False, field)
-        moves.append(int(field[floor.number(start)]))
+    floor = traffic.floor
+    moves = [
+        int(measure(floor, traffic.distances, floor.numbers([start]), floor.number(goal), False)[0])
+        for start, goal in zip(starts, goals, strict=True)
+    ]
     if UNREACHABLE in moves:
         raise InputError(f"agent {moves.index(UNREACHABLE)} has no way to its goal")
     return moves

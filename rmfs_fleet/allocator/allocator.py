@@ -127,9 +127,7 @@ class Allocator:
         self._events.now_s = snapshot.tick * self._scenario.tick_s
         self._events.refresh()
         self._witness.see(snapshot)
-        served = chain(
-            (agv.state.served for agv in snapshot.agvs), (m.served for m in snapshot.roster)
-        )
+        served = [agv.state.served for agv in snapshot.agvs] + [m.served for m in snapshot.roster]
         book.update(snapshot.tick, self._served_tasks(served))
         dispatch = self._dispatch = self._live.take_stock(snapshot, book)
         near = self._strategies[snapshot.mode].decide(dispatch) if snapshot.agvs else set()

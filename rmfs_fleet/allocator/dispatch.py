@@ -47,12 +47,14 @@ class Dispatch:
 
     def obstruction(self, task: Task, agv: AgvSnapshot | None = None) -> str:
         """Why a task cannot be done on the floor as it is; or by `agv`, from where it will be."""
-        load = agv.end_load[0] if agv else Load.EMPTY
         if place := self.places.get(task.pod):
             task = replace(task, pod=place.cell)
         for pod, cell in self.snapshot.strays:
             if pod == task.pod:
                 return f"its pod was left in {list(cell)}, and nobody has said that it is back"
+        if self.reach.is_plain(agv.end_cell if agv else task.pod, task.pod, task.station):
+            return ""
+        load = agv.end_load[0] if agv else Load.EMPTY
         if task.pod in self.snapshot.obstacles:
             return "its pod's cell is closed, or held by an AGV that is down"
         is_picked = load is Load.RETURNING

@@ -9,8 +9,9 @@ from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.closures import Closures
-from rmfs_fleet.routing.distances import distances_to, make_distances
+from rmfs_fleet.routing.distances import measure
 from rmfs_fleet.routing.floor import make_floor
+from rmfs_fleet.routing.windows import make_distances
 
 _FIELDS_BYTES = 64 << 20
 
@@ -38,11 +39,12 @@ class Fields:
             return self._flood(goal, is_carrying, counts_moves=True)
         return self.field(goal, is_carrying)
 
+    def ticks(self, starts: Array, goal: Cell) -> Array:
+        """For an empty AGV. Cells near the goal cost little, however large the floor is."""
+        floor = self.floor
+        return measure(floor, self._distances, starts, floor.number(goal), floor.drive_under_pods)
+
     def _flood(self, goal: Cell, is_carrying: bool, counts_moves: bool = False) -> Array:
-        floor, field = self.floor, np.zeros(len(self.floor.is_pod), dtype=np.uint16)
-        number, under_pods = floor.number(goal), floor.drive_under_pods and not is_carrying
-        distances_to(floor, self._distances, number, under_pods, field)
-        if counts_moves:
-            slot = self._distances.slot_of[2 * number + under_pods]
-            field[:] = self._distances.fields[slot, : len(field)]
-        return field
+        floor, cells = self.floor, np.arange(len(self.floor.is_pod))
+        under_pods = floor.drive_under_pods and not is_carrying
+        return measure(floor, self._distances, cells, floor.number(goal), under_pods, counts_moves)

@@ -1,5 +1,6 @@
 """Traffic-free distances on the floor as it is now, with its closures and broken AGVs."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from functools import lru_cache, reduce
@@ -14,7 +15,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, Cell, Lane
 from rmfs_fleet.routing.distances import UNREACHABLE
 
-_PODS_KEPT = 4096
+_PODS_KEPT = 1 << 14
 
 
 class PodDistances(NamedTuple):
@@ -31,8 +32,10 @@ class Reach:
         self._scenario, self._to = scenario, Fields(scenario)
         self._floor, lanes = self._to.floor, scenario.warehouse.one_way
         self._from = Fields(_with_lanes_reversed(scenario)) if lanes else self._to
+        self.numbers = self._floor.numbers
         self.chargers = scenario.warehouse.cells_of(CHARGER)
         self.from_pod = lru_cache(_PODS_KEPT)(self._from_pod)
+        self.nearest_and_farthest = lru_cache(_PODS_KEPT)(self._nearest_and_farthest)
         self.ticks_to_refuge = lru_cache(1)(self._ticks_to_refuge)
         self._stations = self.numbers(scenario.warehouse.stations)
         refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
@@ -44,8 +47,15 @@ class Reach:
             self._to.avoid(obstacles)
             self._from.avoid(obstacles)
             self.from_pod.cache_clear()
+            self.nearest_and_farthest.cache_clear()
             self.ticks_to_refuge.cache_clear()
             self._find_regions()
+
+    def is_plain(self, start: Cell, pod: Cell, station: Cell | None) -> bool:
+        """A quick yes to `has_way` and `has_station`, for a trip within the floor's main part."""
+        rows = self._main_part
+        is_joined = rows and rows[start[1]][start[0]] and rows[pod[1]][pod[0]]
+        return bool(is_joined and (station is None or rows[station[1]][station[0]]))
 
     def has_way(self, start: Cell, goal: Cell, is_carrying: bool = False) -> bool:
         return (self._carrying if is_carrying else self._empty).join(start, goal)
@@ -57,6 +67,10 @@ class Reach:
 
     def moves(self, start: Cell, goal: Cell) -> int:
         return int(self._to.field(goal, False)[self._floor.number(start)])
+
+    def approach(self, start: Cell, pod: Cell) -> int:
+        """As `moves`, for a goal that few AGVs ask about."""
+        return int(self._to.ticks(self.numbers([start]), pod)[0])
 
     def carrying(self, start: Cell, goal: Cell) -> int:
         return int(self._to.field(goal, True)[self._floor.number(start)])
@@ -91,20 +105,29 @@ class Reach:
             number = min(nearer, key=lambda n: bool(self._floor.is_pod[n] and field[n]))
             yield self._floor.cell(number)
 
-    def table(self, starts: Sequence[Cell], goals: Sequence[Cell]) -> Array:
-        """The moves of an empty AGV: a row for each start, and a column for each goal."""
-        numbers = self.numbers(starts)
-        return np.array([self._to.field(goal, False)[numbers] for goal in goals], dtype=np.int64).T
+    def table(self, starts: Array, goals: Sequence[Cell], is_wanted: Array) -> Array:
+        """The moves of an empty AGV: a row for each numbered start, and a column for each goal.
 
-    def nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
+        A pair that is not wanted counts as having no way.
+        """
+        moves = np.full((len(goals), len(starts)), UNREACHABLE, dtype=np.int32)
+        for row, goal, wanted in zip(moves, goals, is_wanted.T, strict=True):
+            row[wanted] = self._to.ticks(starts[wanted], goal)
+        return moves.T
+
+    def nearest(self, starts: Array, goals: Sequence[Cell], count: int) -> Array:
+        """A column for each goal, with the places in `starts` of so many that are nearest."""
+        here, there = self._floor.xy[starts].T.copy(), self._floor.xy[self.numbers(goals)]
+        apart = np.abs(here[0] - there[:, :1]) + np.abs(here[1] - there[:, 1:])
+        # Equals go by their place, since which of them a partition picks depends on the processor.
+        keys = apart.astype(np.int64) * len(starts) + np.arange(len(starts))
+        return np.asarray(np.partition(keys, count - 1)[:, :count].T % len(starts))
+
+    def _nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
         """The pod's nearest station, and the moves to the farthest that it can be carried to."""
         moves = self._mean_ways(pod, self._stations)
         nearest = self._floor.cell(self._stations[moves.argmin()])
         return nearest, int(moves.max(initial=0, where=moves < UNREACHABLE))
-
-    def numbers(self, cells: Iterable[Cell]) -> Array:
-        width = self._floor.width
-        return np.array([y * width + x for x, y in cells], dtype=np.int64)
 
     def _find_regions(self) -> None:
         warehouse, obstacles = self._scenario.warehouse, self._to.obstacles
@@ -112,6 +135,8 @@ class Reach:
         if self._scenario.drive_under_pods:
             self._empty = Regions(warehouse, obstacles, passes_pods=True)
         self._with_station = self._carrying.beside_any(warehouse.stations)
+        parts = Counter(part for cell in warehouse.stations for part in self._carrying.beside(cell))
+        self._main_part = self._carrying.surely_beside(parts.most_common(1)[0][0]) if parts else []
 
     def _mean_ways(self, pod: Cell, stations: Array) -> Array:
         there, back = (each.field(pod, True)[stations] for each in (self._from, self._to))

@@ -66,13 +66,13 @@ class TaskBook:
 
     def update(self, tick: int, served: Iterable[str]) -> None:
         """Close the tasks that were served, take in those that are due, and write the notes."""
-        for task in served:
-            if entry := self.open.pop(task, None):
-                self._unrecorded.append(entry._replace(state=tasks.SERVED))
-                self.served, self.version = self.served + 1, self.version + 1
-                if (picked_s := self.picked_s.pop(task, None)) is not None:
-                    self.latency_sum_s += max(0.0, picked_s - entry.task.at_s)
-                    self.latency_count += 1
+        for task in filter(self.open.__contains__, served):
+            entry = self.open.pop(task)
+            self._unrecorded.append(entry._replace(state=tasks.SERVED))
+            self.served, self.version = self.served + 1, self.version + 1
+            if (picked_s := self.picked_s.pop(task, None)) is not None:
+                self.latency_sum_s += max(0.0, picked_s - entry.task.at_s)
+                self.latency_count += 1
         while self._next and self._scenario.ticks(self._next.at_s) <= tick:
             self._due.append(self._next)
             self._next = next(self._feed, None)

@@ -8,6 +8,7 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.events import EventLog
 
 _ARRIVED, _DOWN, _EXECUTOR = "arrived", "down", "executor"
+_RETURNING = Load.RETURNING
 
 
 class Witness:
@@ -53,10 +54,13 @@ class Witness:
             state = agv.state
             if state.served and not is_open.isdisjoint(state.served):
                 self._see_served(state.agv, state.served)
-            if state.load is Load.RETURNING and state.task in is_open:
-                self._book.picked_s.setdefault(state.task, self._log.now_s)
-                self._arrive(state.task, state.agv)
-            elif state.cell in self._stations and state.load and state.task in is_open:
+            if not (state.load and state.task in is_open):
+                continue
+            if state.load is _RETURNING:
+                if state.task not in self._book.picked_s or state.task not in arrived:
+                    self._book.picked_s.setdefault(state.task, self._log.now_s)
+                    self._arrive(state.task, state.agv)
+            elif state.cell in self._stations:
                 # It may only be driving through.
                 self._last_station[state.task] = state.cell
                 if agv.granted and agv.granted[0].kind is StepKind.PICK:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from rmfs_fleet.executor import site_changes
-from rmfs_fleet.executor.grants import CELLS_AHEAD, Grants
+from rmfs_fleet.executor.grants import CELLS_AHEAD, Grants, MayGrant
 from rmfs_fleet.executor.mode import mode_for
 from rmfs_fleet.executor.stall import StallWatch
 from rmfs_fleet.executor.tally import Tally
@@ -29,7 +29,16 @@ from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import on_the_floor
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
-from rmfs_fleet.model.steps import AgvState, FleetCommand, FleetReport, Step, StepKind, tasks_picked
+from rmfs_fleet.model.steps import (
+    CHARGE,
+    LIFT,
+    MOVE,
+    AgvState,
+    FleetCommand,
+    FleetReport,
+    Step,
+    tasks_picked,
+)
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
@@ -194,16 +203,13 @@ class Executor:
         tick = self._report.tick if self._report else 0
         closed = self._closed()
         for track in self._tracks.values() if closed else ():
-            if any(s.kind is StepKind.MOVE and s.cell in closed for s in track.granted):
+            if any(s.kind is MOVE and s.cell in closed for s in track.granted):
                 self._tracking.recall(track)
         for track in self._tracks.values() if self.site.is_paused else ():
-            if any(s.kind is StepKind.MOVE for s in itertools.islice(track.granted, 1, None)):
+            if any(s.kind is MOVE for s in itertools.islice(track.granted, 1, None)):
                 self._tracking.recall(track)
-        if not self._disk_trouble:
-            before = [track.next_step for track in self._tracks.values()]
-            self._grants.grant(tick, lambda track, step: self._may_grant(track, step, closed))
-            if before != [track.next_step for track in self._tracks.values()]:
-                self._valid_snapshots.clear()
+        if not self._disk_trouble and self._grants.grant(tick, self._may_grant(closed)):
+            self._valid_snapshots.clear()
         commands = self._grants.commands()
         if not self._write_down():
             commands = tuple(recall for recall in commands if not recall.steps)
@@ -241,41 +247,50 @@ class Executor:
                 self._grants.leave_lock_step()
                 self._valid_snapshots.clear()
 
-    def _may_grant(self, track: Track, step: Step, closed: frozenset[Cell]) -> bool:
-        if self.site.is_paused:
-            return step.kind is StepKind.CHARGE
-        if step.kind is StepKind.MOVE and step.cell in closed:
-            return False
-        strays = self.site.strays
-        if strays and step.kind is StepKind.LIFT and any(s.pod == step.cell for s in strays):
-            return False
-        if step.kind is StepKind.LIFT:
-            others = (other for other in self._tracks.values() if other is not track)
-            is_away = any(other.state.pod == step.cell for other in others)
-            return step.task in self._permit.tasks and not is_away
-        # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
-        if not self._scenario.drive_under_pods and self._scenario.warehouse.kind(step.cell) == POD:
-            return step.task in self._permit.tasks or self._snapshot_of(track).end_load[1] != ""
-        return True
+    def _may_grant(self, closed: frozenset[Cell]) -> MayGrant:
+        is_paused, strays = self.site.is_paused, {stray.pod for stray in self.site.strays}
+        carriers = {t.state.pod: t for t in self._tracks.values() if t.state.pod}
+        permitted, warehouse = self._permit.tasks, self._scenario.warehouse
+        fits_under_pods = self._scenario.drive_under_pods
+
+        def may_grant(track: Track, step: Step) -> bool:
+            kind, cell, _, task = step
+            if is_paused:
+                return kind is CHARGE
+            if kind is MOVE and cell in closed:
+                return False
+            if kind is LIFT:
+                is_away = cell in strays or carriers.get(cell, track) is not track
+                return task in permitted and not is_away
+            # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
+            if not fits_under_pods and warehouse.kind(cell) == POD:
+                return task in permitted or self._snapshot_of(track).end_load[1] != ""
+            return True
+
+        return may_grant
 
     def _snapshot_of(self, track: Track) -> AgvSnapshot:
-        upcoming = track.upcoming(self._lookahead)
-        if track.waiting and not self._scenario.drive_under_pods:
-            step = track.waiting[0]
-            if step.task and self._scenario.warehouse.kind(step.cell) == POD:
+        agv, waits_for = track.agv, ""
+        upcoming: tuple[str, ...] = ()
+        if track.waiting:
+            upcoming, step = track.upcoming(self._lookahead), track.waiting[0]
+            is_entered = step.task and not self._scenario.drive_under_pods
+            if is_entered and self._scenario.warehouse.kind(step.cell) == POD:
                 upcoming = (step.task, *upcoming)
+            waits_for = "" if track.granted else self._grants.first_ahead_of(track)
+        # Keywords would make this twice as slow.
         return AgvSnapshot(
-            state=track.state,
-            granted=tuple(track.granted),
-            since=track.since,
-            waiting=len(track.waiting) + track.unsent,
-            busy_until=track.busy_until,
-            upcoming=upcoming,
-            down=self._tracking.down.get(track.agv) or (STOPPING if track.is_recalled else ""),
-            is_out=track.agv in self.site.out_of_service,
-            is_stuck=track.agv in self._stuck,
-            waits_for="" if track.granted else self._grants.first_ahead_of(track),
-            heading=track.heading,
+            track.state,
+            tuple(track.granted),
+            track.since,
+            len(track.waiting) + track.unsent,
+            track.busy_until,
+            upcoming,
+            self._tracking.down.get(agv) or (STOPPING if track.is_recalled else ""),
+            agv in self.site.out_of_service,
+            agv in self._stuck,
+            waits_for,
+            track.heading,
         )
 
     def _closed(self) -> frozenset[Cell]:

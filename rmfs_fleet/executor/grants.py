@@ -9,7 +9,7 @@ from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.pace import ANY_HEADING, heading_of, pace_of
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps, step_ticks
+from rmfs_fleet.model.steps import MOVE, AgvState, Step, Steps, step_ticks
 
 CELLS_AHEAD = 4
 _DELAY_S = 1.0
@@ -50,9 +50,11 @@ class Grants:
             self._ticks_ahead = max(cells_ahead, needed)
         self._ticks = step_ticks(scenario)
         self._sequence = PassingSequence(scenario.clearance)
-        self._last_active = 0
+        self._last_active = self._granted = 0
 
     def placed(self) -> list[Track]:
+        if not self.unplaced:
+            return list(self.tracks.values())
         return [track for agv, track in self.tracks.items() if agv not in self.unplaced]
 
     def set_unplaced(self, agvs: set[str]) -> None:
@@ -63,11 +65,13 @@ class Grants:
     def follow(self, routes: Sequence[Steps]) -> None:
         """Replace every AGV's waiting steps."""
         starts = {route.agv: route.first_step for route in routes}
-        if starts != {track.agv: track.next_step for track in self.placed()}:
+        if starts != {t.agv: t.state.steps_done + len(t.granted) for t in self.placed()}:
             raise InputError("the routes do not begin where this scenario's AGVs are")
         for route in routes:
-            self.tracks[route.agv].waiting = deque(route.steps)
-        self._sequence.outdate()
+            track = self.tracks[route.agv]
+            if route.steps or track.waiting:
+                track.waiting = deque(route.steps)
+        self._sequence.outdate_routes()
 
     def leave_lock_step(self) -> None:
         """Drop the plan, and keep a clearance from now on."""
@@ -83,11 +87,11 @@ class Grants:
             track.drop_route()
             self._sequence.outdate()
 
-    def is_stale(self, state: AgvState) -> bool:
-        """Whether a report is older than one that was believed."""
+    def place(self, state: AgvState) -> None:
+        """Believe an AGV to which nothing was ever granted."""
         track = self.tracks[state.agv]
-        known = (track.recall, track.state.steps_done)
-        return not track.is_recalled and (state.recall, state.steps_done) < known
+        track.state, track.recall = state, state.recall
+        self._sequence.outdate()
 
     def take_report(self, state: AgvState, tick: int) -> bool:
         """Note an AGV's progress. True if its report does not follow from what was granted."""
@@ -108,28 +112,34 @@ class Grants:
         cell = track.state.cell
         for _ in range(done):
             step, track.since = track.granted.popleft(), tick
-            if step.kind is StepKind.MOVE:
+            if step.kind is MOVE:
                 self._sequence.leave(cell, track.agv, tick)
                 track.heading, cell = heading_of(cell, step.cell), step.cell
         track.state = state
         return False
 
-    def grant(self, tick: int, may_grant: MayGrant = lambda _track, _step: True) -> None:
-        self._sequence.update(self.placed() if self.unplaced else self.tracks.values())
+    def grant(self, tick: int, may_grant: MayGrant = lambda _track, _step: True) -> bool:
+        """True if any step was granted."""
+        self._sequence.update(self.placed())
+        granted_before = self._granted
         if self._sequence.clearance == 0:
             self._grant_one_tick(tick, may_grant)
         else:
             for track in self.tracks.values():
-                self._grant_ahead(track, tick, may_grant)
+                if track.waiting:
+                    self._grant_ahead(track, tick, may_grant)
                 if self._has_motion:
                     track.facing = _facing(track, may_grant)
+        return self._granted > granted_before
 
     def commands(self) -> tuple[Steps, ...]:
         """Every step that is granted and not done, every open recall, and where to turn to."""
         return tuple(
-            track.command()
-            for track in self.tracks.values()
-            if track.granted or track.is_recalled or track.facing != ANY_HEADING
+            [
+                track.command()
+                for track in self.tracks.values()
+                if track.granted or track.is_recalled or track.facing != ANY_HEADING
+            ]
         )
 
     def first_ahead_of(self, track: Track) -> str:
@@ -153,21 +163,26 @@ class Grants:
 
     def _grant_ahead(self, track: Track, tick: int, may_grant: MayGrant) -> None:
         # Taking a grant back is slow, so none is made long before it is needed.
-        moves = [step.kind for step in track.granted].count(StepKind.MOVE)
-        while track.waiting and (
-            track.waiting[0].start < tick + self._ticks_ahead
-            or (self._has_motion and _rolls_on(track))
-        ):
-            step = track.waiting[0]
-            moves += step.kind is StepKind.MOVE
-            if step.kind is StepKind.MOVE and (
-                moves > self.cells_ahead
-                or not self._sequence.is_open(step.cell, (track.agv, track.next_step), tick)
-            ):
-                return
+        waiting, granted, horizon = track.waiting, track.granted, tick + self._ticks_ahead
+        while waiting and (waiting[0].start < horizon or (self._has_motion and _rolls_on(track))):
+            step = waiting[0]
+            if step.kind is MOVE:
+                if len(granted) >= self.cells_ahead and track.moves_granted() >= self.cells_ahead:
+                    return
+                if not self._sequence.is_open(step.cell, track.agv, tick):
+                    return
             if not may_grant(track, step):
                 return
-            track.grant(tick)
+            self._grant_next(track, tick)
+
+    def _grant_next(self, track: Track, tick: int) -> None:
+        step = track.waiting.popleft()
+        if not track.granted:
+            track.since = tick
+        track.granted.append(step)
+        if step.kind is MOVE:
+            self._sequence.admit(step.cell, track.agv)
+        self._granted += 1
 
     def _grant_one_tick(self, tick: int, may_grant: MayGrant) -> None:
         """Move the largest set of due AGVs in which each one's cell is free or is being left."""
@@ -176,11 +191,11 @@ class Grants:
         follower_of: dict[str, str] = {}
         held: list[str] = []
         for agv, track in due.items():
-            cell, visit = track.waiting[0].cell, (agv, track.next_step)
-            if self._sequence.is_open(cell, visit, tick):
+            cell = track.waiting[0].cell
+            if self._sequence.is_open(cell, agv, tick):
                 continue
             leader = due.get(self._sequence.first(cell))
-            if leader and leader.state.cell == cell and self._sequence.is_second(cell, visit):
+            if leader and leader.state.cell == cell and self._sequence.is_second(cell, agv):
                 follower_of[leader.agv] = agv
             else:
                 held.append(agv)
@@ -190,7 +205,7 @@ class Grants:
             if agv in follower_of:
                 held.append(follower_of[agv])
         for track in due.values():
-            track.grant(tick)
+            self._grant_next(track, tick)
 
     def _make_due(self, track: Track, tick: int, may_grant: MayGrant) -> bool:
         """Grant what the AGV does on the spot now; say whether it would then move in this tick."""
@@ -199,9 +214,9 @@ class Grants:
                 return False
             if not may_grant(track, track.waiting[0]):
                 return False
-            if track.waiting[0].kind is StepKind.MOVE:
+            if track.waiting[0].kind is MOVE:
                 return True
-            track.grant(tick)
+            self._grant_next(track, tick)
         return False
 
 
@@ -210,12 +225,12 @@ def _rolls_on(track: Track) -> bool:
     if not track.granted:
         return False
     last, step = track.granted[-1], track.waiting[0]
-    return last.kind is step.kind is StepKind.MOVE and step.start <= last.start + 1
+    return last.kind is step.kind is MOVE and step.start <= last.start + 1
 
 
 def _facing(track: Track, may_grant: MayGrant) -> int:
     """Only towards a move that waits for its turn or its time, so a pause stops turns too."""
     step = track.waiting[0] if track.waiting else None
-    if step and step.kind is StepKind.MOVE and may_grant(track, step):
+    if step and step.kind is MOVE and may_grant(track, step):
         return heading_of(track.end_cell, step.cell)
     return ANY_HEADING

@@ -1,5 +1,7 @@
 """Telling when an AGV is down: it says so, it is silent, or it makes no progress."""
 
+from collections.abc import Container, Iterable
+
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Scenario
@@ -23,15 +25,28 @@ class Health:
         self.heard_at.pop(agv, None)
         self._stalled_until.pop(agv, None)
 
-    def trouble(self, track: Track, tick: int) -> str:
-        """Why an AGV cannot be relied on to move, or nothing."""
-        if tick - self.heard_at.get(track.agv, -self._silence) >= self._silence:
-            return "silent"
-        if track.state.fault:
-            return track.state.fault
-        if track.granted and not track.is_recalled:
-            step = track.granted[0]
-            if tick > max(track.since, step.start) + self._ticks[step.kind] + self._patience:
-                # With its steps recalled it can show no progress, so it is tried again later.
-                self._stalled_until[track.agv] = tick + self._retry
-        return "makes no progress" if tick < self._stalled_until.get(track.agv, 0) else ""
+    def troubles(
+        self, tracks: Iterable[Track], tick: int, excused: Container[str]
+    ) -> dict[str, str]:
+        """Why each of those that cannot be relied on to move cannot."""
+        troubles, heard_at, silent_by = {}, self.heard_at, tick - self._silence
+        for track in tracks:
+            agv = track.agv
+            if agv in excused:
+                continue
+            if heard_at.get(agv, -self._silence) <= silent_by:
+                troubles[agv] = "silent"
+            elif track.state.fault:
+                troubles[agv] = track.state.fault
+            else:
+                if tick > track.since + self._patience and track.granted and not track.is_recalled:
+                    self._note_delay(track, tick)
+                if agv in self._stalled_until and tick < self._stalled_until[agv]:
+                    troubles[agv] = "makes no progress"
+        return troubles
+
+    def _note_delay(self, track: Track, tick: int) -> None:
+        step = track.granted[0]
+        if tick > max(track.since, step.start) + self._ticks[step.kind] + self._patience:
+            # With its steps recalled it can show no progress, so it is tried again later.
+            self._stalled_until[track.agv] = tick + self._retry

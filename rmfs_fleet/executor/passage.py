@@ -9,67 +9,75 @@ from collections.abc import Collection
 from operator import itemgetter
 
 from rmfs_fleet.executor.track import Track
-from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.steps import MOVE
 from rmfs_fleet.model.warehouse import Cell
-
-Visit = tuple[str, int]
-"""An AGV's stay in a cell: its id, and the number of the step that takes it there."""
-
-_STANDING_THERE = -1
 
 
 class PassingSequence:
+    """Those who hold a cell come first; then those who wait for it, by their planned ticks."""
+
     def __init__(self, clearance: int) -> None:
         self.clearance = clearance
-        self._visits: defaultdict[Cell, list[Visit]] = defaultdict(list)
+        self._holders: dict[Cell, list[str]] = {}
+        self._waiting: defaultdict[Cell, list[str]] = defaultdict(list)
         self._last_left: dict[Cell, tuple[str, int]] = {}
-        self._is_outdated = True
+        self._knows_holders = self._knows_routes = False
 
     def outdate(self) -> None:
         """Note that some track has changed other than by following its route."""
-        self._is_outdated = True
+        self._knows_holders = self._knows_routes = False
+
+    def outdate_routes(self) -> None:
+        """Note that only waiting steps have changed."""
+        self._knows_routes = False
 
     def update(self, tracks: Collection[Track]) -> None:
-        """Who holds a cell comes first; then the others, by their planned ticks."""
-        if not self._is_outdated:
-            return
-        self._is_outdated, visits, move = False, self._visits, StepKind.MOVE
-        visits.clear()
-        for track in tracks:
-            visits[track.state.cell].append((track.agv, _STANDING_THERE))
-        planned = []
-        for track in tracks:
-            agv = track.agv
-            for number, (kind, cell, _, _) in enumerate(track.granted, track.state.steps_done):
-                if kind is move:
-                    visits[cell].append((agv, number))
-            planned += [
-                (start, cell, (agv, number))
-                for number, (kind, cell, start, _) in enumerate(track.waiting, track.next_step)
-                if kind is move
+        if not self._knows_holders:
+            held = [(track.state.cell, track.agv) for track in tracks]
+            held += [
+                (s.cell, track.agv) for track in tracks for s in track.granted if s.kind is MOVE
             ]
-        planned.sort(key=itemgetter(0))
-        for _, cell, visit in planned:
-            visits[cell].append(visit)
+            self._holders.clear()
+            for cell, agv in held:
+                self._holders.setdefault(cell, []).append(agv)
+        if not self._knows_routes:
+            planned = [
+                (start, cell, track.agv)
+                for track in tracks
+                for kind, cell, start, _ in track.waiting
+                if kind is MOVE
+            ]
+            planned.sort(key=itemgetter(0))
+            waiting = self._waiting = defaultdict(list)
+            for _, cell, agv in planned:
+                waiting[cell].append(agv)
+        self._knows_holders = self._knows_routes = True
 
-    def is_open(self, cell: Cell, visit: Visit, tick: int) -> bool:
+    def is_open(self, cell: Cell, agv: str, tick: int) -> bool:
         """Whether all who come earlier have left, long enough ago for a move that starts now."""
-        if self._visits[cell][0] != visit:
+        if cell in self._holders or self._waiting[cell][0] != agv:
             return False
-        agv, left = self._last_left.get(cell, (visit[0], 0))
-        return agv == visit[0] or tick + 1 >= left + self.clearance
+        last, left = self._last_left.get(cell, (agv, 0))
+        return last == agv or tick + 1 >= left + self.clearance
 
-    def is_second(self, cell: Cell, visit: Visit) -> bool:
-        visits = self._visits[cell]
-        return len(visits) > 1 and visits[1] == visit
+    def is_second(self, cell: Cell, agv: str) -> bool:
+        """Whether only the AGV that is in the cell comes earlier."""
+        return len(self._holders.get(cell, ())) == 1 and self._waiting[cell][0] == agv
 
     def first(self, cell: Cell) -> str:
         """The AGV that is in the cell, or is the next to enter it."""
-        return visits[0][0] if (visits := self._visits.get(cell)) else ""
+        return agvs[0] if (agvs := self._holders.get(cell) or self._waiting.get(cell)) else ""
+
+    def admit(self, cell: Cell, agv: str) -> None:
+        """Note that the AGV was granted its move into the cell."""
+        self._waiting[cell].remove(agv)
+        self._holders.setdefault(cell, []).append(agv)
 
     def leave(self, cell: Cell, agv: str, tick: int) -> None:
         """Note that by this tick the AGV was wholly out of the cell."""
-        if not self._is_outdated:
-            visits = self._visits[cell]
-            visits.remove(next(visit for visit in visits if visit[0] == agv))
+        if self._knows_holders:
+            holders = self._holders[cell]
+            holders.remove(agv)
+            if not holders:
+                del self._holders[cell]
         self._last_left[cell] = (agv, tick)

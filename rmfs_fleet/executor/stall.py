@@ -1,9 +1,9 @@
 """Telling when a fleet gets nowhere: it stands, or it drives about and does no work."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from rmfs_fleet.executor.track import Track
-from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.steps import CHARGE, MOVE
 from rmfs_fleet.model.warehouse import Warehouse
 
 # Answered cycles are counted, not ticks, so that a manager's restart is no stall.
@@ -24,12 +24,11 @@ class StallWatch:
 
     def is_stalled(self, tracks: Collection[Track], tick: int, conditions: object) -> bool:
         """Any change in `conditions` gets the full time to take effect."""
-        busy = [t for t in tracks if t.granted and not (t.is_recalled or t.state.fault)]
-        doing = {step.kind for track in busy for step in track.granted}
-        if conditions != self._conditions or doing - {StepKind.MOVE, StepKind.CHARGE}:
+        doing = (step.kind for track in _busy(tracks) for step in track.granted)
+        if conditions != self._conditions or any(kind not in (MOVE, CHARGE) for kind in doing):
             self._standing, self._driving, self._conditions = 0, 0, conditions
             self._fullest_j.clear()
-        elif doing:
+        elif busy := list(_busy(tracks)):
             self._driving += self._standing * (not self._gains_charge(busy))
             self._standing = 0
         if self._driving > self._most_driving:
@@ -45,6 +44,10 @@ class StallWatch:
         gains = False
         for track in busy:
             agv, charge_j = track.state.agv, track.state.battery_j or 0.0
-            if track.granted[0].kind == StepKind.CHARGE and charge_j >= self._fullest_j.get(agv, 0):
+            if track.granted[0].kind == CHARGE and charge_j >= self._fullest_j.get(agv, 0):
                 self._fullest_j[agv], gains = charge_j, True
         return gains
+
+
+def _busy(tracks: Collection[Track]) -> Iterator[Track]:
+    return (t for t in tracks if t.granted and not (t.is_recalled or t.state.fault))

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from rmfs_fleet.model.pace import ANY_HEADING
-from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.steps import LIFT, MOVE, AgvState, Step, Steps
 from rmfs_fleet.model.warehouse import Cell
 
-_LIFT = StepKind.LIFT
 
-
-@dataclass
+@dataclass(slots=True)
 class Track:
     """`state` is the last report that was believed. During a recall, nothing is granted.
 
@@ -28,10 +26,10 @@ class Track:
     is_recalled: bool = False
     heading: int = ANY_HEADING
     facing: int = ANY_HEADING
+    agv: str = field(init=False)
 
-    @property
-    def agv(self) -> str:
-        return self.state.agv
+    def __post_init__(self) -> None:
+        self.agv = self.state.agv
 
     @property
     def next_step(self) -> int:
@@ -41,10 +39,13 @@ class Track:
     def end_cell(self) -> Cell:
         return self.granted[-1].cell if self.granted else self.state.cell
 
-    def grant(self, tick: int) -> None:
-        if not self.granted:
-            self.since = tick
-        self.granted.append(self.waiting.popleft())
+    def moves_granted(self) -> int:
+        return [step.kind for step in self.granted].count(MOVE)
+
+    def is_older(self, state: AgvState) -> bool:
+        """Whether a report is older than the one that was believed."""
+        known = (self.recall, self.state.steps_done)
+        return not self.is_recalled and (state.recall, state.steps_done) < known
 
     def waits_for_its_time(self, tick: int) -> bool:
         return self.waiting[0].start > tick if self.waiting else self.unsent > 0
@@ -59,4 +60,4 @@ class Track:
 
     def upcoming(self, steps: int) -> tuple[str, ...]:
         """The tasks with a lift among the next waiting steps."""
-        return tuple([step.task for step in islice(self.waiting, steps) if step.kind is _LIFT])
+        return tuple([step.task for step in islice(self.waiting, steps) if step.kind is LIFT])

@@ -69,7 +69,7 @@ class Tracking:
             if is_new and self._scenario.warehouse.contains(state.cell):
                 track = self.tracks[state.agv]
                 is_off_plan = first.in_lock_step and state.cell != track.state.cell
-                track.state, track.recall = state, state.recall
+                self._grants.place(state)
                 self._presence.settle(state.agv)
                 if is_off_plan:
                     self.recall(track)
@@ -81,13 +81,25 @@ class Tracking:
                 self.recall(track)
 
     def take_state(self, state: AgvState, tick: int) -> None:
-        contains = self._scenario.warehouse.contains
         track = self.tracks.get(state.agv)
-        if track is None or not contains(state.cell):
+        if track is None:
             return
-        if state.kept and not all(contains(step.cell) for step in state.kept):
+        # The usual report, of an AGV that has done none or one of its steps, needs few checks.
+        known, granted = track.state, track.granted
+        done = state.steps_done - known.steps_done
+        cell = known.cell if done == 0 else granted[0].cell if done == 1 and granted else None
+        is_usual = state.cell == cell and state.recall == track.recall and not state.kept
+        if not is_usual or track.is_recalled or state.agv in self.unknown:
+            self._take_unusual(track, state, tick)
             return
-        if self._grants.is_stale(state):
+        self._health.heard_at[state.agv] = tick
+        if done:
+            self._grants.take_report(state, tick)
+        track.state = state
+
+    def _take_unusual(self, track: Track, state: AgvState, tick: int) -> None:
+        cells = (state.cell, *(step.cell for step in state.kept))
+        if not all(map(self._scenario.warehouse.contains, cells)) or track.is_older(state):
             return
         self._health.heard_at[state.agv] = tick
         was_recalled = track.is_recalled
@@ -120,12 +132,12 @@ class Tracking:
                 self.recall(other)
 
     def _check_health(self, tick: int) -> None:
-        for agv, track in self.tracks.items():
-            trouble = "" if agv in self.unknown else self._health.trouble(track, tick)
+        troubles = self._health.troubles(self.tracks.values(), tick, self.unknown)
+        for agv, trouble in troubles.items():
             # With a new cause, it may be able to give back steps that it had to keep.
-            if trouble and trouble != self.down.get(agv):
-                self.recall(track)
-            self.down[agv] = trouble
+            if trouble != self.down.get(agv):
+                self.recall(self.tracks[agv])
+        self.down = troubles
 
     def _review_places(self, has_changed: bool = False) -> None:
         unplaced = self._presence.unplaced(self.tracks.values(), self.down)

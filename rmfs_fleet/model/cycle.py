@@ -23,6 +23,11 @@ STOPPING = "stopping"
 """Why a sound AGV is `down` while its steps are recalled."""
 
 
+def for_fleet(amount: int, agvs: int) -> int:
+    """What one cycle takes on. Beyond a thousand AGVs it grows with the fleet, as the work does."""
+    return amount * max(1000, agvs) // 1000
+
+
 class Mode(IntEnum):
     """Which strategy each manager follows. Only the executor chooses, in `executor/mode.py`."""
 
@@ -57,12 +62,13 @@ class AgvSnapshot:
     end_load: tuple[Load, str] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.end_cell = self.granted[-1].cell if self.granted else self.state.cell
-        load, task = self.state.load, self.state.task
+        state = self.state
+        cell, load, task = state.cell, state.load, state.task
         for step in self.granted:
+            cell = step.cell
             if step.kind in LOAD_AFTER:
                 load, task = LOAD_AFTER[step.kind], step.task
-        self.end_load = load, task if load else ""
+        self.end_cell, self.end_load = cell, (load, task if load else "")
 
     @property
     def id(self) -> str:
@@ -107,7 +113,7 @@ class FleetSnapshot:
     settled: tuple[Resolution, ...] = ()
     times: CycleTimes = field(default_factory=CycleTimes)
 
-    @property
+    @cached_property
     def ids(self) -> list[str]:
         return [agv.state.agv for agv in self.agvs]
 
@@ -118,7 +124,7 @@ class FleetSnapshot:
         for agv in self.agvs:
             if agv.down:
                 cells.update([agv.state.cell, *(step.cell for step in agv.granted)])
-            else:
+            elif cells:
                 cells.discard(agv.end_cell)
         return frozenset(cells)
 

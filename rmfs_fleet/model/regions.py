@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Set
 from functools import lru_cache
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,16 @@ class Regions:
     def cells_joined_to(self, cells: Iterable[Cell]) -> Iterable[Cell]:
         rows, columns = np.nonzero(np.isin(self._labels, list(self.beside_any(cells))))
         return zip(columns.tolist(), rows.tolist(), strict=True)
+
+    def surely_beside(self, part: int) -> list[bytes]:
+        """By row and column, whether a cell is `beside` a part. It may miss some on lanes."""
+        from scipy import ndimage
+
+        is_in = self._labels == part
+        is_next_to = ndimage.binary_dilation(is_in) & (self._labels == 0)
+        for x, y in chain(self._obstacles, *self._warehouse.wrong_ways):
+            is_next_to[y, x] = False
+        return [row.tobytes() for row in is_in | is_next_to]
 
     def moves_into_traps(self, bases: Iterable[Cell]) -> list[tuple[Cell, Cell]]:
         """Those after which no lane leads back, unless a trip from one of `bases` needs them.

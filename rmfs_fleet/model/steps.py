@@ -25,6 +25,9 @@ class StepKind(IntEnum):
     CHARGE = 4
 
 
+# An enum's attribute is slow to read, which tells in loops over a large fleet.
+MOVE, LIFT, PICK, RELEASE, CHARGE = StepKind
+
 LOAD_AFTER = {
     StepKind.LIFT: Load.LOADED,
     StepKind.PICK: Load.RETURNING,

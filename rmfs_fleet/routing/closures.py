@@ -5,8 +5,8 @@ from collections.abc import Set
 import numpy as np
 
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.routing.distances import ANYWHERE, Distances
-from rmfs_fleet.routing.floor import NOBODY, Floor, sources_of
+from rmfs_fleet.routing.floor import Floor, sources_of
+from rmfs_fleet.routing.windows import Distances, drop_fields
 
 
 class Closures:
@@ -26,6 +26,4 @@ class Closures:
         is_cut = is_closed[self._all_open] | is_closed[:, None]
         self._floor.neighbours[:] = np.where(is_cut, wall, self._all_open)
         self._floor.sources[:] = sources_of(self._floor.neighbours)
-        self._distances.slot_of[:] = ANYWHERE
-        self._distances.key_of[:] = NOBODY
-        self._distances.last_used[:] = 0
+        drop_fields(self._distances)

@@ -1,75 +1,45 @@
-"""True distances to a goal, made on demand and kept within a fixed amount of memory."""
-
-from typing import NamedTuple
+"""True distances to a goal, read from its field."""
 
 import numpy as np
 
 from rmfs_fleet.compiled import Array, entry, inlined, kernel
 from rmfs_fleet.routing.flood import UNREACHABLE as UNREACHABLE  # noqa: PLC0414
-from rmfs_fleet.routing.flood import flood_moves, flood_ticks, place_of
-from rmfs_fleet.routing.floor import NOBODY, Floor
+from rmfs_fleet.routing.floor import Floor
 from rmfs_fleet.routing.stances import FACING_ANY, setting_off
-
-ANYWHERE = 0
-"""The slot of the field that is zero on every cell."""
-
-_BUDGET_BYTES = 192 << 20
-_FEWEST_SLOTS = 16
-
-
-class Distances(NamedTuple):
-    """Each slot holds one field. The one used longest ago makes room for a new one."""
-
-    fields: Array
-    slot_of: Array
-    key_of: Array
-    last_used: Array
-    queue: Array
-
-
-def make_distances(floor: Floor) -> Distances:
-    cells = len(floor.neighbours)
-    places = cells + 4 * floor.heading_stride
-    slots = max(_FEWEST_SLOTS, min(2 * cells, _BUDGET_BYTES // (2 * places)))
-    distances = Distances(
-        fields=np.zeros((slots, places), dtype=np.uint16),
-        slot_of=np.zeros(2 * cells, dtype=np.uint32),
-        key_of=np.full(slots, NOBODY, dtype=np.int64),
-        last_used=np.zeros(slots, dtype=np.int64),
-        queue=np.zeros(cells + 16 * floor.heading_stride, dtype=np.int64),
-    )
-    distances.fields[ANYWHERE, cells - 1 :: cells] = UNREACHABLE
-    return distances
+from rmfs_fleet.routing.windows import FIRST_MARGIN, Distances, field_to, goal_of, look_up, widen
 
 
 @inlined
-def field_slot(floor: Floor, distances: Distances, goal: int, under_pods: bool) -> int:
-    """The slot that holds the distances to `goal`.
-
-    Unless `under_pods`, a pod's cell has the distance of a way that starts there, and no way
-    leads through it.
-    """
-    key = 2 * goal + under_pods
-    slot: int = np.int64(distances.slot_of[key])  # type: ignore[assignment]
-    if slot == ANYWHERE:
-        slot = _make_field(floor, distances, key)
-    # The slot that is never replaced has no age of its own, so it keeps the clock.
-    distances.last_used[ANYWHERE] += 1
-    distances.last_used[slot] = distances.last_used[ANYWHERE]
-    return slot
+def moves_from(floor: Floor, distances: Distances, field: int, cell: int) -> int:
+    return look_up(floor, distances, field, cell, 0)
 
 
 @inlined
+def ticks_from(floor: Floor, distances: Distances, field: int, cell: int, heading: int) -> int:
+    """For an AGV that has just moved into the cell."""
+    return look_up(floor, distances, field, cell, (1 + heading) * floor.has_motion)
+
+
+@inlined
+def straight_distance(floor: Floor, start: int, goal: int) -> int:
+    """No way is shorter, and it needs no field."""
+    across, down = floor.xy[start, 0] - floor.xy[goal, 0], floor.xy[start, 1] - floor.xy[goal, 1]
+    moves: int = abs(across) + abs(down)
+    return moves
+
+
+@kernel
 def quickest_move(
-    floor: Floor, field: Array, cell: int, stance: int, under_pods: bool
+    floor: Floor, distances: Distances, field: int, cell: int, stance: int
 ) -> tuple[int, int]:
     """The direction that leads to the goal soonest, straight on if possible, and the ticks."""
     best, least = stance & 3, UNREACHABLE
+    goal, under_pods = goal_of(field)
     for change in range(4):
         direction = stance & 3 ^ change
         near = floor.neighbours[cell, direction] + 0
-        if under_pods or field[near] == 0 or not floor.is_pod[near]:
-            ticks = field[place_of(floor, near, direction)] + 1
+        if under_pods or near == goal or not floor.is_pod[near]:
+            ticks = ticks_from(floor, distances, field, near, direction) + 1
             if floor.has_motion and ticks < UNREACHABLE:
                 ticks = min(ticks + setting_off(floor, stance, direction), UNREACHABLE - 1)
             if ticks < least:
@@ -78,42 +48,47 @@ def quickest_move(
 
 
 @inlined
-def _from_rest(floor: Floor, field: Array, cell: int, under_pods: bool) -> int:
-    moves: int = field[cell] + 0
+def distance(floor: Floor, distances: Distances, start: int, goal: int, under_pods: bool) -> int:
+    """The ticks that the way takes an AGV which stands facing it."""
+    field = field_to(goal, under_pods)
+    moves = moves_from(floor, distances, field, start)
     if floor.has_motion and 0 < moves < UNREACHABLE:
-        return quickest_move(floor, field, cell, FACING_ANY, under_pods)[1]
+        return quickest_move(floor, distances, field, start, FACING_ANY)[1]
     return moves
 
 
-@kernel
-def distance(floor: Floor, distances: Distances, start: int, goal: int, under_pods: bool) -> int:
-    """The ticks that the way takes an AGV which stands facing it."""
-    field = distances.fields[field_slot(floor, distances, goal, under_pods)]
-    return _from_rest(floor, field, start, under_pods)
+def measure(
+    floor: Floor,
+    distances: Distances,
+    starts: Array,
+    goal: int,
+    under_pods: bool,
+    counts_moves: bool = False,
+) -> Array:
+    """The `distance` from each of some cells, or without the ticks that are stood, its moves."""
+    starts, out = np.ascontiguousarray(starts, np.int64), np.zeros(len(starts), dtype=np.uint16)
+    _measure(floor, distances, starts, int(goal), bool(under_pods), counts_moves, out)
+    return out
 
 
 @entry
-def distances_to(
-    floor: Floor, distances: Distances, goal: int, under_pods: bool, out: Array
+def _measure(
+    floor: Floor,
+    distances: Distances,
+    starts: Array,
+    goal: int,
+    under_pods: bool,
+    counts_moves: bool,
+    out: Array,
 ) -> None:
-    """Write each cell's `distance` to `goal` into `out`."""
-    field = distances.fields[field_slot(floor, distances, goal, under_pods)]
-    for cell in range(len(out)):
-        out[cell] = _from_rest(floor, field, cell, under_pods)
-
-
-@kernel
-def _make_field(floor: Floor, distances: Distances, key: int) -> int:
-    slot = 1
-    for other in range(2, len(distances.key_of)):
-        if distances.last_used[other] < distances.last_used[slot]:
-            slot = other
-    if distances.key_of[slot] != NOBODY:
-        distances.slot_of[distances.key_of[slot]] = ANYWHERE
-    distances.key_of[slot] = key
-    distances.slot_of[key] = slot
-    field, goal, under_pods = distances.fields[slot], key >> 1, key & 1 == 1
-    flood_moves(floor, field, distances.queue, goal, under_pods)
-    if floor.has_motion:
-        flood_ticks(floor, field, distances.queue, goal, under_pods)
-    return slot
+    field, farthest = field_to(goal, under_pods), 0
+    for start in starts:
+        farthest = max(farthest, straight_distance(floor, start, goal))
+    # One flood, where each start in turn might have called for a wider one.
+    if distances.windows[field].margin < farthest:
+        widen(floor, distances, field, goal, farthest + FIRST_MARGIN // 2)
+    for index in range(len(starts)):
+        if counts_moves:
+            out[index] = moves_from(floor, distances, field, starts[index])
+        else:
+            out[index] = distance(floor, distances, starts[index], goal, under_pods)

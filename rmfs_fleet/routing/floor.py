@@ -1,5 +1,6 @@
 """A scenario's grid and constants, in the form that the kernels read."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,18 +20,21 @@ class Floor(NamedTuple):
     """One extra cell, the last, stands for every wall, so no move needs a bounds check.
 
     For each cell and direction, `neighbours` has where that move leads and `sources` where it
-    comes from. `start`, `turn` and `turn_back` are those of a `Pace`.
+    comes from. `xy` has each cell's column and row. A distance field has so many `layers`.
+    `start`, `turn` and `turn_back` are those of a `Pace`.
     """
 
     neighbours: Array
     sources: Array
     is_pod: Array
+    xy: Array
     stations: Array
     width: int
+    height: int
     drive_under_pods: bool
     has_motion: bool
     heading_bits: int
-    heading_stride: int
+    layers: int
     start: int
     turn: int
     turn_back: int
@@ -44,6 +48,10 @@ class Floor(NamedTuple):
 
     def number(self, cell: Cell) -> int:
         return cell[1] * self.width + cell[0]
+
+    def numbers(self, cells: Iterable[Cell]) -> Array:
+        width = self.width
+        return np.array([y * width + x for x, y in cells], dtype=np.int64)
 
     def cell(self, number: int) -> Cell:
         return int(number % self.width), int(number // self.width)
@@ -60,6 +68,8 @@ def make_floor(scenario: Scenario) -> Floor:
         neighbours[:wall, direction] = np.roll(framed, (-dy, -dx), (0, 1))[1:-1, 1:-1].ravel()
     neighbours[:wall][letters == WALL.encode()] = wall
     is_pod = np.append(letters == POD.encode(), False)
+    xy = np.full((wall + 1, 2), NOBODY, dtype=np.int32)
+    xy[:wall, 1], xy[:wall, 0] = np.divmod(np.arange(wall), warehouse.width)
     for origin, cell in _shut_moves(scenario):
         neighbours[origin[1] * warehouse.width + origin[0], heading_of(origin, cell)] = wall
     pace, ticks = pace_of(scenario), step_ticks(scenario)
@@ -70,12 +80,14 @@ def make_floor(scenario: Scenario) -> Floor:
         neighbours=neighbours,
         sources=sources_of(neighbours),
         is_pod=is_pod,
+        xy=xy,
         stations=np.flatnonzero(letters == STATION.encode()),
         width=warehouse.width,
+        height=warehouse.height,
         drive_under_pods=bool(scenario.drive_under_pods),
         has_motion=pace.has_motion,
         heading_bits=3 if pace.has_motion else 2 * bool(pace.turn),
-        heading_stride=(wall + 1) * pace.has_motion,
+        layers=1 + len(DIRECTIONS) * pace.has_motion,
         start=pace.start,
         turn=pace.turn,
         turn_back=pace.turn_back,

@@ -2,11 +2,12 @@
 
 from rmfs_fleet.compiled import kernel
 from rmfs_fleet.routing import trips
-from rmfs_fleet.routing.distances import UNREACHABLE, field_slot, quickest_move
+from rmfs_fleet.routing.distances import UNREACHABLE, moves_from, quickest_move
 from rmfs_fleet.routing.floor import FOREVER
 from rmfs_fleet.routing.stances import setting_off, stopped
 from rmfs_fleet.routing.table import visit_at
 from rmfs_fleet.routing.traffic import Traffic
+from rmfs_fleet.routing.windows import field_to
 
 
 @kernel
@@ -26,15 +27,14 @@ def trace_free_way(traffic: Traffic, agv: int, now: int) -> tuple[int, int]:
         stop = traffic.stops[agv, index]
         if not trips.has_goal(stop.kind):
             break
-        under_pods = trips.passes_under_pods(floor, stop.kind)
-        slot = field_slot(floor, traffic.distances, stop.cell, under_pods)
-        field = traffic.distances.fields[slot]
-        if field[step.cell] == UNREACHABLE or length + field[step.cell] > len(way):
+        field = field_to(stop.cell, trips.passes_under_pods(floor, stop.kind))
+        moves = moves_from(floor, traffic.distances, field, step.cell)
+        if moves == UNREACHABLE or length + moves > len(way):
             break
-        ticks = quickest_move(floor, field, step.cell, stance, under_pods)[1]
+        ticks = quickest_move(floor, traffic.distances, field, step.cell, stance)[1]
         step.leave = max(step.leave, stop.not_before - ticks * (step.cell != stop.cell))
         while step.cell != stop.cell and length < len(way):
-            direction = quickest_move(floor, field, step.cell, stance, under_pods)[0]
+            direction = quickest_move(floor, traffic.distances, field, step.cell, stance)[0]
             since = step.leave if floor.has_motion else since
             step.leave = max(step.leave, since + setting_off(floor, stance, direction))
             cell, since, stance = floor.neighbours[step.cell, direction], step.leave + 1, direction

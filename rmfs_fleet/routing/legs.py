@@ -1,22 +1,23 @@
 """The legs of a search: what leads to each stop, and how soon it can begin at best."""
 
 from rmfs_fleet.compiled import Array, Record, inlined, kernel
-from rmfs_fleet.routing.distances import ANYWHERE, UNREACHABLE, field_slot
-from rmfs_fleet.routing.flood import place_of
+from rmfs_fleet.routing.distances import UNREACHABLE, moves_from, ticks_from
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.stances import AT_REST, FACING_ANY, setting_off
 from rmfs_fleet.routing.table import earliest_stay
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import OFF_THE_WAY, PICK, dwell_of, has_goal, passes_under_pods
+from rmfs_fleet.routing.windows import ANYWHERE, field_to
 
 
 @inlined
 def ticks_left(traffic: Traffic, leg: Record, cell: int, heading: int) -> int:
     """The heuristic for an AGV that has just moved: the true time to the goal, without traffic."""
-    fields, place = traffic.distances.fields, place_of(traffic.floor, cell, heading)
-    ticks: int = fields[leg.field, place] + 0
+    floor, distances = traffic.floor, traffic.distances
+    ticks = ticks_from(floor, distances, leg.field, cell, heading)
     if leg.via_field != ANYWHERE:
-        ticks = min(ticks, fields[leg.via_field, place] + leg.via_ticks)
+        to_own_pod = ticks_from(floor, distances, leg.via_field, cell, heading)
+        ticks = min(ticks, to_own_pod + leg.via_ticks)
     return ticks
 
 
@@ -81,14 +82,14 @@ def _describe(traffic: Traffic, agv: int, index: int) -> None:
     leg.keeps_clear = stop.cell == OFF_THE_WAY
     if has_goal(stop.kind):
         leg.goal = stop.cell
-        leg.field = field_slot(floor, distances, stop.cell, leg.under_pods)
+        leg.field = field_to(stop.cell, leg.under_pods)
     leg.own_pod = traffic.stops[agv, index + 1].cell if stop.kind == PICK else leg.goal
     if stop.kind == PICK:
-        moves, leg.via_ticks = distances.fields[leg.field, leg.own_pod], UNREACHABLE
+        moves, leg.via_ticks = moves_from(floor, distances, leg.field, leg.own_pod), UNREACHABLE
         for direction in range(4):
-            place = place_of(floor, leg.own_pod, direction)
-            leg.via_ticks = min(leg.via_ticks, distances.fields[leg.field, place])
-            near = floor.sources[leg.own_pod, direction]
+            ticks = ticks_from(floor, distances, leg.field, leg.own_pod, direction)
+            leg.via_ticks = min(leg.via_ticks, ticks)
+            near = floor.sources[leg.own_pod, direction] + 0
             is_open = near < len(floor.is_pod) - 1 and not floor.is_pod[near]
-            if is_open and distances.fields[leg.field, near] > moves + 1:
-                leg.via_field = field_slot(floor, distances, leg.own_pod, False)
+            if is_open and moves_from(floor, distances, leg.field, near) > moves + 1:
+                leg.via_field = field_to(leg.own_pod, False)

@@ -13,14 +13,17 @@ from rmfs_fleet.compiled import Array, fields
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import ROUTERS, require_one_of
-from rmfs_fleet.routing.distances import UNREACHABLE, Distances, distances_to, make_distances
+from rmfs_fleet.routing.distances import UNREACHABLE, measure
 from rmfs_fleet.routing.floor import NOBODY, Floor, make_floor
 from rmfs_fleet.routing.table import VISIT, Table, make_table
+from rmfs_fleet.routing.windows import Distances, make_distances
 
 MOST_STOPS = 4
 NODE_BITS = 21
 PAPER_SLOTS = 2 << NODE_BITS
 """The size of the paper router's hash table, which is thus never more than half full."""
+_MOST_VISITS = 1 << 27
+"""Of all routes together, so that the search can number its states in 32 bits."""
 
 STOP = fields(kind=np.int64, cell=np.int64, not_before=np.int64, begin=np.int64)
 
@@ -114,7 +117,7 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
     distances = make_distances(floor)
     cells, agvs = len(floor.neighbours), len(scenario.agvs)
     homes = [floor.number(agv.home) for agv in scenario.agvs]
-    room = 256 + 12 * _radius(floor, distances, homes)
+    room = min(256 + 12 * _radius(floor, distances, homes), _MOST_VISITS // max(1, agvs))
     table = make_table(cells, agvs, room)
     trips = np.zeros(agvs, dtype=TRIP)
     trips["home"], trips["heading"] = homes, NOBODY
@@ -145,12 +148,11 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
 
 def _radius(floor: Floor, distances: Distances, homes: list[int]) -> int:
     """At least half of any shortest way: the sum, over the floor's parts, of one field's depth."""
-    field = np.zeros(len(floor.neighbours), dtype=np.uint16)
-    seen = np.zeros(len(field), dtype=np.bool_)
+    seen = np.zeros(len(floor.neighbours), dtype=np.bool_)
     radius = 0
     for cell in [*floor.stations.tolist(), *homes]:
         if not seen[cell]:
-            distances_to(floor, distances, cell, False, field)
+            field = measure(floor, distances, np.arange(len(seen)), cell, False)
             reached = field != UNREACHABLE
             seen |= reached
             radius += int(field[reached].max())

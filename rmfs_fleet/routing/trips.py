@@ -3,11 +3,12 @@
 from rmfs_fleet.compiled import Record, inlined, kernel
 from rmfs_fleet.model.conflict import StopKind
 from rmfs_fleet.model.scenario import Load
-from rmfs_fleet.routing.distances import UNREACHABLE, field_slot, quickest_move
+from rmfs_fleet.routing.distances import UNREACHABLE, moves_from, quickest_move
 from rmfs_fleet.routing.floor import FOREVER, Floor
 from rmfs_fleet.routing.stances import direction_of, resting, stance_after, stopped
 from rmfs_fleet.routing.table import append_visit, cut_after, visit_at
 from rmfs_fleet.routing.traffic import Traffic
+from rmfs_fleet.routing.windows import field_to
 
 LIFT, PICK, RELEASE = int(StopKind.LIFT), int(StopKind.PICK), int(StopKind.RELEASE)
 HOME, UNDER_POD, ASIDE = int(StopKind.HOME), int(StopKind.UNDER_POD), int(StopKind.ASIDE)
@@ -141,13 +142,14 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
 @inlined
 def _free_leg(traffic: Traffic, cell: int, stance: int, stop: Record) -> tuple[int, int, int]:
     """The moves and the ticks of the quickest way to a stop, and the stance after it."""
-    floor, under_pods = traffic.floor, passes_under_pods(traffic.floor, stop.kind)
-    field = traffic.distances.fields[field_slot(floor, traffic.distances, stop.cell, under_pods)]
-    if not (floor.has_motion and 0 < field[cell] < UNREACHABLE):
-        return field[cell] + 0, field[cell] + 0, stopped(floor, stance)
-    moves, ticks = 0, quickest_move(floor, field, cell, stance, under_pods)[1]
+    floor, distances = traffic.floor, traffic.distances
+    field = field_to(stop.cell, passes_under_pods(floor, stop.kind))
+    moves = moves_from(floor, distances, field, cell)
+    if not (floor.has_motion and 0 < moves < UNREACHABLE):
+        return moves, moves, stopped(floor, stance)
+    moves, ticks = 0, quickest_move(floor, distances, field, cell, stance)[1]
     while cell != stop.cell and moves < ticks:
-        stance = quickest_move(floor, field, cell, stance, under_pods)[0]
+        stance = quickest_move(floor, distances, field, cell, stance)[0]
         moves, cell = moves + 1, floor.neighbours[cell, stance] + 0
     return moves, ticks, stopped(floor, stance)
 

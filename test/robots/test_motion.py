@@ -192,7 +192,7 @@ def test_a_slow_turn_is_no_stall():
     troubles = []
     for tick in (45, 60):
         health.heard_at["a"] = tick
-        troubles.append(health.trouble(grants.tracks["a"], tick))
+        troubles.append(health.troubles(grants.tracks.values(), tick, ()).get("a", ""))
     assert troubles == ["", "makes no progress"]
 
 

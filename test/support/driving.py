@@ -20,7 +20,7 @@ def executor_of(scenario, plan, **options):
 
 def update(executor, tick, states):
     for state in states:
-        if not executor.is_stale(state):
+        if not executor.tracks[state.agv].is_older(state):
             assert not executor.take_report(state, tick)
     executor.grant(tick)
     executor.require_no_deadlock(tick)

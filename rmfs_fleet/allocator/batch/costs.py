@@ -10,7 +10,7 @@ import numpy as np
 from rmfs_fleet.compiled import Array, fields, inlined
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.planner.core.state import PlannerState
-from rmfs_fleet.routing.distances import UNREACHABLE, distances_to
+from rmfs_fleet.routing.distances import UNREACHABLE, measure
 from rmfs_fleet.routing.floor import NOBODY
 
 _STATION_CHOICES = 3
@@ -68,10 +68,14 @@ def make_costs(state: PlannerState) -> Costs:
             f"the tasks' pods and the homes are {len(cells):,} cells, and the memetic and greedy "
             f"allocators take at most {_MOST_PLACES:,}; plan fewer tasks at a time"
         )
-    ticks_to = ticks_from = _distances(state, cells, cells, floor.drive_under_pods)
-    there = back = _distances(state, floor.stations, pods, False).T.astype(np.int64)
+    places = place[: len(pods)]
     if state.scenario.warehouse.one_way:
+        ticks_to = _distances(state, cells, cells, floor.drive_under_pods)
         ticks_from, back = ticks_to.T.copy(), _distances(state, pods, floor.stations, False)
+        there = _distances(state, floor.stations, pods, False).T.astype(np.int64)
+    else:
+        ticks_to = ticks_from = _two_way_table(state, cells, np.unique(places))
+        there = back = _two_way_distances(state, pods, floor.stations).astype(np.int64)
     round_trips = np.where(np.maximum(there, back) < UNREACHABLE, there + back, 2 * UNREACHABLE)
     is_named = state.named_stations[:, None] != NOBODY
     round_trips[is_named & (state.named_stations[:, None] != floor.stations)] = 2 * UNREACHABLE
@@ -90,7 +94,6 @@ def make_costs(state: PlannerState) -> Costs:
     tasks["ticks"] = cycle + choices["there"][:, 0] + choices["back"][:, 0]
     driving_j = loaded_j * choices["there"][:, 0] + returning_j * choices["back"][:, 0]
     tasks["energy_j"], tasks["choices"] = standing_j + driving_j, np.maximum(1, is_open.sum(axis=1))
-    places = place[: len(pods)]
     near = [np.argsort(row.take(places), kind="stable")[:_NEAR_TASKS].copy() for row in ticks_to]
     return Costs(
         place=place.astype(np.uint32),
@@ -110,11 +113,24 @@ def make_costs(state: PlannerState) -> Costs:
     )
 
 
+def _two_way_table(state: PlannerState, cells: Array, pods: Array) -> Array:
+    """No way leads from one home to another, so only the places of `pods` need a field."""
+    table = np.zeros((len(cells), len(cells)), dtype=np.uint16)
+    ways = _distances(state, cells[pods], cells, state.traffic.floor.drive_under_pods)
+    table[:, pods], table[pods] = ways.T, ways
+    return table
+
+
+def _two_way_distances(state: PlannerState, pods: Array, stations: Array) -> Array:
+    """With a pod, from the fields of whichever are fewer."""
+    if len(pods) < len(stations):
+        return _distances(state, pods, stations, False)
+    return _distances(state, stations, pods, False).T
+
+
 def _distances(state: PlannerState, goals: Array, starts: Array, under_pods: bool) -> Array:
-    traffic = state.traffic
-    field = np.zeros(len(traffic.floor.is_pod), dtype=np.uint16)
+    floor, distances = state.traffic.floor, state.traffic.distances
     table = np.zeros((len(goals), len(starts)), dtype=np.uint16)
     for row, goal in enumerate(goals.tolist()):
-        distances_to(traffic.floor, traffic.distances, goal, under_pods, field)
-        table[row] = field[starts]
+        table[row] = measure(floor, distances, starts, goal, under_pods)
     return table

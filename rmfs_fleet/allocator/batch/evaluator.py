@@ -10,7 +10,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.planner.core.state import PlannerState
 from rmfs_fleet.planner.core.turns import FINISHED, RUNNING
-from rmfs_fleet.routing.distances import UNREACHABLE, distances_to
+from rmfs_fleet.routing.distances import UNREACHABLE, measure
 
 _TURNS_BETWEEN_CHECKS = 128
 
@@ -52,12 +52,12 @@ class Evaluator:
         floor, homes = traffic.floor, traffic.trips["home"]
         can_serve = np.zeros((len(homes), len(pods)), dtype=np.bool_)
         is_known = np.zeros(len(homes), dtype=np.bool_)
-        field = np.zeros(len(floor.is_pod), dtype=np.uint16)
+        cells = np.concatenate([homes, pods])
         for agv, home in enumerate(homes.tolist()):
             if not is_known[agv]:
-                distances_to(floor, traffic.distances, home, floor.drive_under_pods, field)
-                is_connected = field[homes] != UNREACHABLE
-                can_serve[is_connected] = field[pods] != UNREACHABLE
+                ticks = measure(floor, traffic.distances, cells, home, floor.drive_under_pods)
+                is_connected, reaches_pod = np.split(ticks != UNREACHABLE, [len(homes)])
+                can_serve[is_connected] = reaches_pod
                 is_known |= is_connected
         return can_serve
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,6 @@ class Search:
     ) -> None:
         self.scenario = scenario
         self.rng = np.random.default_rng(settings.seed)
-        self.aisles = task_aisles(scenario)
         self.evaluator = Evaluator(scenario, settings.rule, settings.router)
         self.front = Front()
         self.evaluations = 0
@@ -41,6 +41,10 @@ class Search:
         # A tiny problem need not use up its budget once every assignment has been tried.
         self._assignments = math.perm(self._tasks + self._agvs - 1, self._tasks)
         self._tried: set[tuple[tuple[int, ...], ...]] = set()
+
+    @cached_property
+    def aisles(self) -> list[int]:
+        return task_aisles(self.scenario)
 
     def random_solution(self) -> Solution:
         return self.evaluate(random_queues(self._tasks, self._agvs, self.rng))

@@ -7,7 +7,7 @@ import numpy as np
 
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.charge_levels import FULL, TOP_UP
-from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
+from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import AgvState, StepKind
@@ -30,7 +30,7 @@ class Drain:
     """`spare_j` has the model's joules that each AGV has left once its present work is done."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._has_batteries = scenario.battery is not None
+        self.has_batteries = scenario.battery is not None
         self._capacity_j = scenario.battery.capacity_j if scenario.battery else math.inf
         self._move_j = [scenario.move_j(load) for load in Load]
         self._stand_j = [scenario.stand_j(load) for load in Load]
@@ -54,16 +54,15 @@ class Drain:
         self._last: FleetSnapshot | None = None
 
     def watch(self, snapshot: FleetSnapshot) -> None:
+        if not self.has_batteries:
+            return
         last, self._last = self._last or snapshot, snapshot
-        ahead = (
-            sum(self.level(agv) < TOP_UP and not agv.down for agv in snapshot.agvs)
-            if self._turn_j
-            else 0
-        )
+        pairs = zip(snapshot.agvs, self.levels(snapshot), strict=True)
+        ahead = sum(level < TOP_UP and not agv.down for agv, level in pairs)
         queueing_j = min(max(0, ahead - 1) * self._turn_j, _MOST_FOR_QUEUEING * self._capacity_j)
         kept_j = _RESERVE * self._capacity_j + queueing_j
         for number, (before, agv) in enumerate(zip(last.agvs, snapshot.agvs, strict=True)):
-            if not self._has_batteries or agv.state.battery_j is None:
+            if agv.state.battery_j is None:
                 continue
             was_charging = bool(before.granted) and before.granted[0].kind is StepKind.CHARGE
             if not (was_charging or before.down or agv.down):
@@ -74,11 +73,12 @@ class Drain:
             usable_j = (agv.state.battery_j - kept_j) / self._ratio(number)
             self.spare_j[number] = usable_j - ticks * max(self._move_j)
 
-    def level(self, agv: AgvSnapshot) -> float:
-        """The reported charge as a fraction. An AGV that reports none counts as full."""
-        if not self._has_batteries or agv.state.battery_j is None:
-            return 1.0
-        return agv.state.battery_j / self._capacity_j
+    def levels(self, snapshot: FleetSnapshot) -> list[float]:
+        """The reported charges as fractions. An AGV that reports none counts as full."""
+        if not self.has_batteries:
+            return [1.0] * len(snapshot.agvs)
+        charges_j = (agv.state.battery_j for agv in snapshot.agvs)
+        return [1.0 if each is None else each / self._capacity_j for each in charges_j]
 
     def full_j(self) -> Array:
         """The model's joules that each AGV holds when it is full."""

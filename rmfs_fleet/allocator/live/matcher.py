@@ -9,9 +9,10 @@ import numpy as np
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.live.matching import Options, least_total_wait, nearest_free
+from rmfs_fleet.allocator.live.offers import Favours, Offers
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.cycle import for_fleet
 from rmfs_fleet.model.scenario import Task
-from rmfs_fleet.routing.distances import UNREACHABLE
 from rmfs_fleet.storage.journal.tasks import Entry
 
 URGENCY_S = 3600.0
@@ -57,26 +58,32 @@ class Matcher:
         """Match the AGVs in `rows`, which are free or soon will be."""
         snapshot = dispatch.snapshot
         working = [number for number in rows if number in dispatch.tasks]
-        later = set(sorted(working, key=lambda n: snapshot.agvs[n].busy_until)[_WORKING_AGVS:])
+        working.sort(key=lambda number: snapshot.agvs[number].busy_until)
+        later = set(working[for_fleet(_WORKING_AGVS, len(snapshot.agvs)) :])
         rows = [number for number in rows if number not in later]
         self._note_failures(dispatch, rows, last_tasks)
-        entries, moves = self._possible_tasks(dispatch, rows)
+        self._drop_settled(dispatch)
+        favours = self._favours(rows, last_tasks)
+        offers = Offers(dispatch, self._drain, rows, favours)
+        entries, moves = self._possible_tasks(dispatch, rows, offers)
         self._were_blocked = set(dispatch.blocked)
+        # An AGV that can do none of them need not be matched.
+        is_able = np.isfinite(moves).any(axis=1)
+        rows, moves = list(compress(rows, is_able.tolist())), moves[is_able]
         ends = [snapshot.agvs[number].busy_until - snapshot.tick for number in rows]
         busy = np.maximum(1, ends) * np.array([number in dispatch.tasks for number in rows])
-        if not entries or busy.all():
+        if busy.all():
             return
+        row_of = {number: row for row, number in enumerate(rows)}
         columns = {entry.task.id: column for column, entry in enumerate(entries)}
         favour = np.zeros(moves.shape)
-        for row, number in enumerate(rows):
-            if (last := last_tasks[number]) and last.id in columns:
-                favour[row, columns[last.id]] += _STEADINESS
-            if number in self._planned and self._planned[number][-1] in columns:
-                favour[row, columns[self._planned[number][-1]]] += _PLANNED_FAVOUR
+        for (number, task), moves_off in favours.items():
+            if task in columns and number in row_of:
+                favour[row_of[number], columns[task]] = moves_off
         for (task, number), (count, tick) in self._failures.items():
-            if task in columns and number in rows:
+            if task in columns and number in row_of:
                 extra = np.inf if snapshot.tick < tick + _SHUN_TICKS else _SHUN_MOVES * (count - 1)
-                moves[rows.index(number), columns[task]] += extra
+                moves[row_of[number], columns[task]] += extra
         ages = (
             snapshot.tick - np.array([waiting_since_s(entry) for entry in entries]) / self._tick_s
         )
@@ -94,14 +101,31 @@ class Matcher:
         self._failures = {k: v for k, v in self._failures.items() if k[0] in dispatch.open_tasks}
         dispatch.unrouted = dict(self._failures.keys())
 
-    def _possible_tasks(self, dispatch: Dispatch, rows: list[int]) -> tuple[list[Entry], Array]:
+    def _drop_settled(self, dispatch: Dispatch) -> None:
+        for number, queue in list(self._planned.items()):
+            while queue and _is_settled(dispatch, queue[-1], number):
+                queue.pop()
+            if not queue:
+                del self._planned[number]
+
+    def _favours(self, rows: list[int], last_tasks: Sequence[Task | None]) -> Favours:
+        favours = {(n, task.id): _STEADINESS for n in rows if (task := last_tasks[n])}
+        for number in self._planned.keys() & rows:
+            pair = number, self._planned[number][-1]
+            favours[pair] = favours.get(pair, 0) + _PLANNED_FAVOUR
+        return favours
+
+    def _possible_tasks(
+        self, dispatch: Dispatch, rows: list[int], offers: Offers
+    ) -> tuple[list[Entry], Array]:
         """The first few tasks that are not blocked, and each row's moves to them."""
-        wanted = min(_MOST_CANDIDATES, max(_CANDIDATES, 2 * len(rows)) + len(self._planned))
+        most = for_fleet(_MOST_CANDIDATES, len(dispatch.agvs))
+        wanted = min(most, max(_CANDIDATES, 2 * len(rows)) + len(self._planned))
         candidates = self._candidates(dispatch, rows)
         entries: list[Entry] = []
         tables = [np.empty((len(rows), 0))]
         while batch := list(islice(candidates, wanted - len(entries))):
-            moves = self._moves_to(dispatch, [entry.task for entry in batch], rows)
+            moves = offers.moves_to([entry.task for entry in batch])
             is_possible = [entry.task.id not in dispatch.blocked for entry in batch]
             entries += compress(batch, is_possible)
             tables.append(moves[:, is_possible])
@@ -109,17 +133,14 @@ class Matcher:
 
     def _candidates(self, dispatch: Dispatch, rows: list[int]) -> Iterator[Entry]:
         """The waiting tasks, one for each free pod: those planned next, then by urgency and age."""
-        for number, queue in list(self._planned.items()):
-            while queue and _is_settled(dispatch, queue[-1], number):
-                queue.pop()
-            if not queue:
-                del self._planned[number]
         free_last = sorted(
             self._planned.keys() & rows, key=lambda number: (number not in dispatch.tasks, number)
         )
         heads = [dispatch.open_tasks[self._planned[number][-1]] for number in free_last]
         ranked = [
-            (waiting_since_s(each), n, each) for n, each in enumerate(dispatch.open_tasks.values())
+            (waiting_since_s(entry), place, entry)
+            for place, (task, entry) in enumerate(dispatch.open_tasks.items())
+            if entry.is_urgent or task not in dispatch.holders
         ]
         heapq.heapify(ranked)
         pods = set(dispatch.pods_in_use)
@@ -135,32 +156,3 @@ class Matcher:
                 if task.id not in self._were_blocked:
                     pods.add(task.pod)
                 yield entry
-
-    def _moves_to(self, dispatch: Dispatch, tasks: list[Task], rows: list[int]) -> Array:
-        """Infinite where an AGV cannot get to a pod or afford its task. Notes what none can do."""
-        agvs, drain, reach, given = dispatch.agvs, self._drain, dispatch.reach, dispatch.tasks
-        cells = [given[n].pod if n in given else agv.end_cell for n, agv in enumerate(agvs)]
-        moves = reach.table(cells, [task.pod for task in tasks])
-        to_station, to_refuge = np.array([reach.from_pod(t.pod, t.station) for t in tasks]).T
-        can_go = (moves < UNREACHABLE) & np.array([[not (agv.down or agv.is_out)] for agv in agvs])
-        can_afford = drain.task_j(moves, to_station, to_refuge) <= np.array(drain.spare_j)[:, None]
-        could_afford = can_afford
-        if reach.chargers:
-            from_charger_j = drain.task_j(to_refuge, to_station, to_refuge)
-            could_afford = can_afford | (from_charger_j <= drain.full_j()[:, None])
-        for column in np.flatnonzero(~(can_go & could_afford).any(axis=0)):
-            dispatch.blocked[tasks[column].id] = (
-                "no AGV can hold the charge that it needs"
-                if can_go[:, column].any()
-                else "no working AGV can get to its pod"
-            )
-        is_too_weak = can_go & could_afford & ~can_afford
-        moves = np.where(can_go & can_afford, moves, np.inf)
-        for number in np.flatnonzero(is_too_weak.any(axis=1)).tolist():
-            dispatch.too_weak.setdefault(number, tasks[is_too_weak[number].argmax()].pod)
-        # Cheap tasks would keep every AGV from ever charging enough for a dear one.
-        is_unaffordable = is_too_weak.any(axis=0) & ~(can_go & can_afford).any(axis=0)
-        if is_unaffordable.any():
-            is_able = is_too_weak[:, is_unaffordable.argmax()]
-            moves[np.where(is_able, drain.spare_j, -np.inf).argmax()] = np.inf
-        return moves[rows]

@@ -14,19 +14,21 @@ from rmfs_fleet.model.warehouse import POD
 from rmfs_fleet.routing.distances import UNREACHABLE
 
 _PARK_AFTER_S = 120.0
+_STAY = Goal()
 
 
 class SpareTime:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.reach, self.drain = scenario, Reach(scenario), Drain(scenario)
         self._charging = Charging(self.reach)
-        self.last_goals = (Goal(),) * len(scenario.agvs)
+        self.last_goals = (_STAY,) * len(scenario.agvs)
         self._last_busy = [0] * len(scenario.agvs)
+        self._homeward = [Goal(target=agv.home) for agv in scenario.agvs]
 
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
         self.reach.avoid(snapshot.obstacles)
         self.drain.watch(snapshot)
-        levels = [self.drain.level(agv) for agv in snapshot.agvs]
+        levels = self.drain.levels(snapshot)
         return Dispatch(snapshot, book.open, book.expects_more, self.reach, levels)
 
     def review(self, dispatch: Dispatch) -> None:
@@ -38,9 +40,9 @@ class SpareTime:
             return False
         if number in dispatch.tasks:
             return not agv.is_stuck and level >= LOW
-        if self._charging.charger_of(number):
-            return level >= ENOUGH
-        return level >= LOW or not self.reach.chargers
+        if not self.reach.chargers:
+            return True
+        return level >= (ENOUGH if self._charging.charger_of(number) else LOW)
 
     def goals(
         self, dispatch: Dispatch, at_work: Mapping[int, Goal], has_work_left: bool
@@ -51,8 +53,10 @@ class SpareTime:
         if self._scenario.battery:
             self._share_chargers(dispatch, has_work_left or bool(dispatch.blocked))
         self.last_goals = tuple(
-            at_work.get(number) or self._goal(dispatch, number, has_work_left)
-            for number in range(len(dispatch.agvs))
+            [
+                at_work.get(number) or self._goal(dispatch, number, has_work_left)
+                for number in range(len(dispatch.agvs))
+            ]
         )
         return self.last_goals
 
@@ -79,19 +83,18 @@ class SpareTime:
 
     def _goal(self, dispatch: Dispatch, number: int, has_work_left: bool) -> Goal:
         agv, home = dispatch.agvs[number], self._scenario.agvs[number].home
-        charger = self._charging.charger_of(number)
-        if charger:
+        if self.reach.chargers and (charger := self._charging.charger_of(number)):
             self._last_busy[number] = dispatch.tick
             return Goal(target=charger, charges=True)
         if agv.down or agv.end_load[1] or (number in dispatch.hindered and self.reach.chargers):
-            return Goal()
+            return _STAY
         # Under a pod it is in nobody's way, and nearer to the next task than at home.
-        idle_s = (dispatch.tick - self._last_busy[number]) * self._scenario.tick_s
-        may_stay = has_work_left and not agv.is_out and idle_s < _PARK_AFTER_S
-        is_on_its_way = self.last_goals[number].target == home
-        if may_stay and not is_on_its_way and self._scenario.warehouse.kind(agv.end_cell) == POD:
-            return Goal()
-        if not self.reach.has_way(agv.end_cell, home):
+        if has_work_left and not agv.is_out and self.last_goals[number].target != home:
+            idle_s = (dispatch.tick - self._last_busy[number]) * self._scenario.tick_s
+            if idle_s < _PARK_AFTER_S and self._scenario.warehouse.kind(agv.end_cell) == POD:
+                return _STAY
+        is_there = agv.end_cell == home and home not in dispatch.snapshot.obstacles
+        if not (is_there or self.reach.has_way(agv.end_cell, home)):
             dispatch.hindered.setdefault(number, "no way is open to its home")
-            return Goal()
-        return Goal(target=home)
+            return _STAY
+        return self._homeward[number]

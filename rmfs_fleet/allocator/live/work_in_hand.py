@@ -3,7 +3,7 @@
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.scenario import Load, Task
-from rmfs_fleet.model.steps import StepKind
+from rmfs_fleet.model.steps import LIFT, RELEASE
 
 
 class WorkInHand:
@@ -11,31 +11,38 @@ class WorkInHand:
         self._drive_under_pods, self._keeps_promises = drive_under_pods, keeps_promises
         self._entered: dict[int, str] = {}
 
-    def keep(self, dispatch: Dispatch, number: int) -> None:
-        agv = dispatch.agvs[number]
-        if not (agv.granted or agv.state.task or number in self._entered):
-            return
-        ending = {step.task for step in agv.granted if step.kind is StepKind.RELEASE}
-        begun = {step.task for step in agv.granted if step.kind is StepKind.LIFT}
-        if agv.state.load is not Load.EMPTY:
-            begun.add(agv.state.task)
-        entered = self._pod_entered(dispatch, number, agv)
-        task = agv.end_load[1] or ("" if entered in ending else entered)
-        for name in (begun | {task}) & dispatch.open_tasks.keys():
-            dispatch.holders[name] = number
-            dispatch.begun.add(name)
-            # Once its release is granted, the passing sequence keeps others from the pod.
-            if name == task or agv.down:
-                dispatch.pods_in_use.add(dispatch.open_tasks[name].task.pod)
-            if agv.down:
-                dispatch.blocked[name] = f"{agv.id} has begun it, and is down: {agv.down}"
-        if agv.down:
-            return
-        if task in dispatch.open_tasks:
-            if reason := dispatch.obstruction(dispatch.open_tasks[task].task, agv):
-                dispatch.blocked[task] = dispatch.hindered[number] = reason
-            else:
-                dispatch.give(number, dispatch.open_tasks[task].task)
+    def keep(self, dispatch: Dispatch) -> None:
+        for number, agv in enumerate(dispatch.agvs):
+            if agv.granted or agv.state.task or number in self._entered:
+                self._keep(dispatch, number, agv)
+
+    def _keep(self, dispatch: Dispatch, number: int, agv: AgvSnapshot) -> None:
+        task = agv.end_load[1]
+        if not self._drive_under_pods:
+            entered = self._pod_entered(dispatch, number, agv)
+            if not any(step.kind is RELEASE and step.task == entered for step in agv.granted):
+                task = task or entered
+        begun = {task, agv.state.task if agv.state.load else ""}
+        for step in agv.granted:
+            if step.kind is LIFT:
+                begun.add(step.task)
+        for name in begun:
+            if entry := dispatch.open_tasks.get(name):
+                dispatch.holders[name] = number
+                dispatch.begun.add(name)
+                if agv.down:
+                    dispatch.pods_in_use.add(entry.task.pod)
+                    dispatch.blocked[name] = f"{agv.id} has begun it, and is down: {agv.down}"
+                elif name == task:
+                    # Once its release is granted, the passing sequence keeps others from the pod.
+                    self._go_on(dispatch, number, entry.task)
+
+    def _go_on(self, dispatch: Dispatch, number: int, task: Task) -> None:
+        if reason := dispatch.obstruction(task, dispatch.agvs[number]):
+            dispatch.pods_in_use.add(task.pod)
+            dispatch.blocked[task.id] = dispatch.hindered[number] = reason
+        else:
+            dispatch.give(number, task)
 
     def keep_promise(self, dispatch: Dispatch, number: int, task: Task, is_reviewed: bool) -> None:
         """A task stays with an AGV that can still do it; under review, only if it was permitted."""
@@ -53,8 +60,6 @@ class WorkInHand:
 
     def _pod_entered(self, dispatch: Dispatch, number: int, agv: AgvSnapshot) -> str:
         """Where AGVs do not fit under pods, one let into a pod's cell does that task next."""
-        if self._drive_under_pods:
-            return ""
 
         def is_pod_of(task: str, cell: object) -> bool:
             return task in dispatch.open_tasks and dispatch.open_tasks[task].task.pod == cell

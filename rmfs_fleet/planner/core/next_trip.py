@@ -3,8 +3,8 @@
 from rmfs_fleet.compiled import Record, inlined, kernel, merged
 from rmfs_fleet.planner.core.schedule import Schedule, close_trip, close_trip_if_idle
 from rmfs_fleet.routing import trips
-from rmfs_fleet.routing.distances import UNREACHABLE, distance
-from rmfs_fleet.routing.floor import FOREVER, NOBODY
+from rmfs_fleet.routing.distances import UNREACHABLE, distance, straight_distance
+from rmfs_fleet.routing.floor import FOREVER, NOBODY, Floor
 from rmfs_fleet.routing.free_way import trace_free_way
 from rmfs_fleet.routing.give_way import push_through, send_aside
 from rmfs_fleet.routing.reserve import NO_DEADLINE, reserve_route
@@ -125,15 +125,27 @@ def _quickest_station(traffic: Traffic, agv: int, task: Record, lift_from: int) 
     if task.first_stop == trips.LIFT:
         tick += distance(floor, traffic.distances, here, task.pod, floor.drive_under_pods)
         here, tick = task.pod, max(tick, lift_from) + floor.lift
-    best, least = NOBODY, (2 * FOREVER, 0)
+    # The nearest goes first, so that most are ruled out before they need a distance field.
+    nearest, least = (UNREACHABLE * 2, NOBODY), (2 * FOREVER, 0, NOBODY)
     for station in floor.stations:
+        if _straight_by(floor, here, station, task.pod) < nearest[0]:
+            nearest = (_straight_by(floor, here, station, task.pod), station)
+    for index in range(-1 if nearest[1] != NOBODY else 0, len(floor.stations)):
+        station = nearest[1] if index < 0 else floor.stations[index]
+        if tick + _straight_by(floor, here, station, task.pod) > least[0]:
+            continue
         there = distance(floor, traffic.distances, here, station, False)
         back = distance(floor, traffic.distances, station, task.pod, False)
-        if max(there, back) < UNREACHABLE and (tick + there + back, there) < least:
+        if max(there, back) < UNREACHABLE and (tick + there + back, there, station) < least:
             begin = earliest_stay(table.visits, station, floor.clearance, tick + there, floor.pick)
-            if (begin + back, there) < least:
-                best, least = station, (begin + back, there)
-    return best
+            if (begin + back, there, station) < least:
+                least = (begin + back, there, station)
+    return least[2]
+
+
+@inlined
+def _straight_by(floor: Floor, start: int, station: int, pod: int) -> int:
+    return straight_distance(floor, start, station) + straight_distance(floor, station, pod)
 
 
 @kernel

@@ -2,11 +2,12 @@
 
 from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.planner.repair.group import Group, below, join
-from rmfs_fleet.routing.distances import field_slot
+from rmfs_fleet.routing.distances import moves_from
 from rmfs_fleet.routing.floor import NOBODY
 from rmfs_fleet.routing.table import visit_at
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import has_goal, passes_under_pods, rest_of, traffic_free_cost
+from rmfs_fleet.routing.windows import field_to
 
 _CANDIDATES = 2
 _WALKS = 6
@@ -18,7 +19,7 @@ def gather(traffic: Traffic, group: Group, now: int, size: int) -> bool:
     """Fill the group with up to `size` AGVs, the delayed one first. False if none is delayed."""
     seed, longest = NOBODY, 0
     for _ in range(_CANDIDATES):
-        agv, delay = _next_delayed(traffic, below(len(traffic.trips)))
+        agv, delay = _next_delayed(traffic, group, below(len(traffic.trips)))
         if delay > longest:
             seed, longest = agv, delay
     if seed == NOBODY:
@@ -33,12 +34,16 @@ def gather(traffic: Traffic, group: Group, now: int, size: int) -> bool:
 
 
 @inlined
-def _next_delayed(traffic: Traffic, start: int) -> tuple[int, int]:
+def _next_delayed(traffic: Traffic, group: Group, start: int) -> tuple[int, int]:
+    """Each AGV that is looked at counts as a node, since few may be delayed."""
     for offset in range(len(traffic.trips)):
         agv = (start + offset) % len(traffic.trips)
-        delay = rest_of(traffic, agv).begin - traffic_free_cost(traffic, agv)[1]
-        if delay > 0 and has_goal(traffic.stops[agv, 0].kind) and not traffic.trips[agv].pinned:
-            return agv, delay
+        trip, end = traffic.trips[agv], rest_of(traffic, agv).begin
+        group.tally[0].nodes += 1
+        if end > trip.start and has_goal(traffic.stops[agv, 0].kind) and not trip.pinned:
+            delay = end - traffic_free_cost(traffic, agv)[1]
+            if delay > 0:
+                return agv, delay
     return NOBODY, 0
 
 
@@ -55,14 +60,17 @@ def _walk(traffic: Traffic, group: Group, agv: int, now: int, size: int) -> None
     if not has_goal(stop.kind):
         return
     under_pods = passes_under_pods(floor, stop.kind)
-    field = traffic.distances.fields[field_slot(floor, traffic.distances, stop.cell, under_pods)]
+    field, distances = field_to(stop.cell, under_pods), traffic.distances
     cell = table.visits[visit_at(table, agv, tick)].cell + 0
-    while tick + field[cell] < stop.begin and group.tally[0].size < size:
+    while group.tally[0].size < size:
+        moves = moves_from(floor, distances, field, cell)
+        if tick + moves >= stop.begin:
+            return
         ahead, choices = cell, 0
         for direction in range(4):
             near = floor.neighbours[cell, direction] + 0
             is_open = under_pods or near == stop.cell or not floor.is_pod[near]
-            if is_open and field[near] < field[cell]:
+            if is_open and moves_from(floor, distances, field, near) < moves:
                 choices += 1
                 ahead = near if below(choices) == 0 else ahead
         # Where there is time to spare, a short wait meets other AGVs.
