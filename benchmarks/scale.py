@@ -1,8 +1,8 @@
-"""A thousand AGVs: one plan, a live fleet, and how time and memory grow.
+"""Thousands of AGVs: one plan, a live fleet, and how time and memory grow.
 
-usage: scale.py [plan] [live] [growth] [SCENARIO.yaml]
+usage: scale.py [plan] [live] [growth] [fleets] [SCENARIO.yaml]
 
-With no name, all three. The scenario is made from a seed unless another is given.
+With no name, all four. The scenario of the first two is made from a seed unless another is given.
 """
 
 import random
@@ -26,6 +26,7 @@ from rmfs_fleet.startup import start_quickly
 from rmfs_fleet.storage.layout.generate import random_tasks
 
 TASKS_AN_AGV_AND_SECOND = 0.005
+TASKS_AN_AGV = 3
 
 
 def parked_under_pods(across: int, down: int, agvs: int, tasks: int) -> api.Scenario:
@@ -118,7 +119,7 @@ def growth(_: api.Scenario) -> None:
 
 if __name__ == "__main__":
     start_quickly()
-    parts = {part.__name__: part for part in (plan, live, growth)}
+    parts = {part.__name__: part for part in (plan, live, growth, fleets)}
     paths = [word for word in sys.argv[1:] if word not in parts]
     if len(paths) > 1 or not all(path.endswith(".yaml") for path in paths):
         sys.exit(__doc__)

@@ -21,12 +21,17 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that only other kernels call. Integers reach it as int64."""
-    return cast("_Function", as_part(function, inline=False))
+    return cast("_Function", as_part(function))
 
 
 def inlined(function: _Function) -> _Function:
     """Like `kernel`, for the small functions of inner loops."""
     return cast("_Function", as_part(function, inline=True))
+
+
+def shared(function: _Function) -> _Function:
+    """Like `kernel`, for a large one that several entries lead to. It is optimised only once."""
+    return cast("_Function", as_part(function, is_shared=True))
 
 
 merged = kernel

@@ -4,6 +4,7 @@ Numba would optimise each kernel anew with everything below it, and make machine
 so the search would be compiled once for every kernel that leads to it.
 """
 
+import gc
 import inspect
 from collections.abc import Callable
 from functools import cache, wraps
@@ -14,6 +15,8 @@ from numba import types
 from numba.core import codegen, compiler
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic
+
+from rmfs_fleet.compiled.pipeline import KernelCompiler
 
 
 class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -26,15 +29,15 @@ class _Part(codegen.JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
-class _Whole(_Part):
-    """An entry's machine code."""
+class _Shared(_Part):
+    """A kernel's code and that of all that it calls, optimised."""
 
     def finalize(self) -> None:
         module = self._final_module
         exported = {function.name for function in module.functions if not function.is_declaration}
         called = list(dict.fromkeys(self._linking_libraries))
         for library in called:
-            if isinstance(library, _Part):
+            if type(library) is _Part:
                 called += dict.fromkeys(
                     other for other in library._linking_libraries if other not in called
                 )
@@ -43,22 +46,46 @@ class _Whole(_Part):
         for library in called:
             if not isinstance(library, _Part):
                 module.link_in(library._get_module_for_linking(), preserve=True)
-        for function in module.functions:
-            if not (function.is_declaration or function.name in exported):
-                function.linkage = llvm.Linkage.internal
-        passes = llvm.create_pass_builder(self._codegen._tm, llvm.PipelineTuningOptions(2))
+        _hide(module, exported)
+        tuning = llvm.PipelineTuningOptions(2)
+        passes = llvm.create_pass_builder(self._codegen._tm, tuning)
         passes.getModulePassManager().run(module, passes)
+        for library in called:
+            if isinstance(library, _Shared):
+                module.link_in(library._final_module, preserve=True)
+        _hide(module, exported)
+        super().finalize()
+
+
+class _Whole(_Shared):
+    """An entry's machine code."""
+
+    def finalize(self) -> None:
+        super().finalize()
         self._finalize_final_module()
 
 
-class EntryCompiler(compiler.Compiler):  # type: ignore[misc]
+def _hide(module: llvm.ModuleRef, exported: set[str]) -> None:
+    for function in module.functions:
+        if not (function.is_declaration or function.name in exported):
+            function.linkage = llvm.Linkage.internal
+
+
+class EntryCompiler(KernelCompiler):
     def compile_extra(self, function: Callable[..., Any]) -> Any:
         self.state.library = _Whole(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        return super().compile_extra(function)
+        # Compiling makes millions of objects that last, and the collector would go over them all.
+        collects = gc.isenabled()
+        gc.disable()
+        try:
+            return super().compile_extra(function)
+        finally:
+            if collects:
+                gc.enable()
 
 
-def as_part(function: Callable[..., Any], inline: bool) -> Any:
+def as_part(function: Callable[..., Any], inline: bool = False, is_shared: bool = False) -> Any:
     """What kernels call in place of `function`. It gets no machine code of its own."""
 
     @cache
@@ -67,8 +94,9 @@ def as_part(function: Callable[..., Any], inline: bool) -> Any:
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         typing, target = cpu_target.typing_context, cpu_target.target_context
-        library = _Part(target.codegen(), function.__qualname__)
-        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
+        library = (_Shared if is_shared else _Part)(target.codegen(), function.__qualname__)
+        pipeline = KernelCompiler(typing, target, library, arguments, None, flags, {})
+        return pipeline.compile_extra(function)
 
     @wraps(function)
     def resolve(_: object, *arguments: types.Type) -> tuple[Any, Callable[..., Any]]:

@@ -4,7 +4,7 @@ from typing import cast
 
 import numpy as np
 
-from rmfs_fleet.compiled import inlined, kernel
+from rmfs_fleet.compiled import inlined, kernel, shared
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.legs import prepare_legs
 from rmfs_fleet.routing.paper_search import paper_search
@@ -18,7 +18,7 @@ NO_DEADLINE = cast("int", np.int64(FOREVER // 2))
 """Low enough that no sum of ticks overflows. A plain int would compile a second search."""
 
 
-@kernel
+@shared
 def reserve_route(traffic: Traffic, agv: int, give_up_at: int) -> bool:
     """Reserve a route through the remaining stops. On failure nothing changes."""
     table, trip = traffic.table, traffic.trips[agv]

@@ -68,8 +68,8 @@ class Matcher:
         entries, moves = self._possible_tasks(dispatch, rows, offers)
         self._were_blocked = set(dispatch.blocked)
         # An AGV that can do none of them need not be matched.
-        is_able = np.isfinite(moves).any(axis=1)
-        rows, moves = list(compress(rows, is_able.tolist())), moves[is_able]
+        able = np.flatnonzero(np.isfinite(moves).any(axis=1))
+        rows, moves = [rows[row] for row in able.tolist()], moves[able]
         ends = [snapshot.agvs[number].busy_until - snapshot.tick for number in rows]
         busy = np.maximum(1, ends) * np.array([number in dispatch.tasks for number in rows])
         if busy.all():

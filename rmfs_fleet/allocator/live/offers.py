@@ -46,7 +46,7 @@ class Offers:
             is_declined = ~can_do[self._groups[0]].any(axis=0)
             if is_declined.any():
                 to_all = np.repeat(self._is_sound[:, None], is_declined.sum(), axis=1)
-                declined = list(compress(pods, is_declined))
+                declined = list(compress(pods, np.ravel(is_declined)))
                 moves[:, is_declined] = dispatch.reach.table(self._starts, declined, to_all)
                 can_do, could_do = self._abilities(tasks, moves)
         for column in np.flatnonzero(~could_do.any(axis=0)):

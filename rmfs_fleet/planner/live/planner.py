@@ -9,7 +9,7 @@ import numpy as np
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.charge_levels import TOP_UP
 from rmfs_fleet.model.conflict import Resolution
-from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal, Goals, RouteUpdate
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal, Goals, RouteUpdate, for_fleet
 from rmfs_fleet.model.graphs import is_joined_round
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
@@ -63,7 +63,7 @@ class LivePlanner:
     def answer(self, question: Goals) -> Asking[RouteUpdate]:
         snapshot, goals = question.snapshot, question.by_agv
         self._plans = {plan: each for plan, each in self._plans.items() if plan == snapshot.plan}
-        ends = np.array([self._floor.number(agv.end_cell) for agv in snapshot.agvs])
+        ends = self._floor.numbers([agv.end_cell for agv in snapshot.agvs])
         routes, is_changed, runs_out = self._routes_in_force(snapshot, ends)
         cycle = _Cycle(snapshot, goals, ends, self._walls(snapshot, goals, routes, ends), [])
         self._attempts.begin_cycle(snapshot, goals, self._with_docked(cycle, routes))
@@ -87,7 +87,7 @@ class LivePlanner:
         charging = [
             (number, ends[number], snapshot.tick, CHARGE)
             for number in np.flatnonzero(routes.counts() == 0).tolist()
-            if _should_charge(snapshot.agvs[number], goals[number])
+            if goals[number].charges and _should_charge(snapshot.agvs[number], goals[number])
         ]
         if charging:
             routes = routes.followed_by(np.array(charging, dtype=ROUTE_STEP))
@@ -162,9 +162,9 @@ class LivePlanner:
         return frozenset() if is_used else pockets
 
     def _targets(self, goals: Sequence[Goal]) -> Targets:
-        cells = (goal.target or home for goal, home in zip(goals, self._homes, strict=True))
+        cells = [goal.target or home for goal, home in zip(goals, self._homes, strict=True)]
         are_in_line = [goal.lines_up for goal in goals] if self._has_picking else False
-        return Targets(np.array(list(map(self._floor.number, cells))), np.array(are_in_line))
+        return Targets(self._floor.numbers(cells), np.array(are_in_line))
 
     def _routes_in_force(self, snapshot: FleetSnapshot, ends: Array) -> tuple[Routes, bool, bool]:
         """The steps that still hold, whether the executor has others, and whether it needs more."""
@@ -186,7 +186,7 @@ class LivePlanner:
     def _wanted(self, cycle: _Cycle, routes: Routes) -> dict[int, Goal]:
         """The goals that the AGVs' routes do not carry out."""
         snapshot, goals, stuck = cycle.snapshot, cycle.goals, self._attempts.stuck
-        wanted, new = {}, []
+        wanted, new, most = {}, [], for_fleet(NEW_TRIPS_A_CYCLE, len(goals))
         last_cells = routes.last_cells(cycle.ends).tolist()
         fleet = zip(snapshot.agvs, goals, routes.open_tasks(), last_cells, strict=True)
         for number, (agv, goal, has, end) in enumerate(fleet):
@@ -202,9 +202,9 @@ class LivePlanner:
                 wanted[number] = goal
             else:
                 # First attempts come first, then lifted pods, then tasks. Equals take turns.
-                turn = (number - snapshot.tick * NEW_TRIPS_A_CYCLE) % len(goals)
+                turn = (number - snapshot.tick * most) % len(goals)
                 new.append((number in stuck, not agv.end_load[1], not task, turn, number))
-        return wanted | {number: goals[number] for *_, number in sorted(new)[:NEW_TRIPS_A_CYCLE]}
+        return wanted | {number: goals[number] for *_, number in sorted(new)[:most]}
 
     def _with_routes(
         self, update: RouteUpdate, snapshot: FleetSnapshot, routes: Routes
@@ -231,6 +231,6 @@ def _task_of(goal: Goal) -> str:
 
 def _should_charge(agv: AgvSnapshot, goal: Goal) -> bool:
     """One step of charging is kept in hand, so that there is no gap between two."""
-    if not goal.charges or agv.end_cell != goal.target or agv.down:
+    if agv.end_cell != goal.target or agv.down:
         return False
     return sum(step.kind is StepKind.CHARGE for step in agv.granted) < 2

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.conflict import Reservations, Resolution, StopKind
-from rmfs_fleet.model.cycle import FleetSnapshot, Goal
+from rmfs_fleet.model.cycle import FleetSnapshot, Goal, for_fleet
 from rmfs_fleet.model.scenario import Load, Scenario, Task
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.planner.core.conflicts import Asking, settle
@@ -87,7 +87,8 @@ class LiveRouter:
         if trips and not self._repairer.reserve(trips, snapshot.tick) and len(trips) > 1:
             for number, trip in trips.items():
                 self._repairer.reserve({number: trip}, snapshot.tick)
-        self._repairer.improve(snapshot.tick, min(_MOST_EFFORT, _EFFORT_AN_AGV * len(targets)))
+        most = for_fleet(_MOST_EFFORT, len(targets))
+        self._repairer.improve(snapshot.tick, min(most, _EFFORT_AN_AGV * len(targets)))
 
     def _failed(self, targets: Array, wanted: Mapping[int, Goal]) -> set[int]:
         traffic, tasks = self._state.traffic, self._state.schedule.accounts["task"]

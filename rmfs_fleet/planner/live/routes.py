@@ -1,6 +1,7 @@
 """The steps that wait to be granted, for the whole fleet in one array."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -15,6 +16,8 @@ from rmfs_fleet.routing.traffic import MOST_STOPS
 ROUTE_STEP = fields(agv=np.int32, cell=np.int32, start=np.int32, kind=np.int32)
 MOVE, CHARGE = int(StepKind.MOVE), int(StepKind.CHARGE)
 _KINDS = tuple(StepKind)
+_step_of = partial(tuple.__new__, Step)
+"""Three times as quick as the constructor of a named tuple, which is written in Python."""
 
 
 class Routes(NamedTuple):
@@ -82,7 +85,7 @@ class Routes(NamedTuple):
         tasks = np.array([*self.tasks, ""], dtype=object)[np.where(is_work, agvs, -1)]
         cells = zip(columns.tolist(), rows.tolist(), strict=True)
         kind_of = map(_KINDS.__getitem__, kinds.tolist())
-        steps = map(Step, kind_of, cells, starts.tolist(), tasks.tolist())
+        steps = map(_step_of, zip(kind_of, cells, starts.tolist(), tasks.tolist(), strict=True))
         stretches = zip(names, self.first_steps.tolist(), self.counts().tolist(), strict=True)
         return tuple(Steps(name, first, tuple(islice(steps, n))) for name, first, n in stretches)
 

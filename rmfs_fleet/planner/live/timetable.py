@@ -77,7 +77,7 @@ class Timetable:
         headings = np.array([agv.heading for agv in agvs], dtype=np.int64)
         lines["stance"] = np.where(headings == ANY_HEADING, FACING_ANY, headings)
         cells, arrivals = np.zeros((2, np.sum(visits)), dtype=np.int64)
-        cells[lines["first"]] = [floor.number(agv.state.cell) for agv in agvs]
+        cells[lines["first"]] = floor.numbers([agv.state.cell for agv in agvs])
         arrivals[lines["first"]] = snapshot.tick
         stops = np.zeros((len(agvs), MOST_STOPS), dtype=STOP)
         draft = _Draft(
