@@ -120,7 +120,8 @@ class Grants:
 
     def grant(self, tick: int, may_grant: MayGrant = lambda _track, _step: True) -> bool:
         """True if any step was granted."""
-        self._sequence.update(self.placed())
+        until = math.inf if self._has_motion else tick + self._ticks_ahead
+        self._sequence.update(self.placed(), until)
         granted_before = self._granted
         if self._sequence.clearance == 0:
             self._grant_one_tick(tick, may_grant)

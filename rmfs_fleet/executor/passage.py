@@ -4,6 +4,7 @@ It also regulates the use of a pod. A pod is lifted and released in its own cell
 cannot get there to lift it until the last has released it and left.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Collection
 from operator import itemgetter
@@ -21,17 +22,20 @@ class PassingSequence:
         self._holders: dict[Cell, list[str]] = {}
         self._waiting: defaultdict[Cell, list[str]] = defaultdict(list)
         self._last_left: dict[Cell, tuple[str, int]] = {}
-        self._knows_holders = self._knows_routes = False
+        self._knows_holders = False
+        self._known_until = -math.inf
 
     def outdate(self) -> None:
         """Note that some track has changed other than by following its route."""
-        self._knows_holders = self._knows_routes = False
+        self._knows_holders = False
+        self.outdate_routes()
 
     def outdate_routes(self) -> None:
         """Note that only waiting steps have changed."""
-        self._knows_routes = False
+        self._known_until = -math.inf
 
-    def update(self, tracks: Collection[Track]) -> None:
+    def update(self, tracks: Collection[Track], until: float) -> None:
+        """Take in at least the moves that start before the tick `until`."""
         if not self._knows_holders:
             held = [(track.state.cell, track.agv) for track in tracks]
             held += [
@@ -40,18 +44,13 @@ class PassingSequence:
             self._holders.clear()
             for cell, agv in held:
                 self._holders.setdefault(cell, []).append(agv)
-        if not self._knows_routes:
-            planned = [
-                (start, cell, track.agv)
-                for track in tracks
-                for kind, cell, start, _ in track.waiting
-                if kind is MOVE
-            ]
-            planned.sort(key=itemgetter(0))
-            waiting = self._waiting = defaultdict(list)
-            for _, cell, agv in planned:
-                waiting[cell].append(agv)
-        self._knows_holders = self._knows_routes = True
+            self._knows_holders = True
+        if self._known_until < until:
+            # A busy fleet gets new routes in every cycle. Those that outlast one are read whole.
+            self._known_until = until if self._known_until < 0 else math.inf
+            self._waiting = defaultdict(list)
+            for _, cell, agv in sorted(_moves(tracks, self._known_until), key=itemgetter(0)):
+                self._waiting[cell].append(agv)
 
     def is_open(self, cell: Cell, agv: str, tick: int) -> bool:
         """Whether all who come earlier have left, long enough ago for a move that starts now."""
@@ -81,3 +80,14 @@ class PassingSequence:
             if not holders:
                 del self._holders[cell]
         self._last_left[cell] = (agv, tick)
+
+
+def _moves(tracks: Collection[Track], until: float) -> list[tuple[int, Cell, str]]:
+    moves = []
+    for track in tracks:
+        for step in track.waiting:
+            if step.start >= until:
+                break
+            if step.kind is MOVE:
+                moves.append((step.start, step.cell, track.agv))
+    return moves

@@ -51,7 +51,7 @@ class Floor(NamedTuple):
 
     def numbers(self, cells: Iterable[Cell]) -> Array:
         width = self.width
-        return np.array([y * width + x for x, y in cells], dtype=np.int64)
+        return np.fromiter([y * width + x for x, y in cells], dtype=np.int64)
 
     def cell(self, number: int) -> Cell:
         return int(number % self.width), int(number // self.width)

@@ -46,6 +46,8 @@ class LivePlanner:
         live = replace(scenario, timing=replace(scenario.timing, clearance_s=clearance_s))
         self._router = LiveRouter(live, router, rule)
         self._floor, self._timetable = self._router.floor, Timetable(live, self._router.floor)
+        columns, rows = list(range(self._floor.width)), range(self._floor.height)
+        self._cells = np.fromiter(((x, y) for y in rows for x in columns), dtype=object)
         self._has_picking = scenario.picking is not None
         self._stations = frozenset(scenario.warehouse.stations)
         self._homes = [agv.home for agv in scenario.agvs]
@@ -168,7 +170,7 @@ class LivePlanner:
 
     def _routes_in_force(self, snapshot: FleetSnapshot, ends: Array) -> tuple[Routes, bool, bool]:
         """The steps that still hold, whether the executor has others, and whether it needs more."""
-        next_steps = np.array([agv.next_step for agv in snapshot.agvs])
+        next_steps = np.array([agv.state.steps_done + len(agv.granted) for agv in snapshot.agvs])
         waiting = np.array([agv.waiting for agv in snapshot.agvs])
         routes, sent_until = self._plans.get(snapshot.plan, (no_routes(next_steps), FOREVER))
         # The executor drops the waiting steps of an AGV that it recalls.
@@ -187,12 +189,12 @@ class LivePlanner:
         """The goals that the AGVs' routes do not carry out."""
         snapshot, goals, stuck = cycle.snapshot, cycle.goals, self._attempts.stuck
         wanted, new, most = {}, [], for_fleet(NEW_TRIPS_A_CYCLE, len(goals))
-        last_cells = routes.last_cells(cycle.ends).tolist()
+        last_cells = self._cells[routes.last_cells(cycle.ends)].tolist()
         fleet = zip(snapshot.agvs, goals, routes.open_tasks(), last_cells, strict=True)
         for number, (agv, goal, has, end) in enumerate(fleet):
             # An AGV that has the pod for its place in line has no work to do on the way.
             task = goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
-            if has == task and (goal.target is None or self._floor.number(goal.target) == end):
+            if has == task and (goal.target is None or goal.target == end):
                 stuck.pop(number, None)
                 continue
             is_held = agv.down or (not has and self._attempts.must_wait(number, goal))
@@ -217,9 +219,7 @@ class LivePlanner:
         sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at()
         return replace(
             update,
-            routes=sent.as_steps(
-                [agv.id for agv in snapshot.agvs], self._floor.width, last_work_at
-            ),
+            routes=sent.as_steps(snapshot.ids, self._cells, last_work_at),
             unsent=tuple((routes.counts() - sent.counts()).tolist()),
             busy_until=tuple(np.maximum(0, last_work_at).tolist()),
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from rmfs_fleet.routing.traffic import MOST_STOPS
 
 ROUTE_STEP = fields(agv=np.int32, cell=np.int32, start=np.int32, kind=np.int32)
 MOVE, CHARGE = int(StepKind.MOVE), int(StepKind.CHARGE)
-_KINDS = tuple(StepKind)
+_KINDS = np.array(list(StepKind), dtype=object)
 _step_of = partial(tuple.__new__, Step)
 """Three times as quick as the constructor of a named tuple, which is written in Python."""
 
@@ -78,16 +77,16 @@ class Routes(NamedTuple):
                 return routes
             routes = routes.without(hit.tolist())
 
-    def as_steps(self, names: Sequence[str], width: int, last_work_at: Array) -> tuple[Steps, ...]:
+    def as_steps(self, names: Sequence[str], cells: Array, last_work_at: Array) -> tuple[Steps, ...]:
+        """`cells` has each cell by its number, so that steps share them."""
         agvs, starts, kinds = (self.steps[name] for name in ("agv", "start", "kind"))
-        rows, columns = np.divmod(self.steps["cell"], width)
         is_work = (starts < last_work_at[agvs]) | ((kinds != MOVE) & (kinds != CHARGE))
         tasks = np.array([*self.tasks, ""], dtype=object)[np.where(is_work, agvs, -1)]
-        cells = zip(columns.tolist(), rows.tolist(), strict=True)
-        kind_of = map(_KINDS.__getitem__, kinds.tolist())
-        steps = map(_step_of, zip(kind_of, cells, starts.tolist(), tasks.tolist(), strict=True))
-        stretches = zip(names, self.first_steps.tolist(), self.counts().tolist(), strict=True)
-        return tuple(Steps(name, first, tuple(islice(steps, n))) for name, first, n in stretches)
+        columns = _KINDS[kinds], cells[self.steps["cell"]], starts, tasks
+        steps = tuple(map(_step_of, zip(*(each.tolist() for each in columns), strict=True)))
+        bounds = np.concatenate([[0], np.cumsum(self.counts())]).tolist()
+        stretches = map(steps.__getitem__, map(slice, bounds, bounds[1:]))
+        return tuple(map(Steps, names, self.first_steps.tolist(), stretches))
 
 
 def no_routes(first_steps: Array) -> Routes:

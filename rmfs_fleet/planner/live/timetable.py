@@ -33,6 +33,7 @@ _LINE = fields(
 """One AGV's timetable so far: its visits, and the tick at which its last step ends."""
 _PASSAGE = fields(holder=np.int32, open_from=np.int32)
 _FIRST_WORK, MOVE, CHARGE = int(StepKind.LIFT), int(StepKind.MOVE), int(StepKind.CHARGE)
+_EMPTY = Load.EMPTY
 
 
 class Targets(NamedTuple):
@@ -59,15 +60,8 @@ class Timetable:
     def reservations(
         self, snapshot: FleetSnapshot, routes: Routes, targets: Targets
     ) -> Reservations:
-        floor, agvs, width = self._floor, snapshot.agvs, self._floor.width
-        granted = np.array(
-            [
-                (n, y * width + x, start, kind)
-                for n, agv in enumerate(agvs)
-                for kind, (x, y), start, _ in agv.granted
-            ],
-            dtype=ROUTE_STEP,
-        )
+        floor, agvs = self._floor, snapshot.agvs
+        granted = _granted_steps(floor, snapshot)
         visits = np.ones(len(agvs), dtype=np.int64)
         for steps in (granted, routes.steps):
             visits += np.bincount(steps["agv"][steps["kind"] == MOVE], minlength=len(agvs))
@@ -88,7 +82,7 @@ class Timetable:
         )
 
         ends, is_idle = cells[lines["last"]], lines["stops"] == 0
-        is_carrying = np.array([agv.end_load[0] is not Load.EMPTY for agv in agvs])
+        is_carrying = np.array([agv.end_load[0] is not _EMPTY for agv in agvs])
         last_kinds = stops["kind"][np.arange(len(agvs)), lines["stops"] - 1]
         has_pod = np.where(is_idle, is_carrying, last_kinds != StopKind.RELEASE)
         is_there = ends == targets.cells
@@ -108,6 +102,17 @@ class Timetable:
         return Reservations(
             visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops, headings
         )
+
+
+def _granted_steps(floor: Floor, snapshot: FleetSnapshot) -> Array:
+    counts = [len(agv.granted) for agv in snapshot.agvs]
+    granted = np.zeros(sum(counts), dtype=ROUTE_STEP)
+    granted["agv"] = np.repeat(np.arange(len(counts)), counts)
+    steps = [step for agv in snapshot.agvs for step in agv.granted]
+    granted["cell"] = floor.numbers([step.cell for step in steps])
+    granted["start"] = [step.start for step in steps]
+    granted["kind"] = np.frombuffer(bytes([step.kind for step in steps]), dtype=np.uint8)
+    return granted
 
 
 @entry
