@@ -9,14 +9,17 @@ import random
 import resource
 import sys
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from rmfs_fleet import api
 from rmfs_fleet.allocator.batch.warmup import load_allocator
+from rmfs_fleet.analysis.report.service import latencies_s
 from rmfs_fleet.model.scenario import Agv, Disturbances, Energy, Rates
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.planner.live.warmup import load_live_kernels
@@ -27,6 +30,23 @@ from rmfs_fleet.storage.layout.generate import random_tasks
 
 TASKS_AN_AGV_AND_SECOND = 0.005
 TASKS_AN_AGV = 3
+Result = TypeVar("Result")
+
+
+class LiveFigures(NamedTuple):
+    """The managers' time for each tick. The memory includes the simulator and its record."""
+
+    spent_s: np.ndarray
+    latency_s: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        middle, tail, worst = np.percentile(self.spent_s, [50, 99, 100]) * 1000
+        return (
+            f"{len(self.spent_s):,} ticks in {self.spent_s.sum():.0f} s: {middle:.0f} ms median, "
+            f"{tail:.0f} at 99%, {worst:.0f} at worst; mean latency {self.latency_s:.1f} s, "
+            f"{self.megabytes:.0f} MB"
+        )
 
 
 def parked_under_pods(across: int, down: int, agvs: int, tasks: int) -> api.Scenario:
@@ -70,22 +90,26 @@ def planned(scenario: api.Scenario, settings: api.Settings) -> str:
     run = api.route(scenario, api.allocate(scenario, settings).chosen.assignment)
     took_s = time.perf_counter() - started
     require_valid(scenario, run)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return f"makespan {run.objectives.max_time_s:g} s in {took_s:.1f} s and {megabytes:.0f} MB"
+    makespan_s = run.objectives.max_time_s
+    return f"makespan {makespan_s:g} s in {took_s:.1f} s and {peak_megabytes():.0f} MB"
 
 
-def in_a_new_process(scenario: api.Scenario, settings: api.Settings) -> str:
-    with ProcessPoolExecutor(1, get_context("spawn")) as process:
-        return process.submit(planned, scenario, settings).result()
+def peak_megabytes() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def in_a_new_process(function: Callable[..., Result], *arguments: object) -> Result:
+    with ProcessPoolExecutor(1, get_context("spawn"), start_quickly) as process:
+        return process.submit(function, *arguments).result()
 
 
 def plan(scenario: api.Scenario) -> None:
     for settings in (api.Settings(allocator="greedy"), api.Settings(seconds=60)):
-        print(f"{settings.allocator}: {in_a_new_process(scenario, settings)}")
+        print(f"{settings.allocator}: {in_a_new_process(planned, scenario, settings)}")
 
 
-def live(scenario: api.Scenario) -> None:
-    scenario, settings, spent_s = streaming(scenario), api.Settings(evaluations=1), []
+def run_live(scenario: api.Scenario) -> LiveFigures:
+    settings, spent_s = api.Settings(evaluations=1), []
     load_live_kernels()
     load_allocator(settings.allocator)
 
@@ -98,11 +122,27 @@ def live(scenario: api.Scenario) -> None:
 
     with Timed(scenario, settings) as managers:
         run = simulate(SimulatedFleet(scenario), managers)
+    megabytes = peak_megabytes()
     require_valid(scenario, run)
-    middle, tail, worst = np.percentile(spent_s, [50, 99, 100]) * 1000
-    print(
-        f"{len(spent_s):,} ticks: {middle:.0f} ms median, {tail:.0f} at 99%, {worst:.0f} at worst"
-    )
+    return LiveFigures(np.array(spent_s), float(np.mean(latencies_s(scenario, run))), megabytes)
+
+
+def live(scenario: api.Scenario) -> None:
+    print(in_a_new_process(run_live, streaming(scenario)))
+
+
+def run_fleet(agvs: int) -> LiveFigures:
+    return run_live(streaming(parked_under_pods(agvs // 40, 36, agvs, TASKS_AN_AGV * agvs)))
+
+
+def fleets(_: api.Scenario) -> None:
+    """Floor, stations and tasks grow with the fleet."""
+    first = None
+    for agvs in (1000, 5000, 10_000):
+        figures = in_a_new_process(run_fleet, agvs)
+        first = first or figures
+        cost = figures.spent_s.sum() / first.spent_s.sum()
+        print(f"{agvs:,} AGVs, {figures}; {cost:.1f} times the first's cost", flush=True)
 
 
 def growth(_: api.Scenario) -> None:
@@ -114,7 +154,8 @@ def growth(_: api.Scenario) -> None:
         "ten times the floor": (32, 32, 100, 600),
     }
     for name, sizes in cases.items():
-        print(f"{name}: {in_a_new_process(parked_under_pods(*sizes), api.Settings(evaluations=1))}")
+        scenario = parked_under_pods(*sizes)
+        print(f"{name}: {in_a_new_process(planned, scenario, api.Settings(evaluations=1))}")
 
 
 if __name__ == "__main__":

@@ -60,4 +60,8 @@ class Track:
 
     def upcoming(self, steps: int) -> tuple[str, ...]:
         """The tasks with a lift among the next waiting steps."""
-        return tuple([step.task for step in islice(self.waiting, steps) if step.kind is LIFT])
+        tasks: tuple[str, ...] = ()
+        for step in islice(self.waiting, steps):
+            if step.kind is LIFT:
+                tasks += (step.task,)
+        return tasks

@@ -20,7 +20,7 @@ _STAY = Goal()
 class SpareTime:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.reach, self.drain = scenario, Reach(scenario), Drain(scenario)
-        self._charging = Charging(self.reach)
+        self._charging, self._tick_s = Charging(self.reach), scenario.tick_s
         self.last_goals = (_STAY,) * len(scenario.agvs)
         self._last_busy = [0] * len(scenario.agvs)
         self._homeward = [Goal(target=agv.home) for agv in scenario.agvs]
@@ -90,7 +90,7 @@ class SpareTime:
             return _STAY
         # Under a pod it is in nobody's way, and nearer to the next task than at home.
         if has_work_left and not agv.is_out and self.last_goals[number].target != home:
-            idle_s = (dispatch.tick - self._last_busy[number]) * self._scenario.tick_s
+            idle_s = (dispatch.tick - self._last_busy[number]) * self._tick_s
             if idle_s < _PARK_AFTER_S and self._scenario.warehouse.kind(agv.end_cell) == POD:
                 return _STAY
         is_there = agv.end_cell == home and home not in dispatch.snapshot.obstacles

@@ -88,7 +88,7 @@ class LivePlanner:
                 self._attempts.note_last_resort(number, goals[number], number in failed)
         charging = [
             (number, ends[number], snapshot.tick, CHARGE)
-            for number in np.flatnonzero(routes.counts() == 0).tolist()
+            for number in np.flatnonzero(routes.counts == 0).tolist()
             if goals[number].charges and _should_charge(snapshot.agvs[number], goals[number])
         ]
         if charging:
@@ -175,10 +175,10 @@ class LivePlanner:
         routes, sent_until = self._plans.get(snapshot.plan, (no_routes(next_steps), FOREVER))
         # The executor drops the waiting steps of an AGV that it recalls.
         routes = routes.from_steps(next_steps)
-        recalled = np.flatnonzero(routes.counts() > waiting).tolist()
+        recalled = np.flatnonzero(routes.counts > waiting).tolist()
         routes = self._unblocked(snapshot, routes.without(recalled), ends)
         runs_out = snapshot.tick + TICKS_SENT > sent_until
-        return routes, not np.array_equal(routes.counts(), waiting), runs_out
+        return routes, not np.array_equal(routes.counts, waiting), runs_out
 
     def _unblocked(self, snapshot: FleetSnapshot, routes: Routes, ends: Array) -> Routes:
         is_obstacle = np.zeros(len(self._floor.is_pod), dtype=np.bool_)
@@ -195,7 +195,8 @@ class LivePlanner:
             # An AGV that has the pod for its place in line has no work to do on the way.
             task = goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
             if has == task and (goal.target is None or goal.target == end):
-                stuck.pop(number, None)
+                if number in stuck:
+                    del stuck[number]
                 continue
             is_held = agv.down or (not has and self._attempts.must_wait(number, goal))
             if is_held or (not goal.task and agv.end_load[0] is not Load.EMPTY):
@@ -216,11 +217,11 @@ class LivePlanner:
             first_unsent = int(np.partition(starts, STEPS_SENT)[STEPS_SENT])
             sent_until = max(snapshot.tick + TICKS_SENT, first_unsent)
         self._plans[snapshot.id] = (routes, sent_until)
-        sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at()
+        sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at
         return replace(
             update,
             routes=sent.as_steps(snapshot.ids, self._cells, last_work_at),
-            unsent=tuple((routes.counts() - sent.counts()).tolist()),
+            unsent=tuple((routes.counts - sent.counts).tolist()),
             busy_until=tuple(np.maximum(0, last_work_at).tolist()),
         )
 

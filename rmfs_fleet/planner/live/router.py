@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.conflict import Reservations, Resolution, StopKind
-from rmfs_fleet.model.cycle import FleetSnapshot, Goal, for_fleet
+from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Load, Scenario, Task
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.planner.core.conflicts import Asking, settle
@@ -24,7 +24,6 @@ _FIRST_STOP = {
     Load.RETURNING: StopKind.RELEASE,
 }
 _TURNS_A_CALL = 64
-_EFFORT_AN_AGV, _MOST_EFFORT = 500, 100_000
 
 
 class Routed(NamedTuple):
@@ -52,7 +51,7 @@ class LiveRouter:
 
     def has_room_for(self, snapshot: FleetSnapshot, routes: Routes) -> bool:
         """The last resort's routes may be longer than the table can hold."""
-        counts = routes.counts() + [len(agv.granted) for agv in snapshot.agvs]
+        counts = routes.counts + [len(agv.granted) for agv in snapshot.agvs]
         return bool(counts.max() < self._state.traffic.table.room)
 
     def route(
@@ -87,8 +86,7 @@ class LiveRouter:
         if trips and not self._repairer.reserve(trips, snapshot.tick) and len(trips) > 1:
             for number, trip in trips.items():
                 self._repairer.reserve({number: trip}, snapshot.tick)
-        most = for_fleet(_MOST_EFFORT, len(targets))
-        self._repairer.improve(snapshot.tick, min(most, _EFFORT_AN_AGV * len(targets)))
+        self._repairer.improve(snapshot.tick, _effort(len(targets)))
 
     def _failed(self, targets: Array, wanted: Mapping[int, Goal]) -> set[int]:
         traffic, tasks = self._state.traffic, self._state.schedule.accounts["task"]
@@ -121,3 +119,8 @@ class LiveRouter:
                 accounts["queue_end"][number] += 1
             else:
                 accounts["stays"][number] = False
+
+
+def _effort(agvs: int) -> int:
+    """The nodes for improving routes in one cycle. A large fleet has less time to spare."""
+    return min(500 * agvs, max(120_000 - 100 * agvs, 20 * agvs))

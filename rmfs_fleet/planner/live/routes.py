@@ -1,8 +1,8 @@
 """The steps that wait to be granted, for the whole fleet in one array."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,26 +19,28 @@ _step_of = partial(tuple.__new__, Step)
 """Three times as quick as the constructor of a named tuple, which is written in Python."""
 
 
-class Routes(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Routes:
     """`steps` are by AGV, and then in order. Any work that an AGV has left is for its `tasks`."""
 
     steps: Array
     first_steps: Array
     tasks: Sequence[str]
 
+    @cached_property
     def counts(self) -> Array:
         return np.diff(
             np.searchsorted(self.steps["agv"], np.arange(len(self.tasks) + 1, dtype=np.int32))
         )
 
     def only(self, is_kept: Array) -> "Routes":
-        return self._replace(steps=np.compress(is_kept, self.steps))
+        return replace(self, steps=np.compress(is_kept, self.steps))
 
     def from_steps(self, first_steps: Array) -> "Routes":
-        counts = self.counts()
+        counts = self.counts
         firsts = beginnings(counts) + first_steps - self.first_steps
         is_kept = np.arange(len(self.steps)) >= np.repeat(firsts, counts)
-        return self.only(is_kept)._replace(first_steps=first_steps)
+        return replace(self.only(is_kept), first_steps=first_steps)
 
     def without(self, agvs: Iterable[int]) -> "Routes":
         is_kept = np.ones(len(self.tasks), dtype=np.bool_)
@@ -48,21 +50,22 @@ class Routes(NamedTuple):
     def followed_by(self, added: Array) -> "Routes":
         added = added[np.argsort(added["agv"], kind="stable")]
         ends = np.searchsorted(self.steps["agv"], added["agv"], side="right")
-        return self._replace(steps=np.insert(self.steps, ends, added))
+        return replace(self, steps=np.insert(self.steps, ends, added))
 
+    @cached_property
     def last_work_at(self) -> Array:
         """When each AGV's release begins, or without one its lift, or -1."""
         kinds, ticks = self.steps["kind"], np.full(len(self.tasks), -1)
-        work = self.steps[(kinds != MOVE) & (kinds != CHARGE)]
-        np.maximum.at(ticks, work["agv"], work["start"])
+        work = np.compress((kinds != MOVE) & (kinds != CHARGE), self.steps)
+        np.maximum.at(ticks, work["agv"], work["start"].astype(ticks.dtype))
         return ticks
 
     def open_tasks(self) -> list[str]:
-        pairs = zip(self.tasks, self.last_work_at().tolist(), strict=True)
+        pairs = zip(self.tasks, self.last_work_at.tolist(), strict=True)
         return [task if tick >= 0 else "" for task, tick in pairs]
 
     def last_cells(self, otherwise: Array) -> Array:
-        counts, cells = self.counts(), otherwise.copy()
+        counts, cells = self.counts, otherwise.copy()
         cells[counts > 0] = self.steps["cell"][np.cumsum(counts)[counts > 0] - 1]
         return cells
 
@@ -70,21 +73,23 @@ class Routes(NamedTuple):
         """Drop the routes that meet an obstacle. An AGV without a route is one too."""
         routes, is_blocked = self, is_obstacle.copy()
         while True:
-            is_blocked[end_cells[routes.counts() == 0]] = True
+            is_blocked[end_cells[routes.counts == 0]] = True
             steps = routes.steps
             hit = steps["agv"][is_blocked[steps["cell"]] & (steps["kind"] == MOVE)]
             if not len(hit):
                 return routes
             routes = routes.without(hit.tolist())
 
-    def as_steps(self, names: Sequence[str], cells: Array, last_work_at: Array) -> tuple[Steps, ...]:
+    def as_steps(
+        self, names: Sequence[str], cells: Array, last_work_at: Array
+    ) -> tuple[Steps, ...]:
         """`cells` has each cell by its number, so that steps share them."""
         agvs, starts, kinds = (self.steps[name] for name in ("agv", "start", "kind"))
         is_work = (starts < last_work_at[agvs]) | ((kinds != MOVE) & (kinds != CHARGE))
         tasks = np.array([*self.tasks, ""], dtype=object)[np.where(is_work, agvs, -1)]
         columns = _KINDS[kinds], cells[self.steps["cell"]], starts, tasks
         steps = tuple(map(_step_of, zip(*(each.tolist() for each in columns), strict=True)))
-        bounds = np.concatenate([[0], np.cumsum(self.counts())]).tolist()
+        bounds = np.concatenate([[0], np.cumsum(self.counts)]).tolist()
         stretches = map(steps.__getitem__, map(slice, bounds, bounds[1:]))
         return tuple(map(Steps, names, self.first_steps.tolist(), stretches))
 
