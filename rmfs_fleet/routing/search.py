@@ -17,7 +17,7 @@ from rmfs_fleet.routing.heap import pop, push
 from rmfs_fleet.routing.legs import may_enter, postpone, ticks_left, ticks_left_in
 from rmfs_fleet.routing.nodes import can_stop, departure, swaps
 from rmfs_fleet.routing.stances import setting_off, stance_after, stopped
-from rmfs_fleet.routing.table import gap_end, gap_start
+from rmfs_fleet.routing.table import gap_at, gap_end, gap_start
 from rmfs_fleet.routing.traffic import MOST_STOPS, NODE_BITS, Scratch, Traffic
 
 # An open list's item is one integer: the bound, then the ticks left, then the newest node first.
@@ -71,11 +71,9 @@ def _add_node(
     index: int = scratch.node_count[0]
     # An entry left by an earlier search fails this test, so `best_node` needs no clearing.
     known = scratch.best_node[state]
-    if known < index:
-        rival = scratch.nodes[known]
-        if rival.state == state and rival.enter + rival.ready <= enter + ready:
-            return NOBODY
-    if index >= _LAST_NODE:
+    rival = scratch.nodes[known]
+    is_met = (known < index) & (rival.state == state)
+    if (is_met & (rival.enter + rival.ready <= enter + ready)) | (index >= _LAST_NODE):
         return NOBODY
     node = scratch.nodes[index]
     node.cell, node.gap, node.state, node.leg, node.stance = cell, gap, state, leg, stance
@@ -170,12 +168,10 @@ def _step_closer(
         ):
             continue
         arrival = departure(floor, node, direction) + 1
-        gap = visits[cell].later
-        while gap_end(visits, gap, floor.clearance) < arrival and gap != cell:
-            gap = visits[gap].later
+        gap = gap_at(visits, cell, floor.clearance, arrival)
         if (
             may_enter(floor.is_pod, leg, cell)
-            and gap_start(visits, gap, floor.clearance) <= arrival
+            and arrival <= gap_end(visits, gap, floor.clearance)
             and arrival - 1 <= gap_end(visits, node.gap, floor.clearance)
             and not swaps(visits, node.gap, gap, arrival)
         ):
@@ -232,9 +228,8 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
             continue
         stance = stance_after(floor, direction)
         earliest_arrival = departure(floor, node, direction) + 1
-        gap = cell
+        gap = gap_at(visits, cell, floor.clearance, earliest_arrival)
         while True:
-            gap = visits[gap].later
             arrival = max(earliest_arrival, gap_start(visits, gap, floor.clearance))
             if arrival > latest_arrival:
                 break
@@ -245,3 +240,4 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
                     _open(scratch.open_lists[index], leg, child, arrival, left)
             if gap == cell:
                 break
+            gap = visits[gap].later + 0

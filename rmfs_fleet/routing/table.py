@@ -59,9 +59,9 @@ def append_visit(table: Table, agv: int, cell: int, enter: int, leave: int) -> N
     table.last[agv] += 1
     visit = visits[table.last[agv]]
     visit.cell, visit.enter, visit.leave, visit.agv = cell, enter, leave, agv
-    later = visits[cell].later
-    while visits[later].enter < enter:
-        later = visits[later].later
+    later = cell + 0
+    while visits[later].earlier != cell and visits[visits[later].earlier].enter >= enter:
+        later = visits[later].earlier + 0
     link_before(visits, table.last[agv], later)
 
 
@@ -102,6 +102,15 @@ def gap_start(visits: Array, gap: int, clearance: int) -> int:
 
 
 @inlined
+def gap_at(visits: Array, cell: int, clearance: int, tick: int) -> int:
+    """The last gap that begins by `tick`. New routes mostly come after those that are held."""
+    gap = cell
+    while gap_start(visits, gap, clearance) > tick:
+        gap = visits[gap].earlier + 0
+    return gap
+
+
+@inlined
 def can_stay(visits: Array, gap: int, clearance: int, tick: int, dwell: int) -> bool:
     """Whether a gap lasts `dwell` ticks beyond `tick`."""
     return bool(visits[gap].agv == NOBODY or tick + dwell <= gap_end(visits, gap, clearance))
@@ -110,12 +119,12 @@ def can_stay(visits: Array, gap: int, clearance: int, tick: int, dwell: int) -> 
 @kernel
 def earliest_stay(visits: Array, cell: int, clearance: int, tick: int, dwell: int) -> int:
     """The first tick from `tick` on at which a cell is free for `dwell` more, or FOREVER."""
-    gap = visits[cell].later
+    gap = gap_at(visits, cell, clearance, tick)
     while True:
         begin = max(tick, gap_start(visits, gap, clearance))
         if can_stay(visits, gap, clearance, begin, dwell):
             return min(begin, FOREVER)
-        gap = visits[gap].later
+        gap = visits[gap].later + 0
 
 
 @inlined

@@ -18,11 +18,21 @@ FIRST_MARGIN = 16
 
 _BUDGET_BYTES = 192 << 20
 _FEWEST_WHOLE_FIELDS = 16
+_SMALL_FLOOR_CELLS = 2000
 
 WINDOW = fields(
-    left=np.int32, top=np.int32, width=np.int32, height=np.int32, margin=np.int64, first=np.int64
+    left=np.int32,
+    top=np.int32,
+    width=np.int32,
+    height=np.int32,
+    margin=np.int32,
+    is_whole=np.bool_,
+    first=np.int64,
 )
-"""Its values begin at `first`, by layer, row and column. A field that is not kept has no width."""
+"""Its values begin at `first`, by layer, row and column. A field that is not kept has no width.
+
+A whole one has each layer by the cells' numbers, with the cell that stands for the walls.
+"""
 
 
 class Distances(NamedTuple):
@@ -46,7 +56,8 @@ def make_distances(floor: Floor) -> Distances:
         flooded=np.zeros(places, dtype=np.uint16),
         queue=np.zeros(cells * (1 + 16 * floor.has_motion), dtype=np.int64),
     )
-    distances.windows[ANYWHERE] = (0, 0, floor.width, floor.height, 0, 0)
+    distances.windows[ANYWHERE] = (0, 0, floor.width, floor.height, 0, True, 0)
+    distances.values[cells - 1 : places : cells] = UNREACHABLE
     return distances
 
 
@@ -68,7 +79,8 @@ def goal_of(field: int) -> tuple[int, bool]:
 @inlined
 def look_up(floor: Floor, distances: Distances, field: int, cell: int, layer: int) -> int:
     value = _kept(floor, distances, field, cell, layer)
-    if value == UNREACHABLE and cell != len(floor.is_pod) - 1:
+    is_known = distances.windows[field].is_whole or value < UNREACHABLE
+    if not is_known and cell != len(floor.is_pod) - 1:
         return _widen_to(floor, distances, field, cell, layer)
     return value
 
@@ -77,46 +89,43 @@ def look_up(floor: Floor, distances: Distances, field: int, cell: int, layer: in
 def _kept(floor: Floor, distances: Distances, field: int, cell: int, layer: int) -> int:
     """UNREACHABLE also where the window does not know."""
     window = distances.windows[field]
+    if window.is_whole:
+        return int(distances.values[window.first + place_of(floor, cell, layer)] + 0)
     x, y = floor.xy[cell, 0] - window.left, floor.xy[cell, 1] - window.top
     if (x >= 0) & (x < window.width) & (y >= 0) & (y < window.height):
         place = (layer * window.height + y) * window.width + x
-        value: int = distances.values[window.first + place] + 0
-        return value
+        return int(distances.values[window.first + place] + 0)
     return UNREACHABLE
 
 
 @kernel
 def _widen_to(floor: Floor, distances: Distances, field: int, cell: int, layer: int) -> int:
     window, value = distances.windows[field], UNREACHABLE
-    while value == UNREACHABLE and not _is_whole(floor, window):
+    while value == UNREACHABLE and not window.is_whole:
         widen(floor, distances, field, cell, max(FIRST_MARGIN, 2 * window.margin))
         value = _kept(floor, distances, field, cell, layer)
     return value
-
-
-@inlined
-def _is_whole(floor: Floor, window: Record) -> bool:
-    return bool(window.width == floor.width and window.height == floor.height)
 
 
 @kernel
 def widen(floor: Floor, distances: Distances, field: int, cell: int, margin: int) -> None:
     """Make the window take in its goal and a cell, with a margin around both."""
     window, (goal, under_pods) = distances.windows[field], goal_of(field)
-    if _is_whole(floor, window):
+    if window.is_whole:
         return
     if distances.used[0] + len(distances.flooded) > len(distances.values):
         for other in distances.windows[ANYWHERE + 1 :]:
-            other.width = other.height = other.margin = 0
+            other.width, other.height, other.margin, other.is_whole = 0, 0, 0, False
         distances.used[0] = len(distances.flooded)
     left, width = _span(floor.xy[goal, 0], floor.xy[cell, 0], margin, window.left, window.width)
     top, height = _span(floor.xy[goal, 1], floor.xy[cell, 1], margin, window.top, window.height)
     width, height = min(width, floor.width - left), min(height, floor.height - top)
-    if 2 * width * height > len(floor.is_pod):
+    window.is_whole = len(floor.is_pod) < max(2 * width * height, _SMALL_FLOOR_CELLS)
+    if window.is_whole:
         left, top, width, height = 0, 0, floor.width, floor.height
     window.left, window.top, window.width, window.height = left, top, width, height
     window.margin, window.first = margin, distances.used[0]
-    distances.used[0] += floor.layers * width * height
+    distances.used[0] += floor.layers * (width * height + window.is_whole)
     flood(floor, distances.flooded, distances.queue, window, goal, under_pods)
     _keep_what_is_sure(floor, distances, window, goal)
 
@@ -148,3 +157,5 @@ def _keep_what_is_sure(floor: Floor, distances: Distances, window: Record, goal:
                 way_out = min(up_or_down, min(x, goal_x) - west, east - max(x, goal_x))
                 by_outside = abs(x - goal_x) + abs(y - goal_y) + 2 * way_out
                 kept[column] = row[column] if row[column] <= by_outside else UNREACHABLE
+        if window.is_whole:
+            distances.values[first], first = UNREACHABLE, first + 1
