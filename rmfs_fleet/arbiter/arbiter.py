@@ -1,6 +1,7 @@
 """The arbiter: answers a conflict with a ranking."""
 
 from rmfs_fleet.arbiter.open_conflict import MOST_RIVALS, OpenConflict, make_open_conflict
+from rmfs_fleet.arbiter.rankings import open_case, undo_ranking
 from rmfs_fleet.arbiter.rules import choose_ranking
 from rmfs_fleet.compiled import entry
 from rmfs_fleet.model.conflict import Conflict, Priority
@@ -36,7 +37,8 @@ class Arbiter:
         self._traffic = self._traffic._replace(floor=floor)
         write_reservations(self._traffic, conflict.reservations, conflict.tick)
         opened = self._opened
-        opened.case[0] = (conflict.tick, self._numbers[conflict.newcomer], len(group) - 1, 0, 0)
+        case = (conflict.tick, self._numbers[conflict.newcomer], len(group) - 1)
+        opened.case[["tick", "newcomer", "rivals"]] = case
         for index, meeting in enumerate(conflict.meetings):
             opened.meetings[index] = (
                 self._numbers[meeting.rival],
@@ -53,4 +55,7 @@ class Arbiter:
 
 @entry
 def arbitrate(traffic: Traffic, conflict: OpenConflict, rule: int) -> None:
+    """Choose a ranking, and leave the table as it was."""
+    open_case(traffic, conflict)
     choose_ranking(traffic, conflict, rule)
+    undo_ranking(traffic, conflict)

@@ -23,22 +23,30 @@ CASE = fields(
     tick=np.int64,
     newcomer=np.int64,
     rivals=np.int64,
+    # Of the ranking that the table follows: its first place that is shelved, and that has no route.
+    first_shelved=np.int64,
+    first_unrouted=np.int64,
     # Written once a ranking has been applied.
     wasted_j=np.float64,
     saved_j=np.float64,
 )
 
+PLACE = fields(member=np.int64, waste_j=np.float64, waste_ticks=np.int64)
+"""Who has a place in a ranking, and the waste of those before it."""
+
 
 class OpenConflict(NamedTuple):
     """The group's members are numbered: the rivals as in `meetings`, then the newcomer.
 
-    `ranking` lists members, the first to choose a route first. `case` has one element.
+    `ranking` lists members, the first to choose a route first. `places` has the one that the table
+    follows, which may be a trial. `case` has one element.
     """
 
     case: Array
     meetings: Array
     ranking: Array
     trial_ranking: Array
+    places: Array
 
 
 def make_open_conflict() -> OpenConflict:
@@ -47,4 +55,5 @@ def make_open_conflict() -> OpenConflict:
         meetings=np.zeros(MOST_RIVALS, dtype=MEETING),
         ranking=np.zeros(MOST_RIVALS + 1, dtype=np.int64),
         trial_ranking=np.zeros(MOST_RIVALS + 1, dtype=np.int64),
+        places=np.zeros(MOST_RIVALS + 2, dtype=PLACE),
     )

@@ -7,10 +7,10 @@ newcomer keep their routes; then it and those after it are routed anew, one by o
 import math
 
 from rmfs_fleet.arbiter.open_conflict import OpenConflict
-from rmfs_fleet.compiled import Array, inlined, kernel, merged
+from rmfs_fleet.compiled import Array, inlined, kernel
 from rmfs_fleet.routing.reserve import NO_DEADLINE, reserve_route
 from rmfs_fleet.routing.traffic import Traffic
-from rmfs_fleet.routing.trips import restore, shelve, traffic_free_cost, waste_of
+from rmfs_fleet.routing.trips import restore, shelve, traffic_free_cost, unreserve, waste_of
 
 SAME_ENERGY_J = 1e-6
 
@@ -31,39 +31,64 @@ def newcomer_place(conflict: OpenConflict, ranking: Array) -> int:
 
 
 @kernel
-def group_waste(
-    traffic: Traffic, conflict: OpenConflict, ranking: Array, count: int
-) -> tuple[float, int]:
-    """The waste of the first `count` members of a ranking, as they are routed now."""
-    energy, ticks = 0.0, 0
-    for place in range(count):
-        more_energy, more_ticks = waste_of(traffic, _agv_of(conflict, ranking[place]))
-        energy, ticks = energy + more_energy, ticks + more_ticks
-    return energy, ticks
+def open_case(traffic: Traffic, conflict: OpenConflict) -> None:
+    """Note that the newcomer gives way to all, and what that wastes."""
+    case = conflict.case[0]
+    newcomer_last(conflict, conflict.ranking)
+    for place in range(case.rivals + 1):
+        _take_place(traffic, conflict, place, place)
+    case.first_shelved = case.first_unrouted = case.rivals + 1
+    case.wasted_j = waste_so_far(conflict)[0]
+
+
+@inlined
+def waste_so_far(conflict: OpenConflict) -> tuple[float, int]:
+    place = conflict.places[conflict.case[0].first_unrouted]
+    return place.waste_j, place.waste_ticks
+
+
+@kernel
+def _take_place(traffic: Traffic, conflict: OpenConflict, place: int, member: int) -> None:
+    here, after = conflict.places[place], conflict.places[place + 1]
+    energy, ticks = waste_of(traffic, _agv_of(conflict, member))
+    here.member, conflict.case[0].first_unrouted = member, place + 1
+    after.waste_j, after.waste_ticks = here.waste_j + energy, here.waste_ticks + ticks
 
 
 @kernel
 def follow_ranking(
     traffic: Traffic, conflict: OpenConflict, ranking: Array, limit_j: float
-) -> tuple[float, int]:
-    """Route the group in a ranking, and return its waste.
+) -> bool:
+    """Route the group in a ranking. Not if one finds no route, or the waste exceeds `limit_j`."""
+    case = conflict.case[0]
+    _go_back_to_fork(traffic, conflict, ranking)
+    for place in range(case.first_unrouted, case.rivals + 1):
+        agv, spare_j = _agv_of(conflict, ranking[place]), limit_j - waste_so_far(conflict)[0]
+        if spare_j < 0 or not reserve_route(traffic, agv, _deadline(traffic, agv, spare_j)):
+            return False
+        _take_place(traffic, conflict, place, ranking[place])
+    return True
 
-    That is infinite if some AGV is left without a route, or if it would exceed `limit_j`.
-    `undo_ranking` puts the routes back.
-    """
-    size, first = conflict.case[0].rivals + 1, newcomer_place(conflict, ranking)
-    energy, ticks = group_waste(traffic, conflict, ranking, first)
-    for place in range(first, size):
-        shelve(traffic, _agv_of(conflict, ranking[place]), conflict.case[0].tick)
-    for place in range(first, size):
-        agv = _agv_of(conflict, ranking[place])
-        if energy > limit_j or not reserve_route(
-            traffic, agv, _deadline(traffic, agv, limit_j - energy)
-        ):
-            return math.inf, 0
-        more_energy, more_ticks = waste_of(traffic, agv)
-        energy, ticks = energy + more_energy, ticks + more_ticks
-    return energy, ticks
+
+@inlined
+def _go_back_to_fork(traffic: Traffic, conflict: OpenConflict, ranking: Array) -> None:
+    """As far as a ranking begins like the last one, its routes are the same."""
+    case, places, shared = conflict.case[0], conflict.places, 0
+    while shared < case.first_unrouted and places[shared].member == ranking[shared]:
+        shared += 1
+    if shared > case.first_shelved:
+        for place in range(shared, case.first_unrouted):
+            unreserve(traffic, _agv_of(conflict, places[place].member))
+        case.first_unrouted = shared
+    else:
+        undo_ranking(traffic, conflict)
+        case.first_shelved, case.first_unrouted = newcomer_place(conflict, ranking), 0
+        for place in range(case.first_shelved):
+            _take_place(traffic, conflict, place, ranking[place])
+        for place in range(case.first_shelved, case.rivals + 1):
+            shelve(traffic, _agv_of(conflict, ranking[place]), case.tick)
+    for place in range(case.first_unrouted, case.rivals + 1):
+        places[place].member = ranking[place]
 
 
 @inlined
@@ -76,9 +101,12 @@ def _deadline(traffic: Traffic, agv: int, spare_j: float) -> int:
 
 
 @kernel
-def undo_ranking(traffic: Traffic, conflict: OpenConflict, ranking: Array) -> None:
-    for place in range(newcomer_place(conflict, ranking), conflict.case[0].rivals + 1):
-        restore(traffic, _agv_of(conflict, ranking[place]))
+def undo_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
+    """Put back the routes with which the case was opened."""
+    case = conflict.case[0]
+    for place in range(case.first_shelved, case.rivals + 1):
+        restore(traffic, _agv_of(conflict, conflict.places[place].member))
+    case.first_shelved = case.rivals + 1
 
 
 @inlined
@@ -87,19 +115,17 @@ def newcomer_last(conflict: OpenConflict, ranking: Array) -> None:
         ranking[member] = member
 
 
-@merged
+@kernel
 def apply_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
     """Route the group in `conflict.ranking`. If that would trap an AGV, the newcomer gives way."""
     case, ranking = conflict.case[0], conflict.ranking
-    before_j = group_waste(traffic, conflict, ranking, case.rivals + 1)[0]
-    # With `motion`, a detour may end facing the next leg, and so beat the traffic-free trip.
-    least_j = 0.0 if traffic.floor.has_motion else -math.inf
-    case.wasted_j, case.saved_j = max(least_j, before_j), 0.0
-    if ranking[case.rivals] == case.rivals:
-        return
-    energy = follow_ranking(traffic, conflict, ranking, math.inf)[0]
-    if energy == math.inf:
-        undo_ranking(traffic, conflict, ranking)
-        newcomer_last(conflict, ranking)
+    case.saved_j = 0.0
+    if ranking[case.rivals] != case.rivals and follow_ranking(traffic, conflict, ranking, math.inf):
+        energy = waste_so_far(conflict)[0]
+        case.wasted_j, case.saved_j = energy, case.wasted_j - energy
     else:
-        case.wasted_j, case.saved_j = max(least_j, energy), before_j - energy
+        undo_ranking(traffic, conflict)
+        newcomer_last(conflict, ranking)
+    # With `motion`, a detour may end facing the next leg, and so beat the traffic-free trip.
+    if traffic.floor.has_motion:
+        case.wasted_j = max(0.0, case.wasted_j)

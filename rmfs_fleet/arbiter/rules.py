@@ -1,8 +1,8 @@
-"""The priority rules. Each writes `conflict.ranking` and leaves the table as it found it."""
+"""The priority rules. Each writes `conflict.ranking`, and may leave the table in a trial."""
 
 from rmfs_fleet.arbiter import rankings
 from rmfs_fleet.arbiter.open_conflict import OpenConflict
-from rmfs_fleet.compiled import Array, inlined, kernel, merged
+from rmfs_fleet.compiled import Array, inlined, kernel
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import EMPTY, LOADED
@@ -15,7 +15,6 @@ LARGEST_EXHAUSTIVE_GROUP = 4
 
 @kernel
 def choose_ranking(traffic: Traffic, conflict: OpenConflict, rule: int) -> None:
-    rankings.newcomer_last(conflict, conflict.ranking)
     if rule != ENERGY:
         _sort_by_claim(conflict, rule)
     elif conflict.case[0].rivals < LARGEST_EXHAUSTIVE_GROUP:
@@ -49,11 +48,11 @@ def _weight(load: int) -> int:
     return (load != EMPTY) + (load == LOADED)
 
 
-@merged
+@kernel
 def _try_every_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
     """Algorithm 4 of the paper: the ranking that wastes least energy."""
     size, trial = conflict.case[0].rivals + 1, conflict.trial_ranking
-    least = rankings.group_waste(traffic, conflict, conflict.ranking, size)
+    least = rankings.waste_so_far(conflict)
     rankings.newcomer_last(conflict, trial)
     while _next_permutation(trial, size):
         # Those before the newcomer keep their routes, so one ranking of them stands for all.
@@ -61,11 +60,11 @@ def _try_every_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
             least = _keep_if_better(traffic, conflict, least)
 
 
-@merged
+@kernel
 def _try_greedily(traffic: Traffic, conflict: OpenConflict) -> None:
     """Move each rival in turn to the end of the ranking, and leave it there if that wastes less."""
     size, trial = conflict.case[0].rivals + 1, conflict.trial_ranking
-    least = rankings.group_waste(traffic, conflict, conflict.ranking, size)
+    least = rankings.waste_so_far(conflict)
     for rival in range(size - 1):
         filled = 0
         for place in range(size):
@@ -82,8 +81,9 @@ def _keep_if_better(
 ) -> tuple[float, int]:
     """Adopt the trial ranking if it wastes less energy, or as much and less time."""
     limit_j = least[0] + rankings.SAME_ENERGY_J
-    energy, ticks = rankings.follow_ranking(traffic, conflict, conflict.trial_ranking, limit_j)
-    rankings.undo_ranking(traffic, conflict, conflict.trial_ranking)
+    if not rankings.follow_ranking(traffic, conflict, conflict.trial_ranking, limit_j):
+        return least
+    energy, ticks = rankings.waste_so_far(conflict)
     if not (energy < least[0] - rankings.SAME_ENERGY_J or (energy <= limit_j and ticks < least[1])):
         return least
     for place in range(conflict.case[0].rivals + 1):

@@ -34,9 +34,6 @@ def shared(function: _Function) -> _Function:
     return cast("_Function", as_part(function, is_shared=True))
 
 
-merged = kernel
-
-
 def entry(function: _Function) -> _Function:
     """Compile a kernel that Python calls. It is cached on disk and releases the GIL.
 

@@ -1,6 +1,6 @@
 """Sending resting AGVs aside when no route leads round them: the paper's go-away."""
 
-from rmfs_fleet.compiled import inlined, kernel, merged
+from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.reserve import NO_DEADLINE, reserve_route
 from rmfs_fleet.routing.traffic import Traffic
@@ -20,7 +20,7 @@ from rmfs_fleet.routing.trips import (
 )
 
 
-@merged
+@kernel
 def send_aside(traffic: Traffic, agv: int, now: int, prefer_home: bool) -> bool:
     """Change where a trip ends to a cell that is not marked in `keep_clear`."""
     trip, under_pods = traffic.trips[agv], traffic.floor.drive_under_pods
@@ -59,7 +59,7 @@ def push_through(traffic: Traffic, agv: int, now: int) -> bool:
     return False
 
 
-@merged
+@kernel
 def _push(traffic: Traffic, agv: int, now: int, head_start: int) -> bool:
     table, trips = traffic.table, traffic.trips
     for other in range(len(trips)):
@@ -107,7 +107,7 @@ def _first_overrun(traffic: Traffic) -> int:
     return first
 
 
-@merged
+@kernel
 def _flee(traffic: Traffic, agv: int, now: int) -> bool:
     traffic.trips[agv].has_fled = True
     shelve(traffic, agv, max(now, rest_of(traffic, agv).begin))

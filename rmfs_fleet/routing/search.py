@@ -5,12 +5,14 @@ Waiting is part of a move, so a long wait costs no more than a short one. The re
 trip as early as the table allows. With `motion` it makes each stop as early as it can, whichever
 way it then faces.
 
+Wherever a new node is the best, a sprint from it is tried first.
+
 Each leg has its own open list, and the search works on the leg with the lowest bound. Once a
 stop is made in one gap of its cell, that leg's bound jumps to the cell's next gap. A delay late
 in the trip therefore does not reopen the legs before it.
 """
 
-from rmfs_fleet.compiled import Array, Record, inlined, kernel, merged
+from rmfs_fleet.compiled import Array, Record, inlined, kernel
 from rmfs_fleet.routing.distances import UNREACHABLE
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.heap import pop, push
@@ -27,7 +29,7 @@ _LAST_NODE = (1 << NODE_BITS) - 1
 _MOST_LEFT = (1 << _LEFT_BITS) - 1
 
 
-@merged
+@kernel
 def search(traffic: Traffic, agv: int, gap: int, enter: int, stance: int, give_up_at: int) -> int:
     """The last node of the quickest way through the prepared legs, or NOBODY.
 
@@ -37,21 +39,27 @@ def search(traffic: Traffic, agv: int, gap: int, enter: int, stance: int, give_u
     first, last = trip.next_stop, trip.stops - 1
     cell = traffic.table.visits[gap].cell + 0
     scratch.node_count[0] = 0
+    if scratch.legs[last].soonest > give_up_at:
+        return NOBODY
     node = _add_node(traffic, cell, gap, first, stance, enter, trip.ready, NOBODY)
     leg = first
+    _begin_leg(traffic, leg, node)
     while True:
         if node != NOBODY:
-            node = _set_off(traffic, leg, node)
+            node = _sprint(traffic, leg, node)
         if node == NOBODY:
             leg, bound, runner_up = _most_promising(scratch, first, last)
             if bound > give_up_at or scratch.node_count[0] >= _LAST_NODE:
                 return NOBODY
-            node = _explore(traffic, leg, min(runner_up, give_up_at))
+            node, has_arrived = _explore(traffic, leg, min(runner_up, give_up_at))
+            if not has_arrived:
+                continue
+        if leg == last:
+            return node
+        node = _make_stop(traffic, leg, node)
+        leg += 1
         if node != NOBODY:
-            if leg == last:
-                return node
-            node = _make_stop(traffic, leg, node)
-            leg += 1
+            _begin_leg(traffic, leg, node)
 
 
 @inlined
@@ -124,21 +132,27 @@ def _most_promising(scratch: Scratch, first: int, last: int) -> tuple[int, int, 
     return best, lowest, runner_up
 
 
-@inlined
-def _set_off(traffic: Traffic, index: int, node: int) -> int:
-    """Begin a leg with a sprint: straight for the goal, as far as nobody is in the way.
+@kernel
+def _begin_leg(traffic: Traffic, index: int, node: int) -> None:
+    leg, start = traffic.scratch.legs[index], traffic.scratch.nodes[node]
+    _open_sprint(traffic, index)
+    left = ticks_left_in(traffic, leg, start.cell + 0, start.stance + 0)
+    if leg.open_count == 0:
+        postpone(traffic.table.visits, traffic.floor.clearance, leg, start.ready + left)
+    _open(traffic.scratch.open_lists[index], leg, node, start.ready, left)
 
-    Most legs end so, and never touch the open list. Returns the node that makes the stop as
-    soon as it can be made, or NOBODY.
+
+@inlined
+def _sprint(traffic: Traffic, index: int, node: int) -> int:
+    """From an open node, go straight for the goal as far as nobody is in the way.
+
+    Most legs end so, and the nodes passed never get into the open list. Returns the node that
+    makes the stop as soon as it can be made, or NOBODY.
     """
     scratch = traffic.scratch
     leg, stance = scratch.legs[index], scratch.nodes[node].stance + 0
-    _open_sprint(traffic, index)
     left = ticks_left_in(traffic, leg, scratch.nodes[node].cell + 0, stance)
-    if leg.open_count == 0:
-        arrival = scratch.nodes[node].ready + left
-        postpone(traffic.table.visits, traffic.floor.clearance, leg, arrival)
-    leg.sprint_first = node
+    leg.sprint_first = scratch.node_count[0]
     heading = stance & 3
     if not traffic.floor.turn:
         heading ^= scratch.lean[0]
@@ -147,7 +161,7 @@ def _set_off(traffic: Traffic, index: int, node: int) -> int:
         if ahead == NOBODY:
             break
         node = ahead
-    leg.sprint_end = node + 1
+    leg.sprint_end = scratch.node_count[0]
     tip = scratch.nodes[node]
     return node if tip.ready <= leg.soonest and can_stop(traffic, leg, tip) else NOBODY
 
@@ -193,11 +207,15 @@ def _open_sprint(traffic: Traffic, index: int) -> None:
 
 
 @inlined
-def _explore(traffic: Traffic, index: int, limit: int) -> int:
-    """Run A* on one leg until a node can make the stop, or the bound passes `limit`."""
+def _explore(traffic: Traffic, index: int, limit: int) -> tuple[int, bool]:
+    """Run A* on one leg until the bound passes `limit`, or there is a node to go on from.
+
+    That can make the stop, if so said. Otherwise it is the best, is new, and may start a sprint.
+    """
     scratch = traffic.scratch
     leg, open_list = scratch.legs[index], scratch.open_lists[index]
     _open_sprint(traffic, index)
+    first_new = scratch.node_count[0]
     while leg.open_count:
         bound = open_list[0] >> _BOUND_SHIFT
         if max(bound, leg.soonest) + leg.remainder > limit:
@@ -205,13 +223,17 @@ def _explore(traffic: Traffic, index: int, limit: int) -> int:
         if bound > leg.soonest:
             postpone(traffic.table.visits, traffic.floor.clearance, leg, bound)
             continue
-        node = _LAST_NODE - (pop(open_list, leg.open_count) & _LAST_NODE)
+        node = _LAST_NODE - (open_list[0] & _LAST_NODE)
+        is_best = scratch.best_node[scratch.nodes[node].state] == node
+        if is_best and node >= first_new and leg.goal != NOBODY:
+            return node, False
+        pop(open_list, leg.open_count)
         leg.open_count -= 1
-        if scratch.best_node[scratch.nodes[node].state] == node:
+        if is_best:
             _expand(traffic, index, node)
             if can_stop(traffic, leg, scratch.nodes[node]):
-                return node
-    return NOBODY
+                return node, True
+    return NOBODY, False
 
 
 @inlined

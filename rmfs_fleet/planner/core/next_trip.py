@@ -1,6 +1,6 @@
 """Giving an AGV its next trip: its next task, or the way home."""
 
-from rmfs_fleet.compiled import Record, inlined, kernel, merged
+from rmfs_fleet.compiled import Record, inlined, kernel
 from rmfs_fleet.planner.core.schedule import Schedule, close_trip, close_trip_if_idle
 from rmfs_fleet.routing import trips
 from rmfs_fleet.routing.distances import UNREACHABLE, distance, straight_distance
@@ -14,7 +14,7 @@ from rmfs_fleet.routing.traffic import Traffic
 _CLEARING_ROUNDS = 3
 
 
-@merged
+@kernel
 def begin_trip(traffic: Traffic, schedule: Schedule, agv: int) -> bool:
     """Reserve the next trip, by the gentlest means that works.
 
@@ -161,7 +161,7 @@ def _mark_way(traffic: Traffic, agv: int, now: int, whole_way: bool) -> None:
             keep_clear[traffic.scratch.free_way[index].cell] = True
 
 
-@merged
+@kernel
 def _clear_way(traffic: Traffic, schedule: Schedule, agv: int) -> None:
     for cell in range(len(traffic.scratch.keep_clear)):
         if traffic.scratch.keep_clear[cell]:

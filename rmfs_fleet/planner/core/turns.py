@@ -2,9 +2,9 @@
 
 from rmfs_fleet.arbiter.meetings import find_rivals
 from rmfs_fleet.arbiter.open_conflict import OpenConflict
-from rmfs_fleet.arbiter.rankings import apply_ranking
+from rmfs_fleet.arbiter.rankings import apply_ranking, open_case
 from rmfs_fleet.arbiter.rules import choose_ranking
-from rmfs_fleet.compiled import entry, inlined, merged
+from rmfs_fleet.compiled import entry, inlined, kernel
 from rmfs_fleet.planner.core.next_trip import begin_trip, has_tasks
 from rmfs_fleet.planner.core.schedule import Schedule, close_schedule, close_trip_if_idle
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
@@ -35,7 +35,7 @@ def take_turns(
     return RUNNING
 
 
-@merged
+@kernel
 def _take_turn(traffic: Traffic, schedule: Schedule, conflict: OpenConflict) -> int:
     progress, accounts = schedule.progress[0], schedule.accounts
     agv, due, any_stuck = _next_agv(traffic, schedule)
@@ -58,6 +58,7 @@ def _take_turn(traffic: Traffic, schedule: Schedule, conflict: OpenConflict) -> 
         return RUNNING
     for index in range(conflict.case[0].rivals):
         close_trip_if_idle(traffic, schedule, conflict.meetings[index].rival)
+    open_case(traffic, conflict)
     return IN_CONFLICT
 
 

@@ -14,7 +14,7 @@ from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.planner.live.routes import ROUTE_STEP, Routes
-from rmfs_fleet.routing.floor import Floor
+from rmfs_fleet.routing.floor import FOREVER, Floor
 from rmfs_fleet.routing.reservations import beginnings
 from rmfs_fleet.routing.stances import FACING_ANY, direction_of, setting_off, stopped
 from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
@@ -77,9 +77,7 @@ class Timetable:
         draft = _Draft(
             lines, cells, arrivals, stops, np.zeros(len(floor.is_pod), dtype=_PASSAGE), self._ticks
         )
-        _retime(
-            floor, draft, granted, routes.steps, np.argsort(routes.steps["start"], kind="stable")
-        )
+        _retime(floor, draft, granted, routes.steps, _in_order_of_time(routes.steps))
 
         ends, is_idle = cells[lines["last"]], lines["stops"] == 0
         is_carrying = np.array([agv.end_load[0] is not _EMPTY for agv in agvs])
@@ -102,6 +100,12 @@ class Timetable:
         return Reservations(
             visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops, headings
         )
+
+
+def _in_order_of_time(steps: Array) -> Array:
+    ticks = steps["start"] - steps["start"].min(initial=FOREVER)
+    # NumPy sorts short integers in linear time.
+    return np.argsort(ticks.astype(np.min_scalar_type(ticks.max(initial=0))), kind="stable")
 
 
 def _granted_steps(floor: Floor, snapshot: FleetSnapshot) -> Array:

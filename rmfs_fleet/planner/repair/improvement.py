@@ -1,7 +1,7 @@
 """Large-neighbourhood search: route a few AGVs again in a new order, and keep that if it pays."""
 
 from rmfs_fleet.arbiter.rankings import SAME_ENERGY_J
-from rmfs_fleet.compiled import inlined, merged
+from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.planner.repair.group import Group, below, dissolve, loosen_rest
 from rmfs_fleet.planner.repair.neighbourhood import gather
 from rmfs_fleet.routing.reserve import reserve_route
@@ -13,7 +13,7 @@ _NODES_A_SEARCH = 50
 """What a search costs before it makes any node."""
 
 
-@merged
+@kernel
 def improve(traffic: Traffic, group: Group, now: int, effort: int) -> None:
     """Try until `effort` nodes have been searched. Neither time nor energy ever gets worse."""
     tally = group.tally[0]

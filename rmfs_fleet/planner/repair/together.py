@@ -2,7 +2,7 @@
 
 import random
 
-from rmfs_fleet.compiled import inlined, kernel, merged
+from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.planner.repair.group import Group, dissolve, join, loosen_rest
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.free_way import trace_free_way
@@ -14,7 +14,7 @@ _FAILURES, _FAILURES_AN_AGV = 16, 4
 _BUMP_SHARE = 0.5
 
 
-@merged
+@kernel
 def reserve_together(traffic: Traffic, group: Group, now: int) -> bool:
     """All wanted trips are reserved, or nothing changes. The group's `queue` has their order."""
     waiting = _shelve_wanted(traffic, group, now)
