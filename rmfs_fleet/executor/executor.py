@@ -273,10 +273,9 @@ class Executor:
         agv, waits_for = track.agv, ""
         upcoming: tuple[str, ...] = ()
         if track.waiting:
-            upcoming, step = track.upcoming(self._lookahead), track.waiting[0]
-            is_entered = step.task and not self._scenario.drive_under_pods
-            if is_entered and self._scenario.warehouse.kind(step.cell) == POD:
-                upcoming = (step.task, *upcoming)
+            upcoming = track.upcoming(self._lookahead)
+            if not self._scenario.drive_under_pods:
+                upcoming = self._entering(track) + upcoming
             waits_for = "" if track.granted else self._grants.first_ahead_of(track)
         # Keywords would make this twice as slow.
         return AgvSnapshot(
@@ -292,6 +291,12 @@ class Executor:
             waits_for,
             track.heading,
         )
+
+    def _entering(self, track: Track) -> tuple[str, ...]:
+        """The tasks whose pods' cells it is in next. Work that takes no time may come first."""
+        start, kind_of = track.waiting[0].start, self._scenario.warehouse.kind
+        steps = itertools.takewhile(lambda step: step.start == start, track.waiting)
+        return tuple([step.task for step in steps if step.task and kind_of(step.cell) == POD])
 
     def _closed(self) -> frozenset[Cell]:
         blocked = self._report.blocked if self._report else ()
