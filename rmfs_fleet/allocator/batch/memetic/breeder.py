@@ -7,25 +7,21 @@ depend on the number of cores.
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from itertools import cycle, islice
 
 from rmfs_fleet.allocator.batch.costs import make_costs
 from rmfs_fleet.allocator.batch.encoding import Solution
 from rmfs_fleet.allocator.batch.greedy import nearest_free
 from rmfs_fleet.allocator.batch.memetic.aims import CORNERS, Aims, Weights
 from rmfs_fleet.allocator.batch.memetic.annealing import Walk
+from rmfs_fleet.allocator.batch.memetic.effort import HEAT, Effort, effort_for
 from rmfs_fleet.allocator.batch.memetic.seeding import balanced_tours
 from rmfs_fleet.allocator.batch.memetic.worker import Mutation, Worker
 from rmfs_fleet.allocator.batch.search import Search
 from rmfs_fleet.allocator.batch.survival import fittest
 
-_CHAINS = 8
-_ANNEALING_SHARE = 0.6
-_STEPS_BETWEEN_ROUTINGS = 3000
-# From the start of the annealing to its end, in ticks of one AGV.
-_HEAT = (8.0, 0.5)
 _SOFTNESS = (20.0, 3.0)
-
-_LARGE_FROM_TASKS, _LARGE_CHAINS, _LARGE_STEPS_A_TASK = 500, 2, 6
+"""From the start of the annealing to its end, in ticks of one AGV."""
 
 _POPULATION = 40
 _ELITE = 6
@@ -36,59 +32,54 @@ _BARREN_GENERATIONS = 50
 
 def memetic(search: Search) -> None:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    # Routing a large problem takes seconds and much memory, so it is done seldom, and by few.
-    is_large = len(search.scenario.tasks) > _LARGE_FROM_TASKS
-    with ThreadPoolExecutor(min(cores or 1, _LARGE_CHAINS if is_large else _CHAINS)) as pool:
-        breeder = _Breeder(search, pool, is_large)
+    effort = effort_for(len(search.scenario.tasks), search.settings, cores or 1)
+    with ThreadPoolExecutor(effort.threads) as pool:
+        breeder = _Breeder(search, pool, effort)
         breeder.evolve(breeder.anneal())
 
 
 class _Breeder:
-    def __init__(self, search: Search, pool: ThreadPoolExecutor, is_large: bool) -> None:
-        self._search, self._pool, self._rng = search, pool, search.rng
+    def __init__(self, search: Search, pool: ThreadPoolExecutor, effort: Effort) -> None:
+        self._search, self._pool, self._rng, self._effort = search, pool, search.rng, effort
         costs = make_costs(search.evaluator.state)
-        self._first = search.evaluate(balanced_tours(costs) if is_large else nearest_free(costs))
-        self._is_large = is_large
+        seeding = balanced_tours if effort.is_large else nearest_free
+        self._first = search.evaluate(seeding(costs))
         self._worker = Worker(search, costs)
         self._aims = Aims(costs, len(search.scenario.agvs), search.scenario.tick_s)
         self._preferred = CORNERS[search.settings.prefer]
 
     def anneal(self) -> list[Solution]:
-        """One chain for each corner, and all the others for the preferred one."""
-        corners = [*CORNERS.values(), *[self._preferred] * (_CHAINS - len(CORNERS))]
-        steps = _STEPS_BETWEEN_ROUTINGS
-        if self._is_large:
-            corners = [self._preferred] * _LARGE_CHAINS
-            steps = _LARGE_STEPS_A_TASK * len(self._search.scenario.tasks)
-        chains, population = [self._first] * len(corners), [self._first]
+        """Several chains for the preferred corner, and one for each of the others."""
+        effort, count = self._effort, self._effort.chains
+        goals = [(self._preferred, effort.steps)] * count
+        if effort.other_steps:
+            goals += [(c, effort.other_steps) for c in CORNERS.values() if c != self._preferred]
+        chains, population = [self._first] * len(goals), [self._first]
         enough_rounds = math.ceil(len(self._search.scenario.tasks) ** 2 / 3)
         for rounds in range(enough_rounds):
-            done = max(
-                rounds / enough_rounds,
-                self._search.fraction() / (1 if self._is_large else _ANNEALING_SHARE),
-            )
+            done = max(rounds / enough_rounds, self._search.fraction() / effort.annealing_share)
             if done >= 1:
                 break
-            heat, softness = _between(*_HEAT, done), _between(*_SOFTNESS, done)
-            if self._is_large:
-                heat = _HEAT[1]
-            # Waits change with every move, so they are noise until the tours have taken shape.
-            walks = [self._walk(steps, 0, heat, done > 0.5 and not self._is_large) for _ in chains]
-            aims = [self._aims.for_annealing(corner, softness) for corner in corners]
+            heat, softness = _between(*effort.heat, done), _between(*_SOFTNESS, done)
+            if done > effort.culls_from:
+                better = self._aims.best(chains[:count], self._preferred, count // 2)
+                chains[:count] = islice(cycle(better), count)
+            walks = [self._walk(steps, 0, heat, done > effort.waits_from) for _, steps in goals]
+            aims = [self._aims.for_annealing(corner, softness) for corner, _ in goals]
             mutations = zip(chains, aims, walks, strict=True)
             chains = self._run([Mutation(*mutation, must_route=True) for mutation in mutations])
             population = (population + chains)[-_POPULATION:]
         return population + self._search.front.solutions
 
     def evolve(self, population: list[Solution]) -> None:
-        """Half the offspring refine the preferred plan, and half aim anywhere on the front."""
+        """Some offspring refine the preferred plan, and the rest aim anywhere on the front."""
         elite = self._aims.best(population, self._preferred, _ELITE)
-        barren = 0
+        barren, refined = 0, round(_OFFSPRING * self._effort.refining_share)
         while barren < _BARREN_GENERATIONS:
             if len(population) > 3 * _POPULATION:
                 population = fittest(population, _POPULATION, self._rng) or elite
-            mutations = [self._refinement(elite) for _ in range(_OFFSPRING // 2)]
-            mutations += [self._excursion(population) for _ in range(_OFFSPRING // 2)]
+            mutations = [self._refinement(elite) for _ in range(refined)]
+            mutations += [self._excursion(population) for _ in range(_OFFSPRING - refined)]
             children = self._run(mutations)
             elite = self._aims.best(elite + children, self._preferred, _ELITE)
             population = population + children
@@ -114,7 +105,7 @@ class _Breeder:
         rng = self._rng
         weights: Weights = tuple(rng.dirichlet([0.4] * 4).tolist())
         rivals = [population[index] for index in rng.integers(len(population), size=4)]
-        changes, heat = int(_between(1, 30, rng.random())), _between(*_HEAT, rng.random())
+        changes, heat = int(_between(1, 30, rng.random())), _between(*HEAT, rng.random())
         walk = self._walk(_STEPS_FOR_A_CHILD, changes, heat, rng.random() < 0.8)
         aim = self._aims.for_annealing(weights, _SOFTNESS[1])
         return Mutation(self._aims.best(rivals, weights, 1)[0], aim, walk)
