@@ -11,6 +11,9 @@ find_package(std_msgs REQUIRED)
 # rclpy uses the type support for C. That for C++ would take as long again.
 if(INTERFACES_ONLY)
   list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
+  # This reaches into the generators, whose versions only pyproject.toml pins.
+  set_property(GLOBAL PROPERTY RULE_LAUNCH_CUSTOM "\"${Python3_EXECUTABLE}\" \
+    \"${CMAKE_CURRENT_SOURCE_DIR}/cmake/parse_once.py\" \"${CMAKE_CURRENT_BINARY_DIR}/parsed\"")
 endif()
 
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" msg/*.msg srv/*.srv)

@@ -1,12 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+PACKAGE := .venv/.package
 KERNEL_LIBRARIES := .venv/.kernel-libraries
 # uv is far quicker, but does not read pip's settings, such as a mirror to use.
 install_with_uv_or_pip = UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --python .venv $(1) \
 	|| PIP_COMPILE=0 $(BIN)/pip install --quiet $(1)
 requirement = $$(grep -o '$(1)>=[^"]*' pyproject.toml)
-EVERYTHING := .[ros,dev]
+WITH_ROS := .[ros,web]
 PACKAGES := mosquitto libsdformat-dev ignition-tools chromium
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
@@ -19,8 +20,9 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: sim install system-packages lint compile test pytest test-slow bench clean
 
-sim: $(INSTALLED)
-	$(BIN)/rmfs-fleet sim examples/rush.yaml --speed 6 --http 0
+sim:
+	@$(MAKE) --no-print-directory --jobs 2 $(PACKAGE) compile
+	$(BIN)/rmfs-fleet sim examples/rush.yaml --seconds 2 --speed 6 --http 0
 
 install: $(INSTALLED)
 
@@ -80,7 +82,14 @@ $(KERNEL_LIBRARIES):
 	touch $@
 
 # The folders are listed so that removing a message counts as a change.
-$(INSTALLED): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*) | $(KERNEL_LIBRARIES)
+$(PACKAGE): pyproject.toml setup.py CMakeLists.txt package.xml msg srv $(wildcard msg/* srv/*) | $(KERNEL_LIBRARIES)
 	@echo "Installing ROS 2 and the libraries into .venv, and building the messages..."
-	$(call install_with_uv_or_pip,--editable "$(EVERYTHING)")
+	$(call install_with_uv_or_pip,--editable "$(WITH_ROS)")
+	touch $@
+
+# Naming the `dev` extra would build the messages once more, so its requirements are read out.
+$(INSTALLED): $(PACKAGE)
+	@echo "Installing the development tools..."
+	sed -n '/^dev = /,/^]/s/^ *"\(.*\)",$$/\1/p' pyproject.toml > .venv/dev.txt
+	$(call install_with_uv_or_pip,--requirement .venv/dev.txt)
 	touch $@
