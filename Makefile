@@ -75,8 +75,11 @@ clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so
 
 # These come first, so that the kernels can compile while the messages are built.
+# A pip that is already there is quicker at putting pip into .venv than `venv` is.
 $(KERNEL_LIBRARIES):
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || { $(PYTHON) -m venv --without-pip .venv \
+		&& $(PYTHON) -m pip --python .venv install --quiet --no-compile pip 2>/dev/null; } \
+		|| $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet "$(call requirement,uv)"
 	$(call install_with_uv_or_pip,filelock scipy "$(call requirement,numba)")
 	touch $@

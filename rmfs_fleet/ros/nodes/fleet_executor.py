@@ -19,6 +19,7 @@ from rmfs_fleet.storage.journal.floor import FloorJournal
 _PATIENCE_S = 1.0
 _CHECK_EVERY_S = 0.25
 _WARN_EVERY_S = 5.0
+_FIRST_ANSWER_S = 120.0
 
 
 class _OpenCycle(NamedTuple):
@@ -113,6 +114,15 @@ class FleetExecutor(FleetNode):
             self.get_logger().warning(warning, throttle_duration_sec=_WARN_EVERY_S)
             self._send(self._executor.command())
             self._open_cycle()
+        elif self._cycle and time.monotonic() > self._cycle.deadline + self._silent_s():
+            warning = (
+                f"Tick {self._cycle.tick} still waits for task_allocator, path_planner or "
+                "conflict_arbiter. Unless they are searching or compiling, see that they run."
+            )
+            self.get_logger().warning(warning, throttle_duration_sec=_FIRST_ANSWER_S)
+
+    def _silent_s(self) -> float:
+        return _WARN_EVERY_S if self._has_begun else _FIRST_ANSWER_S
 
     def _send(self, command: FleetCommand) -> None:
         self._command.publish(agvs.encode_command(command, self._settled))
