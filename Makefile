@@ -8,7 +8,7 @@ install_with_uv_or_pip = UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --pytho
 	|| PIP_COMPILE=0 $(BIN)/pip install --quiet $(1)
 requirement = $$(grep -o '$(1)>=[^"]*' pyproject.toml)
 WITH_ROS := .[ros,web]
-PACKAGES := mosquitto libsdformat-dev ignition-tools chromium
+PACKAGES := mosquitto libsdformat-dev ignition-tools chromium iproute2 nftables
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -42,7 +42,7 @@ pytest: $(INSTALLED)
 
 # Tests that need one of these are skipped without it.
 system-packages:
-	@if PATH=$$PATH:/usr/sbin sh -c 'command -v mosquitto && command -v ign && command -v chromium' >/dev/null; then :; \
+	@if PATH=$$PATH:/usr/sbin sh -c 'command -v mosquitto && command -v ign && command -v chromium && command -v nft' >/dev/null; then :; \
 	elif [ "$$(id -u)" = 0 ] && apt-get update -qq && DEBIAN_FRONTEND=noninteractive \
 		apt-get install -qq --no-install-recommends $(PACKAGES) >/dev/null; then :; \
 	else echo "Some tests will be skipped. On Debian: sudo apt install $(PACKAGES)"; fi
@@ -53,7 +53,7 @@ compile: $(KERNEL_LIBRARIES)
 	from rmfs_fleet.planner.live.warmup import load_live_kernels; \
 	load_allocator('memetic'); load_live_kernels()"
 
-test-slow: $(INSTALLED)
+test-slow: $(INSTALLED) system-packages
 	$(BIN)/pytest -m slow
 
 bench: $(INSTALLED)

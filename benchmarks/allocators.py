@@ -1,6 +1,6 @@
 """The default allocator against a bound, the paper's algorithms and the exact front.
 
-usage: allocators.py [makespan] [seeds] [hypervolume] [long] [exact]
+usage: allocators.py [makespan] [hurried] [seeds] [hypervolume] [long] [exact]
 
 With no name, all but `long`, which needs the fronts that long_run.py keeps.
 """
@@ -58,6 +58,16 @@ def makespan() -> None:
     over_bound({"crowded": shipped("crowded")})
 
 
+def hurried() -> None:
+    """The makespan after 1 s beside that after 10 s, with three seeds for the short searches."""
+    for name in PAPER_SCENARIOS:
+        ample_s = search(shipped(name), "memetic").chosen.objectives.max_time_s
+        found = (api.allocate(shipped(name), api.Settings(seconds=1, seed=n)) for n in range(3))
+        short_s = [each.chosen.objectives.max_time_s for each in found]
+        excess = statistics.mean(short_s) / ample_s - 1
+        print(f"{name}: {ample_s:g} s; in 1 s {short_s}, on average {excess:+.1%}")
+
+
 def seeds() -> None:
     over_bound(
         {
@@ -90,7 +100,7 @@ def long() -> None:
         best = min(point.max_time_s for point in fronts[allocator])
         effort = f"{kept['seconds']:.0f} s, {kept['evaluations']:,} evaluations"
         print(f"{allocator}: {effort}, makespan {best:g} s")
-    compare("10 s against 20 minutes:", shipped("paper_100x10"), fronts)
+    compare("10 s against those:", shipped("paper_100x10"), fronts)
 
 
 def exact() -> None:
@@ -104,7 +114,7 @@ def exact() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (makespan, seeds, hypervolume, long, exact)}
+    parts = {part.__name__: part for part in (makespan, hurried, seeds, hypervolume, long, exact)}
     for chosen in sys.argv[1:] or [name for name in parts if name != "long"]:
         if chosen not in parts:
             sys.exit(__doc__)

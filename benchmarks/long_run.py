@@ -1,8 +1,9 @@
-"""Run one allocator on paper_100x10 for the paper's 20 minutes, and keep its front.
+"""Run one allocator on paper_100x10 for a long time, and keep its front.
 
-usage: long_run.py ALLOCATOR
+usage: long_run.py ALLOCATOR [MINUTES]
 
-The minutes are processor time, so a busy machine takes nothing from them. SIGTERM ends it early.
+The minutes, by default the paper's 20, are processor time, so a busy machine takes nothing from
+them. SIGTERM ends it early.
 """
 
 import json
@@ -16,18 +17,16 @@ from rmfs_fleet.storage.formats.scenario import default_scenario_path
 
 SCENARIO = default_scenario_path().with_name("paper_100x10.yaml")
 FOLDER = Path("out/long_runs")
-SECONDS = 20 * 60
 
 
-def main(allocator: str) -> None:
+def main(allocator: str, minutes: str = "20") -> None:
     scenario = load_scenario(SCENARIO)
     allocate(scenario, Settings(allocator=allocator, evaluations=1))
     started, signals = time.process_time(), []
     signal.signal(signal.SIGTERM, lambda number, _: signals.append(number))
+    end = started + 60 * float(minutes)
     settings = Settings(allocator=allocator, evaluations=sys.maxsize)
-    found = allocate(
-        scenario, settings, None, lambda: bool(signals) or time.process_time() > started + SECONDS
-    )
+    found = allocate(scenario, settings, None, lambda: bool(signals) or time.process_time() > end)
     FOLDER.mkdir(parents=True, exist_ok=True)
     result = {
         "seconds": time.process_time() - started,
@@ -38,4 +37,4 @@ def main(allocator: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

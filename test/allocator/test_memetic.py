@@ -13,6 +13,7 @@ from rmfs_fleet.allocator.batch.evaluator import Evaluator
 from rmfs_fleet.allocator.batch.front import dominates
 from rmfs_fleet.allocator.batch.memetic.aims import CORNERS, Aims
 from rmfs_fleet.allocator.batch.memetic.annealing import Draft, Walk, anneal, make_workshop
+from rmfs_fleet.allocator.batch.memetic.effort import effort_for
 from rmfs_fleet.analysis.report.trade_off import trade_off
 from rmfs_fleet.api import Assignment, Objectives, Settings, allocate, audit, generate, route
 from rmfs_fleet.model.plan import Candidate
@@ -125,3 +126,14 @@ def test_the_trade_off_lists_only_plans_that_save_energy_and_marks_the_chosen():
         ["50", "s", "1,000", "J", "1", "0.0%"],
         [">", "70", "s", "900", "J", "1", "10.0%"],
     ]
+
+
+def test_a_short_time_goes_to_fewer_chains_but_evaluations_are_spent_alike_on_any_cores():
+    ample, hurried = (effort_for(100, Settings(seconds=seconds), 2) for seconds in (10, 1))
+    assert (ample.chains, hurried.chains) == (6, 2)
+    assert effort_for(100, Settings(seconds=1), 8)._replace(threads=2) == ample
+    assert effort_for(100, Settings(evaluations=50), 1)._replace(threads=2) == ample
+    scenario = generate(agvs=10, tasks=100, seed=7)
+    chosen = allocate(scenario, Settings(seconds=0.3)).chosen
+    run = route(scenario, chosen.assignment)
+    assert (run.objectives, audit(scenario, run)) == (chosen.objectives, [])

@@ -1,0 +1,41 @@
+"""A fleet that is too large for every task to be offered to every AGV."""
+
+import random
+from dataclasses import replace
+
+from driving import SteppedRun
+
+from rmfs_fleet import api
+from rmfs_fleet.allocator.live import offers
+from rmfs_fleet.analysis.report.service import latencies_s
+from rmfs_fleet.model.scenario import Agv, Disturbances, Task
+from rmfs_fleet.model.warehouse import WALL, Warehouse
+
+AGVS = offers.SMALL_FLEET + 12
+
+
+def test_offers_to_the_nearest_serve_tasks_as_soon_as_offers_to_all(monkeypatch):
+    scenario = api.generate(blocks_across=8, blocks_down=10, stations=24, tasks=120)
+    homes = random.Random(0).sample(scenario.warehouse.pods, AGVS)
+    scenario = replace(
+        scenario,
+        agvs=tuple(Agv(f"agv{number}", home) for number, home in enumerate(homes)),
+        tasks=tuple(replace(task, at_s=1 + n) for n, task in enumerate(scenario.tasks)),
+        drive_under_pods=True,
+        disturbances=Disturbances(0.1),
+    )
+    to_the_nearest = SteppedRun(scenario).finish()
+    assert api.audit(scenario, to_the_nearest) == []
+    monkeypatch.setattr(offers, "SMALL_FLEET", AGVS)
+    to_all = SteppedRun(scenario).finish()
+    assert sum(latencies_s(scenario, to_the_nearest)) < 1.05 * sum(latencies_s(scenario, to_all))
+
+
+def test_a_task_goes_to_a_far_agv_if_the_near_ones_are_behind_a_wall():
+    rows = ("PS" + "." * 58, WALL * 60, *["." * 60] * 3, "S" + "." * 59)
+    behind = [Agv(f"agv{n}", (n // 3, 2 + n % 3)) for n in range(AGVS)]
+    scenario = api.Scenario(
+        Warehouse(rows), (*behind, Agv("far", (59, 0))), (Task("t", (0, 0), at_s=1),)
+    )
+    run = SteppedRun(scenario).finish()
+    assert [route.agv for route in run.routes if route.jobs] == ["far"]
