@@ -51,7 +51,8 @@ system-packages:
 compile: $(KERNEL_LIBRARIES)
 	$(BIN)/python -c "from rmfs_fleet.allocator.batch.warmup import load_allocator; \
 	from rmfs_fleet.planner.live.warmup import load_live_kernels; \
-	load_allocator('memetic'); load_live_kernels()"
+	from rmfs_fleet.planner.warmup import load_arbiter; \
+	load_allocator('memetic'); load_arbiter(); load_live_kernels()"
 
 test-slow: $(INSTALLED) system-packages
 	$(BIN)/pytest -m slow

@@ -1,7 +1,7 @@
 """The arbiter: answers a conflict with a ranking."""
 
 from rmfs_fleet.arbiter.open_conflict import MOST_RIVALS, OpenConflict, make_open_conflict
-from rmfs_fleet.arbiter.rankings import open_case, undo_ranking
+from rmfs_fleet.arbiter.rankings import open_case
 from rmfs_fleet.arbiter.rules import choose_ranking
 from rmfs_fleet.compiled import entry
 from rmfs_fleet.model.conflict import Conflict, Priority
@@ -49,13 +49,11 @@ class Arbiter:
                 meeting.newcomer_load,
                 meeting.rival_load,
             )
-        arbitrate(self._traffic, opened, self._rule)
+        _arbitrate(self._traffic, opened, self._rule)
         return Priority(tuple(group[member] for member in opened.ranking[: len(group)]))
 
 
 @entry
-def arbitrate(traffic: Traffic, conflict: OpenConflict, rule: int) -> None:
-    """Choose a ranking, and leave the table as it was."""
+def _arbitrate(traffic: Traffic, conflict: OpenConflict, rule: int) -> None:
     open_case(traffic, conflict)
     choose_ranking(traffic, conflict, rule)
-    undo_ranking(traffic, conflict)

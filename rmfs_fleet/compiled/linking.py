@@ -85,12 +85,22 @@ class EntryCompiler(KernelCompiler):
                 gc.enable()
 
 
+class _Flags(compiler.Flags):  # type: ignore[misc]
+    """Numba compares and hashes them for each operator that it types, an option at a time."""
+
+    def values(self) -> dict[str, Any]:
+        return {**_DEFAULT_FLAGS, **self._values}
+
+
+_DEFAULT_FLAGS = compiler.Flags().values()
+
+
 def as_part(function: Callable[..., Any], inline: bool = False, is_shared: bool = False) -> Any:
     """What kernels call in place of `function`. It gets no machine code of its own."""
 
     @cache
     def compile_for(arguments: tuple[types.Type, ...]) -> Any:
-        flags = compiler.Flags()
+        flags = _Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.error_model, flags.forceinline = False, "numpy", inline
         typing, target = cpu_target.typing_context, cpu_target.target_context

@@ -11,13 +11,14 @@ from rmfs_fleet.compiled.cache import cache_folder
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.warehouse import Warehouse
-from rmfs_fleet.planner.batch.router import BatchRouter
+from rmfs_fleet.planner.batch.router import BatchRouter, route
 
 ONE_STATION_FOR_TWO = Scenario(
     warehouse=Warehouse((".S.", "...", "P.P", "...")),
     agvs=(Agv("a", (0, 3)), Agv("b", (2, 3))),
     tasks=(Task("1", (0, 2)), Task("2", (2, 2))),
 )
+_ONE_EACH = Assignment({"a": ("1",), "b": ("2",)})
 
 Announce = Callable[[str], None]
 log_compiling: Announce = logging.getLogger("rmfs_fleet").warning
@@ -50,11 +51,17 @@ def load(part: str, use_every_kernel: Callable[[], None], announce: Announce) ->
 
 
 def load_kernels(announce: Announce = log_compiling) -> None:
-    load("router", _plan_one_conflict, announce)
+    load("router", lambda: route(ONE_STATION_FOR_TWO, _ONE_EACH, "energy", "astar"), announce)
 
 
-def _plan_one_conflict() -> None:
+def load_arbiter(announce: Announce = log_compiling) -> None:
+    """Only an arbiter in a process of its own needs this."""
+    load_kernels(announce)
+    load("arbiter", _ask_about_one_conflict, announce)
+
+
+def _ask_about_one_conflict() -> None:
     planner, arbiter = BatchRouter(ONE_STATION_FOR_TWO), Arbiter(ONE_STATION_FOR_TWO, "energy")
-    planner.start(Assignment({"a": ("1",), "b": ("2",)}))
+    planner.start(_ONE_EACH)
     while conflict := planner.advance():
         planner.apply(arbiter.decide(conflict))

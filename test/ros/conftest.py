@@ -15,7 +15,7 @@ from rclpy.context import Context
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from rmfs_fleet.planner.warmup import load_kernels
+from rmfs_fleet.planner.warmup import load_arbiter
 from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY, Supervisor
 
 # Higher domains use ports that Linux also hands out at random.
@@ -24,7 +24,7 @@ DOMAINS = itertools.cycle(range(30, 101))
 
 @pytest.fixture(scope="session", autouse=True)
 def kernels():
-    load_kernels(print)
+    load_arbiter(print)
 
 
 @pytest.fixture(autouse=True)

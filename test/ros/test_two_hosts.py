@@ -14,7 +14,6 @@ from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.planner.live.warmup import load_live_kernels
 from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, MANAGERS, NODES, SIMULATOR
 from rmfs_fleet.ros.bringup.process import LAUNCHER_VARIABLE
-from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.storage.formats.record import read_run
 from rmfs_fleet.storage.formats.scenario import load_scenario
 

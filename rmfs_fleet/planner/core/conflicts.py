@@ -3,7 +3,6 @@
 from collections.abc import Generator
 from typing import TypeVar, cast
 
-from rmfs_fleet.arbiter.arbiter import arbitrate
 from rmfs_fleet.model.conflict import Conflict, ConflictKind, Meeting, Priority, Resolution
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Load
@@ -33,8 +32,7 @@ def settle(state: PlannerState, rule: str | None, closed: frozenset[Cell]) -> As
     """By `rule`, or without one by asking the arbiter."""
     if not rule:
         return obey(state, (yield conflict_of(state, closed)))
-    arbitrate(state.traffic, state.conflict, RULES.index(rule))
-    return _apply_ranking(state)
+    return _resolve(state, RULES.index(rule))
 
 
 def obey(state: PlannerState, priority: Priority) -> Resolution:
@@ -42,7 +40,7 @@ def obey(state: PlannerState, priority: Priority) -> Resolution:
     if sorted(priority.order) != sorted(group):
         raise InputError(f"{list(priority.order)} is no order of the AGVs in conflict, {group}")
     state.conflict.ranking[: len(group)] = [group.index(name) for name in priority.order]
-    return _apply_ranking(state)
+    return _resolve(state, OBEY)
 
 
 def unasked(planning: Asking[_Result]) -> _Result:
@@ -54,8 +52,8 @@ def unasked(planning: Asking[_Result]) -> _Result:
     raise AssertionError(f"a planner with a rule has asked about {conflict.newcomer}")
 
 
-def _apply_ranking(state: PlannerState) -> Resolution:
-    state.take_turns(OBEY, 1)
+def _resolve(state: PlannerState, rule: int) -> Resolution:
+    state.take_turns(rule, 0)
     conflict, group, first = state.conflict, _group(state), _meetings(state)[0]
     return Resolution(
         kind=first.kind,

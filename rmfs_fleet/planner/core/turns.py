@@ -20,16 +20,16 @@ ASK, OBEY = -1, -2
 def take_turns(
     traffic: Traffic, schedule: Schedule, conflict: OpenConflict, rule: int, turns: int
 ) -> int:
-    """Plan up to `turns` trips, and say how things stand."""
-    progress = schedule.progress[0]
-    for _ in range(turns):
-        if rule != OBEY:
-            progress.history = 0
+    """Plan up to `turns` trips, and say how things stand. With 0, settle the open conflict."""
+    for _ in range(max(1, turns)):
+        if turns:
+            schedule.progress[0].history = 0
             status = _take_turn(traffic, schedule, conflict)
             if status == RUNNING:
                 continue
             if status != IN_CONFLICT or rule == ASK:
                 return status
+        if rule != OBEY:
             choose_ranking(traffic, conflict, rule)
         apply_ranking(traffic, conflict)
     return RUNNING

@@ -27,9 +27,9 @@ class ConflictArbiter(FleetNode):
 
     def _new_arbiter(self, agvs: tuple[Agv, ...]) -> "Arbiter":
         from rmfs_fleet.arbiter.arbiter import Arbiter
-        from rmfs_fleet.planner.warmup import load_kernels
+        from rmfs_fleet.planner.warmup import load_arbiter
 
-        load_kernels(partial(self.report, msg.Progress.COMPILING, 0.0))
+        load_arbiter(partial(self.report, msg.Progress.COMPILING, 0.0))
         if not all(self.scenario.warehouse.contains(agv.home) for agv in agvs):
             raise InputError("the conflict's homes do not fit this scenario")
         fleet = replace(self.scenario, agvs=agvs or self.scenario.agvs)
