@@ -1,6 +1,7 @@
 """The executor's part in each cycle: snapshots, grants, and the operator's requests."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -249,7 +250,7 @@ class Executor:
 
     def _may_grant(self, closed: frozenset[Cell]) -> MayGrant:
         is_paused, strays = self.site.is_paused, {stray.pod for stray in self.site.strays}
-        carriers = {t.state.pod: t for t in self._tracks.values() if t.state.pod}
+        carried = Counter([t.state.pod for t in self._tracks.values() if t.state.pod])
         permitted, warehouse = self._permit.tasks, self._scenario.warehouse
         fits_under_pods = self._scenario.drive_under_pods
 
@@ -260,7 +261,7 @@ class Executor:
             if kind is MOVE and cell in closed:
                 return False
             if kind is LIFT:
-                is_away = cell in strays or carriers.get(cell, track) is not track
+                is_away = cell in strays or carried[cell] > (track.state.pod == cell)
                 return task in permitted and not is_away
             # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
             if not fits_under_pods and warehouse.kind(cell) == POD:

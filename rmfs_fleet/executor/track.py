@@ -32,10 +32,6 @@ class Track:
         self.agv = self.state.agv
 
     @property
-    def next_step(self) -> int:
-        return self.state.steps_done + len(self.granted)
-
-    @property
     def end_cell(self) -> Cell:
         return self.granted[-1].cell if self.granted else self.state.cell
 

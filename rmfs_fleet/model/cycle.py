@@ -74,10 +74,6 @@ class AgvSnapshot:
     def id(self) -> str:
         return self.state.agv
 
-    @property
-    def next_step(self) -> int:
-        return self.state.steps_done + len(self.granted)
-
 
 class CycleTimes(NamedTuple):
     """How many cycles were answered, and the real time that all of them and the last took."""

@@ -39,3 +39,12 @@ def test_a_task_goes_to_a_far_agv_if_the_near_ones_are_behind_a_wall():
     )
     run = SteppedRun(scenario).finish()
     assert [route.agv for route in run.routes if route.jobs] == ["far"]
+
+
+def test_far_idle_agvs_get_tasks_while_others_are_still_on_their_way():
+    rows = ("S." * 80, "." * 160, "P" * 80 + "." * 80, *["." * 160] * 8)
+    depot = tuple(Agv(f"agv{n}", (140 + n // 7, 4 + n % 7)) for n in range(AGVS))
+    tasks = tuple(Task(f"t{n}", (n, 2), at_s=1 if n < 20 else 45) for n in range(60))
+    run = SteppedRun(api.Scenario(Warehouse(rows), depot, tasks))
+    run.step(60)
+    assert sum(bool(agv.granted or agv.waiting) for agv in run.managers.snapshot.agvs) > 50

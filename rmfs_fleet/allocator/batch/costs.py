@@ -27,6 +27,7 @@ class Costs(NamedTuple):
 
     Stops on one cell share a `place`, which indexes `near` for the closest tasks. A place's row of
     `ticks_to` has the ways that lead to it, and its row of `ticks_from` those that leave it.
+    A way from one home to another is never needed, and may be left 0.
     A task's `ticks` and `energy_j` are those of its cycle by the nearest station. Its `choices`
     are the nearest few that it may use, numbered as in `Floor.stations`.
     """

@@ -64,7 +64,8 @@ class Matcher:
         self._note_failures(dispatch, rows, last_tasks)
         self._drop_settled(dispatch)
         favours = self._favours(rows, last_tasks)
-        offers = Offers(dispatch, self._drain, rows, favours)
+        fetching = [number for number in rows if last_tasks[number]]
+        offers = Offers(dispatch, self._drain, rows, fetching, favours)
         entries, moves = self._possible_tasks(dispatch, rows, offers)
         self._were_blocked = set(dispatch.blocked)
         # An AGV that can do none of them need not be matched.

@@ -20,20 +20,29 @@ _NEAR_AGVS = 16
 class Offers:
     """For one cycle, in which the AGVs in `rows` are matched.
 
-    A small fleet is offered every task. In a large one, a task goes to the nearest few of the free
-    AGVs, of those that soon will be, and of the rest; and to all, if none of these can do it.
+    A small fleet is offered every task. In a large one, a task goes to the nearest few of each
+    group: the idle AGVs, those `fetching` a pod that they may give up, those that will soon be
+    free, and the rest. It goes to all if none of the first group can do it.
     """
 
-    def __init__(self, dispatch: Dispatch, drain: Drain, rows: list[int], favours: Favours) -> None:
+    def __init__(
+        self,
+        dispatch: Dispatch,
+        drain: Drain,
+        rows: list[int],
+        fetching: list[int],
+        favours: Favours,
+    ) -> None:
         self._dispatch, self._drain, self._rows, self._favours = dispatch, drain, rows, favours
         cells = [agv.end_cell for agv in dispatch.agvs]
         for number, task in dispatch.tasks.items():
             cells[number] = task.pod
         self._starts = dispatch.reach.numbers(cells)
         self._is_sound = np.array([not (agv.down or agv.is_out) for agv in dispatch.agvs])
-        is_row, is_at_work = np.zeros((2, len(cells)), dtype=np.bool_)
-        is_row[rows], is_at_work[list(dispatch.tasks)] = True, True
-        kinds = is_row & ~is_at_work, is_row & is_at_work, self._is_sound & ~is_row
+        is_row, is_at_work, is_fetching = np.zeros((3, len(cells)), dtype=np.bool_)
+        is_row[rows] = is_at_work[list(dispatch.tasks)] = is_fetching[fetching] = True
+        is_free, is_other = is_row & ~is_at_work, self._is_sound & ~is_row
+        kinds = is_free & ~is_fetching, is_free & is_fetching, is_row & is_at_work, is_other
         self._groups = [np.flatnonzero(kind) for kind in kinds if kind.any()]
 
     def moves_to(self, tasks: list[Task]) -> Array:

@@ -1,7 +1,7 @@
 """The search itself. A few chains anneal towards the front's corners; then NSGA-II fills it in.
 
-Work is handed out in batches of a fixed size and collected in order, so the result does not
-depend on the number of cores.
+Work is handed out in batches of a fixed size and collected in order, so with a number of
+evaluations the result does not depend on the number of cores.
 """
 
 import math
