@@ -4,11 +4,12 @@ import gc
 import os
 import signal
 
-_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 
 def start_quickly() -> None:
-    # By default, start-up spends much of its time looking for garbage among fresh modules.
+    # By default, start-up spends much of its time looking for garbage among fresh modules, and a
+    # large fleet among the objects of one cycle.
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
     # No large matrices are multiplied here, and each copy of BLAS would spin up a pool of threads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

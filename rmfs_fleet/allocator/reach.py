@@ -115,13 +115,10 @@ class Reach:
             row[wanted] = self._to.ticks(starts[wanted], goal)
         return moves.T
 
-    def nearest(self, starts: Array, goals: Sequence[Cell], count: int) -> Array:
-        """A column for each goal, with the places in `starts` of so many that are nearest."""
+    def straight(self, starts: Array, goals: Sequence[Cell]) -> Array:
+        """The moves if nothing were in the way: a row for each goal, a column for each start."""
         here, there = self._floor.xy[starts].T.copy(), self._floor.xy[self.numbers(goals)]
-        apart = np.abs(here[0] - there[:, :1]) + np.abs(here[1] - there[:, 1:])
-        # Equals go by their place, since which of them a partition picks depends on the processor.
-        keys = apart.astype(np.int64) * len(starts) + np.arange(len(starts))
-        return np.asarray(np.partition(keys, count - 1)[:, :count].T % len(starts))
+        return np.asarray(np.abs(here[0] - there[:, :1]) + np.abs(here[1] - there[:, 1:]))
 
     def _nearest_and_farthest(self, pod: Cell) -> tuple[Cell, int]:
         """The pod's nearest station, and the moves to the farthest that it can be carried to."""

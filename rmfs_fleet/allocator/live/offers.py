@@ -20,9 +20,9 @@ _NEAR_AGVS = 16
 class Offers:
     """For one cycle, in which the AGVs in `rows` are matched.
 
-    A small fleet is offered every task. In a large one, a task goes to the nearest few of each
-    group: the idle AGVs, those `fetching` a pod that they may give up, those that will soon be
-    free, and the rest. It goes to all if none of the first group can do it.
+    A small fleet is offered every task. In a large one, a task goes to the nearest few that are
+    idle, to all others that are as near, and to all if none of those idle ones can do it. AGVs that
+    are `fetching` a pod, which they may give up, do not count as idle.
     """
 
     def __init__(
@@ -39,11 +39,9 @@ class Offers:
             cells[number] = task.pod
         self._starts = dispatch.reach.numbers(cells)
         self._is_sound = np.array([not (agv.down or agv.is_out) for agv in dispatch.agvs])
-        is_row, is_at_work, is_fetching = np.zeros((3, len(cells)), dtype=np.bool_)
-        is_row[rows] = is_at_work[list(dispatch.tasks)] = is_fetching[fetching] = True
-        is_free, is_other = is_row & ~is_at_work, self._is_sound & ~is_row
-        kinds = is_free & ~is_fetching, is_free & is_fetching, is_row & is_at_work, is_other
-        self._groups = [np.flatnonzero(kind) for kind in kinds if kind.any()]
+        busy = dispatch.tasks.keys() | fetching
+        self._idle = [number for number in rows if number not in busy] or rows
+        self._is_selective = len(cells) > SMALL_FLEET and bool(rows)
 
     def moves_to(self, tasks: list[Task]) -> Array:
         """Infinite where a row is not offered a task, or cannot do it. Notes what none can do."""
@@ -51,8 +49,8 @@ class Offers:
         pods = [task.pod for task in tasks]
         moves = dispatch.reach.table(self._starts, pods, is_offered)
         can_do, could_do = self._abilities(tasks, moves)
-        if len(self._starts) > SMALL_FLEET and self._groups:
-            is_declined = ~can_do[self._groups[0]].any(axis=0)
+        if self._is_selective:
+            is_declined = ~can_do[self._idle].any(axis=0)
             if is_declined.any():
                 to_all = np.repeat(self._is_sound[:, None], is_declined.sum(), axis=1)
                 declined = list(compress(pods, np.ravel(is_declined)))
@@ -69,15 +67,12 @@ class Offers:
         return np.where(can_do[self._rows], moves[self._rows], np.inf)
 
     def _near(self, tasks: list[Task]) -> Array:
-        is_offered = np.zeros((len(self._starts), len(tasks)), dtype=np.bool_)
-        if len(self._starts) <= SMALL_FLEET:
-            is_offered[self._is_sound] = True
-            return is_offered
-        pods, columns = [task.pod for task in tasks], np.arange(len(tasks))
-        for group in self._groups:
-            count = min(_NEAR_AGVS, len(group))
-            places = self._dispatch.reach.nearest(self._starts[group], pods, count)
-            is_offered[group[places], columns] = True
+        if not self._is_selective:
+            return np.repeat(self._is_sound[:, None], len(tasks), axis=1)
+        apart = self._dispatch.reach.straight(self._starts, [task.pod for task in tasks])
+        last = min(_NEAR_AGVS, len(self._idle)) - 1
+        radius = np.partition(apart[:, self._idle], last)[:, last, None]
+        is_offered: Array = ((apart <= radius) & self._is_sound).T
         column_of = {task.id: column for column, task in enumerate(tasks)}
         for number, task_id in self._favours:
             if task_id in column_of:
