@@ -41,7 +41,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         return
 
 
-def load(part: str, use_every_kernel: Callable[[], None], announce: Announce) -> None:
+def load(part: str, use_every_kernel: Callable[[], object], announce: Announce) -> None:
     """Compile some kernels if they are not cached. Of several processes, only one does."""
     if part not in _loaded:
         listener = event.install_listener("numba:compile", _Announcer(part, announce))
