@@ -5,8 +5,6 @@ Waiting is part of a move, so a long wait costs no more than a short one. The re
 trip as early as the table allows. With `motion` it makes each stop as early as it can, whichever
 way it then faces.
 
-Wherever a new node is the best, a sprint from it is tried first.
-
 Each leg has its own open list, and the search works on the leg with the lowest bound. Once a
 stop is made in one gap of its cell, that leg's bound jumps to the cell's next gap. A delay late
 in the trip therefore does not reopen the legs before it.
@@ -43,23 +41,19 @@ def search(traffic: Traffic, agv: int, gap: int, enter: int, stance: int, give_u
         return NOBODY
     node = _add_node(traffic, cell, gap, first, stance, enter, trip.ready, NOBODY)
     leg = first
-    _begin_leg(traffic, leg, node)
     while True:
         if node != NOBODY:
-            node = _sprint(traffic, leg, node)
+            node = _set_off(traffic, leg, node)
         if node == NOBODY:
             leg, bound, runner_up = _most_promising(scratch, first, last)
             if bound > give_up_at or scratch.node_count[0] >= _LAST_NODE:
                 return NOBODY
-            node, has_arrived = _explore(traffic, leg, min(runner_up, give_up_at))
-            if not has_arrived:
-                continue
-        if leg == last:
-            return node
-        node = _make_stop(traffic, leg, node)
-        leg += 1
+            node = _explore(traffic, leg, min(runner_up, give_up_at))
         if node != NOBODY:
-            _begin_leg(traffic, leg, node)
+            if leg == last:
+                return node
+            node = _make_stop(traffic, leg, node)
+            leg += 1
 
 
 @inlined
@@ -132,27 +126,21 @@ def _most_promising(scratch: Scratch, first: int, last: int) -> tuple[int, int, 
     return best, lowest, runner_up
 
 
-@kernel
-def _begin_leg(traffic: Traffic, index: int, node: int) -> None:
-    leg, start = traffic.scratch.legs[index], traffic.scratch.nodes[node]
-    _open_sprint(traffic, index)
-    left = ticks_left_in(traffic, leg, start.cell + 0, start.stance + 0)
-    if leg.open_count == 0:
-        postpone(traffic.table.visits, traffic.floor.clearance, leg, start.ready + left)
-    _open(traffic.scratch.open_lists[index], leg, node, start.ready, left)
-
-
 @inlined
-def _sprint(traffic: Traffic, index: int, node: int) -> int:
-    """From an open node, go straight for the goal as far as nobody is in the way.
+def _set_off(traffic: Traffic, index: int, node: int) -> int:
+    """Begin a leg with a sprint: straight for the goal, as far as nobody is in the way.
 
-    Most legs end so, and the nodes passed never get into the open list. Returns the node that
-    makes the stop as soon as it can be made, or NOBODY.
+    Most legs end so, and never touch the open list. Returns the node that makes the stop as
+    soon as it can be made, or NOBODY.
     """
     scratch = traffic.scratch
     leg, stance = scratch.legs[index], scratch.nodes[node].stance + 0
+    _open_sprint(traffic, index)
     left = ticks_left_in(traffic, leg, scratch.nodes[node].cell + 0, stance)
-    leg.sprint_first = scratch.node_count[0]
+    if leg.open_count == 0:
+        arrival = scratch.nodes[node].ready + left
+        postpone(traffic.table.visits, traffic.floor.clearance, leg, arrival)
+    leg.sprint_first = node
     heading = stance & 3
     if not traffic.floor.turn:
         heading ^= scratch.lean[0]
@@ -161,7 +149,7 @@ def _sprint(traffic: Traffic, index: int, node: int) -> int:
         if ahead == NOBODY:
             break
         node = ahead
-    leg.sprint_end = scratch.node_count[0]
+    leg.sprint_end = node + 1
     tip = scratch.nodes[node]
     return node if tip.ready <= leg.soonest and can_stop(traffic, leg, tip) else NOBODY
 
@@ -207,15 +195,11 @@ def _open_sprint(traffic: Traffic, index: int) -> None:
 
 
 @inlined
-def _explore(traffic: Traffic, index: int, limit: int) -> tuple[int, bool]:
-    """Run A* on one leg until the bound passes `limit`, or there is a node to go on from.
-
-    That can make the stop, if so said. Otherwise it is the best, is new, and may start a sprint.
-    """
+def _explore(traffic: Traffic, index: int, limit: int) -> int:
+    """Run A* on one leg until a node can make the stop, or the bound passes `limit`."""
     scratch = traffic.scratch
     leg, open_list = scratch.legs[index], scratch.open_lists[index]
     _open_sprint(traffic, index)
-    first_new = scratch.node_count[0]
     while leg.open_count:
         bound = open_list[0] >> _BOUND_SHIFT
         if max(bound, leg.soonest) + leg.remainder > limit:
@@ -223,17 +207,13 @@ def _explore(traffic: Traffic, index: int, limit: int) -> tuple[int, bool]:
         if bound > leg.soonest:
             postpone(traffic.table.visits, traffic.floor.clearance, leg, bound)
             continue
-        node = _LAST_NODE - (open_list[0] & _LAST_NODE)
-        is_best = scratch.best_node[scratch.nodes[node].state] == node
-        if is_best and node >= first_new and leg.goal != NOBODY:
-            return node, False
-        pop(open_list, leg.open_count)
+        node = _LAST_NODE - (pop(open_list, leg.open_count) & _LAST_NODE)
         leg.open_count -= 1
-        if is_best:
+        if scratch.best_node[scratch.nodes[node].state] == node:
             _expand(traffic, index, node)
             if can_stop(traffic, leg, scratch.nodes[node]):
-                return node, True
-    return NOBODY, False
+                return node
+    return NOBODY
 
 
 @inlined

@@ -48,3 +48,13 @@ def test_far_idle_agvs_get_tasks_while_others_are_still_on_their_way():
     run = SteppedRun(api.Scenario(Warehouse(rows), depot, tasks))
     run.step(60)
     assert sum(bool(agv.granted or agv.waiting) for agv in run.managers.snapshot.agvs) > 50
+
+
+def test_a_crowd_that_sets_off_at_once_keeps_the_stations_busy():
+    scenario = api.generate(blocks_across=10, blocks_down=10, stations=30, tasks=600)
+    homes = random.Random(0).sample(scenario.warehouse.pods, 1000)
+    agvs = tuple(Agv(f"agv{number}", home) for number, home in enumerate(homes))
+    crowd = replace(scenario, agvs=agvs, drive_under_pods=True)
+    picking_s = 600 / 30 * (scenario.timing.pick_s + 1)
+    found = api.allocate(crowd, api.Settings(evaluations=1))
+    assert found.chosen.objectives.max_time_s < 2 * picking_s
