@@ -7,7 +7,7 @@ evaluations the result does not depend on the number of cores.
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle, islice
+from itertools import cycle
 
 from rmfs_fleet.allocator.batch.costs import make_costs
 from rmfs_fleet.allocator.batch.encoding import Solution
@@ -50,11 +50,11 @@ class _Breeder:
 
     def anneal(self) -> list[Solution]:
         """Several chains for the preferred corner, and one for each of the others."""
-        effort, count = self._effort, self._effort.chains
-        goals = [(self._preferred, effort.steps)] * count
-        if effort.other_steps:
-            goals += [(c, effort.other_steps) for c in CORNERS.values() if c != self._preferred]
-        chains, population = [self._first] * len(goals), [self._first]
+        effort, preferred = self._effort, self._preferred
+        corners = [*CORNERS.values()] if effort.other_steps else [preferred]
+        corners += [preferred] * (effort.chains - 1)
+        steps = [effort.steps if corner == preferred else effort.other_steps for corner in corners]
+        chains, population = [self._first] * len(corners), [self._first]
         enough_rounds = math.ceil(len(self._search.scenario.tasks) ** 2 / 3)
         for rounds in range(enough_rounds):
             done = max(rounds / enough_rounds, self._search.fraction() / effort.annealing_share)
@@ -62,14 +62,20 @@ class _Breeder:
                 break
             heat, softness = _between(*effort.heat, done), _between(*_SOFTNESS, done)
             if done > effort.culls_from:
-                better = self._aims.best(chains[:count], self._preferred, count // 2)
-                chains[:count] = islice(cycle(better), count)
-            walks = [self._walk(steps, 0, heat, done > effort.waits_from) for _, steps in goals]
-            aims = [self._aims.for_annealing(corner, softness) for corner, _ in goals]
+                chains = self._culled(chains, corners)
+            walks = [self._walk(each, 0, heat, done > effort.waits_from) for each in steps]
+            aims = [self._aims.for_annealing(corner, softness) for corner in corners]
             mutations = zip(chains, aims, walks, strict=True)
             chains = self._run([Mutation(*mutation, must_route=True) for mutation in mutations])
             population = (population + chains)[-_POPULATION:]
         return population + self._search.front.solutions
+
+    def _culled(self, chains: list[Solution], corners: list[Weights]) -> list[Solution]:
+        """Of the chains for the preferred corner, the better half takes the place of all."""
+        pairs, preferred = list(zip(chains, corners, strict=True)), self._preferred
+        rivals = [chain for chain, corner in pairs if corner == preferred]
+        better = cycle(self._aims.best(rivals, preferred, len(rivals) // 2))
+        return [next(better) if corner == preferred else chain for chain, corner in pairs]
 
     def evolve(self, population: list[Solution]) -> None:
         """Some offspring refine the preferred plan, and the rest aim anywhere on the front."""
