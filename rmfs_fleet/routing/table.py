@@ -12,6 +12,7 @@ import numpy as np
 
 from rmfs_fleet.compiled import Array, fields, inlined, kernel
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
+from rmfs_fleet.routing.sparse import sparse_zeros
 
 VISIT = fields(
     cell=np.uint32, enter=np.int32, leave=np.int32, agv=np.int32, earlier=np.uint32, later=np.uint32
@@ -30,7 +31,7 @@ class Table(NamedTuple):
 def make_table(cells: int, agvs: int, room: int) -> Table:
     # One unused entry between routes keeps consecutive numbers within one AGV.
     first = cells + (room + 1) * np.arange(agvs, dtype=np.int64)
-    visits = np.zeros(cells + (room + 1) * agvs, dtype=VISIT)
+    visits = sparse_zeros(cells + (room + 1) * agvs, VISIT)
     own = visits[:cells]
     own["cell"] = own["earlier"] = own["later"] = np.arange(cells)
     own["enter"], own["leave"], own["agv"] = FOREVER, -FOREVER, NOBODY

@@ -15,6 +15,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import ROUTERS, require_one_of
 from rmfs_fleet.routing.distances import UNREACHABLE, measure
 from rmfs_fleet.routing.floor import NOBODY, Floor, make_floor
+from rmfs_fleet.routing.sparse import sparse_zeros
 from rmfs_fleet.routing.table import VISIT, Table, make_table
 from rmfs_fleet.routing.windows import Distances, make_distances
 
@@ -130,12 +131,12 @@ def make_traffic(scenario: Scenario, router: str) -> Traffic:
         table=table,
         trips=trips,
         stops=np.zeros((agvs, MOST_STOPS), dtype=STOP),
-        shelved_visits=np.zeros(len(table.visits), dtype=VISIT),
+        shelved_visits=sparse_zeros(len(table.visits), VISIT),
         shelved_stops=np.zeros((agvs, MOST_STOPS), dtype=STOP),
         scratch=Scratch(
             nodes=np.zeros(1 << NODE_BITS, dtype=NODE),
             node_count=np.zeros(1, dtype=np.int64),
-            best_node=np.zeros(states, dtype=np.uint32),
+            best_node=sparse_zeros(states, np.uint32),
             open_lists=np.zeros((MOST_STOPS, 1 << NODE_BITS), dtype=np.int64),
             legs=np.zeros(MOST_STOPS, dtype=LEG),
             keep_clear=np.zeros(cells, dtype=np.bool_),

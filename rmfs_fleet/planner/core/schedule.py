@@ -9,6 +9,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.reserve import NO_DEADLINE
+from rmfs_fleet.routing.sparse import sparse_zeros
 from rmfs_fleet.routing.table import Table, append_visit, cut_after, unlink, visit_at
 from rmfs_fleet.routing.traffic import Traffic
 from rmfs_fleet.routing.trips import HOME, energy_until, free_at, rest_of, write_stop
@@ -79,7 +80,7 @@ def make_schedule(scenario: Scenario, traffic: Traffic) -> Schedule:
         accounts=np.zeros(len(scenario.agvs), dtype=ACCOUNT),
         last_borrower=np.zeros(len(floor.is_pod), dtype=np.int64),
         progress=np.zeros(1, dtype=PROGRESS),
-        history=np.zeros(len(traffic.table.visits), dtype=PAST_VISIT),
+        history=sparse_zeros(len(traffic.table.visits), PAST_VISIT),
     )
 
 
