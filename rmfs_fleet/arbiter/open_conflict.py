@@ -34,12 +34,27 @@ CASE = fields(
 PLACE = fields(member=np.int64, waste_j=np.float64, waste_ticks=np.int64)
 """Who has a place in a ranking, and the waste of those before it."""
 
+BOUND = fields(
+    agv=np.int64,
+    waste_j=np.float64,
+    waste_ticks=np.int64,
+    # The trip's soonest end, and the least that each tick after that costs.
+    end=np.int64,
+    end_tick_j=np.float64,
+    # The same for a pick that is still to come, and the fewest ticks from there to the end.
+    station=np.int64,
+    pick=np.int64,
+    pick_tick_j=np.float64,
+    after_pick=np.int64,
+)
+"""The best that an AGV can hope for from a route that it has yet to get."""
+
 
 class OpenConflict(NamedTuple):
     """The group's members are numbered: the rivals as in `meetings`, then the newcomer.
 
     `ranking` lists members, the first to choose a route first. `places` has the one that the table
-    follows, which may be a trial. `case` has one element.
+    follows, which may be a trial, and `bounds` is by those places. `case` has one element.
     """
 
     case: Array
@@ -47,6 +62,7 @@ class OpenConflict(NamedTuple):
     ranking: Array
     trial_ranking: Array
     places: Array
+    bounds: Array
 
 
 def make_open_conflict() -> OpenConflict:
@@ -56,4 +72,5 @@ def make_open_conflict() -> OpenConflict:
         ranking=np.zeros(MOST_RIVALS + 1, dtype=np.int64),
         trial_ranking=np.zeros(MOST_RIVALS + 1, dtype=np.int64),
         places=np.zeros(MOST_RIVALS + 2, dtype=PLACE),
+        bounds=np.zeros(MOST_RIVALS + 1, dtype=BOUND),
     )

@@ -6,13 +6,14 @@ newcomer keep their routes; then it and those after it are routed anew, one by o
 
 import math
 
+from rmfs_fleet.arbiter.bounds import LOST, Waste, deadline
 from rmfs_fleet.arbiter.open_conflict import OpenConflict
 from rmfs_fleet.compiled import Array, inlined, kernel
 from rmfs_fleet.routing.reserve import NO_DEADLINE, reserve_route
 from rmfs_fleet.routing.traffic import Traffic
-from rmfs_fleet.routing.trips import restore, shelve, traffic_free_cost, unreserve, waste_of
+from rmfs_fleet.routing.trips import restore, shelve, unreserve, waste_of
 
-SAME_ENERGY_J = 1e-6
+_ANY_WASTE = (math.inf, 0)
 
 
 @inlined
@@ -42,7 +43,7 @@ def open_case(traffic: Traffic, conflict: OpenConflict) -> None:
 
 
 @inlined
-def waste_so_far(conflict: OpenConflict) -> tuple[float, int]:
+def waste_so_far(conflict: OpenConflict) -> Waste:
     place = conflict.places[conflict.case[0].first_unrouted]
     return place.waste_j, place.waste_ticks
 
@@ -57,14 +58,16 @@ def _take_place(traffic: Traffic, conflict: OpenConflict, place: int, member: in
 
 @kernel
 def follow_ranking(
-    traffic: Traffic, conflict: OpenConflict, ranking: Array, limit_j: float
+    traffic: Traffic, conflict: OpenConflict, ranking: Array, to_beat: Waste
 ) -> bool:
-    """Route the group in a ranking. Not if one finds no route, or the waste exceeds `limit_j`."""
+    """Route the group in a ranking. Not if one finds no route, or it cannot beat that waste."""
     case = conflict.case[0]
     _go_back_to_fork(traffic, conflict, ranking)
     for place in range(case.first_unrouted, case.rivals + 1):
-        agv, spare_j = _agv_of(conflict, ranking[place]), limit_j - waste_so_far(conflict)[0]
-        if spare_j < 0 or not reserve_route(traffic, agv, _deadline(traffic, agv, spare_j)):
+        unrouted, give_up_at = conflict.bounds[place : case.rivals + 1], NO_DEADLINE
+        if to_beat[0] < math.inf:
+            give_up_at = deadline(traffic, unrouted, waste_so_far(conflict), to_beat)
+        if give_up_at == LOST or not reserve_route(traffic, unrouted[0].agv, give_up_at):
             return False
         _take_place(traffic, conflict, place, ranking[place])
     return True
@@ -89,15 +92,7 @@ def _go_back_to_fork(traffic: Traffic, conflict: OpenConflict, ranking: Array) -
             shelve(traffic, _agv_of(conflict, ranking[place]), case.tick)
     for place in range(case.first_unrouted, case.rivals + 1):
         places[place].member = ranking[place]
-
-
-@inlined
-def _deadline(traffic: Traffic, agv: int, spare_j: float) -> int:
-    """A trip that ends after this tick wastes more than `spare_j`."""
-    cheapest_tick_j = min(min(traffic.floor.move_j), min(traffic.floor.stand_j))  # noqa: PLW3301
-    if not spare_j < cheapest_tick_j * NO_DEADLINE:
-        return NO_DEADLINE
-    return min(NO_DEADLINE, traffic_free_cost(traffic, agv)[1] + int(spare_j / cheapest_tick_j))
+        conflict.bounds[place].agv = _agv_of(conflict, ranking[place])
 
 
 @kernel
@@ -120,7 +115,8 @@ def apply_ranking(traffic: Traffic, conflict: OpenConflict) -> None:
     """Route the group in `conflict.ranking`. If that would trap an AGV, the newcomer gives way."""
     case, ranking = conflict.case[0], conflict.ranking
     case.saved_j = 0.0
-    if ranking[case.rivals] != case.rivals and follow_ranking(traffic, conflict, ranking, math.inf):
+    is_changed = ranking[case.rivals] != case.rivals
+    if is_changed and follow_ranking(traffic, conflict, ranking, _ANY_WASTE):
         energy = waste_so_far(conflict)[0]
         case.wasted_j, case.saved_j = energy, case.wasted_j - energy
     else:

@@ -1,6 +1,7 @@
 """The priority rules. Each writes `conflict.ranking`, and may leave the table in a trial."""
 
 from rmfs_fleet.arbiter import rankings
+from rmfs_fleet.arbiter.bounds import Waste, is_less
 from rmfs_fleet.arbiter.open_conflict import OpenConflict
 from rmfs_fleet.compiled import Array, inlined, kernel
 from rmfs_fleet.model.settings import RULES
@@ -76,19 +77,15 @@ def _try_greedily(traffic: Traffic, conflict: OpenConflict) -> None:
 
 
 @kernel
-def _keep_if_better(
-    traffic: Traffic, conflict: OpenConflict, least: tuple[float, int]
-) -> tuple[float, int]:
-    """Adopt the trial ranking if it wastes less energy, or as much and less time."""
-    limit_j = least[0] + rankings.SAME_ENERGY_J
-    if not rankings.follow_ranking(traffic, conflict, conflict.trial_ranking, limit_j):
-        return least
-    energy, ticks = rankings.waste_so_far(conflict)
-    if not (energy < least[0] - rankings.SAME_ENERGY_J or (energy <= limit_j and ticks < least[1])):
+def _keep_if_better(traffic: Traffic, conflict: OpenConflict, least: Waste) -> Waste:
+    """Adopt the trial ranking if it wastes less."""
+    is_routed = rankings.follow_ranking(traffic, conflict, conflict.trial_ranking, least)
+    waste = rankings.waste_so_far(conflict)
+    if not (is_routed and is_less(waste, least)):
         return least
     for place in range(conflict.case[0].rivals + 1):
         conflict.ranking[place] = conflict.trial_ranking[place]
-    return energy, ticks
+    return waste
 
 
 @inlined

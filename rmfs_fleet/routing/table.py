@@ -78,13 +78,11 @@ def cut_after(table: Table, agv: int, kept: int) -> None:
 def visit_at(table: Table, agv: int, tick: int) -> int:
     """The visit of a route that holds `tick`."""
     low: int = table.first[agv]
-    high: int = table.last[agv]
-    while low < high:
-        middle = (low + high + 1) >> 1
-        if table.visits[middle].enter <= tick:
-            low = middle
-        else:
-            high = middle - 1
+    count: int = table.last[agv] - low + 1
+    # Without a branch, which the processor would guess wrongly every other time.
+    while count > 1:
+        half = count >> 1
+        low, count = low + half * (table.visits[low + half].enter <= tick), count - half
     return low
 
 

@@ -115,7 +115,7 @@ def make_costs(state: PlannerState) -> Costs:
 
 
 def _two_way_table(state: PlannerState, cells: Array, pods: Array) -> Array:
-    """No way leads from one home to another, so only the places of `pods` need a field."""
+    """No way from one home to another is needed, so only the places of `pods` need a field."""
     table = np.zeros((len(cells), len(cells)), dtype=np.uint16)
     ways = _distances(state, cells[pods], cells, state.traffic.floor.drive_under_pods)
     table[:, pods], table[pods] = ways.T, ways

@@ -9,7 +9,7 @@ from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.planner.core.state import PlannerState
-from rmfs_fleet.planner.core.turns import OBEY
+from rmfs_fleet.planner.core.turns import OBEY, ONLY_SETTLE
 from rmfs_fleet.routing.reservations import read_reservations
 
 _Result = TypeVar("_Result")
@@ -53,7 +53,7 @@ def unasked(planning: Asking[_Result]) -> _Result:
 
 
 def _resolve(state: PlannerState, rule: int) -> Resolution:
-    state.take_turns(rule, 0)
+    state.take_turns(rule, ONLY_SETTLE)
     conflict, group, first = state.conflict, _group(state), _meetings(state)[0]
     return Resolution(
         kind=first.kind,

@@ -14,15 +14,17 @@ from rmfs_fleet.routing.trips import free_at
 RUNNING, FINISHED, STUCK, IN_CONFLICT = range(4)
 ASK, OBEY = -1, -2
 """In place of a rule: stop at a conflict; or only apply the ranking given for the last one."""
+ONLY_SETTLE = 0
+"""In place of a number of turns: settle the open conflict, and plan no further trip."""
 
 
 @entry
 def take_turns(
     traffic: Traffic, schedule: Schedule, conflict: OpenConflict, rule: int, turns: int
 ) -> int:
-    """Plan up to `turns` trips, and say how things stand. With 0, settle the open conflict."""
+    """Plan up to `turns` trips, and say how things stand."""
     for _ in range(max(1, turns)):
-        if turns:
+        if turns != ONLY_SETTLE:
             schedule.progress[0].history = 0
             status = _take_turn(traffic, schedule, conflict)
             if status == RUNNING:

@@ -16,7 +16,7 @@ ROUTE_STEP = fields(agv=np.int32, cell=np.int32, start=np.int32, kind=np.int32)
 MOVE, CHARGE = int(StepKind.MOVE), int(StepKind.CHARGE)
 _KINDS = np.array(list(StepKind), dtype=object)
 _step_of = partial(tuple.__new__, Step)
-"""Three times as quick as the constructor of a named tuple, which is written in Python."""
+"""Quicker than the constructor of a named tuple, which is written in Python."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """Large-neighbourhood search: route a few AGVs again in a new order, and keep that if it pays."""
 
-from rmfs_fleet.arbiter.rankings import SAME_ENERGY_J
+from rmfs_fleet.arbiter.bounds import SAME_ENERGY_J
 from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.planner.repair.group import Group, below, dissolve, loosen_rest
 from rmfs_fleet.planner.repair.neighbourhood import gather

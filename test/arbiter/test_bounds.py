@@ -1,0 +1,58 @@
+"""The bounds that end a ranking's trial early never cost `energy` the best ranking."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import numpy as np
+import pytest
+from warehouses import hall, random_scenario
+
+from rmfs_fleet.allocator.batch.encoding import encode, random_queues
+from rmfs_fleet.arbiter.rules import LARGEST_EXHAUSTIVE_GROUP
+from rmfs_fleet.model.conflict import Priority
+from rmfs_fleet.model.motion import Motion
+from rmfs_fleet.model.scenario import Energy, Rates, Timing
+from rmfs_fleet.planner.core.conflicts import obey, settle, unasked
+from rmfs_fleet.planner.core.state import PlannerState
+from rmfs_fleet.planner.core.turns import ASK, IN_CONFLICT
+
+FLOORS = {
+    "tight": random_scenario,
+    "roomy": lambda seed: hall(4, 10, timing=Timing(clearance_s=seed % 2, turn_s=seed % 3)),
+    "wheeled": lambda _: hall(4, 10, motion=Motion(1, 1.5)),
+}
+ENERGIES = {
+    "waiting costs as moving does": Energy(),
+    "waiting is cheap": Energy(Rates(200, 500, 500), Rates(20, 30, 30)),
+    "waiting is free or dear": Energy(Rates(200, 500, 300), Rates(0, 700, 250)),
+}
+
+
+def reaches_conflict(state, queues, settled):
+    """Plan up to the conflict after those that are settled."""
+    state.start(*encode(queues), {}, {})
+    for resolution in settled:
+        state.take_turns(ASK, 10_000)
+        obey(state, Priority(resolution.order))
+    return state.take_turns(ASK, 10_000) == IN_CONFLICT
+
+
+@pytest.mark.parametrize("energy", ENERGIES)
+@pytest.mark.parametrize(("floor", "seeds"), [("tight", 100), ("roomy", 24), ("wheeled", 24)])
+def test_no_ranking_that_is_routed_in_full_saves_more(floor, seeds, energy):
+    savings_j = []
+    for seed in range(seeds):
+        scenario = replace(FLOORS[floor](seed), energy=ENERGIES[energy])
+        state, settled = PlannerState(scenario, "astar"), []
+        sizes = len(scenario.tasks), len(scenario.agvs)
+        queues = random_queues(*sizes, np.random.default_rng(seed))
+        while len(settled) < 12 and reaches_conflict(state, queues, settled):
+            chosen = unasked(settle(state, "energy", frozenset()))
+            if len(chosen.order) <= LARGEST_EXHAUSTIVE_GROUP:
+                for order in permutations(chosen.order):
+                    reaches_conflict(state, queues, settled)
+                    assert obey(state, Priority(order)).saved_j <= chosen.saved_j, (seed, order)
+                savings_j.append(chosen.saved_j)
+            settled.append(chosen)
+    assert savings_j.count(0) > 10
+    assert np.count_nonzero(savings_j) > 10
