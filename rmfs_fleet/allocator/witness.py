@@ -2,13 +2,12 @@
 
 from rmfs_fleet.allocator.task_book import TaskBook
 from rmfs_fleet.model.cycle import STOPPING, AgvSnapshot, FleetSnapshot
-from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.scenario import RETURNING, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.events import EventLog
 
 _ARRIVED, _DOWN, _EXECUTOR = "arrived", "down", "executor"
-_RETURNING = Load.RETURNING
 
 
 class Witness:
@@ -56,7 +55,7 @@ class Witness:
                 self._see_served(state.agv, state.served)
             if not (state.load and state.task in is_open):
                 continue
-            if state.load is _RETURNING:
+            if state.load is RETURNING:
                 if state.task not in self._book.picked_s or state.task not in arrived:
                     self._book.picked_s.setdefault(state.task, self._log.now_s)
                     self._arrive(state.task, state.agv)

@@ -104,19 +104,23 @@ class Grants:
             # An AGV may have seen higher numbers from an earlier executor.
             track.recall = max(track.recall, state.recall + track.is_recalled)
             return False
+        return not self.take_progress(track, state, tick)
+
+    def take_progress(self, track: Track, state: AgvState, tick: int) -> bool:
+        """Believe an AGV that has done none or some of its granted steps. False if it has not."""
+        granted, cell = track.granted, track.state.cell
         done = state.steps_done - track.state.steps_done
-        if done > len(track.granted) or state.recall != track.recall:
-            return True
-        if state.cell != (track.granted[done - 1].cell if done else track.state.cell):
-            return True
-        cell = track.state.cell
-        for _ in range(done):
-            step, track.since = track.granted.popleft(), tick
+        if not 0 <= done <= len(granted) or state.recall != track.recall:
+            return False
+        if state.cell != (granted[done - 1].cell if done else cell):
+            return False
+        while done:
+            step, track.since, done = granted.popleft(), tick, done - 1
             if step.kind is MOVE:
                 self._sequence.leave(cell, track.agv, tick)
                 track.heading, cell = heading_of(cell, step.cell), step.cell
         track.state = state
-        return False
+        return True
 
     def grant(self, tick: int, may_grant: MayGrant = lambda _track, _step: True) -> bool:
         """True if any step was granted."""

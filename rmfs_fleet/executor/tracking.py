@@ -84,18 +84,11 @@ class Tracking:
         track = self.tracks.get(state.agv)
         if track is None:
             return
-        # The usual report, of an AGV that has done none or one of its steps, needs few checks.
-        known, granted = track.state, track.granted
-        done = state.steps_done - known.steps_done
-        cell = known.cell if done == 0 else granted[0].cell if done == 1 and granted else None
-        is_usual = state.cell == cell and state.recall == track.recall and not state.kept
-        if not is_usual or track.is_recalled or state.agv in self.unknown:
+        is_trusted = not (track.is_recalled or state.kept or state.agv in self.unknown)
+        if is_trusted and self._grants.take_progress(track, state, tick):
+            self._health.heard_at[state.agv] = tick
+        else:
             self._take_unusual(track, state, tick)
-            return
-        self._health.heard_at[state.agv] = tick
-        if done:
-            self._grants.take_report(state, tick)
-        track.state = state
 
     def _take_unusual(self, track: Track, state: AgvState, tick: int) -> None:
         cells = (state.cell, *(step.cell for step in state.kept))

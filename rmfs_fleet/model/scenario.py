@@ -18,6 +18,10 @@ class Load(IntEnum):
     RETURNING = 2
 
 
+# An enum's attribute is slow to read, which tells in loops over a large fleet.
+EMPTY, LOADED, RETURNING = Load
+
+
 class Rates(NamedTuple):
     """One figure for each `Load`, and indexed by it."""
 

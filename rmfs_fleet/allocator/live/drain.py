@@ -53,11 +53,11 @@ class Drain:
         self.spare_j = [math.inf] * len(scenario.agvs)
         self._last: FleetSnapshot | None = None
 
-    def watch(self, snapshot: FleetSnapshot) -> None:
+    def watch(self, snapshot: FleetSnapshot, levels: list[float]) -> None:
         if not self.has_batteries:
             return
         last, self._last = self._last or snapshot, snapshot
-        pairs = zip(snapshot.agvs, self.levels(snapshot), strict=True)
+        pairs = zip(snapshot.agvs, levels, strict=True)
         ahead = sum(level < TOP_UP and not agv.down for agv, level in pairs)
         queueing_j = min(max(0, ahead - 1) * self._turn_j, _MOST_FOR_QUEUEING * self._capacity_j)
         kept_j = _RESERVE * self._capacity_j + queueing_j

@@ -27,8 +27,8 @@ class SpareTime:
 
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
         self.reach.avoid(snapshot.obstacles)
-        self.drain.watch(snapshot)
         levels = self.drain.levels(snapshot)
+        self.drain.watch(snapshot, levels)
         return Dispatch(snapshot, book.open, book.expects_more, self.reach, levels)
 
     def review(self, dispatch: Dispatch) -> None:

@@ -2,7 +2,7 @@
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.model.cycle import AgvSnapshot
-from rmfs_fleet.model.scenario import Load, Task
+from rmfs_fleet.model.scenario import EMPTY, Task
 from rmfs_fleet.model.steps import LIFT, RELEASE
 
 
@@ -64,9 +64,9 @@ class WorkInHand:
         def is_pod_of(task: str, cell: object) -> bool:
             return task in dispatch.open_tasks and dispatch.open_tasks[task].task.pod == cell
 
-        if agv.state.load is not Load.EMPTY or self._entered.get(number) not in dispatch.open_tasks:
+        if agv.state.load is not EMPTY or self._entered.get(number) not in dispatch.open_tasks:
             self._entered.pop(number, None)
-        if agv.state.load is Load.EMPTY and is_pod_of(agv.state.task, agv.state.cell):
+        if agv.state.load is EMPTY and is_pod_of(agv.state.task, agv.state.cell):
             self._entered[number] = agv.state.task
         granted = [step.task for step in agv.granted if is_pod_of(step.task, step.cell)]
         return granted[-1] if granted else self._entered.get(number, "")

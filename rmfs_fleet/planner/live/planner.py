@@ -19,6 +19,7 @@ from rmfs_fleet.planner.live.attempts import Attempts
 from rmfs_fleet.planner.live.last_resort import LastResort
 from rmfs_fleet.planner.live.router import LiveRouter
 from rmfs_fleet.planner.live.routes import CHARGE, ROUTE_STEP, Routes, no_routes, routes_of
+from rmfs_fleet.planner.live.sending import StepMaker
 from rmfs_fleet.planner.live.timetable import Targets, Timetable
 from rmfs_fleet.routing.floor import FOREVER
 
@@ -48,6 +49,7 @@ class LivePlanner:
         self._floor, self._timetable = self._router.floor, Timetable(live, self._router.floor)
         columns, rows = list(range(self._floor.width)), range(self._floor.height)
         self._cells = np.fromiter(((x, y) for y in rows for x in columns), dtype=object)
+        self._step_maker = StepMaker(self._cells)
         self._has_picking = scenario.picking is not None
         self._stations = frozenset(scenario.warehouse.stations)
         self._homes = [agv.home for agv in scenario.agvs]
@@ -220,7 +222,7 @@ class LivePlanner:
         sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at
         return replace(
             update,
-            routes=sent.as_steps(snapshot.ids, self._cells, last_work_at),
+            routes=self._step_maker.steps_of(sent, snapshot.ids, last_work_at),
             unsent=tuple((routes.counts - sent.counts).tolist()),
             busy_until=tuple(np.maximum(0, last_work_at).tolist()),
         )

@@ -2,21 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
 from rmfs_fleet.compiled import Array, fields
 from rmfs_fleet.model.conflict import Reservations
-from rmfs_fleet.model.steps import Step, StepKind, Steps
+from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.routing.reservations import beginnings
 from rmfs_fleet.routing.traffic import MOST_STOPS
 
 ROUTE_STEP = fields(agv=np.int32, cell=np.int32, start=np.int32, kind=np.int32)
 MOVE, CHARGE = int(StepKind.MOVE), int(StepKind.CHARGE)
-_KINDS = np.array(list(StepKind), dtype=object)
-_step_of = partial(tuple.__new__, Step)
-"""Quicker than the constructor of a named tuple, which is written in Python."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,19 +76,6 @@ class Routes:
             if not len(hit):
                 return routes
             routes = routes.without(hit.tolist())
-
-    def as_steps(
-        self, names: Sequence[str], cells: Array, last_work_at: Array
-    ) -> tuple[Steps, ...]:
-        """`cells` has each cell by its number, so that steps share them."""
-        agvs, starts, kinds = (self.steps[name] for name in ("agv", "start", "kind"))
-        is_work = (starts < last_work_at[agvs]) | ((kinds != MOVE) & (kinds != CHARGE))
-        tasks = np.array([*self.tasks, ""], dtype=object)[np.where(is_work, agvs, -1)]
-        columns = _KINDS[kinds], cells[self.steps["cell"]], starts, tasks
-        steps = tuple(map(_step_of, zip(*(each.tolist() for each in columns), strict=True)))
-        bounds = np.concatenate([[0], np.cumsum(self.counts)]).tolist()
-        stretches = map(steps.__getitem__, map(slice, bounds, bounds[1:]))
-        return tuple(map(Steps, names, self.first_steps.tolist(), stretches))
 
 
 def no_routes(first_steps: Array) -> Routes:

@@ -11,7 +11,7 @@ from rmfs_fleet.compiled import Array, Record, entry, fields, inlined
 from rmfs_fleet.model.conflict import Reservations, StopKind
 from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.pace import ANY_HEADING
-from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.scenario import EMPTY, Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.planner.live.routes import ROUTE_STEP, Routes
 from rmfs_fleet.routing.floor import FOREVER, Floor
@@ -33,7 +33,6 @@ _LINE = fields(
 """One AGV's timetable so far: its visits, and the tick at which its last step ends."""
 _PASSAGE = fields(holder=np.int32, open_from=np.int32)
 _FIRST_WORK, MOVE, CHARGE = int(StepKind.LIFT), int(StepKind.MOVE), int(StepKind.CHARGE)
-_EMPTY = Load.EMPTY
 
 
 class Targets(NamedTuple):
@@ -80,7 +79,7 @@ class Timetable:
         _retime(floor, draft, granted, routes.steps, _in_order_of_time(routes.steps))
 
         ends, is_idle = cells[lines["last"]], lines["stops"] == 0
-        is_carrying = np.array([agv.end_load[0] is not _EMPTY for agv in agvs])
+        is_carrying = np.array([agv.end_load[0] is not EMPTY for agv in agvs])
         last_kinds = stops["kind"][np.arange(len(agvs)), lines["stops"] - 1]
         has_pod = np.where(is_idle, is_carrying, last_kinds != StopKind.RELEASE)
         is_there = ends == targets.cells
