@@ -47,7 +47,8 @@ class _Shared(_Part):
             if not isinstance(library, _Part):
                 module.link_in(library._get_module_for_linking(), preserve=True)
         _hide(module, exported)
-        tuning = llvm.PipelineTuningOptions(2)
+        # Higher levels take longer, and these kernels run no quicker for them.
+        tuning = llvm.PipelineTuningOptions(1)
         passes = llvm.create_pass_builder(self._codegen._tm, tuning)
         passes.getModulePassManager().run(module, passes)
         for library in called:

@@ -3,6 +3,7 @@
 from numba.core import compiler, typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager, register_pass
 
+from rmfs_fleet.compiled.extremes import PlainExtremes
 from rmfs_fleet.compiled.lowering import Lower
 
 
@@ -16,6 +17,7 @@ _PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
     untyped_passes.IRProcessing,
+    PlainExtremes,
     untyped_passes.GenericRewrites,
     untyped_passes.ReconstructSSA,
     typed_passes.NopythonTypeInference,

@@ -4,6 +4,7 @@ Numba would spread a `Traffic` over some two hundred arguments at each call, and
 a field is read. Here the entry unpacks it once, on its stack, and kernels get its address.
 """
 
+import hashlib
 from typing import Any, get_type_hints
 
 from numba import typeof, types
@@ -24,15 +25,9 @@ class _Reference(types.Type):  # type: ignore[misc]
     def __init__(self, named: type, members: dict[str, types.Type]) -> None:
         self.members = members
         self.contents = types.Tuple(list(members.values()))
-        super().__init__(f"{named.__module__}.{named.__qualname__}")
-
-    @property
-    def key(self) -> tuple[str, types.Type]:
-        return self.name, self.contents
-
-    @property
-    def mangling_args(self) -> tuple[str, tuple[types.Type]]:
-        return self.name, (self.contents,)
+        # Numba hashes a type, and spells it out in symbols, many times for each kernel.
+        digest = hashlib.sha256(f"{named.__module__} {members}".encode()).hexdigest()[:16]
+        super().__init__(f"{named.__qualname__}_{digest}")
 
 
 def pass_by_reference(annotation: Any) -> None:
