@@ -1,4 +1,4 @@
-"""What rests on Numba's private parts: the versions allowed, and the kernels' cache."""
+"""What rests on Numba's private parts: the versions allowed, the cache, and `min` and `max`."""
 
 import os
 import re
@@ -6,10 +6,13 @@ import runpy
 import shutil
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 import numba
+import numpy as np
 import pytest
+from numba.core.errors import TypingError
 
 from rmfs_fleet import compiled
 from rmfs_fleet.compiled import version as version_check
@@ -69,3 +72,22 @@ def test_installs_share_the_cache_until_a_called_kernel_changes(tmp_path):
     assert answer_and_cache_hits("first", 7) == [b"7", b"0"]
     assert answer_and_cache_hits("same", 7) == [b"7", b"1"]
     assert answer_and_cache_hits("changed", 8) == [b"8", b"0"]
+
+
+def test_numbers_of_different_types_compare_by_their_values():
+    @compiled.entry
+    def extremes(unsigned, signed, real):
+        return min(unsigned, signed), max(signed, unsigned, 2), min(real, signed), max(real, 0.0)
+
+    for unsigned, signed, real in product((0, 2**32 - 1), (-3, 5), (-0.5, np.inf)):
+        expected = extremes.py_func(unsigned, signed, real)
+        assert extremes(np.uint32(unsigned), np.int32(signed), real) == expected
+
+
+def test_the_least_of_one_tuple_is_refused():
+    @compiled.entry
+    def least(pair):
+        return min(pair)
+
+    with pytest.raises(TypingError, match="two or more numbers"):
+        least((1, 2))
