@@ -26,7 +26,10 @@ def sim(
     ] = None,
     speed: Annotated[
         str | None,
-        typer.Option(metavar="X|max", help="Times real time. By default 1, or max in process."),
+        typer.Option(
+            metavar="X|max",
+            help="Times real time. By default 1; in process without --http or --keep-running, max.",
+        ),
     ] = None,
     in_process: Annotated[
         bool, typer.Option("--in-process", help="Run the same parts without ROS.")

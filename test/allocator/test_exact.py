@@ -1,5 +1,7 @@
 """The exact allocator, against a brute-force joint search and against the heuristics."""
 
+import subprocess
+import sys
 import threading
 from contextlib import suppress
 from dataclasses import replace
@@ -176,3 +178,17 @@ def test_what_it_cannot_solve_is_refused_with_the_size_and_the_limit(scenario, m
     for refuse in (require_small, solve):
         with pytest.raises(InputError, match=message):
             refuse(scenario)
+
+
+def test_a_solver_that_is_left_to_itself_does_not_return_while_python_shuts_down():
+    program = """
+import time
+from rmfs_fleet.allocator.batch.exact.background import watched
+
+def solve():
+    time.sleep(0.5)
+    print("returned")
+
+watched(solve, check=exit)
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True) == "returned\n"
