@@ -20,6 +20,7 @@ from rmfs_fleet.model.errors import InputError
 
 PYPROJECT = (Path(__file__).parents[1] / "pyproject.toml").read_text()
 REQUIREMENT, LOWEST, BEYOND = re.search(r'"(numba>=0\.(\d+),<0\.(\d+))"', PYPROJECT).groups()
+LEAST, ZEROS = min, np.zeros(2)
 CALLED = """
 from rmfs_fleet.compiled import kernel
 
@@ -77,7 +78,8 @@ def test_installs_share_the_cache_until_a_called_kernel_changes(tmp_path):
 def test_numbers_of_different_types_compare_by_their_values():
     @compiled.entry
     def extremes(unsigned, signed, real):
-        return min(unsigned, signed), max(signed, unsigned, 2), min(real, signed), max(real, 0.0)
+        reals = LEAST(real, signed), max(real, ZEROS[0])
+        return min(unsigned, signed), max(signed, unsigned, 2), reals
 
     for unsigned, signed, real in product((0, 2**32 - 1), (-3, 5), (-0.5, np.inf)):
         expected = extremes.py_func(unsigned, signed, real)

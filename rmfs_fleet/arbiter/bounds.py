@@ -6,13 +6,11 @@ that would have won.
 
 from rmfs_fleet.compiled import Array, Record, inlined, kernel
 from rmfs_fleet.routing import trips
-from rmfs_fleet.routing.distances import moves_from
 from rmfs_fleet.routing.floor import NOBODY
 from rmfs_fleet.routing.legs import prepare_legs
 from rmfs_fleet.routing.reserve import NO_DEADLINE
 from rmfs_fleet.routing.table import link_before, unlink, visit_at
 from rmfs_fleet.routing.traffic import Traffic
-from rmfs_fleet.routing.windows import field_to
 
 SAME_ENERGY_J = 1e-6
 LOST = -1
@@ -47,8 +45,9 @@ def deadline(traffic: Traffic, unrouted: Array, so_far: Waste, to_beat: Waste) -
         return NO_DEADLINE
     spare = int(spare_j / first.end_tick_j)
     is_a_tie = not is_less((energy + spare * first.end_tick_j, ticks + spare), to_beat)
-    tick: int = min(NO_DEADLINE, first.end + spare - is_a_tie)
-    return tick
+    # An AGV that came to rest long ago may stay there, which the search finds at `ready`.
+    tick: int = max(first.end + spare - is_a_tie, traffic.trips[first.agv].ready)
+    return min(tick, NO_DEADLINE)
 
 
 @inlined
@@ -72,8 +71,7 @@ def _write_bound(traffic: Traffic, bound: Record) -> None:
     for index in range(trip.stops):
         stop, moves = traffic.stops[agv, index], 0
         if trips.has_goal(stop.kind):
-            field = field_to(stop.cell, trips.passes_under_pods(floor, stop.kind))
-            moves, cell = moves_from(floor, traffic.distances, field, cell), stop.cell
+            moves, cell = trips.fewest_moves(traffic, agv, index, cell), stop.cell
         load, begin = trips.load_towards(stop.kind), _soonest(traffic, agv, index)
         # A delay may be spent on any leg that is still to be driven, so the cheapest counts.
         own_tick_j = min(floor.move_j[load], floor.stand_j[load])

@@ -13,7 +13,7 @@ import numba
 from numba.core import caching
 
 # Kernels take constants from these files, and any kernel may call those of these packages.
-_SHARED_FILES = ("model/conflict.py", "model/scenario.py", "model/settings.py")
+_SHARED_FILES = ("model/conflict.py", "model/scenario.py", "model/settings.py", "model/steps.py")
 _SHARED_PACKAGES = ("compiled", "routing", "arbiter")
 _DEFINES_KERNEL = re.compile(rb"^@(kernel|inlined|shared|entry)$", re.MULTILINE)
 

@@ -35,7 +35,8 @@ def _extreme(beats: Callable[[Any, Any], bool]) -> Any:
     return intrinsic(resolve)
 
 
-_REPLACEMENTS = {"min": _extreme(operator.lt), "max": _extreme(operator.gt)}
+_REPLACEMENTS = {id(min): _extreme(operator.lt), id(max): _extreme(operator.gt)}
+"""By identity, since a kernel's other globals may be arrays, which have no hash."""
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -48,6 +49,6 @@ class PlainExtremes(FunctionPass):  # type: ignore[misc]
     def run_pass(self, state: Any) -> bool:
         for block in state.func_ir.blocks.values():
             for statement in block.find_insts(ir.Assign):
-                if isinstance(statement.value, ir.Global) and statement.value.value in (min, max):
-                    statement.value.value = _REPLACEMENTS[statement.value.name]
+                if isinstance(name := statement.value, ir.Global):
+                    name.value = _REPLACEMENTS.get(id(name.value), name.value)
         return True

@@ -107,7 +107,7 @@ class Grants:
         return not self.take_progress(track, state, tick)
 
     def take_progress(self, track: Track, state: AgvState, tick: int) -> bool:
-        """Believe an AGV that has done none or some of its granted steps. False if it has not."""
+        """Believe a report if it follows from what was granted, and say whether it does."""
         granted, cell = track.granted, track.state.cell
         done = state.steps_done - track.state.steps_done
         if not 0 <= done <= len(granted) or state.recall != track.recall:

@@ -97,7 +97,8 @@ def _wait_before_lifting(traffic: Traffic, agv: int, here: int) -> None:
 def _leave_late(traffic: Traffic, start: int, goal: int) -> None:
     """Leave each visit from `start` on as late as still arrives at `goal` on time."""
     floor, visits = traffic.floor, traffic.table.visits
-    if visits[goal].enter - visits[start].leave == goal - start:
+    has_waits = visits[goal].enter - visits[start].leave > goal - start
+    if not has_waits:
         return
     for visit in range(goal - 1, start, -1):
         arrival = visits[visit].leave + 0

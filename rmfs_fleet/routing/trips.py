@@ -130,7 +130,10 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
     for index in range(trip.stops):
         stop = traffic.stops[agv, index]
         if has_goal(stop.kind):
-            moves, ticks, stance = _free_leg(traffic, cell, stance, stop)
+            if floor.has_motion:
+                moves, ticks, stance = _free_leg(traffic, cell, stance, stop)
+            else:
+                moves = ticks = fewest_moves(traffic, agv, index, cell)
             dwell = 0 if index == trip.stops - 1 else dwell_of(floor, stop.kind)
             energy += moves * floor.move_j[load_towards(stop.kind)]
             energy += (ticks - moves) * floor.stand_j[load_towards(stop.kind)]
@@ -139,13 +142,26 @@ def traffic_free_cost(traffic: Traffic, agv: int) -> tuple[float, int]:
     return energy, tick
 
 
+@kernel
+def fewest_moves(traffic: Traffic, agv: int, index: int, cell: int) -> int:
+    """From a cell to one of a trip's stops. A pod may be carried through its own cell."""
+    floor, distances, stop = traffic.floor, traffic.distances, traffic.stops[agv, index]
+    field = field_to(stop.cell, passes_under_pods(floor, stop.kind))
+    moves = moves_from(floor, distances, field, cell)
+    if stop.kind == PICK and index == 0:
+        pod = traffic.stops[agv, index + 1].cell
+        to_pod = moves_from(floor, distances, field_to(pod, False), cell)
+        moves = min(moves, to_pod + moves_from(floor, distances, field, pod))
+    return moves
+
+
 @inlined
 def _free_leg(traffic: Traffic, cell: int, stance: int, stop: Record) -> tuple[int, int, int]:
-    """The moves and the ticks of the quickest way to a stop, and the stance after it."""
+    """With `motion`, the moves and ticks of the quickest way to a stop, and the stance after it."""
     floor, distances = traffic.floor, traffic.distances
     field = field_to(stop.cell, passes_under_pods(floor, stop.kind))
     moves = moves_from(floor, distances, field, cell)
-    if not (floor.has_motion and 0 < moves < UNREACHABLE):
+    if not 0 < moves < UNREACHABLE:
         return moves, moves, stopped(floor, stance)
     moves, ticks = 0, quickest_move(floor, distances, field, cell, stance)[1]
     while cell != stop.cell and moves < ticks:

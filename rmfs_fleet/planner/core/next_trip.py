@@ -126,13 +126,13 @@ def _quickest_station(traffic: Traffic, agv: int, task: Record, lift_from: int) 
         tick += distance(floor, traffic.distances, here, task.pod, floor.drive_under_pods)
         here, tick = task.pod, max(tick, lift_from) + floor.lift
     # The nearest goes first, so that most are ruled out before they need a distance field.
-    nearest, least = 0, (2 * FOREVER, 0, NOBODY)
+    nearest, fewest, least = 0, FOREVER, (2 * FOREVER, 0, NOBODY)
     for index in range(len(floor.stations)):
         moves = _straight_by(floor, here, floor.stations[index], task.pod)
-        if moves < _straight_by(floor, here, floor.stations[nearest], task.pod):
-            nearest = index
+        if moves < fewest:
+            nearest, fewest = index, moves
     for turn in range(len(floor.stations)):
-        station = floor.stations[nearest if turn == 0 else turn - (turn <= nearest)]
+        station = floor.stations[(nearest + turn) % len(floor.stations)]
         if tick + _straight_by(floor, here, station, task.pod) > least[0]:
             continue
         there = distance(floor, traffic.distances, here, station, False)
