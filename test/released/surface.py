@@ -16,11 +16,12 @@ import yaml
 
 ROOT = Path(__file__).parents[2]
 RELEASE = Path(__file__).parent / "26b5580"
+RELEASES = [RELEASE, RELEASE.with_name("fd2afd3")]
 FLEET = [sys.executable, "-m", "rmfs_fleet"]
 
 
-def pinned(name):
-    return json.loads((RELEASE / f"{name}.json").read_text())
+def pinned(name, release=RELEASE):
+    return json.loads((release / f"{name}.json").read_text())
 
 
 def breaks(released, today, place=""):
@@ -130,7 +131,7 @@ def api(names):
         elif inspect.isclass(thing):
             found[name] = _signature(thing) | {"fields": _fields(thing)}
         elif callable(thing):
-            returned = typing.get_type_hints(thing).get("return")
+            returned = typing.get_type_hints(thing, localns={"Graph": set}).get("return")
             found[name] = _signature(thing) | {"returns": _shape(returned)}
     progress = typing.get_type_hints(api.allocate)["on_progress"]
     found["allocate"]["on_progress"] = _shape(progress)

@@ -5,35 +5,43 @@ import runpy
 
 import pytest
 from released import surface
-from released.surface import ROOT, breaks, pinned
-
-RELEASED = pinned("surface")
+from released.surface import RELEASES, ROOT, breaks, pinned
 
 
-def test_commands_keep_their_flags_and_defaults():
-    assert breaks(pinned("flags"), surface.commands()) == []
+@pytest.fixture(params=RELEASES, ids=lambda release: release.name)
+def release(request):
+    return request.param
 
 
-def test_the_api_keeps_its_names_signatures_and_fields():
-    assert breaks(RELEASED["api"], surface.api(RELEASED["api"])) == []
+@pytest.fixture
+def released(release):
+    return pinned("surface", release)
 
 
-def test_nodes_keep_their_parameters_and_defaults():
-    assert breaks(RELEASED["parameters"], surface.parameters()) == []
+def test_commands_keep_their_flags_and_defaults(release):
+    assert breaks(pinned("flags", release), surface.commands()) == []
 
 
-def test_messages_and_services_keep_their_fields_and_constants():
+def test_the_api_keeps_its_names_signatures_and_fields(released):
+    assert breaks(released["api"], surface.api(released["api"])) == []
+
+
+def test_nodes_keep_their_parameters_and_defaults(released):
+    assert breaks(released["parameters"], surface.parameters()) == []
+
+
+def test_messages_and_services_keep_their_fields_and_constants(released):
     pytest.importorskip("rmfs_fleet.msg", reason="the messages are not built")
-    assert breaks(RELEASED["interfaces"], surface.interfaces(RELEASED["interfaces"])) == []
+    assert breaks(released["interfaces"], surface.interfaces(released["interfaces"])) == []
 
 
-def test_each_node_is_still_an_executable():
+def test_each_node_is_still_an_executable(released):
     build = re.sub(r"#.*", "", (ROOT / "CMakeLists.txt").read_text())
-    assert set(RELEASED["executables"]) <= set(re.findall(r"[\w-]+", build))
+    assert set(released["executables"]) <= set(re.findall(r"[\w-]+", build))
 
 
-@pytest.mark.parametrize("name", RELEASED["launch"])
-def test_launch_files_keep_their_arguments(name):
+@pytest.mark.parametrize("name", pinned("surface")["launch"])
+def test_launch_files_keep_their_arguments(released, name):
     path = ROOT / "launch" / name
     assert path.is_file()
     pytest.importorskip("launch_ros", reason="launch_ros is not among the ROS wheels")
@@ -42,7 +50,7 @@ def test_launch_files_keep_their_arguments(name):
 
     description = runpy.run_path(str(path))["generate_launch_description"]()
     declared = {each.name: each.default_value for each in description.get_launch_arguments()}
-    released = RELEASED["launch"][name]
+    released = released["launch"][name]
     assert set(released["arguments"]) <= set(declared)
     # Where there is no RViz or no display, `auto` is the release's `false`.
     changed = {"rviz": "auto"} if name == "sim.launch.py" else {}

@@ -3,8 +3,9 @@
 import signal
 import time
 
+import pytest
 import yaml
-from released.surface import FLEET, RELEASE, breaks, graph, pinned, running_parameters
+from released.surface import FLEET, RELEASE, RELEASES, breaks, graph, pinned, running_parameters
 
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.ros.messages import topics
@@ -22,9 +23,10 @@ def parsed(value):
     return yaml.safe_load(str(value))
 
 
-def test_the_running_fleet_keeps_the_released_graph(start, observer):
-    released = pinned("surface")
-    sim = start(*FLEET, "sim")
+@pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
+def test_the_running_fleet_keeps_the_released_graph(start, observer, release):
+    released = pinned("surface", release)
+    sim = start(*FLEET, "sim", *(RELEASE.parent / each for each in released.get("graph_of", ())))
     deadline = time.monotonic() + DISCOVERY_S
 
     def lost():
