@@ -68,13 +68,13 @@ class Admission:
             if is_off and robot.place:
                 yield from cells_under(self._warehouse, robot.place.position)
 
-    def act(self, now_s: float, is_paused: bool, is_answered: bool) -> None:
+    def act(self, now_s: float, is_paused: bool, may_centre: bool) -> None:
         for agv, robot in self._robots.items():
             if self.is_at_work(agv):
                 self._watch(agv, robot, now_s, is_paused)
         self.place(now_s)
         for agv in list(self._centring):
-            self._centre(agv, now_s, is_answered and not is_paused)
+            self._centre(agv, now_s, may_centre)
 
     def place(self, now_s: float) -> None:
         """Give each robot that is heard the cell in which it stands, if it may have that."""

@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
 from typing import Generic, NamedTuple, TypeVar
 
+from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.pose import Pose
@@ -15,6 +18,7 @@ from rmfs_fleet.robots.gauge.gauge import Gauge
 from rmfs_fleet.robots.logbook import Logbook, Page
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.robots.robot import Robot
+from rmfs_fleet.storage.journal.floor import FloorJournal
 
 _LISTED = 10
 _WAY_BACK = "; put it back, or pause and resume the fleet to take it in where it is"
@@ -32,10 +36,10 @@ class _Checkpoint(NamedTuple):
 
 
 class Driver(Generic[_Robot]):
-    """Call `act` often. It returns a report once a tick, and `obey` takes the answers.
+    """Call `act` often. It returns a report once a tick; `take_snapshot` and `obey` take answers.
 
     It goes on from the recorder's spool if an earlier driver has left it one, and otherwise begins
-    from the journal's holdings and roster. `robots` has those on the floor. Keep `is_paused` true.
+    from the journal's holdings and roster. `robots` has those on the floor.
     """
 
     def __init__(
@@ -50,7 +54,9 @@ class Driver(Generic[_Robot]):
         self.recorder, self._scenario, self._make_robot = recorder, scenario, make_robot
         self.robots: dict[str, _Robot] = {}
         self.notify: Callable[[str], None] = lambda _: None
-        self.tick, self.is_paused, self.waits_for_all = -1, False, True
+        self.tick, self.waits_for_all = -1, True
+        # None until a snapshot tells, since the journal may hold a pause.
+        self.is_paused: bool | None = None
         self._admission = Admission(scenario, self.robots)
         self.gauge = Gauge(scenario)
         self._logbooks: dict[str, Logbook] = {}
@@ -74,6 +80,10 @@ class Driver(Generic[_Robot]):
                 robot.logbook.resume(holding)
                 self._admission.expect(holding[0].agv, is_from_journal=True)
         self._first_tick = self.tick + 1
+
+    def take_snapshot(self, snapshot: FleetSnapshot) -> None:
+        """Only the operator's pause vouches for a robot's pose. No other hold does."""
+        self.is_paused = snapshot.is_paused
 
     def obey(self, command: FleetCommand, now_s: float) -> None:
         if command.tick < 0:  # The executor has had no report, and only tells of the roster.
@@ -108,7 +118,7 @@ class Driver(Generic[_Robot]):
         is_answered = self._started_s is not None and now_s - self._answered_s <= self._timeout_s
         if self._started_s is not None:
             self._tell("The executor", "" if is_answered else "it is silent, so the robots stop")
-        self._admission.act(now_s, self.is_paused, is_answered)
+        self._admission.act(now_s, bool(self.is_paused), is_answered and self.is_paused is False)
         for agv, robot in self.robots.items():
             if self._admission.is_at_work(agv):
                 load = robot.logbook.state.load
@@ -205,6 +215,16 @@ class Driver(Generic[_Robot]):
         if self._told.get(subject, "") != trouble:
             self._told[subject] = trouble
             self.notify(f"{subject}: {trouble or 'back at work'}.")
+
+
+def read_journal(
+    state: Path | None, scenario: Scenario
+) -> tuple[list[Holding], tuple[Member, ...]]:
+    """The holdings and the roster that a driver begins from."""
+    if state is None:
+        return [], ()
+    with closing(FloorJournal(state, scenario, "driver")) as journal:
+        return journal.read_agvs(), journal.read_site().roster
 
 
 def _changes(member: Member) -> tuple[int, bool]:

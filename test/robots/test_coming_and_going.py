@@ -13,6 +13,7 @@ from rmfs_fleet.model.plan import BEFORE
 from rmfs_fleet.model.scenario import Load, Timing
 from rmfs_fleet.simulation.mujoco.physics import Physics
 from rmfs_fleet.simulation.mujoco.scatter import scattered
+from rmfs_fleet.storage.journal.database import JournalError
 
 HOMES, PODS = [(0, 3), (3, 3), (6, 3)], [(1, 2), (4, 2), (2, 2), (5, 2)]
 FLOOR = drawn("@..S..@ ....... .PP.PP. .......", HOMES, PODS, timing=Timing(1, 2, 1, 1, 1))
@@ -194,6 +195,25 @@ def test_a_robot_whose_pose_jumps_stays_stopped_until_a_pause_vouches_for_it(tmp
         wheels.wait(1)
         wheels.site.set_paused(False)
         wheels.finish()
+
+
+def test_a_disk_fault_that_comes_and_goes_does_not_vouch_for_a_pose_that_jumped(
+    tmp_path, monkeypatch
+):
+    def refuse(_holdings):
+        raise JournalError("the disk is full")
+
+    with Wheels(replace(FLOOR, agvs=FLOOR.agvs[1:2]), None, state=tmp_path) as wheels:
+        wheels.wait(4)
+        wheels.put("b", (6, 1))
+        wheels.wait(3)
+        with monkeypatch.context() as disk:
+            disk.setattr(wheels.managers.floor_journal, "write_agvs", refuse)
+            wheels.wait(3)
+            assert wheels.managers.snapshot.hold == "the disk is full"
+        wheels.wait(10)
+        assert FLOOR.warehouse.cell_at(wheels.reading.places[0].position) == (6, 1)
+        assert wheels.notices[-1].startswith("b: it has left its lane")
 
 
 def test_a_pod_is_not_carried_on_from_under_another(tmp_path):

@@ -1,21 +1,19 @@
 """The managers and the twist driver on MuJoCo's robots, for a test to step through and upset."""
 
 from contextlib import ExitStack
-from dataclasses import replace
 
 from driving import QUICK
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.model.pose import Place
-from rmfs_fleet.robots.driver import Driver
+from rmfs_fleet.robots.driver import Driver, read_journal
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.robots.twist.pilot import Pilot
 from rmfs_fleet.robots.twist.tuning import Tuning
 from rmfs_fleet.simulation.in_process import Managers
 from rmfs_fleet.simulation.mujoco.physics import Physics
+from rmfs_fleet.simulation.mujoco.wheeled import PERIOD_S, control
 from rmfs_fleet.storage.spool import Spool
-
-PERIOD_S = 0.05
 
 
 class Wheels(ExitStack):
@@ -27,9 +25,7 @@ class Wheels(ExitStack):
         self._folder, self._waits_for_all = folder, options.get("wait_for_all", True)
         self.managers = self.enter_context(Managers(scenario, QUICK, state=state, **options))
         self.site, self.notices, self.switched_off = self.managers.executor, [], set()
-        self.command, self.journal = None, ()
-        if state:
-            self.journal = self.managers.floor_journal.read_agvs(), self.site.site.roster
+        self.command, self.reading, self.journal = None, None, read_journal(state, scenario)
         self.start_driver()
 
     def start_driver(self):
@@ -53,24 +49,14 @@ class Wheels(ExitStack):
 
     def step(self):
         physics, driver = self.physics, self.driver
-        (reading,) = physics.advance(PERIOD_S)
-        pilots = [
-            (number, driver.robots[agv])
-            for number, agv in enumerate(physics.agvs)
-            if agv in driver.robots.keys() - self.switched_off
-            and physics.is_in(number, reading.stamp_s)
-        ]
-        for number, pilot in pilots:
-            pilot.locator.take_odometry(reading.places[number], reading.stamp_s, physics.time_s)
-        self.reading, driver.is_paused = reading, self.site.site.is_paused
-        if report := driver.act(physics.time_s):
+        readings = physics.advance(PERIOD_S)
+        self.reading = readings[-1] if readings else self.reading
+        if report := control(driver, physics, readings, self.switched_off):
             self.command = self.managers.answer(report)
+            if self.managers.snapshot:
+                driver.take_snapshot(self.managers.snapshot)
             physics.follow(self.command)
             driver.obey(self.command, physics.time_s)
-        for number, pilot in pilots:
-            physics.command(number, pilot.speed, pilot.turn_rate)
-            if pilot.lift_target_m is not None:
-                physics.set_lift(number, pilot.lift_target_m)
 
     def wait(self, seconds):
         for _ in range(round(seconds / PERIOD_S)):
@@ -85,8 +71,6 @@ class Wheels(ExitStack):
     def finish(self):
         """Run to the end, and return a record in which every task was validly served once."""
         self.until(lambda: self.command and self.command.is_finished)
-        book = self.managers.allocator.book
-        submitted, withdrawn = book.changes()
-        run = replace(self.driver.recorder.run(), submitted=submitted, withdrawn=withdrawn)
+        run = self.managers.record(self.driver.recorder.run())
         assert audit(self.scenario, run) == []
         return run

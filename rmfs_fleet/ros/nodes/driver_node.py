@@ -2,22 +2,21 @@
 
 import math
 from abc import ABC, abstractmethod
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.steps import Holding
-from rmfs_fleet.robots.driver import Driver
+from rmfs_fleet.robots.driver import Driver, read_journal
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.ros.bringup.parameters import state_of
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.agvs import decode_command, encode_poses, encode_report
 from rmfs_fleet.ros.messages.basics import encode_header
+from rmfs_fleet.ros.messages.cycle import decode_snapshot
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.nodes.record_writer import RecordWriter
-from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.spool import Spool
 
 _GIVE_UP_AFTER_S = 300.0
@@ -41,15 +40,11 @@ class DriverNode(FleetNode, ABC):
         self._has_acted, self._is_clock_told = False, False
 
     def journal(self) -> tuple[list[Holding], tuple[Member, ...]]:
-        if (folder := state_of(self.values)) is None:
-            return [], ()
-        with closing(FloorJournal(folder, self.scenario, "driver")) as journal:
-            return journal.read_agvs(), journal.read_site().roster
+        return read_journal(state_of(self.values), self.scenario)
 
     def start(self, driver: Driver[Any]) -> None:
         self._driver, driver.notify = driver, self.notify
-        # Until a snapshot says otherwise, the journal may hold a pause.
-        driver.waits_for_all, driver.is_paused = self.values["wait_for_all"], True
+        driver.waits_for_all = self.values["wait_for_all"]
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.listen(topics.COMMAND, self._on_command)
         self.every(_CHECK_CLOCK_EVERY_S, self._check_clock)
@@ -97,7 +92,7 @@ class DriverNode(FleetNode, ABC):
         self._is_clock_told, self._has_acted = not self._has_acted, False
 
     def _on_snapshot(self, message: msg.FleetSnapshot) -> None:
-        self._driver.is_paused = bool(message.hold)
+        self._driver.take_snapshot(decode_snapshot(message))
 
     def _on_command(self, message: msg.FleetCommand) -> None:
         is_ours = message.tick <= self._driver.tick

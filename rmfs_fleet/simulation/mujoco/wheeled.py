@@ -1,6 +1,6 @@
 """The twist driver on MuJoCo's robots, joined by plain calls in place of ROS."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 
 from rmfs_fleet.model.errors import InputError
@@ -14,7 +14,7 @@ from rmfs_fleet.robots.twist.pilot import Pilot
 from rmfs_fleet.robots.twist.tuning import Tuning, overrides
 from rmfs_fleet.simulation.mujoco.physics import Physics, Reading
 
-_PERIOD_S = 0.05
+PERIOD_S = 0.05
 _FIRST_REPORT_BY_S = 60.0
 
 
@@ -29,7 +29,7 @@ class WheeledFleet:
         self.driver = Driver(
             scenario, lambda log: Pilot(log, scenario, tuning), Recorder(scenario), scenario.tick_s
         )
-        self.driver.notify = notify
+        self.driver.notify, self.driver.is_paused = notify, False
         for text in overrides(scenario.motion, tuning):
             notify(text)
         self.advance()
@@ -56,13 +56,7 @@ class WheeledFleet:
 
     def step(self) -> FleetReport | None:
         """One period of control."""
-        self._sense(self.physics.advance(_PERIOD_S))
-        report = self.driver.act(self.physics.time_s)
-        for number, pilot in self._pilots():
-            self.physics.command(number, pilot.speed, pilot.turn_rate)
-            if pilot.lift_target_m is not None:
-                self.physics.set_lift(number, pilot.lift_target_m)
-        return report
+        return control(self.driver, self.physics, self.physics.advance(PERIOD_S))
 
     def poses(self, fraction: float = 1.0) -> list[Pose]:
         """Part of the way through the last tick, as if it were driven evenly."""
@@ -79,14 +73,28 @@ class WheeledFleet:
     def run(self) -> Run:
         return self.driver.recorder.run()
 
-    def _pilots(self) -> Iterator[tuple[int, Pilot]]:
-        for number, agv in enumerate(self.physics.agvs):
-            if agv in self.driver.robots:
-                yield number, self.driver.robots[agv]
 
-    def _sense(self, readings: Iterable[Reading]) -> None:
-        for stamp_s, places, _, lifts_m in readings:
-            for number, pilot in self._pilots():
-                if self.physics.is_in(number, stamp_s):
-                    pilot.locator.take_odometry(places[number], stamp_s, self.physics.time_s)
-                    pilot.lift_m = lifts_m[number]
+def control(
+    driver: Driver[Pilot],
+    physics: Physics,
+    readings: list[Reading],
+    switched_off: Container[str] = (),
+) -> FleetReport | None:
+    """Sense, act and command. Robots that are `switched_off` send nothing and obey nothing."""
+
+    def pilots() -> Iterator[tuple[int, Pilot]]:
+        for number, agv in enumerate(physics.agvs):
+            if agv in driver.robots and agv not in switched_off:
+                yield number, driver.robots[agv]
+
+    for stamp_s, places, _, lifts_m in readings:
+        for number, pilot in pilots():
+            if physics.is_in(number, stamp_s):
+                pilot.locator.take_odometry(places[number], stamp_s, physics.time_s)
+                pilot.lift_m = lifts_m[number]
+    report = driver.act(physics.time_s)
+    for number, pilot in pilots():
+        physics.command(number, pilot.speed, pilot.turn_rate)
+        if pilot.lift_target_m is not None:
+            physics.set_lift(number, pilot.lift_target_m)
+    return report
