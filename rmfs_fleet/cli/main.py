@@ -12,6 +12,7 @@ from rmfs_fleet.cli.gazebo import gazebo
 from rmfs_fleet.cli.generate import generate
 from rmfs_fleet.cli.import_map import import_map
 from rmfs_fleet.cli.interrupts import quiet_exit
+from rmfs_fleet.cli.journal import journal
 from rmfs_fleet.cli.picking import confirm, order, pods, stock
 from rmfs_fleet.cli.plan import plan
 from rmfs_fleet.cli.report import report
@@ -39,6 +40,7 @@ for _command in (sim, serve, plan, *_TO_A_FLEET, check, report, generate, gazebo
     app.command()(_command)
 app.command("import")(import_map)
 app.add_typer(site, name="site")
+app.add_typer(journal, name="journal")
 app.add_typer(study, name="study")
 
 

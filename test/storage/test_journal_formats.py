@@ -14,6 +14,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Picking, Stock
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal.database import FILE_NAME
+from rmfs_fleet.storage.journal.formats import FORMAT
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
 TEST = Path(__file__).parents[1]
@@ -56,7 +57,7 @@ def test_an_earlier_journal_keeps_every_row_and_goes_on_with_picking(tmp_path, w
     assert rows(tmp_path, "PRAGMA user_version") == [(version,)]
     for folder in tmp_path, tmp_path / "new":
         TaskJournal(folder, scenario).close()
-    assert rows(tmp_path, "PRAGMA user_version") == [(3,)]
+    assert rows(tmp_path, "PRAGMA user_version") == [(FORMAT,)]
     assert columns(tmp_path) == columns(tmp_path / "new")
     for table, after in contents(tmp_path).items():
         assert [new[: len(old)] for old, new in zip(before[table], after, strict=True)] == before[
@@ -73,6 +74,23 @@ def test_an_earlier_journal_keeps_every_row_and_goes_on_with_picking(tmp_path, w
     assert rows(tmp_path, "SELECT sku, quantity FROM stock") == [("a", 3)]
     served = rows(tmp_path, "SELECT data ->> 'task' FROM events WHERE kind = 'task_served'")
     assert sorted(served) == sorted((task,) for task in left - closed)
+
+
+@pytest.mark.parametrize("was_killed", [True, False])
+def test_a_journal_of_format_3_keeps_every_row_and_gets_a_name(tmp_path, was_killed):
+    release = TEST / "released" / "fd2afd3"
+    closed, killed = (shutil.copytree(release / "journal", tmp_path / name) for name in "ck")
+    tables = [name for (name,) in rows(closed, "SELECT name FROM sqlite_master WHERE type='table'")]
+    before = {table: rows(closed, f"SELECT * FROM {table}") for table in tables}
+    assert (len(list(closed.iterdir())), rows(closed, "PRAGMA user_version")) == (1, [(3,)])
+    assert before["orders"]
+    folder, scenario = killed if was_killed else closed, load_scenario(release / "confirmed.yaml")
+    for each in folder, tmp_path / "new":
+        with closing(TaskJournal(each, scenario)) as journal:
+            assert len(journal.events.page(0).journal) == 16
+    assert {table: rows(folder, f"SELECT * FROM {table}") for table in tables} == before
+    assert rows(folder, "PRAGMA user_version") == [(FORMAT,)]
+    assert columns(folder) == columns(tmp_path / "new")
 
 
 def test_a_journal_of_format_2_and_another_grid_is_refused_and_left_alone(tmp_path):

@@ -24,6 +24,7 @@ from warehouses import hall
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import events as journal
+from rmfs_fleet.storage.journal.backup import back_up, restore
 from rmfs_fleet.web import feed
 from rmfs_fleet.web.access import Access
 from rmfs_fleet.web.limits import Limits
@@ -82,7 +83,41 @@ def test_a_client_too_far_behind_or_ahead_is_told(monkeypatch):
         assert "too far behind" in data["error"]
 
 
+def test_an_id_of_another_journal_is_refused_though_this_one_has_it_too(tmp_path):
+    def resumed(state, prefix):
+        with fleet_and_client(EMPTY, state=state) as (fleet, client):
+            submit(fleet, 9, prefix)
+            with client.stream("GET", "/v1/events", params=kept) as response:
+                if response.status_code == 200:
+                    return next(events_in(response))[0]
+                response.read()
+            assert response.json()["journal"] == first_events(client, 1)[0][2]["journal"]
+            return refusal(response)
+
+    with fleet_and_client(EMPTY, state=tmp_path / "state") as (fleet, client):
+        back_up(tmp_path / "state", tmp_path / "backup")
+        number, _, data = first_events(client, submit(fleet, 3))[-1]
+    kept = {"after": number, "journal": data["journal"]}
+    restore(tmp_path / "backup", tmp_path / "restored")
+    for other in None, tmp_path / "new", tmp_path / "restored":
+        assert resumed(other, "u") == (409, "journal")
+    assert resumed(tmp_path / "state", "u") == number + 1
+
+
+@pytest.mark.parametrize("count", [1, 3, 9])
+def test_a_stream_ends_and_says_so_when_the_fleet_begins_another_journal(monkeypatch, count):
+    monkeypatch.setattr(feed, "_READ_ANYWAY_S", 0.1)
+    with fleet_and_client(EMPTY) as (fleet, client), served(EMPTY) as other:
+        newest, _ = submit(fleet, 3), submit(other, count)
+        with client.stream("GET", f"/v1/events?after={newest}") as response:
+            for name in ("events", "newest_event"):
+                monkeypatch.setattr(fleet.gateway, name, getattr(other.gateway, name))
+            ((_, kind, data),) = events_in(response)
+        assert (kind, data["journal"]) == ("refused", other.gateway.events(0).journal)
+
+
 def test_all_streams_share_one_reader_and_get_the_last_events(monkeypatch):
+    monkeypatch.setattr(feed, "_READ_ANYWAY_S", 3600)
     with served(EMPTY) as fleet, ExitStack() as streams:
         with serving(fleet.gateway, Access(limits=Limits(keep_alive_s=0.05))) as server:
             client = streams.enter_context(client_of(server.url))

@@ -11,9 +11,11 @@ from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.ros.messages import basics, picking
 
 
-def encode_event(event: Event) -> msg.Event:
-    data = json.dumps(event.data)
-    return msg.Event(id=event.id, kind=event.kind, at_s=float(event.at_s), data=data)
+def encode_events(page: EventPage) -> list[msg.Event]:
+    return [
+        msg.Event(id=n, kind=kind, at_s=float(at_s), data=json.dumps(data), journal=page.journal)
+        for n, kind, at_s, data in page.events
+    ]
 
 
 def decode_event(message: msg.Event) -> Event:
@@ -21,7 +23,8 @@ def decode_event(message: msg.Event) -> Event:
 
 
 def decode_events(response: srv.ListEvents.Response) -> EventPage:
-    return EventPage(tuple(map(decode_event, response.events)), response.oldest, response.newest)
+    events = tuple(map(decode_event, response.events))
+    return EventPage(events, response.oldest, response.newest, response.journal)
 
 
 def encode_task_info(info: TaskInfo) -> msg.TaskInfo:

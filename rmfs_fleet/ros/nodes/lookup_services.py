@@ -26,13 +26,14 @@ class LookupServices:
     def announce(self) -> None:
         """Publish the next page of new events."""
         if self._allocator.newest_event > self._announced:
-            for event in self._allocator.events(self._announced).events:
-                self._events.publish(lookups.encode_event(event))
+            for event in lookups.encode_events(self._allocator.events(self._announced)):
+                self._events.publish(event)
                 self._announced = event.id
 
     def _list_events(self, request: srv.ListEvents.Request) -> Answer:
         page = self._allocator.events(request.after)
-        return page._asdict() | {"events": list(map(lookups.encode_event, page.events))}
+        page.require_journal(request.journal)
+        return page._asdict() | {"events": lookups.encode_events(page)}
 
     def _list_tasks(self, request: srv.ListTasks.Request) -> Answer:
         if request.id:

@@ -2,17 +2,22 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from rmfs_fleet.model.errors import InputError, UnavailableError
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.storage.journal import formats
+from rmfs_fleet.storage.journal import formats, wal
 from rmfs_fleet.storage.journal.events import EventLog
 
 FILE_NAME = "journal.sqlite"
+_WRITING_WAIT_S = 5
+# Another process may be converting it from an earlier format.
+_OPENING_WAIT_S = 60
+_POLL_S = 0.001
+_RETRY_BYTES = 2**18
 
 
 class JournalError(UnavailableError):
@@ -20,21 +25,23 @@ class JournalError(UnavailableError):
 
 
 class Database:
-    """One writer's connection. Without a folder, the journal is a temporary file."""
+    """One writer's connection. Without a folder, the journal is a temporary file.
+
+    The writers of a folder take turns, for checkpoints too. A transaction is on disk when it ends.
+    """
 
     def __init__(self, folder: Path | None, scenario: Scenario, writer: str) -> None:
+        self._file = folder / FILE_NAME if folder else None
         self._lock = FileLock(folder / f"{writer}.lock", thread_local=False) if folder else None
-        self.name = str(folder / FILE_NAME) if folder else "the temporary journal"
+        self._turn = FileLock(folder / "writing.lock", thread_local=False) if folder else None
+        self._is_whole, self._tried_at_bytes = False, 0
+        self.name = str(self._file or "the temporary journal")
         try:
             if folder and self._lock:
                 folder.mkdir(parents=True, exist_ok=True)
                 self._lock.acquire(timeout=0)
-            self.sql = sqlite3.connect(
-                folder / FILE_NAME if folder else "", isolation_level=None, check_same_thread=False
-            )
-            self.events = EventLog(self.sql)
-            # The allocator and the executor may both find the journal new.
-            with FileLock(folder / "opening.lock") if folder else nullcontext():
+            with self._taking_turn(_OPENING_WAIT_S):
+                self._connect()
                 self._prepare(scenario)
         except Timeout:
             raise InputError(f"{self.name} is in use by another fleet") from None
@@ -49,41 +56,109 @@ class Database:
     def writing(self) -> Iterator[sqlite3.Connection]:
         """One transaction, which begins with the events that were noted. Raises `JournalError`."""
         try:
-            with self.sql:
-                self.sql.execute("BEGIN IMMEDIATE")
-                self.events.write_notes()
-                yield self.sql
-            self.events.commit()
-        except sqlite3.Error as error:
+            with self._taking_turn(_WRITING_WAIT_S):
+                with self.sql:
+                    self.sql.execute("BEGIN IMMEDIATE")
+                    self.events.write_notes()
+                    yield self.sql
+                self.events.commit()
+                self._checkpoint()
+        except (OSError, sqlite3.Error) as error:
             raise JournalError(f"{self.name} cannot be written: {error}") from None
 
     def close(self) -> None:
+        if self._is_whole:
+            self._is_whole = False
+            # A kill or a full disk may have cut a checkpoint short.
+            with suppress(OSError, sqlite3.Error), self._taking_turn(_WRITING_WAIT_S):
+                wal.end_checkpoint(self.sql)
         if hasattr(self, "sql"):
             self.sql.close()
         if self._lock:
             self._lock.release()
 
+    @contextmanager
+    def _taking_turn(self, wait_s: float) -> Iterator[None]:
+        try:
+            if self._turn:
+                self._turn.acquire(timeout=wait_s, poll_interval=_POLL_S)
+        except Timeout:
+            raise TimeoutError(f"another process has been writing it for {wait_s} s") from None
+        try:
+            yield
+        finally:
+            if self._turn:
+                self._turn.release()
+
+    def _connect(self) -> None:
+        file = self._file
+        # SQLite would delete it.
+        if file and wal.size_of(file) and not (file.exists() and file.stat().st_size):
+            raise InputError(
+                f"{file} is missing or empty, but its latest changes are in {wal.file_of(file)}. "
+                "Put it back, or remove both to begin a new journal"
+            )
+        self.sql = sqlite3.connect(file or "", isolation_level=None, check_same_thread=False)
+        self.events = EventLog(self.sql)
+        self.sql.execute(f"PRAGMA synchronous = {'FULL' if file else 'OFF'}")
+        self.sql.execute("PRAGMA wal_autocheckpoint = 0")
+        self.sql.execute(f"PRAGMA journal_size_limit = {wal.CHECKPOINT_BYTES}")
+        if file:
+            require_whole(self.sql, file)
+            self._is_whole = True
+
     def _prepare(self, scenario: Scenario) -> None:
-        with self.writing() as sql:
+        with self.sql as sql:
+            sql.execute("BEGIN IMMEDIATE")
             if not sql.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 formats.create(sql, scenario)
-            (version,) = sql.execute("PRAGMA user_version").fetchone()
-            if version > formats.FORMAT:
-                newest = f"this release reads up to {formats.FORMAT}"
-                raise InputError(f"{self.name} has format {version}; {newest}")
-            if version == 2 and self._is_of(scenario):
-                formats.to_format_3(sql)
-            if version == 1 and not formats.migrate(sql, scenario):
+            if formats.version_of(sql) == 1 and not formats.refingerprint(sql, scenario):
                 raise InputError(
                     f"{self.name} is the journal of another warehouse or fleet. It has format 1: "
                     "if only the AGVs differ, open it once with those that it was written for"
                 )
-        if not self._is_of(scenario):
-            raise InputError(f"{self.name} is the journal of another warehouse")
-        if not scenario.picking and self.sql.execute("SELECT 1 FROM pods").fetchone():
-            raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
+            stored = sql.execute("SELECT fingerprint FROM warehouse").fetchall()
+            if stored != [(formats.fingerprint(scenario),)]:
+                raise InputError(f"{self.name} is the journal of another warehouse")
+            formats.upgrade(sql)
+            if not scenario.picking and sql.execute("SELECT 1 FROM pods").fetchone():
+                raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
+            self.events.name_journal()
         self.sql.execute("PRAGMA journal_mode = WAL")
+        # From here on, a copy of the main file alone shows that it is one.
+        self._checkpoint(at_once=True)
 
-    def _is_of(self, scenario: Scenario) -> bool:
-        stored = self.sql.execute("SELECT fingerprint FROM warehouse").fetchall()
-        return stored == [(formats.fingerprint(scenario),)]
+    def _checkpoint(self, at_once: bool = False) -> None:
+        """One that fails or is held up has lost nothing, and is tried again a little later."""
+        with suppress(OSError, sqlite3.Error):
+            if not self._file:
+                return
+            size = wal.size_of(self._file)
+            if size < self._tried_at_bytes:  # It has been cut back since.
+                self._tried_at_bytes = 0
+            if at_once or size > max(wal.CHECKPOINT_BYTES, self._tried_at_bytes + _RETRY_BYTES):
+                self._tried_at_bytes = size
+                wal.checkpoint(self.sql)
+
+
+@contextmanager
+def reading(file: Path) -> Iterator[sqlite3.Connection]:
+    """One moment of a journal, which no writer waits for. It never writes, even as it closes."""
+    with closing(sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", uri=True)) as sql:
+        sql.execute("BEGIN")
+        yield sql
+
+
+def require_readable(sql: sqlite3.Connection, file: Path) -> None:
+    if (version := formats.version_of(sql)) > formats.FORMAT:
+        raise InputError(f"{file} has format {version}; this release reads up to {formats.FORMAT}")
+
+
+def require_whole(sql: sqlite3.Connection, file: Path) -> None:
+    require_readable(sql, file)
+    if cause := wal.what_is_missing(sql, file):
+        raise InputError(
+            f"{file} is not a whole journal: {cause}. Copy a journal with `rmfs-fleet journal "
+            "backup`. If this is all that is left, `rmfs-fleet journal restore --incomplete` "
+            "takes what it has"
+        )

@@ -1,6 +1,7 @@
 """The journal's events. Each is written in the transaction of the change that it tells of."""
 
 import json
+import secrets
 import sqlite3
 
 from rmfs_fleet.model.events import EVENTS_A_PAGE, EVENTS_KEPT, Event, EventPage
@@ -15,13 +16,18 @@ class EventLog:
 
     def __init__(self, sql: sqlite3.Connection) -> None:
         self._sql, self.now_s, self.newest = sql, 0.0, 0
-        self._last_written = 0
+        self._journal, self._last_written = "", 0
         self._noted: list[tuple[str, float, str]] = []
         self._marked: dict[tuple[str, str], str] = {}
 
     @property
     def has_notes(self) -> bool:
         return bool(self._noted or self._marked)
+
+    def name_journal(self) -> None:
+        """Within a transaction. One that is new, converted or restored has no name yet."""
+        self._sql.execute("UPDATE journal SET name = ? WHERE name IS NULL", [secrets.token_hex(8)])
+        (self._journal,) = self._sql.execute("SELECT name FROM journal").fetchone()
 
     def refresh(self) -> None:
         """Outside a transaction. An executor that starts may add events of its own."""
@@ -34,7 +40,7 @@ class EventLog:
         query = "SELECT * FROM events WHERE id > ? ORDER BY id LIMIT ?"
         rows = self._sql.execute(query, [max(0, min(after, self.newest)), EVENTS_A_PAGE])
         events = (Event(number, kind, at_s, json.loads(data)) for number, kind, at_s, data in rows)
-        return EventPage(tuple(events), oldest or 1, self.newest)
+        return EventPage(tuple(events), oldest or 1, self.newest, self._journal)
 
     def tell(self, kind: str, /, **data: object) -> None:
         """Within a transaction."""

@@ -21,8 +21,6 @@ class FloorJournal(Database):
 
     def __init__(self, folder: Path, scenario: Scenario, role: str = "executor") -> None:
         super().__init__(folder, scenario, role)
-        # It writes every tick. This outlasts any crash, and a power cut costs only the last rows.
-        self.sql.execute("PRAGMA synchronous = NORMAL")
         self._scenario, self._homes = scenario, {agv.id: agv.home for agv in scenario.agvs}
         self._written: dict[str, tuple[object, ...]] = {}
         try:

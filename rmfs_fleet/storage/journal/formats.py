@@ -9,7 +9,7 @@ from itertools import islice, product
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import WALL, Cell
 
-FORMAT = 3
+FORMAT = 4
 
 _TABLES = (
     "CREATE TABLE warehouse (fingerprint TEXT NOT NULL)",
@@ -55,6 +55,13 @@ _SINCE_FORMAT_3 = (
     """CREATE TABLE told (
         subject TEXT, name TEXT, value TEXT NOT NULL, PRIMARY KEY (subject, name))""",
 )
+_SINCE_FORMAT_4 = (
+    "CREATE TABLE journal (name TEXT, checkpoints INTEGER NOT NULL)",
+    "CREATE TABLE wal (checkpoints INTEGER NOT NULL, is_needed INTEGER NOT NULL)",
+    "INSERT INTO journal VALUES (NULL, 0)",
+    "INSERT INTO wal VALUES (0, 0)",
+)
+_CHANGES = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
 _MOST_HOMES_TRIED = 2_000_000
 
 
@@ -65,10 +72,24 @@ def fingerprint(scenario: Scenario) -> str:
 def create(sql: sqlite3.Connection, scenario: Scenario) -> None:
     for table in _TABLES:
         sql.execute(table)
-    _finish(sql, scenario)
+    sql.execute("INSERT INTO warehouse VALUES (?)", [fingerprint(scenario)])
+    sql.execute("PRAGMA user_version = 1")
+    upgrade(sql)
 
 
-def migrate(sql: sqlite3.Connection, scenario: Scenario) -> bool:
+def version_of(sql: sqlite3.Connection) -> int:
+    return int(sql.execute("PRAGMA user_version").fetchone()[0])
+
+
+def upgrade(sql: sqlite3.Connection) -> None:
+    """Within a transaction. Format 1 needs `refingerprint` too."""
+    for version in range(max(version_of(sql), 1) + 1, FORMAT + 1):
+        for change in _CHANGES[version]:
+            sql.execute(change)
+        sql.execute(f"PRAGMA user_version = {version}")
+
+
+def refingerprint(sql: sqlite3.Connection, scenario: Scenario) -> bool:
     """False, with nothing changed, unless the format 1 journal is shown to be of this grid.
 
     Its fingerprint also covers the AGVs' ids and homes, and it has stored only the ids.
@@ -81,8 +102,7 @@ def migrate(sql: sqlite3.Connection, scenario: Scenario) -> bool:
         both = grid.copy()
         both.update(f"{json.dumps(fleet)}]".encode())
         if stored == [(both.hexdigest(),)]:
-            sql.execute("DELETE FROM warehouse")
-            _finish(sql, scenario)
+            sql.execute("UPDATE warehouse SET fingerprint = ?", [fingerprint(scenario)])
             return True
     return False
 
@@ -98,17 +118,3 @@ def _earlier_fleets(scenario: Scenario, ids: list[str]) -> Iterator[list[tuple[s
         for tried in product(cells, repeat=len(doubted)):
             guessed = dict(zip(doubted, tried, strict=True))
             yield [(agv, guessed.get(agv) or homes[agv]) for agv in ids]
-
-
-def _finish(sql: sqlite3.Connection, scenario: Scenario) -> None:
-    for change in _SINCE_FORMAT_2:
-        sql.execute(change)
-    sql.execute("INSERT INTO warehouse VALUES (?)", [fingerprint(scenario)])
-    to_format_3(sql)
-
-
-def to_format_3(sql: sqlite3.Connection) -> None:
-    """From format 2."""
-    for change in _SINCE_FORMAT_3:
-        sql.execute(change)
-    sql.execute(f"PRAGMA user_version = {FORMAT}")

@@ -18,12 +18,13 @@ _STREAM = {"text/event-stream": {"schema": {"type": "string"}}}
 
 
 class Gap(NamedTuple):
-    """The journal has the events from `oldest` to `newest`."""
+    """The journal of that name has the events from `oldest` to `newest`."""
 
     error: str
     field: str
     oldest: int
     newest: int
+    journal: str
 
 
 def router(feed: Feed) -> APIRouter:
@@ -41,12 +42,16 @@ def router(feed: Feed) -> APIRouter:
     async def follow_events(
         after: Annotated[str, Query(json_schema_extra=_SCHEMA)] = "",
         last_id: Annotated[str, Header(alias=_LAST_ID, json_schema_extra=_SCHEMA)] = "",
+        journal: str = "",
     ) -> Response:
-        """From after `Last-Event-ID`, or else `after`, or else from the oldest that is kept."""
+        """From after `Last-Event-ID`, or else `after`, or else from the oldest that is kept.
+
+        `journal` is that of the event with this id. Another than the fleet's is refused.
+        """
         given, field = (last_id, _LAST_ID) if last_id else (after, "after")
         if not re.fullmatch(_ID, given):
             raise FieldError(f"{field} must be an event's id, or 0", field)
-        first = await feed.first_page(int(given) if given else None, field)
+        first = await feed.first_page(int(given) if given else None, field, journal)
         # The header keeps nginx from gathering events before it passes them on.
         return StreamingResponse(
             feed.stream(first), headers={"X-Accel-Buffering": "no"}, media_type="text/event-stream"
