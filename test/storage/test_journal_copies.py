@@ -6,7 +6,7 @@ import sqlite3
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
@@ -21,6 +21,7 @@ from rmfs_fleet.storage.journal import database, wal
 from rmfs_fleet.storage.journal.backup import back_up, restore
 from rmfs_fleet.storage.journal.database import FILE_NAME, JournalError, reading
 from rmfs_fleet.storage.journal.floor import FloorJournal
+from rmfs_fleet.storage.journal.picking import moved_pods
 from rmfs_fleet.storage.journal.tasks import OPEN, Entry, TaskJournal
 
 TEST = Path(__file__).parents[1]
@@ -94,6 +95,29 @@ def test_a_wal_without_its_main_file_is_refused_and_kept(tmp_path, state, journa
     with pytest.raises(InputError, match="is missing or empty"):
         tasks_in(copy(state, tmp_path / "copy", WAL))
     assert tasks_in(copy(state, tmp_path / "copy", FILE_NAME)) == 3
+
+
+OPENERS = {
+    "a fleet": tasks_in,
+    "a simulator": lambda folder: moved_pods(folder, EMPTY),
+    "backup": lambda folder: back_up(folder, folder.parent / "backup"),
+    "restore": lambda folder: restore(folder / FILE_NAME, folder.parent / "restored"),
+}
+
+
+@pytest.mark.parametrize("opener", OPENERS)
+@pytest.mark.parametrize("main_file", ["empty", "later"])
+def test_whoever_opens_files_that_do_not_fit_changes_neither(state, journal, opener, main_file):
+    accept(journal, 3)
+    folder = copy(state, state.with_name("copy"), WAL)
+    accept(journal, 40)
+    copy(state, folder, FILE_NAME)
+    if main_file == "empty":
+        (folder / FILE_NAME).write_bytes(b"")
+    before = contents(folder)
+    with suppress(InputError):
+        OPENERS[opener](folder)
+    assert [name for name in before if contents(folder).get(name) != before[name]] == []
 
 
 def test_the_releases_journal_is_refused_without_its_wal(tmp_path):

@@ -92,20 +92,19 @@ class Database:
 
     def _connect(self) -> None:
         file = self._file
-        # SQLite would delete it.
-        if file and wal.size_of(file) and not (file.exists() and file.stat().st_size):
-            raise InputError(
-                f"{file} is missing or empty, but its latest changes are in {wal.file_of(file)}. "
-                "Put it back, or remove both to begin a new journal"
-            )
+        has_wal = bool(file and wal.size_of(file))
+        if file and has_wal:
+            # A connection that may write joins the two files as it closes, whether they fit or not.
+            with reading(file) as sql:
+                require_whole(sql, file)
         self.sql = sqlite3.connect(file or "", isolation_level=None, check_same_thread=False)
         self.events = EventLog(self.sql)
         self.sql.execute(f"PRAGMA synchronous = {'FULL' if file else 'OFF'}")
         self.sql.execute("PRAGMA wal_autocheckpoint = 0")
         self.sql.execute(f"PRAGMA journal_size_limit = {wal.CHECKPOINT_BYTES}")
-        if file:
+        if file and not has_wal:
             require_whole(self.sql, file)
-            self._is_whole = True
+        self._is_whole = bool(file)
 
     def _prepare(self, scenario: Scenario) -> None:
         with self.sql as sql:
@@ -144,6 +143,12 @@ class Database:
 @contextmanager
 def reading(file: Path) -> Iterator[sqlite3.Connection]:
     """One moment of a journal, which no writer waits for. It never writes, even as it closes."""
+    # SQLite would delete the `-wal`.
+    if wal.size_of(file) and not (file.exists() and file.stat().st_size):
+        raise InputError(
+            f"{file} is missing or empty, but its latest changes are in {wal.file_of(file)}. "
+            "Put it back, or remove both to begin a new journal"
+        )
     with closing(sqlite3.connect(f"{file.resolve().as_uri()}?mode=ro", uri=True)) as sql:
         sql.execute("BEGIN")
         yield sql

@@ -3,7 +3,6 @@
 import json
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
@@ -15,11 +14,12 @@ from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.storage.journal.database import FILE_NAME, Database
+from rmfs_fleet.storage.journal.database import FILE_NAME, Database, reading
 from rmfs_fleet.storage.journal.tasks import (
     OPEN,
     SERVED,
     SERVED_EARLIER,
+    WEIGHED,
     close_task,
     rows_following,
 )
@@ -29,11 +29,15 @@ COUNTED = "picked > 0 AND NOT is_earlier"
 
 
 class PodEntry(NamedTuple):
-    """It stands in `cell`, or was lifted there, and has finished so many `trips`."""
+    """It stands in `cell`, or was lifted there, and has finished so many `trips`.
+
+    It `is_found` from when the operator gives a stray its place until the executor knows that.
+    """
 
     cell: Cell
     trips: int = 0
     label: str = ""
+    is_found: bool = False
 
     def after(self, trip: TripName) -> "PodEntry":
         """One without a place ended with its AGV's removal, whatever that AGV reports later."""
@@ -42,7 +46,10 @@ class PodEntry(NamedTuple):
 
 @dataclass(slots=True)
 class OrderEntry:
-    """`order.at_s` is when it was accepted. Its first pick binds it to a `station`."""
+    """`order.at_s` is when it was accepted, or 0 if it has `waited_s` in earlier runs.
+
+    Its first pick binds it to a `station`.
+    """
 
     order: Order
     left: dict[str, int]
@@ -50,6 +57,7 @@ class OrderEntry:
     station: Cell | None = None
     state: str = OPEN
     done_s: float | None = None
+    waited_s: float = 0.0
 
 
 class PickingJournal:
@@ -110,10 +118,18 @@ class PickingJournal:
         query = "SELECT 1 FROM picks WHERE pod_x = ? AND pod_y = ? AND trip = ? AND NOT is_earlier"
         return bool(self.sql.execute(query, [*trip.pod, trip.number]).fetchone())
 
-    def trips_with_picks(self) -> int:
-        """In this run."""
-        trips = f"SELECT DISTINCT pod_x, pod_y, trip FROM picks WHERE {COUNTED}"
-        return int(self.sql.execute(f"SELECT count(*) FROM ({trips})").fetchone()[0])
+    def trips_with_picks(self) -> dict[Cell, tuple[int, int]]:
+        """By pod: how many it has made in this run, and the number of the last."""
+        query = f"SELECT pod_x, pod_y, count(DISTINCT trip), max(trip) FROM picks WHERE {COUNTED}"
+        rows = self.sql.execute(f"{query} GROUP BY pod_x, pod_y")
+        return {(x, y): (count, last) for x, y, count, last in rows}
+
+    def weighed_since_s(self) -> dict[str, float]:
+        return {order: float(at_s) for order, at_s in self._events.marks(WEIGHED).items()}
+
+    def note_weighed(self, order: str, since_s: float | None) -> None:
+        """It is written with the next transaction."""
+        self._events.mark(WEIGHED, order, "" if since_s is None else repr(since_s))
 
     def write_orders(self, entries: Iterable[OrderEntry]) -> None:
         with self._database.writing():
@@ -153,9 +169,10 @@ class PickingJournal:
         with self._database.writing() as sql:
             query = "UPDATE picks SET picked = ?, ended_s = ? WHERE number = ?"
             sql.execute(query, [picked, at_s, pick.number])
-            is_short = 0 <= picked < pick.quantity
+            is_short = pick.is_short(picked)
             kind = "pick_short" if is_short else "pick_withdrawn" if picked < 0 else "pick_ended"
-            self._events.tell(kind, **_pick_data(pick), picked=max(0, picked))
+            data = _pick_data(pick) | {"picked": max(0, picked)}
+            self._events.tell(kind, **data, **({"cancelled": True} if pick.is_cancelled else {}))
             self._change_orders([order] if order else [])
             if pick.task and picked > 0:
                 close_task(self._database, pick.task, SERVED)
@@ -175,7 +192,7 @@ class PickingJournal:
         pods = self.pods()
         with self._database.writing() as sql:
             sql.execute("UPDATE orders SET state = ? WHERE state = ?", [SERVED_EARLIER, SERVED])
-            sql.execute("UPDATE orders SET at_s = 0, at_start = remaining WHERE state = ?", [OPEN])
+            sql.execute("UPDATE orders SET at_start = remaining WHERE state = ?", [OPEN])
             sql.execute("UPDATE picks SET is_earlier = 1 WHERE NOT is_earlier")
             sql.execute("DELETE FROM changes")
             _write_pods(sql, pods)
@@ -202,7 +219,7 @@ def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # 
     if not (folder and (folder / FILE_NAME).is_file()):
         return {}
     try:
-        with closing(sqlite3.connect(folder / FILE_NAME)) as sql:
+        with reading(folder / FILE_NAME) as sql:
             pods = _read_pods(sql)
     except sqlite3.Error:
         return {}  # It has an earlier format, or is one that the managers will refuse.
@@ -221,9 +238,9 @@ def keep_reported_places(sql: sqlite3.Connection) -> None:
 
 def order_entry(row: Any) -> OrderEntry:
     name, lines, _, left, at_s, is_urgent, is_submitted, x, y, state, done_s, _ = row
-    order = Order(name, lines_in(lines), at_s, bool(is_urgent))
-    station = None if x is None else (x, y)
-    return OrderEntry(order, json.loads(left), bool(is_submitted), station, state, done_s)
+    order = Order(name, lines_in(lines), max(0.0, at_s), bool(is_urgent))
+    station, waited_s = None if x is None else (x, y), max(0.0, -at_s)
+    return OrderEntry(order, json.loads(left), bool(is_submitted), station, state, done_s, waited_s)
 
 
 def lines_in(text: str) -> tuple[OrderLine, ...]:
@@ -255,8 +272,8 @@ def _read_pods(sql: sqlite3.Connection) -> dict[Cell, PodEntry]:
 
 
 def _write_pods(sql: sqlite3.Connection, pods: dict[Cell, PodEntry]) -> None:
-    rows = [(*pod, *entry.cell, entry.trips, entry.label) for pod, entry in pods.items()]
-    sql.executemany("REPLACE INTO pods VALUES (?, ?, ?, ?, ?, ?)", rows)
+    rows = [(*pod, *entry.cell, *entry[1:]) for pod, entry in pods.items()]
+    sql.executemany("REPLACE INTO pods VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 def _write_stock(sql: sqlite3.Connection, stock: Iterable[Stock]) -> None:
