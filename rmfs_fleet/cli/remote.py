@@ -51,13 +51,19 @@ def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
         raise InputError(f"--timeout must be a finite number above 0, not {timeout_s}")
     require_ros()
     from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
-    from rmfs_fleet.ros.client import connect
+    from rmfs_fleet.ros.client import UnansweredError, connect
 
     if not os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE"):
         os.environ.update(LOCAL_ONLY)
     try:
         with connect(namespace) as client:
             yield client
+    except UnansweredError as service:
+        display.note(
+            f"error: no answer came within {timeout_s:g} s. {service} was sent once, and may have "
+            "been carried out. Look before you send it again: that could undo what happened since."
+        )
+        raise typer.Exit(1) from None
     except TimeoutError:
         display.note(
             f"error: no fleet answered in the namespace {namespace} within {timeout_s:g} s. "

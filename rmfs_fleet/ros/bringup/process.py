@@ -66,12 +66,15 @@ def _run(name: str, lifetime: _Lifetime) -> int:
     from rclpy.logging import get_logger
     from rclpy.signals import SignalHandlerOptions
 
+    from rmfs_fleet.ros.transport import over_udp
+
     node = None
     try:
         module = importlib.import_module(f"rmfs_fleet.ros.nodes.{name}")
         lifetime.needs_tidying = True
         rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
-        node = getattr(module, name.title().replace("_", ""))()
+        with over_udp():
+            node = getattr(module, name.title().replace("_", ""))()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
         while not (node.finished or lifetime.is_over()):
