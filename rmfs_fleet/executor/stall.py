@@ -9,6 +9,7 @@ from rmfs_fleet.model.warehouse import Warehouse
 # Answered cycles are counted, not ticks, so that a manager's restart is no stall.
 STANDING_CYCLES = 60
 DRIVING_CYCLES = 2000
+_TOPPED_OUT_AFTER_TICKS = 300
 
 
 class StallWatch:
@@ -17,7 +18,8 @@ class StallWatch:
         self._most_driving = DRIVING_CYCLES + warehouse.width * warehouse.height
         self._standing = self._driving = 0
         self._conditions: object = None
-        self._fullest_j: dict[str, float] = {}
+        # The most that each AGV has held, and the tick at which it first did.
+        self._fullest: dict[str, tuple[float, int]] = {}
 
     def count_cycle(self) -> None:
         self._standing += 1
@@ -27,25 +29,27 @@ class StallWatch:
         doing = (step.kind for track in _busy(tracks) for step in track.granted)
         if conditions != self._conditions or any(kind not in (MOVE, CHARGE) for kind in doing):
             self._standing, self._driving, self._conditions = 0, 0, conditions
-            self._fullest_j.clear()
+            self._fullest.clear()
         elif busy := list(_busy(tracks)):
-            self._driving += self._standing * (not self._gains_charge(busy))
+            self._driving += self._standing * (not self._gains_charge(busy, tick))
             self._standing = 0
         if self._driving > self._most_driving:
             return True
         is_due = self._standing > STANDING_CYCLES
         return is_due and not any(track.waits_for_its_time(tick) for track in tracks)
 
-    def _gains_charge(self, busy: list[Track]) -> bool:
+    def _gains_charge(self, busy: list[Track], tick: int) -> bool:
         """Whether an AGV charges further than it has since the last work.
 
-        A first charge may take any time. Making up for what standing has drained goes on for
-        ever, and is no progress."""
+        A first charge may take any time, and show in steps. Making up for what standing has
+        drained goes on for ever, and is no progress. Nor is a battery that has topped out."""
         gains = False
         for track in busy:
             agv, charge_j = track.state.agv, track.state.battery_j or 0.0
-            if track.granted[0].kind == CHARGE and charge_j >= self._fullest_j.get(agv, 0):
-                self._fullest_j[agv], gains = charge_j, True
+            if track.granted[0].kind == CHARGE:
+                if agv not in self._fullest or charge_j > self._fullest[agv][0]:
+                    self._fullest[agv] = charge_j, tick
+                gains |= tick - self._fullest[agv][1] <= _TOPPED_OUT_AFTER_TICKS
         return gains
 
 

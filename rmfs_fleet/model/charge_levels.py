@@ -7,3 +7,5 @@ TOP_UP = 0.45
 ENOUGH = 0.8
 """From here on a charging AGV may be called away."""
 FULL = 0.95
+GAUGE_STEP = 0.01
+"""A reported charge may rise in steps this large, or flicker by as much."""

@@ -183,6 +183,19 @@ def test_charging_again_and_again_is_a_stall_and_one_slow_charge_is_none(cycles_
     assert is_stalled == (cycles_a_charge == 50)
 
 
+@pytest.mark.parametrize("flicker_j", [0, 1])
+@pytest.mark.parametrize("rises", [False, True])
+def test_a_charge_that_tops_out_is_a_stall_and_one_that_rises_in_steps_is_none(rises, flicker_j):
+    watch, track = StallWatch(Warehouse(("C.",))), Track(AgvState("a", 0, (0, 0)))
+    track.granted.append(Step(StepKind.CHARGE, (0, 0), 0))
+    for tick in range(3 * DRIVING_CYCLES):
+        battery_j = 750.0 + 10 * rises * (tick // 100) - flicker_j * (tick % 2)
+        track.state = AgvState("a", 0, (0, 0), battery_j=battery_j)
+        watch.count_cycle()
+        is_stalled = watch.is_stalled([track], tick, "the same")
+    assert is_stalled != rises
+
+
 @pytest.mark.parametrize("seed", [1, 31])
 def test_a_charger_in_a_doorway_leaves_every_agv_its_reserve(seed):
     rng, floor = random.Random(seed), Warehouse(tuple(TWO_ROOMS.split()))

@@ -1,12 +1,13 @@
 """What work an AGV can afford, from its reported charge and the drain seen so far."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.charge_levels import FULL, TOP_UP
+from rmfs_fleet.model.charge_levels import GAUGE_STEP, TOP_UP
 from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
@@ -29,7 +30,8 @@ _FORGETTING = 0.999
 class Drain:
     """`spare_j` has the model's joules that each AGV has left once its present work is done."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, full_level: Callable[[int], float]) -> None:
+        self._full_level, self._warehouse = full_level, scenario.warehouse
         self.has_batteries = scenario.battery is not None
         self._capacity_j = scenario.battery.capacity_j if scenario.battery else math.inf
         self._move_j = [scenario.move_j(load) for load in Load]
@@ -50,6 +52,8 @@ class Drain:
         doubt_j = max(1.0, _DOUBT_MOVES * self._move_j[Load.EMPTY])
         self._modelled_j = [doubt_j] * len(scenario.agvs)
         self._seen_j = [_DOUBT * doubt_j] * len(scenario.agvs)
+        # Only a new low counts as drain, or a gauge that flickers would add up.
+        self._lowest_j: dict[int, float] = {}
         self.spare_j = [math.inf] * len(scenario.agvs)
         self._last: FleetSnapshot | None = None
 
@@ -65,7 +69,9 @@ class Drain:
             if agv.state.battery_j is None:
                 continue
             was_charging = bool(before.granted) and before.granted[0].kind is StepKind.CHARGE
-            if not (was_charging or before.down or agv.down):
+            if was_charging or before.down or agv.down:
+                self._lowest_j.pop(number, None)
+            else:
                 self._note(number, before.state, agv.state, snapshot.tick - last.tick)
             ticks = len(agv.granted) + max(0, agv.busy_until - snapshot.tick) * bool(
                 agv.end_load[1]
@@ -83,7 +89,8 @@ class Drain:
     def full_j(self) -> Array:
         """The model's joules that each AGV holds when it is full."""
         agvs = range(len(self.spare_j))
-        return np.array([(FULL - _RESERVE) * self._capacity_j / self._ratio(n) for n in agvs])
+        usable_j = ((self._full_level(n) - _RESERVE) * self._capacity_j for n in agvs)
+        return np.array([each / self._ratio(n) for n, each in enumerate(usable_j)])
 
     def task_j(self, approach: _Moves, to_station: _Moves, to_refuge: _Moves) -> Any:
         """A task and the way on to a charger."""
@@ -94,11 +101,16 @@ class Drain:
         return max(1.0, self._seen_j[number] / self._modelled_j[number])
 
     def _note(self, number: int, before: AgvState, now: AgvState, ticks: int) -> None:
-        if before.battery_j is None or now.battery_j is None or now.battery_j > before.battery_j:
+        if before.battery_j is None or now.battery_j is None:
             return
+        seen_j = self._lowest_j.pop(number, before.battery_j) - now.battery_j
+        # A vehicle may go on charging until it is sent off.
+        may_gain = before.cell == now.cell and self._warehouse.kind(now.cell) == CHARGER
+        if may_gain or -seen_j > GAUGE_STEP * self._capacity_j:
+            return
+        self._lowest_j[number] = now.battery_j + min(0.0, seen_j)
         moves = abs(now.cell[0] - before.cell[0]) + abs(now.cell[1] - before.cell[1])
         stood = max(0, ticks - moves)
         modelled_j = moves * self._move_j[before.load] + stood * self._stand_j[before.load]
-        seen_j = before.battery_j - now.battery_j
         self._modelled_j[number] = max(1.0, _FORGETTING * self._modelled_j[number] + modelled_j)
-        self._seen_j[number] = _FORGETTING * self._seen_j[number] + seen_j
+        self._seen_j[number] = _FORGETTING * self._seen_j[number] + max(0.0, seen_j)

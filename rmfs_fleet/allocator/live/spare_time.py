@@ -7,7 +7,7 @@ from rmfs_fleet.allocator.live.charging import Charging
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.allocator.task_book import TaskBook
-from rmfs_fleet.model.charge_levels import ENOUGH, FULL, LOW, TOP_UP
+from rmfs_fleet.model.charge_levels import ENOUGH, LOW, TOP_UP
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import POD
@@ -19,8 +19,9 @@ _STAY = Goal()
 
 class SpareTime:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.reach, self.drain = scenario, Reach(scenario), Drain(scenario)
-        self._charging, self._tick_s = Charging(self.reach), scenario.tick_s
+        self._scenario, self.reach, self._tick_s = scenario, Reach(scenario), scenario.tick_s
+        self._charging = Charging(scenario, self.reach)
+        self.drain = Drain(scenario, self._charging.full_level)
         self.last_goals = (_STAY,) * len(scenario.agvs)
         self._last_busy = [0] * len(scenario.agvs)
         self._homeward = [Goal(target=agv.home) for agv in scenario.agvs]
@@ -64,7 +65,8 @@ class SpareTime:
         wishes = {}
         for number, agv in enumerate(dispatch.agvs):
             level = dispatch.levels[number]
-            if agv.down or agv.end_load[1] or number in dispatch.tasks or level >= FULL:
+            is_full = level >= self._charging.full_level(number)
+            if agv.down or agv.end_load[1] or number in dispatch.tasks or is_full:
                 continue
             if has_work_left:
                 is_needy = level < LOW or number in dispatch.too_weak
