@@ -20,10 +20,12 @@ class Health:
         self._retry = scenario.ticks(RETRY_AFTER_S)
         self.heard_at: dict[str, int] = {}
         self._stalled_until: dict[str, int] = {}
+        self._faulty_at: dict[str, int] = {}
 
     def forget(self, agv: str) -> None:
         self.heard_at.pop(agv, None)
         self._stalled_until.pop(agv, None)
+        self._faulty_at.pop(agv, None)
 
     def troubles(
         self, tracks: Iterable[Track], tick: int, excused: Container[str]
@@ -37,7 +39,9 @@ class Health:
             if heard_at.get(agv, -self._silence) <= silent_by:
                 troubles[agv] = "silent"
             elif track.state.fault:
-                troubles[agv] = track.state.fault
+                # The fault explains its delay, so it is not held back once that has cleared.
+                troubles[agv], self._faulty_at[agv] = track.state.fault, tick
+                self._stalled_until.pop(agv, None)
             else:
                 if tick > track.since + self._patience and track.granted and not track.is_recalled:
                     self._note_delay(track, tick)
@@ -47,6 +51,7 @@ class Health:
 
     def _note_delay(self, track: Track, tick: int) -> None:
         step = track.granted[0]
-        if tick > max(track.since, step.start) + self._ticks[step.kind] + self._patience:
+        since = max(track.since, step.start, self._faulty_at.get(track.agv, 0))
+        if tick > since + self._ticks[step.kind] + self._patience:
             # With its steps recalled it can show no progress, so it is tried again later.
             self._stalled_until[track.agv] = tick + self._retry

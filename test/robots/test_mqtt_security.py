@@ -1,11 +1,15 @@
 """TLS and passwords, against a real broker."""
 
+import re
 import subprocess
 import time
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import trustme
-from vehicles import HANG_S, needs_mosquitto
+from vehicles import HANG_S, Plant, needs_mosquitto
+from warehouses import drawn
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.robots.vda5050.broker import PASSWORD_VARIABLE, broker_of
@@ -46,6 +50,30 @@ def test_tls_with_a_password(tmp_path, monkeypatch):
         monkeypatch.setenv(PASSWORD_VARIABLE, "wrong")
         with pytest.raises(InputError, match="refuses us: Not authorized"):
             first_news(broker_of(url, "", "ca.pem"))
+
+
+@needs_mosquitto
+def test_the_documented_access_list_lets_every_message_through(tmp_path):
+    class GuardedPlant(Plant):
+        def start_broker(self):
+            settings = f"password_file {tmp_path}/users\nacl_file {tmp_path}/access"
+            return self.server.enter_context(mosquitto(self.port, settings))
+
+        def broker_for(self, user):
+            return replace(self.broker, user=user, password=SECRET)
+
+    docs = (Path(__file__).parents[2] / "docs" / "robots.md").read_text()
+    (tmp_path / "access").write_text(re.search(r"```text\n(user fleet\n[^`]*)```", docs)[1])
+    (tmp_path / "users").touch(0o600)
+    for user in ("fleet", "a"):
+        subprocess.run(["mosquitto_passwd", "-b", tmp_path / "users", user, SECRET], check=True)
+    with GuardedPlant(drawn("S.P", [(1, 0)], [(2, 0)])) as plant:
+        robot = plant.master.robots["a"]
+        plant.run_for(2)
+        assert robot.instant.factsheet is not None
+        plant.finish()
+        plant.floor.links["a"]._client.socket().shutdown(2)
+        plant.until(lambda: "a: it is not connected." in plant.notices)
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from vehicles import Plant, needs_mosquitto
+from vehicles import Plant, needs_mosquitto, spoil_states
 from warehouses import drawn
 
 from rmfs_fleet.model.errors import InputError
@@ -21,11 +21,6 @@ ON_BATTERY = replace(LANE, battery=Battery(200_000, 10_000, 0.1))
 
 def actions_in(plant):
     return [a for order in plant.orders() for node in order["nodes"] for a in node["actions"]]
-
-
-def spoil_states(vehicle, spoil):
-    honest = vehicle._state
-    vehicle._state = lambda: (state := honest()) | spoil(state)
 
 
 def test_a_site_sets_the_actions_names_and_parameters(tmp_path):
@@ -194,6 +189,17 @@ def test_a_vehicle_that_takes_no_order_while_it_charges_is_first_told_to_stop():
         vehicle._accept = accept
         plant.until(lambda: "stopCharging" in plant.instant_actions())
         vehicle._is_charging = False
+        assert plant.finish().routes[0].charges
+    assert plant.notices == []
+
+
+def test_a_vehicle_whose_battery_tops_out_and_flickers_leaves_its_charger():
+    def power(state):
+        percent = min(state["batteryState"]["batteryCharge"], 75 - 0.1 * (int(plant.now_s) % 2))
+        return {"batteryState": state["batteryState"] | {"batteryCharge": percent}}
+
+    with Plant(ON_BATTERY) as plant:
+        spoil_states(plant.floor.vehicles["a"], power)
         assert plant.finish().routes[0].charges
     assert plant.notices == []
 

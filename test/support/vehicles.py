@@ -30,11 +30,17 @@ PERIOD_S = 0.25
 HANG_S = 300
 
 
+def spoil_states(vehicle, spoil):
+    """`spoil` takes each true state, and gives the fields that are sent in place of its own."""
+    honest = vehicle._state
+    vehicle._state = lambda: (state := honest()) | spoil(state)
+
+
 class TappedLink(Link):
     """Notes what is published, and loses what the plant says."""
 
-    def __init__(self, plant):
-        super().__init__(plant.broker)
+    def __init__(self, plant, user="fleet"):
+        super().__init__(plant.broker_for(user))
         self._plant, self.is_up, self.inbox = plant, False, []
         self.subscribed = threading.Event()
         self._client.on_subscribe = lambda *_: self.subscribed.set()
@@ -81,8 +87,11 @@ class Plant(ExitStack):
         self.start_master("")
         self.link.open(self.master.subscriptions)
         self.callback(self.link.close)
+        users = (agv.id for agv in scenario.agvs)
         self.floor = (
-            VehicleFloor(config, "maker", lambda: TappedLink(self)) if has_vehicles else None
+            VehicleFloor(config, "maker", lambda: TappedLink(self, next(users, "")))
+            if has_vehicles
+            else None
         )
         if self.floor:
             self.callback(self.floor.close)
@@ -98,6 +107,10 @@ class Plant(ExitStack):
     def start_broker(self):
         return self.server.enter_context(mosquitto(self.port))
 
+    def broker_for(self, _user):
+        """How the fleet, or a vehicle of the scenario, logs in."""
+        return self.broker
+
     def step(self):
         self.now_s += PERIOD_S
         if self.floor:
@@ -111,7 +124,8 @@ class Plant(ExitStack):
         if report := self.master.act(self.now_s):
             command = self.managers.answer(report)
             self.master.routes = {route.agv: route for route in self.managers.routes}
-            self.master.is_paused = self.managers.executor.site.is_paused
+            if self.managers.snapshot:
+                self.master.take_snapshot(self.managers.snapshot)
             if self.floor:
                 self.floor.follow(command)
             self.master.obey(command, self.now_s)

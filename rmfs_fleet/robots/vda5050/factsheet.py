@@ -10,6 +10,7 @@ from pydantic import AliasChoices, AliasPath, ConfigDict, Field
 
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.robots.vda5050.actions import Actions
+from rmfs_fleet.robots.vda5050.optional import OptionalFields
 from rmfs_fleet.robots.vda5050.state import Part, printable
 
 _LONGEST_INTERVAL_S = 10.0
@@ -40,6 +41,11 @@ class _Action(Part):
     action_type: str
     action_scopes: list[str] = Field(["INSTANT", "NODE"])
     action_parameters: list[_Parameter] = Field([])
+
+
+class _Optional(Part):
+    parameter: str = ""
+    support: str = ""
 
 
 class _LoadSet(Part):
@@ -75,6 +81,13 @@ class Factsheet(Part):
     load_sets: list[_LoadSet] = Field(
         default=[], validation_alias=AliasPath("loadSpecification", "loadSets")
     )
+    optional_parameters: list[_Optional] = Field(
+        default=[], validation_alias=AliasPath("protocolFeatures", "optionalParameters")
+    )
+
+    def optional_fields(self) -> OptionalFields:
+        listed = self.optional_parameters
+        return OptionalFields({each.parameter: each.support for each in listed if each.parameter})
 
     @property
     def most_nodes(self) -> int | None:

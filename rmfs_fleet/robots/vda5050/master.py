@@ -13,10 +13,11 @@ from rmfs_fleet.robots.driver import Driver
 from rmfs_fleet.robots.logbook import Logbook
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.robots.recorder import Recorder
+from rmfs_fleet.robots.vda5050.conditions import Belief
 from rmfs_fleet.robots.vda5050.dialect import Address, Json, is_topic_level
 from rmfs_fleet.robots.vda5050.factsheet import Factsheet
-from rmfs_fleet.robots.vda5050.order import HORIZON_STEPS, VdaConfig
-from rmfs_fleet.robots.vda5050.state import Connection, State, cause_of
+from rmfs_fleet.robots.vda5050.order import HORIZON_STEPS, VdaConfig, fields_amiss
+from rmfs_fleet.robots.vda5050.state import Connection, Mode, State, cause_of, printable, read
 from rmfs_fleet.robots.vda5050.vehicle import Vehicle
 
 Publish = Callable[[str, bytes], None]
@@ -81,14 +82,16 @@ class Master(Driver[Vehicle]):
             return
         try:
             if subject == "state":
-                state = State.model_validate_json(payload)
+                state = read(Mode, payload)
+                if state.mode.belief is not Belief.NOTHING:
+                    state = read(State, payload)
                 self._addresses[agv], vehicle.link_trouble = address, ""
                 vehicle.hear(state, now_s)
             elif subject == "factsheet":
                 # The factsheet of a vehicle long gone says nothing of this one.
                 if agv in self._addresses:
-                    self._take_factsheet(agv, Factsheet.model_validate_json(payload))
-            elif Connection.model_validate_json(payload).connection_state == "ONLINE":
+                    self._take_factsheet(agv, read(Factsheet, payload))
+            elif read(Connection, payload).connection_state == "ONLINE":
                 self._addresses[agv], vehicle.link_trouble = address, ""
                 vehicle.setbacks.forgive()
             else:
@@ -102,11 +105,18 @@ class Master(Driver[Vehicle]):
         return is_at_work and self.robots[command.agv].defers(command, now_s)
 
     def _take_factsheet(self, agv: str, factsheet: Factsheet) -> None:
-        instant = self.robots[agv].instant
-        if factsheet != instant.factsheet:
-            instant.factsheet = factsheet
-            for doubt in factsheet.doubts(self._config.scenario, self._config.actions):
-                self._remark(agv, f"its factsheet {doubt}")
+        vehicle = self.robots[agv]
+        if factsheet == vehicle.instant.factsheet:
+            return
+        vehicle.instant.factsheet, vehicle.unmet_need = factsheet, ""
+        for doubt in factsheet.doubts(self._config.scenario, self._config.actions):
+            self._remark(agv, f"its factsheet {doubt}")
+        missing, left_out = fields_amiss(self._config, factsheet)
+        if missing:
+            fields = printable(", ".join(missing))
+            vehicle.unmet_need = f"its factsheet requires {fields}, which the fleet cannot send"
+        if left_out:
+            self._remark(agv, f"orders leave out what its factsheet lacks: {', '.join(left_out)}")
 
     def _remark(self, agv: str, text: str) -> None:
         self.notify(f"{agv}: {text}.")

@@ -18,6 +18,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.steps import Step, StepKind
 from rmfs_fleet.model.trips import trip_named
@@ -26,9 +27,11 @@ from rmfs_fleet.robots.robot import backs_up
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
 from rmfs_fleet.robots.vda5050.dialect import INSTANT_KEYS, PATIENCE_S, Dialect, Json
 from rmfs_fleet.robots.vda5050.factsheet import Factsheet
+from rmfs_fleet.robots.vda5050.optional import keys_in
 
 DEVIATION = 0.1
 """In cells: how near to a node a vehicle must come."""
+_DEVIATION_RAD = 0.1
 HORIZON_STEPS = 30
 _ACTIONS = {StepKind.LIFT: "pick", StepKind.RELEASE: "drop", StepKind.CHARGE: "startCharging"}
 ENDS_THE_ORDER = tuple(_ACTIONS)
@@ -93,6 +96,7 @@ class VdaOrder:
         self.horizon: tuple[Step, ...] = ()
         self._config, self._is_charging = config, is_charging
         self._limits = factsheet or Factsheet()
+        self._optional = self._limits.optional_fields()
         name = f"start_{self.id}"[: self._limits.id_length or None]
         self._first_nodes = [] if start is None else [_Node(name, 0, start, yaw)]
         if cell:
@@ -150,7 +154,8 @@ class VdaOrder:
         node = _Node(node_name(cell), 0, scenario.warehouse.position(cell), self._first_yaw)
         if nodes:
             way, node.sequence = node.position - nodes[-1].position, nodes[-1].sequence + 2
-            node.is_backed_into = backs_up(scenario, nodes[-1].yaw, way)
+            can_be_told = self._optional.supports("orientation")
+            node.is_backed_into = can_be_told and backs_up(scenario, nodes[-1].yaw, way)
             node.yaw = cmath.phase(-way if node.is_backed_into else way)
         nodes.append(node)
 
@@ -158,11 +163,13 @@ class VdaOrder:
         if len(nodes) == frozen:
             nodes.append(replace(nodes[-1], sequence=nodes[-1].sequence + 2, actions=[]))
         action_id, load_id = new_id(self._limits), f"pod_{node_name(pod)}" if pod else ""
-        nodes[-1].actions.append(self._config.actions[kind].message(action_id, load_id))
+        action = self._config.actions[kind].message(action_id, load_id)
+        nodes[-1].actions.append(completed(action, self._config.dialect, self._limits))
         return action_id
 
     def _body(self, nodes: list[_Node], released: int) -> Json:
-        return {
+        about = {"orderDescription": self.id} if self._config.dialect.is_third else {}
+        return self._optional.choose({}, about) | {
             "orderId": self.id,
             "orderUpdateId": self.update_id,
             "nodes": [self._node(node, index < released) for index, node in enumerate(nodes)],
@@ -173,24 +180,33 @@ class VdaOrder:
         }
 
     def _node(self, node: _Node, is_released: bool) -> Json:
-        scenario, dialect, map_id, *_ = self._config
-        position: Json = {"x": node.position.real, "y": node.position.imag, "mapId": map_id}
-        within_m = DEVIATION * scenario.warehouse.cell_m
-        ellipse = {"a": within_m, "b": within_m, "theta": 0.0}
-        position["allowedDeviationXY"] = ellipse if dialect.is_third else within_m
-        if dialect.version == "2.0.0":  # Its schema and its text spell this differently.
-            position["allowedDeviationXy"] = within_m
-        return {
+        dialect = self._config.dialect
+        return self._optional.choose({}, _described("node", node.name, dialect)) | {
             "nodeId": node.name,
             "sequenceId": node.sequence,
             "released": is_released,
-            "nodePosition": position,
+            "nodePosition": self._position(node),
             "actions": node.actions,
         }
 
+    def _position(self, node: _Node) -> Json:
+        """It is sent to every vehicle, since none knows the nodes by their names."""
+        scenario, dialect, map_id, *_ = self._config
+        within_m = DEVIATION * scenario.warehouse.cell_m
+        ellipse = {"a": within_m, "b": within_m, "theta": 0.0}
+        usual: Json = {"allowedDeviationXY": ellipse if dialect.is_third else within_m}
+        if dialect.version == "2.0.0":  # Its schema and its text spell this differently.
+            usual["allowedDeviationXy"] = within_m
+        on_demand: Json = {"theta": wrapped(node.yaw), "allowedDeviationTheta": _DEVIATION_RAD}
+        if self._optional.requires("theta"):
+            usual |= on_demand
+        if not dialect.is_third:
+            on_demand["mapDescription"] = map_id
+        return _point(node) | {"mapId": map_id} | self._optional.choose(usual, on_demand)
+
     def _edge(self, start: _Node, end: _Node, is_released: bool) -> Json:
-        speed = self._config.scenario.speed_m_per_s
-        speed = min(speed, self._limits.speed_m_per_s or speed)
+        scenario, dialect, *_ = self._config
+        speed = min(scenario.speed_m_per_s, self._limits.speed_m_per_s or math.inf)
         # Some vehicles refuse an order that names an edge twice.
         name = f"{start.name}-{end.name}:{end.sequence}"
         edge: Json = {
@@ -199,21 +215,65 @@ class VdaOrder:
             "released": is_released,
             "actions": [],
         }
-        if start.position != end.position:
-            edge |= self._manner(end.is_backed_into)
-        if self._config.dialect.is_third:
-            return edge | {"maximumSpeed": speed}
-        return edge | {"startNodeId": start.name, "endNodeId": end.name, "maxSpeed": speed}
+        if not dialect.is_third:
+            edge |= {"startNodeId": start.name, "endNodeId": end.name}
+        usual = {"maximumSpeed" if dialect.is_third else "maxSpeed": speed}
+        manner = self._manner(end.is_backed_into)
+        if scenario.motion and start.position != end.position:
+            usual |= manner
+        points = [_point(each) | {"weight": 1.0} for each in (start, end)]
+        on_demand = manner | {
+            "orientationType": "TANGENTIAL",
+            "length": abs(end.position - start.position),
+            "trajectory": {"degree": 1, "knotVector": [0, 0, 1, 1], "controlPoints": points},
+        }
+        if dialect.is_third:
+            on_demand["reachOrientationBeforeEntering"] = True
+        return edge | self._optional.choose(usual, on_demand | _described("edge", name, dialect))
 
     def _manner(self, is_backwards: bool) -> Json:
         """What an edge can say of `motion`. An orientation is tangential unless it says not."""
-        if (motion := self._config.scenario.motion) is None:
-            return {}
-        rate = motion.turn_rad_per_s
-        manner = {"orientation": math.pi * is_backwards, "maxRotationSpeed": rate}
-        if self._config.dialect.is_third:  # Its schema and its text spell this differently.
-            return manner | {"maximumRotationSpeed": rate}
-        return manner | {"rotationAllowed": False}
+        manner: Json = {"orientation": math.pi * is_backwards}
+        if not self._config.dialect.is_third:
+            manner["rotationAllowed"] = False
+        if motion := self._config.scenario.motion:
+            manner["maxRotationSpeed"] = motion.turn_rad_per_s
+            if self._config.dialect.is_third:  # Its schema and its text spell this differently.
+                manner["maximumRotationSpeed"] = motion.turn_rad_per_s
+        return manner
+
+
+def _point(node: _Node) -> Json:
+    return {"x": node.position.real, "y": node.position.imag}
+
+
+def _described(part: str, text: str, dialect: Dialect) -> Json:
+    return {part + ("Descriptor" if dialect.is_third else "Description"): text}
+
+
+def completed(action: Json, dialect: Dialect, factsheet: Factsheet | None) -> Json:
+    """An action, with the optional fields that the vehicle requires."""
+    on_demand: Json = {
+        "actionParameters": [],
+        **_described("action", action["actionType"], dialect),
+    }
+    if dialect.is_third:
+        on_demand["retriable"] = False
+    return (factsheet.optional_fields().choose({}, on_demand) if factsheet else {}) | action
+
+
+def fields_amiss(config: VdaConfig, factsheet: Factsheet) -> tuple[list[str], list[str]]:
+    """The optional fields that it requires and no order has, and the usual ones that it lacks."""
+
+    def sample(limits: Factsheet) -> Json:
+        steps = [Step(StepKind.MOVE, (1, 0), 0), Step(StepKind.LIFT, (1, 0), 0)]
+        return VdaOrder(config, (0, 0), None, False, limits).release(steps, ())[0]
+
+    unlimited = factsheet.model_copy(update={"nodes": 0, "edges": 0, "message_length": 0})
+    usual, fields = sample(Factsheet()), factsheet.optional_fields()
+    its_own = sample(unlimited)
+    left_out = {*keys_in(usual)} - {*keys_in(its_own), "a", "b", "theta"}  # An ellipse's parts.
+    return fields.missing_from(its_own), sorted(left_out)
 
 
 def up_to(steps: Iterable[Step], ends: Sequence[StepKind]) -> tuple[Step, ...]:

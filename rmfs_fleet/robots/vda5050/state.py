@@ -1,11 +1,15 @@
 """The parts of a vehicle's `state` and `connection` that the fleet reads, in any version."""
 
 import re
+from contextlib import suppress
+from typing import TypeVar
 
 from pydantic import AliasChoices, BaseModel, ConfigDict, Field, ValidationError
 from pydantic.alias_generators import to_camel
+from pydantic_core import from_json, to_json
 
 from rmfs_fleet.model.pose import Place
+from rmfs_fleet.robots.vda5050.conditions import LEVELS, MODES, Condition, Takes, condition_of
 
 ENDED = ("FINISHED", "FAILED")
 _FAR_M = 1e9
@@ -20,6 +24,23 @@ def printable(text: str) -> str:
 
 class Part(BaseModel):
     model_config = ConfigDict(alias_generator=to_camel, allow_inf_nan=False, strict=True)
+
+
+_Message = TypeVar("_Message", bound=Part)
+
+
+def read(kind: type[_Message], payload: bytes) -> _Message:
+    """A field that is `null` counts as left out. Raises `ValidationError`."""
+    if b"null" in payload:
+        with suppress(ValueError):  # The validation names what is wrong with the JSON.
+            payload = to_json(_without_nulls(from_json(payload)))
+    return kind.model_validate_json(payload)
+
+
+def _without_nulls(part: object) -> object:
+    if isinstance(part, dict):
+        return {key: _without_nulls(each) for key, each in part.items() if each is not None}
+    return list(map(_without_nulls, part)) if isinstance(part, list) else part
 
 
 class _Position(Part):
@@ -37,6 +58,7 @@ class _Power(Part):
 
 class _Safety(Part):
     stop: str = Field(validation_alias=AliasChoices("activeEmergencyStop", "eStop"))
+    field_violation: bool = False
 
 
 class _Node(Part):
@@ -58,8 +80,12 @@ class Error(Part):
     error_type: str
     error_level: str
     error_description: str = ""
-    error_hint: str | None = None
-    error_references: list[_Reference] | None = None
+    error_hint: str = ""
+    error_references: list[_Reference] = []
+
+    @property
+    def level(self) -> Condition:
+        return condition_of(self.error_level, LEVELS)
 
     @property
     def words(self) -> str:
@@ -70,13 +96,13 @@ class Error(Part):
         """With its references, but for the ids that differ from message to message."""
         details = ", ".join(
             f"{each.reference_key} {each.reference_value}"
-            for each in self.error_references or ()
+            for each in self.error_references
             if each.reference_key not in _MESSAGE_REFERENCES
         )
         return self.words + (f" ({printable(details)})" if details else "")
 
     def reference(self, key: str) -> str:
-        references = self.error_references or ()
+        references = self.error_references
         return next((str(r.reference_value) for r in references if r.reference_key == key), "")
 
     @property
@@ -93,7 +119,22 @@ class Connection(Part):
     connection_state: str
 
 
-class State(Part):
+class Mode(Part):
+    """All that can be read of a state whose other fields may be missing or wrong."""
+
+    operating_mode: str
+
+    @property
+    def mode(self) -> Condition:
+        return condition_of(self.operating_mode, MODES)
+
+    @property
+    def mode_in_words(self) -> str:
+        unknown = "" if self.mode.name else "unknown "
+        return f"it is in the {unknown}operating mode {self.operating_mode[:20]!r}"
+
+
+class State(Mode):
     order_id: str
     order_update_id: int
     last_node_id: str
@@ -103,7 +144,6 @@ class State(Part):
     instant_action_states: list[_Action] = []
     driving: bool
     paused: bool = False
-    operating_mode: str
     errors: list[Error]
     loads: list[object] | None = None
     safety_state: _Safety
@@ -132,7 +172,8 @@ class State(Part):
     def has_passed(self, sequence: int) -> bool:
         """The first state of a new order may still have the last node of the one before."""
         is_ahead = any(node.sequence_id <= sequence for node in self.node_states)
-        return self.last_node_sequence_id >= sequence and not is_ahead
+        has_a_last_node = bool(self.last_node_id)  # Without one, the number may be any.
+        return has_a_last_node and self.last_node_sequence_id >= sequence and not is_ahead
 
     def refusal_of(self, order_id: str, before: list[Error]) -> Error | None:
         """An error that is not among those `before` an order message, and is about that."""
@@ -152,24 +193,36 @@ class State(Part):
         return f"{what}: {words[-1]}" if words else what
 
     @property
-    def is_idle(self) -> bool:
+    def has_order(self) -> bool:
         ended = {each.action_id for each in self.action_states if each.action_status in ENDED}
         is_acting = any(each.action_id not in ended for each in self.action_states)
-        return not (self.node_states or self.driving or is_acting)
+        return bool(self.node_states) or is_acting
 
     @property
-    def is_under_control(self) -> bool:
-        return self.operating_mode in ("AUTOMATIC", "SEMIAUTOMATIC")
+    def is_idle(self) -> bool:
+        return not (self.has_order or self.driving)
+
+    @property
+    def order_errors(self) -> list[Error]:
+        """Those with which it cannot go on with its order, but takes a new one."""
+        return [e for e in self.errors if not e.level.drives and Takes.ORDERS in e.level.takes]
+
+    @property
+    def field_trouble(self) -> str:
+        is_stopped = self.safety_state.field_violation and not self.driving
+        return "its protective field is violated" if is_stopped else ""
 
     @property
     def trouble(self) -> str:
-        """Why the vehicle will not drive, if it says so."""
-        if grave := [each for each in self.errors if each.error_level in ("CRITICAL", "FATAL")]:
-            return f"it reports {grave[0].words}"
+        """Why the vehicle will not drive on any order, if it says so."""
+        for error in self.errors:
+            if Takes.ORDERS not in error.level.takes:
+                level = f", of the unknown level {error.error_level[:20]!r}"
+                return f"it reports {error.words}{'' if error.level.name else level}"
         if self.safety_state.stop != "NONE":
             return "its emergency stop is active"
-        if not self.is_under_control:
-            return f"it is in the operating mode {self.operating_mode[:20]!r}"
+        if not self.mode.drives:
+            return self.mode_in_words
         return "it is paused" if self.paused else ""
 
 

@@ -15,6 +15,7 @@ class Refusal(NamedTuple):
 
 MALFORMED = Refusal("VALIDATION_FAILURE", "validationError")
 NO_ORDER = Refusal("NO_ORDER_TO_CANCEL", "noOrderToCancel")
+NOT_AVAILABLE = Refusal("MOBILE_ROBOT_NOT_AVAILABLE", "orderError")
 NO_ROUTE = Refusal("NO_ROUTE_TO_TARGET", "noRouteError")
 
 

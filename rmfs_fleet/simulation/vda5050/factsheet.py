@@ -17,6 +17,15 @@ def factsheet_of(scenario: Scenario, dialect: Dialect, on_nodes: Iterable[str]) 
         return third if dialect.is_third else second
 
     scopes = dict.fromkeys(on_nodes, "NODE") | dict.fromkeys(_AT_ONCE, "INSTANT")
+    scopes |= {"clearInstantActions": "INSTANT"} if dialect.is_third else {}
+    optional = [
+        "nodes.nodePosition.allowedDeviationXY",
+        "nodes.actions.actionParameters",
+        "edges.orientation",
+        named("edges.maxSpeed", "edges.maximumSpeed"),
+        named("edges.maxRotationSpeed", "edges.maximumRotationSpeed"),
+        *([] if dialect.is_third else ["edges.rotationAllowed"]),
+    ]
     more = {"pauseAllowed": False, "cancelAllowed": True} if dialect.is_third else {}
     size_m = DIAMETER * scenario.warehouse.cell_m
     accel = scenario.motion.accel_m_per_s2 if scenario.motion else _ACCELERATION
@@ -49,7 +58,10 @@ def factsheet_of(scenario: Scenario, dialect: Dialect, on_nodes: Iterable[str]) 
             },
         },
         "protocolFeatures": {
-            "optionalParameters": [],
+            "optionalParameters": [
+                {"parameter": "order.nodes.nodePosition", "support": "REQUIRED"},
+                *({"parameter": f"order.{name}", "support": "SUPPORTED"} for name in optional),
+            ],
             named("agvActions", "mobileRobotActions"): [
                 {"actionType": name, "actionScopes": [scope]} | more
                 for name, scope in scopes.items()

@@ -11,9 +11,17 @@ from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
+from rmfs_fleet.robots.vda5050.conditions import (
+    LEVELS,
+    MODES,
+    Belief,
+    Condition,
+    Takes,
+    condition_of,
+)
 from rmfs_fleet.robots.vda5050.dialect import Dialect, Json
 from rmfs_fleet.robots.vda5050.order import node_name
-from rmfs_fleet.robots.vda5050.state import ENDED, cause_of
+from rmfs_fleet.robots.vda5050.state import ENDED, cause_of, read
 from rmfs_fleet.simulation.vda5050 import acceptance
 from rmfs_fleet.simulation.vda5050.acceptance import Held, Refusal
 from rmfs_fleet.simulation.vda5050.chassis import Chassis, is_straight_on
@@ -26,7 +34,11 @@ _TURNING_STATE_EVERY_S = 0.2
 
 
 class SimulatedVehicle:
-    """`refusals` lists the type of each error that a message has caused."""
+    """`refusals` lists the type of each error that a message has caused.
+
+    Set `operating_mode`, `is_field_violated`, `fatal_error` or `errors`, which has levels by type,
+    and it does as the standard says. An error that stops only its order ends with the next order.
+    """
 
     def __init__(
         self,
@@ -48,8 +60,34 @@ class SimulatedVehicle:
         self.charge = scenario.battery.initial if scenario.battery else 1.0
         self.refusals: list[str] = []
         self.fatal_error = ""
-        self.operating_mode = "AUTOMATIC"
+        self.errors: dict[str, str] = {}
+        self.is_field_violated = False
+        self._told: object = None
+        self._last_node: tuple[str, int]
         self.reboot()
+        self.operating_mode = "AUTOMATIC"
+
+    @property
+    def operating_mode(self) -> str:
+        return self._mode_name
+
+    @operating_mode.setter
+    def operating_mode(self, name: str) -> None:
+        self._mode_name, self._mode = name, condition_of(name, MODES, self._dialect.version)
+        if not self._mode.keeps_order:
+            self.clear_order()
+            if self._dialect.is_third:
+                self._last_node = ("", self._last_node[1])
+
+    def _conditions(self) -> list[Condition]:
+        levels = [*self.errors.values(), *["FATAL"] * bool(self.fatal_error)]
+        return [self._mode, *(condition_of(level, LEVELS) for level in levels)]
+
+    def _takes(self, messages: Takes) -> bool:
+        return all(messages in each.takes for each in self._conditions())
+
+    def _is_halted(self) -> bool:
+        return self.is_field_violated or not all(each.drives for each in self._conditions())
 
     def reboot(self) -> None:
         """Forget all but where it is and what it carries."""
@@ -67,9 +105,9 @@ class SimulatedVehicle:
     def receive(self, subject: str, payload: bytes) -> None:
         try:
             if subject == "order":
-                self._consider(OrderMessage.model_validate_json(payload))
+                self._consider(read(OrderMessage, payload))
             else:
-                for action in InstantMessage.model_validate_json(payload).actions:
+                for action in read(InstantMessage, payload).actions:
                     self._do_at_once(action)
         except ValidationError as error:
             self.refuse(acceptance.MALFORMED, cause_of(error))
@@ -81,8 +119,8 @@ class SimulatedVehicle:
 
     def advance(self, seconds: float) -> Json | None:
         """Its state, if it is time to send one."""
-        before, start, yaw = self._news(), self.position, self.yaw
-        if self.fatal_error:
+        start, yaw = self.position, self.yaw
+        if self._is_halted():
             self._chassis.stop()
         elif self._due:
             self._act(seconds)
@@ -100,9 +138,9 @@ class SimulatedVehicle:
         )
         if self._is_driving and self.position == start:
             every_s = _TURNING_STATE_EVERY_S
-        if self._quiet_s < every_s and before == self._news():
+        if self._quiet_s < every_s and self._told == self._news():
             return None
-        self._quiet_s = 0.0
+        self._quiet_s, self._told = 0.0, self._news()
         return self._state()
 
     def due_factsheet(self) -> Json | None:
@@ -110,7 +148,8 @@ class SimulatedVehicle:
         return self.factsheet if is_due else None
 
     def _news(self) -> object:
-        return self._last_node, self._is_driving, len(self._due)
+        troubles = self._mode_name, self.is_field_violated, self.fatal_error, dict(self.errors)
+        return self._last_node, self._is_driving, len(self._due), troubles
 
     def _consider(self, order: OrderMessage) -> None:
         is_cancelled = self._is_cancelled or self._is_stopping
@@ -119,8 +158,8 @@ class SimulatedVehicle:
             self.refuse(acceptance.MALFORMED, "version")
         elif acceptance.is_repeat(order, held):
             return
-        elif self.operating_mode != "AUTOMATIC":
-            self.refuse(Refusal("MOBILE_ROBOT_NOT_AVAILABLE", "orderError"))
+        elif not self._takes(Takes.ORDERS):
+            self.refuse(acceptance.NOT_AVAILABLE)
         elif refusal := acceptance.refusal_of(
             order, held, self.position, self._map_id, self._standard_names
         ):
@@ -131,6 +170,8 @@ class SimulatedVehicle:
     def _accept(self, order: OrderMessage) -> None:
         if not (self._order and self._order.order_id == order.order_id):
             self._statuses = {}
+            levels = self.errors.items()
+            self.errors = {kind: it for kind, it in levels if condition_of(it, LEVELS).drives}
             if not self._dialect.is_third:
                 self._instant_statuses = {}
             self._reach(order.nodes[0])
@@ -143,14 +184,19 @@ class SimulatedVehicle:
         self._quiet_s = _STATE_EVERY_S
 
     def _do_at_once(self, action: Action) -> None:
+        is_cancellation = action.action_type == "cancelOrder"
+        if not self._takes(Takes.CANCEL if is_cancellation else Takes.OTHER_INSTANT):
+            self._instant_statuses[action.action_id] = "FAILED"
+            self.refuse(Refusal("INVALID_INSTANT_ACTION", "instantActionError"), action.action_id)
+            return
         is_done = action.action_type in ("stateRequest", "factsheetRequest")
         self._is_factsheet_due |= action.action_type == "factsheetRequest"
         if action.action_type == "clearInstantActions" and self._dialect.is_third:
             self._instant_statuses, is_done = {}, True
-        elif action.action_type == "cancelOrder" and self._chassis.speed:
+        elif is_cancellation and self._chassis.speed:
             self._is_stopping, self._instant_statuses[action.action_id] = True, "RUNNING"
             return
-        elif action.action_type == "cancelOrder":
+        elif is_cancellation:
             if is_done := bool(self._way or self._due):
                 self.clear_order()
             else:
@@ -246,6 +292,7 @@ class SimulatedVehicle:
 
     def _state(self) -> Json:
         errors = [(kind, text, "WARNING") for kind, text in self._warnings.items()]
+        errors += [(kind, "", level) for kind, level in self.errors.items()]
         errors += [("breakdown", self.fatal_error, "FATAL")] * bool(self.fatal_error)
         state = {
             "orderId": self._order.order_id if self._order else "",
@@ -274,6 +321,10 @@ class SimulatedVehicle:
             "theta": self.yaw,
             "mapId": self._map_id,
         }
+        if self._mode.belief is Belief.NOTHING:  # It has yet to read its sensors.
+            state["loads"] = []
+            place |= {"x": 0.0, "y": 0.0}
+        safety = {"fieldViolation": self.is_field_violated}
         actions, instant = (
             [{"actionId": name, "actionStatus": status} for name, status in statuses.items()]
             for statuses in (self._statuses, self._instant_statuses)
@@ -282,13 +333,13 @@ class SimulatedVehicle:
             return state | {
                 "mobileRobotPosition": place | {"localized": True},
                 "powerSupply": {"stateOfCharge": 100 * self.charge, "charging": self._is_charging},
-                "safetyState": {"activeEmergencyStop": "NONE", "fieldViolation": False},
+                "safetyState": {"activeEmergencyStop": "NONE"} | safety,
                 "actionStates": actions,
                 "instantActionStates": instant,
             }
         return state | {
             "agvPosition": place | {"positionInitialized": True},
             "batteryState": {"batteryCharge": 100 * self.charge, "charging": self._is_charging},
-            "safetyState": {"eStop": "NONE", "fieldViolation": False},
+            "safetyState": {"eStop": "NONE"} | safety,
             "actionStates": actions + instant,
         }
