@@ -31,7 +31,7 @@ _CAUSES = {
 class RefusedError(Exception):
     """A refusal that has to do with HTTP, and not with the fleet."""
 
-    def __init__(self, status: int, cause: str, field: str = "", **more: int) -> None:
+    def __init__(self, status: int, cause: str, field: str = "", **more: object) -> None:
         super().__init__(cause)
         self.status = status
         self.body = {"error": _as_text(cause), "field": _as_text(field), **more}
