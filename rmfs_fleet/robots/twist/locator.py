@@ -24,25 +24,38 @@ class Locator:
         self._odometry: _History = deque(maxlen=_HISTORY)
         self._commanded: _History = deque([(-math.inf, Place())], maxlen=_HISTORY)
         self.stamp_s = -math.inf
-        self._last_fix: Place | None = None
+        # The last pose from a localiser, until it has been joined to odometry.
+        self._fix: tuple[float, Place] | None = None
+        self._is_standing_in = False
         self.measured: Place | None = None
         self.estimate = Place()
 
+    @property
+    def has_only_old_fixes(self) -> bool:
+        return self._fix is not None and self._odometry_frame is None and not self._is_standing_in
+
     def take_odometry(self, place: Place, stamp_s: float, now_s: float) -> None:
         if _is_finite(place):
-            self._odometry.append((_believable(stamp_s, now_s), place))
-            if self._odometry_frame is None and self._last_fix:
-                self._odometry_frame = self._last_fix.then(place.inverse())
+            self._odometry.append((stamp_s if stamp_s > 0 else now_s, place))
+            self._is_standing_in = False
+            self._join_fix_to(*self._odometry[-1])
             if self._odometry_frame:
-                self._measure(self._odometry_frame.then(place), self._odometry[-1][0])
+                self._measure(self._odometry_frame.then(place), _believable(stamp_s, now_s))
 
     def take_fix(self, place: Place, stamp_s: float, now_s: float) -> None:
         """A localiser's pose. These may be rare, so odometry fills the gaps where there is any."""
-        if _is_finite(place):
-            self._last_fix, stamp_s = place, _believable(stamp_s, now_s)
-            if self._odometry:
-                self._odometry_frame = place.then(_at(self._odometry, stamp_s).inverse())
-            else:
+        if not _is_finite(place):
+            return
+        if self._odometry:
+            # Both stamps are by the robot's clock, which may be ahead of ours.
+            stamp_s = _believable(stamp_s, max(now_s, self._odometry[-1][0]))
+            self._fix = stamp_s, place
+            self._join_fix_to(*min(self._odometry, key=lambda each: abs(each[0] - stamp_s)))
+        else:
+            stamp_s = _believable(stamp_s, now_s)
+            self._fix = stamp_s, place
+            if now_s - stamp_s <= self._tuning.odom_timeout_s:
+                self._is_standing_in = True
                 self._measure(place, stamp_s)
 
     def follow(self, speed: float, turn_rate: float, seconds: float, now_s: float) -> None:
@@ -52,6 +65,14 @@ class Locator:
 
     def age_s(self, now_s: float) -> float:
         return now_s - self.stamp_s
+
+    def _join_fix_to(self, stamp_s: float, odometry: Place) -> None:
+        """Only odometry of the same moment will do.
+
+        AMCL's latched pose is of its last update, and it makes none within 0.25 m of that.
+        """
+        if self._fix and abs(self._fix[0] - stamp_s) <= self._tuning.odom_timeout_s / 2:
+            self._odometry_frame, self._fix = self._fix[1].then(odometry.inverse()), None
 
     def _measure(self, place: Place, stamp_s: float) -> None:
         if stamp_s < self.stamp_s:

@@ -57,6 +57,8 @@ class Pilot(Robot):
 
     def why_unknown(self, now_s: float) -> str:
         self.place = self.locator.measured
+        if self.locator.has_only_old_fixes:
+            return "its localiser's last pose is too old, so it must publish a new one"
         if self.place is None:
             return "no pose yet" if self._tuning.pose_source == "pose" else "no odometry yet"
         if self.locator.age_s(now_s) > self._tuning.odom_timeout_s:
