@@ -97,8 +97,8 @@ class Observer(Node):
     def send(self, topic, message):
         self.create_publisher(topic.type, topic.name, topic.qos).publish(message)
 
-    def until(self, condition):
-        return wait_until(condition, pause=lambda: self._spinner.spin_once(timeout_sec=0.05))
+    def until(self, condition, seconds=PATIENCE_S):
+        return wait_until(condition, seconds, lambda: self._spinner.spin_once(timeout_sec=0.05))
 
     def call(self, service, **fields):
         client = self.create_client(service.type, service.name)

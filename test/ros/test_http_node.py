@@ -149,15 +149,17 @@ def test_a_stream_gets_the_last_events_of_a_run_that_ends(serve, mode):
     assert sim.wait() == 0
 
 
-@slow
 @pytest.mark.parametrize(
     "mode",
-    [[], ["--robots", "mujoco"], ["--robots", "mujoco", "--in-process"]],
-    ids=["grid", "mujoco", "mujoco_in_process"],
+    [
+        pytest.param(["--state", "journal"], id="grid_killed_in_mid_pick"),
+        pytest.param(["--robots", "mujoco"], id="mujoco", marks=slow),
+        pytest.param(["--robots", "mujoco", "--in-process"], id="mujoco_in_process", marks=slow),
+    ],
 )
 def test_each_kind_of_request_reaches_its_manager(serve, mode):
     write_site(".", orders=0, picking={"confirm": True})
-    sim, client = serve("--keep-running", *mode, speed=10)
+    sim, client = serve("--keep-running", *mode, speed=10 if "mujoco" in mode else 20)
     x, y = pod = PODS[0]
     for method, path, body in (
         ("PUT", "pause", {"paused": True}),
@@ -185,7 +187,13 @@ def test_each_kind_of_request_reaches_its_manager(serve, mode):
     wait_until(lambda: any(ask(client, "GET", f"agvs/{a}").json().get("route") for a in "ad"))
     *_, (_, _, pick) = events_until(client, "pod_arrived")
     assert (pick["label"], pick["station"]) == ("L", [0, 0])
-    wait_until(lambda: ask(client, "GET", "picks").json()["items"])
+    picks = wait_until(lambda: ask(client, "GET", "picks").json()["items"])
+    if "--state" in mode:
+        signal_node(sim, "task_allocator", signal.SIGKILL)
+        read_until(sim, "Starting it again")
+        killed_at_s = status_of(client)["time_s"]
+        wait_until(lambda: status_of(client)["time_s"] > killed_at_s)
+        assert wait_until(lambda: ask(client, "GET", "picks").json()["items"]) == picks
     assert ask(client, "POST", f"picks/{pick['pick']}/confirm", {}).json() == {"changed": True}
     assert len(ask(client, "GET", "orders?state=served").json()["items"]) == 1
     assert len(ask(client, "GET", "tasks?state=cancelled").json()["items"]) == 1

@@ -2,15 +2,21 @@
 
 import os
 import signal
+import time
 from pathlib import Path
 
 import pytest
 import yaml
-from harness import FLEET, SIM, assert_all_end, read_until, run, signal_node
+from geometry_msgs.msg import Twist
+from harness import FLEET, PATIENCE_S, SHUTDOWN_S, SIM, assert_all_end, read_until, run, signal_node
+from nav_msgs.msg import Odometry
+from std_srvs.srv import Empty
 
 from rmfs_fleet import msg
 from rmfs_fleet.robots.vda5050.broker import PASSWORD_VARIABLE
 from rmfs_fleet.ros.messages import services, topics
+from rmfs_fleet.ros.messages.agvs import decode_poses
+from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.storage.formats.record import read_run
 
 SMALL = """
@@ -41,6 +47,50 @@ def test_mujoco_robots_with_a_localiser_noise_and_latency():
     ).stdout
     assert all(text in shown for text in ("2 tasks served", "times the planned", "No contact"))
     assert "the robots' motion" in shown or "\nmotion: {" in shown
+
+
+def test_a_localisers_old_pose_is_not_taken_and_a_new_one_is_asked_for(supervisor, observer):
+    def localise(x, age_s):
+        fix = topic.type(header=encode_header(time.time() - age_s))
+        fix.pose.pose.position.x, fix.pose.pose.position.y = x, 1.5
+        fixes.publish(fix)
+
+    def update(_request, response):
+        localise(1.5, 0)
+        return response
+
+    def places():
+        return [pose.x for message in poses for pose in decode_poses(message)]
+
+    topic, odometry = topics.localisation("a", "amcl_pose"), topics.odometry("a")
+    fixes, wheels = (observer.create_publisher(t.type, t.name, t.qos) for t in (topic, odometry))
+    localise(1.26, 60)
+    observer.create_timer(0.05, lambda: wheels.publish(Odometry(header=encode_header(time.time()))))
+    observer.create_service(Empty, "a/request_nomotion_update", update)
+    poses = observer.collect(topics.POSES)
+    supervisor.start("twist_driver", {"scenario": "site.yaml", "pose_source": "pose", "out": ""})
+    assert set(observer.until(places)) == {1.5}
+
+
+def test_serve_stops_a_robot_that_it_is_driving_when_it_ends(start, observer):
+    def report():
+        message = Odometry(header=encode_header(time.time()))
+        message.pose.pose.position.x = message.pose.pose.position.y = 1.5
+        wheels.publish(message)
+
+    # It faces away from the pod and never turns, so the driver keeps telling it to.
+    Path("site.yaml").write_text(SMALL.replace(', {id: "7", home: [2, 1]}', ""))
+    topic = topics.odometry("a")
+    wheels = observer.create_publisher(topic.type, topic.name, topic.qos)
+    observer.create_timer(0.05, report)
+    twists = observer.collect(topics.cmd_vel("a", is_stamped=False))
+    serve = start(*SERVE, "--robots=twist", *params(odom_timeout_s=PATIENCE_S))
+    observer.until(lambda: serve.poll() is not None or (twists and twists[-1].angular.z))
+    serve.terminate()
+    observer.until(lambda: serve.poll() is not None)
+    assert "error" not in assert_all_end(serve)
+    assert serve.returncode == 128 + signal.SIGTERM
+    observer.until(lambda: twists[-1] == Twist(), SHUTDOWN_S)
 
 
 @pytest.mark.slow

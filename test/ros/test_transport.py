@@ -19,7 +19,7 @@ from rmfs_fleet.ros.messages import services, topics
     ("profile", "is_through_memory"),
     [
         (None, False),
-        ((ROOT / "config" / "fastdds.xml").read_text(), False),
+        pytest.param((ROOT / "config" / "fastdds.xml").read_text(), False, marks=pytest.mark.slow),
         ('<profiles><participant profile_name="own"><rtps/></participant></profiles>', True),
     ],
     ids=["no_profile", "lossy_link", "own_participant"],

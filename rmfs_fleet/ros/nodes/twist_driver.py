@@ -7,6 +7,7 @@ from typing import Any
 
 from rclpy.duration import Duration
 from rclpy.exceptions import InvalidTopicNameException
+from std_srvs.srv import Empty
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.robots.driver import Driver
@@ -20,7 +21,7 @@ from rmfs_fleet.ros.messages.robots import decode_place, decode_stamp, twist_of
 from rmfs_fleet.ros.nodes.driver_node import DriverNode
 
 _LAST_DELIVERY_S = 0.5
-_REPEAT_LIFT_S = 1.0
+_REPEAT_LIFT_S = _ASK_AGAIN_S = 1.0
 
 
 class TwistDriver(DriverNode):
@@ -45,6 +46,7 @@ class TwistDriver(DriverNode):
         self._follow_roster()
         for agv in self._driver.robots:
             self._robots[agv].command(now_s)
+            self._robots[agv].ask_for_a_fix(now_s)
 
     def close(self) -> None:
         robots = [robot for robot in self._robots.values() if robot.is_ours]
@@ -91,6 +93,16 @@ class _Robot:
                     node.listen(each, self._on_fix)
             except InvalidTopicNameException as error:
                 raise InputError(f"pose_topic makes no topic's name: {topic.name!r}") from error
+            self._localiser: Any = node.create_client(Empty, f"{name}/request_nomotion_update")
+            self._question: Any = None
+            self._asked_s = -math.inf
+
+    def ask_for_a_fix(self, now_s: float) -> None:
+        """AMCL publishes no pose of a robot that stands, unless it is asked."""
+        if self.pilot.locator.has_only_old_fixes and now_s >= self._asked_s + _ASK_AGAIN_S:
+            if self._question:
+                self._localiser.remove_pending_request(self._question)
+            self._asked_s, self._question = now_s, self._localiser.call_async(Empty.Request())
 
     def command(self, now_s: float) -> None:
         message, pilot = self.cmd_vel.msg_type(), self.pilot
