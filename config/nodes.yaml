@@ -33,11 +33,13 @@
     state: ""
     cells_ahead: 4
     wait_for_all: true  # Keep it the same as the driver's.
+    patience_s: 300.0
 
 /**/agv_simulator:
   ros__parameters:
     state: ""
     until_done: true  # Keep it the same as the allocator's.
+    patience_s: 300.0
     seed: 0  # Decides the delays.
     speed: 1.0  # Or max.
     out: out/run.json
@@ -61,6 +63,7 @@
     control_rate_hz: 20.0
     executor_timeout_s: 3.0
     wait_for_all: true  # Keep it the same as the executor's.
+    patience_s: 300.0
     spool: ""  # The launch files set it.
     pose_source: map
     start_yaw: 0.0
@@ -84,6 +87,7 @@
     control_rate_hz: 20.0
     executor_timeout_s: 3.0
     wait_for_all: true  # Keep it the same as the executor's.
+    patience_s: 300.0
     spool: ""  # The launch files set it.
     broker: mqtt://localhost
     mqtt_password_file: ""

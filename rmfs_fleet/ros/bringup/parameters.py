@@ -45,6 +45,9 @@ PARAMETERS = {
     "evaluations": Parameter(0, "Search for this many routed assignments. 0: use seconds."),
     "until_done": Parameter(True, "End once all tasks are served, and wait for no new ones."),
     "wait_for_all": Parameter(True, "False: start with the AGVs that are heard, not all."),
+    "patience_s": Parameter(
+        300.0, "With until_done, the run ends after so long a wait for a node."
+    ),
     "cells_ahead": Parameter(CELLS_AHEAD, "How far ahead cells are granted. Motion may raise it."),
     "speed": Parameter(1.0, "Simulated seconds in a real one, or max."),
     "out": Parameter("out/run.json", "Where the run record is written."),
@@ -104,6 +107,7 @@ _DRIVER = (
     "control_rate_hz",
     "executor_timeout_s",
     "wait_for_all",
+    "patience_s",
     "spool",
 )
 _VDA = (*BROKER, *(name for name in PARAMETERS if name.startswith("vda_")))
@@ -111,10 +115,13 @@ NODES = {
     "task_allocator": (*_SCENARIO, "state", "until_done", *vars(_SETTINGS)),
     "path_planner": (*_SCENARIO, "router"),
     "conflict_arbiter": (*_SCENARIO, "rule", "router"),
-    "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all"),
+    "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all", "patience_s"),
     "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
     HTTP_SERVER: (*_SCENARIO, *HTTP),
-    SIMULATOR: (*_SCENARIO, "state", "until_done", "seed", "speed", "out", "odom_rate_hz"),
+    SIMULATOR: (
+        *(*_SCENARIO, "state", "until_done", "patience_s"),
+        *("seed", "speed", "out", "odom_rate_hz"),
+    ),
     "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
     "vda5050_driver": (*_DRIVER, *_VDA),
     "mujoco_simulator": (

@@ -6,7 +6,7 @@ message is complete in itself, so most topics keep only the newest.
 
 from typing import Any, NamedTuple
 
-from diagnostic_msgs.msg import DiagnosticArray
+from diagnostic_msgs.msg import DiagnosticArray, KeyValue
 from geometry_msgs.msg import (
     PointStamped,
     PoseStamped,
@@ -49,6 +49,7 @@ ROUTES = Topic("routes", msg.RouteUpdate)
 POSES = Topic("poses", msg.FleetPoses)
 PROGRESS = Topic("progress", msg.Progress, _LATCHED_SERIES)
 STATUS = Topic("status", msg.Status, _STREAM)
+PULSE = Topic("pulse", KeyValue, _STREAM)
 PICKS = Topic("picks", msg.OpenPicks)
 EVENTS = Topic(
     "events",

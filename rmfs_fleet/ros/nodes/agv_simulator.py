@@ -12,6 +12,7 @@ from rmfs_fleet.ros.messages.agvs import decode_command, encode_report
 from rmfs_fleet.ros.nodes.odometry import OdometryPublisher
 from rmfs_fleet.ros.nodes.record_writer import RecordWriter
 from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
+from rmfs_fleet.ros.nodes.waits import Waits
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 
 # No answer comes faster than this, so shorter ticks need no pacing.
@@ -37,7 +38,10 @@ class AgvSimulator(SimulatorNode):
         self._frames_overdue = 0
         self._is_live = False
         self._last_mishap = -1
-        self._record = RecordWriter(self, self._fleet.run)
+        self._reported = self._commanded = -1
+        waits = Waits(self)
+        waits.watch("a command", lambda: self._commanded if self._is_unanswered else None)
+        self._record = RecordWriter(self, waits, self._fleet.run)
         if not self.values["until_done"]:
             self._record.keep_up()
         self._odometry = OdometryPublisher(self)
@@ -50,7 +54,7 @@ class AgvSimulator(SimulatorNode):
     def _on_command(self, message: msg.FleetCommand) -> None:
         if self._record.is_over or message.tick > self._fleet.tick:
             return
-        command = decode_command(message)
+        command, self._commanded = decode_command(message), message.tick
         self._record.note(message)
         self._fleet.take_roster(command.roster)
         # A late command may tell of a stall whose cause has cleared since.
@@ -104,7 +108,12 @@ class AgvSimulator(SimulatorNode):
         self._odometry.publish(seconds, self._fleet.poses(1 - to_come))
 
     def _publish_report(self) -> None:
+        self._reported = self._fleet.tick
         self._report.publish(encode_report(self._fleet.report()))
+
+    @property
+    def _is_unanswered(self) -> bool:
+        return self._commanded < self._reported and not self._record.is_over
 
     def lingers(self) -> bool:
         """A run without end is always stopped, and then asks the allocator for the last news."""

@@ -17,11 +17,11 @@ from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.messages.cycle import decode_snapshot
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.nodes.record_writer import RecordWriter
+from rmfs_fleet.ros.nodes.waits import Waits
 from rmfs_fleet.storage.spool import Spool
 
 _GIVE_UP_AFTER_S = 300.0
 _POSES_EVERY_S = 0.1
-_CHECK_CLOCK_EVERY_S = 10.0
 
 
 class DriverNode(FleetNode, ABC):
@@ -33,11 +33,12 @@ class DriverNode(FleetNode, ABC):
         super().__init__(name)
         spool = Spool(Path(self.values["spool"]) if self.values["spool"] else None)
         self.recorder = Recorder(self.scenario, bool(self.values["out"]), spool)
-        self._record = RecordWriter(self, self.recorder.spooled_run, spool)
+        self._waits = Waits(self)
+        self._record = RecordWriter(self, self._waits, self.recorder.spooled_run, spool)
         self._record.keep_up()
         self._report, self._poses = self.advertise(topics.REPORT), self.advertise(topics.POSES)
         self._stalled_since_s = math.inf
-        self._has_acted, self._is_clock_told = False, False
+        self._commanded = -1
 
     def journal(self) -> tuple[list[Holding], tuple[Member, ...]]:
         return read_journal(state_of(self.values), self.scenario)
@@ -47,7 +48,10 @@ class DriverNode(FleetNode, ABC):
         driver.waits_for_all = self.values["wait_for_all"]
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.listen(topics.COMMAND, self._on_command)
-        self.every(_CHECK_CLOCK_EVERY_S, self._check_clock)
+        self._waits.watch("/clock to run, since use_sim_time is set", self.now_s)
+        self._waits.watch(
+            "a command", lambda: self._commanded if self._commanded < driver.tick else None
+        )
         self.create_timer(1 / self.values["control_rate_hz"], self._on_period)
         self.every(_POSES_EVERY_S, self._publish_poses)
 
@@ -76,7 +80,7 @@ class DriverNode(FleetNode, ABC):
             self.get_logger().info(shown)
 
     def _on_period(self) -> None:
-        now_s, self._has_acted = self.now_s(), True
+        now_s = self.now_s()
         self.before_acting(now_s)
         report = self._driver.act(now_s)
         self.after_acting(now_s)
@@ -86,17 +90,13 @@ class DriverNode(FleetNode, ABC):
     def _publish_poses(self) -> None:
         self._poses.publish(encode_poses(encode_header(self.now_s()), self._driver.poses()))
 
-    def _check_clock(self) -> None:
-        if not (self._has_acted or self._is_clock_told):
-            self.notify("Waiting for /clock to run, since use_sim_time is set.")
-        self._is_clock_told, self._has_acted = not self._has_acted, False
-
     def _on_snapshot(self, message: msg.FleetSnapshot) -> None:
         self._driver.take_snapshot(decode_snapshot(message))
 
     def _on_command(self, message: msg.FleetCommand) -> None:
         is_ours = message.tick <= self._driver.tick
         if is_ours:
+            self._commanded = message.tick
             self._record.note(message)
         self._driver.obey(decode_command(message), self.now_s())
         if not is_ours:

@@ -11,15 +11,16 @@ from rmfs_fleet.model.cycle import Mode
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.ros.bringup.parameters import state_of
+from rmfs_fleet.ros.bringup.setups import DRIVERS
 from rmfs_fleet.ros.messages import agvs, basics, cycle, services, topics
 from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.waits import Waits
 from rmfs_fleet.storage.journal.floor import FloorJournal
 
 _PATIENCE_S = 1.0
 _CHECK_EVERY_S = 0.25
 _WARN_EVERY_S = 5.0
-_FIRST_ANSWER_S = 120.0
 
 
 class _OpenCycle(NamedTuple):
@@ -62,6 +63,12 @@ class FleetExecutor(FleetNode):
         self.take_requests(services.REMOVE_AGV, self._remove_agv)
         self.take_requests(services.RETURN_POD, self._return_pod)
         self._watch = self.every(_CHECK_EVERY_S, self._go_on_if_unanswered)
+        waits = Waits(self)
+        waits.watch("new routes", lambda: self._last_answered if self._cycle else None)
+        waits.watch(
+            "any sign of a driver or simulator",
+            lambda: None if waits.hears_any(DRIVERS) else self._tick,
+        )
 
     def _on_report(self, message: msg.FleetReport) -> None:
         try:
@@ -114,15 +121,6 @@ class FleetExecutor(FleetNode):
             self.get_logger().warning(warning, throttle_duration_sec=_WARN_EVERY_S)
             self._send(self._executor.command())
             self._open_cycle()
-        elif self._cycle and time.monotonic() > self._cycle.deadline + self._silent_s():
-            warning = (
-                f"Tick {self._cycle.tick} still waits for task_allocator, path_planner or "
-                "conflict_arbiter. Unless they are searching or compiling, see that they run."
-            )
-            self.get_logger().warning(warning, throttle_duration_sec=_FIRST_ANSWER_S)
-
-    def _silent_s(self) -> float:
-        return _WARN_EVERY_S if self._has_begun else _FIRST_ANSWER_S
 
     def _send(self, command: FleetCommand) -> None:
         self._command.publish(agvs.encode_command(command, self._settled))

@@ -10,6 +10,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, NoReturn, TypeVar
 
+from diagnostic_msgs.msg import KeyValue
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType  # type: ignore[attr-defined]
 from rclpy.exceptions import InvalidHandle
@@ -26,6 +27,8 @@ from rmfs_fleet.ros.messages.answers import Answer, encode_acceptance, encode_re
 from rmfs_fleet.ros.messages.basics import clipped
 from rmfs_fleet.ros.messages.services import Service
 
+PULSE_EVERY_S = 1.0
+AT_WORK, UNTIL_DONE = "at work", "until done"
 _Result = TypeVar("_Result")
 _PROGRESS_EVERY_S = 0.1
 _LOG_EVERY_S = 5.0
@@ -36,7 +39,8 @@ class FleetNode(Node):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.finished = False
+        # Its name in ROS may have been remapped.
+        self.role, self.finished = name, False
         self.values: dict[str, Any] = {
             key: self._declare(key, parameters.PARAMETERS[key].default)
             for key in parameters.NODES[name]
@@ -53,6 +57,8 @@ class FleetNode(Node):
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._results: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._results_ready = self.create_guard_condition(self._take_results)
+        self._is_at_work = False
+        self.every(PULSE_EVERY_S, partial(self._publish_pulse, self.advertise(topics.PULSE)))
         # A daemon, since neither the compiler nor a search may hold up a shutdown.
         threading.Thread(target=self._work, daemon=True).start()
 
@@ -122,6 +128,10 @@ class FleetNode(Node):
         else:
             self.get_logger().info(text, throttle_duration_sec=_LOG_EVERY_S)
 
+    def _publish_pulse(self, publisher: "Publisher[Any]") -> None:
+        facts = {AT_WORK: self._is_at_work, UNTIL_DONE: self.values.get("until_done")}
+        publisher.publish(KeyValue(key=self.role, value=", ".join(filter(facts.get, facts))))
+
     def _declare(self, name: str, default: parameters.Value) -> object:
         # With a fixed type, ROS would refuse `seconds:=5` for not being `5.0`.
         descriptor = ParameterDescriptor(
@@ -132,7 +142,10 @@ class FleetNode(Node):
     def _work(self) -> None:
         try:
             while True:
-                self._jobs.get()()
+                job = self._jobs.get()
+                self._is_at_work = True
+                job()
+                self._is_at_work = False
         except Exception as error:  # noqa: BLE001
             self._post(partial(_raise, error))
 

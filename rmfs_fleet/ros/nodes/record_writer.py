@@ -16,6 +16,7 @@ from rmfs_fleet.ros.messages.basics import decode_task
 from rmfs_fleet.ros.messages.conflicts import decode_resolutions
 from rmfs_fleet.ros.messages.status import decode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.waits import Waits
 from rmfs_fleet.storage.formats.files import require_writable
 from rmfs_fleet.storage.formats.record import write_run
 from rmfs_fleet.storage.outcome import Outcome
@@ -29,7 +30,11 @@ class RecordWriter:
     """With an empty parameter `out`, nothing is kept. With the null device, only a spool is."""
 
     def __init__(
-        self, node: FleetNode, run_so_far: Callable[[], Run], spool: Spool | None = None
+        self,
+        node: FleetNode,
+        waits: Waits,
+        run_so_far: Callable[[], Run],
+        spool: Spool | None = None,
     ) -> None:
         self.is_over = self._is_cut_short = False
         self._node, self._run_so_far, self._out = node, run_so_far, node.values["out"]
@@ -50,6 +55,9 @@ class RecordWriter:
         node.listen(topics.ASSIGNMENT, lambda plan: self._outcome.choose(decode_objectives(plan)))
         self._timer = node.every(_ASK_AGAIN_S, self._ask)
         self._timer.cancel()
+        waits.watch(
+            "the allocator's part of the record", lambda: self._bookmark if self.is_over else None
+        )
 
     def keep_up(self) -> None:
         """For a run that may be stopped at any time, when the allocator is gone too.
