@@ -88,14 +88,14 @@ def nodes(fleet):
         "additional_env": fleet.environment,
         "output": "screen",
         "on_exit": fleet.on_exit,
-        "sigkill_timeout": "600",  # A driver may have a record of weeks to write.
     }
     clock = {"use_sim_time": fleet.is_true("use_sim_time")}
 
     def options(name, *more):
         parameters = [LaunchConfiguration("params_file"), fleet.given_to(name), *more]
+        timeout = fleet.sigkill_timeout(name)
         # Without its name the arguments go under `/**`, and lose to the node's own section.
-        return {"name": name, "parameters": parameters, **common}
+        return {"name": name, "parameters": parameters, "sigkill_timeout": timeout, **common}
 
     robots = {
         "twist": [

@@ -131,14 +131,14 @@ def nodes(fleet, bridge):
         "additional_env": fleet.environment,
         "output": "screen",
         "on_exit": fleet.on_exit,
-        "sigkill_timeout": "600",  # A driver may have a long record to write.
     }
     clock = {"use_sim_time": fleet.is_true("use_sim_time")}
 
     def options(name, *more):
         parameters = [LaunchConfiguration("params_file"), fleet.given_to(name), *more]
+        timeout = fleet.sigkill_timeout(name)
         # Without its name the arguments go under `/**`, and lose to the node's own section.
-        return {"name": name, "parameters": parameters, **common}
+        return {"name": name, "parameters": parameters, "sigkill_timeout": timeout, **common}
 
     return [
         # RViz comes first, so that its absence is found before any node has started.

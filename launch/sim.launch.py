@@ -90,8 +90,9 @@ def nodes(fleet):
 
     def options(name, *more):
         parameters = [LaunchConfiguration("params_file"), fleet.given_to(name), *more]
+        timeout = fleet.sigkill_timeout(name)
         # Without its name the arguments go under `/**`, and lose to the node's own section.
-        return {"name": name, "parameters": parameters, **common}
+        return {"name": name, "parameters": parameters, "sigkill_timeout": timeout, **common}
 
     robots = {
         "grid": [

@@ -92,6 +92,18 @@ def test_a_signal_ends_everything(start, send, number):
     assert "process has died" not in assert_all_end(launch)
 
 
+def test_a_simulator_that_is_slow_to_end_outlasts_a_hung_manager(start, scenario_path):
+    path = scenario_path("small_5x3")
+    launch = start(*LAUNCH, f"scenario:={path}", "allocator:=greedy", "keep_running:=true")
+    read_until(launch, "tasks served")
+    for node in ("agv_simulator", "path_planner"):
+        signal_node(launch, node, signal.SIGSTOP)
+    launch.send_signal(signal.SIGINT)
+    assert "path_planner" in read_until(launch, "process has died").splitlines()[-1]
+    signal_node(launch, "agv_simulator", signal.SIGCONT)
+    assert "Run record" in assert_all_end(launch)
+
+
 def test_a_killed_node_ends_the_launch(start):
     launch = start(*LAUNCH, "seconds:=100000")
     read_until(launch, "evaluation")

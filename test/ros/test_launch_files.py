@@ -67,3 +67,10 @@ def test_each_parameter_shown_belongs_to_a_node_of_the_file(file):
     shown = {call.args[0].value for call in calls_in(tree, "DeclareParameterArgument")}
     nodes = [keyword_of(node, "executable") for node in own_nodes_in(tree)]
     assert {"scenario"} <= shown <= {name for node in nodes for name in NODES[node]}
+
+
+@pytest.mark.parametrize("file", SETUPS)
+def test_each_node_gets_its_time_to_end(file):
+    (options,) = (f for f in ast.walk(tree_of(file)) if getattr(f, "name", "") == "options")
+    assert calls_in(options, "fleet.sigkill_timeout")
+    assert "sigkill_timeout" in [getattr(key, "value", "") for key in options.body[-1].value.keys]

@@ -138,6 +138,10 @@ class FleetLaunch:
         text = self._context.launch_configurations[argument]
         return bool(IfCondition(text).evaluate(self._context))
 
+    def sigkill_timeout(self, node: str) -> str:
+        """A driver may have a record of weeks to write. No other node may hold up the end."""
+        return "600" if node == self.setup.driver else "5"
+
     def given_to(self, node: str) -> dict[str, Any]:
         share = self.setup.share_of(node, self.given)
         return {name: ParameterValue(text, value_type=str) for name, text in share.items()}
