@@ -124,11 +124,14 @@ def test_one_that_is_steered_away_keeps_its_cells_until_its_order_is_gone(
 def test_one_that_is_steered_away_does_not_drive_back_through_another():
     with Plant(TWO_ROWS, "3.0") as plant:
         vehicle = under_way(plant)
-        vehicle.operating_mode = "INTERVENED"
+        other = plant.floor.vehicles["b"]
+        vehicle.operating_mode, other.fatal_error = "INTERVENED", "it stays in the way"
         plant.run_for(1)
         vehicle.position = TWO_ROWS.warehouse.position((0, 0))
         plant.run_for(3)
         vehicle.operating_mode = "AUTOMATIC"
+        plant.run_for(10)
+        other.fatal_error = ""
         plant.finish()
     assert plant.refusals() == []
 
