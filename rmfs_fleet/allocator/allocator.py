@@ -62,7 +62,7 @@ class Allocator:
         self.picking = (
             PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
         )
-        self._events = journal.events
+        self._journal, self._events = journal, journal.events
         self._events.refresh()
         self._witness = Witness(scenario, journal.events, self.book)
         self.lookups = Lookups(scenario, journal, self.book, self.picking, self._present)
@@ -124,7 +124,7 @@ class Allocator:
     def answer(self, snapshot: FleetSnapshot) -> Goals:
         book, self._is_catching_up = self.book, False
         self._follow_fleet(snapshot)
-        self._events.now_s = snapshot.tick * self._scenario.tick_s
+        self._journal.note_time(snapshot.tick * self._scenario.tick_s)
         self._events.refresh()
         self._witness.see(snapshot)
         served = [agv.state.served for agv in snapshot.agvs] + [m.served for m in snapshot.roster]
@@ -152,6 +152,7 @@ class Allocator:
             ),
             is_closing=not expects_more,
             is_finished=is_home and is_recorded and not (has_work or expects_more),
+            found=frozenset(office.ledger.found if office else ()),
         )
         batch = None if self._permit.is_off_plan else dispatch.batch
         return Goals(snapshot, self._permit, dispatch.goals, batch)
@@ -206,11 +207,7 @@ class Allocator:
         status = replace(status, newest_event=self.newest_event)
         if self.picking and isinstance(self._live, PickingAllocator):
             status = with_picking(status, self.picking, self._live.board, self._dispatch)
-        return (
-            with_roster(status, self._scenario, self._dispatch.snapshot)
-            if self._dispatch
-            else status
-        )
+        return with_roster(status, self._scenario, self._dispatch)
 
     def _present(self) -> Present:
         board = self._live.board if isinstance(self._live, PickingAllocator) else None

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal
@@ -41,17 +42,24 @@ class Dispatch:
     def __post_init__(self) -> None:
         self.agvs, self.tick = self.snapshot.agvs, self.snapshot.tick
 
+    @cached_property
+    def why_no_agv(self) -> str:
+        return "no AGV is in service" * all(agv.is_out for agv in self.agvs)
+
     def give(self, agv: int, task: Task) -> None:
         self.tasks[agv], self.holders[task.id] = task, agv
         self.pods_in_use.add(task.pod)
 
+    def at_its_place(self, task: Task) -> Task:
+        place = self.places.get(task.pod)
+        return replace(task, pod=place.cell) if place else task
+
     def obstruction(self, task: Task, agv: AgvSnapshot | None = None) -> str:
         """Why a task cannot be done on the floor as it is; or by `agv`, from where it will be."""
-        if place := self.places.get(task.pod):
-            task = replace(task, pod=place.cell)
         for pod, cell in self.snapshot.strays:
             if pod == task.pod:
                 return f"its pod was left in {list(cell)}, and nobody has said that it is back"
+        task = self.at_its_place(task)
         if self.reach.is_plain(agv.end_cell if agv else task.pod, task.pod, task.station):
             return ""
         load = agv.end_load[0] if agv else Load.EMPTY

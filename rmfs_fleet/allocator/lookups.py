@@ -11,9 +11,9 @@ from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.paging import numbered, page_of, require_page
 from rmfs_fleet.allocator.picking.board import Board
 from rmfs_fleet.allocator.picking.office import PickingOffice
-from rmfs_fleet.allocator.picking.status import order_status, with_stations
-from rmfs_fleet.allocator.status import NOT_STARTED, task_status
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.picking.status import order_status, with_access
+from rmfs_fleet.allocator.status import task_status
+from rmfs_fleet.allocator.task_book import NOT_STARTED, TaskBook
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
 from rmfs_fleet.model.gateway import OrderInfo, Page, TaskInfo
@@ -119,11 +119,12 @@ class Lookups:
         if entry.state != OPEN:
             return info
         if entry.task.id not in self._book.open:
-            return info._replace(reason=_not_due(entry.task.at_s))
-        if not (dispatch := self._present().dispatch):
+            return info._replace(reason=self._book.why_not_open(entry.task))
+        dispatch, board = self._present()
+        if not dispatch:
             return info._replace(reason=NOT_STARTED)
         status = task_status(dispatch, entry, self._journal.events.now_s)
-        status = with_stations(status, self._office) if self._office else status
+        status = with_access(status, entry.task, board, dispatch) if board else status
         return info._replace(agv=status.agv, reason=status.reason or dispatch.snapshot.hold)
 
     def _describe_order(self, entry: OrderEntry) -> OrderInfo:
@@ -133,10 +134,10 @@ class Lookups:
         if entry.state != OPEN or not office:
             return info
         if entry.order.id not in office.ledger.orders:
-            return info._replace(reason=_not_due(entry.order.at_s))
+            return info._replace(reason=office.why_not_open(entry.order))
         if not (dispatch and board):
             return info._replace(reason=NOT_STARTED)
-        reason = order_status(office, board, entry).reason
+        reason = order_status(office, board, dispatch, entry).reason
         return info._replace(reason=reason or dispatch.snapshot.hold)
 
 
@@ -149,7 +150,3 @@ def _stored_as(state: str) -> tuple[str, ...]:
 
 def _shown(state: str) -> str:
     return SERVED if state == SERVED_EARLIER else state
-
-
-def _not_due(at_s: float) -> str:
-    return f"it does not arrive until {at_s:g} s"

@@ -1,7 +1,7 @@
 """Traffic-free distances on the floor as it is now, with its closures and broken AGVs."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from functools import lru_cache, reduce
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from rmfs_fleet.allocator.fields import Fields
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.regions import Regions
+from rmfs_fleet.model.regions import Parts, Regions
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, Cell, Lane
 from rmfs_fleet.routing.distances import UNREACHABLE
@@ -90,10 +90,9 @@ class Reach:
             ticks = np.where(ticks < UNREACHABLE, ticks, reduce(np.minimum, fields, ticks))
         return np.where(ticks < UNREACHABLE, ticks, 0)
 
-    def joined_to(self, cells: Iterable[Cell]) -> Callable[[Cell], bool]:
-        """Tells whether an empty AGV in one of these can get to a cell and back."""
-        parts = self._empty.beside_any(cells)
-        return lambda cell: not parts.isdisjoint(self._empty.beside(cell))
+    def parts_around(self, cells: Iterable[Cell], is_carrying: bool = False) -> Parts:
+        """Two cells share one if there is a way from each to the other."""
+        return (self._carrying if is_carrying else self._empty).beside_any(cells)
 
     def way(self, start: Cell, goal: Cell, is_carrying: bool) -> Iterator[Cell]:
         """The cells after `start` of a shortest way, if there is any."""

@@ -1,18 +1,27 @@
-"""Completing a status with the AGVs that no snapshot places, and the pods that have strayed."""
+"""Completing a status with the AGVs that are not at hand, and the pods that have strayed."""
 
 from dataclasses import replace
 
-from rmfs_fleet.model.cycle import FleetSnapshot
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.task_book import NOT_STARTED
 from rmfs_fleet.model.roster import Member, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import AgvStatus, Status
 
 
-def with_roster(status: Status, scenario: Scenario, snapshot: FleetSnapshot) -> Status:
+def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -> Status:
+    if dispatch is None:
+        listed = map(_unplaced, members(scenario, ()).values())
+        agvs = tuple(replace(agv, reason=NOT_STARTED, needs_help=False) for agv in listed)
+        return replace(status, agvs=agvs)
+    has_work = status.open or (status.picking and status.picking.orders_open)
+    if reason := dispatch.why_no_agv if has_work else "":
+        agvs = tuple(replace(a, reason=a.reason or reason, needs_help=True) for a in status.agvs)
+        status = replace(status, agvs=agvs, notice=status.notice or reason)
     placed = {agv.agv: agv for agv in status.agvs}
-    everyone = members(scenario, snapshot.roster).values()
+    everyone = members(scenario, dispatch.snapshot.roster).values()
     agvs = tuple(placed.get(member.agv) or _unplaced(member) for member in everyone)
-    return replace(status, agvs=agvs, strays=snapshot.strays)
+    return replace(status, agvs=agvs, strays=dispatch.snapshot.strays)
 
 
 def _unplaced(member: Member) -> AgvStatus:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.matcher import waiting_since_s
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.task_book import NOT_STARTED, TaskBook
 from rmfs_fleet.model.cycle import Goal
 from rmfs_fleet.model.graphs import chains_of_waiting
 from rmfs_fleet.model.scenario import Load
@@ -13,7 +13,6 @@ from rmfs_fleet.model.status import TASKS_LISTED, AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.storage.journal.tasks import Entry
 
-NOT_STARTED = "the fleet has not started"
 _DOING = {
     StepKind.LIFT: "lifting",
     StepKind.PICK: "being picked",
@@ -65,15 +64,17 @@ def _in_the_way(dispatch: Dispatch, number: int, goal: Goal) -> str:
 def task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
     task = entry.task
     holder = dispatch.agvs[dispatch.holders[task.id]].id if task.id in dispatch.holders else ""
-    blocked = dispatch.blocked.get(task.id) or ("" if holder else dispatch.obstruction(task))
+    blocked = dispatch.blocked.get(task.id, "")
+    if not holder:
+        blocked = dispatch.why_no_agv or blocked or dispatch.obstruction(task)
     waits = "its pod is in use" if task.pod in dispatch.pods_in_use else "no AGV is free for it"
     if not holder and (number := dispatch.unrouted.get(task.id)) is not None:
-        other = _in_the_way(dispatch, number, Goal(task))
+        other = _in_the_way(dispatch, number, Goal(dispatch.at_its_place(task)))
         waits = (
             f"{dispatch.agvs[number].id} found no route for it"
             + f", and waits for {other}" * bool(other)
         )
-    reason, age_s = blocked or ("" if holder else waits), max(0.0, now_s - task.at_s)
+    reason, age_s = blocked or ("" if holder else waits), max(0.0, now_s - entry.since_s)
     return TaskStatus(task.id, task.pod, age_s, entry.is_urgent, holder, reason, bool(blocked))
 
 
@@ -81,7 +82,9 @@ def _agv_status(dispatch: Dispatch, number: int, chains: dict[str, str]) -> AgvS
     agv = dispatch.agvs[number]
     state, goal = agv.state, dispatch.goals[number] if dispatch.goals else Goal()
     battery = None if state.battery_j is None else dispatch.levels[number]
-    task = state.task or (goal.task.id if goal.task else "")
+    # An empty AGV goes on reporting a task that it has lost.
+    task = state.task if state.load or agv.granted else ""
+    task = task or (goal.task.id if goal.task else "")
     if agv.granted and agv.granted[0].kind in _DOING:
         activity = _DOING[agv.granted[0].kind]
     elif task:
@@ -97,7 +100,9 @@ def _agv_status(dispatch: Dispatch, number: int, chains: dict[str, str]) -> AgvS
             reason = "no route was found, even with other AGVs sent aside"
             reason += f"; it waits for {chains[agv.id]}" if agv.id in chains else ""
         elif agv.waiting or task:
-            reason = dispatch.snapshot.hold or f"giving way to {chains.get(agv.id, 'other AGVs')}"
+            reason = f"it waits for its {'next step' if agv.waiting else 'route'}"
+            reason = f"giving way to {chains[agv.id]}" if agv.id in chains else reason
+            reason = dispatch.snapshot.hold or reason
     activity = "down" if agv.down else activity + " (out of service)" * agv.is_out
     return AgvStatus(
         agv.id, state.cell, activity, task, battery, reason, needs_help, not agv.is_out

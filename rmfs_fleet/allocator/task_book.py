@@ -19,6 +19,12 @@ from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.tasks import Entry, TaskJournal
 
 MOST_OPEN_TASKS = limits.TASKS
+NOT_STARTED = "the fleet has not started"
+
+
+def why_not_open(at_s: float, now_s: float, trouble: str) -> str:
+    """Of a task or order that the scenario lists."""
+    return f"it does not arrive until {at_s:g} s" if at_s > now_s else trouble or NOT_STARTED
 
 
 class TaskBook:
@@ -94,6 +100,9 @@ class TaskBook:
             return Entry(self.listed[task])
         raise NotFoundError(f"there is no task {task[: limits.ID_LENGTH]!r}", "id")
 
+    def why_not_open(self, task: Task) -> str:
+        return why_not_open(task.at_s, self._journal.events.now_s, self.trouble)
+
     def submit(self, task: Task, is_urgent: bool, now_s: float) -> bool:
         """False if the same task was accepted before, which changes nothing."""
         self._check(task)
@@ -136,7 +145,7 @@ class TaskBook:
             return self.open[task]
         entry = self.entry(task)
         if entry.state == tasks.OPEN:
-            raise ConflictError(f"task {task} does not arrive until {entry.task.at_s:g} s", "id")
+            raise ConflictError(f"task {task} is not open: {self.why_not_open(entry.task)}", "id")
         fate = entry.state if entry.state == tasks.CANCELLED else tasks.SERVED
         raise ConflictError(f"task {task} is already {fate}", "id")
 

@@ -36,7 +36,10 @@ def confirm(
     picked: Annotated[
         int | None,
         typer.Option(
-            metavar="N", min=0, max=limits.QUANTITY, help="The pod held only so many of the SKU."
+            metavar="N",
+            min=0,
+            max=limits.QUANTITY,
+            help="Only so many were taken. The pod has no more, unless the order was cancelled.",
         ),
     ] = None,
     namespace: Namespace = "/",

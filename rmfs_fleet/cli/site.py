@@ -110,7 +110,9 @@ def remove(
 
 @site.command()
 def pod_back(
-    pod: Annotated[tuple[int, int], typer.Argument(metavar="X Y", help="The pod's own cell.")],
+    pod: Annotated[
+        tuple[int, int], typer.Argument(metavar="X Y", help="The pod's name: its first cell.")
+    ],
     namespace: Namespace = "/",
     timeout: Timeout = TIMEOUT_S,
 ) -> None:

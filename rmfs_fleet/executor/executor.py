@@ -34,10 +34,12 @@ from rmfs_fleet.model.steps import (
     CHARGE,
     LIFT,
     MOVE,
+    PICK,
     AgvState,
     FleetCommand,
     FleetReport,
     Step,
+    pod_named,
     tasks_picked,
 )
 from rmfs_fleet.model.warehouse import POD, Cell
@@ -62,7 +64,7 @@ class Executor:
         *,
         wait_for_all: bool = True,
     ) -> None:
-        scenario = as_routed(scenario)
+        self._as_written, scenario = scenario, as_routed(scenario)
         self._scenario, self._journal, self._wait_for_all = scenario, journal, wait_for_all
         self.notes = journal.follow_scenario() if journal else []
         self.site = journal.read_site() if journal else Site()
@@ -127,7 +129,7 @@ class Executor:
         """False if it is off the floor already."""
         if site_changes.member_of(self._scenario, self.site, agv).is_off_floor:
             return False
-        holding = self._tracks[agv].state, tuple(self._tracks[agv].granted)
+        holding = self._tracking.presumed(agv, self._report.tick if self._report else 0)
         site = site_changes.without_agv(self._scenario, self.site, holding, pod_at, pod_is_back)
         self._change_site(site)
         self._tracking.leave(agv)
@@ -135,7 +137,7 @@ class Executor:
         return True
 
     def return_pod(self, pod: Cell) -> None:
-        self._change_site(site_changes.with_pod_back(self._scenario, self.site, pod))
+        self._change_site(site_changes.with_pod_back(self._as_written, self.site, pod))
 
     def take_report(self, report: FleetReport) -> bool:
         """False for a report that is late or repeated. Unknown AGVs in it are ignored."""
@@ -190,6 +192,9 @@ class Executor:
         self._stall.count_cycle()
         self._tally.end_cycle()
         self._permit, self._stuck = update.permit, update.stuck
+        if update.permit.found:
+            with suppress(JournalError):
+                self._change_site(site_changes.without_strays(self.site, update.permit.found))
         if update.routes:
             self._grants.follow(update.routes)
             self._plan = update.snapshot
@@ -207,9 +212,9 @@ class Executor:
             if any(s.kind is MOVE and s.cell in closed for s in track.granted):
                 self._tracking.recall(track)
         for track in self._tracks.values() if self.site.is_paused else ():
-            if any(s.kind is MOVE for s in itertools.islice(track.granted, 1, None)):
+            if track.may_give_back_a_move():
                 self._tracking.recall(track)
-        if not self._disk_trouble and self._grants.grant(tick, self._may_grant(closed)):
+        if not self._disk_trouble and self._grants.grant(tick, self._may_grant(closed, tick)):
             self._valid_snapshots.clear()
         commands = self._grants.commands()
         if not self._write_down():
@@ -248,21 +253,25 @@ class Executor:
                 self._grants.leave_lock_step()
                 self._valid_snapshots.clear()
 
-    def _may_grant(self, closed: frozenset[Cell]) -> MayGrant:
+    def _may_grant(self, closed: frozenset[Cell], tick: int) -> MayGrant:
         is_paused, strays = self.site.is_paused, {stray.pod for stray in self.site.strays}
         carried = Counter([t.state.pod for t in self._tracks.values() if t.state.pod])
-        permitted, warehouse = self._permit.tasks, self._scenario.warehouse
-        fits_under_pods = self._scenario.drive_under_pods
+        permitted, scenario = self._permit.tasks, self._scenario
+        fits_under_pods, warehouse = scenario.drive_under_pods, scenario.warehouse
 
         def may_grant(track: Track, step: Step) -> bool:
-            kind, cell, _, task = step
+            kind, cell, start, task = step
             if is_paused:
                 return kind is CHARGE
             if kind is MOVE and cell in closed:
                 return False
             if kind is LIFT:
-                is_away = cell in strays or carried[cell] > (track.state.pod == cell)
+                is_carried = carried[cell] > (track.state.pod == cell)
+                is_away = is_carried or pod_named(scenario, task, cell) in strays
                 return task in permitted and not is_away
+            # It is then known when the pick ends, even if the AGV is never heard again.
+            if kind is PICK and not scenario.picking:
+                return start <= tick and not track.granted
             # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
             if not fits_under_pods and warehouse.kind(cell) == POD:
                 return task in permitted or self._snapshot_of(track).end_load[1] != ""

@@ -9,7 +9,7 @@ from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.pace import ANY_HEADING, heading_of, pace_of
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.steps import MOVE, AgvState, Step, Steps, step_ticks
+from rmfs_fleet.model.steps import MOVE, PICK, AgvState, Step, Steps, step_ticks
 
 CELLS_AHEAD = 4
 _DELAY_S = 1.0
@@ -184,7 +184,10 @@ class Grants:
         step = track.waiting.popleft()
         if not track.granted:
             track.since = tick
-        track.granted.append(step)
+        # The journal then has the tick at which a pick began.
+        track.granted.append(
+            step._replace(start=tick) if step.kind is PICK and step.start < tick else step
+        )
         if step.kind is MOVE:
             self._sequence.admit(step.cell, track.agv)
         self._granted += 1

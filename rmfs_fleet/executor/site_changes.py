@@ -1,5 +1,6 @@
 """The operator's requests that change the fleet. Each gives the next `Site`, or an `InputError`."""
 
+from collections.abc import Set
 from dataclasses import replace
 
 from rmfs_fleet.model import limits
@@ -12,7 +13,7 @@ from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.roster import Member, StrayPod, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
-from rmfs_fleet.model.steps import AgvState, Holding, pods_moved, tasks_picked
+from rmfs_fleet.model.steps import AgvState, Holding, pod_named, pods_moved, tasks_picked
 from rmfs_fleet.model.warehouse import POD, WALL, Cell
 
 
@@ -50,23 +51,25 @@ def without_agv(
     scenario: Scenario, site: Site, holding: Holding, pod_at: Cell | None, pod_is_back: bool
 ) -> Site:
     """Unless it is told, it takes a pod to be in its place only if that cannot have left it."""
-    state, pods = holding[0], pods_moved(holding)
+    state, pods = holding[0], pods_moved(scenario, holding)
     if pod_at and pod_is_back:
         raise FieldError("a pod is either back in its place, or somewhere else", "pod_at")
     if pods and not (pod_at or pod_is_back):
         raise ConflictError(
-            f"{state.agv} may have moved the pod {list(pods[0])}: "
+            f"{state.agv} may have moved the pod {list(next(iter(pods)))}: "
             "say that it is back in its place (--pod-back), or where it stands (--pod-at X Y)",
             "pod_at",
         )
     strays: list[StrayPod] = []
     if pod_at:
-        if not (pods := pods or ([state.pod] if state.pod else [])):
+        if state.pod and not pods:
+            pods = {pod_named(scenario, state.task, state.pod): state.pod}
+        if not pods:
             raise ConflictError(f"{state.agv} has no pod", "pod_at")
-        if pod_at not in pods:
-            _require_floor(
-                scenario, pod_at, "pod_at", f"the pod {list(pods[0])}", is_pod_allowed=False
-            )
+        if pod_at not in pods.values():
+            may_be_free = bool(scenario.picking and scenario.picking.storage == "any")
+            what = f"the pod {list(next(iter(pods)))}"
+            _require_floor(scenario, pod_at, "pod_at", what, may_be_free)
             strays = [StrayPod(pod, pod_at) for pod in pods]
     member = member_of(scenario, site, state.agv)
     site = replace(
@@ -86,11 +89,16 @@ def with_last_word(scenario: Scenario, site: Site, state: AgvState) -> Site:
 
 
 def with_pod_back(scenario: Scenario, site: Site, pod: Cell) -> Site:
+    """The scenario is as it was written, so an empty place is no pod's name."""
     if scenario.warehouse.kind(pod) != POD:
         owners = [list(stray.pod) for stray in site.strays if stray.cell == pod]
-        hint = f"; the one that stands there belongs at {owners[0]}" if owners else ""
-        raise NotFoundError(f"{list(pod)} is no pod's own cell{hint}", "pod")
-    return replace(site, strays=tuple(stray for stray in site.strays if stray.pod != pod))
+        hint = f"; the one that stands there is {owners[0]}" if owners else ""
+        raise NotFoundError(f"there is no pod {list(pod)}{hint}", "pod")
+    return without_strays(site, {pod})
+
+
+def without_strays(site: Site, pods: Set[Cell]) -> Site:
+    return replace(site, strays=tuple(stray for stray in site.strays if stray.pod not in pods))
 
 
 def _is_cut_off(scenario: Scenario, cell: Cell) -> bool:

@@ -38,6 +38,9 @@ class Track:
     def moves_granted(self) -> int:
         return [step.kind for step in self.granted].count(MOVE)
 
+    def may_give_back_a_move(self) -> bool:
+        return any(step.kind is MOVE for step in islice(self.granted, len(self.state.kept), None))
+
     def is_older(self, state: AgvState) -> bool:
         """Whether a report is older than the one that was believed."""
         known = (self.recall, self.state.steps_done)

@@ -1,13 +1,14 @@
 """What the executor believes of each AGV, and recalling those whose reports do not fit."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rmfs_fleet.executor.grants import Grants
 from rmfs_fleet.executor.health import Health
 from rmfs_fleet.executor.presence import Presence
 from rmfs_fleet.executor.track import Track
-from rmfs_fleet.model.scenario import Agv, Scenario
-from rmfs_fleet.model.steps import AgvState, FleetReport, Holding
+from rmfs_fleet.model.scenario import RETURNING, Agv, Scenario
+from rmfs_fleet.model.steps import PICK, AgvState, FleetReport, Holding, step_ticks
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -49,6 +50,17 @@ class Tracking:
         self._health.forget(agv)
         self._presence.settle(agv)
         self._review_places(has_changed=True)
+
+    def presumed(self, agv: str, tick: int) -> Holding:
+        """A pick is over once its pod has stood for its time, unless the AGV has said otherwise."""
+        state, granted = self.tracks[agv].state, tuple(self.tracks[agv].granted)
+        if granted and granted[0].kind is PICK and not self._scenario.picking:
+            began, heard_at = granted[0].start, self._health.heard_at.get(agv, -1)
+            ends = began + step_ticks(self._scenario)[PICK]
+            # One that began later than now is of an earlier run's clock.
+            if heard_at < max(ends, began + 1) <= tick + 1 or began > tick:
+                return replace(state, load=RETURNING), granted[1:]
+        return state, granted
 
     def end_report(self, report: FleetReport, wait_for_all: bool) -> None:
         """Once all its states have been taken."""

@@ -148,13 +148,15 @@ class Permit:
 
     No pod is lifted but for one of these `tasks`, and they can no longer be cancelled. The fleet
     `is_off_plan` once the batch plan is out of date. `is_closing` means that no more tasks are
-    due, and `is_finished` that all are served and every AGV is home.
+    due, and `is_finished` that all are served and every AGV is home. The stray pods that are
+    `found` have been given a place by the operator.
     """
 
     tasks: frozenset[str] = frozenset()
     is_off_plan: bool = False
     is_closing: bool = False
     is_finished: bool = False
+    found: frozenset[Cell] = frozenset()
 
 
 @dataclass(frozen=True)

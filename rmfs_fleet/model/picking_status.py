@@ -12,7 +12,8 @@ ORDERS_LISTED = 200
 class OpenPick(NamedTuple):
     """What a picker is to do now: `quantity` of `sku` for `order`, or a `task`.
 
-    No two picks of one journal share a `number`.
+    No two picks of one journal share a `number`. It `is_cancelled` with its order, and is then
+    to be confirmed with what has been taken so far.
     """
 
     number: int
@@ -24,6 +25,11 @@ class OpenPick(NamedTuple):
     quantity: int = 1
     task: str = ""
     label: str = ""
+    is_cancelled: bool = False
+
+    def is_short(self, picked: int) -> bool:
+        """Whether so few show that the pod has no more."""
+        return 0 <= picked < self.quantity and not self.is_cancelled
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class Member(NamedTuple):
 
 
 class StrayPod(NamedTuple):
-    """The pod whose own cell is `pod` stands in `cell`, since its AGV was taken off the floor."""
+    """The pod with this name stands in `cell`, since its AGV was taken off the floor."""
 
     pod: Cell
     cell: Cell

@@ -9,6 +9,7 @@ from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.plan import Route
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Load, Scenario
+from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import Cell
 
 CHARGE_TICKS = 5
@@ -119,15 +120,24 @@ class FleetCommand:
     roster: tuple[Member, ...] = ()
 
 
-def pods_moved(holding: Holding) -> list[Cell]:
-    """The pods that an AGV has, or by its granted steps may have, away from their own cells."""
+def pod_named(scenario: Scenario, task: str, lifted_in: Cell) -> Cell:
+    """An AGV reports the cell in which it lifted, but with picking a pod may have moved house."""
+    trip = trip_named(task) if scenario.picking else None
+    return trip.pod if trip else lifted_in
+
+
+def pods_moved(scenario: Scenario, holding: Holding) -> dict[Cell, Cell]:
+    """The pods that an AGV has, or by its granted steps may have, away from their places.
+
+    Each has that place with it.
+    """
     state, granted = holding
-    pod, pods = state.pod, []
-    for step in (Step(StepKind.MOVE, state.cell, 0), *granted):
-        if step.kind in (StepKind.LIFT, StepKind.RELEASE):
-            pod = step.cell if step.kind is StepKind.LIFT else None
-        if pod and pod != step.cell and pod not in pods:
-            pods.append(pod)
+    place, task, pods = state.pod, state.task, dict[Cell, Cell]()
+    for step in (Step(MOVE, state.cell, 0), *granted):
+        if step.kind in (LIFT, RELEASE):
+            place, task = step.cell if step.kind is LIFT else None, step.task
+        if place and place != step.cell:
+            pods.setdefault(pod_named(scenario, task, place), place)
     return pods
 
 

@@ -9,7 +9,7 @@ from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
-from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps, pod_named
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 
@@ -66,18 +66,14 @@ class FleetView:
 
     def standing_pods(self) -> dict[Cell, Cell]:
         """The cell of each pod that is not carried. A pod is named by the cell where it began."""
-        places = {pod: pod for pod in self.warehouse.pods} | dict(self.moved)
-        if strays := {stray.pod: stray.cell for stray in self.snapshot.strays}:
-            places = {pod: strays.get(place, place) for pod, place in places.items()}
+        places = {pod: pod for pod in self.warehouse.pods} | self._away()
         for agv in self.snapshot.agvs:
             if pod := self.pod_on(agv):
                 places.pop(pod, None)
         return places
 
     def pod_on(self, agv: AgvSnapshot) -> Cell | None:
-        """An AGV reports the cell in which it lifted, but a trip has the pod's name."""
-        lifted = agv.state.pod
-        return lifted and next((trip.pod for trip in self._trips([agv.state.task])), lifted)
+        return agv.state.pod and pod_named(self.scenario, agv.state.task, agv.state.pod)
 
     def pod_at(self, position: complex) -> Cell | None:
         """The pod, carried or standing, that is seen at a place in the map frame."""
@@ -127,11 +123,11 @@ class FleetView:
             at, pose = (self.position_of(agv) - first) / cell_m, self.poses.get(agv.id)
             yaw = pose.yaw if pose else 0.0
             markers.append(Marker(agv.id, at.real, 0.0 - at.imag, yaw, self.pod_on(agv)))
-        strays = {stray.pod: stray.cell for stray in self.snapshot.strays}
-        pod_in = {place: pod for pod, place in self.moved.items()} if strays else {}
-        places = {**self.moved, **{pod_in.get(own, own): cell for own, cell in strays.items()}}
-        moved = tuple((pod, cell) for pod, cell in places.items() if pod != cell)
+        moved = tuple((pod, cell) for pod, cell in self._away().items() if pod != cell)
         return Frame(self._now_s(), tuple(markers), moved, self.snapshot.is_paused)
+
+    def _away(self) -> dict[Cell, Cell]:
+        return {**self.moved, **dict(self.snapshot.strays)}
 
     def _now_s(self) -> float:
         return self._snapshot.tick * self.scenario.tick_s

@@ -12,7 +12,7 @@ from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.executor.executor import Executor
 from rmfs_fleet.executor.grants import CELLS_AHEAD
 from rmfs_fleet.model.conflict import Resolution
-from rmfs_fleet.model.cycle import FleetSnapshot, Goals
+from rmfs_fleet.model.cycle import NO_PLAN, FleetSnapshot, Goals
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.pose import Pose
@@ -69,24 +69,42 @@ class Managers(ExitStack):
         confirms = bool(scenario.picking and scenario.picking.confirm)
         self.awaits_confirmations = confirms and not simulate_pickers
         self._pickers = Pickers(scenario, settings.seed) if confirms and simulate_pickers else None
-        scenario = replace(scenario, disturbances=Disturbances())
-        tasks = self.task_journal = self.enter_context(closing(TaskJournal(state, scenario)))
-        floor = self.enter_context(closing(FloorJournal(state, scenario))) if state else None
-        self.floor_journal = floor
-        try:  # First, since it may close tasks in the journal.
-            self.executor = Executor(scenario, cells_ahead, floor, wait_for_all=wait_for_all)
-            is_greedy = settings.allocator == "greedy"
-            self.allocator = Allocator(scenario, tasks, is_greedy, feed, until_done)
-        except InputError:
-            self.close()
-            raise
-        self.planner = Planner(scenario, settings.router, settings.rule)
+        self._scenario, self._state = replace(scenario, disturbances=Disturbances()), state
+        self._search, self._settings, self._tick_s = search, settings, scenario.tick_s
+        self._feed, self._until_done = feed, until_done
+        self._cells_ahead, self._wait_for_all = cells_ahead, wait_for_all
+        self._tasks, self._floor = self.enter_context(ExitStack()), self.enter_context(ExitStack())
         self.settled: list[Resolution] = []
         self.routes: tuple[Steps, ...] = ()
         self.snapshot: FleetSnapshot | None = None
-        self._search, self._settings, self._has_begun = search, settings, False
-        self._tick_s = scenario.tick_s
         self.front: tuple[Objectives, ...] = ()
+        try:
+            self.start_executor()  # First, since it may close tasks in the journal.
+            self.start_allocator()
+        except InputError:
+            self.close()
+            raise
+        self.start_planner()
+
+    def start_executor(self) -> None:
+        """Each of these replaces a manager by one that knows only the journal."""
+        self._floor.close()
+        journal = FloorJournal(self._state, self._scenario) if self._state else None
+        self.floor_journal = journal and self._floor.enter_context(closing(journal))
+        first = (self.snapshot.id if self.snapshot else NO_PLAN) + 1
+        self.executor = Executor(
+            self._scenario, self._cells_ahead, journal, first, wait_for_all=self._wait_for_all
+        )
+
+    def start_allocator(self) -> None:
+        self._tasks.close()
+        journal = self._tasks.enter_context(closing(TaskJournal(self._state, self._scenario)))
+        self.task_journal, self._has_begun = journal, False
+        is_greedy = self._settings.allocator == "greedy"
+        self.allocator = Allocator(self._scenario, journal, is_greedy, self._feed, self._until_done)
+
+    def start_planner(self) -> None:
+        self.planner = Planner(self._scenario, self._settings.router, self._settings.rule)
 
     def steps_done(self) -> int:
         return sum(agv.state.steps_done for agv in self.snapshot.agvs) if self.snapshot else 0

@@ -20,7 +20,7 @@ from warehouses import HALL_PODS, hall
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.analysis.report.service import latencies_s
 from rmfs_fleet.model.errors import UnavailableError
-from rmfs_fleet.model.events import Event, EventPage
+from rmfs_fleet.model.events import Event
 from rmfs_fleet.model.scenario import Disturbances, Load, Task, Timing
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import events as event_log
@@ -178,7 +178,7 @@ def test_only_the_last_events_are_kept_and_ids_go_on(tmp_path, monkeypatch):
     monkeypatch.setattr(event_log, "EVENTS_KEPT", 5)
     monkeypatch.setattr(event_log, "EVENTS_A_PAGE", 3)
     live = SteppedRun(hall(tasks=0), state=tmp_path)
-    assert live.allocator.events(0) == EventPage((), 1, 0)
+    assert live.allocator.events(0)[:3] == ((), 1, 0)
     for number in range(8):
         live.allocator.submit(Task(f"t{number}", HALL_PODS[0]))
     live.restart()

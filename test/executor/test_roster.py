@@ -1,5 +1,6 @@
 """AGVs that come and go. `SteppedRun.finish` holds each run to the auditor."""
 
+import math
 import random
 from contextlib import suppress
 from dataclasses import replace
@@ -92,6 +93,25 @@ def test_a_pick_that_ends_as_the_agv_is_removed_is_not_made_twice():
     assert task not in jobs_of(live.finish())
 
 
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize("away", [1, 0], ids=["before the station", "in it"])
+@pytest.mark.parametrize("silent_s", [1, 20])
+def test_a_task_is_picked_once_though_its_agv_is_removed_in_silence(
+    tmp_path, away, silent_s, restarts
+):
+    live = SteppedRun(hall(2, 1, disturbances=LATE), state=tmp_path)
+    stations = live.scenario.warehouse.stations
+    live.until(lambda: min(math.dist(live.state("a").cell, each) for each in stations) == away)
+    live.step()
+    switch_off(live, "a")
+    live.step(silent_s)
+    if restarts:
+        live.restart()
+        live.step()
+    live.site.remove_agv("a", pod_is_back=True)
+    assert ("1" in jobs_of(live.finish())) == ((away, silent_s) != (0, 20))
+
+
 def test_a_stray_pod_closes_its_cell_and_holds_its_tasks_across_a_restart(tmp_path):
     live = SteppedRun(hall(disturbances=LATE), state=tmp_path)
     task, pod = carry(live, Load.LOADED)
@@ -105,7 +125,7 @@ def test_a_stray_pod_closes_its_cell_and_holds_its_tasks_across_a_restart(tmp_pa
     assert "its pod was left in [5, 3]" in live.reasons()[task]
     assert not live.is_over
     assert all((5, 3) not in route.path[left_at:] for route in live.fleet.run().routes[1:])
-    with pytest.raises(InputError, match=rf"belongs at \[{pod[0]}, {pod[1]}\]"):
+    with pytest.raises(InputError, match=rf"stands there is \[{pod[0]}, {pod[1]}\]"):
         live.site.return_pod((5, 3))
     for _ in range(2):
         live.site.return_pod(pod)
@@ -152,7 +172,7 @@ def test_a_fleet_without_agvs_waits_for_one_to_come_back():
         (("remove_agv", "nobody"), "there is no AGV 'nobody'"),
         (("remove_agv", "a", (5, 6)), "a has no pod"),
         (("remove_agv", "a", (5, 6), True), "either back"),
-        (("return_pod", (5, 6)), "no pod's own cell"),
+        (("return_pod", (5, 6)), "there is no pod"),
     ],
 )
 def test_a_bad_order_is_refused_and_changes_nothing(order, cause):

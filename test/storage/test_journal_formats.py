@@ -14,6 +14,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Picking, Stock
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal.database import FILE_NAME
+from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.formats import FORMAT
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
@@ -88,9 +89,26 @@ def test_a_journal_of_format_3_keeps_every_row_and_gets_a_name(tmp_path, was_kil
     for each in folder, tmp_path / "new":
         with closing(TaskJournal(each, scenario)) as journal:
             assert len(journal.events.page(0).journal) == 16
-    assert {table: rows(folder, f"SELECT * FROM {table}") for table in tables} == before
+    for table, old in before.items():
+        new = rows(folder, f"SELECT * FROM {table}")
+        assert [row[: len(old[0])] for row in new[: len(old)]] == old
     assert rows(folder, "PRAGMA user_version") == [(FORMAT,)]
     assert columns(folder) == columns(tmp_path / "new")
+
+
+def test_a_stray_of_format_3_gets_its_name_in_place_of_its_last_place(tmp_path):
+    release = TEST / "released" / "fd2afd3"
+    shutil.copytree(release / "journal", tmp_path, dirs_exist_ok=True)
+    scenario = load_scenario(release / "confirmed.yaml")
+    (x, y), other = scenario.warehouse.pods[:2]
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as sql, sql:
+        swap = "UPDATE pods SET place_x = ?, place_y = ? WHERE x = ? AND y = ?"
+        sql.executemany(swap, [(x, y, *other), (*other, x, y)])
+        sql.execute(
+            "REPLACE INTO site VALUES (0, '[]', '[]', 0, '[]', ?)", [f"[[[{x}, {y}], [0, 1]]]"]
+        )
+    with closing(FloorJournal(tmp_path, scenario)) as journal:
+        assert journal.read_site().strays == ((other, (0, 1)),)
 
 
 def test_a_journal_of_format_2_and_another_grid_is_refused_and_left_alone(tmp_path):

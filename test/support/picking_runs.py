@@ -38,13 +38,13 @@ def shop(stock=None, orders=(), tasks=(), grid=HALL, homes=HOMES[:3], under=Fals
 
 
 @cache
-def _finishing():
+def finishing():
     return runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "finishing.py")
 
 
 def random_shop(seed, **picking):
     """A tight floor of the benchmark's, with stock, orders and tasks."""
-    scenario = _finishing()["with_picking"](_finishing()["random_floor"](seed), seed)
+    scenario = finishing()["with_picking"](finishing()["random_floor"](seed), seed)
     return replace(scenario, picking=replace(scenario.picking, **picking))
 
 

@@ -270,6 +270,19 @@ def stock_of(fleet, pick):
     return dict(fleet.gateway.pods(0, 1, pod=pick.pod).items[0].stock).get(pick.sku, 0)
 
 
+def test_a_picker_is_told_of_a_cancelled_order_and_asked_what_was_taken(open_page):
+    with served(picking_shop()) as fleet:
+        pick, page = at_first_pick(fleet, open_page)
+        fleet.gateway.cancel_order(pick.order)
+        expect(page.locator("#is-cancelled")).to_be_visible()
+        expect(page.locator("#done")).to_be_hidden()
+        wait_until_ready(page)
+        for key in ("Escape", "2", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#last")).to_contain_text("2 of 3")
+        assert stock_of(fleet, pick) == 3
+
+
 def test_picks_are_confirmed_whole_or_short_by_touch_and_by_key(open_page):
     with served(picking_shop()) as fleet:
         pick, page = at_first_pick(fleet, open_page)

@@ -28,7 +28,7 @@ _SHUN_MOVES = 50
 
 
 def waiting_since_s(entry: Entry) -> float:
-    return entry.task.at_s - URGENCY_S * entry.is_urgent
+    return entry.since_s - URGENCY_S * entry.is_urgent
 
 
 def _is_settled(dispatch: Dispatch, task: str, agv: int) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Set
 
 from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.access import Access, Stations
 from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.allocator.picking.errands import Errand, Errands, Stage
 from rmfs_fleet.allocator.picking.lines import lines_of
@@ -18,7 +19,7 @@ from rmfs_fleet.model.warehouse import Cell
 
 
 class Board:
-    """`stations` are those that may get more pods. No AGV can bring the pods `out_of_reach`."""
+    """`stations` are those that may get more pods."""
 
     def __init__(
         self,
@@ -33,11 +34,10 @@ class Board:
         self.errands = Errands(office.ledger, scenario.drive_under_pods)
         self.queues = Queues(lines_of(scenario), office.ledger)
         self.stations: list[Cell] = []
-        self.out_of_reach: Set[Cell] = frozenset()
-        self._floor: object = None
+        self.unrouted: dict[Cell, int] = {}
+        self.access = Access(scenario.warehouse, office.ledger, reach)
         self._changes, self._made_for = 0, (-1, -1, -1)
         self._demand: Demand | None = None
-        self._weighed_since_s: dict[str, float] = {}
 
     @property
     def version(self) -> tuple[int, int, int]:
@@ -61,8 +61,7 @@ class Board:
         snapshot, ledger = dispatch.snapshot, self._ledger
         if self.errands.follow(snapshot, self._office.now_s, self._book.open):
             self.outdate()
-        if (floor := (snapshot.obstacles, snapshot.strays, ledger.corrections)) != self._floor:
-            self._floor, self.out_of_reach = floor, self._out_of_reach(dispatch)
+        if self.access.follow(dispatch, self.errands):
             self.outdate()
         shut = ledger.closed | snapshot.obstacles
         present = [cell for cell in self._scenario.warehouse.stations if cell not in shut]
@@ -70,6 +69,24 @@ class Board:
         self.stations = [cell for cell in present if cell not in absent]
         for errand in self.errands:
             self._review(dispatch, errand, shut, absent)
+        self.note_trips(dispatch)
+
+    def note_trips(self, dispatch: Dispatch) -> None:
+        self._office.carriers = {each.pod: dispatch.agvs[each.agv].id for each in self.errands}
+        self._office.reserved = {each.place for each in self.errands if each.place}
+
+    def open_stations(self, wanted: Cell | None = None) -> Stations:
+        """Of all, or of that one."""
+        stations = self.access.stations - self._ledger.closed
+        return stations & {wanted} if wanted else stations
+
+    def why_no_station(self, wanted: Cell | None) -> str:
+        if self.open_stations(wanted):
+            return ""
+        asked = [wanted] if wanted else self._scenario.warehouse.stations
+        subject = f"its station {list(wanted)}" if wanted else "every station"
+        cause = ", or its cell is closed or held by an AGV that is down"
+        return f"{subject} is closed{'' if self._ledger.closed.issuperset(asked) else cause}"
 
     def present_errands(self) -> dict[int, Errand]:
         """What each AGV is at after its granted steps. It may have its next trip too."""
@@ -113,8 +130,12 @@ class Board:
             if len(queues[cell]) <= len(self.queues.lines[cell])
         }
 
-    def note_holders(self, dispatch: Dispatch) -> None:
-        """Of the tasks, for the status."""
+    def note_holders(self, dispatch: Dispatch, unrouted: dict[Cell, int]) -> None:
+        """Of the tasks, for the status; and who has found no route for a pod."""
+        self.unrouted = unrouted
+        for name, entry in self._book.open.items() if unrouted else ():
+            if entry.task.pod in unrouted:
+                dispatch.unrouted[name] = unrouted[entry.task.pod]
         for errand in self.errands if self._book.open else ():
             dispatch.pods_in_use.add(errand.pod)
             pick = self._ledger.picks.get(errand.station or errand.pod)
@@ -171,33 +192,11 @@ class Board:
             for claim in errand.claims
         )
 
-    def _out_of_reach(self, dispatch: Dispatch) -> set[Cell]:
-        snapshot, reach = dispatch.snapshot, self._reach
-        barred = snapshot.obstacles | {stray.pod for stray in snapshot.strays}
-        cells = [agv.end_cell for agv in snapshot.agvs if not agv.down]
-        cells = cells or [agv.home for agv in self._scenario.agvs]
-        has_agv = reach.joined_to(cells)
-        return {
-            pod
-            for pod, (cell, *_) in self._ledger.pods.items()
-            if cell in barred or not (reach.has_station(cell, None) and has_agv(cell))
-        }
-
     def _new_demand(self) -> Demand:
         office, stations = self._office, len(self._scenario.warehouse.stations)
-        lifted = {each.pod for each in self.errands if each.stage >= Stage.LIFTED}
-        demand = Demand(
-            self._ledger,
-            self._outlook,
-            office.picking,
-            self._book.open,
-            self._weighed_since_s,
-            office.now_s,
-            self.out_of_reach - lifted,
-            stations,
-        )
-        since_s = self._weighed_since_s
-        self._weighed_since_s = {order: since_s.get(order, office.now_s) for order in demand.wishes}
+        tasks, picking, now_s = self._book.open, office.picking, office.now_s
+        demand = Demand(self._ledger, self._outlook, picking, tasks, now_s, self.access, stations)
+        self._ledger.weigh(demand.wishes, now_s)
         for errand in self.errands:
             if errand.station and errand.claims:
                 errand.claims = demand.claim(errand.pod, errand.station, errand.claims)

@@ -2,17 +2,19 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
+from rmfs_fleet.allocator.picking.access import Access, Stations
+from rmfs_fleet.allocator.picking.errands import Claim
 from rmfs_fleet.allocator.picking.ledger import Ledger
 from rmfs_fleet.allocator.picking.outlook import Outlook
+from rmfs_fleet.allocator.picking.supply import Supply
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.storage.journal.picking import OrderEntry
 from rmfs_fleet.storage.journal.tasks import Entry
 
 ORDERS_A_STATION = 100
@@ -25,16 +27,7 @@ ALONE = 0.5
 _ONE_OF_SEVERAL = 0.1
 """The rough worth of a line of an order that is not open. Few of those will be opened."""
 _DOUBLES_AFTER_S = 7200.0
-_NOTHING = 1e-6
-
-
-class Claim(NamedTuple):
-    """A pod is to give `quantity` of `sku` to `order`, or to serve `task`."""
-
-    order: str = ""
-    sku: str = ""
-    quantity: int = 1
-    task: str = ""
+_NOTHING, _NONE = 1e-6, Stations()
 
 
 class Offer(NamedTuple):
@@ -51,6 +44,7 @@ class Wish:
     """An order that may be picked now, with its lines that are `unclaimed`.
 
     A claim binds it to a `station` for as long as it holds. `worth` is that of one of its items.
+    Not all of it can be brought to the stations that are `barred`.
     """
 
     order: str
@@ -59,6 +53,10 @@ class Wish:
     is_begun: bool
     worth: float
     earlier_orders: int
+    barred: Stations
+
+    def may_go_to(self, station: Cell) -> bool:
+        return self.station == station if self.station else station not in self.barred
 
 
 class _Prospect(NamedTuple):
@@ -83,19 +81,17 @@ class Demand:
         outlook: Outlook,
         picking: Picking,
         tasks: Mapping[str, Entry],
-        weighed_since_s: Mapping[str, float],
         now_s: float,
-        out_of_reach: Set[Cell],
+        access: Access,
         stations: int,
     ) -> None:
-        self.ledger, self.picking, self.out_of_reach = ledger, picking, out_of_reach
-        self.outlook = outlook
+        self.ledger, self.picking, self.outlook = ledger, picking, outlook
         self._prospects: dict[Cell, _Prospect] = {}
         self._unbound: Array | None = None
         self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
         self.wishes: dict[str, Wish] = {}
         self.lacking: dict[str, str] = {}
-        self._weigh_orders(weighed_since_s, now_s, ORDERS_A_STATION * stations)
+        self._weigh_orders(access, now_s, ORDERS_A_STATION * stations)
         self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
         self.bound: defaultdict[Cell, list[Wish]] = defaultdict(list)
         for wish in self.wishes.values():
@@ -113,7 +109,7 @@ class Demand:
             )
 
     def task_worth(self, entry: Entry) -> float:
-        return worth_of(self._now_s - entry.task.at_s, entry.is_urgent)
+        return worth_of(self._now_s - entry.since_s, entry.is_urgent)
 
     def available(self, pod: Cell, sku: str) -> int:
         return self.ledger.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
@@ -122,6 +118,11 @@ class Demand:
         """For more open orders, once all the pods that are coming have been there."""
         lingering = sum(bool(wish.unclaimed) for wish in self.bound[station])
         return (self.picking.open_orders or math.inf) - lingering
+
+    def capacity(self, station: Cell) -> int:
+        """Its `open_orders`, less those that wait for stock. 0 if there is no limit."""
+        stuck = sum(wish.order in self.lacking for wish in self.bound[station])
+        return max(0, (self.picking.open_orders or 0) - stuck)
 
     def rough_worths(self, station: Cell) -> Array:
         """For each pod, about what it could do for the orders there."""
@@ -151,7 +152,7 @@ class Demand:
         for claim in claims:
             if claim.task:
                 taken += [claim] * (self.tasks[pod].pop(claim.task, None) is not None)
-            elif (wish := self.wishes.get(claim.order)) and wish.station in (None, station):
+            elif (wish := self.wishes.get(claim.order)) and wish.may_go_to(station):
                 wanted = wish.unclaimed.get(claim.sku, 0)
                 if (quantity := min(claim.quantity, wanted, self.available(pod, claim.sku))) > 0:
                     taken.append(claim._replace(quantity=quantity))
@@ -184,7 +185,7 @@ class Demand:
             wish.station = station
             self.bound[station].append(wish)
 
-    def _weigh_orders(self, since_s: Mapping[str, float], now_s: float, most: int) -> None:
+    def _weigh_orders(self, access: Access, now_s: float, most: int) -> None:
         """Scarce stock goes to the orders that are begun, then the urgent, then the oldest."""
         ledger, lookahead = self.ledger, self.picking.lookahead or len(self.ledger.orders)
         begun, urgent, others = [], [], []
@@ -195,33 +196,30 @@ class Demand:
                 urgent.append((0, entry))
             elif earlier < lookahead:
                 others.append((earlier, entry))
-        spoken_for: dict[str, int] = {}
-        for pod in self.out_of_reach:
-            for sku, quantity in ledger.stock[pod].items():
-                spoken_for[sku] = spoken_for.get(sku, 0) + quantity
-        wishes: list[Wish] = []
+        supply, since_s, wishes = Supply(ledger, access), ledger.weighed_since_s, list[Wish]()
+        # With every station closed, orders are weighed as if all were open.
+        zones = [zone for zone in access.zones if zone - ledger.closed] or access.zones
         for earlier, entry in begun + urgent + others:
-            if len(wishes) >= most and not entry.station:
+            order, station = entry.order, entry.station
+            if len(wishes) >= most and not station:
                 break
-            if self._has_stock(entry, spoken_for) or entry.station:
-                order, station = entry.order, entry.station
+            tried, able, lacks = [frozenset([station])] if station else zones, [], ""
+            for zone in tried:
+                if sku := supply.lacking(entry.left, zone):
+                    lacks = sku
+                else:
+                    able.append(zone)
+            if not able:
+                self.lacking[order.id] = lacks
+            if able or station:
+                supply.speak_for(entry.left, able or tried)
                 worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
+                barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
                 wishes.append(
-                    Wish(order.id, dict(entry.left), station, bool(station), worth, earlier)
+                    Wish(order.id, dict(entry.left), station, bool(station), worth, earlier, barred)
                 )
         wishes.sort(key=lambda wish: -wish.worth)
         self.wishes = {wish.order: wish for wish in wishes}
-
-    def _has_stock(self, entry: OrderEntry, spoken_for: dict[str, int]) -> bool:
-        in_all = self.ledger.in_all
-        for sku, quantity in entry.left.items():
-            if quantity + spoken_for.get(sku, 0) > in_all.get(sku, 0):
-                self.lacking[entry.order.id] = sku
-                if not entry.station:
-                    return False
-        for sku, quantity in entry.left.items():
-            spoken_for[sku] = spoken_for.get(sku, 0) + quantity
-        return entry.order.id not in self.lacking
 
 
 def _rough_worths(wish: Wish) -> Iterator[tuple[str, float]]:

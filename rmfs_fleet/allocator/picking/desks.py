@@ -17,7 +17,10 @@ _ABSENT_AFTER_S = 60.0
 
 
 class Desks:
-    """Methods raise `JournalError`. The tallies are of this run, and a task counts as an item."""
+    """Methods raise `JournalError`. The tallies are of this run, and a task counts as an item.
+
+    So many `trips` have had a pick.
+    """
 
     def __init__(self, scenario: Scenario, picking: Picking, ledger: Ledger) -> None:
         self._scenario, self._picking, self._ledger = scenario, picking, ledger
@@ -29,7 +32,10 @@ class Desks:
         self._busy_s, self.items = dict.fromkeys(stations, 0.0), 0
         for pick, picked, ended_s in ended_picks(sql):
             self._tally(pick, picked, ended_s)
-        query = "SELECT done_s, done_s - at_s FROM orders WHERE state = ? ORDER BY done_s"
+        trips = self._ledger.journal.trips_with_picks()
+        self.trips = sum(count for count, _ in trips.values())
+        self._last_trips = {pod: last for pod, (_, last) in trips.items()}
+        query = "SELECT done_s, done_s - max(0, at_s) FROM orders WHERE state = ? ORDER BY done_s"
         done = sql.execute(query, [SERVED]).fetchall()
         self.orders_done, self.latency_s = len(done), sum(latency_s for _, latency_s in done)
         # An order is unfinished until its picker is done, which is after its pod has gone.
@@ -89,6 +95,9 @@ class Desks:
             self._finishing_s.append(free_s)
         if picked > 0:
             self._tally(pick, picked, at_s)
+            trip = self._ledger.pods[pick.pod].trips + 1
+            self.trips += trip != self._last_trips.get(pick.pod)
+            self._last_trips[pick.pod] = trip
 
     def withdraw(self, pick: OpenPick, now_s: float) -> None:
         self.end(pick, WITHDRAWN, now_s)

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
+from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import Claim
 from rmfs_fleet.allocator.picking.ledger import Ledger
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.scenario import Load
@@ -12,6 +12,15 @@ from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.trips import TripName, trip_named
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.tasks import Entry
+
+
+class Claim(NamedTuple):
+    """A pod is to give `quantity` of `sku` to `order`, or to serve `task`."""
+
+    order: str = ""
+    sku: str = ""
+    quantity: int = 1
+    task: str = ""
 
 
 class Stage(IntEnum):

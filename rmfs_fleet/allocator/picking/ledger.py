@@ -1,7 +1,7 @@
 """Where the pods stand, what they hold, and what is ordered. Each change is journalled first."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 
 from rmfs_fleet.model.picking import Order, Stock
@@ -17,13 +17,13 @@ WITHDRAWN = -1
 class Ledger:
     """It checks nothing, and raises `JournalError`. `version` rises with each change.
 
-    So do `moves` when a pod gets another place, and `corrections` when that is by hand.
-    `orders` has the open ones, oldest first, and `picks` the one under way at each station.
+    So do `moves` when a pod gets another place. `orders` has the open ones, oldest first, and
+    `picks` the one under way at each station.
     """
 
     def __init__(self, journal: PickingJournal) -> None:
         self.journal = journal
-        self.version = self.moves = self.corrections = 0
+        self.version = self.moves = 0
         self.load()
         # The journal may know of a release only from an AGV's latest trips.
         self._unrecorded = {pod for pod, entry in self.pods.items() if entry.trips}
@@ -39,8 +39,11 @@ class Ledger:
         for row in journal.stock():
             self._count(row)
         self.orders = {entry.order.id: entry for entry in journal.open_orders()}
-        self.picks = {pick.station: self._labelled(pick) for pick in journal.open_picks()}
+        self.picks = {pick.station: self._completed(pick) for pick in journal.open_picks()}
         self.closed = journal.closed_stations()
+        self.found = {pod for pod, entry in self.pods.items() if entry.is_found}
+        self.weighed_since_s = journal.weighed_since_s()
+        self._forget_weighing(self.weighed_since_s.keys() - self.orders.keys())
 
     @property
     def is_recorded(self) -> bool:
@@ -51,6 +54,13 @@ class Ledger:
 
     def cancel(self, entry: OrderEntry) -> None:
         self._write([replace(entry, state=CANCELLED)])
+        self.picks.update({cell: self._completed(pick) for cell, pick in self.picks.items()})
+
+    def weigh(self, orders: Iterable[str], now_s: float) -> None:
+        for order in orders:
+            if order not in self.weighed_since_s:
+                self.weighed_since_s[order] = now_s
+                self.journal.note_weighed(order, now_s)
 
     def set_urgent(self, entry: OrderEntry, is_urgent: bool) -> None:
         self._write([replace(entry, order=replace(entry.order, is_urgent=is_urgent))])
@@ -70,7 +80,13 @@ class Ledger:
         is_moved = entry.cell != self.pods[pod].cell
         self.journal.write_pods({pod: entry}, now_s if is_moved else None)
         self._place(pod, entry)
-        self.corrections += 1
+        self.found.update([pod] * entry.is_found)
+
+    def follow_strays(self, strays: Set[Cell]) -> None:
+        for pod in self.found - strays:
+            self.found.remove(pod)
+            self.pods[pod] = self.pods[pod]._replace(is_found=False)
+            self._unrecorded.add(pod)
 
     def end_trip(self, trip: TripName) -> None:
         """Old news is ignored. The pod has moved whether or not that can be written down."""
@@ -89,7 +105,7 @@ class Ledger:
             self._unrecorded.clear()
 
     def begin_pick(self, pick: OpenPick) -> None:
-        pick, entry = self._labelled(pick), self.orders.get(pick.order)
+        pick, entry = self._completed(pick), self.orders.get(pick.order)
         entry = entry and replace(entry, station=pick.station)
         number = self.journal.begin_pick(pick, self.pods[pick.pod].trips + 1, entry)
         self.picks[pick.station] = pick._replace(number=number)
@@ -99,8 +115,8 @@ class Ledger:
         self, pick: OpenPick, picked: int, at_s: float, free_s: float
     ) -> OrderEntry | None:
         """Returns the order if this finishes it, which is when its picker is free at `free_s`."""
-        taken, held = max(0, picked), self.stock[pick.pod].get(pick.sku, 0)
-        held = 0 if WITHDRAWN < picked < pick.quantity else max(0, held - taken)
+        pick, taken = self._completed(pick), max(0, picked)
+        held = 0 if pick.is_short(picked) else max(0, self.stock[pick.pod].get(pick.sku, 0) - taken)
         # Its order may have been cancelled meanwhile.
         if entry := self.orders.get(pick.order) or self.journal.find_order(pick.order):
             left = {sku: n - taken * (sku == pick.sku) for sku, n in entry.left.items()}
@@ -109,7 +125,7 @@ class Ledger:
                 entry.state, entry.done_s = SERVED, free_s
             elif entry.left == dict(entry.order.lines):
                 entry.station = None
-        self.journal.end_pick(self._labelled(pick), picked, at_s, entry, held)
+        self.journal.end_pick(pick, picked, at_s, entry, held)
         del self.picks[pick.station]
         if pick.sku:
             self._count(Stock(pick.pod, pick.sku, held))
@@ -125,6 +141,7 @@ class Ledger:
         for entry in entries:
             if entry.state in (SERVED, CANCELLED):
                 self.orders.pop(entry.order.id, None)
+                self._forget_weighing(self.weighed_since_s.keys() & {entry.order.id})
             else:
                 self.orders[entry.order.id] = entry
 
@@ -142,5 +159,11 @@ class Ledger:
         self.pods[pod], self.pod_in[entry.cell] = entry, pod
         self.version, self.moves = self.version + 1, self.moves + 1
 
-    def _labelled(self, pick: OpenPick) -> OpenPick:
-        return pick._replace(label=self.pods[pick.pod].label)
+    def _forget_weighing(self, orders: Set[str]) -> None:
+        for order in orders:
+            del self.weighed_since_s[order]
+            self.journal.note_weighed(order, None)
+
+    def _completed(self, pick: OpenPick) -> OpenPick:
+        is_cancelled = bool(pick.order) and pick.order not in self.orders
+        return pick._replace(label=self.pods[pick.pod].label, is_cancelled=is_cancelled)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Demand, Offer
+from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer
+from rmfs_fleet.allocator.picking.errands import Claim
 from rmfs_fleet.allocator.picking.policies.orders import POLICIES, Share
 from rmfs_fleet.model.warehouse import Cell
 

@@ -1,14 +1,14 @@
 """The requests about orders, stock, picks, stations and pods."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from rmfs_fleet.allocator.picking.desks import Desks
 from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.task_book import TaskBook, why_not_open
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.cycle import AgvSnapshot
+from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.errors import (
     ConflictError,
     FieldError,
@@ -18,6 +18,7 @@ from rmfs_fleet.model.errors import (
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord, Stock
 from rmfs_fleet.model.picking_status import OpenPick, PodStatus
 from rmfs_fleet.model.regions import Regions
+from rmfs_fleet.model.roster import on_the_floor
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.trips import trip_named
@@ -34,7 +35,8 @@ _LAST_NUMBER = 2**63 - 1
 class PickingOffice:
     """Requests raise one of the kinds of `InputError`.
 
-    Each cycle sets `now_s`, the `carriers` of pods on a trip, and the cells `reserved` for them.
+    Each cycle sets `now_s`, the `snapshot`, the `carriers` of pods on a trip, and the cells
+    `reserved` for them.
     """
 
     def __init__(
@@ -47,7 +49,7 @@ class PickingOffice:
         self.now_s, self.trouble = 0.0, ""
         self.carriers: dict[Cell, str] = {}
         self.reserved: set[Cell] = set()
-        self._agvs: Sequence[AgvSnapshot] = ()
+        self.snapshot = FleetSnapshot(0, 0, ())
         self.listed = {order.id: order for order in scenario.orders}
         self._feed = deque(sorted(scenario.orders, key=lambda order: order.at_s))
         for pod, entry in self.ledger.pods.items():
@@ -69,11 +71,8 @@ class PickingOffice:
         """In this run: those picked, open, and still to come."""
         return self.desks.orders_done + len(self.ledger.orders) + len(self._feed)
 
-    def why_no_station(self, station: Cell | None) -> str:
-        """Why nothing can be picked there, or without one anywhere."""
-        if station in self.ledger.closed:
-            return f"its station {list(station)} is closed"
-        return "every station is closed" * (self.ledger.closed >= set(self._floor.stations))
+    def why_not_open(self, order: Order) -> str:
+        return why_not_open(order.at_s, self.now_s, self.trouble)
 
     def begin_new_run(self) -> None:
         """An open pick belongs to the old run's clock and floor, so it is asked for anew."""
@@ -83,13 +82,13 @@ class PickingOffice:
         self.ledger.load()
         self.desks.load()
 
-    def update(self, tick: int, agvs: Sequence[AgvSnapshot] = ()) -> None:
+    def update(self, tick: int) -> None:
         """Take in the scenario's orders that are due, and end the picks whose time is up.
 
-        A pick is withdrawn instead, unless one of the `agvs` stands in its station with its pod.
+        A pick is withdrawn instead, unless an AGV stands in its station with its pod.
         """
         self.now_s, feed, due = tick * self._scenario.tick_s, self._feed, 0
-        self._agvs = agvs
+        agvs = self.snapshot.agvs
         while due < len(feed) and self._scenario.ticks(feed[due].at_s) <= tick:
             due += 1
         if due:
@@ -123,7 +122,7 @@ class PickingOffice:
         return True
 
     def cancel_order(self, order: str) -> None:
-        """What has been picked for it stays picked, and a pick under way goes on."""
+        """What has been picked for it stays picked. A pick under way is marked as cancelled."""
         if self.order_entry(order).state != CANCELLED:
             self.ledger.cancel(self._open_order(order))
 
@@ -139,15 +138,17 @@ class PickingOffice:
         self.ledger.set_urgent(self._open_order(order), is_urgent)
 
     def set_stock(self, rows: Iterable[Stock]) -> None:
-        rows = list(rows)
+        """Rows for one pod and SKU are added up."""
+        totals: dict[tuple[Cell, str], int] = {}
         for pod, sku, quantity in rows:
             self.require_pod(pod, FieldError)
             _require_text("an SKU", sku, "sku")
-            if not 0 <= quantity <= limits.QUANTITY:
+            totals[pod, sku] = totals.get((pod, sku), 0) + quantity
+            if quantity < 0 or totals[pod, sku] > limits.QUANTITY:
                 raise FieldError(
                     f"the stock of {sku} must be from 0 to {limits.QUANTITY:,}", "quantity"
                 )
-        self.ledger.set_stock(rows, self.now_s)
+        self.ledger.set_stock([Stock(*key, total) for key, total in totals.items()], self.now_s)
 
     def open_picks(self) -> list[OpenPick]:
         return list(self.ledger.picks.values())
@@ -157,7 +158,7 @@ class PickingOffice:
         return self.ledger.picks.get(station)
 
     def confirm(self, number: int, picked: int | None = None) -> bool:
-        """False if it was confirmed so before. If fewer were `picked`, the pod has no more."""
+        """False if it was confirmed so before. If it was short, the pod has no more."""
         self._require_confirming()
         found = self.ledger.journal.find_pick(number) if 0 < number <= _LAST_NUMBER else None
         if found is None:
@@ -212,25 +213,18 @@ class PickingOffice:
         self.ledger.set_closed(stations, is_closed)
 
     def move_pod(self, pod: Cell, cell: Cell) -> None:
-        """Say where a pod really stands."""
+        """Say where a pod really stands. It is then no stray."""
         self.require_pod(pod)
         if pod in self.carriers:
             raise ConflictError(
                 f"{self.carriers[pod]} has the pod {list(pod)}, or is fetching it", "pod"
             )
-        if cell == self.ledger.pods[pod].cell:
-            return
-        if self._floor.kind(cell) != POD or not Regions(self._floor, set(), False).beside(cell):
-            raise FieldError(f"{list(cell)} is no place in which the fleet keeps a pod", "cell")
-        if other := self.ledger.pod_in.get(cell):
-            raise ConflictError(
-                f"the pod {list(other)} has its place in {list(cell)}; move it first", "cell"
-            )
-        if cell in self.reserved:
-            raise ConflictError(f"another pod is on its way to {list(cell)}", "cell")
-        if agv := self._agv_in_the_way(cell):
-            raise ConflictError(f"{agv} is in {list(cell)}, or has been let into it", "cell")
-        self.ledger.correct(pod, self.ledger.pods[pod]._replace(cell=cell), self.now_s)
+        entry = self.ledger.pods[pod]
+        if cell != entry.cell:
+            self._require_free_place(cell, pod)
+        is_found = pod in dict(self.snapshot.strays)
+        if (moved := entry._replace(cell=cell, is_found=is_found)) != entry:
+            self.ledger.correct(pod, moved, self.now_s)
 
     def set_label(self, pod: Cell, label: str) -> None:
         """An empty one takes its label away."""
@@ -270,9 +264,30 @@ class PickingOffice:
             self._book.picked_s[pick.task] = self.now_s
             self._book.update(-1, [pick.task])
 
+    def _require_free_place(self, cell: Cell, pod: Cell) -> None:
+        if self._floor.kind(cell) != POD or not Regions(self._floor, set(), False).beside(cell):
+            raise FieldError(f"{list(cell)} is no place in which the fleet keeps a pod", "cell")
+        if other := self.ledger.pod_in.get(cell):
+            raise ConflictError(
+                f"the pod {list(other)} has its place in {list(cell)}; move it first", "cell"
+            )
+        for other, left_in in self.snapshot.strays:
+            if left_in == cell and other != pod and other not in self.ledger.found:
+                raise ConflictError(f"the pod {list(other)} was left in {list(cell)}", "cell")
+        # The cells of an AGV that the snapshot lacks are closed, and so is the place of its pod.
+        snapshot, own = self.snapshot, self.ledger.pods[pod].cell
+        for absent in on_the_floor(self._scenario, snapshot.roster):
+            if absent.id not in snapshot.ids and {cell, own} & snapshot.closed:
+                cause = f"{absent.id} is absent, and may have the pod or be in {list(cell)}"
+                raise ConflictError(cause, "cell")
+        if cell in self.reserved:
+            raise ConflictError(f"another pod is on its way to {list(cell)}", "cell")
+        if agv := self._agv_in_the_way(cell):
+            raise ConflictError(f"{agv} is in {list(cell)}, or has been let into it", "cell")
+
     def _agv_in_the_way(self, cell: Cell) -> str:
         """Its granted steps stand, even if its pod has been given another place since."""
-        for agv in self._agvs:
+        for agv in self.snapshot.agvs:
             has_pod = agv.state.load or any(step.kind is StepKind.LIFT for step in agv.granted)
             is_there = cell == agv.state.cell or any(step.cell == cell for step in agv.granted)
             if is_there and (has_pod or not self._scenario.drive_under_pods):
@@ -284,7 +299,9 @@ class PickingOffice:
             return self.ledger.orders[order]
         entry = self.order_entry(order)
         if entry.state == OPEN:
-            raise ConflictError(f"order {order} does not arrive until {entry.order.at_s:g} s", "id")
+            raise ConflictError(
+                f"order {order} is not open: {self.why_not_open(entry.order)}", "id"
+            )
         fate = CANCELLED if entry.state == CANCELLED else SERVED
         raise ConflictError(f"order {order} is already {fate}", "id")
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Set
+from functools import partial
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
@@ -34,13 +35,13 @@ class Queues:
         self, dispatch: Dispatch, errands: list[Errand], is_urgent: Callable[[Errand], bool]
     ) -> None:
         """Give a target to each of these, which are the AGVs' present ones."""
-        obstacles = dispatch.snapshot.obstacles
+        shut = dispatch.snapshot.obstacles and dispatch.snapshot.obstacles | self._cut_off(dispatch)
         for errand in errands:
-            if errand.target in obstacles and errand.target != dispatch.agvs[errand.agv].end_cell:
+            if errand.target in shut and errand.target != dispatch.agvs[errand.agv].end_cell:
                 errand.target = None
         # A pod that leaves is routed first, so that it goes round the next and does not delay it.
         leaving = {dispatch.agvs[errand.agv].end_cell for errand in errands if errand.place}
-        held = {errand.target for errand in errands} | obstacles | (leaving & self.lines.keys())
+        held = {errand.target for errand in errands} | shut | (leaving & self.lines.keys())
         for station, queue in self.by_station(errands).items():
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
@@ -50,6 +51,12 @@ class Queues:
                 if cell := self._better_cell(errand, line, held, is_near):
                     held = (held - {errand.target}) | {cell}
                     errand.target = cell
+
+    def _cut_off(self, dispatch: Dispatch) -> set[Cell]:
+        """The cells of lines that a closure has parted from their stations."""
+        parts = partial(dispatch.reach.parts_around, is_carrying=True)
+        pairs = ((station, cell) for station, line in self.lines.items() for cell in line[1:])
+        return {cell for station, cell in pairs if parts([station]) != parts([cell])}
 
     def _ticks_to(
         self, dispatch: Dispatch, station: Cell, queue: list[Errand]

@@ -37,6 +37,10 @@ class Setbacks:
         _, ticks = self._shunned.get((errand.agv, errand.pod), (0, _SHUN_TICKS))
         self._shunned[errand.agv, errand.pod] = self._tick + ticks, ticks * (1 + was_lifted)
 
+    def unrouted(self) -> dict[Cell, int]:
+        """Each pod for which an AGV has lately found no route, and one such AGV."""
+        return {pod: agv for agv, pod in self._shunned}
+
     def shunned_by(self, agv: int) -> list[Cell]:
         pairs = self._shunned.items()
         return [pod for (number, pod), (until, _) in pairs if number == agv and self._tick < until]

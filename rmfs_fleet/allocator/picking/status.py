@@ -5,10 +5,15 @@ from dataclasses import replace
 from itertools import islice
 
 from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.access import Stations
 from rmfs_fleet.allocator.picking.board import Board
+from rmfs_fleet.allocator.picking.demand import Wish
 from rmfs_fleet.allocator.picking.errands import Errand, Stage
 from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.supply import Supply
+from rmfs_fleet.allocator.task_book import NOT_STARTED
 from rmfs_fleet.model.picking_status import ORDERS_LISTED, OrderStatus, PickingStatus, StationStatus
+from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.picking import OrderEntry, moved_among
@@ -34,12 +39,12 @@ def with_picking(
     )
     picking = PickingStatus(
         stations,
-        _orders(office, board),
+        _orders(office, board, dispatch),
         len(ledger.orders),
         desks.orders_done,
         desks.items,
         desks.items / hours if hours else 0.0,
-        desks.items / max(1, ledger.journal.trips_with_picks()),
+        desks.items / max(1, desks.trips),
         desks.latency_s / max(1, desks.orders_done),
         tuple(moved_among(ledger.pods).items()),
     )
@@ -47,7 +52,11 @@ def with_picking(
     return replace(
         status,
         agvs=tuple(_in_line(agv, errands.get(agv.agv), office) for agv in status.agvs),
-        tasks=tuple(with_stations(task, office) for task in status.tasks),
+        tasks=tuple(
+            with_access(each, office.tasks[each.task].task, board, dispatch)
+            for each in status.tasks
+            if dispatch
+        ),
         notice=office.trouble or status.notice,
         picking=picking,
         latency_sum_s=status.latency_sum_s + desks.latency_s,
@@ -73,46 +82,70 @@ def _in_line(agv: AgvStatus, errand: Errand | None, office: PickingOffice) -> Ag
     return replace(agv, activity="being picked", reason=reason)
 
 
-def with_stations(task: TaskStatus, office: PickingOffice) -> TaskStatus:
-    if task.agv or not (reason := office.why_no_station(office.tasks[task.task].task.station)):
-        return task
-    return replace(task, reason=reason, is_blocked=True)
+def with_access(status: TaskStatus, task: Task, board: Board, dispatch: Dispatch) -> TaskStatus:
+    if status.agv or dispatch.why_no_agv:
+        return status
+    reason = board.why_no_station(task.station)
+    if not (reason or (status.is_blocked and task.pod not in dispatch.pods_in_use)):
+        reason = board.access.why_not(task.pod, board.open_stations(task.station))
+        if status.is_blocked and not reason:  # The pod is away from a place that is cut off.
+            return replace(status, reason="its pod is in use", is_blocked=False)
+    return replace(status, reason=reason, is_blocked=True) if reason else status
 
 
-def order_status(office: PickingOffice, board: Board, entry: OrderEntry) -> OrderStatus:
-    order, demand = entry.order, board.demand
-    blocked, wish = office.why_no_station(entry.station), demand.wishes.get(order.id)
-    if sku := demand.lacking.get(order.id):
-        blocked = _why_lacking(board, sku, entry.left[sku])
-    waits = "it waits for earlier orders" if wish is None else ""
-    waits = _why_no_pod(office, board, wish.station) if wish and wish.unclaimed else waits
-    left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s)
+def order_status(
+    office: PickingOffice, board: Board, dispatch: Dispatch | None, entry: OrderEntry
+) -> OrderStatus:
+    order, blocked, waits = entry.order, "", NOT_STARTED
+    if dispatch:
+        blocked = dispatch.why_no_agv or board.why_no_station(entry.station)
+        if not blocked and order.id in board.demand.lacking:
+            blocked = _why_lacking(board, entry)
+        waits = "it waits for earlier orders"
+        if wish := board.demand.wishes.get(order.id):
+            waits = _why_no_pod(office, board, dispatch, wish) if wish.unclaimed else ""
+    left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s) + entry.waited_s
     reason = blocked or waits
     return OrderStatus(order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked))
 
 
-def _orders(office: PickingOffice, board: Board) -> tuple[OrderStatus, ...]:
-    demand, orders = board.demand, office.ledger.orders
-    names = dict.fromkeys([*demand.lacking, *demand.wishes, *islice(orders, ORDERS_LISTED)])
-    listed = (order_status(office, board, orders[name]) for name in names)
+def _orders(
+    office: PickingOffice, board: Board, dispatch: Dispatch | None
+) -> tuple[OrderStatus, ...]:
+    orders = office.ledger.orders
+    first = [*islice(board.demand.lacking, ORDERS_LISTED), *board.demand.wishes] if dispatch else []
+    names = dict.fromkeys([*first, *islice(orders, ORDERS_LISTED)])
+    listed = (order_status(office, board, dispatch, orders[name]) for name in names)
     return tuple(sorted(listed, key=lambda order: not order.is_blocked)[:ORDERS_LISTED])
 
 
-def _why_no_pod(office: PickingOffice, board: Board, station: Cell | None) -> str:
-    usable, late = [station] if station else board.stations, office.desks.absent(office.now_s)
-    if overdue := sorted(late & set(usable) if usable else late):
-        return f"pick {office.ledger.picks[overdue[0]].number} in {list(overdue[0])} is overdue"
-    if not station and usable and all(board.demand.room(cell) <= 0 for cell in usable):
-        return "every station has as many open orders as it may"
+def _why_no_pod(office: PickingOffice, board: Board, dispatch: Dispatch, wish: Wish) -> str:
+    late = set(filter(wish.may_go_to, office.desks.absent(office.now_s)))
+    usable = list(filter(wish.may_go_to, board.stations))
+    if late and not usable:
+        return f"pick {office.ledger.picks[min(late)].number} in {list(min(late))} is overdue"
+    if not wish.station and usable and all(board.demand.room(cell) <= 0 for cell in usable):
+        which = " that can reach all of it" * bool(wish.barred)
+        return f"every station{which} has as many open orders as it may"
+    for pod, agv in board.unrouted.items():
+        if not office.ledger.stock[pod].keys().isdisjoint(wish.unclaimed):
+            return f"{dispatch.agvs[agv].id} found no route for the pod {list(pod)}"
     return "no pod is coming for it yet"
 
 
-def _why_lacking(board: Board, sku: str, wanted: int) -> str:
-    holders = board.demand.ledger.holders[sku]
-    in_all = sum(holders.values())
-    in_reach = sum(n for pod, n in holders.items() if pod not in board.demand.out_of_reach)
-    if in_all < wanted:
-        return f"it lacks stock of {sku}: it wants {wanted}, and there are {in_all}"
-    if in_reach < wanted:
-        return f"it lacks stock of {sku}: the pods that have it cannot be fetched"
-    return f"it lacks stock of {sku}: the {in_reach} that there are go to other orders first"
+def _why_lacking(board: Board, entry: OrderEntry) -> str:
+    ledger, access, stations = board.demand.ledger, board.access, board.open_stations(entry.station)
+    supply = Supply(ledger, access)
+    for sku, wanted in entry.left.items():
+        if ledger.in_all[sku] < wanted:
+            return f"it lacks stock of {sku}: it wants {wanted}, and there are {ledger.in_all[sku]}"
+    if sku := supply.lacking(entry.left, stations):
+        causes = (access.why_not(pod, stations) for pod in ledger.holders[sku])
+        return f"too little of {sku} can be fetched: {next(filter(None, causes))}"
+    zones: list[Stations] = [zone & stations for zone in access.zones]
+    if all(supply.lacking(entry.left, zone) for zone in zones):
+        return "no open station can reach all of it"
+    sku = board.demand.lacking[entry.order.id]
+    return (
+        f"it lacks stock of {sku}: the {ledger.in_all[sku]} that there are go to other orders first"
+    )

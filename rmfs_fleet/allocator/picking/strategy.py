@@ -41,16 +41,17 @@ class PickingAllocator:
         self._looked: tuple[object, float] = (None, 0.0)
 
     def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
-        office = self._office
+        office, self._office.snapshot = self._office, snapshot
         served = chain(
             *(m.served for m in snapshot.roster), *(a.state.served for a in snapshot.agvs)
         )
         for name in filter(None, map(trip_named, served)):
             self._ledger.end_trip(name)
+        self._ledger.follow_strays({stray.pod for stray in snapshot.strays})
         try:
             office.trouble = ""
             self._ledger.record_trips(snapshot.tick * self._scenario.tick_s)
-            office.update(snapshot.tick, snapshot.agvs)
+            office.update(snapshot.tick)
         except JournalError as error:
             office.trouble = str(error)
         dispatch = self._spare_time.take_stock(snapshot, book)
@@ -77,11 +78,10 @@ class PickingAllocator:
         board.queues.arrange(dispatch, list(present.values()), board.is_urgent)
         goals = {number: self._goal(dispatch, errand) for number, errand in present.items()}
         dispatch.tasks = {n: Task(str(each.name), each.pod) for n, each in present.items()}
-        board.note_holders(dispatch)
+        board.note_holders(dispatch, self._setbacks.unrouted())
         has_work_left = dispatch.expects_more or office.expects_more or board.has_wishes
         dispatch.goals = self._spare_time.goals(dispatch, goals, has_work_left)
-        office.carriers = {errand.pod: dispatch.agvs[errand.agv].id for errand in board.errands}
-        office.reserved = {errand.place for errand in board.errands if errand.place}
+        board.note_trips(dispatch)
         return set(self._permitted(dispatch))
 
     def _permitted(self, dispatch: Dispatch) -> Iterator[str]:
@@ -104,7 +104,7 @@ class PickingAllocator:
             if is_stuck := agv.is_stuck and not agv.waiting and errand.target is not None:
                 self._setbacks.shun(errand, was_lifted=False)
             is_behind = own is not errand and not own.place
-            is_cut_off = errand.pod in self.board.out_of_reach
+            is_cut_off = not self.board.access.stations_for(errand.pod)
             if is_stuck or is_behind or is_cut_off or agv.down or agv.is_out or not errand.station:
                 self.board.drop(errand)
 
@@ -173,7 +173,7 @@ class PickingAllocator:
             return None
         timetables = board.timetables(dispatch, self._fetching.handling_s)
         idlest = sorted(timetables, key=lambda station: timetables[station].done_s)
-        taken = [*board.errands.by_pod, *board.out_of_reach]
+        taken = [*board.errands.by_pod, *board.access.out_of_reach]
 
         def is_shunned(agv: int) -> list[Cell]:
             return taken + self._setbacks.shunned_by(agv)

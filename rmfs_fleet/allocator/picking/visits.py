@@ -5,8 +5,8 @@ import math
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.picking.board import Board
-from rmfs_fleet.allocator.picking.demand import URGENT, Claim, Offer
-from rmfs_fleet.allocator.picking.errands import Errand, Stage
+from rmfs_fleet.allocator.picking.demand import URGENT, Offer
+from rmfs_fleet.allocator.picking.errands import Claim, Errand, Stage
 from rmfs_fleet.allocator.picking.offers import LONGEST_VISIT_S, offer_of, seconds_for
 from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.allocator.picking.timetable import Visit

@@ -14,7 +14,8 @@ def pick_in_words(pick: OpenPick) -> str:
     pod = pod_in_words(pick.pod, pick.label)
     if pick.task:
         return f"pick {pick.number}: task {pick.task} at {pod}"
-    return f"pick {pick.number}: {pick.quantity:,} x {pick.sku} from {pod} for order {pick.order}"
+    order = f"{'the cancelled ' * pick.is_cancelled}order {pick.order}"
+    return f"pick {pick.number}: {pick.quantity:,} x {pick.sku} from {pod} for {order}"
 
 
 def trip_in_words(task: str) -> str:

@@ -195,8 +195,10 @@ def _decode_ids(text: str) -> tuple[str, ...]:
 
 
 def _encode_permit(permit: cycle.Permit) -> msg.Permit:
-    return msg.Permit(**vars(permit) | {"tasks": sorted(permit.tasks)})
+    lists = {"tasks": sorted(permit.tasks), "found": basics.encode_cells(permit.found)}
+    return msg.Permit(**vars(permit) | lists)
 
 
 def _decode_permit(message: msg.Permit) -> cycle.Permit:
-    return basics.decode_as(cycle.Permit, message, tasks=frozenset(message.tasks))
+    tasks, found = frozenset(message.tasks), basics.decode_cells(message.found)
+    return basics.decode_as(cycle.Permit, message, tasks=tasks, found=found)

@@ -104,7 +104,7 @@ class FloorJournal(Database):
             if state.pod:
                 fate = "counts as served" if tasks_picked(state) else "goes to another AGV"
                 note += f" Its task {state.task} {fate}."
-            for pod in pods_moved((state, granted)):
+            for pod in pods_moved(self._scenario, (state, granted)):
                 if pods_are_back:
                     note += f" The simulation puts the pod {list(pod)} back in its place."
                 else:

@@ -60,6 +60,17 @@ _SINCE_FORMAT_4 = (
     "CREATE TABLE wal (checkpoints INTEGER NOT NULL, is_needed INTEGER NOT NULL)",
     "INSERT INTO journal VALUES (NULL, 0)",
     "INSERT INTO wal VALUES (0, 0)",
+    "ALTER TABLE pods ADD COLUMN is_found INTEGER NOT NULL DEFAULT 0",
+    "INSERT INTO told SELECT 'clock', 's', at_s FROM events ORDER BY id DESC LIMIT 1",
+    # A stray pod was named by its last place.
+    """UPDATE site SET strays = (
+        SELECT json_group_array(json_array(
+            json(coalesce(
+                (SELECT json_array(x, y) FROM pods
+                    WHERE json_array(place_x, place_y) = json_extract(value, '$[0]')),
+                json_extract(value, '$[0]'))),
+            json_extract(value, '$[1]')))
+        FROM json_each(site.strays))""",
 )
 _CHANGES = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
 _MOST_HOMES_TRIED = 2_000_000

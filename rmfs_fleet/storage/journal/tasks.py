@@ -9,21 +9,31 @@ from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.storage.journal.database import Database
 
 OPEN, SERVED, CANCELLED, SERVED_EARLIER = "open", "served", "cancelled", "served earlier"
+WEIGHED = "weighed"
+_CLOCK, _CLOCK_EVERY_S = ("clock", "s"), 10.0
 
 
 class Entry(NamedTuple):
-    """`task.at_s` is when it was accepted. It `is_submitted` unless the scenario lists it."""
+    """`task.at_s` is when it was accepted, or 0 if it has `waited_s` in earlier runs.
+
+    It `is_submitted` unless the scenario lists it.
+    """
 
     task: Task
     is_urgent: bool = False
     is_submitted: bool = False
     state: str = OPEN
+    waited_s: float = 0.0
+
+    @property
+    def since_s(self) -> float:
+        return self.task.at_s - self.waited_s
 
 
 class TaskJournal(Database):
     def __init__(self, folder: Path | None, scenario: Scenario) -> None:
         super().__init__(folder, scenario, "allocator")
-        self.sql.execute(f"PRAGMA synchronous = {'FULL' if folder else 'OFF'}")
+        self._noted_s = 0.0
         listed = {task.id: (task.pod, task.station) for task in scenario.tasks}
         rows = self.sql.execute("SELECT * FROM tasks")
         for task, *_ in map(_entry, rows):
@@ -52,12 +62,12 @@ class TaskJournal(Database):
         return [_entry(row).task for row in rows]
 
     def known_from_the_start(self) -> set[str]:
-        query = "SELECT id FROM tasks WHERE at_s = 0 AND state IN (?, ?)"
+        query = "SELECT id FROM tasks WHERE at_s <= 0 AND state IN (?, ?)"
         return {task for (task,) in self.sql.execute(query, [OPEN, SERVED])}
 
     def write(self, entries: Iterable[Entry]) -> None:
         with self.writing() as sql:
-            for task, is_urgent, is_submitted, state in entries:
+            for task, is_urgent, is_submitted, state, _ in entries:
                 place = *task.pod, *(task.station or (None, None))
                 row = task.id, *place, task.at_s, is_urgent, is_submitted, OPEN
                 query = "INSERT OR IGNORE INTO tasks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
@@ -69,11 +79,26 @@ class TaskJournal(Database):
                 if state != OPEN:
                     close_task(self, task.id, state)
 
+    def note_time(self, now_s: float) -> None:
+        """From it the next run knows how long work has waited."""
+        self.events.now_s = now_s
+        if abs(now_s - self._noted_s) >= _CLOCK_EVERY_S:
+            self._noted_s = now_s
+            self.events.mark(*_CLOCK, repr(now_s))
+
     def begin_new_run(self) -> None:
-        """The fleet's clock has started again, and its record will not hold what is past."""
+        """The fleet's clock has started again, and its record will not hold what is past.
+
+        What is open, orders too, has then arrived before 0 s.
+        """
         with self.writing() as sql:
             sql.execute("UPDATE tasks SET state = ? WHERE state = ?", [SERVED_EARLIER, SERVED])
-            sql.execute("UPDATE tasks SET at_s = 0 WHERE state = ?", [OPEN])
+            ended_s = float(self.events.marks(_CLOCK[0]).get(_CLOCK[1], 0))
+            sql.execute("DELETE FROM told WHERE subject = ? AND name = ?", _CLOCK)
+            shift = "UPDATE {0} SET {1} = min(0, {1} - ?) WHERE {2} = ?".format
+            sql.execute(shift("tasks", "at_s", "state"), [ended_s, OPEN])
+            sql.execute(shift("orders", "at_s", "state"), [ended_s, OPEN])
+            sql.execute(shift("told", "value", "subject"), [ended_s, WEIGHED])
 
 
 def close_task(database: Database, task: str, state: str) -> None:
@@ -99,6 +124,5 @@ def rows_following(
 def _entry(row: Any) -> Entry:
     name, pod_x, pod_y, station_x, station_y, at_s, is_urgent, is_submitted, state = row
     station = None if station_x is None else (station_x, station_y)
-    return Entry(
-        Task(name, (pod_x, pod_y), station, at_s), bool(is_urgent), bool(is_submitted), state
-    )
+    task = Task(name, (pod_x, pod_y), station, max(0.0, at_s))
+    return Entry(task, bool(is_urgent), bool(is_submitted), state, max(0.0, -at_s))

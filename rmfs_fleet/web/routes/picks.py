@@ -15,7 +15,7 @@ from rmfs_fleet.web.strict import strict_router
 
 
 class Confirmation(fields.Body):
-    """Without `picked`, all were. With fewer, the pod is taken to have no more."""
+    """Without `picked`, all were. With fewer, the pod has no more, unless it `is_cancelled`."""
 
     picked: fields.Quantity | None = None
 

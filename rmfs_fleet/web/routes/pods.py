@@ -62,7 +62,10 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.put("/stock", **gives(None, 404, 409))
     def set_stock(counts: Counts) -> None:
-        """Each row sets how many of one SKU a pod holds. All are taken, or none."""
+        """Each row sets how many of one SKU a pod holds. All are taken, or none.
+
+        Rows for one pod and SKU are added up.
+        """
         gateway.set_stock([Stock(row.pod, row.sku, row.quantity) for row in counts.rows])
 
     @routes.get("/strays", **gives(page_of(StrayPod)))
@@ -71,7 +74,7 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.delete("/strays/{x}/{y}", **gives(None, 404, 409))
     def return_pod(x: CoordinateInPath, y: CoordinateInPath) -> None:
-        """Say that the stray pod whose own cell this is stands there again."""
+        """Say that the stray pod with this name stands in its place again."""
         gateway.return_pod((x, y))
 
     return routes

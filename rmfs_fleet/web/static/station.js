@@ -32,7 +32,7 @@ class Station {
     const pick = picks.find(({ station }) => station.join(",") === this.wanted) ?? null;
     const key = JSON.stringify(pick);
     if (key !== this.key) {
-      Object.assign(this, { pick, key, picked: null, isSending: false, isConfirmed: false });
+      Object.assign(this, { pick, key, picked: pick?.is_cancelled ? 0 : null, isSending: false, isConfirmed: false });
       this.settle();
     }
     this.show();
@@ -100,13 +100,17 @@ class Station {
   }
 
   type(digit) {
-    const fitting = [10 * this.picked + digit, digit].find((count) => count < this.pick.quantity);
+    const fitting = [10 * this.picked + digit, digit].find((count) => count <= this.mostCounted);
     if (fitting !== undefined) this.count(fitting);
   }
 
-  // How many were picked of a short pick, or null if it is not short.
+  get mostCounted() {
+    return this.pick.quantity - (this.pick.is_cancelled ? 0 : 1);
+  }
+
+  // How many were picked of a short or cancelled pick, or null if it is neither.
   count(picked) {
-    this.picked = picked === null ? null : Math.max(0, Math.min(this.pick.quantity - 1, picked));
+    this.picked = picked === null && !this.pick.is_cancelled ? null : Math.max(0, Math.min(this.mostCounted, picked));
     this.show();
   }
 
@@ -162,7 +166,7 @@ class Station {
     const texts = {
       quantity: pick.task ? "" : `${amount(pick.quantity)} ×`,
       item: pick.task || pick.sku,
-      verb: pick.task ? "Task" : "Pick",
+      verb: pick.task ? "Task" : pick.is_cancelled ? "Cancelled" : "Pick",
       pod: pick.label || cellName(pick.pod),
       "pod-cell": pick.label ? cellName(pick.pod) : "",
       order: pick.order,
@@ -170,7 +174,7 @@ class Station {
       picked: `${amount(picked ?? 0)} of ${amount(pick.quantity)}`,
     };
     for (const [id, text] of Object.entries(texts)) say(byId(id), text);
-    const shown = { "for-order": !pick.task, short: !pick.task, buttons: confirms && picked === null, counting: confirms && picked !== null, "by-itself": !confirms, closing: !this.desk.is_open };
+    const shown = { "for-order": !pick.task, short: !pick.task, buttons: confirms && picked === null, counting: confirms && picked !== null, "by-itself": !confirms, closing: !this.desk.is_open, "is-short": !pick.is_cancelled, "is-cancelled": pick.is_cancelled, back: !pick.is_cancelled };
     for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
     // A disabled button would hide its presses, which must keep a new pick waiting.
     for (const id of ["done", "short", "report", "back"]) byId(id).setAttribute("aria-disabled", !this.isReady);

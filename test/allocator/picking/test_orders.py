@@ -6,6 +6,8 @@ import pytest
 from picking_runs import HOMES, PickingRun, order, picked_in, shop, wanted_in
 from warehouses import HALL_PODS
 
+from rmfs_fleet.allocator.picking.demand import worth_of
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import ORDER_POLICIES, POD_POLICIES, OrderLine, Stock
 
@@ -128,3 +130,40 @@ def test_an_order_sent_again_is_picked_once_and_bad_ones_are_refused():
             request()
     assert office.pods()[1].stock == (OrderLine("k1", 997),)
     assert picked_in(live.finish()) == {("o", "k1"): 2, ("listed", "k0"): 1}
+
+
+def test_rows_for_one_pod_and_sku_are_added_up_as_in_a_table():
+    live, pod = PickingRun(shop({(1, 2): {"a": 9}})), (1, 2)
+    live.office.set_stock([Stock(pod, "a", 2), Stock(pod, "b", 1), Stock(pod, "a", 3)])
+    assert live.office.pod_status(pod).stock == (("a", 5), ("b", 1))
+    with pytest.raises(InputError, match="must be from 0 to"):
+        live.office.set_stock([Stock(pod, "a", limits.QUANTITY), Stock(pod, "a", 1)])
+
+
+@pytest.mark.parametrize("death", ["restart", "kill"])
+def test_orders_and_tasks_keep_their_age_and_worth_when_the_fleet_starts_again(tmp_path, death):
+    scenario = shop({(1, 2): {"a": 9}}, [order("old", a=1), order("new", 1500, a=1)], [(2, 2)])
+    live = PickingRun(scenario, tmp_path)
+    live.site.set_paused(True)
+    live.step(2001)
+
+    def ages_s_and_worths():
+        status, demand = live.allocator.status(), live.allocator._live.board.demand
+        ages_s = [each.age_s for each in (*status.picking.orders, *status.tasks)]
+        return ages_s, demand.wishes["old"].worth - demand.wishes["new"].worth
+
+    for _ in range(2):
+        getattr(live, death)()
+        live.step()
+        ages_s, lead = ages_s_and_worths()
+        assert ages_s == pytest.approx([2000, 500, 2000], abs=10)
+        assert lead == pytest.approx(worth_of(2000, False) - worth_of(500, False), rel=0.05)
+    live.site.set_paused(False)
+    assert len(live.finish().picking.picks) == 3
+
+
+def test_a_status_reads_nothing_from_the_journal():
+    live = PickingRun(shop({(1, 2): {"a": 9}}, [order("o", a=2), order("p", 90, a=1)]))
+    live.until(lambda: live.is_over)
+    live.managers.task_journal.sql.set_trace_callback((queries := []).append)
+    assert (live.allocator.status().picking.items_per_trip, queries) == (1.5, [])

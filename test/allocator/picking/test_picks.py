@@ -171,3 +171,28 @@ def test_a_picker_who_confirms_is_busy_for_as_long_as_the_pick_was_open():
     assert sum(each.busy_share for each in status.picking.stations) * status.time_s == (
         pytest.approx(40)
     )
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+@pytest.mark.parametrize(("picked", "left"), [(2, 23), (0, 25), (None, 19)])
+def test_a_pick_whose_order_is_cancelled_says_so_and_counts_what_was_taken(
+    tmp_path, picked, left, restarts
+):
+    scenario = shop({(1, 2): {"a": 25}}, [order("o", a=6)], confirm=True)
+    live = PickingRun(scenario, tmp_path, simulate_pickers=False)
+    pick = live.next_pick()
+    assert not pick.is_cancelled
+    live.office.cancel_order("o")
+    if restarts:
+        live.restart()
+    live.step()
+    assert live.office.open_picks() == [pick._replace(is_cancelled=True)]
+    live.office.confirm(pick.number, picked)
+    assert live.office.pod_status((1, 2)).stock == (("a", left),)
+    last = live.allocator.events(0).events[-1]
+    assert (last.kind, last.data["picked"], last.data["cancelled"]) == (
+        "pick_ended",
+        25 - left,
+        True,
+    )
+    assert live.finish().picking.stock_changes == ()

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from operator import itemgetter
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Claim, Demand, Wish
+from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Demand, Wish
+from rmfs_fleet.allocator.picking.errands import Claim
 from rmfs_fleet.model.warehouse import Cell
 
 _OPENING = 0.7
@@ -53,7 +54,9 @@ def pile_on(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
 
 def oldest(demand: Demand, pod: Cell, station: Cell) -> list[Share]:
     """The station works on its open orders and, while it has room, on the oldest others."""
-    unbound = (wish for wish in demand.wishes.values() if not wish.station)
+    unbound = (
+        wish for wish in demand.wishes.values() if not wish.station and wish.may_go_to(station)
+    )
     places = demand.room(station)
     taken_in = {wish.order for number, wish in enumerate(unbound) if number < places}
     shelf = _Shelf(demand, pod)
@@ -73,7 +76,7 @@ def _wishes_for(demand: Demand, pod: Cell, station: Cell) -> list[Wish]:
         wish.order: wish
         for sku in demand.ledger.stock[pod]
         for wish in demand.wanting.get(sku, ())
-        if wish.station in (None, station)
+        if wish.may_go_to(station)
     }
     return sorted(wishes.values(), key=lambda wish: (-wish.worth, wish.earlier_orders))
 
@@ -82,7 +85,7 @@ def _openings(
     demand: Demand, station: Cell, shelf: "_Shelf", matches: list[_Match], room: float
 ) -> list[Share]:
     """One place stays free for the orders that a single pod serves, unless it is the only one."""
-    half, shares = (demand.picking.open_orders or 0) / 2, []
+    half, shares = demand.capacity(station) / 2, []
     if room <= min(1, half):
         return []
 

@@ -1,0 +1,86 @@
+"""Stock that cannot be brought to every station: what can be picked is, and the rest says why."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from picking_runs import LEFT, RIGHT, PickingRun, order, picked_in, shop
+from warehouses import HALL_PODS
+
+from rmfs_fleet.model.picking import ORDER_POLICIES, POD_POLICIES
+from rmfs_fleet.storage.formats.scenario import load_scenario
+
+FLOORS = Path(__file__).parents[2] / "fixtures" / "running"
+POD, OTHER, THIRD = HALL_PODS[:3]
+ROOMS = ".S..@..S. ....@.... ....@.... .PP.@.PP. ....@...."
+
+
+def done_in(live):
+    return {each.order.id for each in live.allocator.lookups.orders("served", 0, 99).items}
+
+
+def test_a_pod_whose_place_was_blocked_is_fetched_from_its_new_one():
+    run = PickingRun(load_scenario(FLOORS / "closed_place.yaml")).finish()
+    assert picked_in(run) == {("o1", "A"): 1, ("o2", "A"): 1}
+
+
+@pytest.mark.parametrize("order_policy", ORDER_POLICIES)
+@pytest.mark.parametrize("pod_policy", POD_POLICIES)
+def test_an_order_that_no_station_can_finish_is_not_begun(order_policy, pod_policy):
+    scenario = load_scenario(FLOORS / "two_zones.yaml")
+    picking = replace(scenario.picking, order_policy=order_policy, pod_policy=pod_policy)
+    live = PickingRun(replace(scenario, picking=picking))
+    live.until(lambda: live.is_over)
+    both = live.order_status("both")
+    assert (both.reason, both.is_blocked) == ("no open station can reach all of it", True)
+    assert (both.station, both.items_left, done_in(live)) == (None, 2, {"onlyA"})
+
+
+def test_an_order_goes_to_the_station_that_can_reach_all_of_it():
+    stock = {(1, 3): {"a": 9}, (6, 3): {"a": 9}, (7, 3): {"b": 9}}
+    live = PickingRun(shop(stock, [order("o", a=1, b=1)], grid=ROOMS, homes=[(1, 4), (5, 0)]))
+    assert {pick.station for pick in live.finish().picking.picks} == {(7, 0)}
+
+
+def test_an_order_that_is_stuck_at_a_station_leaves_its_other_room_to_the_rest():
+    stock = {POD: {"a": 9}, OTHER: {"b": 9}, THIRD: {"c": 9}}
+    orders = [order("stuck", a=2), order("next", 60, b=1, c=1)]
+    live = PickingRun(shop(stock, orders, confirm=True, open_orders=2), simulate_pickers=False)
+    live.step()
+    live.office.set_stations_closed([RIGHT], True)
+    live.office.confirm(live.next_pick().number, 1)
+    live.confirm_until(lambda: done_in(live) == {"next"})
+    assert live.order_status("stuck").reason == "it lacks stock of a: it wants 1, and there are 0"
+
+
+@pytest.mark.parametrize(
+    ("closed", "reason"),
+    [
+        (
+            [LEFT, RIGHT],
+            "every station is closed, or its cell is closed or held by an AGV that is down",
+        ),
+        (
+            [POD],
+            (
+                "too little of a can be fetched: the place of the pod [1, 2] is closed, "
+                "or held by an AGV that is down"
+            ),
+        ),
+        (
+            [(1, 1), (0, 2), (1, 3)],
+            "too little of a can be fetched: no way is open from the pod [1, 2] to a station",
+        ),
+        (
+            [(x, 5) for x in range(11)],
+            "too little of a can be fetched: no working AGV can get to the pod [1, 2]",
+        ),
+    ],
+)
+def test_an_order_names_the_closure_that_holds_it_up(closed, reason):
+    live = PickingRun(shop({POD: {"a": 9}}, [order("o", a=1)]))
+    live.site.set_closed(closed, True)
+    live.step(5)
+    assert (live.order_status("o").reason, live.order_status("o").is_blocked) == (reason, True)
+    live.site.set_closed(closed, False)
+    live.finish()

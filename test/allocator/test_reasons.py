@@ -1,0 +1,59 @@
+"""What people are told of why something waits."""
+
+from dataclasses import replace
+
+import pytest
+from driving import SteppedRun
+from picking_runs import PickingRun, order, shop
+from warehouses import HALL_PODS, hall
+
+from rmfs_fleet.model.errors import ConflictError
+from rmfs_fleet.model.scenario import Disturbances, Timing
+
+POD = HALL_PODS[0]
+
+
+def test_a_lone_agv_gives_way_to_nobody():
+    slow_turns = Timing(turn_s=9, clearance_s=1)
+    live, reasons = SteppedRun(hall(1, 3, timing=slow_turns, disturbances=Disturbances(0.2))), set()
+    while not live.is_over:
+        live.step()
+        reasons.add(live.allocator.status().agvs[0].reason)
+    assert reasons == {"", "it waits for its route", "it waits for its next step"}
+
+
+def test_before_the_start_that_is_the_reason_and_every_agv_is_listed():
+    scenario = shop({POD: {"a": 1}}, [order("o", a=1), order("later", 9, a=1)], [POD])
+    allocator = PickingRun(scenario).allocator
+    assert allocator.lookups.task("1").reason == "the fleet has not started"
+    assert allocator.lookups.order("o").reason == "the fleet has not started"
+    assert allocator.lookups.order("later").reason == "it does not arrive until 9 s"
+    for cancel in (lambda: allocator.cancel("1"), lambda: allocator.picking.cancel_order("o")):
+        with pytest.raises(ConflictError, match="the fleet has not started"):
+            cancel()
+    agvs = [(agv.agv, agv.reason, agv.needs_help) for agv in allocator.status().agvs]
+    assert agvs == [(name, "the fleet has not started", False) for name in "abc"]
+
+
+def test_a_task_that_is_due_and_cannot_be_written_down_says_so():
+    live = SteppedRun(hall(every_s=3))
+    live.step()
+    live.managers.task_journal.sql.execute("PRAGMA query_only = ON")
+    live.step(5)
+    assert "cannot be written" in live.allocator.lookups.task("2").reason
+
+
+@pytest.mark.parametrize("has_picking", [False, True])
+def test_with_every_agv_out_of_service_a_person_is_needed_once_there_is_work(has_picking):
+    scenario = shop({POD: {"a": 1}}, [order("o", 9, a=1)], [POD]) if has_picking else hall(tasks=1)
+    live = SteppedRun(replace(scenario, tasks=(replace(scenario.tasks[0], at_s=9),)))
+    for agv in "abc":
+        live.site.set_in_service(agv, False)
+    live.step(3)
+    assert not any(agv.needs_help for agv in live.allocator.status().agvs)
+    live.step(9)
+    status = live.allocator.status()
+    waiting = [*status.tasks, *(status.picking.orders if has_picking else ())]
+    assert {(each.reason, each.is_blocked) for each in waiting} == {("no AGV is in service", True)}
+    assert (status.notice, len(waiting)) == ("no AGV is in service", 1 + has_picking)
+    assert all(agv.needs_help for agv in status.agvs)
