@@ -71,6 +71,8 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/http_load.py
 	$(BIN)/python benchmarks/scene.py
 	$(BIN)/python benchmarks/live_page.py
+	$(BIN)/python benchmarks/journal.py
+	$(BIN)/python benchmarks/nonsense.py
 
 clean:
 	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

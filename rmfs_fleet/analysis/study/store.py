@@ -13,7 +13,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats.files import read_text, require_writable, write_text
 
 FORMAT = 1
-_MOST_BYTES = 64 * 2**20
+_MOST_BYTES = 16 * 2**20  # Parsed, JSON takes up to 25 times its size.
 _RESULT = TypeAdapter(TrialResult)
 _Content = TypeVar("_Content")
 

@@ -21,7 +21,8 @@ _REMARKS_AND_SIGNS = re.compile(r"(?<=.)[(\[].*|[\W_]")
 class TableKind(NamedTuple):
     """`key` is the scenario's. Each column has patterns for its other names, the likeliest first.
 
-    They match a name without its spaces, signs and brackets. The columns in `ids` hold text.
+    They match a name without its spaces, signs and brackets. The columns in `ids` hold text, and
+    the other `required` ones whole numbers.
     """
 
     key: str
@@ -30,6 +31,7 @@ class TableKind(NamedTuple):
     ids: tuple[str, ...]
     most_rows: int
     rows_are: str = "rows"
+    may_be_empty: tuple[str, ...] = ()
 
     def names_for(self, column: str, names: list[str]) -> list[str]:
         """Those that may stand for it, the likeliest first."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
 from rmfs_fleet.model.errors import InputError
 
@@ -66,8 +67,11 @@ def closest(word: str, known: Iterable[str], likeness: float = 0.6) -> str | Non
 
 
 def first_problem(error: ValidationError) -> ContentError:
-    """The first of pydantic's findings, in plain words."""
-    found = error.errors(include_url=False)[0]
+    return problem_of(error.errors(include_url=False)[0])
+
+
+def problem_of(found: ErrorDetails) -> ContentError:
+    """One of pydantic's findings, in plain words."""
     keys, context = found["loc"], found.get("ctx", {})
     inner = context.get("error")
     if isinstance(inner, UnknownKeyError):

@@ -1,11 +1,15 @@
 """The keys of a scenario file, and what each may hold."""
 
-from pydantic import Field, model_validator
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from rmfs_fleet.model import limits, scenario
 from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.warehouse import Lane, Warehouse
+from rmfs_fleet.storage.formats._batches import BatchCheck
 from rmfs_fleet.storage.formats._fields import (
     Fraction,
     Id,
@@ -17,13 +21,16 @@ from rmfs_fleet.storage.formats._fields import (
     Section,
 )
 from rmfs_fleet.storage.formats._picking_schema import (
+    OrderRow,
     OrderRows,
     PickingKeys,
+    StockRow,
     StockRows,
     labels_of,
     orders_of,
     stock_of,
 )
+from rmfs_fleet.storage.formats._problems import Keys, first_problem
 
 ID_KEYS = frozenset({"id", "break_down", "order", "sku"})
 
@@ -94,6 +101,33 @@ class _Task(Section):
     pod: Place
     station: Place | None = None
     at_s: Seconds = scenario.Task.at_s
+
+
+_LONG_LISTS: dict[Keys, Any] = {
+    ("agvs",): _Agv,
+    ("tasks",): _Task,
+    ("stock",): StockRow,
+    ("orders",): OrderRow,
+    ("one_way",): _Lane,
+    ("disturbances", "events"): _Event,
+    ("disturbances", "events", "block"): Place,
+}
+
+
+def check_of_long_list(keys: Keys) -> BatchCheck | None:
+    def check(batch: list[Any]) -> None:
+        try:
+            _list_under(keys).validate_python(batch)
+        except ValidationError as error:
+            raise first_problem(error) from None
+
+    return check if keys in _LONG_LISTS else None
+
+
+@cache
+def _list_under(keys: Keys) -> TypeAdapter[Any]:
+    entry: Any = _LONG_LISTS[keys]
+    return TypeAdapter(Annotated[list[entry], Field(fail_fast=True)])
 
 
 class TaskList(Section):

@@ -1,7 +1,6 @@
 """Rows of text from a spreadsheet, whether it was saved as CSV or as xlsx."""
 
 import csv
-import io
 import logging
 import re
 from collections.abc import Callable, Iterator
@@ -21,6 +20,7 @@ Row = tuple[int, list[str]]
 
 _DELIMITERS = ",;\t|"
 _DECIMAL_COMMA = re.compile(r"\d+,\d+")
+_LINE = re.compile(r".*\n|.+")
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -105,14 +105,32 @@ def sheets_of(path: Path) -> list[Sheet]:
 
 
 def _text_rows(path: Path, text: str, delimiter: str, strict_from: int | None) -> Iterator[Row]:
-    lines, skipped = io.StringIO(text), (strict_from or 1) - 1
-    rest = islice(lines, skipped, None)
-    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=bool(strict_from))
-    line = skipped + 1
+    skipped = (strict_from or 1) - 1
+    line, characters, spare_blanks = skipped + 1, 0, limits.BLANK_ROWS
+
+    def beyond(limit: int, things: str) -> InputError:
+        return refusal(path, line, (), f"has more than the limit of {limit:,} {things}")
+
+    def lines() -> Iterator[str]:
+        """The reader builds a row whole, and quotes can spread one over any number of lines."""
+        nonlocal characters
+        for found in islice(_LINE.finditer(text), skipped, None):
+            if (characters := characters + len(found[0])) > limits.ROW_CHARACTERS:
+                raise beyond(limits.ROW_CHARACTERS, "characters in a row")
+            yield found[0]
+
+    is_strict = bool(strict_from)
+    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=is_strict)
     try:
         for cells in reader:
-            yield line, [cell.strip() for cell in cells]
-            line = skipped + reader.line_num + 1
+            if len(cells) > limits.ROW_VALUES:
+                raise beyond(limits.ROW_VALUES, "values in a row")
+            is_blank = not "".join(cells).strip()
+            # Some programs put a blank line after each row.
+            if (spare_blanks := spare_blanks + (-1 if is_blank else 1)) < 0:
+                raise beyond(limits.BLANK_ROWS, "blank rows")
+            yield line, [] if is_blank else [cell.strip() for cell in cells]
+            line, characters = skipped + reader.line_num + 1, 0
     except csv.Error as error:
         raise refusal(path, line, (), f"is not valid CSV ({error}); check its quotes") from error
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +12,10 @@ from pydantic import ValidationError
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats._arrivals import arrivals_in
+from rmfs_fleet.storage.formats._batches import CheckedRows
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
 from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
+from rmfs_fleet.storage.formats._numbers import bare_number, plain_spelling
 from rmfs_fleet.storage.formats._problems import (
     UNSAVED_FORMULA,
     ContentError,
@@ -115,7 +118,8 @@ class Table:
 def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
     sheet, width = header.sheet, len(header.names)
     ids = tuple(header.columns[column] for column in kind.ids if column in header.columns)
-    table = HeadedSheet(sheet, header.line, header.names, [], [], kind.key, ids)
+    checked = CheckedRows(partial(_check_batch, header, kind))
+    table = HeadedSheet(sheet, header.line, header.names, [], checked.rows, kind.key, ids)
     for line, cells in sheet.rows(header.line):
         if line <= header.line or not any(cells):
             continue
@@ -128,6 +132,33 @@ def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
         if len(table.rows) * width > limits.SHEET_CELLS:
             cause = f"has more than the limit of {limits.SHEET_CELLS:,} cells"
             raise sheet.refusal(line, "", cause)
-        table.rows.append(cells[:width] + [""] * (width - len(cells)))
         table.lines.append(line)
+        try:
+            checked.add(cells[:width] + [""] * (width - len(cells)), width)
+        except ContentError as error:
+            row, *column = error.keys
+            name = "".join(map(str, column))
+            raise sheet.refusal(table.lines[int(row)], name, error.cause) from None
     return table
+
+
+def _check_batch(header: Header, kind: TableKind, rows: list[list[str]]) -> None:
+    """Only the whole column tells what a number means, but not whether it is one."""
+    for column in kind.required:
+        name = header.columns[column]
+        place = header.names.index(name)
+        texts = [row[place] for row in rows]
+        for text in dict.fromkeys(texts):
+            if not text and column not in kind.may_be_empty:
+                raise ContentError((texts.index(text), name), "is empty")
+            if text and column not in kind.ids and not _is_a_number(text):
+                cause = f"must be a whole number, not {quoted(text)}"
+                raise ContentError((texts.index(text), name), cause)
+
+
+def _is_a_number(text: str) -> bool:
+    try:
+        float(plain_spelling(bare_number(text, is_seconds=False)))
+    except ValueError:
+        return False
+    return True

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,9 @@ _Rows = Iterator[tuple[int, list[str]]]
 _LAST_ROW = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>]")
+_ROW = re.compile(rb"<(?:\w+:)?row[\s/>]")
+_ROWS_END = re.compile(rb"</(?:\w+:)?sheetData>")
+_UP_TO_THE_LAST_CONTENT = re.compile(rb".*<(?!/|(?:\w+:)?(?:row|c)[\s/>])", re.DOTALL)
 # Such as 000, or "ORD-"0000.
 _PADDED = re.compile(r"""((?:"[^"]*"|\\.|-)*)(0+)((?:"[^"]*"|\\.)*)""")
 
@@ -60,13 +64,15 @@ def _blaming(path: Path) -> Iterator[None]:
 def _rows(path: Path, results: Any, formulas: Any, first: int | None) -> _Rows:
     """A merged cell's value stands in every cell that it covers."""
     with _blaming(path):
-        with results._get_source() as source:  # The quick reader tells of no merged cells.
+        with type(results)._get_source(results) as source:  # It tells of no merged cells itself.
             xml = source.read()
         merged = sorted(
             (range_boundaries(found.decode()) for found in _MERGED.findall(xml)),
             key=lambda box: -box[1],
         )
+        xml = _without_blank_end(xml, max((box[3] - box[1] for box in merged), default=0))
         for sheet in (results, formulas):
+            sheet._get_source = partial(io.BytesIO, xml)
             sheet.reset_dimensions()  # Some programs state a wrong size.
         typed = formulas.iter_rows() if _FORMULA.search(xml) else None
         spans, cells = list[tuple[int, int, int, str]](), 0
@@ -87,6 +93,16 @@ def _rows(path: Path, results: Any, formulas: Any, first: int | None) -> _Rows:
                 raise InputError(f"{path}: has more than the limit of {limits.SHEET_CELLS:,} cells")
             if number >= (first or 1):
                 yield number, texts
+
+
+def _without_blank_end(xml: bytes, merged_rows: int) -> bytes:
+    """A format alone can fill a million rows. A merged cell may reach into the first of them."""
+    end = _ROWS_END.search(xml)
+    filled = end and _UP_TO_THE_LAST_CONTENT.match(xml, 0, end.start())
+    if end and filled:
+        for blank in islice(_ROW.finditer(xml, filled.end(), end.start()), merged_rows, None):
+            return xml[: blank.start()] + xml[end.start() :]
+    return xml
 
 
 def _text_of(cell: Any, typed: Any) -> str:

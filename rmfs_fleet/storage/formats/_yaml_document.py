@@ -5,6 +5,8 @@ keep the last of two equal keys, and follow nesting and aliases without limit. E
 text, for the schema to convert.
 """
 
+import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,13 +14,18 @@ from typing import Any
 import yaml
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.storage.formats._problems import Keys, quoted, refusal
+from rmfs_fleet.storage.formats._batches import BatchCheck, CheckedRows
+from rmfs_fleet.storage.formats._problems import ContentError, Keys, quoted, refusal
 from rmfs_fleet.storage.formats.files import decode, read_bytes
 
 _Parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _MERGE = "<<"
+_TAB_INDENT = re.compile(" *\t")
 _NO_BREAK_SPACE = "\xa0"
+
+LongLists = Callable[[Keys], BatchCheck | None]
+"""The check of the list under those keys, if it may be long. Lists around it add no keys."""
 
 
 @dataclass
@@ -36,11 +43,20 @@ class YamlDocument:
         return self.lines.get(keys, 1)
 
 
-def read_yaml(path: Path, never_null: frozenset[str] = frozenset()) -> YamlDocument:
-    """Read one document. Under the keys in `never_null`, even `null` is text."""
+def read_yaml(
+    path: Path,
+    never_null: frozenset[str] = frozenset(),
+    long_lists: LongLists = lambda _: None,
+    check_head: Callable[[Any], None] = lambda _: None,
+) -> YamlDocument:
+    """Read one document. Under the keys in `never_null`, even `null` is text.
+
+    Where reading stops early, `check_head` may find a better cause in the top keys so far.
+    """
     text, is_guessed = decode(path, read_bytes(path, limits.SCENARIO_BYTES))
+    builder = _Builder(path, text, never_null, long_lists)
     try:
-        return replace(_Builder(path, text, never_null).build(), is_guessed=is_guessed)
+        return replace(builder.build(check_head), is_guessed=is_guessed)
     except yaml.MarkedYAMLError as error:
         raise _syntax_refusal(path, text, error) from error
     except yaml.reader.ReaderError as error:
@@ -54,7 +70,8 @@ def _syntax_refusal(path: Path, text: str, error: yaml.MarkedYAMLError) -> Excep
     cause = f"is not valid YAML: {error.problem}"
     if error.context_mark and error.context_mark.line + 1 != line:
         cause += f" {error.context} that begins on line {error.context_mark.line + 1}"
-    if any(row.lstrip(" ").startswith("\t") for row in text.split("\n")[line - 1 : line]):
+    mark = error.problem_mark
+    if mark and _TAB_INDENT.match(text, max(0, mark.index - mark.column)):
         cause += "; indent with spaces, not tabs"
     elif _NO_BREAK_SPACE in text:
         where = text.count("\n", 0, text.index(_NO_BREAK_SPACE)) + 1
@@ -63,28 +80,49 @@ def _syntax_refusal(path: Path, text: str, error: yaml.MarkedYAMLError) -> Excep
 
 
 class _Builder:
-    def __init__(self, path: Path, text: str, never_null: frozenset[str]) -> None:
+    def __init__(
+        self, path: Path, text: str, never_null: frozenset[str], long_lists: LongLists
+    ) -> None:
         self._path = path
         self._never_null = never_null
+        self._long_lists = long_lists
         self._parser: Any = _Parser(text)
         self._document = YamlDocument()
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._values = 0
         self._aliased_values = 0
+        self._unchecked_values = 0
+        self._head: dict[str, Any] = {}
 
-    def build(self) -> YamlDocument:
+    def build(self, check_head: Callable[[Any], None]) -> YamlDocument:
         self._parser.get_event()
         if isinstance(self._parser.get_event(), yaml.StreamEndEvent):
             raise refusal(self._path, None, (), "is empty")
-        self._document.data = self._value(self._parser.get_event(), ())
-        while not isinstance(event := self._parser.get_event(), yaml.StreamEndEvent):
+        try:
+            try:
+                self._document.data = self._value(self._parser.get_event(), ())
+            except ContentError:
+                check_head(self._head)
+                raise
+        except ContentError as error:
+            line = self._document.line_of(error.keys)
+            raise refusal(self._path, line, error.keys, error.cause) from None
+        for _ in range(limits.YAML_UNCHECKED_VALUES):
+            if isinstance(event := self._parser.get_event(), yaml.StreamEndEvent):
+                return self._document
             closing = isinstance(event, yaml.DocumentStartEvent | yaml.DocumentEndEvent)
             if not closing and getattr(event, "value", None) != "":
-                raise self._refusal(event, (), "a second YAML document begins; keep one")
-        return self._document
+                break
+        raise self._refusal(event, (), "a second YAML document begins; keep one")
 
     def _value(self, event: Any, keys: Keys) -> Any:
         self._document.lines.setdefault(keys, event.start_mark.line + 1)
+        self._unchecked_values += 1
+        if self._unchecked_values > limits.YAML_UNCHECKED_VALUES:
+            cause = (
+                f"goes beyond {limits.YAML_UNCHECKED_VALUES:,} values where no long list belongs"
+            )
+            raise ContentError(keys, cause)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, keys)
         if len(keys) > limits.YAML_DEPTH:
@@ -123,12 +161,27 @@ class _Builder:
 
     def _sequence(self, keys: Keys) -> list[Any]:
         items: list[Any] = []
+        names = tuple(key for key in keys if isinstance(key, str) and key != _MERGE)
+        if check := self._long_lists(names):
+            return self._long_sequence(keys, CheckedRows(check))
         while not isinstance(event := self._parser.get_event(), yaml.SequenceEndEvent):
             items.append(self._value(event, (*keys, len(items))))
         return items
 
+    def _long_sequence(self, keys: Keys, items: CheckedRows) -> list[Any]:
+        unchecked_before = self._unchecked_values
+        while not isinstance(event := self._parser.get_event(), yaml.SequenceEndEvent):
+            values_before = self._values
+            item = self._value(event, (*keys, len(items.rows)))
+            try:
+                if items.add(item, self._values - values_before):
+                    self._unchecked_values = unchecked_before
+            except ContentError as error:
+                raise ContentError((*keys, *error.keys), error.cause) from None
+        return items.rows
+
     def _mapping(self, keys: Keys) -> dict[str, Any]:
-        entries: dict[str, Any] = {}
+        entries: dict[str, Any] = {} if keys else self._head
         while not isinstance(event := self._parser.get_event(), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self._refusal(event, keys, "a key must be plain text")

@@ -66,7 +66,8 @@ def decode(path: str | Path, data: bytes, may_guess: bool = True) -> Text:
     if "\0" in text:
         raise InputError(f"{path}: is not a text file")
     text = text.lstrip(_BYTE_ORDER_MARK).rstrip(_DOS_END_OF_FILE)
-    return Text(re.sub(r"\r{0,2}\n|\r", "\n", text) if "\r" in text else text, is_guessed)
+    # Some programs end a line with two carriage returns and a line feed.
+    return Text(text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), is_guessed)
 
 
 def _is_partly_utf8(data: bytes) -> bool:

@@ -75,6 +75,7 @@ _STOCK = TableKind(
     required=("x", "y", "sku", "quantity"),
     ids=("sku", "label"),
     most_rows=limits.STOCK_ROWS,
+    may_be_empty=("sku", "quantity"),
 )
 _PRIORITY = re.compile(r".*(prio|urgen).*")
 _YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})

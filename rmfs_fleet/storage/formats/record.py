@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field, ValidationError, model_validator
+from pydantic_core import from_json
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
@@ -17,7 +18,9 @@ from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
+    Keys,
     first_problem,
+    problem_of,
     quoted,
     refusal,
     require_format,
@@ -28,6 +31,7 @@ from rmfs_fleet.storage.formats.files import atomic_write, plain_number, read_te
 
 FORMAT = 1
 _WRITTEN_AT_ONCE = 2000
+_TRIED_FIRST = 2**19
 
 _KIND_NAMES = {
     ConflictKind.HEAD_ON: "head_on",
@@ -166,6 +170,8 @@ def read_run(path: str | Path) -> Run:
 def _read_document(path: str | Path) -> Any:
     text = read_text(path, limits.RECORD_BYTES)
     try:
+        if len(text) > 2 * _TRIED_FIRST:
+            _try_beginning(text)
         document = json.loads(text, object_pairs_hook=_without_duplicates)
         require_format(document, FORMAT, "run record")
     except json.JSONDecodeError as error:
@@ -178,6 +184,36 @@ def _read_document(path: str | Path) -> Any:
     except ContentError as error:
         raise refusal(path, None, error.keys, error.cause) from None
     return document
+
+
+def _try_beginning(text: str) -> None:
+    """Parsed, JSON takes up to 25 times its size. So see first that it sets out as a record."""
+    try:
+        beginning = from_json(text[:_TRIED_FIRST], allow_partial=True)
+    except ValueError:
+        return  # Python's parser stops there too, and says more.
+    if isinstance(beginning, list):
+        raise ContentError((), "is not a run record: it holds a list in place of keys")
+    require_format(beginning, FORMAT, "run record")
+    for key, field in _Record.model_fields.items():
+        if field.is_required() and f'"{key}"' not in text:
+            raise ContentError((key,), "is missing")
+    try:
+        _Record.model_validate(beginning)
+    except ValidationError as error:
+        cut = _keys_of_last_value(beginning)
+        for found in error.errors(include_url=False):
+            lacking = {"missing": found["loc"][:-1], "value_error": found["loc"]}.get(found["type"])
+            # What the cut runs through may get the rest of its values later.
+            if lacking is None or lacking != cut[: len(lacking)]:
+                raise problem_of(found) from None
+
+
+def _keys_of_last_value(value: Any) -> Keys:
+    if not (value and isinstance(value, dict | list)):
+        return ()
+    last = next(reversed(value)) if isinstance(value, dict) else len(value) - 1
+    return (last, *_keys_of_last_value(value[last]))
 
 
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

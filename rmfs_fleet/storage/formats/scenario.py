@@ -29,7 +29,12 @@ from rmfs_fleet.storage.formats._problems import (
     require_format,
 )
 from rmfs_fleet.storage.formats._scenario_checks import check_scenario
-from rmfs_fleet.storage.formats._scenario_schema import ID_KEYS, ScenarioFile, TaskList
+from rmfs_fleet.storage.formats._scenario_schema import (
+    ID_KEYS,
+    ScenarioFile,
+    TaskList,
+    check_of_long_list,
+)
 from rmfs_fleet.storage.formats._scenario_text import picking_entries, scenario_text
 from rmfs_fleet.storage.formats._table import Table
 from rmfs_fleet.storage.formats._task_table import read_task_table
@@ -78,10 +83,10 @@ def read_scenario(
     stock: str | Path | None = None,
 ) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
-    document = read_yaml(path, never_null=ID_KEYS)
+    document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
     given = {"tasks": tasks, "stock": stock, "orders": orders}
     try:
-        require_format(document.data, FORMAT, "scenario")
+        _require_format(document.data)
         data = dict(document.data)
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
@@ -102,6 +107,10 @@ def read_scenario(
     if checks_ways:
         warn_of_useless_stock(scenario)
     return replace(scenario, sources=sources)
+
+
+def _require_format(data: object) -> None:
+    require_format(data, FORMAT, "scenario")
 
 
 def _sources(path: Path, data: dict[str, Any], given: _Files) -> tuple[tuple[str, str], ...]:

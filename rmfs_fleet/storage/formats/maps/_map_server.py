@@ -22,6 +22,7 @@ Mask = NDArray[np.bool_]
 INSET = 1e-4
 _CORNERS = [complex(x, y) for x in (INSET, 1 - INSET) for y in (INSET, 1 - INSET)]
 _PIXELS_AT_ONCE = 1_000_000
+_IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG")
 
 
 class MapFile(BaseModel):
@@ -95,12 +96,14 @@ def _framed_indices(points: NDArray[Any], shape: tuple[int, ...]) -> tuple[NDArr
 
 def read_image(path: Path) -> tuple[NDArray[Any], int, Mask | bool]:
     """Each pixel's brightness as a whole number, that of white, and which pixels are opaque."""
-    data = io.BytesIO(read_bytes(path, limits.IMAGE_BYTES))
+    data = read_bytes(path, limits.IMAGE_BYTES)
     too_large = InputError(f"{path}: has more than the limit of {limits.IMAGE_PIXELS:,} pixels")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            image = Image.open(data, formats=("PPM", "PNG", "BMP", "JPEG"))
+            # Pillow would look for the header's end a byte at a time, through the whole file.
+            Image.open(io.BytesIO(data[: limits.IMAGE_HEADER_BYTES]), formats=_IMAGE_FORMATS)
+            image = Image.open(io.BytesIO(data), formats=_IMAGE_FORMATS)
         if image.width * image.height > limits.IMAGE_PIXELS:
             raise too_large
         if image.mode.startswith("I"):

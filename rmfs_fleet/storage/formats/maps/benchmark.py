@@ -8,6 +8,7 @@ import numpy as np
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.warehouse import FLOOR, POD, STATION, WALL, Warehouse
+from rmfs_fleet.storage.formats._grid import filled_lines, letters_in
 from rmfs_fleet.storage.formats._problems import quoted, refusal
 from rmfs_fleet.storage.formats.files import read_text
 from rmfs_fleet.storage.formats.maps.floor_map import FloorMap, require_few_cells
@@ -15,6 +16,7 @@ from rmfs_fleet.storage.formats.maps.floor_map import FloorMap, require_few_cell
 _Lines = list[tuple[int, str]]
 _ROWS_AND_COLUMNS = re.compile(r"([1-9]\d{0,8})\s*[,\s]\s*([1-9]\d{0,8})")
 _COUNTS_AFTER_THE_SIZE = 3
+_LETTERS_OF_A_HEADER = 1000
 
 
 class _Form(NamedTuple):
@@ -40,8 +42,9 @@ _KIVA = _Form("kiva", ".", "@T", picking="e", home="r")
 
 def read_benchmark_map(path: Path, cell_m: float = 1.0) -> FloorMap:
     text = read_text(path, limits.SCENARIO_BYTES)
-    lines = [(n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
-    width, height, rows = _size_and_rows(path, lines)
+    if letters_in(text) > limits.CELLS + _LETTERS_OF_A_HEADER:
+        raise refusal(path, None, (), f"has more than the limit of {limits.CELLS:,} cells")
+    width, height, rows = _size_and_rows(path, filled_lines(text, 1))
     require_few_cells(path, width, height)
     cells = "".join(row for _, row in rows)
     # The commonest of the telling letters decides, so that a stray one gets the blame.

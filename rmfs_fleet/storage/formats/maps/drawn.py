@@ -3,6 +3,7 @@
 from itertools import islice
 from pathlib import Path
 
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.warehouse import CELL_KINDS, FLOOR, WALL, Warehouse
 from rmfs_fleet.storage.formats._problems import quoted
@@ -30,6 +31,9 @@ def read_drawn_map(path: Path, cell_m: float) -> FloorMap:
         if cells:
             width = max(width, len(cells))
             require_few_cells(path, width, number + 1)
+            if number >= limits.DRAWN_ROWS:
+                cause = f"has more than the limit of {limits.DRAWN_ROWS:,} rows"
+                raise sheet.refusal(line, "", cause)
             rows += [""] * (number - len(rows)) + [_letters(sheet, (line, cells))]
     rows = [row.ljust(width, FLOOR) for row in rows]
     homes = [(x, y) for y, row in enumerate(rows) for x, here in enumerate(row) if here == _HOME]
