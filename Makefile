@@ -68,6 +68,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/physics.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py
+	$(BIN)/python benchmarks/ros_restarts.py
 	$(BIN)/python benchmarks/http_load.py
 	$(BIN)/python benchmarks/scene.py
 	$(BIN)/python benchmarks/live_page.py
