@@ -2,6 +2,7 @@
 
 SCENARIO_BYTES = 64 * 2**20
 RECORD_BYTES = 2**30
+PARAMS_FILE_BYTES = 2**18
 YAML_DEPTH = 20
 YAML_ALIASED_VALUES = 1_000_000
 # Those outside the long lists, whose entries are checked as they are read.

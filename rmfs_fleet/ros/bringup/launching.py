@@ -15,6 +15,7 @@ from launch.conditions import IfCondition
 from launch.logging import get_logger
 from launch_ros.parameter_descriptions import ParameterValue
 
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import require_one_of
@@ -34,6 +35,7 @@ from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
 from rmfs_fleet.ros.bringup.spooling import spool_folder
 from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
 from rmfs_fleet.ros.rviz.camera import write_fitted
+from rmfs_fleet.storage.formats.files import read_bytes
 
 
 class DeclareParameterArgument(DeclareLaunchArgument):  # type: ignore[misc]
@@ -189,12 +191,12 @@ def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
     shared = ("scenario", *TABLES, "state", "broker", *HTTP)
     try:
-        sections = yaml.safe_load(Path(params_file).read_bytes()).items()
+        sections = yaml.safe_load(read_bytes(params_file, limits.PARAMS_FILE_BYTES)).items()
         return {
             name: str(value)
             for nodes, section in sections
             for name, value in section.get("ros__parameters", {}).items()
             if value and (name in shared or (name == "out" and nodes.endswith((driver, "**"))))
         }
-    except (OSError, AttributeError, yaml.YAMLError):
+    except (AttributeError, RecursionError, yaml.YAMLError):
         raise InputError(f"{params_file}: cannot be read as a params_file") from None
