@@ -18,7 +18,7 @@ endif
 # Byte code is written when a module is first used, which is far quicker than for all at once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: sim install system-packages lint compile test pytest test-slow bench clean
+.PHONY: sim install system-packages lint compile test pytest test-slow storm bench clean
 
 sim:
 	@$(MAKE) --no-print-directory --jobs 2 $(PACKAGE) compile
@@ -57,6 +57,11 @@ compile: $(KERNEL_LIBRARIES)
 test-slow: $(INSTALLED) system-packages
 	$(BIN)/pytest -m slow
 
+SEEDS ?= 10000
+FIRST ?= 0
+storm: $(INSTALLED) system-packages
+	PYTHONPATH=test/support $(BIN)/python test/storm/storm.py $(SEEDS) $(FIRST)
+
 bench: $(INSTALLED)
 	$(BIN)/python benchmarks/evaluations.py
 	$(BIN)/python benchmarks/routers.py
@@ -65,6 +70,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/shift.py
 	$(BIN)/python benchmarks/finishing.py 1000
 	$(BIN)/python benchmarks/picking.py
+	$(BIN)/python benchmarks/status.py
 	$(BIN)/python benchmarks/physics.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py

@@ -29,6 +29,8 @@ class Dispatch:
     # Why a task cannot be served, and why an AGV is held back.
     blocked: dict[str, str] = field(default_factory=dict)
     hindered: dict[int, str] = field(default_factory=dict)
+    # The pods of the blocked tasks that have begun, and those tasks.
+    held_up: dict[Cell, str] = field(default_factory=dict)
     # The tasks for which some AGV has found no route, and one such AGV.
     unrouted: dict[str, int] = field(default_factory=dict)
     # AGVs that lack the charge for a waiting task, and the pod of the oldest such task.
@@ -48,6 +50,10 @@ class Dispatch:
 
     def give(self, agv: int, task: Task) -> None:
         self.tasks[agv], self.holders[task.id] = task, agv
+        self.pods_in_use.add(task.pod)
+
+    def hold_up(self, task: Task, reason: str) -> None:
+        self.blocked[task.id], self.held_up[task.pod] = reason, task.id
         self.pods_in_use.add(task.pod)
 
     def at_its_place(self, task: Task) -> Task:

@@ -67,6 +67,8 @@ def task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
     blocked = dispatch.blocked.get(task.id, "")
     if not holder:
         blocked = dispatch.why_no_agv or blocked or dispatch.obstruction(task)
+        if not blocked and task.pod in dispatch.held_up:
+            blocked = f"its pod is in use for task {dispatch.held_up[task.pod]}, which is blocked"
     waits = "its pod is in use" if task.pod in dispatch.pods_in_use else "no AGV is free for it"
     if not holder and (number := dispatch.unrouted.get(task.id)) is not None:
         other = _in_the_way(dispatch, number, Goal(dispatch.at_its_place(task)))

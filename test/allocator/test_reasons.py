@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 from driving import SteppedRun
 from picking_runs import PickingRun, order, shop
-from warehouses import HALL_PODS, hall
+from warehouses import HALL, HALL_PODS, drawn, hall
 
 from rmfs_fleet.model.errors import ConflictError
 from rmfs_fleet.model.scenario import Disturbances, Timing
@@ -57,3 +57,15 @@ def test_with_every_agv_out_of_service_a_person_is_needed_once_there_is_work(has
     assert {(each.reason, each.is_blocked) for each in waiting} == {("no AGV is in service", True)}
     assert (status.notice, len(waiting)) == ("no AGV is in service", 1 + has_picking)
     assert all(agv.needs_help for agv in status.agvs)
+
+
+def test_a_task_is_blocked_while_its_pod_is_held_for_one_that_is():
+    live = SteppedRun(drawn(HALL, [(2, 6), (4, 6)], [POD, POD], disturbances=Disturbances(0.1)))
+    live.until(lambda: any(s.load and s.cell[1] == 0 for s in live.fleet.report().states))
+    carrier = next(state for state in live.fleet.report().states if state.load)
+    live.garble = lambda report: replace(
+        report, states=tuple(replace(s, fault="stuck" * bool(s.load)) for s in report.states)
+    )
+    live.step(3)
+    (other,) = {"1", "2"} - {carrier.task}
+    assert live.reasons()[other] == f"its pod is in use for task {carrier.task}, which is blocked"

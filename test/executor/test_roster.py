@@ -112,6 +112,15 @@ def test_a_task_is_picked_once_though_its_agv_is_removed_in_silence(
     assert ("1" in jobs_of(live.finish())) == ((away, silent_s) != (0, 20))
 
 
+def test_a_record_is_valid_though_a_task_was_cancelled_after_its_agv_was_removed():
+    live = SteppedRun(hall(disturbances=LATE))
+    task, _ = carry(live, Load.LOADED)
+    live.site.remove_agv("a", pod_is_back=True)
+    live.step(2)
+    live.allocator.cancel(task)
+    assert live.finish().withdrawn == (task,)
+
+
 def test_a_stray_pod_closes_its_cell_and_holds_its_tasks_across_a_restart(tmp_path):
     live = SteppedRun(hall(disturbances=LATE), state=tmp_path)
     task, pod = carry(live, Load.LOADED)

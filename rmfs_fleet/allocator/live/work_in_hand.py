@@ -31,16 +31,16 @@ class WorkInHand:
                 dispatch.holders[name] = number
                 dispatch.begun.add(name)
                 if agv.down:
-                    dispatch.pods_in_use.add(entry.task.pod)
-                    dispatch.blocked[name] = f"{agv.id} has begun it, and is down: {agv.down}"
+                    reason = f"{agv.id} has begun it, and is down: {agv.down}"
+                    dispatch.hold_up(entry.task, reason)
                 elif name == task:
                     # Once its release is granted, the passing sequence keeps others from the pod.
                     self._go_on(dispatch, number, entry.task)
 
     def _go_on(self, dispatch: Dispatch, number: int, task: Task) -> None:
         if reason := dispatch.obstruction(task, dispatch.agvs[number]):
-            dispatch.pods_in_use.add(task.pod)
-            dispatch.blocked[task.id] = dispatch.hindered[number] = reason
+            dispatch.hold_up(task, reason)
+            dispatch.hindered[number] = reason
         else:
             dispatch.give(number, task)
 

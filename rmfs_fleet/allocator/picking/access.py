@@ -26,7 +26,7 @@ class Range(NamedTuple):
 class Access:
     """Lanes join the stations of one of the `zones`. A pod can get to all, unless it is `limited`.
 
-    A station whose cell is an obstacle is in no zone, and not among the `stations`.
+    A station whose cell is closed or held is in no zone, and not among the `stations`.
     """
 
     def __init__(self, warehouse: Warehouse, ledger: Ledger, reach: Reach) -> None:
@@ -56,7 +56,10 @@ class Access:
     def follow(self, dispatch: Dispatch, errands: Iterable[Errand]) -> bool:
         """True if anything has changed."""
         snapshot, pod_in, before = dispatch.snapshot, self._ledger.pod_in, self.limited
-        floor = snapshot.obstacles, self._reach.parts_around(self._working_cells(snapshot))
+        floor = (
+            snapshot.obstacles | snapshot.closed,
+            self._reach.parts_around(self._working_cells(snapshot)),
+        )
         if has_changed := floor != self._floor:
             self._floor = floor
             self._survey(*floor)
@@ -82,7 +85,7 @@ class Access:
 
     def _survey(self, obstacles: frozenset[Cell], parts_with_agvs: frozenset[int]) -> None:
         zones: defaultdict[int, set[Cell]] = defaultdict(set)
-        for station in self._warehouse.stations:
+        for station in set(self._warehouse.stations) - obstacles:
             for part in self._reach.parts_around([station], is_carrying=True):
                 zones[part].add(station)
         self._zone_of_part = {part: frozenset(zone) for part, zone in zones.items()}

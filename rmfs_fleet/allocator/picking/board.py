@@ -63,7 +63,7 @@ class Board:
             self.outdate()
         if self.access.follow(dispatch, self.errands):
             self.outdate()
-        shut = ledger.closed | snapshot.obstacles
+        shut = ledger.closed | snapshot.obstacles | snapshot.closed
         present = [cell for cell in self._scenario.warehouse.stations if cell not in shut]
         absent = self._office.desks.absent(self._office.now_s)
         self.stations = [cell for cell in present if cell not in absent]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.ledger import Ledger
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.scenario import Load
@@ -57,6 +58,11 @@ class Errand:
     @property
     def pod(self) -> Cell:
         return self.name.pod
+
+    def can_leave(self, dispatch: Dispatch) -> bool:
+        """Whether it has turned back, and a way is open to its place."""
+        cell = dispatch.agvs[self.agv].end_cell
+        return self.place is not None and dispatch.reach.has_way(cell, self.place, is_carrying=True)
 
     def leave_line(self) -> None:
         self.station, self.target, self.claims = None, None, []

@@ -1,7 +1,7 @@
 """The pods in and before each station: where each waits, and who moves up."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Set
+from collections.abc import Callable, Container, Iterable, Set
 from functools import partial
 
 from rmfs_fleet.allocator.dispatch import Dispatch
@@ -32,25 +32,44 @@ class Queues:
         return queues
 
     def arrange(
-        self, dispatch: Dispatch, errands: list[Errand], is_urgent: Callable[[Errand], bool]
+        self,
+        dispatch: Dispatch,
+        errands: list[Errand],
+        is_urgent: Callable[[Errand], bool],
+        unrouted: Container[Cell],
     ) -> None:
-        """Give a target to each of these, which are the AGVs' present ones."""
+        """Give a target to each of these, which are the AGVs' present ones.
+
+        A pod that was `unrouted` heads for the front, since the end may lie beyond other AGVs.
+        """
         shut = dispatch.snapshot.obstacles and dispatch.snapshot.obstacles | self._cut_off(dispatch)
         for errand in errands:
             if errand.target in shut and errand.target != dispatch.agvs[errand.agv].end_cell:
                 errand.target = None
         # A pod that leaves is routed first, so that it goes round the next and does not delay it.
-        leaving = {dispatch.agvs[errand.agv].end_cell for errand in errands if errand.place}
+        # One that has nowhere to go is sent aside for it.
+        leaving = {dispatch.agvs[e.agv].end_cell for e in errands if e.can_leave(dispatch)}
         held = {errand.target for errand in errands} | shut | (leaving & self.lines.keys())
         for station, queue in self.by_station(errands).items():
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
-            for errand in sorted(queue, key=lambda each: (not is_urgent(each), ticks[each.pod])):
+            queue.sort(
+                key=lambda each: (
+                    not is_urgent(each),
+                    not self._waits_in_place(each),
+                    ticks[each.pod],
+                )
+            )
+            for errand in queue:
                 near = end_of_line * (_ALONE if len(queue) == 1 else 1)
                 is_near = errand.stage >= Stage.LIFTED and ticks[errand.pod] <= near
-                if cell := self._better_cell(errand, line, held, is_near):
+                if cell := self._better_cell(errand, line, held, is_near or errand.pod in unrouted):
                     held = (held - {errand.target}) | {cell}
                     errand.target = cell
+
+    def _waits_in_place(self, errand: Errand) -> bool:
+        """It is next for the line, or nearer pods might pass it for ever."""
+        return errand.stage >= Stage.LIFTED and errand.target == self._ledger.pods[errand.pod].cell
 
     def _cut_off(self, dispatch: Dispatch) -> set[Cell]:
         """The cells of lines that a closure has parted from their stations."""

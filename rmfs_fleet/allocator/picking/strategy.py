@@ -74,11 +74,11 @@ class PickingAllocator:
             if Stage.ENTERED <= errand.stage < Stage.RELEASED and not errand.station:
                 self._move_on(dispatch, errand)
         self._send_free_agvs(dispatch)
-        present = board.present_errands()
-        board.queues.arrange(dispatch, list(present.values()), board.is_urgent)
+        present, unrouted = board.present_errands(), self._setbacks.unrouted()
+        board.queues.arrange(dispatch, list(present.values()), board.is_urgent, unrouted)
         goals = {number: self._goal(dispatch, errand) for number, errand in present.items()}
         dispatch.tasks = {n: Task(str(each.name), each.pod) for n, each in present.items()}
-        board.note_holders(dispatch, self._setbacks.unrouted())
+        board.note_holders(dispatch, unrouted)
         has_work_left = dispatch.expects_more or office.expects_more or board.has_wishes
         dispatch.goals = self._spare_time.goals(dispatch, goals, has_work_left)
         board.note_trips(dispatch)
@@ -103,7 +103,7 @@ class PickingAllocator:
                 continue
             if is_stuck := agv.is_stuck and not agv.waiting and errand.target is not None:
                 self._setbacks.shun(errand, was_lifted=False)
-            is_behind = own is not errand and not own.place
+            is_behind = own is not errand and (agv.is_stuck or not own.can_leave(dispatch))
             is_cut_off = not self.board.access.stations_for(errand.pod)
             if is_stuck or is_behind or is_cut_off or agv.down or agv.is_out or not errand.station:
                 self.board.drop(errand)
@@ -193,7 +193,7 @@ class PickingAllocator:
         agv, own = dispatch.agvs[errand.agv], self._ledger.pods[errand.pod].cell
         if errand.place and errand.stage >= Stage.LIFTED:
             task = Task(str(errand.name._replace(place=errand.place)), errand.place, agv.end_cell)
-            if not dispatch.reach.has_way(agv.end_cell, errand.place, is_carrying=True):
+            if not errand.can_leave(dispatch):
                 dispatch.hindered[errand.agv] = "no way is open to a place for its pod"
             return Goal() if agv.down or errand.agv in dispatch.hindered else Goal(task)
         if agv.down and errand.target != agv.end_cell:

@@ -84,7 +84,9 @@ class AgvAudit:
             free_from = end
 
     def _task_of(self, job: PartJob) -> Task | None:
-        return self._rules.tasks.get(job.task)
+        """A task may be cancelled once its AGV has left it undone."""
+        given_up = self._rules.withdrawn.get(job.task) if job.pick is None else None
+        return self._rules.tasks.get(job.task, given_up)
 
     def _stops(self) -> Iterator[Stop]:
         rules, timing = self._rules, self._rules.scenario.timing

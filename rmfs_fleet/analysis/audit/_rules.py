@@ -8,7 +8,7 @@ from itertools import pairwise, product
 
 from rmfs_fleet.model.picking import Pick, Picking
 from rmfs_fleet.model.plan import Run
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
 
 ROUNDING_S = 1e-6
@@ -39,6 +39,7 @@ class Rules:
         self.clearance = self.ticks(scenario.timing.clearance_s)
         self.homes = {agv.id: agv.home for agv in scenario.agvs}
         self.tasks = {task.id: task for task in scenario.tasks}
+        self.withdrawn: dict[str, Task] = {}
         self.letters = {
             (x, y): letter
             for y, row in enumerate(scenario.warehouse.rows)
@@ -88,7 +89,9 @@ def rules_of(scenario: Scenario, run: Run) -> Rules:
     )
     record = run.picking
     of_orders = record and (record.orders or record.withdrawn or record.stock_changes)
-    return Rules(replace(scenario, tasks=tasks), bool(run.submitted or withdrawn or of_orders))
+    rules = Rules(replace(scenario, tasks=tasks), bool(run.submitted or withdrawn or of_orders))
+    rules.withdrawn = {t.id: t for t in scenario.tasks + run.submitted if t.id in withdrawn}
+    return rules
 
 
 def _against(start: Cell, end: Cell) -> Iterator[tuple[Cell, Cell]]:

@@ -7,6 +7,7 @@ import pytest
 from picking_runs import LEFT, RIGHT, PickingRun, order, picked_in, shop
 from warehouses import HALL_PODS
 
+from rmfs_fleet.model.errors import ConflictError
 from rmfs_fleet.model.picking import ORDER_POLICIES, POD_POLICIES
 from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -84,3 +85,51 @@ def test_an_order_names_the_closure_that_holds_it_up(closed, reason):
     assert (live.order_status("o").reason, live.order_status("o").is_blocked) == (reason, True)
     live.site.set_closed(closed, False)
     live.finish()
+
+
+def test_a_pod_does_not_head_for_the_part_of_a_line_that_is_cut_off():
+    grid = "P.S..... @@@....."
+    live = PickingRun(shop({(0, 0): {"a": 9}}, [order("o", a=1)], grid=grid, homes=[(1, 0)]))
+    live.site.set_closed([(3, 0)], True)
+    live.until(lambda: done_in(live), 15)
+    assert live.allocator._live.board.unrouted == {}
+
+
+def test_a_pod_that_cannot_get_to_the_end_of_a_line_goes_to_its_front():
+    scenario = shop(tasks=[(5, 0)], grid="@@P@PP ....S. @@@@P@", homes=[(5, 1), (3, 1)])
+    assert picked_in(PickingRun(scenario).finish()) == {("1", ""): 1}
+
+
+def test_a_pod_with_no_place_to_go_to_makes_room_in_its_station():
+    orders = [order("first", a=1), order("next", 40, b=1)]
+    live = PickingRun(shop({POD: {"a": 9}, OTHER: {"b": 9}}, orders))
+    live.step()
+    live.office.set_stations_closed([RIGHT], True)
+    live.next_pick()
+    live.site.set_closed([POD], True)
+    live.until(lambda: done_in(live) == {"first", "next"}, 120)
+
+
+def test_a_pod_is_not_moved_by_hand_while_an_absent_agv_may_have_it():
+    stock, grid = {POD: {"a": 9}}, "....S ..... .P_.. ....."
+    live = PickingRun(shop(stock, [order("o", a=1)], grid=grid, homes=[(0, 3)], storage="any"))
+    live.until(lambda: live.carried().get(POD, POD) != POD)
+    live.step()
+    live.garble = lambda report: replace(report, states=report.states[1:])
+    live.step(4)
+    live.site.add_agv("new", live.managers.snapshot.agvs[0].state.cell)
+    live.step(8)
+    assert live.allocator.status().agvs[0].activity == "absent"
+    with pytest.raises(ConflictError, match="a is absent"):
+        live.office.move_pod(POD, (2, 2))
+
+
+def test_an_agv_that_is_stuck_with_one_pod_does_not_keep_the_next_from_the_others():
+    orders = [order("first", a=1), order("next", 12, b=1)]
+    live = PickingRun(shop({POD: {"a": 9}, OTHER: {"b": 9}}, orders, storage="any", item_s=9))
+    live.site.set_in_service("b", False)
+    live.site.set_in_service("c", False)
+    live.until(lambda: len(live.office.carriers) == 2)
+    live.site.set_closed([POD], True)
+    live.site.set_in_service("b", True)
+    live.until(lambda: done_in(live) == {"first", "next"}, 120)

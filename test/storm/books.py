@@ -1,0 +1,112 @@
+"""The storm's own account of all that was acknowledged and all that was picked."""
+
+from collections import Counter
+
+from rmfs_fleet.model.scenario import Load
+
+EVERYTHING = 1000
+
+
+class Books:
+    """`closed` has the tick from which each cell is, and `paused` that or None."""
+
+    def __init__(self, scenario):
+        self._scenario = scenario
+        self.tasks = {task.id: task for task in scenario.tasks}
+        self.orders = {order.id: dict(order.lines) for order in scenario.orders}
+        self.stock = Counter({(pod, sku): count for pod, sku, count in scenario.stock})
+        self.picks, self.cancelled, self.urgent, self.stations = Counter(), set(), set(), {}
+        self.homes = {agv.id: agv.home for agv in scenario.agvs}
+        self.closed, self.paused, self.closed_stations = {}, None, set()
+        self.out, self.removed, self.strays, self.labels = set(), set(), {}, {}
+        self.progress, self._last_event, self.accepted = 0, 0, []
+        self._loads, self._stood, self._presumed = {}, Counter(), set()
+
+    def open_tasks(self):
+        ended = self.cancelled | self._presumed | set(+self.picks)
+        return [task for name, task in self.tasks.items() if name not in ended]
+
+    def open_orders(self):
+        return {n: left for n, left in self.orders.items() if left and n not in self.cancelled}
+
+    def take(self, pod, station, picked, task="", order="", sku="", quantity=1):
+        """A pick has ended."""
+        self.progress += 1
+        if task:
+            self.picks[task] += 1
+            assert self.picks[task] == 1, f"task {task} is picked again"
+            assert task not in self.cancelled, f"task {task} is picked though cancelled"
+            assert pod == self.tasks[task].pod, f"task {task} gets the pod {pod}"
+            assert self.tasks[task].station in (None, station), f"task {task} is at {station}"
+            return
+        left = self.orders[order]
+        assert quantity <= left.get(sku, 0), f"order {order} gets too much of {sku}"
+        if picked:
+            assert self.stations.setdefault(order, station) == station, f"{order} changes station"
+        is_short = picked < quantity and order not in self.cancelled
+        self.stock[pod, sku] = 0 if is_short else max(0, self.stock[pod, sku] - picked)
+        self.orders[order] = dict(Counter(left) - Counter({sku: picked}))
+
+    def watch(self, states):
+        """Without picking, the AGVs' own accounts tell of the picks."""
+        for state in () if self._scenario.picking else states:
+            task, cell = self._loads.pop(state.agv, ("", None))
+            if state.load is Load.LOADED:
+                self._loads[state.agv] = state.task, state.cell
+                self._stood[state.task] += state.cell in self._scenario.warehouse.stations
+            elif task and (state.load is Load.RETURNING or task in state.served):
+                self.take(
+                    state.pod or self.tasks[task].pod, self.tasks[task].station or cell, 1, task
+                )
+
+    def begin_new_run(self, gateway):
+        """A new simulation has no AGV half way through a task."""
+        self._loads.clear()
+        for info in () if self._scenario.picking else gateway.tasks("open", 0, EVERYTHING).items:
+            del self.picks[info.task.id]
+
+    def read_events(self, gateway):
+        """Without `confirm`, they tell of the picks. Returns whether there are any."""
+        events = gateway.events(self._last_event).events
+        for event in events:
+            assert event.id == self._last_event + 1, f"{event} is out of turn"
+            self._last_event, data = event.id, event.data
+            self.accepted += [data["order"]] if event.kind == "order_accepted" else []
+            if event.kind == "pick_ended" and not self._scenario.picking.confirm:
+                what = {
+                    key: data[key] for key in ("task", "order", "sku", "quantity") if key in data
+                }
+                self.take(tuple(data["pod"]), tuple(data["station"]), data["picked"], **what)
+        return bool(events)
+
+    def check_work(self, gateway):
+        tasks = {info.task.id: info for info in gateway.tasks("", 0, EVERYTHING).items}
+        assert tasks.keys() == self.tasks.keys(), "a task is lost"
+        for name, info in tasks.items():
+            assert (info.state == "cancelled") == (name in self.cancelled), info
+            assert info.state != "open" or info.is_urgent == (name in self.urgent), info
+            if info.state == "served" and not self.picks[name]:
+                # A picker does not wait for the word of a silent AGV.
+                assert self._stood[name] >= self._scenario.timing.pick_s, f"{name} was not picked"
+                self._presumed.add(name)
+        orders = {info.order.id: info for info in gateway.orders("", 0, EVERYTHING).items}
+        assert {name: dict(info.left) for name, info in orders.items()} == self.orders
+        for name, info in orders.items():
+            state = "cancelled" if name in self.cancelled else "open" if info.left else "served"
+            assert info.state == state, info
+            assert state != "open" or info.order.is_urgent == (name in self.urgent), info
+
+    def check_stock(self, pods):
+        counts = {(each.pod, sku): count for each in pods for sku, count in each.stock}
+        assert counts == +self.stock, "the stock is wrong"
+        assert all(each.label == self.labels.get(each.pod, "") for each in pods), "a label is lost"
+
+    def check_site(self, status):
+        assert status.is_paused == (self.paused is not None), "the pause is lost"
+        assert set(status.closed) >= self.closed.keys(), "a closure is lost"
+        assert dict(status.strays) == self.strays, f"the strays are {status.strays}"
+        assert {agv.agv for agv in status.agvs} == self.homes.keys(), "an AGV is lost"
+        idle = {agv.agv for agv in status.agvs if not agv.is_in_service or agv.activity == "absent"}
+        assert idle >= self.out | self.removed, "an AGV is back in service"
+        stations = status.picking.stations if status.picking else ()
+        assert {each.cell for each in stations if not each.is_open} == self.closed_stations

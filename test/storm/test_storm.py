@@ -1,0 +1,64 @@
+"""About a minute of the storm, and the faults that it must find."""
+
+import pytest
+from storm import Grid, StormError, Twist, Vda, weather
+from vehicles import needs_mosquitto
+
+from rmfs_fleet.allocator.picking.access import Access
+from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.model.picking_status import OpenPick
+
+SEEDS_A_TEST = 20
+
+
+@pytest.mark.parametrize("first", range(0, 180, SEEDS_A_TEST))
+def test_nothing_is_lost_or_waits_in_silence_on_the_grid(first):
+    assert sum(weather(seed).picks for seed in range(first, first + SEEDS_A_TEST))
+
+
+@pytest.mark.parametrize("robots", [Twist, pytest.param(Vda, marks=needs_mosquitto)])
+def test_nor_with_a_driver(robots):
+    assert sum(weather(seed, robots).picks for seed in range(2))
+
+
+def survey_once(survey):
+    """The pods that are out of reach stay those that were when the floor last changed."""
+
+    def follow(self, dispatch, errands):
+        is_same = getattr(self, "_seen", None) == dispatch.snapshot.obstacles
+        self._seen = dispatch.snapshot.obstacles
+        return False if is_same else survey(self, dispatch, errands)
+
+    return follow
+
+
+FAULTS = {
+    "a cancelled pick empties its pod": (
+        OpenPick,
+        "is_short",
+        lambda pick, picked: 0 <= picked < pick.quantity,
+        "the stock is wrong",
+    ),
+    "a stray stays once its place is corrected": (
+        Ledger,
+        "found",
+        property(lambda _self: set(), lambda _self, _pods: None),
+        "the strays are",
+    ),
+    "a pod stays out of reach in its new place": (
+        Access,
+        "follow",
+        survey_once(Access.follow),
+        "but is",
+    ),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("fault", FAULTS)
+def test_it_finds_a_fault_whose_fix_is_taken_out(monkeypatch, fault):
+    *patch, symptom = FAULTS[fault]
+    monkeypatch.setattr(*patch, raising=False)
+    with pytest.raises(StormError, match=rf"seed \d+: .*{symptom}") as found:
+        all(weather(seed, Grid) for seed in range(1000))
+    print(found.value)  # noqa: T201
