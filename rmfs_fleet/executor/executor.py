@@ -240,10 +240,12 @@ class Executor:
         if any(step.task == before.task for t in self._tracks.values() for step in t.granted):
             return
         if all(track.state.task != before.task for track in self._tracks.values()):
+            # It has happened, whether or not that can be written down.
+            self.site = site_changes.with_last_word(self._scenario, self.site, state)
+            self._tracking.departed[state.agv].state = state
+            self._valid_snapshots.clear()
             with suppress(JournalError):
-                self._change_site(site_changes.with_last_word(self._scenario, self.site, state))
-                self._tracking.departed[state.agv].state = state
-                self._valid_snapshots.clear()
+                self._change_site(self.site)
 
     def _choose_mode(self, permit: Permit) -> None:
         if self.mode is Mode.BATCH and self._report:

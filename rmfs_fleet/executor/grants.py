@@ -69,7 +69,8 @@ class Grants:
             raise InputError("the routes do not begin where this scenario's AGVs are")
         for route in routes:
             track = self.tracks[route.agv]
-            if route.steps or track.waiting:
+            # Where one that is recalled will stand is not known.
+            if (route.steps or track.waiting) and not track.is_recalled:
                 track.waiting = deque(route.steps)
         self._sequence.outdate_routes()
 

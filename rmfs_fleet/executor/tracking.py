@@ -58,7 +58,7 @@ class Tracking:
             began, heard_at = granted[0].start, self._health.heard_at.get(agv, -1)
             ends = began + step_ticks(self._scenario)[PICK]
             # One that began later than now is of an earlier run's clock.
-            if heard_at < max(ends, began + 1) <= tick + (heard_at < tick) or began > tick:
+            if heard_at < max(ends, began + 1) <= tick + 1 or began > tick:
                 return replace(state, load=RETURNING), granted[1:]
         return state, granted
 

@@ -161,6 +161,7 @@ class Storm(ExitStack):
 
     def _ask_in_mid_cycle(self):
         if self._is_raging and self._age and self.rng.random() < 0.03:
+            self.books.read_events(self.gateway)
             self._people.ask()
 
     def _step(self, confirms=True):

@@ -34,6 +34,8 @@ class Verdict:
         self._is_blurred = any(s.cell in self._shut and not s.fault for s in self._agvs.values())
         self._ways = Ways(self._floor, self._shut, scenario.drive_under_pods)
         self._open = set(self._floor.stations) - books.closed_stations - self._shut
+        # One that has been in a pod's cell for a task must do that task next.
+        self._held = {task.agv for task in self._status.tasks if task.is_blocked}
         self._orders = books.open_orders()
 
     def doubts(self, has_waited):
@@ -127,7 +129,7 @@ class Verdict:
                 for station in stations
                 if self._may_bring(pod, station)
                 for agv in self._working
-                if not agv.pod
+                if not agv.pod and agv.agv not in self._held
                 and not (battery and agv.battery_j < ENOUGH_CHARGE * battery.capacity_j)
             )
             and pod not in self._carriers

@@ -51,8 +51,9 @@ class Ways:
             is_open = self._floor.contains(near) and near not in self._obstacles
             if is_open and (cell, near) not in self._floor.wrong_ways:
                 kind = self._floor.kind(near)
+                is_from_lane = self._floor.kind(cell) != "P" or (self._is_low and not is_carrying)
                 if kind != "@" and (
-                    kind != "P" or near == goal or (self._is_low and not is_carrying)
+                    kind != "P" or (near == goal and is_from_lane) or (self._is_low and not is_carrying)
                 ):
                     yield near
 

@@ -88,12 +88,14 @@ class SpareTime:
         if self.reach.chargers and (charger := self._charging.charger_of(number)):
             self._last_busy[number] = dispatch.tick
             return Goal(target=charger, charges=True)
-        if agv.down or agv.end_load[1] or (number in dispatch.hindered and self.reach.chargers):
+        is_in_pod = self._scenario.warehouse.kind(agv.end_cell) == POD
+        is_held = number in dispatch.hindered and (self.reach.chargers or is_in_pod)
+        if agv.down or agv.end_load[1] or is_held:
             return _STAY
         # Under a pod it is in nobody's way, and nearer to the next task than at home.
         if has_work_left and not agv.is_out and self.last_goals[number].target != home:
             idle_s = (dispatch.tick - self._last_busy[number]) * self._tick_s
-            if idle_s < _PARK_AFTER_S and self._scenario.warehouse.kind(agv.end_cell) == POD:
+            if idle_s < _PARK_AFTER_S and is_in_pod:
                 return _STAY
         is_there = agv.end_cell == home and home not in dispatch.snapshot.obstacles
         if not (is_there or self.reach.has_way(agv.end_cell, home)):

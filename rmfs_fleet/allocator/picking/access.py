@@ -56,13 +56,10 @@ class Access:
     def follow(self, dispatch: Dispatch, errands: Iterable[Errand]) -> bool:
         """True if anything has changed."""
         snapshot, pod_in, before = dispatch.snapshot, self._ledger.pod_in, self.limited
-        floor = (
-            snapshot.obstacles | snapshot.closed,
-            self._reach.parts_around(self._working_cells(snapshot)),
-        )
-        if has_changed := floor != self._floor:
-            self._floor = floor
-            self._survey(*floor)
+        parts = self._reach.parts_around(self._working_cells(snapshot))
+        if has_changed := (snapshot.obstacles, snapshot.closed, parts) != self._floor:
+            self._floor = snapshot.obstacles, snapshot.closed, parts
+            self._survey(snapshot.obstacles | snapshot.closed, parts)
         odd = self._odd_places.items()
         self.limited = {pod_in[place]: each for place, each in odd if place in pod_in}
         for pod, cell in snapshot.strays:

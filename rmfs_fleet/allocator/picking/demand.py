@@ -119,10 +119,10 @@ class Demand:
         lingering = sum(bool(wish.unclaimed) for wish in self.bound[station])
         return (self.picking.open_orders or math.inf) - lingering
 
-    def capacity(self, station: Cell) -> int:
-        """Its `open_orders`, less those that wait for stock. 0 if there is no limit."""
+    def capacity(self, station: Cell) -> float:
+        """Its `open_orders`, less those that wait for stock."""
         stuck = sum(wish.order in self.lacking for wish in self.bound[station])
-        return max(0, (self.picking.open_orders or 0) - stuck)
+        return (self.picking.open_orders or math.inf) - stuck
 
     def rough_worths(self, station: Cell) -> Array:
         """For each pod, about what it could do for the orders there."""
@@ -153,7 +153,8 @@ class Demand:
             if claim.task:
                 taken += [claim] * (self.tasks[pod].pop(claim.task, None) is not None)
             elif (wish := self.wishes.get(claim.order)) and wish.may_go_to(station):
-                wanted = wish.unclaimed.get(claim.sku, 0)
+                may_begin = wish.station or not self.lacking or self.capacity(station) > 0
+                wanted = wish.unclaimed.get(claim.sku, 0) if may_begin else 0
                 if (quantity := min(claim.quantity, wanted, self.available(pod, claim.sku))) > 0:
                     taken.append(claim._replace(quantity=quantity))
                     self._take(wish, pod, station, taken[-1])

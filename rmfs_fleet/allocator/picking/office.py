@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import takewhile
 
 from rmfs_fleet.allocator.picking.desks import Desks
 from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
@@ -87,16 +88,8 @@ class PickingOffice:
 
         A pick is withdrawn instead, unless an AGV stands in its station with its pod.
         """
-        self.now_s, feed, due = tick * self._scenario.tick_s, self._feed, 0
-        agvs = self.snapshot.agvs
-        while due < len(feed) and self._scenario.ticks(feed[due].at_s) <= tick:
-            due += 1
-        if due:
-            find = self.ledger.journal.find_order
-            orders = [feed[index] for index in range(due)]
-            self.ledger.add_orders([each for each in orders if not find(each.id)], False)
-            for _ in orders:
-                feed.popleft()
+        self.now_s, agvs = tick * self._scenario.tick_s, self.snapshot.agvs
+        self._take_in_due()
         loaded = {agv.state.cell: agv.state.task for agv in agvs if agv.state.load is Load.LOADED}
         for pick in self.open_picks():
             trip = trip_named(loaded.get(pick.station, ""))
@@ -118,6 +111,7 @@ class PickingOffice:
             return False
         if len(self.ledger.orders) >= limits.ORDERS:
             raise ConflictError(f"{limits.ORDERS:,} orders are open, which is the limit")
+        self._take_in_due()  # They came first.
         self.ledger.add_orders([replace(order, lines=lines, at_s=self.now_s)], is_submitted=True)
         return True
 
@@ -258,6 +252,13 @@ class PickingOffice:
 
     def record(self) -> PickingRecord:
         return record_in(self.ledger.journal.sql, self._scenario)
+
+    def _take_in_due(self) -> None:
+        ticks, find = self._scenario.ticks, self.ledger.journal.find_order
+        if due := list(takewhile(lambda each: ticks(each.at_s) <= ticks(self.now_s), self._feed)):
+            self.ledger.add_orders([each for each in due if not find(each.id)], False)
+            for _ in due:
+                self._feed.popleft()
 
     def _close_task(self, pick: OpenPick) -> None:
         if pick.task in self._book.open:

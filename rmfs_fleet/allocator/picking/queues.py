@@ -55,8 +55,8 @@ class Queues:
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
             queue.sort(
                 key=lambda each: (
-                    not is_urgent(each),
                     not self._waits_in_place(each),
+                    not is_urgent(each),
                     ticks[each.pod],
                 )
             )

@@ -132,7 +132,7 @@ class PickingAllocator:
             errand.place = own  # It came out of that one, and so can go back.
         barred |= errand.done_with
         is_taken = self._ledger.pod_in.get(errand.place or own, errand.pod) != errand.pod
-        if errand.place and not (errand.place in barred or is_taken):
+        if errand.can_leave(dispatch) and not (errand.place in barred or is_taken):
             return
         next_pod = next((each.pod for each in others if each.agv == errand.agv), None)
         looks_ahead = self._storage.is_free and not (errand.place or next_pod)

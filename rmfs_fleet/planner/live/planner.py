@@ -155,8 +155,12 @@ class LivePlanner:
         if not self._has_picking:
             return cycle.walls
         cells = map(self._floor.cell, routes.last_cells(cycle.ends).tolist())
-        pairs = zip(cycle.goals, cells, strict=True)
-        in_line = (cell for goal, cell in pairs if goal.lines_up and goal.target == cell)
+        fleet = zip(cycle.snapshot.agvs, routes.open_tasks(), cycle.goals, cells, strict=True)
+        in_line = (
+            cell
+            for agv, task, goal, cell in fleet
+            if goal.lines_up and goal.target == cell and (task or agv.end_load[1])
+        )
         return cycle.walls | self._stations.intersection(in_line)
 
     def _pockets(self, ends: Array) -> frozenset[Cell]:

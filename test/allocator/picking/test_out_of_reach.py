@@ -133,3 +133,16 @@ def test_an_agv_that_is_stuck_with_one_pod_does_not_keep_the_next_from_the_other
     live.site.set_closed([POD], True)
     live.site.set_in_service("b", True)
     live.until(lambda: done_in(live) == {"first", "next"}, 120)
+
+
+def test_a_pod_whose_new_place_is_cut_off_is_given_another():
+    grid, stock = "S........ ......... @_@@@@@@P", {(8, 2): {"a": 9}}
+    live = PickingRun(shop(stock, [order("o", a=1)], grid=grid, homes=[(5, 0)], storage="any"))
+    live.until(lambda: live.office.reserved == {(1, 2)})
+    live.site.set_closed([(1, 1)], True)
+    live.until(lambda: live.office.reserved == {(8, 2)}, 9)
+
+
+def test_on_a_tight_floor_an_agv_sets_off_from_the_station_that_it_is_to_come_back_to():
+    scenario = shop(tasks=[(0, 0)], grid="P.S..", homes=[(2, 0), (4, 0)])
+    assert picked_in(PickingRun(scenario).finish()) == {("1", ""): 1}

@@ -85,7 +85,7 @@ def _openings(
     demand: Demand, station: Cell, shelf: "_Shelf", matches: list[_Match], room: float
 ) -> list[Share]:
     """One place stays free for the orders that a single pod serves, unless it is the only one."""
-    half, shares = demand.capacity(station) / 2, []
+    half, shares = demand.capacity(station) / 2 if demand.picking.open_orders else 0, []
     if room <= min(1, half):
         return []
 
