@@ -81,6 +81,35 @@ def test_the_main_file_of_a_running_fleet_is_refused_alone(tmp_path, state, jour
     assert tasks_in(copy(state, tmp_path / "closed", FILE_NAME)) == count
 
 
+@pytest.mark.parametrize("is_converted", [False, True])
+def test_no_fleet_starts_while_a_reader_keeps_the_mark_from_the_main_file(
+    tmp_path, state, monkeypatch, is_converted
+):
+    monkeypatch.setattr(database, "_WRITING_WAIT_S", 0.01)
+    scenario = load_scenario(RELEASE / "confirmed.yaml")
+    if is_converted:
+        copy(RELEASE / "journal", state, FILE_NAME, WAL)
+    else:
+        TaskJournal(state, scenario).close()
+    with reading(state / FILE_NAME) as sql:
+        sql.execute("SELECT * FROM tasks").fetchall()
+        with pytest.raises(InputError, match=r"another program has been reading it for 0\.01 s"):
+            TaskJournal(state, scenario)
+    with closing(TaskJournal(state, scenario)), pytest.raises(InputError, match="while in use"):
+        TaskJournal(copy(state, tmp_path / "alone", FILE_NAME), scenario)
+
+
+def test_a_reader_keeps_no_writer_from_joining_a_running_fleet(tmp_path, state, journal):
+    accept(journal, 10)
+    with reading(state / FILE_NAME) as sql:
+        sql.execute("SELECT * FROM tasks").fetchall()
+        accept(journal, 60)
+        with closing(FloorJournal(state, EMPTY)) as floor:
+            floor.write_site(Site(is_paused=True))
+    with pytest.raises(InputError, match=r"while in use|malformed"):
+        tasks_in(copy(state, tmp_path / "alone", FILE_NAME))
+
+
 @pytest.mark.parametrize(("first", "second"), [(FILE_NAME, WAL), (WAL, FILE_NAME)])
 def test_two_files_with_a_checkpoint_between_are_refused(tmp_path, state, journal, first, second):
     accept(journal, 3)

@@ -97,7 +97,9 @@ class Database:
             # A connection that may write joins the two files as it closes, whether they fit or not.
             with reading(file) as sql:
                 require_whole(sql, file)
-        self.sql = sqlite3.connect(file or "", isolation_level=None, check_same_thread=False)
+        self.sql = sqlite3.connect(
+            file or "", _WRITING_WAIT_S, isolation_level=None, check_same_thread=False
+        )
         self.events = EventLog(self.sql)
         self.sql.execute(f"PRAGMA synchronous = {'FULL' if file else 'OFF'}")
         self.sql.execute("PRAGMA wal_autocheckpoint = 0")
@@ -124,8 +126,16 @@ class Database:
                 raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
             self.events.name_journal()
         self.sql.execute("PRAGMA journal_mode = WAL")
-        # From here on, a copy of the main file alone shows that it is one.
-        self._checkpoint(at_once=True)
+        # Nothing may be acknowledged until a copy of the main file alone shows that it is one.
+        if self._file and not wal.is_marked(self._file):
+            wal.checkpoint(self.sql, waits_for_readers=True)
+            if not wal.is_marked(self._file):
+                raise InputError(
+                    f"{self.name} cannot be marked as in use: another program has been reading it "
+                    f"for {_WRITING_WAIT_S} s. Start again once that has ended"
+                )
+        else:
+            self._checkpoint(at_once=True)
 
     def _checkpoint(self, at_once: bool = False) -> None:
         """One that fails or is held up has lost nothing, and is tried again a little later."""

@@ -9,6 +9,7 @@ which only `wal` is written again afterwards. Hence:
 """
 
 import sqlite3
+from contextlib import closing, suppress
 from pathlib import Path
 
 CHECKPOINT_BYTES = 4 * 2**20
@@ -26,7 +27,17 @@ def size_of(journal: Path) -> int:
         return 0
 
 
-def checkpoint(sql: sqlite3.Connection) -> None:
+def is_marked(journal: Path) -> bool:
+    """Whether the main file, read as a lone copy would be, says `is_needed`."""
+    uri = f"{journal.resolve().as_uri()}?mode=ro&immutable=1"
+    with suppress(sqlite3.DatabaseError), closing(sqlite3.connect(uri, uri=True)) as sql:
+        # After a checkpoint that was held up, it may be shorter than its header says.
+        sql.execute("PRAGMA writable_schema = ON")
+        return sql.execute("SELECT is_needed FROM wal").fetchall() == [(1,)]
+    return False
+
+
+def checkpoint(sql: sqlite3.Connection, waits_for_readers: bool = False) -> None:
     """It moves what no reader still needs. No other connection may write meanwhile.
 
     Before 3.51.3, SQLite can lose a transaction that is written as a checkpoint begins:
@@ -37,7 +48,9 @@ def checkpoint(sql: sqlite3.Connection) -> None:
         sql.execute("UPDATE journal SET checkpoints = checkpoints + 1")
         sql.execute("UPDATE wal SET checkpoints = checkpoints + 1, is_needed = 1")
     try:
-        sql.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchone()
+        sql.execute(
+            f"PRAGMA wal_checkpoint({'FULL' if waits_for_readers else 'PASSIVE'})"
+        ).fetchone()
     finally:
         end_checkpoint(sql)
 
