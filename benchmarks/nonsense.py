@@ -49,6 +49,18 @@ CASES = {
     "scenario, one task repeated": (
         load_scenario, "yaml", f"{SCENARIO}tasks:\n", "- {id: a, pod: [1, 0]}\n", ""
     ),
+    "scenario, tasks' ids in turn": (
+        load_scenario, "yaml", f"{SCENARIO}tasks:\n",
+        "- {id: a, pod: [1, 3]}\n- {id: b, pod: [1, 3]}\n", "",
+    ),
+    "scenario, AGVs' ids in turn": (
+        load_scenario, "yaml", "format: 1\ngrid: .P.S\nagvs:\n",
+        "- {id: a, home: [0, 0]}\n- {id: b, home: [2, 0]}\n", "",
+    ),
+    "scenario, labels in turn": (
+        load_scenario, "yaml", f"{SCENARIO}stock:\n",
+        "- {pod: [1, 0], label: a}\n- {pod: [1, 0], label: b}\n", "",
+    ),
     "scenario, keys": (load_scenario, "yaml", "", "k#: 1\n", ""),
     "scenario, documents": (load_scenario, "yaml", "", "---\n", ""),
     "scenario, commas": (load_scenario, "yaml", "", ",", ""),
@@ -60,6 +72,7 @@ CASES = {
     "tasks, commas": (TaskFile, "csv", "", ",", ""),
     "tasks, blank rows": (TaskFile, "csv", "id,x,y\n", "\n", ""),
     "tasks, words": (TaskFile, "csv", "id,x,y\n", "#,a,b\n", ""),
+    "tasks, ids in turn": (TaskFile, "csv", "id,x,y\n", "a,1,3\nb,1,3\n", ""),
     "stock, rows of commas": (read_stock, "csv", "x,y,sku,quantity\n", "," * 99 + "\n", "a"),
     "orders, short rows of commas": (read_orders, "csv", ORDERS, ",,\n", ""),
     "orders, one quoted row": (read_orders, "csv", ORDERS, '"\n",', ""),

@@ -55,7 +55,7 @@ def written(folder, name, text):
         ("", "k#: 1\n", "goes beyond 500 values"),
         ("a: 1\n", "---\n", "a second YAML document"),
         (f"{SCENARIO}tasks:\n", "- 1\n", r"line 5, tasks\[0\]: must be a mapping"),
-        (f"{SCENARIO}tasks:\n", "- {id: a, pod: [1, 0]}\n", r"tasks\[500\]: is the same as"),
+        (f"{SCENARIO}one_way:\n", "- {from: [0, 0], to: [1, 0]}\n", r"\[500\]: is the same as"),
         (f"{SCENARIO}tasks: [{{pod: [", "1,", r"tasks\[0\].pod\[\d+\]: goes beyond"),
         (f"{SCENARIO}disturbances: {{events: [{{block: [", "1,", r"block\[0\]: must be \[x, y\]"),
         (
@@ -63,6 +63,7 @@ def written(folder, name, text):
             "- {order: a, sku: b, quantity: no}\n",
             r"line 104, orders\[99\].quantity: must be a whole number",
         ),
+        (f"{SCENARIO}stock:\n", "- {pod: [#, 0], label: a}\n", r"stock\[1\].label: 'a' is the"),
         ("format: 2\ntasks:\n", "- 1\n", "format 2 is newer"),
     ],
     ids=lambda text: text[-24:],
@@ -90,6 +91,31 @@ def test_a_scenario(tmp_path, beginning, filling, cause):
 def test_a_table(tmp_path, reader, beginning, filling, cause):
     with pytest.raises(InputError, match=cause):
         reader(written(tmp_path, "f.csv", beginning + many(filling) + UNCLOSED))
+
+
+@pytest.mark.parametrize("period", [2, 30])
+@pytest.mark.parametrize(
+    ("name", "beginning", "row"),
+    [
+        ("f.yaml", f"{SCENARIO}tasks:\n", "- {id: t#, pod: [1, 0]}\n"),
+        ("f.yaml", "format: 1\ngrid: .P.S\ntasks: []\nagvs:\n", "- {id: a#, home: [#, 0]}\n"),
+        ("f.csv", "ID,x,y\n", "t#,1,0\n"),
+    ],
+    ids=["tasks", "agvs", "table"],
+)
+def test_a_repeated_id_is_refused_as_in_a_short_file(
+    tmp_path, monkeypatch, name, beginning, row, period
+):
+    scenario = written(tmp_path, "f.yaml", f"{SCENARIO}tasks: f.csv")
+    rows = "".join(row.replace("#", str(number)) for number in range(period))
+    said = []
+    for batch, text in (10**6, rows * 2), (40, rows * 30 + UNCLOSED):
+        monkeypatch.setattr(_batches, "_VALUES_A_BATCH", batch)
+        written(tmp_path, name, beginning + text)
+        with pytest.raises(InputError, match="duplicate id") as refused:
+            load_scenario(scenario)
+        said.append(str(refused.value))
+    assert said[0] == said[1]
 
 
 @pytest.mark.parametrize(

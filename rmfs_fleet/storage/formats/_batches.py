@@ -1,16 +1,24 @@
 """Checking a long list while it is read, so that nonsense is refused before it fills the memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.storage.formats._problems import ContentError
+from rmfs_fleet.storage.formats._problems import ContentError, quoted
 
 _VALUES_A_BATCH = 20_000
 
 BatchCheck = Callable[[list[Any]], None]
 """Raises `ContentError`, whose first key is an index of the batch. It finds only what is wrong
 whatever follows, and is no substitute for checking the whole."""
+
+
+def check_new_ids(ids: Iterable[str], key: str, seen: set[str]) -> None:
+    """`seen` has those of the earlier batches, and gets these."""
+    for index, name in enumerate(ids):
+        if name in seen:
+            raise ContentError((index, key), f"duplicate id {quoted(name)}")
+        seen.add(name)
 
 
 class CheckedRows:

@@ -9,7 +9,7 @@ from rmfs_fleet.model import limits, scenario
 from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.warehouse import Lane, Warehouse
-from rmfs_fleet.storage.formats._batches import BatchCheck
+from rmfs_fleet.storage.formats._batches import BatchCheck, check_new_ids
 from rmfs_fleet.storage.formats._fields import (
     Fraction,
     Id,
@@ -30,7 +30,7 @@ from rmfs_fleet.storage.formats._picking_schema import (
     orders_of,
     stock_of,
 )
-from rmfs_fleet.storage.formats._problems import Keys, first_problem
+from rmfs_fleet.storage.formats._problems import ContentError, Keys, first_problem
 
 ID_KEYS = frozenset({"id", "break_down", "order", "sku"})
 
@@ -115,11 +115,19 @@ _LONG_LISTS: dict[Keys, Any] = {
 
 
 def check_of_long_list(keys: Keys) -> BatchCheck | None:
+    seen: set[str] = set()
+
     def check(batch: list[Any]) -> None:
         try:
-            _list_under(keys).validate_python(batch)
+            entries = _list_under(keys).validate_python(batch)
+            if keys == ("stock",):
+                labels_of(entries)
         except ValidationError as error:
             raise first_problem(error) from None
+        except ContentError as error:
+            raise ContentError(error.keys[1:], error.cause) from None
+        if keys in (("agvs",), ("tasks",)):
+            check_new_ids((entry.id for entry in entries), "id", seen)
 
     return check if keys in _LONG_LISTS else None
 

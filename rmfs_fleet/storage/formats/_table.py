@@ -12,7 +12,7 @@ from pydantic import ValidationError
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats._arrivals import arrivals_in
-from rmfs_fleet.storage.formats._batches import CheckedRows
+from rmfs_fleet.storage.formats._batches import CheckedRows, check_new_ids
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
 from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
 from rmfs_fleet.storage.formats._numbers import bare_number, plain_spelling
@@ -118,7 +118,7 @@ class Table:
 def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
     sheet, width = header.sheet, len(header.names)
     ids = tuple(header.columns[column] for column in kind.ids if column in header.columns)
-    checked = CheckedRows(partial(_check_batch, header, kind))
+    checked = CheckedRows(partial(_check_batch, header, kind, set()))
     table = HeadedSheet(sheet, header.line, header.names, [], checked.rows, kind.key, ids)
     for line, cells in sheet.rows(header.line):
         if line <= header.line or not any(cells):
@@ -142,7 +142,7 @@ def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
     return table
 
 
-def _check_batch(header: Header, kind: TableKind, rows: list[list[str]]) -> None:
+def _check_batch(header: Header, kind: TableKind, seen: set[str], rows: list[list[str]]) -> None:
     """Only the whole column tells what a number means, but not whether it is one."""
     for column in kind.required:
         name = header.columns[column]
@@ -154,6 +154,8 @@ def _check_batch(header: Header, kind: TableKind, rows: list[list[str]]) -> None
             if text and column not in kind.ids and not _is_a_number(text):
                 cause = f"must be a whole number, not {quoted(text)}"
                 raise ContentError((texts.index(text), name), cause)
+        if column == "id":
+            check_new_ids(texts, name, seen)
 
 
 def _is_a_number(text: str) -> bool:
