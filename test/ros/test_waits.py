@@ -4,12 +4,16 @@ import signal
 from pathlib import Path
 
 import pytest
+import rclpy
+from diagnostic_msgs.msg import KeyValue
 from harness import SIM, assert_all_end, read_until, run, signal_node, wait_until
 
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.ros.bringup.parameters import MANAGERS, SIMULATOR
 from rmfs_fleet.ros.messages import agvs, topics
+from rmfs_fleet.ros.nodes.fleet_node import AT_WORK, UNTIL_DONE, FleetNode
+from rmfs_fleet.ros.nodes.waits import Waits
 
 SITE = """
 format: 1
@@ -31,6 +35,47 @@ def test_a_simulator_without_managers_gives_up_and_names_them(supervisor):
     supervisor.start(SIMULATOR, IMPATIENT)
     with pytest.raises(RunError, match=f"for a command; nothing is heard of {', '.join(MANAGERS)}"):
         wait_until(supervisor.has_finished)
+
+
+@pytest.fixture
+def waiter(site, monkeypatch):  # noqa: ARG001
+    """The notices of a node that waits, and a way to let seconds pass with a manager at work."""
+    rclpy.init(args=["--ros-args", "--disable-external-lib-logs", "-p", "scenario:=site.yaml"])
+    node, notices = FleetNode(SIMULATOR), []
+    monkeypatch.setattr(node, "notify", notices.append)
+    waits = Waits(node)
+    waits.watch("a command", lambda: 0)
+
+    def wait(seconds, at_work):
+        for _ in range(seconds):
+            for name in MANAGERS:
+                facts = [AT_WORK] * (name == at_work) + [UNTIL_DONE] * (name == "task_allocator")
+                waits._on_pulse(KeyValue(key=name, value=", ".join(facts)))
+            waits._count()
+
+    yield notices, wait
+    node.destroy_node()
+    rclpy.shutdown()
+
+
+def test_a_wait_for_a_search_is_told_and_uses_no_patience(waiter):
+    notices, wait = waiter
+    wait(400, "task_allocator")
+    assert notices == [
+        f"{SIMULATOR} has waited {seconds} s for a command; task_allocator is at work."
+        for seconds in range(15, 400, 60)
+    ]
+    wait(299, None)
+    with pytest.raises(RunError, match="every manager is heard, and idle"):
+        wait(1, None)
+
+
+@pytest.mark.parametrize("manager", ["path_planner", "conflict_arbiter"])
+def test_other_work_that_never_ends_is_told_and_ends_the_run(waiter, manager):
+    notices, wait = waiter
+    with pytest.raises(RunError, match=f"300 s for a command; {manager} is at work. It gives up"):
+        wait(400, manager)
+    assert len(notices) == 5
 
 
 @slow

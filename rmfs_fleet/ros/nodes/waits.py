@@ -12,10 +12,12 @@ from rmfs_fleet.ros.nodes.fleet_node import AT_WORK, PULSE_EVERY_S, UNTIL_DONE, 
 
 _HEARD_WITHIN_S = 3
 _TELL_AFTER_S, _REMIND_EVERY_S = 15, 60
+# Its only work is the search, which has a budget of its own, and compiling for that.
+_SEARCHER = "task_allocator"
 
 
 class Waits:
-    """It counts the seconds in which its node ran, and no manager searched, routed or compiled."""
+    """It counts the seconds in which its node ran. Those of a search use no patience."""
 
     def __init__(self, node: FleetNode) -> None:
         self._node = node
@@ -26,6 +28,7 @@ class Waits:
         self._marks: dict[str, Callable[[], object]] = {}
         self._last_marks: dict[str, object] = {}
         self._waited_s: Counter[str] = Counter()
+        self._excused_s: Counter[str] = Counter()
         node.listen(topics.PULSE, self._on_pulse)
         node.every(PULSE_EVERY_S, self._count)
 
@@ -44,20 +47,25 @@ class Waits:
     def _count(self) -> None:
         pulses = self._pulses.items()
         self._pulses = {name: (text, s + 1) for name, (text, s) in pulses if s < _HEARD_WITHIN_S}
-        is_excused = any(AT_WORK in text for name, (text, _) in pulses if name in MANAGERS)
+        at_work = [name for name, (text, _) in pulses if name in MANAGERS and AT_WORK in text]
         for what, mark_of in self._marks.items():
             mark = mark_of()
             if mark is None or mark != self._last_marks.get(what):
-                self._last_marks[what], self._waited_s[what] = mark, 0
-            elif not is_excused:
+                self._last_marks[what], self._waited_s[what], self._excused_s[what] = mark, 0, 0
+            else:
                 self._waited_s[what] += 1
-                self._tell(what, self._waited_s[what])
+                self._excused_s[what] += _SEARCHER in at_work
+                self._tell(what, at_work)
 
-    def _tell(self, what: str, waited_s: int) -> None:
+    def _tell(self, what: str, at_work: list[str]) -> None:
+        waited_s = self._waited_s[what]
         unheard = ", ".join(name for name in self._managers if name not in self._pulses)
-        cause = f"nothing is heard of {unheard}" if unheard else "every manager is heard, and idle"
+        causes = [f"nothing is heard of {unheard}"] if unheard else []
+        causes += [f"{name} is at work" for name in at_work]
+        cause = "; ".join(causes) or "every manager is heard, and idle"
         text = f"{self._node.role} has waited {waited_s} s for {what}; {cause}"
-        if self._is_to_end and waited_s >= max(self._node.values["patience_s"], _HEARD_WITHIN_S):
+        patience_s = max(self._node.values["patience_s"], _HEARD_WITHIN_S)
+        if self._is_to_end and waited_s - self._excused_s[what] >= patience_s:
             raise RunError(f"{text}. It gives up (patience_s)")
         if waited_s % _REMIND_EVERY_S == _TELL_AFTER_S:
             self._node.notify(f"{text}.")
