@@ -137,8 +137,7 @@ class Lookups:
             return info._replace(reason=office.why_not_open(entry.order))
         if not (dispatch and board):
             return info._replace(reason=NOT_STARTED)
-        reason = order_status(office, board, dispatch, entry).reason
-        return info._replace(reason=reason or dispatch.snapshot.hold)
+        return info._replace(reason=order_status(office, board, dispatch, entry).reason)
 
 
 def _stored_as(state: str) -> tuple[str, ...]:

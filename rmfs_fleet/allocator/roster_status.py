@@ -14,13 +14,13 @@ def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -
         listed = map(_unplaced, members(scenario, ()).values())
         agvs = tuple(replace(agv, reason=NOT_STARTED, needs_help=False) for agv in listed)
         return replace(status, agvs=agvs)
-    has_work = status.open or (status.picking and status.picking.orders_open)
-    if reason := dispatch.why_no_agv if has_work else "":
-        agvs = tuple(replace(a, reason=a.reason or reason, needs_help=True) for a in status.agvs)
-        status = replace(status, agvs=agvs, notice=status.notice or reason)
     placed = {agv.agv: agv for agv in status.agvs}
     everyone = members(scenario, dispatch.snapshot.roster).values()
     agvs = tuple(placed.get(member.agv) or _unplaced(member) for member in everyone)
+    has_work = status.open or (status.picking and status.picking.orders_open)
+    if reason := dispatch.why_no_agv if has_work else "":
+        agvs = tuple(replace(agv, reason=agv.reason or reason, needs_help=True) for agv in agvs)
+        status = replace(status, notice=status.notice or reason)
     return replace(status, agvs=agvs, strays=dispatch.snapshot.strays)
 
 

@@ -76,6 +76,7 @@ def task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
             f"{dispatch.agvs[number].id} found no route for it"
             + f", and waits for {other}" * bool(other)
         )
+    waits = dispatch.snapshot.hold or waits
     reason, age_s = blocked or ("" if holder else waits), max(0.0, now_s - entry.since_s)
     return TaskStatus(task.id, task.pod, age_s, entry.is_urgent, holder, reason, bool(blocked))
 

@@ -42,6 +42,7 @@ from rmfs_fleet.model.steps import (
     pod_named,
     tasks_picked,
 )
+from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
@@ -274,10 +275,20 @@ class Executor:
             # It is then known when the pick ends, even if the AGV is never heard again.
             if kind is PICK and not scenario.picking:
                 return start <= tick and not track.granted
+            if warehouse.kind(cell) != POD:
+                return True
+            # A place is kept free for as long as a trip to it is permitted.
+            if (
+                scenario.picking
+                and kind is MOVE
+                and (trip := trip_named(task))
+                and trip.place == cell
+            ):
+                return task in permitted
             # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
-            if not fits_under_pods and warehouse.kind(cell) == POD:
-                return task in permitted or self._snapshot_of(track).end_load[1] != ""
-            return True
+            return (
+                fits_under_pods or task in permitted or bool(self._snapshot_of(track).end_load[1])
+            )
 
         return may_grant
 

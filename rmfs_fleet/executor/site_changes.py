@@ -14,6 +14,7 @@ from rmfs_fleet.model.roster import Member, StrayPod, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
 from rmfs_fleet.model.steps import AgvState, Holding, pod_named, pods_moved, tasks_picked
+from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import POD, WALL, Cell
 
 
@@ -67,9 +68,10 @@ def without_agv(
         if not pods:
             raise ConflictError(f"{state.agv} has no pod", "pod_at")
         if pod_at not in pods.values():
-            may_be_free = bool(scenario.picking and scenario.picking.storage == "any")
+            # Of the other places, only the one that it was to go to is known to be free.
+            is_free = bool(scenario.picking) and pod_at in _places_entered(holding)
             what = f"the pod {list(next(iter(pods)))}"
-            _require_floor(scenario, pod_at, "pod_at", what, may_be_free)
+            _require_floor(scenario, pod_at, "pod_at", what, is_free)
             strays = [StrayPod(pod, pod_at) for pod in pods]
     member = member_of(scenario, site, state.agv)
     site = replace(
@@ -99,6 +101,12 @@ def with_pod_back(scenario: Scenario, site: Site, pod: Cell) -> Site:
 
 def without_strays(site: Site, pods: Set[Cell]) -> Site:
     return replace(site, strays=tuple(stray for stray in site.strays if stray.pod not in pods))
+
+
+def _places_entered(holding: Holding) -> set[Cell]:
+    state, granted = holding
+    trips = filter(None, (trip_named(step.task) for step in granted))
+    return {trip.place for trip in trips if trip.place} | ({state.cell} if state.pod else set())
 
 
 def _is_cut_off(scenario: Scenario, cell: Cell) -> bool:

@@ -146,10 +146,10 @@ class Goal:
 class Permit:
     """The allocator's word to the executor, which the planner passes on.
 
-    No pod is lifted but for one of these `tasks`, and they can no longer be cancelled. The fleet
-    `is_off_plan` once the batch plan is out of date. `is_closing` means that no more tasks are
-    due, and `is_finished` that all are served and every AGV is home. The stray pods that are
-    `found` have been given a place by the operator.
+    No pod is lifted, or with picking taken into a place, but for one of these `tasks`. They can no
+    longer be cancelled. The fleet `is_off_plan` once the batch plan is out of date. `is_closing`
+    means that no more tasks are due, and `is_finished` that all are served and every AGV is home.
+    The stray pods that are `found` have been given a place by the operator.
     """
 
     tasks: frozenset[str] = frozenset()

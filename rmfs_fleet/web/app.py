@@ -32,7 +32,7 @@ class _App(FastAPI):
         super().__init__(
             title="rmfs_fleet",
             version="1",
-            description="Cells are `[x, y]`. Every change is journalled, and can be repeated.",
+            description="Cells are `[x, y]`. Every change is journalled before it is answered.",
             docs_url=None,
             redoc_url=None,
             redirect_slashes=False,

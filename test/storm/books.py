@@ -20,11 +20,14 @@ class Books:
         self.closed, self.paused, self.closed_stations = {}, None, set()
         self.out, self.removed, self.strays, self.labels = set(), set(), {}, {}
         self.progress, self._last_event, self.accepted = 0, 0, []
-        self._loads, self._stood, self._presumed = {}, Counter(), set()
+        self._loads, self._stood, self._presumed, self._served = {}, Counter(), set(), set()
 
     def open_tasks(self):
         ended = self.cancelled | self._presumed | set(+self.picks)
         return [task for name, task in self.tasks.items() if name not in ended]
+
+    def picked_and_open(self):
+        return [task for task in +self.picks if task not in self._served]
 
     def open_orders(self):
         return {n: left for n, left in self.orders.items() if left and n not in self.cancelled}
@@ -60,9 +63,10 @@ class Books:
                 )
 
     def begin_new_run(self, gateway):
-        """A new simulation has no AGV half way through a task."""
+        """A new simulation makes anew each task that the fleet had not yet called served."""
         self._loads.clear()
         for info in () if self._scenario.picking else gateway.tasks("open", 0, EVERYTHING).items:
+            assert info.task.id not in self._served, f"{info} was served"
             del self.picks[info.task.id]
 
     def read_events(self, gateway):
@@ -71,6 +75,9 @@ class Books:
         for event in events:
             assert event.id == self._last_event + 1, f"{event} is out of turn"
             self._last_event, data = event.id, event.data
+            if event.kind == "task_served":
+                assert data["task"] not in self._served, f"{event} is told again"
+                self._served.add(data["task"])
             self.accepted += [data["order"]] if event.kind == "order_accepted" else []
             if event.kind == "pick_ended" and not self._scenario.picking.confirm:
                 what = {
@@ -87,7 +94,7 @@ class Books:
             assert info.state != "open" or info.is_urgent == (name in self.urgent), info
             if info.state == "served" and not self.picks[name]:
                 # A picker does not wait for the word of a silent AGV.
-                assert self._stood[name] >= self._scenario.timing.pick_s - 1, f"{name} was not picked"
+                assert self._stood[name] >= max(1, self._scenario.timing.pick_s - 1), f"{name} was not picked"
                 self._presumed.add(name)
         orders = {info.order.id: info for info in gateway.orders("", 0, EVERYTHING).items}
         assert {name: dict(info.left) for name, info in orders.items()} == self.orders

@@ -1,14 +1,16 @@
 """The requests of operators, pickers and a warehouse system. Each is booked once it is answered."""
 
 from collections import Counter
-from contextlib import suppress
 
 from floors import SKUS, lines
 
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import InputError, UnavailableError
 from rmfs_fleet.model.picking import Order, Stock
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.scenario import Task
+
+_ALWAYS_POSSIBLE = {"submit_task", "submit_order", "set_stock", "confirm", "return_pod", "pause"}
+_ALWAYS_POSSIBLE |= {"close_cell", "close_station"}
 
 
 def some_of(kinds, rng):
@@ -40,8 +42,12 @@ class People:
 
     def ask(self, request=None):
         request = request or self._rng.choice(self._requests)
-        with suppress(InputError):
+        try:
             self._storm.log(request.__name__, request())
+        except UnavailableError:
+            assert self._storm.may_be_unavailable(), f"{request.__name__} is refused"
+        except InputError:
+            assert request.__name__ not in _ALWAYS_POSSIBLE, f"{request.__name__} is refused"
 
     def awkward(self, cells):
         """Most often one that an AGV is in or is heading for."""
@@ -160,17 +166,17 @@ class People:
     def remove_agv(self):
         books, states = self._books, {state.agv: state for state in self._storm.robots.states()}
         agv = self._rng.choice(sorted(books.homes))
-        state, strays = states.get(agv), dict(self._storm.managers.executor.site.strays)
-        is_away = state and state.pod and self._floor.kind(state.cell) != "P"
+        state, before = states.get(agv), self._storm.managers.executor.site.strays
+        is_away = state and state.pod not in (None, state.cell) and agv not in books.removed
         pod_at = state.cell if is_away and self._rng.random() < 0.6 else None
         if self._gateway.remove_agv(agv, pod_at, not pod_at):
             books.removed.add(agv)
             books.out.discard(agv)
             self._storm.mend(agv)
+            left = {pod for pod, _ in self._storm.managers.executor.site.strays[len(before) :]}
             # One that was silent may have moved another pod too.
-            left = dict(self._storm.managers.executor.site.strays).items() - strays.items()
-            books.strays |= dict(left)
-            assert not pod_at or self._storm.pod_on(state) in books.strays, f"{left} are strays"
+            assert self._storm.pod_on(state) in left if pod_at else not left, f"{left} are strays"
+            books.strays |= dict.fromkeys(left, pod_at)
         return agv, pod_at
 
     def _mark(self, names, request, marked):

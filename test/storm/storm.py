@@ -60,6 +60,9 @@ class Exposed(Managers):
             self.last = super().answer(report)
         elif self.dead != "executor":
             self.executor.take_report(report)
+            if self.dead == "planner" and (snapshot := self.executor.snapshot()):
+                self.snapshot = snapshot
+                self._dispatch(snapshot)
             self.last = self.executor.command()
         return self.last
 
@@ -92,6 +95,10 @@ class Storm(ExitStack):
     def status(self):
         self.gateway._status.expire()
         return self.gateway.status()
+
+    def may_be_unavailable(self):
+        """Its disk is full, or the allocator has not had a cycle since it started."""
+        return "disk" in self._ends or self.managers.allocator._dispatch is None
 
     def pod_on(self, state):
         return pod_named(self.scenario, state.task, state.pod)
@@ -259,7 +266,11 @@ class Storm(ExitStack):
 
         if self._age and not self.managers.dead:
             manager = self.managers.dead = self.rng.choice(["allocator", "executor", "planner"])
-            self._for_a_while(manager, lambda: start(manager), 4)
+            self._for_a_while(manager, lambda: start(manager), self.rng.choice([2, 9]))
+        elif self.managers.dead == "planner":
+            self.log("restart", "allocator")
+            self.managers.start_allocator()
+            self._connect()
 
     def _restart_driver(self):
         if self._age:
@@ -306,7 +317,11 @@ if __name__ == "__main__":
     count, first = map(int, [*sys.argv[1:], 0][:2])
     began = time.monotonic()
     with ProcessPoolExecutor() as cores:
-        outcomes = list(cores.map(_outcome, range(first, first + count), [count == 1] * count))
+        outcomes = []
+        for outcome in cores.map(_outcome, range(first, first + count), [count == 1] * count):
+            outcomes.append(outcome)
+            if len(outcomes) % 1000 == 0:
+                print(f"{len(outcomes):,} done", flush=True)  # noqa: T201
     ticks, picks = map(sum, zip((0, 0), *filter(None, outcomes), strict=True))
     failed, took_s = outcomes.count(None), time.monotonic() - began
     print(f"{count:,} seeds, {failed} failed: {ticks:,} ticks, {picks:,} picks, {took_s:.0f} s")

@@ -55,6 +55,9 @@ class Verdict:
                     yield f"{task} cannot be done, but is {told}"
             elif not is_flagged or self._can_bring(task.pod, stations):
                 yield f"{task} can be done, but is {told}"
+        carried = {state.task for state in self._carriers.values()}
+        for task in set(books.picked_and_open()) - carried:
+            yield f"{task} was picked, but is {tasks.get(task)}"
         orders = {each.order: each for each in status.picking.orders} if status.picking else {}
         for name in self._orders:
             told, stations = orders.get(name), self._stations_for(books.stations.get(name))

@@ -281,7 +281,11 @@ class PickingOffice:
             if absent.id not in snapshot.ids and {cell, own} & snapshot.closed:
                 cause = f"{absent.id} is absent, and may have the pod or be in {list(cell)}"
                 raise ConflictError(cause, "cell")
-        if cell in self.reserved:
+        # The executor keeps to its last permit until a new one gets through.
+        permitted = list(filter(None, map(trip_named, snapshot.permitted)))
+        if any(trip.pod == pod for trip in permitted):
+            raise ConflictError(f"an AGV may still come for the pod {list(pod)}", "pod")
+        if cell in self.reserved or any(trip.place == cell for trip in permitted):
             raise ConflictError(f"another pod is on its way to {list(cell)}", "cell")
         if agv := self._agv_in_the_way(cell):
             raise ConflictError(f"{agv} is in {list(cell)}, or has been let into it", "cell")

@@ -105,7 +105,7 @@ def order_status(
         if wish := board.demand.wishes.get(order.id):
             waits = _why_no_pod(office, board, dispatch, wish) if wish.unclaimed else ""
     left, age_s = sum(entry.left.values()), max(0.0, office.now_s - order.at_s) + entry.waited_s
-    reason = blocked or waits
+    reason = blocked or (dispatch and dispatch.snapshot.hold) or waits
     return OrderStatus(order.id, left, age_s, order.is_urgent, entry.station, reason, bool(blocked))
 
 

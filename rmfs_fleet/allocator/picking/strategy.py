@@ -90,6 +90,8 @@ class PickingAllocator:
             is_near = name in agv.upcoming or name in dispatch.snapshot.permitted
             if errand.stage is Stage.ENTERED or (errand.stage < Stage.PICKED and is_near):
                 yield name
+            if errand.place and errand.stage < Stage.RELEASED:
+                yield str(errand.name._replace(place=errand.place))
 
     def _give_up_hopeless(self, dispatch: Dispatch) -> None:
         """A trip that has not begun is dropped if it has no purpose, or its AGV cannot make it."""

@@ -102,7 +102,7 @@ class Link {
     try {
       answer = await fetch(address, { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(ANSWER_MS) });
     } catch {
-      throw new Error("No answer from the server. It is safe to try again.");
+      throw new Error("No answer from the server. The request may have been carried out.");
     }
     if (answer.status === 403 && this.token) this.showSignIn("This needs a token that may change things.");
     if (!answer.ok) throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);

@@ -5,16 +5,18 @@ from dataclasses import replace
 import pytest
 from picking_runs import PickingRun, order, picked_in, shop
 
-from rmfs_fleet.model.errors import NotFoundError
+from rmfs_fleet.model.errors import FieldError, NotFoundError
 from rmfs_fleet.model.view import FleetView
 
 GRID = "..S... ...... ...... .P_P_. ......"
 POD, OTHER, FREE, LEFT_IN = (1, 3), (3, 3), (4, 3), (5, 1)
 
 
-def carrying(state=None, homes=((0, 4), (5, 4)), moves=()):
+def carrying(state=None, homes=((0, 4), (5, 4)), moves=(), until_done=True):
     stock, orders = {POD: {"a": 9}}, [order("o", 3, a=1)]
-    live = PickingRun(shop(stock, orders, grid=GRID, homes=homes, storage="any"), state)
+    live = PickingRun(
+        shop(stock, orders, grid=GRID, homes=homes, storage="any"), state, until_done=until_done
+    )
     live.step()
     for move in moves:
         live.move_pod(*move)
@@ -25,18 +27,32 @@ def carrying(state=None, homes=((0, 4), (5, 4)), moves=()):
 
 @pytest.mark.parametrize("restarts", [False, True])
 @pytest.mark.parametrize("place", [POD, FREE])
-@pytest.mark.parametrize("left_in", [LEFT_IN, FREE])
-def test_a_pod_whose_place_is_corrected_is_no_stray(tmp_path, left_in, place, restarts):
+def test_a_pod_whose_place_is_corrected_is_no_stray(tmp_path, place, restarts):
     live, agv = carrying(tmp_path)
-    live.site.remove_agv(agv, pod_at=left_in)
+    live.site.remove_agv(agv, pod_at=LEFT_IN)
     live.step(3)
-    assert f"was left in {list(left_in)}" in live.order_status("o").reason
+    assert f"was left in {list(LEFT_IN)}" in live.order_status("o").reason
     live.move_pod(POD, place)
     if restarts:
         live.restart()
     live.step(3)
     assert (live.allocator.status().strays, live.allocator.status().closed) == ((), ())
     assert picked_in(live.finish()) == {("o", "a"): 1}
+
+
+def test_a_pod_may_be_left_in_the_place_that_it_was_going_to_and_in_no_other():
+    live, agv = carrying(until_done=False)
+    live.until(lambda: live.office.reserved)
+    (place,) = live.office.reserved
+    live.until(lambda: live.state(agv).cell == place)
+    with pytest.raises(FieldError, match="where a pod stands"):
+        live.site.remove_agv(agv, pod_at=OTHER)
+    live.site.remove_agv(agv, pod_at=place)
+    live.step(2)
+    assert live.allocator.status().strays == ((POD, place),)
+    live.move_pod(POD, place)
+    live.step(3)
+    assert (live.allocator.status().strays, live.office.pod_status(POD).cell) == ((), place)
 
 
 def test_a_stray_has_its_own_name_wherever_it_stood_last():
