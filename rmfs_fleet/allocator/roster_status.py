@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.task_book import NOT_STARTED
 from rmfs_fleet.model.roster import Member, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import AgvStatus, Status
@@ -11,9 +10,7 @@ from rmfs_fleet.model.status import AgvStatus, Status
 
 def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -> Status:
     if dispatch is None:
-        listed = map(_unplaced, members(scenario, ()).values())
-        agvs = tuple(replace(agv, reason=NOT_STARTED, needs_help=False) for agv in listed)
-        return replace(status, agvs=agvs)
+        return status
     placed = {agv.agv: agv for agv in status.agvs}
     everyone = members(scenario, dispatch.snapshot.roster).values()
     agvs = tuple(placed.get(member.agv) or _unplaced(member) for member in everyone)

@@ -94,6 +94,8 @@ class Recorder:
         if trail.off_from is None:
             tick = waited_until = self._tick_by_hand(trail)
             self._open_from[trail.cell] = (agv, tick)
+            if trail.task and not trail.begun and self._scenario.warehouse.kind(trail.cell) == POD:
+                self._add("part_jobs", agv, PartJob(trail.task, taken=tick))
         else:
             is_at_start = self.run_s == trail.off_from == 0
             tick, waited_until = 0 if is_at_start else self._tick_by_hand(trail), trail.off_from

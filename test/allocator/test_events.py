@@ -186,7 +186,7 @@ def test_only_the_last_events_are_kept_and_ids_go_on(tmp_path, monkeypatch):
     pages = {after: live.allocator.events(after) for after in (0, 6, 8, 2**64)}
     ids = {after: [event.id for event in page.events] for after, page in pages.items()}
     assert ids == {0: [4, 5, 6], 6: [7, 8], 8: [], 2**64: []}
-    assert {page[1:] for page in pages.values()} == {(4, 8)}
+    assert {page[1:3] for page in pages.values()} == {(4, 8)}
 
 
 def test_a_task_that_the_executor_closes_is_told_of_once(tmp_path):

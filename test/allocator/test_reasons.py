@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import httpx
 import pytest
 from driving import SteppedRun
 from picking_runs import PickingRun, order, shop
@@ -9,6 +10,10 @@ from warehouses import HALL, HALL_PODS, drawn, hall
 
 from rmfs_fleet.model.errors import ConflictError
 from rmfs_fleet.model.scenario import Disturbances, Timing
+from rmfs_fleet.simulation.local_gateway import LocalGateway
+from rmfs_fleet.simulation.pacer import Pacer
+from rmfs_fleet.web.access import Access
+from rmfs_fleet.web.server import serving
 
 POD = HALL_PODS[0]
 
@@ -22,7 +27,7 @@ def test_a_lone_agv_gives_way_to_nobody():
     assert reasons == {"", "it waits for its route", "it waits for its next step"}
 
 
-def test_before_the_start_that_is_the_reason_and_every_agv_is_listed():
+def test_before_the_start_that_is_the_reason():
     scenario = shop({POD: {"a": 1}}, [order("o", a=1), order("later", 9, a=1)], [POD])
     allocator = PickingRun(scenario).allocator
     assert allocator.lookups.task("1").reason == "the fleet has not started"
@@ -31,8 +36,14 @@ def test_before_the_start_that_is_the_reason_and_every_agv_is_listed():
     for cancel in (lambda: allocator.cancel("1"), lambda: allocator.picking.cancel_order("o")):
         with pytest.raises(ConflictError, match="the fleet has not started"):
             cancel()
-    agvs = [(agv.agv, agv.reason, agv.needs_help) for agv in allocator.status().agvs]
-    assert agvs == [(name, "the fleet has not started", False) for name in "abc"]
+
+
+def test_before_the_start_a_listed_agv_exists():
+    live = SteppedRun(hall())
+    gateway = LocalGateway(live.scenario, live.fleet, live.managers, pacer := Pacer(0))
+    with pacer.mailbox.served_meanwhile(), serving(gateway, Access("127.0.0.1", 0)) as server:
+        listed, other = (httpx.get(f"{server.url}/v1/agvs/{agv}", trust_env=False) for agv in "az")
+    assert (listed.json()["reason"], other.status_code) == ("the fleet has not started", 404)
 
 
 def test_a_task_that_is_due_and_cannot_be_written_down_says_so():

@@ -44,7 +44,12 @@ def test_a_warehouse_system_needs_only_services_and_topics(start, observer):
         with pytest.raises(FieldError) as refusal:
             ask(service, **fields)
         assert (refusal.type, refusal.value.field) == (kind, field)
-    until_told("pod_arrived", task="t")
+    # The scenario's order may get to the station first, and with the same pod.
+    confirmed = 0
+    while not any(e.kind == "pod_arrived" and '"task"' in e.data for e in heard):
+        until_told("pod_arrived", pick=confirmed + 1)
+        if not any(e.kind == "pod_arrived" and '"task"' in e.data for e in heard):
+            ask(services.CONFIRM_PICK, number=(confirmed := confirmed + 1))
 
     before, killed = list(map(lookups.decode_event, heard)), pid_of(sim, "task_allocator")
     signal_node(sim, "task_allocator", signal.SIGKILL)

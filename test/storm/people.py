@@ -169,6 +169,8 @@ class People:
         state, before = states.get(agv), self._storm.managers.executor.site.strays
         is_away = state and state.pod not in (None, state.cell) and agv not in books.removed
         pod_at = state.cell if is_away and self._rng.random() < 0.6 else None
+        if self._storm.managers.dead == "executor":
+            return None  # Its last reports are out of date, and in truth it would not answer.
         if self._gateway.remove_agv(agv, pod_at, not pod_at):
             books.removed.add(agv)
             books.out.discard(agv)

@@ -59,13 +59,18 @@ class _Driven(ExitStack):
         return [replace(robot.logbook.state) for agv, robot in robots if is_on_floor(agv)]
 
     def tick(self):
-        answers = self._rig.managers.answers
-        while self._rig.managers.answers == answers:
+        """A driver that has just started reports no more until it is answered."""
+        managers, answers = self._rig.managers, self._rig.managers.answers
+        for _ in range(self.steps_a_tick * 8):
             self._rig.step()
+            if managers.answers > answers:
+                return
+        if managers.report:  # On ROS it is kept for an executor that comes back.
+            self.driver.obey(managers.answer(managers.report), self.now_s)
 
 
 class Twist(_Driven):
-    faults = ("silent",)
+    faults, steps_a_tick = ("silent",), 20
 
     def __init__(self, scenario, managers, _rng, folder):
         from wheels import Wheels
@@ -78,6 +83,10 @@ class Twist(_Driven):
     def driver(self):
         return self._rig.driver
 
+    @property
+    def now_s(self):
+        return self._rig.physics.time_s
+
     def restart_driver(self):
         self._rig.start_driver()
 
@@ -89,6 +98,8 @@ class Twist(_Driven):
 
 
 class Vda(_Driven):
+    steps_a_tick = 4
+
     def __init__(self, scenario, managers, rng, _folder):
         from vehicles import Plant
 
@@ -104,6 +115,10 @@ class Vda(_Driven):
     @property
     def driver(self):
         return self._rig.master
+
+    @property
+    def now_s(self):
+        return self._rig.now_s
 
     def restart_driver(self):
         self._rig.start_master("maker")

@@ -52,10 +52,10 @@ class Outcome(NamedTuple):
 class Exposed(Managers):
     """As on ROS, a manager may be `dead` for a while, and requests may come in mid-cycle."""
 
-    dead, answers, meanwhile, last = "", 0, None, FleetCommand(-1, ())
+    dead, answers, meanwhile, report, last = "", 0, None, None, FleetCommand(-1, ())
 
     def answer(self, report):
-        self.answers += 1
+        self.answers, self.report = self.answers + 1, report
         if not self.dead:
             self.last = super().answer(report)
         elif self.dead != "executor":

@@ -72,5 +72,6 @@ class Wheels(ExitStack):
         """Run to the end, and return a record in which every task was validly served once."""
         self.until(lambda: self.command and self.command.is_finished)
         run = self.managers.record(self.driver.recorder.run())
-        assert audit(self.scenario, run) == []
+        faults = audit(self.scenario, run)
+        assert faults == [], faults
         return run

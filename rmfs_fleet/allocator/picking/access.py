@@ -41,6 +41,11 @@ class Access:
     def out_of_reach(self) -> list[Cell]:
         return [pod for pod, each in self.limited.items() if not each.stations]
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether every pod can be brought to every station."""
+        return not self.limited and self.zones == [frozenset(self._warehouse.stations)]
+
     def stations_for(self, pod: Cell) -> Stations:
         return self.limited[pod].stations if pod in self.limited else self.stations
 

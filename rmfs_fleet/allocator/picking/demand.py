@@ -204,16 +204,11 @@ class Demand:
             order, station = entry.order, entry.station
             if len(wishes) >= most and not station:
                 break
-            tried, able, lacks = [frozenset([station])] if station else zones, [], ""
-            for zone in tried:
-                if sku := supply.lacking(entry.left, zone):
-                    lacks = sku
-                else:
-                    able.append(zone)
+            tried = [frozenset([station])] if station else zones
+            able, lacks = supply.reserve(entry.left, tried, bool(station))
             if not able:
                 self.lacking[order.id] = lacks
             if able or station:
-                supply.speak_for(entry.left, able or tried)
                 worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
                 barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
                 wishes.append(

@@ -39,7 +39,8 @@ class Errand:
     """A trip of AGV number `agv`. It waits in `target` for its `station`, or turns back to `place`.
 
     It has `claims` there, and has been picked for `picked_s` so far. It is `done_with` the stations
-    that could do no more with it, and the stations and places to which it found no route.
+    that could do no more with it, and the stations and places to which it found no route. While it
+    stood in line, so many others have `passed` into the station.
     """
 
     name: TripName
@@ -54,6 +55,7 @@ class Errand:
     has_picks: bool = False
     done_with: set[Cell] = field(default_factory=set)
     stuck_ticks: int = 0
+    passed: int = 0
 
     @property
     def pod(self) -> Cell:
@@ -65,7 +67,7 @@ class Errand:
         return self.place is not None and dispatch.reach.has_way(cell, self.place, is_carrying=True)
 
     def leave_line(self) -> None:
-        self.station, self.target, self.claims = None, None, []
+        self.station, self.target, self.claims, self.passed = None, None, [], 0
 
 
 class Errands:

@@ -53,23 +53,17 @@ class Queues:
         for station, queue in self.by_station(errands).items():
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
-            queue.sort(
-                key=lambda each: (
-                    not self._waits_in_place(each),
-                    not is_urgent(each),
-                    ticks[each.pod],
-                )
-            )
+            # One that has been passed by more than a line's worth goes before all others.
+            turns = {each.pod: min(0, len(line) - each.passed) for each in queue}
+            queue.sort(key=lambda each: (turns[each.pod], not is_urgent(each), ticks[each.pod]))
             for errand in queue:
                 near = end_of_line * (_ALONE if len(queue) == 1 else 1)
                 is_near = errand.stage >= Stage.LIFTED and ticks[errand.pod] <= near
                 if cell := self._better_cell(errand, line, held, is_near or errand.pod in unrouted):
                     held = (held - {errand.target}) | {cell}
                     errand.target = cell
-
-    def _waits_in_place(self, errand: Errand) -> bool:
-        """It is next for the line, or nearer pods might pass it for ever."""
-        return errand.stage >= Stage.LIFTED and errand.target == self._ledger.pods[errand.pod].cell
+                    for other in queue if cell == station else ():
+                        other.passed += dispatch.agvs[other.agv].state.cell == other.target
 
     def _cut_off(self, dispatch: Dispatch) -> set[Cell]:
         """The cells of lines that a closure has parted from their stations."""

@@ -12,11 +12,32 @@ class Supply(dict[str, dict[Stations, int]]):
 
     def __init__(self, ledger: Ledger, access: Access) -> None:
         self._ledger, self._access = ledger, access
+        self._is_plain = access.is_plain
+        self._spoken_for: dict[str, int] = {}
+
+    def reserve(
+        self, lines: Mapping[str, int], zones: list[Stations], is_begun: bool
+    ) -> tuple[list[Stations], str]:
+        """The zones that have all of an order, or none and a SKU that lacks.
+
+        It speaks for its lines if there is such a zone, or if it is begun.
+        """
+        if not self._is_plain:
+            lacks = [self.lacking(lines, zone) for zone in zones]
+            able = [zone for zone, sku in zip(zones, lacks, strict=True) if not sku]
+            if able or is_begun:
+                self._speak_for(lines, able or zones)
+            return able, max(lacks, default="")
+        in_all, spoken_for, lacking = self._ledger.in_all, self._spoken_for, ""
+        for sku, quantity in lines.items():
+            if not lacking and quantity + spoken_for.get(sku, 0) > in_all.get(sku, 0):
+                lacking = sku
+        for sku, quantity in lines.items() if is_begun or not lacking else ():
+            spoken_for[sku] = spoken_for.get(sku, 0) + quantity
+        return ([], lacking) if lacking else (zones, "")
 
     def __missing__(self, sku: str) -> dict[Stations, int]:
         ledger, access = self._ledger, self._access
-        if not access.limited:
-            return self.setdefault(sku, {access.stations: ledger.in_all[sku]})
         lots = Counter[Stations]()
         for pod, quantity in ledger.holders.get(sku, {}).items():
             lots[access.stations_for(pod)] += quantity
@@ -25,22 +46,15 @@ class Supply(dict[str, dict[Stations, int]]):
     def lacking(self, lines: Mapping[str, int], zone: Stations) -> str:
         """The first SKU of which too little can be brought there."""
         for sku, quantity in lines.items():
-            there = 0
-            for stations, left in self[sku].items():
-                if not zone.isdisjoint(stations):
-                    there += left
-            if there < quantity:
+            lots = self[sku].items()
+            if sum(left for stations, left in lots if not zone.isdisjoint(stations)) < quantity:
                 return sku
         return ""
 
-    def speak_for(self, lines: Mapping[str, int], zones: list[Stations]) -> None:
+    def _speak_for(self, lines: Mapping[str, int], zones: list[Stations]) -> None:
         """In each of these. What is not there is taken from elsewhere, since a way may open."""
         for sku, quantity in lines.items():
             lots = self[sku]
-            if len(lots) == 1:
-                for stations, left in lots.items():
-                    lots[stations] = max(0, left - quantity)
-                continue
             before = dict(lots)
             for zone in zones:
                 wanted = quantity

@@ -77,8 +77,7 @@ class CarrierAudit(AgvAudit):
             yield self._fault(lift, "begins a trip that serves more than its task, without combine")
         task = rules.tasks.get(picks[0].task) if picks else None
         # Otherwise the trip may have begun for something that was cancelled, or overtaken.
-        is_its_purpose = not (rules.picking.combine and rules.has_requests)
-        if task and is_its_purpose and BEFORE < lift < rules.ticks(task.at_s):
+        if task and not rules.has_requests and BEFORE < lift < rules.ticks(task.at_s):
             yield self._fault(lift, f"lifts a pod for {task.id} before the task arrives")
 
     def _pick_faults(self, job: PartJob, pick: Pick) -> Iterator[str]:

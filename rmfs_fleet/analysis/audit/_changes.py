@@ -52,6 +52,7 @@ def placement_faults(rules: Rules, route: Route) -> Iterator[str]:
 
 def part_job_faults(route: Route) -> Iterator[str]:
     leaves = {placement.tick for placement in route.placements if placement.cell is None}
+    placed = {placement.tick for placement in route.placements}
     for number, job in enumerate(route.part_jobs):
         steps = (job.lift, job.pick, job.release)
         if any(a is None and b is not None for a, b in pairwise(steps)):
@@ -62,5 +63,5 @@ def part_job_faults(route: Route) -> Iterator[str]:
             yield Undone(f"{route.agv} is still on {job.task} when the record ends")
         elif (job.release is None) == (job.taken is None):
             yield f"{route.agv} must either release {job.task}, or have it taken"
-        elif job.taken is not None and job.taken not in leaves:
+        elif job.taken is not None and job.taken not in (placed if job.lift is None else leaves):
             yield f"{route.agv} loses {job.task} at tick {job.taken}, and does not leave the floor"

@@ -53,7 +53,13 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.get("/agvs/{id:text}", **gives(_RoutedAgv, 404))
     def get_agv(agv: IdInPath) -> Response:
-        for status in gateway.status().agvs:
+        fleet = gateway.status()
+        # Before the first cycle a status has no AGVs, and its notice says why.
+        listed = (
+            AgvStatus(each.id, each.home, "absent", "", None, fleet.notice, needs_help=False)
+            for each in gateway.scenario.agvs
+        )
+        for status in fleet.agvs or listed:
             if status.agv == agv:
                 return answer(plain(status) | {"route": gateway.route(agv)})
         raise NotFoundError(f"there is no AGV {agv!r}", "id")

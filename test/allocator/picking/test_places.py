@@ -116,7 +116,7 @@ def test_no_pod_is_put_in_the_way_of_one_that_has_been_given_another_place():
     live.until(lambda: any(place in agv.cells_ahead() for agv in live.fleet.agvs.values()))
     live.step()
     live.office.reserved = set()  # As when it is forgotten in a restart, and another is chosen.
-    with pytest.raises(InputError, match="has been let into it"):
+    with pytest.raises(InputError, match="on its way to"):
         live.move_pod(FIRST, place)
     live.finish()
 
