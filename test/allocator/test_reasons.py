@@ -10,6 +10,7 @@ from warehouses import HALL, HALL_PODS, drawn, hall
 
 from rmfs_fleet.model.errors import ConflictError
 from rmfs_fleet.model.scenario import Disturbances, Timing
+from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.simulation.local_gateway import LocalGateway
 from rmfs_fleet.simulation.pacer import Pacer
 from rmfs_fleet.web.access import Access
@@ -80,3 +81,14 @@ def test_a_task_is_blocked_while_its_pod_is_held_for_one_that_is():
     live.step(3)
     (other,) = {"1", "2"} - {carrier.task}
     assert live.reasons()[other] == f"its pod is in use for task {carrier.task}, which is blocked"
+
+
+def test_a_task_that_gets_no_route_does_not_keep_its_pod_from_the_next():
+    tasks, homes = [((0, 1), (7, 0)), ((0, 1), (5, 0))], [(4, 0), (6, 0)]
+    live = SteppedRun(
+        drawn(".....S.S P@@@@@@@", homes, tasks, disturbances=Disturbances(0.1)),
+        Settings(allocator="greedy"),
+        until_done=False,
+    )
+    live.until(lambda: live.allocator.lookups.task("2").state == "served", 200)
+    assert "found no route" in live.allocator.lookups.task("1").reason

@@ -154,6 +154,7 @@ class Matcher:
             if reason := dispatch.obstruction(task):
                 dispatch.blocked[task.id] = reason
             else:
-                if task.id not in self._were_blocked:
+                # One that may fail again must not keep its pod from the next.
+                if task.id not in self._were_blocked and task.id not in dispatch.unrouted:
                     pods.add(task.pod)
                 yield entry
