@@ -94,7 +94,9 @@ class Books:
             assert info.state != "open" or info.is_urgent == (name in self.urgent), info
             if info.state == "served" and not self.picks[name]:
                 # A picker does not wait for the word of a silent AGV.
-                assert self._stood[name] >= max(1, self._scenario.timing.pick_s - 1), f"{name} was not picked"
+                assert self._stood[name] >= max(1, self._scenario.timing.pick_s - 1), (
+                    f"{name} was not picked"
+                )
                 self._presumed.add(name)
         orders = {info.order.id: info for info in gateway.orders("", 0, EVERYTHING).items}
         assert {name: dict(info.left) for name, info in orders.items()} == self.orders

@@ -321,7 +321,7 @@ if __name__ == "__main__":
         for outcome in cores.map(_outcome, range(first, first + count), [count == 1] * count):
             outcomes.append(outcome)
             if len(outcomes) % 1000 == 0:
-                print(f"{len(outcomes):,} done", flush=True)  # noqa: T201
+                print(f"{len(outcomes):,} done", flush=True)
     ticks, picks = map(sum, zip((0, 0), *filter(None, outcomes), strict=True))
     failed, took_s = outcomes.count(None), time.monotonic() - began
     print(f"{count:,} seeds, {failed} failed: {ticks:,} ticks, {picks:,} picks, {took_s:.0f} s")

@@ -61,4 +61,4 @@ def test_it_finds_a_fault_whose_fix_is_taken_out(monkeypatch, fault):
     monkeypatch.setattr(*patch, raising=False)
     with pytest.raises(StormError, match=rf"seed \d+: .*{symptom}") as found:
         all(weather(seed, Grid) for seed in range(1000))
-    print(found.value)  # noqa: T201
+    print(found.value)

@@ -44,13 +44,25 @@ class Verdict:
         if books.paused is not None:
             yield from [f"the notice is {status.notice!r}"] * (not status.notice)
             return
-        tasks, is_flagged = {each.task: each for each in status.tasks}, has_waited and self._is_flagged()
+        is_flagged = has_waited and self._is_flagged()
+        yield from self._doubts_of_tasks(is_flagged)
+        yield from self._doubts_of_orders(is_flagged, has_waited)
+        for told in status.agvs:
+            yield from self._doubts_of_agv(told, has_waited)
+
+    def _doubts_of_tasks(self, is_flagged):
+        tasks, books = {each.task: each for each in self._status.tasks}, self._books
         for task in books.open_tasks():
             told, stations = tasks.get(task.id), self._stations_for(task.station)
             if told is None:
                 yield f"{task.id} is not listed"
             elif not any(self._may_bring(task.pod, station) for station in stations):
-                is_true = told.is_blocked and self._is_true_of_task(told.reason, task)
+                is_true = told.is_blocked and bool(self._is_true_of_task(told.reason, task))
+                is_true |= (
+                    told.reason == "no AGV is free for it"
+                    and is_flagged
+                    and all(agv.pod for agv in self._working)
+                )
                 if not (is_true or (is_flagged and self._is_blurred)):
                     yield f"{task} cannot be done, but is {told}"
             elif not is_flagged or self._can_bring(task.pod, stations):
@@ -58,6 +70,9 @@ class Verdict:
         carried = {state.task for state in self._carriers.values()}
         for task in set(books.picked_and_open()) - carried:
             yield f"{task} was picked, but is {tasks.get(task)}"
+
+    def _doubts_of_orders(self, is_flagged, has_waited):
+        status, books = self._status, self._books
         orders = {each.order: each for each in status.picking.orders} if status.picking else {}
         for name in self._orders:
             told, stations = orders.get(name), self._stations_for(books.stations.get(name))
@@ -70,8 +85,6 @@ class Verdict:
                 may = any(self._has_all(name, each, self._may_bring) for each in stations)
                 if can or not (is_flagged and (may or self._is_blurred)):
                     yield f"{name} wants {self._orders[name]} at {stations}, but is {told}"
-        for told in status.agvs:
-            yield from self._doubts_of_agv(told, has_waited)
 
     def _is_flagged(self):
         """Whether a person is told of what traffic holds up."""
@@ -93,7 +106,7 @@ class Verdict:
             if not (self._is_flagged() and told.reason):
                 yield f"it stands with a pod, but is {told}"
         named = re.findall(r"(?:giving way to|waits for) (a\d|new)", told.reason)
-        if not self._agvs.keys() - {told.agv} >= set(named):
+        if named[:1] == [told.agv] or not self._agvs.keys() >= set(named):
             yield f"it waits for nobody: {told}"
 
     def _stations_for(self, station):
@@ -132,7 +145,8 @@ class Verdict:
                 for station in stations
                 if self._may_bring(pod, station)
                 for agv in self._working
-                if not agv.pod and agv.agv not in self._held
+                if not agv.pod
+                and agv.agv not in self._held
                 and not (battery and agv.battery_j < ENOUGH_CHARGE * battery.capacity_j)
             )
             and pod not in self._carriers
@@ -147,12 +161,19 @@ class Verdict:
             for each in others
             if each.pod or (self._floor.kind(each.cell) == "P" and not is_low)
         }
-        home = self._books.homes[agv.agv]
-        if not is_low and self._ways.exists(agv.cell, home):
-            stops = [*stops, (home, False)]  # It does not leave a pod's cell to shut itself out.
-        return self._ways.is_found(
-            agv.cell, stops, {each.cell for each in others} - standing, standing
+        others = [each for each in others if each.cell not in standing]
+        home_of, exists, homes = self._books.homes, self._ways.exists, set()
+        # It does not leave a pod's cell if that would keep anyone from their home.
+        if not is_low and exists(agv.cell, home_of[agv.agv]):
+            stops = [*stops, (home_of[agv.agv], False)]
+            homes = {home_of[each.agv] for each in others if exists(each.cell, home_of[each.agv])}
+        # Nor does it count on another staying in a pod's cell.
+        in_pods = (
+            a for a in self._agvs.values() if a is not agv and self._floor.kind(a.cell) == "P"
         )
+        away = set() if is_low else {home_of[each.agv] for each in in_pods} - self._shut
+        cells = {each.cell for each in others} | (away - standing - {agv.cell})
+        return self._ways.is_found(agv.cell, stops, cells, standing, homes)
 
     def _within_reach(self, sku, stations, brings):
         pods = (pod for pod in self._places if self._books.stock[pod, sku])

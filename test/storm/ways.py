@@ -19,10 +19,11 @@ class Ways:
         """If no other AGV were in the way."""
         return start in self._distances(goal, is_carrying)
 
-    def is_found(self, start, stops, others, standing):
+    def is_found(self, start, stops, others, standing, homes):
         """One move at a time. Each stop has a cell, and whether a pod is carried there.
 
-        The `others` are empty and can be sent aside. Those that are `standing` cannot.
+        The `others` are empty and can be sent aside. Those that are `standing` cannot. In the end,
+        each of the `homes` has one.
         """
         state, numbers = (0, start, frozenset(others)), count()
         pending, seen = [((), 0, state)], {state}
@@ -32,7 +33,8 @@ class Ways:
                 return True
             goal, is_carrying = stops[leg]
             taken = others | standing | {cell}
-            states = [(leg + 1, cell, others)] * (cell == goal)
+            is_done = cell == goal and (leg + 1 < len(stops) or homes <= others)
+            states = [(leg + 1, cell, others)] * is_done
             states += [
                 (leg, n, others) for n in self._next(cell, goal, is_carrying) if n not in taken
             ]
@@ -43,7 +45,8 @@ class Ways:
                 left = self._distances(goal, is_carrying).get(state[1])
                 if state not in seen and left is not None:
                     seen.add(state)
-                    heapq.heappush(pending, ((-state[0], left), next(numbers), state))
+                    rank = -state[0], left, len(homes - state[2])
+                    heapq.heappush(pending, (rank, next(numbers), state))
         return False
 
     def _next(self, cell, goal, is_carrying):
@@ -53,7 +56,9 @@ class Ways:
                 kind = self._floor.kind(near)
                 is_from_lane = self._floor.kind(cell) != "P" or (self._is_low and not is_carrying)
                 if kind != "@" and (
-                    kind != "P" or (near == goal and is_from_lane) or (self._is_low and not is_carrying)
+                    kind != "P"
+                    or (near == goal and is_from_lane)
+                    or (self._is_low and not is_carrying)
                 ):
                     yield near
 
@@ -62,7 +67,11 @@ class Ways:
         for cell in cells:
             for near in ((cell[0] + x, cell[1] + y) for x, y in SIDES):
                 is_new = near not in distances and self._floor.contains(near)
-                if is_new and self._floor.kind(near) != "@" and cell in self._next(near, goal, is_carrying):
+                if (
+                    is_new
+                    and self._floor.kind(near) != "@"
+                    and cell in self._next(near, goal, is_carrying)
+                ):
                     distances[near] = distances[cell] + 1
                     cells.append(near)
         return distances
