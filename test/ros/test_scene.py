@@ -7,6 +7,7 @@ from itertools import product
 from pathlib import Path
 
 import pytest
+import rclpy
 import yaml
 from geometry_msgs.msg import Point, PointStamped
 from harness import ROOT
@@ -29,7 +30,8 @@ from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.setups import GRID
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.rviz import camera, conflicts, palette, pods
+from rmfs_fleet.ros.nodes.fleet_visualizer import FleetVisualizer
+from rmfs_fleet.ros.rviz import camera, conflicts, palette, pods, repeated
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.storage.formats.scenario import load_scenario, write_scenario
 
@@ -81,6 +83,32 @@ def test_only_the_layers_that_change_are_sent_again():
     assert scene.draw(1) == {}
     scene.view.poses = {"b": Pose("b", 17.5, -3, 0, 1)}
     assert set(scene.draw(2)) == {topics.AGVS.name}
+
+
+@pytest.fixture
+def visualizer():
+    write_scenario("site.yaml", SCENARIO)
+    rclpy.init(args=["--ros-args", "--disable-external-lib-logs", "-p", "scenario:=site.yaml"])
+    node = FleetVisualizer()
+    yield node
+    node.destroy_node()
+    rclpy.shutdown()
+
+
+def test_a_standing_scene_comes_back_to_an_rviz_that_was_reset(visualizer, observer, monkeypatch):
+    def has_every_layer():
+        rclpy.spin_once(visualizer, timeout_sec=0)
+        return all(layers)
+
+    monkeypatch.setattr(repeated, "REPEAT_AFTER_S", 0)
+    layers = [observer.collect(topic) for topic in topics.LAYERS]
+    observer.until(has_every_layer)
+    before = [arrays[-1] for arrays in layers]
+    assert "ground" in {marker.ns for marker in before[0].markers}
+    for arrays in layers:  # Reset forgets what has come, and does not subscribe again.
+        arrays.clear()
+    observer.until(has_every_layer)
+    assert [arrays[-1] for arrays in layers] == before
 
 
 def test_an_agv_shows_its_heading_name_battery_and_state():

@@ -11,6 +11,7 @@ from rmfs_fleet.ros.onlooker import FEEDS, Onlooker
 from rmfs_fleet.ros.rviz.clicks import Clicks
 from rmfs_fleet.ros.rviz.on_demand import OnDemand
 from rmfs_fleet.ros.rviz.plain import PlainScene
+from rmfs_fleet.ros.rviz.repeated import Repeated
 from rmfs_fleet.ros.rviz.scene import Scene, occupancy_grid
 
 _SHARE_OF_A_CORE = 0.4
@@ -25,7 +26,7 @@ class FleetVisualizer(FleetNode):
         self._scene = Scene(self.scenario)
         self._routes: msg.RouteUpdate | None = None
         self._rests_until = 0.0
-        self._layers = {topic.name: self.advertise(topic) for topic in topics.LAYERS}
+        self._layers = {topic.name: Repeated(self.advertise(topic)) for topic in topics.LAYERS}
         self._plain = PlainScene(self._scene.view)
         self._markers = OnDemand(self, topics.MARKERS, self._plain.draw, self._plain.sources)
         self.advertise(topics.MAP).publish(occupancy_grid(self.scenario.warehouse))
@@ -34,7 +35,7 @@ class FleetVisualizer(FleetNode):
         self.listen(topics.ROUTES, self._on_routes)
         self._clicks = Clicks(self, self._scene.view, self._tell)
         self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
-        self.every(_LOOK_FOR_READERS_EVERY_S, self._wake_for_a_reader)
+        self.every(_LOOK_FOR_READERS_EVERY_S, self._serve_readers)
         self._draw()
 
     def _on_routes(self, message: msg.RouteUpdate) -> None:
@@ -53,7 +54,9 @@ class FleetVisualizer(FleetNode):
         if self._timer.is_canceled():
             self._timer.reset()
 
-    def _wake_for_a_reader(self) -> None:
+    def _serve_readers(self) -> None:
+        for layer in self._layers.values():
+            layer.repeat_if_due(time.monotonic())
         if self._markers.is_awaited:
             self._wake()
 
@@ -63,7 +66,7 @@ class FleetVisualizer(FleetNode):
             return
         self._take_news()
         for topic, markers in self._scene.draw(started).items():
-            self._layers[topic].publish(markers)
+            self._layers[topic].publish(markers, started)
         self._markers.update()
         if not self._scene.is_fading:
             self._timer.cancel()
