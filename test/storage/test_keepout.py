@@ -41,6 +41,14 @@ def test_only_full_occupancy_forbids(mask, keys, row, caplog):
     assert "stay open" in caplog.text
 
 
+@pytest.mark.parametrize(
+    ("occupied", "row"), [(1, "....@"), (0.6, "...@@"), (0.2, "..@@@"), (0, ".@@@@")]
+)
+def test_a_pixel_at_the_threshold_forbids_unless_it_is_free(mask, occupied, row):
+    path = mask([[255, 205, 204, 102, 0]], free_thresh=0, occupied_thresh=occupied)
+    assert with_keepout(FloorMap(Warehouse((".....",))), path).warehouse.rows == (row,)
+
+
 def test_a_transparent_pixel_forbids_nothing(mask):
     path = mask([[[0, 0, 0, 0], [0, 0, 0, 255]]], mode="scale")
     assert with_keepout(FloorMap(Warehouse(("..",))), path).warehouse.rows == (".@",)

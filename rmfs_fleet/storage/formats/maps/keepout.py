@@ -56,12 +56,14 @@ def with_keepout(floor: FloorMap, path: Path) -> FloorMap:
 def _forbidden_pixels(path: Path, described: MapFile) -> Mask:
     """Unlike in a map, an unknown pixel forbids nothing, and a grey one is only a cost."""
     levels, white, is_opaque = read_image(path)
-    occupancy = occupancies(described, white)
+    occupancy = occupancies(described, white).round(9)  # So that it can equal a threshold.
     free, occupied = described.free_thresh, described.occupied_thresh
     if described.mode == "raw":
         is_lethal, is_free, is_opaque = occupancy == 1, (occupancy == 0) | (occupancy > 1), True
     else:
-        is_lethal, is_free = occupancy > occupied, (occupancy < free) | (occupancy == 0)
+        # From Jazzy on, a pixel at a threshold is beyond it. Humble forbids no more than this.
+        is_free = occupancy <= free
+        is_lethal = (occupancy > occupied) | ((occupancy == occupied) & ~is_free)
     if described.mode == "scale" and free < occupied:
         is_lethal |= occupancy >= free + _LETHAL * (occupied - free)
     is_forbidden = np.asarray(is_lethal[levels] & is_opaque)
