@@ -28,7 +28,7 @@ from ros_load import processor_s
 from scale import parked_under_pods, streaming
 
 from rmfs_fleet import api
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
+from rmfs_fleet.ros.bringup.discovery import local_only
 
 RATE, STREAMS, AGVS, SENDERS = 200, 50, 200, 48
 WARM_UP_S, PATIENCE_S, START_S = 15, 20, 300
@@ -64,7 +64,8 @@ def fleet(scenario: api.Scenario, is_in_process: bool):
         command = [sys.executable, "-m", "rmfs_fleet", "sim", "site.yaml", "--keep-running"]
         command += ["--http", "0", "--speed", "1", "--allocator", "greedy", "--state", "state"]
         command += ["--in-process"] * is_in_process
-        environment = {k: v for k, v in os.environ.items() if not k.endswith("_TOKEN")} | LOCAL_ONLY
+        environment = {k: v for k, v in os.environ.items() if not k.endswith("_TOKEN")}
+        environment |= local_only()
         with (folder / "log").open("w") as log:
             process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
         try:

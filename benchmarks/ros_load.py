@@ -9,9 +9,10 @@ from pathlib import Path
 from scale import parked_under_pods, streaming
 
 from rmfs_fleet import api
+from rmfs_fleet.ros.bringup.discovery import local_only
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
 from rmfs_fleet.ros.bringup.setups import GRID
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY, Supervisor
+from rmfs_fleet.ros.bringup.supervisor import Supervisor
 from rmfs_fleet.ros.client import connect
 from rmfs_fleet.ros.messages import topics
 
@@ -57,7 +58,7 @@ def measure(name: str, scenario: api.Scenario, from_tick: int, ticks: int) -> No
 
 
 if __name__ == "__main__":
-    os.environ.update(LOCAL_ONLY)
+    os.environ.update(local_only())
     batch = parked_under_pods(15, 12, 200, 600)
     live = streaming(batch)
     measure("one batch", batch, 5, 25)

@@ -16,10 +16,11 @@ from pathlib import Path
 
 from rclpy.serialization import serialize_message
 
+from rmfs_fleet.ros.bringup.discovery import local_only
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
 from rmfs_fleet.ros.bringup.parameters import MANAGERS, SIMULATOR, Value
 from rmfs_fleet.ros.bringup.setups import GRID
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY, Supervisor
+from rmfs_fleet.ros.bringup.supervisor import Supervisor
 from rmfs_fleet.ros.client import connect
 from rmfs_fleet.ros.messages import topics
 
@@ -93,7 +94,7 @@ if __name__ == "__main__":
     parser.add_argument("count", type=int, nargs="?", default=200)
     parser.add_argument("--shared-memory", action="store_true")
     arguments = parser.parse_args()
-    os.environ.update(LOCAL_ONLY)
+    os.environ.update(local_only())
     times = restart(arguments.count, arguments.shared_memory)
     print(
         f"{len(times)} restarts in a row; the cycle went on after "

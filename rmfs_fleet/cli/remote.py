@@ -50,11 +50,10 @@ def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
     if not 0 < timeout_s < math.inf:
         raise InputError(f"--timeout must be a finite number above 0, not {timeout_s}")
     require_ros()
-    from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
+    from rmfs_fleet.ros.bringup.discovery import to_reach
     from rmfs_fleet.ros.client import UnansweredError, connect
 
-    if not os.environ.get("ROS_AUTOMATIC_DISCOVERY_RANGE"):
-        os.environ.update(LOCAL_ONLY)
+    os.environ.update(to_reach(namespace))
     try:
         with connect(namespace) as client:
             yield client

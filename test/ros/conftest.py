@@ -16,7 +16,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from rmfs_fleet.planner.warmup import load_arbiter
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY, Supervisor
+from rmfs_fleet.ros.bringup.discovery import local_only
+from rmfs_fleet.ros.bringup.supervisor import Supervisor
 
 # Higher domains use ports that Linux also hands out at random.
 DOMAINS = itertools.cycle(range(30, 101))
@@ -35,8 +36,10 @@ def own_domain(monkeypatch, tmp_path):
                 lock.bind(f"\0rmfs_fleet/tests/{domain}")
                 break
         variables = {"ROS_DOMAIN_ID": str(domain), "ROS_LOG_DIR": str(tmp_path / "log")}
-        for name, value in (LOCAL_ONLY | variables).items():
+        for name, value in (local_only() | variables).items():
             monkeypatch.setenv(name, value)
+            if name.endswith("_PROFILES_FILE"):  # A launcher must set that itself.
+                monkeypatch.delenv(name)
         monkeypatch.chdir(tmp_path)
         yield
 

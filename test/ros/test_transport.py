@@ -31,6 +31,7 @@ def test_a_node_has_no_port_in_shared_memory_to_leave_behind(
         Path("own.xml").write_text(profile)
         monkeypatch.setenv("FASTDDS_DEFAULT_PROFILES_FILE", str(Path("own.xml").resolve()))
         monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(Path("own.xml").resolve()))
+        monkeypatch.setattr(supervisor, "_is_simulation", False)  # That takes no profile.
     supervisor.start("fleet_executor", {})
     observer.until(lambda: observer.count_subscribers(topics.REPORT.name))
     files = Path(f"/proc/{supervisor.processes['fleet_executor'].pid}/fd").iterdir()

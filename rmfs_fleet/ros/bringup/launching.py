@@ -20,6 +20,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import require_one_of
 from rmfs_fleet.ros.bringup import window
+from rmfs_fleet.ros.bringup.discovery import local_only
 from rmfs_fleet.ros.bringup.namespaces import held_namespace
 from rmfs_fleet.ros.bringup.parameters import (
     HTTP,
@@ -33,7 +34,6 @@ from rmfs_fleet.ros.bringup.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
 from rmfs_fleet.ros.bringup.spooling import spool_folder
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY
 from rmfs_fleet.ros.rviz.camera import write_fitted
 from rmfs_fleet.storage.formats.files import read_bytes
 
@@ -77,6 +77,9 @@ class FleetLaunch:
         self._context, arguments = context, context.launch_configurations
         self.setup = setup_of(arguments.get("robots", next(iter(setups))), setups)
         self.resources = ExitStack()
+        is_local = self.is_true("local_only")
+        self.environment = {LAUNCHER_VARIABLE: str(os.getpid())}
+        self.environment |= local_only() if is_local else {}
         self.given = {name: arguments[name] for name in PARAMETERS if arguments.get(name)}
         if text := arguments["keep_running"].lower():
             require_one_of("keep_running", text, ("true", "false"))
@@ -96,14 +99,13 @@ class FleetLaunch:
             for note in self.resources.enter_context(journal):
                 get_logger("rmfs_fleet").warning(note)
         self.serves_http = IfCondition(str("http" in self.known))
-        self.namespace = self.resources.enter_context(held_namespace(arguments["namespace"]))
+        namespace = held_namespace(arguments["namespace"], is_local)
+        self.namespace = self.resources.enter_context(namespace)
         if self.setup.simulator and "state" in self.known:
             self.given["state"] = self.known["state"]  # The file may give it only to the managers.
         self.given |= self.setup.start_helpers(self.resources)
         out = "" if self.setup.simulator else self.given.get("out", "")
         self.given["spool"] = str(spool_folder(self.resources, out))
-        self.environment = {LAUNCHER_VARIABLE: str(os.getpid())}
-        self.environment |= LOCAL_ONLY if self.is_true("local_only") else {}
         self._fit_camera(scenario)
         self._is_window_optional = arguments["rviz"].lower() == window.AUTO
         if self._is_window_optional:

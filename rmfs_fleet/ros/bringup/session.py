@@ -13,11 +13,12 @@ from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.robots.recorder import Recorder
+from rmfs_fleet.ros.bringup.discovery import local_only
 from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, Value, scenario_of
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import Setup
 from rmfs_fleet.ros.bringup.spooling import spool_folder
-from rmfs_fleet.ros.bringup.supervisor import LOCAL_ONLY, SIM_TIME, Supervisor
+from rmfs_fleet.ros.bringup.supervisor import SIM_TIME, Supervisor
 from rmfs_fleet.ros.client import connect
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.storage.formats.record import read_run
@@ -42,7 +43,7 @@ def run_nodes(
     record of real robots has its long lists on disk, since it may be of weeks.
     """
     if setup.simulator:
-        os.environ.update(LOCAL_ONLY)
+        os.environ.update(local_only())
     scenario = scenario_of(values, checks_ways=False)
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-")))

@@ -12,15 +12,11 @@ from pathlib import Path
 import yaml
 
 from rmfs_fleet.model.errors import InputError, RunError
+from rmfs_fleet.ros.bringup.discovery import local_only
 from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, Value
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, CRASHED, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS
-
-LOCAL_ONLY = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_STATIC_PEERS": ""} | (
-    {"ROS_LOCALHOST_ONLY": "1"} if os.environ.get("ROS_DISTRO") == "humble" else {}
-)
-"""The environment in which a simulation can neither reach nor command a robot on the network."""
 
 OWN_GLOBAL_TOPICS = (("/clock", "clock"), ("/tf", "tf"), ("/diagnostics", "diagnostics"))
 """Remappings that move the global topics into a run's namespace."""
@@ -56,7 +52,7 @@ class Supervisor:
             command += ["--remap", f"{source}:={target}"]
         environment = (
             os.environ
-            | (LOCAL_ONLY if self._is_simulation else {})
+            | (local_only() if self._is_simulation else {})
             | {
                 LAUNCHER_VARIABLE: str(os.getpid()),
                 "RCUTILS_CONSOLE_OUTPUT_FORMAT": "{severity}: {message}",
