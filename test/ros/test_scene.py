@@ -177,6 +177,20 @@ def test_a_pod_is_wanted_and_clicked_where_it_stands():
     assert {c: scene.view.pod_at(WAREHOUSE.position(c) + 0.7) for c in clicked} == clicked
 
 
+@pytest.mark.parametrize("namespace", ["walls", "stations", "chargers", "wanted"])
+def test_a_box_whose_colour_matters_has_a_lid_that_covers_it(namespace):
+    warehouse = replace(WAREHOUSE, rows=("S.###S", *WAREHOUSE.rows[1:]))
+    scene = Scene(replace(SCENARIO, warehouse=warehouse))
+    scene.view.status = Status(1, 0, 1, tasks=(TaskStatus("t1", POD, 0, False, "", "", False),))
+    (box,), (lid,) = shown(scene, namespace), shown(scene, f"{namespace}_lids")
+    corners = {
+        (point.x + x * box.scale.x, point.y + y * box.scale.y)
+        for point, x, y in product(box.points, (-0.5, 0.5), (-0.5, 0.5))
+    }
+    assert ({(point.x, point.y) for point in lid.points}, lid.color) == (corners, box.color)
+    assert 0 < lid.pose.position.z - box.pose.position.z - box.scale.z / 2 < 0.02
+
+
 def test_a_conflict_shows_when_the_fleet_gets_to_it_and_then_fades():
     scene = scene_with(tick=9)
     scene.conflicts.expect([Resolution(ConflictKind.HEAD_ON, (2, 1), 10, ("b", "a"), 50, 1200)])
@@ -216,6 +230,16 @@ def test_the_camera_holds_the_floor_and_little_more(width, height):
         up = ahead * math.sin(view["Pitch"])
         reach = max(reach, abs(up) / half_height, abs(right) / half_height / (16 / 9))
     assert 0.5 < reach < 1
+
+
+def test_the_fitted_window_hides_every_panel_so_that_none_covers_the_floor():
+    camera.write_fitted(CONFIG, WAREHOUSE, Path("fitted.rviz"))
+    config = yaml.safe_load(Path("fitted.rviz").read_text())
+    geometry = config["Window Geometry"]
+    state = bytes.fromhex(geometry["QMainWindow State"])
+    for name in (panel["Name"] for panel in config["Panels"]):
+        assert geometry[name] == {"collapsed": True}
+        assert name.encode("utf-16-be") + b"\0" in state  # Qt's flags follow the name.
 
 
 def test_rviz_opens_only_where_it_and_a_display_exist():

@@ -53,7 +53,7 @@ def draw_agvs(view: FleetView) -> Iterator[Shape]:
     yield Shape("down", 0, Marker.SPHERE_LIST, (0.4, 0.4, 0.4), palette.ALARM, 0.6, points=down)
     for level, (lifted, places) in enumerate(sorted(by_lift.items(), reverse=True)):
         parts = pods.shelves(
-            "carried_pods", "carried_shelves", places, view.warehouse, palette.CARRIED_FRAME
+            "carried_pods", "carried_shelves", places, view.warehouse, is_carried=True
         )
         for part in parts:
             yield part._replace(number=level * len(parts) + part.number, z=part.z + lifted * _LIFT)

@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker
 from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, WALL, Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.palette import Colour
-from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles
+from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles, with_lids
 
 # In cells, around the origin. An arrowhead points along x.
 _ARROWHEAD = (-0.12 + 0.2j, 0.12, 0.12, -0.12 - 0.2j)
@@ -24,13 +24,15 @@ def draw_floor(warehouse: Warehouse) -> Iterator[Shape]:
     grid = [corner + x * cell_m + end for x in range(warehouse.width + 1) for end in (0, up)]
     grid += [corner + y * cell_m * 1j + e for y in range(warehouse.height + 1) for e in (0, across)]
     yield lines("grid", grid, 0.03, palette.GRID, 0.0)
-    yield from _stretches(warehouse, "walls", WALL, _WALL_HEIGHT, palette.WALL)
+    for walls in _stretches(warehouse, "walls", WALL, _WALL_HEIGHT, palette.WALL):
+        yield from with_lids(walls, cell_m)
     yield from _stretches(warehouse, "pod_places", POD, 0.01, palette.POD_PLACE)
     yield from _stretches(warehouse, "spare_places", PLACE, 0.01, palette.POD_PLACE)
     yield lines("lanes", list(_arrowheads(warehouse)), 0.06, palette.LANE, 0.03)
-    yield tiles("stations", positions(warehouse, warehouse.stations), 1, palette.STATION, 0.01)
+    stations = positions(warehouse, warehouse.stations)
+    yield from with_lids(tiles("stations", stations, 1, palette.STATION, 0.01), cell_m)
     chargers = positions(warehouse, warehouse.cells_of(CHARGER))
-    yield tiles("chargers", chargers, 0.95, palette.CHARGER, 0.01)
+    yield from with_lids(tiles("chargers", chargers, 0.95, palette.CHARGER, 0.01), cell_m)
     bolts = [charger + point * cell_m for charger in chargers for point in _BOLT]
     yield Shape("bolts", 0, Marker.TRIANGLE_LIST, (1, 1, 1), palette.DOWN, 0.03, points=bolts)
 

@@ -13,7 +13,8 @@ from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.rviz.palette import Colour
 
 Triple = tuple[float, float, float]
-_SPACE_WIDTH = 0.3
+_SPACE_WIDTH = 0.55
+_SQUARE = ((-1, -1), (1, -1), (1, 1), (-1, -1), (1, 1), (-1, 1))
 
 
 class Shape(NamedTuple):
@@ -43,6 +44,23 @@ def tiles(
     namespace: str, points: Sequence[complex], side: float, colour: Colour, z: float, n: int = 0
 ) -> Shape:
     return boxes(namespace, points, (side, side, 0.01), colour, z, n)
+
+
+def lids(listed: Shape, cell_m: float) -> Shape:
+    """Since Jazzy, RViz draws a listed box's top at half its brightness, and yellow as olive."""
+    width, depth, height = listed.size
+    corners = [complex(x * width, y * depth) * cell_m / 2 for x, y in _SQUARE]
+    return listed._replace(
+        namespace=f"{listed.namespace}_lids",
+        type=Marker.TRIANGLE_LIST,
+        size=(1, 1, 1),
+        z=listed.z + height / 2 + 0.005,
+        points=[place + corner for place in listed.points or () for corner in corners],
+    )
+
+
+def with_lids(listed: Shape, cell_m: float) -> tuple[Shape, Shape]:
+    return listed, lids(listed, cell_m)
 
 
 def lines(

@@ -7,7 +7,7 @@ from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.view import FleetView, short_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
-from rmfs_fleet.ros.rviz.shapes import Shape, label, positions, tiles
+from rmfs_fleet.ros.rviz.shapes import Shape, label, positions, tiles, with_lids
 
 
 def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]:
@@ -15,7 +15,8 @@ def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]
     warehouse = view.warehouse
     known = {station.cell: station for station in view.picking.stations} if view.picking else {}
     closed = [cell for cell, station in known.items() if not station.is_open]
-    yield tiles("closed_stations", positions(warehouse, closed), 1, palette.ALARM, 0.025)
+    pads = tiles("closed_stations", positions(warehouse, closed), 1, palette.ALARM, 0.025)
+    yield from with_lids(pads, warehouse.cell_m)
     for number, cell in enumerate(warehouse.stations):
         station, at = known.get(cell), warehouse.position(cell)
         state, colour = (" closed", palette.ALARM) if cell in closed else ("", palette.STATION)
