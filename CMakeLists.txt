@@ -72,9 +72,10 @@ if(NOT INTERFACES_ONLY)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 
   install_executable(rmfs-fleet rmfs_fleet.cli.main "" bin)
+  install_executable(prepare_launch rmfs_fleet.ros.bringup.preparation "" libexec/${PROJECT_NAME})
   foreach(node task_allocator path_planner conflict_arbiter fleet_executor agv_simulator
       fleet_visualizer twist_driver mujoco_simulator vda5050_driver vda5050_simulator
-      gazebo_simulator http_server)
+      gazebo_simulator gazebo_server http_server)
     install_executable(${node} rmfs_fleet.ros.bringup.process "\"${node}\"" lib/${PROJECT_NAME})
   endforeach()
 endif()

@@ -1,8 +1,7 @@
 """Run the fleet in Gazebo, on a world that is written from the scenario."""
 
+import os
 import shlex
-import tempfile
-from functools import partial
 from pathlib import Path
 
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
@@ -11,6 +10,7 @@ from launch.actions import (
     DeclareLaunchArgument,
     GroupAction,
     IncludeLaunchDescription,
+    LogInfo,
     OpaqueFunction,
     SetEnvironmentVariable,
 )
@@ -27,11 +27,7 @@ from rmfs_fleet.ros.bringup.launching import (
     exit_on_bad_input,
     other_parameters,
 )
-from rmfs_fleet.ros.bringup.parameters import moved_pods_of, scenario_of
 from rmfs_fleet.ros.bringup.setups import GAZEBO
-from rmfs_fleet.simulation.gazebo import write_gazebo
-from rmfs_fleet.simulation.gazebo.models import lift_height_m
-from rmfs_fleet.simulation.gazebo.release import installed_release
 
 
 def generate_launch_description():
@@ -84,7 +80,7 @@ def generate_launch_description():
         DeclareLaunchArgument(
             "lift_height_m",
             default_value="",
-            description="What is sent to raise a lift. Empty: what suits the world's robots.",
+            description="What is sent to raise a lift. The plates rise by the world's height.",
         ),
     ]
     return LaunchDescription(
@@ -94,38 +90,40 @@ def generate_launch_description():
 
 @exit_on_bad_input()
 def start(context):
-    fleet = FleetLaunch(context, GAZEBO)
     try:
         gazebo = Path(get_package_share_directory("ros_gz_sim"), "launch", "gz_sim.launch.py")
     except PackageNotFoundError:
         raise InputError("this needs Gazebo: apt install ros-$ROS_DISTRO-ros-gz") from None
-    scenario = scenario_of(fleet.known)
-    folder = fleet.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
-    moved_pods = moved_pods_of(fleet.known, scenario)
-    world, bridge = write_gazebo(
-        scenario, Path(folder), installed_release(), moved_pods, are_pods_drawn=True
-    )
+    fleet = FleetLaunch(context, GAZEBO, needs_world=True)
     fleet.given.setdefault("out", "")  # Whatever params_file says.
-    fleet.given.setdefault("lift_height_m", str(lift_height_m(scenario.warehouse.cell_m)))
     flags = "-r" if fleet.is_true("gui") else "-r -s"
     start_gazebo = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(gazebo)),
         launch_arguments={
-            "gz_args": f"{flags} {shlex.quote(str(world))}",
+            "gz_args": f"{flags} {shlex.quote(fleet.prepared.world)}",
             "on_exit_shutdown": "true",
         }.items(),
     )
-    is_local = IfCondition(LaunchConfiguration("local_only"))
     return [
-        SetEnvironmentVariable("GZ_IP", "127.0.0.1", condition=is_local),
-        SetEnvironmentVariable("IGN_IP", "127.0.0.1", condition=is_local),
+        *(own_transport() if fleet.is_true("local_only") else []),
         # ros_gz starts Gazebo in a shell. Without `exec`, only the shell would be ended.
         GroupAction([start_gazebo], launch_configurations={"launch-prefix": "exec"}),
-        *fleet.supervise(partial(nodes, bridge=bridge)),
+        *fleet.supervise(nodes),
     ]
 
 
-def nodes(fleet, bridge):
+def own_transport():
+    """By default, all of a user's Gazebos on one machine share their topics."""
+    partition = os.environ.get("GZ_PARTITION") or os.environ.get("IGN_PARTITION")
+    partition = partition or f"rmfs_fleet_{os.getpid()}"
+    return [
+        *(SetEnvironmentVariable(f"{each}_IP", "127.0.0.1") for each in ("GZ", "IGN")),
+        *(SetEnvironmentVariable(f"{each}_PARTITION", partition) for each in ("GZ", "IGN")),
+        LogInfo(msg=f"Gazebo's own tools need GZ_IP=127.0.0.1 GZ_PARTITION={partition}"),
+    ]
+
+
+def nodes(fleet):
     common = {
         "namespace": fleet.namespace,
         "additional_env": fleet.environment,
@@ -153,7 +151,7 @@ def nodes(fleet, bridge):
         Node(
             package="ros_gz_bridge",
             executable="parameter_bridge",
-            parameters=[{"config_file": str(bridge)}],
+            parameters=[{"config_file": fleet.prepared.bridge}],
             **common,
         ),
         Node(package="rmfs_fleet", executable="task_allocator", **options("task_allocator")),

@@ -92,6 +92,7 @@ def test_colcon_builds_nodes_that_run(source, plain_environment, start, scenario
     )
     shutil.rmtree(source)
     installed = Path("install/rmfs_fleet").resolve()
+    assert (installed / "libexec/rmfs_fleet/prepare_launch").is_file()
     for shipped in ("launch/sim.launch.py", "config/nodes.yaml", "config/fleet.rviz"):
         assert (installed / "share" / "rmfs_fleet" / shipped).is_file()
     assert {file.name for file in (installed / "lib" / "rmfs_fleet").iterdir()} == set(NODES)

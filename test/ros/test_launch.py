@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import signal
+import sys
 from pathlib import Path
 
 import pytest
@@ -27,7 +28,14 @@ from rmfs_fleet.storage.formats.scenario import load_scenario
 pytest.importorskip("launch_ros", reason="launch_ros is not among the ROS wheels")
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="there is no ros2 command")
 
-LAUNCH = ["ros2", "launch", "rmfs_fleet", "sim.launch.py"]
+# `ros2` runs on the system's Python, which has only NumPy and PyYAML of our libraries.
+FROM_PIP = """PIL dateutil defusedxml fastapi filelock matplotlib mujoco networkx numba openpyxl
+paho prometheus_client pydantic pymoo rich scipy typer uvicorn"""
+WITHOUT_PIP = f"""import runpy, sys
+sys.modules.update(dict.fromkeys({FROM_PIP.split()}))
+runpy.run_path({shutil.which("ros2")!r}, run_name="__main__")"""
+ROS2_LAUNCH = [sys.executable, "-c", WITHOUT_PIP, "launch", "rmfs_fleet"]
+LAUNCH = [*ROS2_LAUNCH, "sim.launch.py"]
 QUICK = ["speed:=max", f"evaluations:={EVALUATIONS}"]
 
 
@@ -57,7 +65,7 @@ def test_an_argument_given_at_its_default_still_overrides_a_params_file(scenario
 
 
 def defaults_shown_by(file):
-    shown = run("ros2", "launch", "rmfs_fleet", f"{file}.launch.py", "--show-args").stdout
+    shown = run(*ROS2_LAUNCH, f"{file}.launch.py", "--show-args").stdout
     return dict(re.findall(r"'(\w+)':\n.*\n +\(default: '(.*)'\)", shown))
 
 
@@ -76,7 +84,9 @@ def defaults_shown_by(file):
 def test_show_args_gives_every_parameter_its_default(file, setups, own):
     shown = defaults_shown_by(file)
     expected = {name: PARAMETERS[name].default for setup in setups for name in setup.parameters}
-    del expected["spool"]  # The launch makes that folder itself.
+    for name in ("spool", "simulated"):  # The launch sets these itself.
+        expected.pop(name, None)
+        assert name not in shown
     assert {name: shown[name] and parse(name, shown[name]) for name in expected} == expected | own
     assert list(shown)[:4] == ["scenario", "tasks", "orders", "stock"]
     assert "params_file" in list(shown)[:8]

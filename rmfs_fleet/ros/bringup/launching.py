@@ -1,10 +1,12 @@
-"""What the launch files share. Only they import it, since it needs ROS's `launch`."""
+"""What the launch files share. Only they import it, since it needs ROS's `launch`.
+
+Neither may import a library from pip: see `preparation`.
+"""
 
 import os
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +19,6 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.settings import require_one_of
 from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.discovery import local_only
@@ -28,13 +29,12 @@ from rmfs_fleet.ros.bringup.parameters import (
     PARAMETERS,
     TABLES,
     description_of,
-    state_of,
 )
+from rmfs_fleet.ros.bringup.preparation import prepared
 from rmfs_fleet.ros.bringup.process import BAD_INPUT, FAILED, LAUNCHER_VARIABLE
 from rmfs_fleet.ros.bringup.restarts import Restarts
 from rmfs_fleet.ros.bringup.setups import DRIVERS, Setup, setup_of
 from rmfs_fleet.ros.bringup.spooling import spool_folder
-from rmfs_fleet.ros.rviz.camera import write_fitted
 from rmfs_fleet.storage.formats.files import read_bytes
 
 
@@ -57,7 +57,7 @@ def declare_keep_running() -> DeclareLaunchArgument:
 
 def other_parameters(setups: Mapping[str, Setup], declared: list[Any]) -> list[Any]:
     names = {name for setup in setups.values() for name in setup.parameters}
-    names -= {argument.name for argument in declared} | {"spool"}
+    names -= {argument.name for argument in declared} | {"spool", "simulated"}
     return [DeclareParameterArgument(name) for name in PARAMETERS if name in names]
 
 
@@ -73,7 +73,9 @@ def exit_on_bad_input() -> Iterator[None]:
 class FleetLaunch:
     """One launch. It ends with the first node that ends for good, and takes its status."""
 
-    def __init__(self, context: Any, setups: Mapping[str, Setup]) -> None:
+    def __init__(
+        self, context: Any, setups: Mapping[str, Setup], needs_world: bool = False
+    ) -> None:
         self._context, arguments = context, context.launch_configurations
         self.setup = setup_of(arguments.get("robots", next(iter(setups))), setups)
         self.resources = ExitStack()
@@ -86,46 +88,31 @@ class FleetLaunch:
             self.given["until_done"] = str(text == "false").lower()
         self.known = _shared_values_in(arguments["params_file"], self.setup.driver) | self.given
         self._restarts, self._status = Restarts(has_journal="state" in self.known), 0
-        scenario = None
-        # Where `ros2` runs on a Python without our libraries, the nodes refuse bad input.
-        with suppress(ImportError):
-            from rmfs_fleet.ros.bringup.http import tried_address
-            from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
-
-            scenario = preflight(self.known, self.setup)
-            if "http" in self.known:
-                self.given["http"] = tried_address(self.known)
-            journal = reserved_journal(state_of(self.known), scenario, self.setup)
-            for note in self.resources.enter_context(journal):
-                get_logger("rmfs_fleet").warning(note)
+        self._prepare(needs_world)
         self.serves_http = IfCondition(str("http" in self.known))
         namespace = held_namespace(arguments["namespace"], is_local)
         self.namespace = self.resources.enter_context(namespace)
         if self.setup.simulator and "state" in self.known:
             self.given["state"] = self.known["state"]  # The file may give it only to the managers.
-        self.given |= self.setup.start_helpers(self.resources)
         out = "" if self.setup.simulator else self.given.get("out", "")
         self.given["spool"] = str(spool_folder(self.resources, out))
-        self._fit_camera(scenario)
         self._is_window_optional = arguments["rviz"].lower() == window.AUTO
         if self._is_window_optional:
             self._choose_window()
 
-    def _fit_camera(self, scenario: Scenario | None) -> None:
-        """A configuration of the user's own keeps its camera."""
+    def _prepare(self, needs_world: bool) -> None:
         arguments, prefix = self._context.launch_configurations, get_package_prefix("rmfs_fleet")
-        config = Path(arguments["rviz_config"])
-        is_shipped = config == Path(prefix, "share", "rmfs_fleet", "config", "fleet.rviz")
-        if not is_shipped or arguments["rviz"].lower() in ("false", "0"):
-            return
-        folder = self.resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-"))
-        fitted, node = Path(folder, config.name), Path(prefix, "lib/rmfs_fleet/fleet_visualizer")
-        if scenario:
-            write_fitted(config, scenario.warehouse, fitted)
-        elif why := window.fit_with_python_of(node, config, self.known, fitted):
-            get_logger("rmfs_fleet").warning(f"RViz's camera is not fitted: {why}")
-            return
-        arguments["rviz_config"] = str(fitted)
+        config = arguments["rviz_config"]
+        # A configuration of the user's own keeps its camera.
+        is_shipped = Path(config) == Path(prefix, "share/rmfs_fleet/config/fleet.rviz")
+        to_fit = config if is_shipped and arguments["rviz"].lower() not in ("false", "0") else ""
+        program = Path(prefix, "libexec/rmfs_fleet/prepare_launch")
+        preparation = prepared(program, self.setup, self.known, to_fit, needs_world)
+        self.prepared = self.resources.enter_context(preparation)
+        self.given |= self.prepared.values
+        arguments["rviz_config"] = self.prepared.rviz_config or config
+        for note in self.prepared.notes:
+            get_logger("rmfs_fleet").warning(note)
 
     def _choose_window(self) -> None:
         arguments = self._context.launch_configurations
