@@ -46,7 +46,6 @@ JAZZY_BUILD_TOOLS = (
     "rosidl-core-generators",
     "rosidl-default-generators",
 )
-UBUNTU_24_04_NUMPY = "numpy==1.26.4"
 
 
 def name_of(requirement):
@@ -57,14 +56,26 @@ def from_dev(*names):
     return [requirement for requirement in EXTRAS["dev"] if name_of(requirement) in names]
 
 
-def pip_step_of_the_manual():
-    manual = (ROOT / "docs" / "ros.md").read_text().replace("\\\n", "")
-    (step,) = re.findall(r'^pip install "numpy==.*?\)" (.*)', manual, re.MULTILINE)
-    return shlex.split(step, comments=True)
+def pip_step_of_the_manual(source=ROOT):
+    manual = (ROOT / "docs" / "ros.md").read_text()
+    (step,) = re.findall(r"^pip install uv && uv pip install (.*)", manual, re.MULTILINE)
+    return [word.replace("src/rmfs_fleet", str(source)) for word in shlex.split(step)]
 
 
-def test_the_manuals_pip_step_has_every_dependency_with_its_bounds():
-    assert pip_step_of_the_manual() == PROJECT["dependencies"]
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("python", "numpy"),
+    [("3.10", "1.26"), ("3.12", "1.26"), ("3.14", "2.")],
+    ids=["humble", "jazzy_and_kilted", "lyrical"],
+)
+def test_the_manuals_pip_step_can_be_solved_with_a_numpy_that_suits_ros(python, numpy):
+    _, *step = pip_step_of_the_manual()
+    command = [*UV, "pip", "compile", "--python-version", python, *step]
+    solved = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
+    versions = dict(re.findall(r"^(\S+)==(\S+)", solved, re.MULTILINE))
+    assert versions["numpy"].startswith(numpy)
+    assert set(map(name_of, PROJECT["dependencies"] + EXTRAS["web"])) <= set(versions)
+    assert not [name for name in versions if name.startswith(("ros-", "rmfs"))]
 
 
 def test_package_xml_names_every_ros_package_that_is_imported():
@@ -116,7 +127,7 @@ def oldest_python():
 def test_the_core_passes_on_the_lowest_versions(tmp_path):
     scratch = Scratch(tmp_path)
     scratch.run(*UV, "venv", "--python", oldest_python(), scratch.venv)
-    extras = [name for name in EXTRAS if name not in ("dev", "ros")]
+    extras = [name for name in EXTRAS if name not in ("colcon", "dev", "ros")]
     declared = [*PROJECT["dependencies"], *(each for name in extras for each in EXTRAS[name])]
     # Pinned, since the resolver would quietly pass over a bound that cannot be met.
     lowest = [requirement.replace(">=", "==") for requirement in declared]
@@ -136,11 +147,9 @@ def test_the_nodes_pass_on_jazzy(tmp_path):
     ros = [*(name_of(each).removeprefix("ros-") for each in EXTRAS["ros"]), *JAZZY_BUILD_TOOLS]
     scratch.install(
         *(f"ros-jazzy-{name}" for name in ros),
-        UBUNTU_24_04_NUMPY,
-        *pip_step_of_the_manual(),
+        *pip_step_of_the_manual(scratch.source),
         *EXTRAS["mujoco"],
         *EXTRAS["vda5050"],
-        *EXTRAS["web"],
         *from_dev(*TEST_TOOLS, "catkin_pkg", "cmake", "colcon-cmake", "colcon-ros", "ninja"),
     )
     assert list(scratch.venv.glob("lib/*/site-packages/ros_rclpy-7.*")), "not Jazzy's rclpy"
