@@ -9,6 +9,10 @@ install_with_uv_or_pip = UV_SYSTEM_CERTS=1 $(BIN)/uv pip install --quiet --pytho
 requirement = $$(grep -o '$(1)>=[^"]*' pyproject.toml)
 WITH_ROS := .[ros,web]
 PACKAGES := mosquitto libsdformat-dev ignition-tools chromium iproute2 nftables
+GAZEBO := $(abspath .gazebo)
+# Where one has been installed, it goes before any other, whose configuration it must not read.
+WITH_GAZEBO = test ! -d "$(GAZEBO)" || { PATH="$(GAZEBO)/bin:$$PATH"; unset GZ_CONFIG_PATH; };
+SCENARIO ?= examples/rush.yaml
 
 # The virtual environment has a ROS of its own, which a sourced one must not leak into.
 unexport AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -18,13 +22,29 @@ endif
 # Byte code is written when a module is first used, which is far quicker than for all at once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: sim install system-packages lint compile test pytest test-slow storm bench clean
+.PHONY: sim gazebo install-gazebo test-gazebo install system-packages lint compile test pytest test-slow storm bench clean
 
 sim:
 	@$(MAKE) --no-print-directory --jobs 2 $(PACKAGE) compile
 	$(BIN)/rmfs-fleet sim examples/rush.yaml --seconds 2 --speed 6 --http 0
 
+gazebo:
+	@$(MAKE) --no-print-directory --jobs 2 install-gazebo compile
+	@$(WITH_GAZEBO) $(BIN)/rmfs-fleet sim $(SCENARIO) --robots gazebo --seconds 2 --http 0 \
+		$(if $(DISPLAY),--gui,--speed max)
+
 install: $(INSTALLED)
+
+install-gazebo: $(PACKAGE)
+	@$(WITH_GAZEBO) $(BIN)/python -c "from rmfs_fleet.simulation.gazebo.installation import \
+	find_gazebo; find_gazebo()" 2>/dev/null && exit; \
+	conda=$$(command -v micromamba || command -v mamba || command -v conda \
+		|| command -v "$${MAMBA_EXE:-$$CONDA_EXE}") || { \
+		echo "There is no Gazebo with Python bindings, and no micromamba, mamba or conda to" \
+			"install one. Install one of those three, and try again." >&2; exit 1; }; \
+	echo "Installing Gazebo into .gazebo. It takes about 3 GB..."; rm -rf "$(GAZEBO)"; \
+	MAMBA_ALWAYS_YES=true CONDA_ALWAYS_YES=true \
+		"$$conda" env create --quiet --prefix "$(GAZEBO)" --file environment.yml
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check
@@ -54,6 +74,10 @@ compile: $(KERNEL_LIBRARIES)
 	from rmfs_fleet.planner.warmup import load_arbiter; \
 	load_allocator('memetic'); load_arbiter(); load_live_kernels()"
 
+test-gazebo:
+	$(MAKE) --no-print-directory --jobs 3 install install-gazebo compile
+	$(WITH_GAZEBO) $(BIN)/pytest -m gazebo test/ros/test_in_gazebo.py --numprocesses 2 --dist worksteal
+
 test-slow: $(INSTALLED) system-packages
 	$(BIN)/pytest -m slow
 
@@ -82,7 +106,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/nonsense.py
 
 clean:
-	rm -rf .venv build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so
+	rm -rf .venv .gazebo build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so
 
 # These come first, so that the kernels can compile while the messages are built.
 # A pip that is already there is quicker at putting pip into .venv than `venv` is.

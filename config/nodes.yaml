@@ -76,9 +76,12 @@
     # reaction_s: 0.5
     lane_m: 0.2
     odom_timeout_s: 0.5
-    stamped_cmd_vel: false
+    # Unless this is set, each robot gets the type that it subscribes to.
+    # stamped_cmd_vel: false
     pose_topic: amcl_pose
     pose_has_covariance: true
+    simulated: false  # The launch files set it.
+    seed: 0  # Decides the delays of simulated robots.
 
 /**/vda5050_driver:
   ros__parameters:
@@ -120,6 +123,15 @@
   ros__parameters:
     state: ""
     seed: 0
+
+/**/gazebo_server:
+  ros__parameters:
+    state: ""
+    seed: 0
+    speed: 1.0
+    control_rate_hz: 20.0  # Keep it the same as the driver's.
+    spool: ""  # The launch files set it.
+    gazebo_window: false
 
 /**/vda5050_simulator:
   ros__parameters:

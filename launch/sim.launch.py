@@ -30,7 +30,7 @@ def generate_launch_description():
         DeclareLaunchArgument(
             "robots",
             default_value="grid",
-            description="What is simulated: grid, mujoco, or vda5050 on a broker of its own.",
+            description="What is simulated: grid, mujoco, gazebo, or vda5050 with a broker.",
         ),
         DeclareParameterArgument("speed"),
         DeclareLaunchArgument(
@@ -103,6 +103,10 @@ def nodes(fleet):
             Node(
                 package="rmfs_fleet", executable="mujoco_simulator", **options("mujoco_simulator")
             ),
+        ],
+        "gazebo": [
+            Node(package="rmfs_fleet", executable="twist_driver", **options("twist_driver", clock)),
+            Node(package="rmfs_fleet", executable="gazebo_server", **options("gazebo_server")),
         ],
         "vda5050": [
             Node(

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from rmfs_fleet.msg import Progress
 
 _PATHS = ("scenario", *TABLES, "state")
-_HAVE_OPTIONS = {*_PATHS, *HTTP, "out", "spool", "speed", "until_done", *vars(Settings())}
+_HAVE_OPTIONS = {*_PATHS, *HTTP, "out", "speed", "until_done", "gazebo_window", *vars(Settings())}
+_ARE_THE_LAUNCHERS = {"spool", "simulated"}
 
 
 def node_values(
@@ -29,7 +30,8 @@ def node_values(
     """`assignments` are the NAME=VALUE of `--param`. No error repeats a value: it may be secret."""
     values: dict[str, Value] = {k: v for k, v in vars(settings).items() if v is not None}
     values |= {name: str(path) for name, path in paths.items() if path}
-    known = sorted(setup.parameters - _HAVE_OPTIONS - set(BROKER if setup.simulator else ()))
+    fixed = _HAVE_OPTIONS | _ARE_THE_LAUNCHERS | set(BROKER if setup.simulator else ())
+    known = sorted(setup.parameters - fixed)
     for assignment in assignments:
         name, is_whole, value = assignment.partition("=")
         if not is_whole or name not in known:
@@ -68,7 +70,7 @@ def run_on_ros(
     # The nodes run in a folder of their own.
     paths = [name for name in values if name in _PATHS or name.endswith("_file")]
     values = {**values, **{n: str(Path(str(values[n])).resolve()) for n in paths if values[n]}}
-    with held_namespace(namespace) as held, _StageDisplay() as stages:
+    with held_namespace(namespace, bool(setup.simulator)) as held, _StageDisplay() as stages:
         if not namespace and held != "/":
             display.note(f"Another fleet is running, so this one's topics are in {held}.")
         return run_nodes(setup, values, held, Listeners(stages.show, display.note, should_stop))

@@ -37,6 +37,7 @@ def sim(
     robots: Annotated[
         str, typer.Option(metavar="|".join(SIMULATED), help="What is simulated, and its driver.")
     ] = "grid",
+    gui: Annotated[bool, typer.Option("--gui", help="Open Gazebo's window.")] = False,
     keep_running: Annotated[
         bool, typer.Option("--keep-running", help="Wait for more work until Ctrl-C.")
     ] = False,
@@ -77,14 +78,17 @@ def sim(
     settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
     scenario_path = scenario_path or default_scenario_path()
     setup = setup_of(robots, SIMULATED)
-    if in_process and robots == "vda5050":
-        raise InputError("--robots vda5050 runs over a broker and ROS, so not --in-process")
+    if in_process and robots not in ("grid", "mujoco"):
+        raise InputError(f"--robots {robots} runs over ROS, so not --in-process")
+    if gui and robots != "gazebo":
+        raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     values = node_values(setup, settings, files | {"state": state}, param or ())
     values |= http_values(http, token_file, read_token_file, http_origin)
     usual_speed = "max" if in_process and not (http or keep_running) else "1"
     values["speed"] = parse("speed", usual_speed if speed is None else speed)
     values["until_done"] = not keep_running
+    values |= {"gazebo_window": True} if gui else {}
     scenario = preflight(values, setup)
     if not in_process:
         require_ros()

@@ -81,6 +81,11 @@ class Driver(Generic[_Robot]):
                 self._admission.expect(holding[0].agv, is_from_journal=True)
         self._first_tick = self.tick + 1
 
+    @property
+    def expects_relief(self) -> bool:
+        """Whether it knows that what stalls the fleet will pass."""
+        return False
+
     def take_snapshot(self, snapshot: FleetSnapshot) -> None:
         """Only the operator's pause vouches for a robot's pose. No other hold does."""
         self.is_paused = snapshot.is_paused
@@ -122,7 +127,7 @@ class Driver(Generic[_Robot]):
         for agv, robot in self.robots.items():
             if self._admission.is_at_work(agv):
                 load = robot.logbook.state.load
-                robot.act(now_s, run_s, is_answered and not self._admission.is_obstructed(robot))
+                robot.act(now_s, run_s, is_answered and not self.is_held(agv, now_s))
                 if robot.logbook.state.load is not load:
                     self.save()  # Or a restart might lift again once the robot has set off.
             self.gauge.watch(agv, robot)
@@ -134,6 +139,9 @@ class Driver(Generic[_Robot]):
         self.tick = tick
         self.save()
         return self._report()
+
+    def is_held(self, agv: str, now_s: float) -> bool:  # noqa: ARG002
+        return self._admission.is_obstructed(self.robots[agv])
 
     def save(self) -> None:
         """A step is on disk before it is driven, and a report before it is sent."""

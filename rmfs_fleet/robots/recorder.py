@@ -44,6 +44,7 @@ class _Trail:
     off_from: int | None = 0
     start: Placement = field(default_factory=lambda: Placement(0, None))
     energy_j: float = 0.0
+    charged_j: float = 0.0
     load: Load = Load.EMPTY
     way: Gait | Leg | None = None
     begun: dict[StepKind, int] = field(default_factory=dict)
@@ -82,6 +83,15 @@ class Recorder:
     def energy_j(self, agv: str) -> float:
         """By the scenario's rates, since robots do not report theirs."""
         return self._trails[agv].energy_j
+
+    def charge(self, agv: str) -> float | None:
+        """The share of its battery that the record leaves it with now."""
+        battery, trail = self._scenario.battery, self._trails[agv]
+        if battery is None:
+            return None
+        waited = max(0, (self._tick if trail.off_from is None else trail.off_from) - trail.free)
+        used_j = trail.energy_j + waited * self._scenario.stand_j(trail.load) - trail.charged_j
+        return min(1.0, max(0.0, battery.initial - used_j / battery.capacity_j))
 
     def is_on_floor(self, agv: str) -> bool:
         return self._trails[agv].off_from is None
@@ -162,6 +172,10 @@ class Recorder:
             work_s = self._work_s.get(step.kind, ticks * scenario.tick_s)
             trail.way.note_stop(begin * scenario.tick_s + work_s)
         trail.energy_j += (begin - trail.free) * scenario.stand_j(load)
+        if step.kind is StepKind.CHARGE and (battery := scenario.battery):
+            until_full_j = trail.energy_j + (1 - battery.initial) * battery.capacity_j
+            gained_j = ticks * scenario.tick_s * battery.charge_j_per_s
+            trail.charged_j = min(trail.charged_j + gained_j, until_full_j)
         trail.free, trail.load = begin + ticks, LOAD_AFTER.get(step.kind, load)
         if step.task or not trail.begun:
             trail.task = "" if step.kind is StepKind.RELEASE else step.task

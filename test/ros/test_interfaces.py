@@ -185,7 +185,8 @@ def test_the_configuration_holds_every_parameter_at_its_default():
     shared = sections.pop("/**")["ros__parameters"]
     for node, names in NODES.items():
         own = sections.pop(f"/**/{node}", {}).get("ros__parameters", {})
-        listed = [name for name in names if name not in LEFT_TO_MOTION]
+        unset = (*LEFT_TO_MOTION, "stamped_cmd_vel") if node == "twist_driver" else ()
+        listed = [name for name in names if name not in unset]
         assert shared | own == {name: PARAMETERS[name].default for name in listed}
     assert sections == {}
 

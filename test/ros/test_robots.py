@@ -72,6 +72,32 @@ def test_a_localisers_old_pose_is_not_taken_and_a_new_one_is_asked_for(superviso
     assert set(observer.until(places)) == {1.5}
 
 
+def test_each_robot_gets_the_type_of_command_that_it_subscribes_to(supervisor, observer):
+    stamped = observer.collect(topics.cmd_vel("a", is_stamped=True))
+    plain = observer.collect(topics.cmd_vel("agv_7_7902699b", is_stamped=False))
+    supervisor.start("twist_driver", {"scenario": "site.yaml", "out": ""})
+    observer.until(lambda: stamped, SHUTDOWN_S)
+    plain.clear()
+    observer.until(lambda: plain, SHUTDOWN_S)
+    assert stamped[0].header.frame_id == "a/base_link"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_stamped", [False, True])
+def test_a_type_of_command_that_is_given_holds_and_a_mismatch_is_named(
+    supervisor, observer, is_stamped
+):
+    observer.collect(topics.cmd_vel("a", is_stamped=not is_stamped))
+    notices = observer.collect(topics.PROGRESS)
+    supervisor.start("twist_driver", {"scenario": "site.yaml", "stamped_cmd_vel": is_stamped})
+    text = observer.until(lambda: notices, SHUTDOWN_S)[0].text
+    sent, taken = ("TwistStamped", "Twist") if is_stamped else ("Twist", "TwistStamped")
+    assert f"takes {taken} on a/cmd_vel" in text
+    assert f"set stamped_cmd_vel to {str(not is_stamped).lower()}" in text
+    (publisher,) = observer.get_publishers_info_by_topic("a/cmd_vel")
+    assert publisher.topic_type == f"geometry_msgs/msg/{sent}"
+
+
 def test_serve_stops_a_robot_that_it_is_driving_when_it_ends(start, observer):
     def report():
         message = Odometry(header=encode_header(time.time()))

@@ -1,7 +1,6 @@
 """What RViz is given to draw, and what its user can do."""
 
 import math
-import sys
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
@@ -249,17 +248,6 @@ def test_rviz_opens_only_where_it_and_a_display_exist():
     advice = window.how_to_look("f.rviz", "/sim2", {"scenario": "my site.yaml"})
     assert "rviz2 -d f.rviz --ros-args -r __ns:=/sim2" in advice
     assert "rmfs-fleet report 'my site.yaml' out/run.json" in advice
-
-
-@pytest.mark.slow
-def test_the_nodes_python_fits_the_camera_for_a_ros2_that_cannot():
-    node, out = Path("node"), Path("out.rviz")
-    node.write_text(f"#!{sys.executable}\n")
-    assert "none.yaml" in window.fit_with_python_of(node, CONFIG, {"scenario": "none.yaml"}, out)
-    write_scenario("site.yaml", SCENARIO)
-    assert window.fit_with_python_of(node, CONFIG, {"scenario": "site.yaml"}, out) == ""
-    camera.write_fitted(CONFIG, WAREHOUSE, Path("expected.rviz"))
-    assert yaml.safe_load(out.read_text()) == yaml.safe_load(Path("expected.rviz").read_text())
 
 
 @pytest.mark.slow

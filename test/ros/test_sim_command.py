@@ -150,7 +150,7 @@ def test_no_plan_is_a_failure_with_its_reason():
         ("", ["--state", "s.yaml"], "cannot be opened as a journal"),
         ("timming: {}", [], "timming"),
         ("", ["--param", "max_accel=1"], "NAME is one of cells_ahead"),
-        ("disturbances: {delay_probability: 1}", ["--robots", "mujoco"], "only --robots grid"),
+        ("disturbances: {delay_probability: 1}", ["--robots", "vda5050"], "simulates none"),
         ("", ["--speed", "0"], "speed must be"),
         ("", ["--rule", "biggest"], "rule must be"),
         ("", ["--out", "s.yaml"], "would overwrite the scenario"),

@@ -1,6 +1,7 @@
-"""The files for Gazebo. Gazebo itself is not run."""
+"""The files for Gazebo. `make test-gazebo` runs Gazebo itself."""
 
 import math
+import re
 import shutil
 import subprocess
 from dataclasses import replace
@@ -9,17 +10,23 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import yaml
+from PIL import Image
 from typer.testing import CliRunner
 from warehouses import drawn
 
 from rmfs_fleet.cli.main import app
-from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Agv
+from rmfs_fleet.model.warehouse import Lane
 from rmfs_fleet.robots.names import ros_name
-from rmfs_fleet.simulation.gazebo import moving, write_gazebo
+from rmfs_fleet.simulation import looks
+from rmfs_fleet.simulation.gazebo import calls, write_gazebo
+from rmfs_fleet.simulation.gazebo.calls import call_by_command, to_move
+from rmfs_fleet.simulation.gazebo.installation import find_gazebo, require_gazebo
 from rmfs_fleet.simulation.gazebo.models import lift_height_m
-from rmfs_fleet.simulation.gazebo.moving import move_model
+from rmfs_fleet.simulation.gazebo.pace import Pace
+from rmfs_fleet.simulation.gazebo.paint import MARGIN
 from rmfs_fleet.simulation.gazebo.pods import Move
 from rmfs_fleet.simulation.gazebo.release import FORTRESS, HARMONIC, installed_release
 
@@ -138,7 +145,11 @@ def test_plugins_and_messages_have_the_names_of_the_release(
     tmp_path, release, library, namespace, messages
 ):
     world, bridge = write_gazebo(SCENARIO, tmp_path, release, are_pods_drawn=True)
-    plugins = {(p.get("filename"), p.get("name")) for p in ElementTree.parse(world).iter("plugin")}
+    plugins = {
+        (p.get("filename"), p.get("name"))
+        for p in ElementTree.parse(world).iter("plugin")
+        if "::" in p.get("name")
+    }
     systems = "physics user-commands scene-broadcaster diff-drive odometry-publisher"
     assert plugins == {
         (f"{library}-{file}-system", f"{namespace}::systems::{file.title().replace('-', '')}")
@@ -178,18 +189,87 @@ def test_the_release_is_that_of_ros_gz_or_else_the_newest_installed(install, tmp
 
 def test_a_command_that_hangs_is_ended_and_the_limit_is_named(install, monkeypatch):
     install("gz", "exec /bin/sleep 60")
-    monkeypatch.setattr(moving, "_COMMAND_S", 0.05)
+    monkeypatch.setattr(calls, "_COMMAND_S", 0.05)
     with pytest.raises(RunError, match=r"in Gazebo: it did not end in 0.05 s$"):
-        move_model(HARMONIC, Move("pod__1_1", Place(1 + 2j), 0.0))
+        call_by_command(HARMONIC, to_move(Move("pod__1_1", Place(1 + 2j), 0.0)))
 
 
 def test_a_move_is_tried_again_and_then_fails_with_gazebos_words(install, tmp_path):
-    move = Move("pod__1_1", Place(1 + 2j), 0.0)
+    move = to_move(Move("pod__1_1", Place(1 + 2j), 0.0))
     with pytest.raises(RunError, match=r"`ign service` did not move pod__1_1 .* No such file"):
-        move_model(FORTRESS, move)
+        call_by_command(FORTRESS, move)
     install("ign", "echo Service call timed out >&2")
     with pytest.raises(RunError, match="in Gazebo: Service call timed out"):
-        move_model(FORTRESS, move)
+        call_by_command(FORTRESS, move)
     install("ign", f'cd {tmp_path}; [ -e asked ] && echo "data: true"; echo "$@" > asked')
-    move_model(FORTRESS, move)
+    call_by_command(FORTRESS, move)
     assert 'name: "pod__1_1" position {x: 1.000000 y: 2.0' in (tmp_path / "asked").read_text()
+
+
+def test_without_a_gazebo_that_can_be_used_the_error_says_how_to_get_one(install, monkeypatch):
+    with pytest.raises(InputError, match=r"no `gz sim` on the PATH.*`make gazebo`"):
+        find_gazebo()
+    install("gz", "echo 3.1.0")
+    with pytest.raises(InputError, match=r"Gazebo 3, but no Python .*No module named 'gz.*conda"):
+        find_gazebo()
+    install("python3", "true")
+    monkeypatch.delenv("DISPLAY", raising=False)
+    require_gazebo(has_window=False)
+    with pytest.raises(InputError, match="needs a display"):
+        require_gazebo(has_window=True)
+
+
+def test_gazebo_is_only_ever_told_a_later_time_and_hurries_once_a_robot_moves():
+    asked = []
+    pace = Pace(lambda call: asked.append(call.request), speed=4, control_rate_hz=5)
+    for stamp_s, moves in ((0.95, False), (0.95, False), (0.9, False), (1.15, True)):
+        pace.take_command(stamp_s, moves)
+    for _ in range(3):
+        assert not pace.is_driver_lost
+        pace.nudge()
+    assert pace.is_driver_lost
+    assert "real_time_factor: 4.0" in asked.pop(1)
+    times = [re.findall(r"\d+", request) for request in asked]
+    assert [int(s) + int(ns) / 1e9 for s, ns in times] == [1.2, 1.4, 1.45, 1.5, 1.55]
+
+
+@pytest.mark.parametrize(
+    "grid", ["P......S", " ".join(["P." + "." * 80 + "S"] * 3), "S " + "P " * 60]
+)
+def test_the_camera_has_the_whole_floor_in_sight_and_little_else(tmp_path, grid):
+    scenario = drawn(grid, [(0, 0)], [])
+    floor = replace(scenario.warehouse, cell_m=1.5, origin=(-3, 10))
+    file, _ = write_gazebo(
+        replace(scenario, warehouse=floor), tmp_path, HARMONIC, are_pods_drawn=True
+    )
+    world = ElementTree.parse(file)
+    *eye, _, pitch, yaw = numbers(world, ".//camera_pose")
+    assert yaw == pytest.approx(math.pi / 2)
+    ahead, up = (0, math.cos(pitch), -math.sin(pitch)), (0, math.sin(pitch), math.cos(pitch))
+    corners = [(x, y) for x in (-1, floor.width) for y in (-1, floor.height)]
+    rays = np.array([(*floor.centre(cell), 0) for cell in corners]) - eye
+    half = math.tan(math.radians(numbers(world, ".//horizontal_fov")[0]) / 2)
+    on_screen = np.abs([rays[:, 0], rays @ up * 16 / 9]) / (rays @ ahead) / half
+    assert 0.5 < on_screen.max() < 1
+
+
+def test_the_floor_shows_what_each_cell_is_and_each_robot_has_its_own_tag(tmp_path):
+    floor = replace(SCENARIO.warehouse, one_way=(Lane((3, 1), (4, 1)),))
+    file, _ = write_gazebo(
+        replace(SCENARIO, warehouse=floor), tmp_path, HARMONIC, are_pods_drawn=True
+    )
+    pictures = [
+        Image.open(tmp_path / each.text) for each in ElementTree.parse(file).iter("albedo_map")
+    ]
+    markings, *tags = (picture.rotate(-90, expand=True) for picture in pictures)
+    side = markings.width / (floor.width + 2 * MARGIN)
+
+    def colour_at(x, y):
+        return np.array(markings.getpixel(((x + MARGIN) * side, (y + MARGIN) * side))) / 255
+
+    assert colour_at(2.5, 0.5) == pytest.approx(looks.STATION[:3], abs=0.01)
+    assert colour_at(4.15, 0.5) == pytest.approx(looks.CHARGER[:3], abs=0.01)
+    arrow, aisle = colour_at(4, 1.6), colour_at(3.5, 0.5)
+    assert arrow[1] > 2 * arrow[0]
+    assert aisle.min() > 0.7
+    assert len({tag.getpixel((0, 0)) for tag in tags}) == len(SCENARIO.agvs)

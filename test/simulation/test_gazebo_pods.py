@@ -114,7 +114,7 @@ def test_a_pod_that_falls_off_fails_the_run(pods):
         pods.take_load(ONE, at(1, 2), 0, 12)
 
 
-@pytest.mark.parametrize(("z", "cause"), [(CELLAR, "appear"), (0, "rise .* lift_height_m")])
+@pytest.mark.parametrize(("z", "cause"), [(CELLAR, "appear"), (0, "rise off the floor")])
 def test_a_lift_is_not_waited_for_without_end(pods, z, cause):
     pods.take_robot(ONE, at(1, 1), 0)
     pods.lifts[ONE].target_m = 0.001

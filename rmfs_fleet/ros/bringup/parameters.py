@@ -60,7 +60,7 @@ PARAMETERS = {
     "control_rate_hz": Parameter(20.0, "How often a driver acts, by the robots' clock."),
     "executor_timeout_s": Parameter(3.0, "Robots stop if the executor is silent this long."),
     "spool": Parameter("", "A folder, new for each run, from which a restarted driver goes on."),
-    "stamped_cmd_vel": Parameter(False, "Send TwistStamped in place of Twist."),
+    "stamped_cmd_vel": Parameter(False, "Send TwistStamped. Unless given, what each robot takes."),
     "pose_source": Parameter(_TUNING.pose_source, "Odometry's frame.", ("map", "home", "pose")),
     "pose_topic": Parameter("amcl_pose", "Each robot's localisation, for pose_source pose."),
     "pose_has_covariance": Parameter(True, "False if that topic is a PoseStamped."),
@@ -78,6 +78,8 @@ PARAMETERS = {
     "pose_noise_m": Parameter(0.0, "MuJoCo's noise on positions, and in radians on headings."),
     "latency_s": Parameter(0.0, "How late MuJoCo's odometry is."),
     "start_anywhere": Parameter(False, "MuJoCo's robots start in any cell, askew and off centre."),
+    "simulated": Parameter(False, "The driver plays the scenario's battery and disturbances."),
+    "gazebo_window": Parameter(False, "With robots gazebo, open its window."),
     "broker": Parameter("mqtt://localhost", "mqtt://[USER@]HOST[:PORT], or mqtts:// for TLS."),
     "mqtt_password_file": Parameter("", "A file that holds the password for the broker."),
     "mqtt_ca_file": Parameter("", "The authority to trust, as PEM. Empty: the system's."),
@@ -122,13 +124,19 @@ NODES = {
         *(*_SCENARIO, "state", "until_done", "patience_s"),
         *("seed", "speed", "out", "odom_rate_hz"),
     ),
-    "twist_driver": (*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
+    "twist_driver": (
+        *(*_DRIVER, *TUNING, "stamped_cmd_vel", "pose_topic", "pose_has_covariance"),
+        *("simulated", "seed"),
+    ),
     "vda5050_driver": (*_DRIVER, *_VDA),
     "mujoco_simulator": (
         *(*_SCENARIO, "state", "seed", "speed", "control_rate_hz", "pose_noise_m", "latency_s"),
         *("stamped_cmd_vel", "pose_source", "pose_topic", "start_yaw", "start_anywhere"),
     ),
     "gazebo_simulator": (*_SCENARIO, "state", "seed"),
+    "gazebo_server": (
+        *(*_SCENARIO, "state", "seed", "speed", "control_rate_hz", "spool", "gazebo_window"),
+    ),
     "vda5050_simulator": (*_SCENARIO, "state", "seed", "speed", *_VDA),
 }
 MANAGERS = ("task_allocator", "path_planner", "conflict_arbiter", "fleet_executor")

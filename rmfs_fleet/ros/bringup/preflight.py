@@ -17,7 +17,7 @@ from rmfs_fleet.ros.bringup.parameters import (
     scenario_path_of,
     settings_of,
 )
-from rmfs_fleet.ros.bringup.setups import GRID, SIMULATED, Setup
+from rmfs_fleet.ros.bringup.setups import SIMULATED, Setup
 from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.tasks import TaskJournal
@@ -34,10 +34,12 @@ def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
     path = scenario_path_of(parsed)
     scenario = scenario_of(parsed)
     of_robots = replace(scenario.disturbances, pick_delay_s=None)
-    if setup in SIMULATED.values() and setup != GRID and of_robots != Disturbances():
-        raise InputError(f"{path}, disturbances: only --robots grid simulates these; remove them")
-    if setup.robots == "mujoco" and scenario.battery:
-        raise InputError(f"{path}, battery: --robots mujoco simulates none; remove it")
+    if setup == SIMULATED["vda5050"] and of_robots != Disturbances():
+        raise InputError(f"{path}, disturbances: --robots vda5050 simulates none; remove them")
+    if setup == SIMULATED["gazebo"]:
+        from rmfs_fleet.simulation.gazebo.installation import require_gazebo
+
+        require_gazebo(has_window=bool(parsed.get("gazebo_window")))
     return scenario
 
 

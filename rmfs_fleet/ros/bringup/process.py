@@ -82,6 +82,8 @@ def _run(name: str, lifetime: _Lifetime) -> int:
         deadline = time.monotonic() + _LINGER_S
         while not node.finished and time.monotonic() < deadline and node.lingers():
             executor.spin_once(timeout_sec=_CHECK_LINGERING_EVERY_S)
+        if summary := node.summary():
+            node.get_logger().info(summary)
     except Exception as error:  # noqa: BLE001
         status, text = _verdict(name, error)
         (node.get_logger() if node else get_logger(name)).fatal(text)

@@ -11,6 +11,8 @@ from rmfs_fleet.ros.bringup.parameters import HTTP_SERVER, MANAGERS, NODES, SIMU
 
 _Value = TypeVar("_Value")
 _SIMULATED_MAKE = "rmfs_fleet_simulation"
+# It paces Gazebo by the commands' stamps.
+_OWN_GAZEBO = {"stamped_cmd_vel": "true", "lift": "acknowledged", "pose_source": "map"}
 
 
 class Setup(NamedTuple):
@@ -50,6 +52,8 @@ class Setup(NamedTuple):
 
     def start_helpers(self, resources: ExitStack) -> dict[str, str]:
         """Start what a simulation needs beside nodes, and return the parameters that lead to it."""
+        if self.simulator and self.driver == "twist_driver":
+            return {"simulated": "true"} | (_OWN_GAZEBO if self.robots == "gazebo" else {})
         if not (self.simulator and self.robots == "vda5050"):
             return {}
         from rmfs_fleet.simulation.vda5050.mosquitto import free_port, mosquitto
@@ -63,6 +67,7 @@ GRID = Setup("grid", SIMULATOR, SIMULATOR)
 SIMULATED = {
     "grid": GRID,
     "mujoco": Setup("mujoco", "twist_driver", "mujoco_simulator", "mujoco"),
+    "gazebo": Setup("gazebo", "twist_driver", "gazebo_server"),
     "vda5050": Setup("vda5050", "vda5050_driver", "vda5050_simulator", "paho"),
 }
 REAL = {

@@ -102,7 +102,8 @@ class DriverNode(FleetNode, ABC):
         if not is_ours:
             return
         at_s = message.tick * self.scenario.tick_s
-        self._stalled_since_s = min(at_s, self._stalled_since_s) if message.is_stalled else math.inf
+        is_stalled = message.is_stalled and not self._driver.expects_relief
+        self._stalled_since_s = min(at_s, self._stalled_since_s) if is_stalled else math.inf
         # A real robot that is down may be back in a minute.
         is_hopeless = at_s - self._stalled_since_s > _GIVE_UP_AFTER_S
         is_at_rest = not any(pose.speed_m_per_s for pose in self._driver.poses())

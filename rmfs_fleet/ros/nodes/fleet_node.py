@@ -37,6 +37,8 @@ _LOG_EVERY_S = 5.0
 class FleetNode(Node):
     """Callbacks run on one thread. Whatever they raise ends the process, with its message."""
 
+    has_pickers = False
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         # Its name in ROS may have been remapped.
@@ -47,10 +49,10 @@ class FleetNode(Node):
             if key not in parameters.LEFT_TO_MOTION or key in self._parameter_overrides
         }
         self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
-        if name != parameters.SIMULATOR:
-            # Every simulator has pickers, but only the grid's has other disturbances.
+        if not (name == parameters.SIMULATOR or self.values.get("simulated")):
+            # Every simulator has pickers. Other disturbances are the grid's, or the driver's.
             delay_s = self.scenario.disturbances.pick_delay_s
-            known = Disturbances(pick_delay_s=delay_s if name.endswith("_simulator") else None)
+            known = Disturbances(pick_delay_s=delay_s if self.has_pickers else None)
             self.scenario = replace(self.scenario, disturbances=known)
         self._progress = self.advertise(topics.PROGRESS)
         self._last_reported: dict[int, float] = {}
@@ -65,6 +67,10 @@ class FleetNode(Node):
     def lingers(self) -> bool:
         """Whether a node that is told to stop has yet to ask or answer. It gets only a moment."""
         return False
+
+    def summary(self) -> str:
+        """What it logs if it ends without a failure."""
+        return ""
 
     def close(self) -> None:
         """Called once before the node ends, for whatever reason."""
@@ -104,14 +110,20 @@ class FleetNode(Node):
         self, job: Callable[[], _Result], then: Callable[[_Result], None] = lambda _: None
     ) -> None:
         """Run jobs in order on the worker thread, and hand each result back as a callback."""
-        self._jobs.put(lambda: self._post(partial(then, job())))
+        self._jobs.put(lambda: self.post(partial(then, job())))
+
+    def post(self, callback: Callable[[], None]) -> None:
+        """From any thread, to be run as a callback."""
+        self._results.put(callback)
+        with suppress(InvalidHandle):  # The node is shutting down.
+            self._results_ready.trigger()
 
     def report(self, stage: int, fraction: float, text: str) -> None:
         """Publish progress, from either thread. It is thinned out, but for the end of a stage."""
         now = time.monotonic()
         if fraction >= 1 or now >= self._last_reported.get(stage, -math.inf) + _PROGRESS_EVERY_S:
             self._last_reported[stage] = now
-            self._post(partial(self._publish_progress, stage, fraction, text))
+            self.post(partial(self._publish_progress, stage, fraction, text))
 
     def notify(self, text: str, is_warning: bool = True) -> None:
         """Tell the operator something."""
@@ -147,12 +159,7 @@ class FleetNode(Node):
                 job()
                 self._is_at_work = False
         except Exception as error:  # noqa: BLE001
-            self._post(partial(_raise, error))
-
-    def _post(self, callback: Callable[[], None]) -> None:
-        self._results.put(callback)
-        with suppress(InvalidHandle):  # The node is shutting down.
-            self._results_ready.trigger()
+            self.post(partial(_raise, error))
 
     def _take_results(self) -> None:
         while not self._results.empty():

@@ -55,8 +55,8 @@ class MujocoSimulator(SimulatorNode):
         self._pace = self.every(self._period_s, self._on_due)
         self._has_begun = False
 
-    def close(self) -> None:
-        self.get_logger().info(self._physics.summary())
+    def summary(self) -> str:
+        return self._physics.summary()
 
     def _open_topics(self) -> None:
         """For the robots that have none yet."""

@@ -12,6 +12,8 @@ from rmfs_fleet.ros.nodes.station_staff import staff_stations
 
 
 class SimulatorNode(FleetNode):
+    has_pickers = True
+
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.moved_pods = moved_pods_of(self.values, self.scenario)

@@ -19,9 +19,10 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.messages.robots import decode_place, decode_stamp, twist_of
 from rmfs_fleet.ros.nodes.driver_node import DriverNode
+from rmfs_fleet.simulation.staged_driver import StagedDriver
 
 _LAST_DELIVERY_S = 0.5
-_REPEAT_LIFT_S = _ASK_AGAIN_S = 1.0
+_REPEAT_LIFT_S = _ASK_AGAIN_S = _CHECK_TYPES_S = 1.0
 
 
 class TwistDriver(DriverNode):
@@ -36,8 +37,11 @@ class TwistDriver(DriverNode):
         make_pilot = partial(Pilot, scenario=self.scenario, tuning=tuning)
         timeout_s = self.values["executor_timeout_s"]
         self._robots: dict[str, _Robot] = {}
-        self.start(Driver(self.scenario, make_pilot, self.recorder, timeout_s, *self.journal()))
+        parts = (self.scenario, make_pilot, self.recorder, timeout_s, *self.journal())
+        is_staged, seed = self.values["simulated"], self.values["seed"]
+        self.start(StagedDriver(*parts, seed) if is_staged else Driver(*parts))
         self._follow_roster()
+        self.every(_CHECK_TYPES_S, self._follow_types)
 
     def before_acting(self, now_s: float) -> None:
         """Odometry has been taken as it came."""
@@ -57,6 +61,10 @@ class TwistDriver(DriverNode):
         for robot in robots:
             robot.cmd_vel.wait_for_all_acked(Duration(seconds=max(0, deadline - time.monotonic())))
         super().close()
+
+    def _follow_types(self) -> None:
+        for agv in self._driver.robots.keys() & self._robots.keys():
+            self._robots[agv].follow_type(is_fixed="stamped_cmd_vel" in self._parameter_overrides)
 
     def _follow_roster(self) -> None:
         """A robot that has left is told to stop once. Then others may drive it."""
@@ -78,6 +86,7 @@ class _Robot:
         self.is_ours = True
         values, any_publisher = node.values, topics.from_any_publisher
         self.cmd_vel = node.advertise(topics.cmd_vel(name, values["stamped_cmd_vel"]))
+        self._mismatch = ""
         self._lift = node.advertise_one_of_many(topics.lift(name))
         self._lift_sent: tuple[float | None, float] = (None, -math.inf)
         node.listen(any_publisher(topics.odometry(name)), self._on_odometry)
@@ -96,6 +105,30 @@ class _Robot:
             self._localiser: Any = node.create_client(Empty, f"{name}/request_nomotion_update")
             self._question: Any = None
             self._asked_s = -math.inf
+
+    def follow_type(self, is_fixed: bool) -> None:
+        """Nav2 takes TwistStamped from Kilted on. Whoever hears us now is never cut off."""
+        node, ours = self._node, self.cmd_vel.msg_type.__name__
+        other = topics.cmd_vel(self._name, is_stamped=ours == "Twist")
+        theirs = other.type.__name__
+        readers = {
+            reader.topic_type.rpartition("/")[2]: reader.node_name
+            for reader in node.get_subscriptions_info_by_topic(other.name)
+        }
+        if theirs not in readers:
+            self._mismatch = ""
+        elif not (is_fixed or ours in readers):
+            node.destroy_publisher(self.cmd_vel)  # A process can give a topic only one type.
+            self.cmd_vel = node.advertise(other)
+            node.get_logger().info(f"{other.name} now carries {theirs}.")
+        elif self._mismatch != theirs:
+            self._mismatch = theirs
+            cause = "stamped_cmd_vel says so" if is_fixed else f"{readers[ours]} takes that"
+            node.notify(
+                f"{readers[theirs]} takes {theirs} on {other.name}, and hears nothing: {ours} is "
+                f"sent, since {cause}. To send {theirs}, set stamped_cmd_vel to "
+                f"{str(ours == 'Twist').lower()}."
+            )
 
     def ask_for_a_fix(self, now_s: float) -> None:
         """AMCL publishes no pose of a robot that stands, unless it is asked."""

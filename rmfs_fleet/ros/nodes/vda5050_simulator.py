@@ -32,7 +32,9 @@ class Vda5050Simulator(SimulatorNode):
 
     def close(self) -> None:
         self._floor.close()
-        self.get_logger().info(self._floor.summary())
+
+    def summary(self) -> str:
+        return self._floor.summary()
 
     def _on_command(self, message: msg.FleetCommand) -> None:
         if message.roster:

@@ -7,12 +7,10 @@ from visualization_msgs.msg import Marker
 
 from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, WALL, Warehouse
 from rmfs_fleet.ros.rviz import palette
-from rmfs_fleet.ros.rviz.palette import Colour
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles, with_lids
+from rmfs_fleet.simulation import looks
+from rmfs_fleet.simulation.looks import Colour
 
-# In cells, around the origin. An arrowhead points along x.
-_ARROWHEAD = (-0.12 + 0.2j, 0.12, 0.12, -0.12 - 0.2j)
-_BOLT = (0.14 + 0.38j, -0.24 - 0.06j, 0.04 - 0.06j, -0.14 - 0.38j, 0.24 + 0.06j, -0.04 + 0.06j)
 _WALL_HEIGHT = 0.6
 
 
@@ -28,12 +26,12 @@ def draw_floor(warehouse: Warehouse) -> Iterator[Shape]:
         yield from with_lids(walls, cell_m)
     yield from _stretches(warehouse, "pod_places", POD, 0.01, palette.POD_PLACE)
     yield from _stretches(warehouse, "spare_places", PLACE, 0.01, palette.POD_PLACE)
-    yield lines("lanes", list(_arrowheads(warehouse)), 0.06, palette.LANE, 0.03)
+    yield lines("lanes", list(looks.arrowheads(warehouse)), 0.06, palette.LANE, 0.03)
     stations = positions(warehouse, warehouse.stations)
-    yield from with_lids(tiles("stations", stations, 1, palette.STATION, 0.01), cell_m)
+    yield from with_lids(tiles("stations", stations, 1, looks.STATION, 0.01), cell_m)
     chargers = positions(warehouse, warehouse.cells_of(CHARGER))
-    yield from with_lids(tiles("chargers", chargers, 0.95, palette.CHARGER, 0.01), cell_m)
-    bolts = [charger + point * cell_m for charger in chargers for point in _BOLT]
+    yield from with_lids(tiles("chargers", chargers, 0.95, looks.CHARGER, 0.01), cell_m)
+    bolts = [charger + point * cell_m for charger in chargers for point in looks.BOLT]
     yield Shape("bolts", 0, Marker.TRIANGLE_LIST, (1, 1, 1), palette.DOWN, 0.03, points=bolts)
 
 
@@ -46,12 +44,3 @@ def _stretches(
         by_length[length].append(complex(*middle))
     for length, middles in by_length.items():
         yield boxes(namespace, middles, (length, 1, height), colour, height / 2, length)
-
-
-def _arrowheads(warehouse: Warehouse) -> Iterator[complex]:
-    for lane in warehouse.one_way:
-        start, end = warehouse.position(lane.start), warehouse.position(lane.end)
-        moves = round(abs(end - start) / warehouse.cell_m)
-        for move in range(moves):
-            step = (end - start) / moves
-            yield from (start + step * (move + 0.5 + point) for point in _ARROWHEAD)

@@ -1,19 +1,14 @@
 """The scene's colours. Those with a meaning stay distinct without colour vision."""
 
-import colorsys
-
 from rmfs_fleet.model.conflict import ConflictKind
 from rmfs_fleet.model.scenario import Load
-
-Colour = tuple[float, float, float, float]
+from rmfs_fleet.simulation.looks import Colour
 
 GROUND = (0.2, 0.22, 0.27, 1.0)
 GRID = (0.29, 0.32, 0.38, 1.0)
 WALL = (0.45, 0.48, 0.54, 1.0)
 POD_PLACE = (0.13, 0.14, 0.18, 1.0)
 LANE = (0.62, 0.66, 0.72, 1.0)
-STATION = (0.34, 0.71, 0.91, 1.0)
-CHARGER = (0.94, 0.89, 0.26, 1.0)
 CLOSED = (0.9, 0.2, 0.15, 0.55)
 TEXT = (1.0, 1.0, 1.0, 1.0)
 ALARM = (1.0, 0.35, 0.3, 1.0)
@@ -36,11 +31,6 @@ CONFLICTS = {
     ConflictKind.CROSS: (1.0, 0.95, 0.4, 1.0),
     ConflictKind.STAY_ON: (0.55, 1.0, 0.95, 1.0),
 }
-GOLDEN_TURN = 0.618
-
-
-def of_agv(number: int) -> Colour:
-    return (*colorsys.hsv_to_rgb(number * GOLDEN_TURN % 1, 0.6, 0.95), 1.0)
 
 
 def faded(colour: Colour, opacity: float) -> Colour:

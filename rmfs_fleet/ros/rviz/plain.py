@@ -17,8 +17,8 @@ from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.ros.messages.basics import encode_header
-from rmfs_fleet.ros.rviz.palette import GOLDEN_TURN, Colour
 from rmfs_fleet.ros.rviz.shapes import Triple
+from rmfs_fleet.simulation.looks import GOLDEN_TURN, Colour
 
 _CONFLICTS_KEPT = 100
 _LOADS = {

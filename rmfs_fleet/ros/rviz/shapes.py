@@ -10,7 +10,7 @@ from visualization_msgs.msg import Marker
 
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 from rmfs_fleet.ros.messages.basics import encode_header
-from rmfs_fleet.ros.rviz.palette import Colour
+from rmfs_fleet.simulation.looks import Colour
 
 Triple = tuple[float, float, float]
 _SPACE_WIDTH = 0.55

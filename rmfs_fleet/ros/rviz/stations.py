@@ -8,6 +8,7 @@ from rmfs_fleet.model.view import FleetView, short_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, label, positions, tiles, with_lids
+from rmfs_fleet.simulation import looks
 
 
 def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]:
@@ -19,7 +20,7 @@ def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]
     yield from with_lids(pads, warehouse.cell_m)
     for number, cell in enumerate(warehouse.stations):
         station, at = known.get(cell), warehouse.position(cell)
-        state, colour = (" closed", palette.ALARM) if cell in closed else ("", palette.STATION)
+        state, colour = (" closed", palette.ALARM) if cell in closed else ("", looks.STATION)
         queue = len(station.queue) if station else loaded_for[cell]
         text = f"Station {number + 1}{state}, queue {queue}"
         yield label("queues", number, text, at, 3.9, 0.58, colour)

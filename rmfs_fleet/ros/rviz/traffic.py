@@ -11,6 +11,7 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles
 from rmfs_fleet.ros.rviz.stations import draw_stations
+from rmfs_fleet.simulation import looks
 
 # Routes lie side by side in a cell, so that one does not hide another.
 _SHIFTS = tuple(0.09 * side * (1 + 1j) for side in (0, 1, -1, 2, -2))
@@ -20,7 +21,7 @@ def draw_traffic(view: FleetView) -> Iterator[Shape]:
     warehouse = view.warehouse
     queues: Counter[Cell] = Counter()
     for number, agv in enumerate(view.snapshot.agvs):
-        colour = palette.of_agv(number)
+        colour = looks.of_agv(number)
         granted = (step.cell for step in view.granted_to(agv) if step.kind is StepKind.MOVE)
         cells = positions(warehouse, dict.fromkeys(granted))
         yield tiles("granted", cells, 0.84, palette.faded(colour, 0.6), 0.035, number)

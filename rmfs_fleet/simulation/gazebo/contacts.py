@@ -8,7 +8,7 @@ from typing import NamedTuple
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.warehouse import WALL, Cell, Warehouse
-from rmfs_fleet.simulation.gazebo.models import HULL, LEGS, SHELF
+from rmfs_fleet.simulation.gazebo.models import HULL, LEGS, SHELF, moment_of
 
 _TOUCHING = 0.005
 """In cells. Physics keeps solid bodies from overlapping, so a gap this small is a contact."""
@@ -35,10 +35,10 @@ class Contacts:
             for cell in warehouse.cells_of(WALL)
         }
         # Poses come one by one, and only those of one moment can be compared.
-        self._moments: dict[float, list[Thing]] = {}
+        self._moments: dict[int, list[Thing]] = {}
 
     def check(self, thing: Thing, stamp_s: float) -> None:
-        moving = self._moments.setdefault(stamp_s, [])
+        moving = self._moments.setdefault(moment_of(stamp_s), [])
         if len(self._moments) > _MOMENTS_KEPT:
             del self._moments[next(iter(self._moments))]
         cell, cell_m = self._warehouse.cell_at(thing.place.position), self._warehouse.cell_m

@@ -7,13 +7,23 @@ friction carries it. It turns with its robot, so it is small enough to turn with
 That takes the node `gazebo_simulator`. In a world that runs without it, every pod is a free body.
 """
 
+import math
 from itertools import product
 from xml.etree.ElementTree import Element
 
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.twist.tuning import Tuning
 from rmfs_fleet.simulation.gazebo.release import Release
-from rmfs_fleet.simulation.gazebo.sdf import Shape, add, add_mass, add_shape, add_solid, add_system
+from rmfs_fleet.simulation.gazebo.sdf import (
+    Shape,
+    add,
+    add_mass,
+    add_picture,
+    add_shape,
+    add_solid,
+    add_system,
+)
+from rmfs_fleet.simulation.looks import of_agv
 
 HULL = Shape("cylinder", (0.44, 0.44, 0.16), (0, 0, 0.11))
 SHELF = Shape("box", (0.66, 0.66, 0.03), (0, 0, 0.25))
@@ -22,16 +32,29 @@ LEGS = [
 ]
 CELLAR_Z = -1.2
 POD_MESH = "pod.obj"
+POSE_PERIOD_S = 0.05
 _WHEEL, _HALF_TRACK = Shape("sphere", (0.14, 0.14, 0.14)), 0.15
-_CASTERS = [Shape("sphere", (0.06, 0.06, 0.06), (x, 0, 0.0305)) for x in (-0.19, 0.19)]
+# It stands on its wheels and the rear caster. On four points, a wheel could be left without weight.
+_CASTERS = [Shape("sphere", (0.06, 0.06, 0.06), at) for at in ((-0.19, 0, 0.03), (0.19, 0, 0.04))]
+_BALLAST = HULL._replace(at=(-0.07, 0, 0.05))
 _PLATE = Shape("box", (0.3, 0.3, 0.02), (0, 0, 0.21))
-_ORANGE, _DARK = (0.9, 0.45, 0.0), (0.15, 0.15, 0.15)
+_TAG = Shape("box", (0.9, 0.45, 0.01), (0, 0, 1.15))  # Above the pods, to be seen from afar.
+_DARK = (0.15, 0.15, 0.15)
 _LIFT_M_PER_S = 0.05
 
 
 def lift_height_m(cell_m: float) -> float:
     """What raises a pod's legs off the floor."""
     return Tuning.lift_height_m * cell_m
+
+
+def moment_of(stamp_s: float) -> int:
+    """The poses of a robot that was added may come a step after the others'."""
+    return math.floor(stamp_s / POSE_PERIOD_S + 1e-6)
+
+
+def tag_file(robot: str) -> str:
+    return f"tag_{robot}.png"
 
 
 def plate_topic(are_pods_drawn: bool) -> str:
@@ -65,7 +88,7 @@ def add_load(
         world, "model", {"pose": (*centre, CELLAR_Z * scale, 0, 0, 0)}, name=load_model(robot)
     )
     _embody_pod(model, scale)
-    _add_true_pose(model, release, f"/{robot}/load_odom", f"{robot}/load")
+    add_true_pose(model, release, f"/{robot}/load_odom", f"{robot}/load")
 
 
 def _embody_pod(model: Element, scale: float) -> None:
@@ -90,16 +113,18 @@ def add_robot(
     world: Element,
     release: Release,
     name: str,
+    number: int,
     centre: tuple[float, float],
     scale: float,
     lift_topic: str,
 ) -> None:
     model = add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name)
     base = add(model, "link", name="base_link")
-    add_mass(base, 60, HULL.scaled(scale))
-    add_shape(base, "hull", HULL.scaled(scale), _ORANGE)
-    for number, caster in enumerate(_CASTERS):
-        add_shape(base, f"caster{number}", caster.scaled(scale), _DARK, 0.0)
+    add_mass(base, 60, _BALLAST.scaled(scale))
+    add_shape(base, "hull", HULL.scaled(scale), of_agv(number)[:3])
+    add_picture(base, "tag", _TAG.scaled(scale), tag_file(name))
+    for end, caster in zip(("rear", "front"), _CASTERS, strict=True):
+        add_solid(base, f"{end}_caster", caster.scaled(scale), 0.0)
     wheel = _WHEEL.scaled(scale)
     radius = wheel.size[0] / 2
     for side, y in (("left", _HALF_TRACK), ("right", -_HALF_TRACK)):
@@ -122,16 +147,17 @@ def add_robot(
         "topic": f"/{name}/cmd_vel",
     }
     drive |= {"wheel_separation": 2 * _HALF_TRACK * scale, "wheel_radius": radius}
+    drive |= {"odom_publish_frequency": 1}  # Nobody needs its odometry.
     # It is given no limits of speed or acceleration, so the driver's are the only ones.
     add_system(model, release, "diff-drive", "DiffDrive", drive)
-    _add_true_pose(model, release, f"/{name}/odom", f"{name}/base_link")
+    add_true_pose(model, release, f"/{name}/odom", f"{name}/base_link")
     lift: dict[str, object] = {"joint_name": "lift", "topic": f"/{name}/{lift_topic}"}
     lift |= {"use_velocity_commands": "true", "cmd_max": _LIFT_M_PER_S * scale}
     add_system(model, release, "joint-position-controller", "JointPositionController", lift)
 
 
-def _add_true_pose(model: Element, release: Release, topic: str, frame: str) -> None:
+def add_true_pose(model: Element, release: Release, topic: str, frame: str) -> None:
     """DiffDrive's own odometry starts at zero and drifts. This one is the pose in the world."""
-    settings = {"odom_topic": topic, "odom_publish_frequency": 20, "dimensions": 3}
+    settings = {"odom_topic": topic, "odom_publish_frequency": 1 / POSE_PERIOD_S, "dimensions": 3}
     settings |= {"odom_frame": "map", "robot_base_frame": frame}
     add_system(model, release, "odometry-publisher", "OdometryPublisher", settings)

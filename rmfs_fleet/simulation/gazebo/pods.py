@@ -1,18 +1,18 @@
 """Which pod is where in Gazebo: at rest and only drawn, or a free body on a robot's plate."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pose import Place
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.scenario import Agv, Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.simulation.gazebo.contacts import Contacts, Thing
-from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, load_model, pod_model
+from rmfs_fleet.simulation.gazebo.models import CELLAR_Z, lift_height_m, load_model, pod_model
 from rmfs_fleet.simulation.standing_pods import StandingPods
 
 _PATIENCE_S = 60.0
@@ -33,7 +33,7 @@ class _Phase(Enum):
 
     EMPTY = "get lifted"
     FETCHING = "appear"
-    RAISING = "rise off the floor; is lift_height_m too small?"
+    RAISING = "rise off the floor"
     CARRYING = "get released"
     LOWERING = "come down"
     STOWING = "leave the plate"
@@ -80,9 +80,10 @@ class Pods:
         self._standing = StandingPods(scenario, moved_pods)
         for cell in self._standing.pod_in:
             self._put(Place(position(cell)))
-        homes = {agv.id: Place(position(agv.home)) for agv in scenario.agvs}
-        self._robots = {agv: _Robot(agv, home, home) for agv, home in homes.items()}
-        self.lifts = {agv: Lift() for agv in homes}
+        self._robots: dict[str, _Robot] = {}
+        self.lifts: dict[str, Lift] = {}
+        for agv in scenario.agvs:
+            self.set_down(agv)
         self._contacts = Contacts(self._warehouse, self._resting)
         self._under_way: set[Move] = set()
         self._set_down, self._worst_off_centre_m = 0, 0.0
@@ -95,11 +96,19 @@ class Pods:
 
     def move_by_hand(self, pod: Cell, cell: Cell) -> None:
         self._standing.move_by_hand(pod, cell)
-        if self._standing.pod_in.get(cell) == pod:
-            for left in self._resting.keys() - self._standing.pod_in.keys():
-                del self._resting[left]
-            self._put(place := Place(self._warehouse.position(cell)))
-            self._move(Move(pod_model(pod), place, 0.0))
+        self._draw_anew()
+
+    def positions(self) -> dict[str, complex]:
+        return {agv: robot.place.position for agv, robot in self._robots.items()}
+
+    def set_down(self, agv: Agv) -> None:
+        home = Place(self._warehouse.position(agv.home))
+        self._robots[agv.id], self.lifts[agv.id] = _Robot(agv.id, home, home), Lift()
+
+    def carry_off(self, agv: str, served: Iterable[str]) -> None:
+        del self._robots[agv], self.lifts[agv]
+        self._standing.put_back(agv, served)
+        self._draw_anew()
 
     def take_moved(self, move: Move) -> None:
         """Until then a move whose answer was lost may be repeated, and push a pod into a plate."""
@@ -127,9 +136,9 @@ class Pods:
             case _Phase.EMPTY if lift.target_m > 0:
                 self._take_up(robot, stamp_s)
             case _Phase.FETCHING if not is_in_cellar and robot.fetch not in self._under_way:
-                robot.phase, lift.plate_m = _Phase.RAISING, lift.target_m
+                robot.phase, lift.plate_m = _Phase.RAISING, lift_height_m(self._cell_m)
             case _Phase.RAISING if height > _OFF_FLOOR and spent_s >= self._timing.lift_s:
-                robot.phase, lift.reached_m = _Phase.CARRYING, lift.plate_m
+                robot.phase, lift.reached_m = _Phase.CARRYING, lift.target_m
             case _Phase.CARRYING if height < _ON_FLOOR:
                 cell = list(self._warehouse.cell_at(place.position))
                 raise RunError(f"{agv} lost its pod in cell {cell} at {stamp_s:.1f} s")
@@ -170,6 +179,15 @@ class Pods:
         off_centre_m = abs(place.position - self._warehouse.position(cell))
         self._set_down += 1
         self._worst_off_centre_m = max(self._worst_off_centre_m, off_centre_m)
+
+    def _draw_anew(self) -> None:
+        """The pods that were moved by hand."""
+        pod_in = self._standing.pod_in
+        for left in self._resting.keys() - pod_in.keys():
+            del self._resting[left]
+        for cell in pod_in.keys() - self._resting.keys():
+            self._put(place := Place(self._warehouse.position(cell)))
+            self._move(Move(pod_model(pod_in[cell]), place, 0.0))
 
     def _put(self, place: Place) -> Cell:
         cell = self._warehouse.cell_at(place.position)

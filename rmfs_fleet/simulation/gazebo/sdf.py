@@ -58,6 +58,14 @@ def add_shape(
         add_solid(link, name, shape, friction)
 
 
+def add_picture(link: Element, name: str, shape: Shape, file: str) -> None:
+    """A box that is only seen. The picture fills its top."""
+    surface = {"albedo_map": file, "metalness": 0, "roughness": 1}
+    material = {"ambient": (1, 1, 1, 1), "diffuse": (1, 1, 1, 1), "pbr": {"metal": surface}}
+    looks = {"material": material, "cast_shadows": "false"}
+    add(link, "visual", shape.placed() | looks, name=f"{name}_visual")
+
+
 def add_solid(link: Element, name: str, shape: Shape, friction: float = _GRIP) -> None:
     """It is touched, and not seen."""
     surface = {"friction": {"ode": {"mu": friction, "mu2": friction}}}

@@ -10,7 +10,7 @@ from rmfs_fleet.model.plan import Charge, Job, PartJob, Placement, Route
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
 from rmfs_fleet.model.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
 from rmfs_fleet.model.warehouse import CHARGER, Cell
-from rmfs_fleet.simulation.grid.disturbances import Mishaps
+from rmfs_fleet.simulation.grid.disturbances import BROKEN_DOWN, Mishaps
 from rmfs_fleet.simulation.standing_pods import StandingPods
 
 
@@ -67,7 +67,7 @@ class SimulatedAgv:
     def fault(self) -> str:
         if self._is_flat:
             return "its battery is flat"
-        return "broken down" if self.id in self._mishaps.broken else ""
+        return BROKEN_DOWN if self.id in self._mishaps.broken else ""
 
     def state(self) -> AgvState:
         return AgvState(

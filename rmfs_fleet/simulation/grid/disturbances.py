@@ -6,6 +6,8 @@ import random
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 
+BROKEN_DOWN = "broken down"
+
 
 class Mishaps:
     """Call `advance_to` with each tick in turn."""

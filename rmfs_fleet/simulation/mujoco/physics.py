@@ -84,7 +84,7 @@ class Physics:
     ) -> None:
         self.pods = StandingPods(scenario, moved_pods)
         self._scenario, self._noise, self._latency_s = scenario, noise, latency_s
-        self._rng = random.Random(seed)
+        self.seed, self._rng = seed, random.Random(seed)
         self._start_yaw, position = start_yaw, scenario.warehouse.position
         self.agvs = [agv.id for agv in scenario.agvs]
         self.homes = {agv.id: Place(position(agv.home), start_yaw) for agv in scenario.agvs}

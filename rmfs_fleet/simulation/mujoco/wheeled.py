@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
+from functools import partial
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Run
@@ -13,6 +14,7 @@ from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.robots.twist.pilot import Pilot
 from rmfs_fleet.robots.twist.tuning import Tuning, overrides
 from rmfs_fleet.simulation.mujoco.physics import Physics, Reading
+from rmfs_fleet.simulation.staged_driver import StagedDriver
 
 PERIOD_S = 0.05
 _FIRST_REPORT_BY_S = 60.0
@@ -26,8 +28,9 @@ class WheeledFleet:
     ) -> None:
         self.physics, self.pods = physics, physics.pods
         tuning = replace(tuning, pose_source="map")
-        self.driver = Driver(
-            scenario, lambda log: Pilot(log, scenario, tuning), Recorder(scenario), scenario.tick_s
+        make_pilot = partial(Pilot, scenario=scenario, tuning=tuning)
+        self.driver = StagedDriver(
+            scenario, make_pilot, Recorder(scenario), scenario.tick_s, seed=physics.seed
         )
         self.driver.notify, self.driver.is_paused = notify, False
         for text in overrides(scenario.motion, tuning):
@@ -45,7 +48,7 @@ class WheeledFleet:
         self.driver.obey(command, self.physics.time_s)
 
     def is_over(self, command: FleetCommand) -> bool:
-        return command.is_finished or command.is_stalled
+        return command.is_finished or (command.is_stalled and not self.driver.expects_relief)
 
     def advance(self) -> None:
         self._poses_before = {pose.agv: pose for pose in self.driver.poses()}

@@ -118,8 +118,12 @@ def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
 
 def write_text(path: str | Path, text: str) -> None:
     """Write UTF-8, atomically."""
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: str | Path, data: bytes) -> None:
     with atomic_write(path) as file:
-        file.write(text.encode())
+        file.write(data)
 
 
 def plain_number(number: float) -> int | float:
