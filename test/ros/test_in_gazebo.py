@@ -20,11 +20,9 @@ from harness import (
     run,
     wait_until,
 )
-from picking_sites import write_site
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.model.errors import RunError
-from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.storage.formats.record import read_run
 from rmfs_fleet.storage.formats.scenario import load_scenario
@@ -95,10 +93,15 @@ def test_a_batch_is_served_out_of_everybodys_hearing(start):
 
 
 def test_pods_move_house_on_a_floor_with_larger_cells():
-    write_site(".", orders=2, seed=1, motion=MOTION, cell_m=1.25)
+    Path("stock.csv").write_text("x,y,sku,quantity\n0,0,nut,9\n")
+    Path("orders.csv").write_text("order,sku,quantity,at_s\no1,nut,1,0\no2,nut,2,60\n")
+    picking = "picking: {storage: any, place_policy: nearest, item_s: 1}\n"
+    goods = "cell_m: 1.25\nstock: stock.csv\norders: orders.csv\n"
+    Path("site.yaml").write_text(SITE.replace("P...S", "P._.S") + picking + goods)
     assert "2 orders" in run(*IN_GAZEBO).stdout
-    trips = [trip_named(job.task) for route in valid_record().routes for job in route.jobs]
-    assert any(trip.place not in (None, trip.pod) for trip in trips)
+    trips = [(route.path, job) for route in valid_record().routes for job in route.trips]
+    moves = sorted((job.lift, path[job.lift], path[job.release]) for path, job in trips)
+    assert [cells for _, *cells in moves] == [[(0, 0), (2, 0)], [(2, 0), (2, 0)]]
 
 
 def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
@@ -114,7 +117,7 @@ def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
                 )
                 return reply if reply.status_code != 503 else None
 
-        return observer.until(answer).raise_for_status().json()
+        return observer.until(answer).raise_for_status()
 
     def distance_in(seconds):
         seen.clear()
@@ -128,13 +131,13 @@ def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
     ask("PUT", "pause", {"paused": True})
     distance_in(6)
     assert distance_in(4) < 0.01
-    assert not ask("GET", "status")["served"]
+    assert not ask("GET", "status").json()["served"]
 
     ask("DELETE", "agvs/b?pod_is_back=true")
     ask("POST", "agvs", {"id": "c", "home": [3, 2]})
     ask("PUT", "pause", {"paused": False})
     ask("PATCH", "agvs/a", {"in_service": False})
-    observer.until(lambda: ask("GET", "status")["served"] == 2)
+    observer.until(lambda: ask("GET", "status").json()["served"] == 2)
     group = relay_of(sim)
     os.killpg(sim.pid, signal.SIGINT)
     output = assert_none_is_left(sim, group)
