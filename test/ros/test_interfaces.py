@@ -223,7 +223,9 @@ def test_rviz_listens_to_the_visualizers_latched_topics():
 
 
 def test_the_docs_name_every_node_topic_service_message_and_parameter():
-    page = "".join((ROOT / "docs" / name).read_text() for name in ("ros.md", "robots.md", "gazebo.md"))
+    page = "".join(
+        (ROOT / "docs" / name).read_text() for name in ("ros.md", "robots.md", "gazebo.md")
+    )
     names = [*NODES, *PARAMETERS, *services.BY_NAME, *(topic.name for topic in TOPICS)]
     names += [file.stem for kind in ("msg", "srv") for file in ROOT.glob(f"{kind}/*")]
     assert [name for name in names if f"`{name}`" not in page] == []

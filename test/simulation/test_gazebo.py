@@ -221,7 +221,7 @@ def test_without_a_gazebo_that_can_be_used_the_error_says_how_to_get_one(install
 
 def test_gazebo_is_only_ever_told_a_later_time_and_hurries_once_a_robot_moves():
     asked = []
-    pace = Pace(lambda call: asked.append(call.request), speed=4, control_rate_hz=5)
+    pace = Pace(lambda call: asked.append(call.request), speed=4, control_rate_hz=5, tick_s=1)
     for stamp_s, moves in ((0.95, False), (0.95, False), (0.9, False), (1.15, True)):
         pace.take_command(stamp_s, moves)
     for _ in range(3):
@@ -231,6 +231,10 @@ def test_gazebo_is_only_ever_told_a_later_time_and_hurries_once_a_robot_moves():
     assert "real_time_factor: 4.0" in asked.pop(1)
     times = [re.findall(r"\d+", request) for request in asked]
     assert [int(s) + int(ns) / 1e9 for s, ns in times] == [1.2, 1.4, 1.45, 1.5, 1.55]
+    pace.take_command(1.55, moves=True)
+    assert len(asked) == len(times)  # The executor has been silent for a tick and a half.
+    pace.take_answer()
+    assert "nsec: 800000000" in asked[-1]
 
 
 @pytest.mark.parametrize(

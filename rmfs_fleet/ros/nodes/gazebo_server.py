@@ -11,6 +11,7 @@ from rosgraph_msgs.msg import Clock
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.agvs import decode_command
@@ -51,7 +52,8 @@ class GazeboServer(GazeboNode):
             self._gazebo = Server(world, self._kind.is_seen, listeners)
             resources.enter_context(closing(self._gazebo))
             self._resources = resources.pop_all()
-        self._pace = Pace(self._gazebo.call, self.values["speed"], self.values["control_rate_hz"])
+        rates = self.values["speed"], self.values["control_rate_hz"]
+        self._pace = Pace(self._gazebo.call, *rates, self.scenario.tick_s)
         for agv in self.pods.lifts:
             self.open_topics(agv)
         self._gazebo.send("listen", BEAT)
@@ -85,10 +87,11 @@ class GazeboServer(GazeboNode):
             self._gazebo.send("listen", topic)
 
     def _on_command(self, message: msg.FleetCommand) -> None:
-        """Carry robots off and set them down, as the roster says."""
-        if not message.roster:
-            return
-        command = decode_command(message)
+        self._pace.take_answer()
+        if message.roster:
+            self._follow_roster(decode_command(message))
+
+    def _follow_roster(self, command: FleetCommand) -> None:
         for agv, *_, served in self._porter.to_carry_off(command):
             if agv in self.pods.lifts:
                 for model in (ros_name(agv), load_model(ros_name(agv))):

@@ -13,12 +13,18 @@ _FASTEST = 1000.0
 
 
 class Pace:
-    """Gazebo may run until a little after the driver's last commands, and then pauses."""
+    """Gazebo may run until a little after the driver's last commands, and then pauses.
 
-    def __init__(self, call: Callable[[Call], None], speed: float, control_rate_hz: float) -> None:
+    Faster than real time, it also waits for the executor, which answers once a tick.
+    """
+
+    def __init__(
+        self, call: Callable[[Call], None], speed: float, control_rate_hz: float, tick_s: float
+    ) -> None:
         self._call, self._speed = call, min(speed, _FASTEST)
         self._ahead_ms = _PERIOD_MS * (1 + math.ceil(1 / control_rate_hz / POSE_PERIOD_S))
-        self._until_ms = self._nudges = 0
+        self._answer_within_ms = round(1500 * tick_s)
+        self._until_ms = self._nudges = self._answered_ms = 0
         self._began: tuple[int, float] | None = None
         self._latest = (0, 0.0)
 
@@ -32,7 +38,11 @@ class Pace:
         if moves and not self._began:
             self._began = self._latest
             self._call(to_keep_pace(self._speed))
-        self._allow(self._latest[0] + self._ahead_ms)
+        self._go_on()
+
+    def take_answer(self) -> None:
+        self._answered_ms = self._latest[0]
+        self._go_on()
 
     def nudge(self) -> None:
         """A driver acts only when the clock moves, so one that was not heard needs it to."""
@@ -44,6 +54,11 @@ class Pace:
             return "No robot moved"
         (first_ms, first_s), (last_ms, last_s) = self._began, self._latest
         return f"It ran at {(last_ms - first_ms) / 1000 / (last_s - first_s):.2f} times real time"
+
+    def _go_on(self) -> None:
+        is_hurried = self._began and self._speed > 1
+        if not (is_hurried and self._latest[0] > self._answered_ms + self._answer_within_ms):
+            self._allow(self._latest[0] + self._ahead_ms)
 
     def _allow(self, until_ms: int) -> None:
         # Told a time that it has reached, Gazebo would run without end.
