@@ -86,7 +86,7 @@ FIRST ?= 0
 storm: $(INSTALLED) system-packages
 	PYTHONPATH=test/support $(BIN)/python test/storm/storm.py $(SEEDS) $(FIRST)
 
-bench: $(INSTALLED)
+bench: $(INSTALLED) install-gazebo
 	$(BIN)/python benchmarks/evaluations.py
 	$(BIN)/python benchmarks/routers.py
 	$(BIN)/python benchmarks/rules.py
@@ -96,6 +96,7 @@ bench: $(INSTALLED)
 	$(BIN)/python benchmarks/picking.py
 	$(BIN)/python benchmarks/status.py
 	$(BIN)/python benchmarks/physics.py
+	$(WITH_GAZEBO) $(BIN)/python benchmarks/gazebo.py
 	$(BIN)/python benchmarks/scale.py
 	$(BIN)/python benchmarks/ros_load.py
 	$(BIN)/python benchmarks/ros_restarts.py
