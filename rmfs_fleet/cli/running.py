@@ -31,7 +31,7 @@ def node_values(
     values: dict[str, Value] = {k: v for k, v in vars(settings).items() if v is not None}
     values |= {name: str(path) for name, path in paths.items() if path}
     fixed = _HAVE_OPTIONS | _ARE_THE_LAUNCHERS | set(BROKER if setup.simulator else ())
-    known = sorted(setup.parameters - fixed)
+    known = sorted(setup.parameters - fixed - setup.presets.keys())
     for assignment in assignments:
         name, is_whole, value = assignment.partition("=")
         if not is_whole or name not in known:
@@ -109,7 +109,7 @@ def _compare_with_plan(scenario: "Scenario", run: "Run") -> None:
         and not (has_other_tasks or has_other_agvs)
     ):
         ratio = run.objectives.max_time_s / planned_s
-        display.say(f"The makespan is {ratio:.2f} times the planned {planned_s:,.10g} s.")
+        display.say(f"The makespan is {ratio:.2f} times the planned {round(planned_s, 1):,.10g} s.")
 
 
 class _StageDisplay(ExitStack):

@@ -134,7 +134,12 @@ def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
     assert not ask("GET", "status").json()["served"]
 
     ask("DELETE", "agvs/b?pod_is_back=true")
-    ask("POST", "agvs", {"id": "c", "home": [3, 2]})
+    for _ in range(3):
+        ask("POST", "agvs", {"id": "world", "home": [3, 2]})  # SDF has its own use for that name.
+        appeared = observer.collect(topics.odometry("world"))
+        observer.until(lambda: len(appeared) > 20)  # noqa: B023
+        ask("DELETE", "agvs/world")
+    ask("POST", "agvs", {"id": "world"})
     ask("PUT", "pause", {"paused": False})
     ask("PATCH", "agvs/a", {"in_service": False})
     observer.until(lambda: ask("GET", "status").json()["served"] == 2)
@@ -142,7 +147,7 @@ def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
     os.killpg(sim.pid, signal.SIGINT)
     output = assert_none_is_left(sim, group)
     assert "No contact in Gazebo" in output
-    assert any(route.jobs for route in read_run("out/site.json").routes if route.agv == "c")
+    assert any(route.jobs for route in read_run("out/site.json").routes if route.agv == "world")
 
 
 def test_a_collision_is_reported(supervisor, observer):
@@ -173,6 +178,15 @@ def test_a_gazebo_that_dies_or_hangs_ends_the_run(start, number, cause):
     output = assert_none_is_left(sim, group)
     assert (sim.returncode, f"error: {cause}" in output) == (1, True), output
     assert "No contact" not in output
+
+
+def test_a_window_that_crashes_is_told_of_and_the_run_goes_on(start, monkeypatch):
+    monkeypatch.setenv("DISPLAY", ":7777")
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
+    sim = start(*IN_GAZEBO, "--gui")
+    assert "on the display :7777" in read_until(sim, "The run goes on, but Gazebo's window")
+    read_until(sim, "2 tasks served")
+    assert sim.wait(PATIENCE_S) == 0
 
 
 def test_gazebo_does_not_outlive_a_fleet_that_is_killed(start):

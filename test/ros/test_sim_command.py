@@ -151,6 +151,8 @@ def test_no_plan_is_a_failure_with_its_reason():
         ("timming: {}", [], "timming"),
         ("", ["--param", "max_accel=1"], "NAME is one of cells_ahead"),
         ("disturbances: {delay_probability: 1}", ["--robots", "vda5050"], "simulates none"),
+        ("", ["--robots", "gazebo", "--param", "lift=timed"], "lane_m, lift_height_m"),
+        ("", ["--gui"], "needs --robots gazebo"),
         ("", ["--speed", "0"], "speed must be"),
         ("", ["--rule", "biggest"], "rule must be"),
         ("", ["--out", "s.yaml"], "would overwrite the scenario"),

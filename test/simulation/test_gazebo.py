@@ -231,8 +231,10 @@ def test_gazebo_is_only_ever_told_a_later_time_and_hurries_once_a_robot_moves():
     assert "real_time_factor: 4.0" in asked.pop(1)
     times = [re.findall(r"\d+", request) for request in asked]
     assert [int(s) + int(ns) / 1e9 for s, ns in times] == [1.2, 1.4, 1.45, 1.5, 1.55]
-    pace.take_command(1.55, moves=True)
-    assert len(asked) == len(times)  # The executor has been silent for a tick and a half.
+    pace.take_command(999.55, moves=True)
+    assert len(asked) == len(
+        times
+    )  # Its clock has run far ahead of the executor.
     pace.take_answer()
     assert "nsec: 800000000" in asked[-1]
 

@@ -85,7 +85,7 @@ def test_a_pod_stays_where_it_is_set_down_and_is_lifted_from_there(pods, moves):
     release(pods, ONE, at(3.01, 0), 20)
     assert moves[2:] == [("pod__1_1", at(3.01, 0), 0), (f"load__{ONE}", at(0, 2), CELLAR)]
     assert pods.lifts[ONE].reached_m == 0
-    assert "1 times, within 0.020 m" in pods.summary()
+    assert "once, within 0.020 m" in pods.summary()
     lift(pods, TWO, at(3, 0), 40)
     assert moves[-1].model == "pod__1_1"
     with pytest.raises(RunError, match=r"lifted in cell \[1, 1\], where Gazebo has no pod"):

@@ -36,6 +36,13 @@ class Setup(NamedTuple):
     def parameters(self) -> set[str]:
         return {name for node in (*self.nodes, HTTP_SERVER) for name in NODES[node]}
 
+    @property
+    def presets(self) -> dict[str, str]:
+        """The parameters that its simulator needs, whatever the user gives."""
+        is_wheeled = self.simulator and self.driver == "twist_driver"
+        simulated = {"simulated": "true"} if is_wheeled else {}
+        return simulated | (_OWN_GAZEBO if self.robots == "gazebo" else {})
+
     def share_of(self, node: str, values: Mapping[str, _Value]) -> dict[str, _Value]:
         """Those of the values that a node has a parameter for."""
         share = {name: values[name] for name in NODES[node] if name in values}
@@ -52,10 +59,8 @@ class Setup(NamedTuple):
 
     def start_helpers(self, resources: ExitStack) -> dict[str, str]:
         """Start what a simulation needs beside nodes, and return the parameters that lead to it."""
-        if self.simulator and self.driver == "twist_driver":
-            return {"simulated": "true"} | (_OWN_GAZEBO if self.robots == "gazebo" else {})
         if not (self.simulator and self.robots == "vda5050"):
-            return {}
+            return self.presets
         from rmfs_fleet.simulation.vda5050.mosquitto import free_port, mosquitto
 
         secrets = dict.fromkeys(("mqtt_password_file", "mqtt_ca_file", "mqtt_cert_file"), "")

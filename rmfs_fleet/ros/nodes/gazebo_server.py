@@ -1,5 +1,6 @@
 """The node that runs a Gazebo of its own, behind the topics of real robots. It needs no ros_gz."""
 
+import math
 import tempfile
 from contextlib import ExitStack, closing
 from functools import partial
@@ -11,6 +12,7 @@ from rosgraph_msgs.msg import Clock
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.errors import RunError
+from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.robots.names import ros_name
 from rmfs_fleet.ros.messages import topics
@@ -20,7 +22,7 @@ from rmfs_fleet.ros.messages.robots import decode_stamp, write_place
 from rmfs_fleet.ros.nodes.gazebo_simulator import GazeboNode
 from rmfs_fleet.simulation.gazebo import write_robot, write_world
 from rmfs_fleet.simulation.gazebo.calls import to_create, to_move, to_remove
-from rmfs_fleet.simulation.gazebo.models import load_model, moment_of
+from rmfs_fleet.simulation.gazebo.models import load_model, moment_of, robot_model
 from rmfs_fleet.simulation.gazebo.pace import Pace
 from rmfs_fleet.simulation.gazebo.pods import Move
 from rmfs_fleet.simulation.gazebo.release import HARMONIC
@@ -30,6 +32,8 @@ from rmfs_fleet.simulation.porter import Porter
 
 _WATCH_EVERY_S = 0.5
 _TELL_AFTER_S, _HANGS_AFTER_S, _LOADS_WITHIN_S = 15, 30, 240
+# By Gazebo's clock.
+_GONE_AFTER_S, _APPEARS_WITHIN_S = 0.5, 10
 
 
 class GazeboServer(GazeboNode):
@@ -41,6 +45,8 @@ class GazeboServer(GazeboNode):
         self._agv_on: dict[str, str] = {}
         self._moment, self._clock_s, self._unseen = -1, 0.0, set[str]()
         self._silent_s = 0.0
+        # When each robot was carried off, or set down if it has not been seen since.
+        self._changed_s: dict[str, float] = {}
         self._kind = Kind(is_served=True, is_seen=self.values["gazebo_window"])
         with ExitStack() as resources:
             folder = tempfile.TemporaryDirectory(
@@ -94,16 +100,22 @@ class GazeboServer(GazeboNode):
     def _follow_roster(self, command: FleetCommand) -> None:
         for agv, *_, served in self._porter.to_carry_off(command):
             if agv in self.pods.lifts:
-                for model in (ros_name(agv), load_model(ros_name(agv))):
+                for model in (robot_model(ros_name(agv)), load_model(ros_name(agv))):
                     self._gazebo.call(to_remove(model))
                 self.pods.carry_off(agv, served)
+                self._changed_s[agv] = self._clock_s
         for new in self._porter.to_set_down(command, self.pods.positions()):
-            if new.id not in self._odometry:
-                self.open_topics(new.id)
-            self.pods.set_down(new)
-            number = list(self._odometry).index(new.id)
-            for file in write_robot(self.scenario.warehouse, new, number, self._folder, HARMONIC):
-                self._gazebo.call(to_create(file))
+            # Within one step, Gazebo would take the new model for the old one.
+            if self._clock_s >= self._changed_s.get(new.id, -math.inf) + _GONE_AFTER_S:
+                self._set_down(new)
+
+    def _set_down(self, agv: Agv) -> None:
+        if agv.id not in self._odometry:
+            self.open_topics(agv.id)
+        self.pods.set_down(agv)
+        self._changed_s[agv.id], number = self._clock_s, list(self._odometry).index(agv.id)
+        for file in write_robot(self.scenario.warehouse, agv, number, self._folder, HARMONIC):
+            self._gazebo.call(to_create(file))
 
     def _on_twist(self, agv: str, message: Any) -> None:
         speed, turn_rate = message.twist.linear.x, message.twist.angular.z
@@ -128,6 +140,7 @@ class GazeboServer(GazeboNode):
             self._moment, self._unseen = moment_of(stamp_s), {BEAT, *self.pods.lifts}
         if agv in self.pods.lifts:
             self.pods.take_robot(agv, place, stamp_s)
+            self._changed_s.pop(agv, None)
             publisher, odometry = self._odometry[agv]
             odometry.header = encode_header(stamp_s)
             write_place(odometry.pose.pose, place)
@@ -152,6 +165,9 @@ class GazeboServer(GazeboNode):
         if self._pace.is_driver_lost:
             for agv in self.pods.lifts:
                 self._drive(agv, 0.0, 0.0)
+        for agv in self._changed_s.keys() & self.pods.lifts.keys():
+            if self._clock_s > self._changed_s[agv] + _APPEARS_WITHIN_S:
+                raise RunError(f"{agv} did not appear in Gazebo{self._gazebo.last_words()}")
         what = "loaded the world" if is_loading else "given a pose"
         if self._silent_s >= (_LOADS_WITHIN_S if is_loading else _HANGS_AFTER_S):
             raise RunError(
@@ -159,4 +175,4 @@ class GazeboServer(GazeboNode):
                 f"{self._gazebo.last_words()}"
             )
         if self._silent_s == _TELL_AFTER_S:
-            self.notify(f"Gazebo has not {what} in {_TELL_AFTER_S} s.")
+            self.notify(f"Gazebo has not {what} in {_TELL_AFTER_S} s{self._gazebo.last_words()}.")

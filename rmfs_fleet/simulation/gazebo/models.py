@@ -67,6 +67,11 @@ def pod_model(cell: Cell) -> str:
     return f"pod__{cell[0]}_{cell[1]}"
 
 
+def robot_model(robot: str) -> str:
+    """SDF keeps one name for itself."""
+    return "the__world" if robot == "world" else robot
+
+
 def load_model(robot: str) -> str:
     return f"load__{robot}"
 
@@ -118,7 +123,7 @@ def add_robot(
     scale: float,
     lift_topic: str,
 ) -> None:
-    model = add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=name)
+    model = add(world, "model", {"pose": (*centre, 0, 0, 0, 0)}, name=robot_model(name))
     base = add(model, "link", name="base_link")
     add_mass(base, 60, _BALLAST.scaled(scale))
     add_shape(base, "hull", HULL.scaled(scale), of_agv(number)[:3])

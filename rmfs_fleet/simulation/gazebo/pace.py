@@ -15,7 +15,7 @@ _FASTEST = 1000.0
 class Pace:
     """Gazebo may run until a little after the driver's last commands, and then pauses.
 
-    Faster than real time, it also waits for the executor, which answers once a tick.
+    It falls back to real time while the executor, which answers once a tick, is late.
     """
 
     def __init__(
@@ -24,7 +24,8 @@ class Pace:
         self._call, self._speed = call, min(speed, _FASTEST)
         self._ahead_ms = _PERIOD_MS * (1 + math.ceil(1 / control_rate_hz / POSE_PERIOD_S))
         self._answer_within_ms = round(1500 * tick_s)
-        self._until_ms = self._nudges = self._answered_ms = 0
+        self._until_ms = self._nudges = 0
+        self._answered = (0, time.monotonic())
         self._began: tuple[int, float] | None = None
         self._latest = (0, 0.0)
 
@@ -41,7 +42,7 @@ class Pace:
         self._go_on()
 
     def take_answer(self) -> None:
-        self._answered_ms = self._latest[0]
+        self._answered = self._latest[0], time.monotonic()
         self._go_on()
 
     def nudge(self) -> None:
@@ -56,8 +57,9 @@ class Pace:
         return f"It ran at {(last_ms - first_ms) / 1000 / (last_s - first_s):.2f} times real time"
 
     def _go_on(self) -> None:
-        is_hurried = self._began and self._speed > 1
-        if not (is_hurried and self._latest[0] > self._answered_ms + self._answer_within_ms):
+        answered_ms, answered_s = self._answered
+        late_ms = self._latest[0] - answered_ms - self._answer_within_ms
+        if late_ms <= 1000 * (time.monotonic() - answered_s):
             self._allow(self._latest[0] + self._ahead_ms)
 
     def _allow(self, until_ms: int) -> None:

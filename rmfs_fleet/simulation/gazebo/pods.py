@@ -89,10 +89,11 @@ class Pods:
         self._set_down, self._worst_off_centre_m = 0, 0.0
 
     def summary(self) -> str:
-        return (
-            f"Pods were set down {self._set_down} times, "
-            f"within {self._worst_off_centre_m:.3f} m of the middle of a cell."
-        )
+        if not self._set_down:
+            return "No pod was set down."
+        often = "once" if self._set_down == 1 else f"{self._set_down} times"
+        within = f"within {self._worst_off_centre_m:.3f} m of the middle of a cell"
+        return f"Pods were set down {often}, {within}."
 
     def move_by_hand(self, pod: Cell, cell: Cell) -> None:
         self._standing.move_by_hand(pod, cell)

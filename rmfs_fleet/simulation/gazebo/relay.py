@@ -87,7 +87,7 @@ class Relay:
             is_answered, reply = self._node.request(service, request, asked, answer, 1000 * seconds)
             if is_answered:
                 break
-        self._say("answer", is_answered and reply.data)
+        self._say("answer", is_answered, is_answered and reply.data)
 
     def _load(self, kind: str) -> Any:
         module = re.sub(r"\B([A-Z])", r"_\1", kind).lower()

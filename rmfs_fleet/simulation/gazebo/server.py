@@ -22,6 +22,7 @@ from rmfs_fleet.simulation.gazebo.installation import RELAY, environment_of, fin
 from rmfs_fleet.simulation.gazebo.world import WORLD
 
 _LAST_WORDS = 300
+_STACK_TRACE = "Stack trace"
 
 
 class Sighting(NamedTuple):
@@ -87,10 +88,13 @@ class Server:
     def last_words(self, part: str = "server") -> str:
         """The end of its log, to follow a sentence."""
         with suppress(OSError):
-            log = (self._folder / f"{part}.log").read_text(errors="replace")
+            log = self._log_of(part).partition(_STACK_TRACE)[0]
             if words := " ".join(re.sub(r"\x1b\[[\d;]*m", "", log[-10 * _LAST_WORDS :]).split()):
                 return f". Its last words: {words[-_LAST_WORDS:]}"
         return ""
+
+    def _log_of(self, part: str) -> str:
+        return (self._folder / f"{part}.log").read_text(errors="replace")
 
     def _write(self) -> None:
         assert self._relay.stdin
@@ -113,9 +117,11 @@ class Server:
             match json.loads(line):
                 case "pose", topic, stamp_s, x, y, z, yaw:
                     self._listeners.on_pose(Sighting(topic, stamp_s, Place(complex(x, y), yaw), z))
-                case "answer", is_done:
+                case "answer", is_answered, is_done:
                     call, then = self._asked.popleft()
-                    if not is_done:
+                    if is_answered and not is_done:
+                        raise RunError(f"Gazebo refused to {call.purpose}{self.last_words()}")
+                    if not is_answered:
                         raise RunError(
                             f"Gazebo hangs: it did not {call.purpose} in {ATTEMPTS * ANSWER_S} s"
                             f"{self.last_words()}"
@@ -127,7 +133,11 @@ class Server:
     def _end(self, part: str, status: int) -> None:
         how = f"was killed: {signal.strsignal(-status)}" if status < 0 else "has ended"
         how += f" with status {status}" * (status > 0)
+        # Its launcher may exit with 0 after a crash.
+        has_crashed = _STACK_TRACE in self._log_of(part)
+        how = "has crashed" if has_crashed else how
         if part != "window":
             raise RunError(f"Gazebo's {part} {how}{self.last_words(part)}")
-        why = self.last_words(part) if status else ""
+        display = f" on the display {os.environ.get('DISPLAY')}"
+        why = display + self.last_words(part) if status or has_crashed else ""
         self._listeners.notify(f"The run goes on, but Gazebo's window {how}{why}.")
