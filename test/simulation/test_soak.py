@@ -6,9 +6,13 @@ from pathlib import Path
 import pytest
 
 
-@pytest.mark.parametrize("has_picking", [False, pytest.param(True, marks=pytest.mark.slow)])
-def test_a_long_shift_is_valid_and_the_managers_do_not_grow(has_picking):
+# With picking, caches of ways swing by 50 kB as the pods move. A leak shows over more tasks.
+@pytest.mark.parametrize(
+    ("has_picking", "tasks", "most_bytes"),
+    [(False, 1000, 50_000), pytest.param(True, 3000, 100_000, marks=pytest.mark.slow)],
+)
+def test_a_long_shift_is_valid_and_the_managers_do_not_grow(has_picking, tasks, most_bytes):
     soak = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "soak.py")["soak"]
-    first, *_, last = soak(1000, seed=1, stretches=4, has_picking=has_picking)
-    assert last.served == 1000
-    assert last.held_bytes - first.held_bytes < 50_000
+    first, *_, last = soak(tasks, seed=1, stretches=4, has_picking=has_picking)
+    assert last.served == tasks
+    assert last.held_bytes - first.held_bytes < most_bytes
