@@ -232,9 +232,7 @@ def test_gazebo_is_only_ever_told_a_later_time_and_hurries_once_a_robot_moves():
     times = [re.findall(r"\d+", request) for request in asked]
     assert [int(s) + int(ns) / 1e9 for s, ns in times] == [1.2, 1.4, 1.45, 1.5, 1.55]
     pace.take_command(999.55, moves=True)
-    assert len(asked) == len(
-        times
-    )  # Its clock has run far ahead of the executor.
+    assert len(asked) == len(times)  # Its clock has run far ahead of the executor.
     pace.take_answer()
     assert "nsec: 800000000" in asked[-1]
 
