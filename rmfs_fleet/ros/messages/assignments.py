@@ -5,6 +5,13 @@ from collections.abc import Iterable
 from rmfs_fleet import msg
 from rmfs_fleet.model.plan import Assignment, Candidate, Job, Objectives, Route, Run
 from rmfs_fleet.ros.messages.basics import decode_cell, encode_cell
+from rmfs_fleet.ros.messages.codec import pair
+
+pair(Job, msg.Job)
+_encode_objectives, _decode_objectives = pair(Objectives, msg.Objectives)
+_encode_route, _decode_route = pair(
+    Route, msg.Route, model_only=["charges", "home", "placements", "part_jobs", "trips"]
+)
 
 
 def encode_candidate(candidate: Candidate) -> msg.Assignment:
@@ -23,7 +30,7 @@ def encode_candidate(candidate: Candidate) -> msg.Assignment:
 
 
 def decode_objectives(message: msg.Assignment) -> Objectives:
-    return Objectives(*(getattr(message.objectives, name) for name in Objectives._fields))
+    return _decode_objectives(message.objectives)
 
 
 def decode_assignment(message: msg.Assignment) -> Assignment:
@@ -39,20 +46,3 @@ def decode_assignment(message: msg.Assignment) -> Assignment:
 def encode_front(front: Iterable[Candidate], evaluations: int, seconds: float) -> msg.ParetoFront:
     candidates = [encode_candidate(candidate) for candidate in front]
     return msg.ParetoFront(candidates=candidates, evaluations=evaluations, seconds=seconds)
-
-
-def _encode_objectives(objectives: Objectives) -> msg.Objectives:
-    return msg.Objectives(**{name: float(value) for name, value in objectives._asdict().items()})
-
-
-def _encode_route(route: Route) -> msg.Route:
-    return msg.Route(
-        agv=route.agv,
-        path=[encode_cell(cell) for cell in route.path],
-        jobs=[msg.Job(**vars(job)) for job in route.jobs],
-    )
-
-
-def _decode_route(message: msg.Route) -> Route:
-    jobs = tuple(Job(job.task, job.lift, job.pick, job.release) for job in message.jobs)
-    return Route(message.agv, tuple(map(decode_cell, message.path)), jobs)

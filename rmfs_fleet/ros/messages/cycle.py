@@ -6,59 +6,47 @@ rclpy takes far longer over a nested message than over a number, so these are in
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.model import cycle
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.ros.messages import basics, roster
+from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.assignments import decode_assignment
-from rmfs_fleet.ros.messages.conflicts import decode_resolutions, encode_resolutions
+from rmfs_fleet.ros.messages.codec import codec_of, columns, inline, pair
 
 _NOWHERE = (-1, -1)
 _KINDS, _LOADS = tuple(StepKind), tuple(Load)
+_encode_charge, _decode_charge = codec_of(float | None)
 
 
-def encode_snapshot(snapshot: cycle.FleetSnapshot) -> msg.FleetSnapshot:
-    agvs, states = snapshot.agvs, [agv.state for agv in snapshot.agvs]
-    return msg.FleetSnapshot(
-        id=snapshot.id,
-        tick=snapshot.tick,
-        plan=snapshot.plan,
-        mode=int(snapshot.mode),
-        closed=basics.encode_cells(snapshot.closed),
-        hold=snapshot.hold,
-        permitted=sorted(snapshot.permitted),
-        roster=roster.encode_roster(snapshot.roster),
-        strays=roster.encode_strays(snapshot.strays),
-        is_paused=snapshot.is_paused,
-        executor=snapshot.executor,
-        conflicts=snapshot.conflicts,
-        settled=encode_resolutions(snapshot.settled),
-        **snapshot.times._asdict(),
-        agvs=[state.agv for state in states],
-        steps_done=[state.steps_done for state in states],
-        cells=_encode_cells(state.cell for state in states),
-        loads=[state.load for state in states],
-        tasks=[state.task for state in states],
-        pods=_encode_cells(state.pod for state in states),
-        battery_j=[basics.encode_optional_number(state.battery_j) for state in states],
-        served=[_encode_ids(state.served) for state in states],
-        granted=_encode_steps([agv.granted for agv in agvs]),
-        since=[agv.since for agv in agvs],
-        waiting=[agv.waiting for agv in agvs],
-        busy_until=[agv.busy_until for agv in agvs],
-        upcoming=[_encode_ids(agv.upcoming) for agv in agvs],
-        down=[agv.down for agv in agvs],
-        is_out=[agv.is_out for agv in agvs],
-        is_stuck=[agv.is_stuck for agv in agvs],
-        waits_for=[agv.waits_for for agv in agvs],
-        headings=[agv.heading for agv in agvs],
-    )
+def _encode_agvs(agvs: Sequence[cycle.AgvSnapshot]) -> dict[str, Any]:
+    states = [agv.state for agv in agvs]
+    return {
+        "agvs": [state.agv for state in states],
+        "steps_done": [state.steps_done for state in states],
+        "cells": _encode_cells(state.cell for state in states),
+        "loads": [state.load for state in states],
+        "tasks": [state.task for state in states],
+        "pods": _encode_cells(state.pod for state in states),
+        "battery_j": [_encode_charge(state.battery_j) for state in states],
+        "served": [_encode_ids(state.served) for state in states],
+        "granted": _encode_steps([agv.granted for agv in agvs]),
+        "since": [agv.since for agv in agvs],
+        "waiting": [agv.waiting for agv in agvs],
+        "busy_until": [agv.busy_until for agv in agvs],
+        "upcoming": [_encode_ids(agv.upcoming) for agv in agvs],
+        "down": [agv.down for agv in agvs],
+        "is_out": [agv.is_out for agv in agvs],
+        "is_stuck": [agv.is_stuck for agv in agvs],
+        "waits_for": [agv.waits_for for agv in agvs],
+        "headings": [agv.heading for agv in agvs],
+    }
 
 
-def decode_snapshot(message: msg.FleetSnapshot) -> cycle.FleetSnapshot:
+def _decode_agvs(message: msg.FleetSnapshot) -> tuple[cycle.AgvSnapshot, ...]:
     """The states have only what the allocator, the planner and the visualizer read."""
     states = (
         AgvState(agv, done, cell or _NOWHERE, _LOADS[load], task, pod, 0.0, charge, served=served)
@@ -69,7 +57,7 @@ def decode_snapshot(message: msg.FleetSnapshot) -> cycle.FleetSnapshot:
             message.loads,
             message.tasks,
             _decode_cells(message.pods),
-            map(basics.decode_optional_number, message.battery_j),
+            map(_decode_charge, message.battery_j),
             map(_decode_ids, message.served),
             strict=True,
         )
@@ -88,16 +76,7 @@ def decode_snapshot(message: msg.FleetSnapshot) -> cycle.FleetSnapshot:
         message.waits_for,
         message.headings,
     )
-    converted = {
-        "mode": cycle.Mode(message.mode),
-        "closed": basics.decode_cells(message.closed),
-        "permitted": frozenset(message.permitted),
-        "roster": roster.decode_roster(message.roster),
-        "strays": roster.decode_strays(message.strays),
-        "settled": decode_resolutions(message.settled),
-        "times": basics.decode_as(cycle.CycleTimes, message),
-    }
-    return basics.decode_as(cycle.FleetSnapshot, message, agvs=tuple(agvs), **converted)
+    return tuple(agvs)
 
 
 def encode_goals(
@@ -127,30 +106,12 @@ def decode_goals(message: msg.Goals) -> cycle.Goals:
     )
 
 
-def encode_update(update: cycle.RouteUpdate) -> msg.RouteUpdate:
-    return msg.RouteUpdate(
-        snapshot=update.snapshot,
-        permit=_encode_permit(update.permit),
-        agvs=[route.agv for route in update.routes],
-        first_steps=[route.first_step for route in update.routes],
-        routes=_encode_steps([route.steps for route in update.routes]),
-        unsent=update.unsent,
-        busy_until=update.busy_until,
-        stuck=sorted(update.stuck),
-        resolutions=encode_resolutions(update.resolutions),
-    )
-
-
-def decode_update(message: msg.RouteUpdate) -> cycle.RouteUpdate:
-    return cycle.RouteUpdate(
-        message.snapshot,
-        _decode_permit(message.permit),
-        tuple(decode_routes(message).values()),
-        frozenset(message.stuck),
-        decode_resolutions(message.resolutions),
-        tuple(message.unsent),
-        tuple(message.busy_until),
-    )
+def _encode_routes(routes: Sequence[Steps]) -> dict[str, Any]:
+    return {
+        "agvs": [route.agv for route in routes],
+        "first_steps": [route.first_step for route in routes],
+        "routes": _encode_steps([route.steps for route in routes]),
+    }
 
 
 def decode_routes(message: msg.RouteUpdate) -> dict[str, Steps]:
@@ -194,11 +155,15 @@ def _decode_ids(text: str) -> tuple[str, ...]:
     return tuple(text.split("\n")[:-1])
 
 
-def _encode_permit(permit: cycle.Permit) -> msg.Permit:
-    lists = {"tasks": sorted(permit.tasks), "found": basics.encode_cells(permit.found)}
-    return msg.Permit(**vars(permit) | lists)
-
-
-def _decode_permit(message: msg.Permit) -> cycle.Permit:
-    tasks, found = frozenset(message.tasks), basics.decode_cells(message.found)
-    return basics.decode_as(cycle.Permit, message, tasks=tasks, found=found)
+_encode_permit, _decode_permit = pair(cycle.Permit, msg.Permit)
+encode_snapshot, decode_snapshot = pair(
+    cycle.FleetSnapshot,
+    msg.FleetSnapshot,
+    agvs=columns(_encode_agvs, _decode_agvs),
+    times=inline(cycle.CycleTimes),
+)
+encode_update, decode_update = pair(
+    cycle.RouteUpdate,
+    msg.RouteUpdate,
+    routes=columns(_encode_routes, lambda message: tuple(decode_routes(message).values())),
+)

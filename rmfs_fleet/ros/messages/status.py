@@ -7,39 +7,21 @@ from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words
 from rmfs_fleet.model.picking_status import PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.ros.messages import basics
-from rmfs_fleet.ros.messages.picking import decode_picking, encode_picking
-from rmfs_fleet.ros.messages.roster import decode_strays, encode_strays
+from rmfs_fleet.ros.messages.basics import CLIPPED
+from rmfs_fleet.ros.messages.codec import Codec, pair
+from rmfs_fleet.ros.messages.picking import PICKING_IF_ANY
 
 _CLOSED_LISTED = 1000
+_FIRST_CELLS = Codec(
+    lambda cells: basics.encode_cells(cells[:_CLOSED_LISTED]),
+    lambda cells: tuple(map(basics.decode_cell, cells)),
+)
 
-
-def encode_status(status: Status) -> msg.Status:
-    return msg.Status(
-        time_s=float(status.time_s),
-        served=status.served,
-        open=status.open,
-        agvs=[_encode_agv(agv) for agv in status.agvs],
-        tasks=[_encode_task(task) for task in status.tasks],
-        closed=basics.encode_cells(status.closed[:_CLOSED_LISTED]),
-        notice=basics.clipped(status.notice),
-        strays=encode_strays(status.strays),
-        is_paused=status.is_paused,
-        latency_sum_s=float(status.latency_sum_s),
-        latency_count=status.latency_count,
-        conflicts=status.conflicts,
-        newest_event=status.newest_event,
-        cycles=status.cycles,
-        cycles_s=status.cycles_s,
-        last_cycle_s=status.last_cycle_s,
-        **encode_picking(status.picking) if status.picking else {},
-    )
-
-
-def decode_status(message: msg.Status) -> Status:
-    agvs, tasks = tuple(map(_decode_agv, message.agvs)), tuple(map(_decode_task, message.tasks))
-    closed, strays = tuple(map(basics.decode_cell, message.closed)), decode_strays(message.strays)
-    parts = {"agvs": agvs, "tasks": tasks, "closed": closed, "strays": strays}
-    return basics.decode_as(Status, message, picking=decode_picking(message), **parts)
+pair(AgvStatus, msg.AgvStatus, task=CLIPPED, reason=CLIPPED)
+pair(TaskStatus, msg.TaskStatus, reason=CLIPPED)
+encode_status, decode_status = pair(
+    Status, msg.Status, closed=_FIRST_CELLS, notice=CLIPPED, picking=PICKING_IF_ANY
+)
 
 
 def encode_diagnostics(status: Status) -> DiagnosticArray:
@@ -97,27 +79,3 @@ def _diagnose_agv(agv: AgvStatus) -> DiagnosticStatus:
 
 def _pairs(values: dict[str, object]) -> list[KeyValue]:
     return [KeyValue(key=key, value=basics.clipped(str(value))) for key, value in values.items()]
-
-
-def _encode_agv(agv: AgvStatus) -> msg.AgvStatus:
-    cell, battery = basics.encode_cell(agv.cell), basics.encode_optional_number(agv.battery)
-    texts = {"task": basics.clipped(agv.task), "reason": basics.clipped(agv.reason)}
-    return msg.AgvStatus(**vars(agv) | texts | {"cell": cell, "battery": battery})
-
-
-def _decode_agv(message: msg.AgvStatus) -> AgvStatus:
-    cell, battery = basics.decode_cell(message.cell), basics.decode_optional_number(message.battery)
-    return basics.decode_as(AgvStatus, message, cell=cell, battery=battery)
-
-
-def _encode_task(task: TaskStatus) -> msg.TaskStatus:
-    pod, age_s, reason = (
-        basics.encode_cell(task.pod),
-        float(task.age_s),
-        basics.clipped(task.reason),
-    )
-    return msg.TaskStatus(**vars(task) | {"pod": pod, "age_s": age_s, "reason": reason})
-
-
-def _decode_task(message: msg.TaskStatus) -> TaskStatus:
-    return basics.decode_as(TaskStatus, message, pod=basics.decode_cell(message.pod))
