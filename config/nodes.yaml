@@ -11,6 +11,7 @@
   ros__parameters:
     state: ""  # The folder of the journal. Keep it the same as the executor's.
     until_done: true  # fleet.launch.py and gazebo.launch.py set it to false.
+    forgiving: false  # fleet.launch.py sets it.
     allocator: memetic
     rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
     router: astar  # Keep it the same for all three nodes.
@@ -27,6 +28,7 @@
   ros__parameters:
     rule: energy
     router: astar
+    forgiving: false
 
 /**/fleet_executor:
   ros__parameters:

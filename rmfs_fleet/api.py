@@ -10,6 +10,7 @@ from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.graphs import floor_graph
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
 from rmfs_fleet.model.plan import Assignment, Objectives, Run
+from rmfs_fleet.model.policies import PolicyError, policy
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planner.batch import router as batch_router
@@ -33,6 +34,7 @@ __all__ = [
     "Order",
     "OrderLine",
     "Picking",
+    "PolicyError",
     "Run",
     "RunError",
     "Scenario",
@@ -44,6 +46,7 @@ __all__ = [
     "floor_graph",
     "generate",
     "load_scenario",
+    "policy",
     "read_run",
     "route",
     "simulate",

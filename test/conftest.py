@@ -1,5 +1,6 @@
 """Fixtures that several test files share."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -47,3 +48,16 @@ def browser():
         pytest.skip(chromium.MISSING)
     with chromium.chromium() as started:
         yield started
+
+
+@pytest.fixture
+def own_policies(monkeypatch):
+    """Forget the policies that a test registers, and the folders of its plug-ins."""
+    from rmfs_fleet.model import policies
+
+    monkeypatch.setattr("sys.path", [*sys.path])
+    yield
+    policies.set_forgiving(False)
+    for known in policies._policies.values():
+        for name in [name for name in known if not known[name].__module__.startswith("rmfs_")]:
+            del known[name]

@@ -22,7 +22,7 @@ from rmfs_fleet.cli.site import site
 from rmfs_fleet.cli.status import status
 from rmfs_fleet.cli.study import study
 from rmfs_fleet.cli.submit import submit
-from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.startup import start_quickly
 
 _FAILED = 1
@@ -74,6 +74,6 @@ def main() -> None:
     with quiet_exit():
         try:
             app(prog_name="rmfs-fleet")
-        except (InputError, NoPlanError) as error:
+        except (InputError, NoPlanError, RunError) as error:
             display.note(f"error: {error}")
             sys.exit(_BAD_INPUT if isinstance(error, InputError) else _FAILED)

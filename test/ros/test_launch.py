@@ -84,7 +84,7 @@ def defaults_shown_by(file):
 def test_show_args_gives_every_parameter_its_default(file, setups, own):
     shown = defaults_shown_by(file)
     expected = {name: PARAMETERS[name].default for setup in setups for name in setup.parameters}
-    for name in ("spool", "simulated"):  # The launch sets these itself.
+    for name in ("spool", "simulated", "forgiving"):  # The launch sets these itself.
         expected.pop(name, None)
         assert name not in shown
     assert {name: shown[name] and parse(name, shown[name]) for name in expected} == expected | own

@@ -16,6 +16,7 @@ from rmfs_fleet.analysis.report.picking import items_lacking, output_of
 from rmfs_fleet.analysis.report.service import latencies_s
 from rmfs_fleet.model.errors import NoPlanError, RunError
 from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.policies import PolicyError
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planner.batch.router import route
@@ -67,6 +68,8 @@ def sample(scenario: Scenario, settings: Settings) -> Sample | PickingSample:
     """Raises `NoPlanError` if this fleet cannot serve every task and order."""
     try:
         run = _run(scenario, settings)
+    except PolicyError:
+        raise
     except RunError as error:
         raise NoPlanError(str(error)) from error
     waits_s, agvs = latencies_s(scenario, run), len(scenario.agvs)

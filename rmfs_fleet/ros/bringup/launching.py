@@ -57,7 +57,7 @@ def declare_keep_running() -> DeclareLaunchArgument:
 
 def other_parameters(setups: Mapping[str, Setup], declared: list[Any]) -> list[Any]:
     names = {name for setup in setups.values() for name in setup.parameters}
-    names -= {argument.name for argument in declared} | {"spool", "simulated"}
+    names -= {argument.name for argument in declared} | {"spool", "simulated", "forgiving"}
     return [DeclareParameterArgument(name) for name in PARAMETERS if name in names]
 
 

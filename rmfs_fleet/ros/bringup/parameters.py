@@ -36,6 +36,7 @@ PARAMETERS = {
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(_SETTINGS.allocator, "The search.", settings.ALLOCATORS),
     "rule": Parameter(_SETTINGS.rule, "Who goes first in a conflict.", settings.RULES),
+    "forgiving": Parameter(False, "The default takes over from a policy that fails."),
     "router": Parameter(_SETTINGS.router, "How each route is found.", settings.ROUTERS),
     "prefer": Parameter(_SETTINGS.prefer, "The plan to take.", settings.PREFERENCES),
     "seed": Parameter(_SETTINGS.seed, "Decides the search, and the simulated delays and noise."),
@@ -114,9 +115,9 @@ _DRIVER = (
 )
 _VDA = (*BROKER, *(name for name in PARAMETERS if name.startswith("vda_")))
 NODES = {
-    "task_allocator": (*_SCENARIO, "state", "until_done", *vars(_SETTINGS)),
+    "task_allocator": (*_SCENARIO, "state", "until_done", "forgiving", *vars(_SETTINGS)),
     "path_planner": (*_SCENARIO, "router"),
-    "conflict_arbiter": (*_SCENARIO, "rule", "router"),
+    "conflict_arbiter": (*_SCENARIO, "rule", "router", "forgiving"),
     "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all", "patience_s"),
     "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
     HTTP_SERVER: (*_SCENARIO, *HTTP),

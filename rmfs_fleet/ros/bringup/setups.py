@@ -38,10 +38,11 @@ class Setup(NamedTuple):
 
     @property
     def presets(self) -> dict[str, str]:
-        """The parameters that its simulator needs, whatever the user gives."""
+        """The parameters that its robots need, whatever the user gives."""
         is_wheeled = self.simulator and self.driver == "twist_driver"
         simulated = {"simulated": "true"} if is_wheeled else {}
-        return simulated | (_OWN_GAZEBO if self.robots == "gazebo" else {})
+        real = {} if self.simulator else {"forgiving": "true"}
+        return real | simulated | (_OWN_GAZEBO if self.robots == "gazebo" else {})
 
     def share_of(self, node: str, values: Mapping[str, _Value]) -> dict[str, _Value]:
         """Those of the values that a node has a parameter for."""

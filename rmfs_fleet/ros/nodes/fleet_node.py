@@ -19,6 +19,7 @@ from rclpy.publisher import Publisher, PublisherEventCallbacks  # type: ignore[a
 from rclpy.timer import Timer
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.policies import set_forgiving
 from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.ros.bringup import parameters
@@ -48,6 +49,7 @@ class FleetNode(Node):
             for key in parameters.NODES[name]
             if key not in parameters.LEFT_TO_MOTION or key in self._parameter_overrides
         }
+        set_forgiving(self.values.get("forgiving", False))
         self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
         if not (name == parameters.SIMULATOR or self.values.get("simulated")):
             # Every simulator has pickers. Other disturbances are the grid's, or the driver's.
