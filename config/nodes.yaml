@@ -11,6 +11,7 @@
   ros__parameters:
     state: ""  # The folder of the journal. Keep it the same as the executor's.
     until_done: true  # fleet.launch.py and gazebo.launch.py set it to false.
+    plugins: ""  # Files or modules with your own policies. Keep it the same as the arbiter's.
     forgiving: false  # fleet.launch.py sets it.
     allocator: memetic
     rule: energy  # The rule by which it judges assignments. Keep it the same as the arbiter's.
@@ -28,6 +29,7 @@
   ros__parameters:
     rule: energy
     router: astar
+    plugins: ""
     forgiving: false
 
 /**/fleet_executor:

@@ -59,6 +59,7 @@ class Allocator:
         self.book = TaskBook(scenario, journal, feed, until_done)
         self._fleet = as_routed(scenario)
         self._fleets = Fleets(self._fleet)
+        self.failed_policies: dict[str, str] = {}
         self.picking = (
             PickingOffice(scenario, self._fleet, journal, self.book) if scenario.picking else None
         )
@@ -207,7 +208,9 @@ class Allocator:
         status = replace(status, newest_event=self.newest_event)
         if self.picking and isinstance(self._live, PickingAllocator):
             status = with_picking(status, self.picking, self._live.board, self._dispatch)
-        return with_roster(status, self._scenario, self._dispatch)
+        status = with_roster(status, self._scenario, self._dispatch)
+        notices = filter(None, (status.notice, *self.failed_policies.values()))
+        return replace(status, notice="; ".join(notices))
 
     def _present(self) -> Present:
         board = self._live.board if isinstance(self._live, PickingAllocator) else None

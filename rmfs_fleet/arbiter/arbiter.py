@@ -7,8 +7,9 @@ from rmfs_fleet.compiled import entry
 from rmfs_fleet.model.conflict import Conflict, Priority
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.places import as_routed
+from rmfs_fleet.model.rules import rank
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.settings import RULES, require_one_of
+from rmfs_fleet.model.settings import RULES, require_policy
 from rmfs_fleet.routing.closures import Closures
 from rmfs_fleet.routing.reservations import write_reservations
 from rmfs_fleet.routing.traffic import Traffic, make_traffic
@@ -18,8 +19,8 @@ class Arbiter:
     """Decides by one rule. It keeps nothing from one conflict to the next."""
 
     def __init__(self, scenario: Scenario, rule: str, router: str = "astar") -> None:
-        require_one_of("rule", rule, RULES)
-        self._rule = RULES.index(rule)
+        require_policy("rule", rule)
+        self._rule, self._tick_s = rule, scenario.tick_s
         self._numbers = {agv.id: number for number, agv in enumerate(scenario.agvs)}
         self._traffic = make_traffic(as_routed(scenario), router)
         self._closures = Closures(self._traffic.floor, self._traffic.distances)
@@ -32,6 +33,8 @@ class Arbiter:
             raise InputError(f"the conflict's group is not a few distinct AGVs: {group}")
         if not (all(map(self._warehouse.contains, conflict.closed)) and conflict.clearance >= 0):
             raise InputError("the conflict's closed cells or clearance do not fit this scenario")
+        if self._rule not in RULES:
+            return rank(self._rule, conflict, self._tick_s)
         self._closures.close_only(conflict.closed)
         floor = self._traffic.floor._replace(clearance=conflict.clearance)
         self._traffic = self._traffic._replace(floor=floor)
@@ -49,7 +52,7 @@ class Arbiter:
                 meeting.newcomer_load,
                 meeting.rival_load,
             )
-        _arbitrate(self._traffic, opened, self._rule)
+        _arbitrate(self._traffic, opened, RULES.index(self._rule))
         return Priority(tuple(group[member] for member in opened.ranking[: len(group)]))
 
 

@@ -11,6 +11,7 @@ from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.cli.planning import require_outputs
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.settings import Settings
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ def fleet_size(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    plugin: options.Plugins = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     seed: options.Seed = options.DEFAULTS.seed,
@@ -65,6 +67,7 @@ def fleet_size(
 
     if seconds is None and evaluations is None:
         evaluations = _EVALUATIONS
+    load_plugins(plugin)
     settings = Settings(
         allocator=allocator, rule=rule, seed=seed, seconds=seconds, evaluations=evaluations
     )

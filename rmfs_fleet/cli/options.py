@@ -19,10 +19,21 @@ DEFAULTS = Settings()
 ScenarioPath = Annotated[Path, typer.Argument(metavar="SCENARIO", help="A scenario, in YAML.")]
 Allocator = Annotated[
     str,
-    typer.Option("--allocator", metavar="|".join(ALLOCATORS), help="How tasks are given to AGVs."),
+    typer.Option(
+        "--allocator", metavar="|".join((*ALLOCATORS, "NAME")), help="How tasks are given to AGVs."
+    ),
 ]
 Rule = Annotated[
-    str, typer.Option("--rule", metavar="|".join(RULES), help="Who goes first in a conflict.")
+    str,
+    typer.Option(
+        "--rule", metavar="|".join((*RULES, "NAME")), help="Who goes first in a conflict."
+    ),
+]
+Plugins = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plugin", metavar="FILE_OR_MODULE", help="Load your own policies. May be repeated."
+    ),
 ]
 Router = Annotated[
     str, typer.Option("--router", metavar="|".join(ROUTERS), help="How each route is found.")

@@ -13,6 +13,7 @@ from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, search, warn_of_cut_cells
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ def plan(
     ] = None,
     picture: options.Picture = None,
     tasks: options.Tasks = None,
+    plugin: options.Plugins = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -42,6 +44,7 @@ def plan(
     from rmfs_fleet.storage.formats.record import write_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
+    load_plugins(plugin)
     settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
     # Disturbances are the simulator's secret, so a plan neither sees them nor answers for them.
     scenario = replace(load_scenario(scenario_path, tasks), disturbances=Disturbances())

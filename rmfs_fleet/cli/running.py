@@ -20,16 +20,33 @@ if TYPE_CHECKING:
     from rmfs_fleet.msg import Progress
 
 _PATHS = ("scenario", *TABLES, "state")
-_HAVE_OPTIONS = {*_PATHS, *HTTP, "out", "speed", "until_done", "gazebo_window", *vars(Settings())}
-_ARE_THE_LAUNCHERS = {"spool", "simulated"}
+_HAVE_OPTIONS = {
+    *_PATHS,
+    *HTTP,
+    "out",
+    "speed",
+    "until_done",
+    "gazebo_window",
+    "plugins",
+    *vars(Settings()),
+}
+_ARE_THE_LAUNCHERS = {"spool", "simulated", "forgiving"}
 
 
 def node_values(
-    setup: Setup, settings: Settings, paths: Mapping[str, Path | None], assignments: Sequence[str]
+    setup: Setup,
+    settings: Settings,
+    paths: Mapping[str, Path | None],
+    assignments: Sequence[str],
+    plugins: Sequence[str] = (),
 ) -> dict[str, Value]:
     """`assignments` are the NAME=VALUE of `--param`. No error repeats a value: it may be secret."""
     values: dict[str, Value] = {k: v for k, v in vars(settings).items() if v is not None}
     values |= {name: str(path) for name, path in paths.items() if path}
+    for plugin in plugins:
+        if "," in plugin:
+            raise InputError(f"{plugin}: a plug-in's path cannot have a comma")
+    values |= {"plugins": ",".join(plugins)} if plugins else {}
     fixed = _HAVE_OPTIONS | _ARE_THE_LAUNCHERS | set(BROKER if setup.simulator else ())
     known = sorted(setup.parameters - fixed - setup.presets.keys())
     for assignment in assignments:

@@ -10,6 +10,7 @@ from rmfs_fleet.cli import display, options, remote
 from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.ros.bringup.setups import REAL, setup_of
 
 
@@ -36,6 +37,7 @@ def serve(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    plugin: options.Plugins = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -49,10 +51,11 @@ def serve(
     from rmfs_fleet.storage.formats.record import write_run
 
     setup = setup_of(robots, REAL)
+    plugins = load_plugins(plugin)
     settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    values = node_values(setup, settings, files | {"state": state}, assignments)
+    values = node_values(setup, settings, files | {"state": state}, assignments, plugins)
     values |= http_values(http, token_file, read_token_file, http_origin)
     scenario = preflight(values, setup)
     remote.require_ros()

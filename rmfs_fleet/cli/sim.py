@@ -13,6 +13,7 @@ from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.cli.remote import require_ros
 from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
 from rmfs_fleet.model.errors import InputError, RunError
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.ros.bringup.parameters import parse
 from rmfs_fleet.ros.bringup.setups import SIMULATED, setup_of
 
@@ -55,6 +56,7 @@ def sim(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    plugin: options.Plugins = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
     router: options.Router = options.DEFAULTS.router,
@@ -75,6 +77,7 @@ def sim(
     from rmfs_fleet.storage.formats.record import write_run
     from rmfs_fleet.storage.formats.scenario import default_scenario_path
 
+    plugins = load_plugins(plugin)
     settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
     scenario_path = scenario_path or default_scenario_path()
     setup = setup_of(robots, SIMULATED)
@@ -83,7 +86,7 @@ def sim(
     if gui and robots != "gazebo":
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    values = node_values(setup, settings, files | {"state": state}, param or ())
+    values = node_values(setup, settings, files | {"state": state}, param or (), plugins)
     values |= http_values(http, token_file, read_token_file, http_origin)
     usual_speed = "max" if in_process and not (http or keep_running) else "1"
     values["speed"] = parse("speed", usual_speed if speed is None else speed)

@@ -9,7 +9,6 @@ import typer
 from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.study.design import (
     MORE_ALLOCATORS,
-    PAPER_ALLOCATORS,
     PAPER_COMBINATIONS,
     PAPER_INSTANCES,
     PAPER_SECONDS,
@@ -17,12 +16,14 @@ from rmfs_fleet.analysis.study.design import (
     REDUCED_INSTANCES,
     Design,
     Trial,
+    with_the_papers,
 )
 from rmfs_fleet.analysis.study.workers import WorkerError
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.fleet_size import fleet_size
 from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.plugins import load_plugins
 
 if TYPE_CHECKING:
     from rmfs_fleet.analysis.study.cluster import Cluster
@@ -64,9 +65,11 @@ def rerun_paper(
     allocators: Annotated[
         str,
         typer.Option(
-            metavar="A,B", help=f"To run beside the paper's four: {', '.join(MORE_ALLOCATORS)}."
+            metavar="A,B",
+            help=f"To run beside the paper's four: {', '.join(MORE_ALLOCATORS)}, or your own.",
         ),
     ] = "",
+    plugin: options.Plugins = None,
     router: options.Router = options.DEFAULTS.router,
     seed: options.Seed = options.DEFAULTS.seed,
     workers: Annotated[
@@ -80,6 +83,7 @@ def rerun_paper(
 
     The default is a reduced study of a few minutes. The same command resumes one that was stopped.
     """
+    plugins = load_plugins(plugin)
     if context.invoked_subcommand:
         return
     if workers is not None and workers < 1:
@@ -90,7 +94,6 @@ def rerun_paper(
         seconds, evaluations = (PAPER_SECONDS, None) if full else (None, REDUCED_EVALUATIONS)
     if instances is None:
         instances = PAPER_INSTANCES if full else REDUCED_INSTANCES
-    more = {name.strip() for name in allocators.split(",")} - {"", *PAPER_ALLOCATORS}
     design = Design(
         instances=instances,
         combinations=combinations,
@@ -98,16 +101,18 @@ def rerun_paper(
         evaluations=evaluations,
         seed=seed,
         router=router,
-        allocators=(*PAPER_ALLOCATORS, *sorted(more)),
+        allocators=with_the_papers(map(str.strip, allocators.split(","))),
     )
     try:
-        _conduct(design, out, workers, scheduler)
+        _conduct(design, out, workers, scheduler, plugins)
     except WorkerError as error:
         display.note(f"error: {error}. Finished runs are kept, and the same command resumes.")
         raise typer.Exit(1) from error
 
 
-def _conduct(design: Design, out: Path, workers: int | None, scheduler: str | None) -> None:
+def _conduct(
+    design: Design, out: Path, workers: int | None, scheduler: str | None, plugins: tuple[str, ...]
+) -> None:
     from rmfs_fleet.analysis.study.store import Store
 
     with ExitStack() as stack:
@@ -116,7 +121,7 @@ def _conduct(design: Design, out: Path, workers: int | None, scheduler: str | No
             with immediate_exit():
                 from rmfs_fleet.analysis.study.cluster import Cluster
 
-                cluster = stack.enter_context(closing(Cluster(scheduler)))
+                cluster = stack.enter_context(closing(Cluster(scheduler, plugins)))
         store = Store(out, design)
         trials, finished = design.trials(), store.finished()
         if finished:

@@ -16,10 +16,10 @@ ENTRY_POINTS = "rmfs_fleet.policies"
 _LOADING = threading.RLock()
 
 
-def load(plugins: Iterable[str]) -> tuple[str, ...]:
+def load_plugins(plugins: Iterable[str] | None) -> tuple[str, ...]:
     """Run each one once, and return them as a process in another folder would name them."""
     loaded = []
-    for plugin in filter(None, plugins):
+    for plugin in filter(None, plugins or ()):
         is_file = plugin.endswith(".py") or "/" in plugin
         with _LOADING, _blamed_on(plugin):
             if is_file:

@@ -4,7 +4,7 @@ import traceback
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from rmfs_fleet.model import picking, settings
+from rmfs_fleet.model import picking
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.plugins import load_installed
 
@@ -18,8 +18,6 @@ _built_in: dict[str, tuple[str, ...]] = {
     "pod": picking.POD_POLICIES,
     "order": picking.ORDER_POLICIES,
     "place": picking.PLACE_POLICIES,
-    "rule": settings.RULES,
-    "allocator": settings.ALLOCATORS,
 }
 _is_forgiving = False
 
@@ -37,16 +35,25 @@ def policy(kind: str) -> Callable[[_Function], _Function]:
     if kind not in KINDS:
         raise InputError(f"a policy's kind must be one of {', '.join(KINDS)}, not {kind!r}")
 
-    def register(function: _Function) -> _Function:
+    def decorate(function: _Function) -> _Function:
         name = getattr(function, "__name__", "")
         if not (callable(function) and name.isidentifier()):
             raise InputError(f"a policy must be a function with a name, not {function!r}")
-        if name in _built_in[kind] and not function.__module__.startswith("rmfs_fleet."):
-            raise InputError(f"the {kind} policy {name} is built in; give yours another name")
-        _policies[kind][name] = function
+        register(kind, name, function)
         return function
 
-    return register
+    return decorate
+
+
+def register(kind: str, name: str, function: Policy) -> None:
+    if name in _built_in[kind] and not function.__module__.startswith("rmfs_fleet."):
+        raise InputError(f"the {kind} policy {name} is built in; give yours another name")
+    _policies[kind][name] = function
+
+
+def built_in(kind: str, *taken: str) -> tuple[str, ...]:
+    _built_in[kind] = taken
+    return taken
 
 
 def names(kind: str, wanted: str) -> tuple[str, ...]:

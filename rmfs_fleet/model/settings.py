@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 
+from rmfs_fleet.model import policies
 from rmfs_fleet.model.errors import InputError
 
-ALLOCATORS = ("memetic", "nsga2", "alns", "nsga2-baseline", "alns-baseline", "greedy", "exact")
-RULES = ("energy", "arrival", "loaded")
+ALLOCATORS = policies.built_in(
+    "allocator", "memetic", "nsga2", "alns", "nsga2-baseline", "alns-baseline", "greedy", "exact"
+)
+RULES = policies.built_in("rule", "energy", "arrival", "loaded")
 ROUTERS = ("astar", "paper")
 PREFERENCES = ("makespan", "energy", "balanced")
 DEFAULT_SECONDS = 10.0
@@ -15,6 +18,16 @@ DEFAULT_SECONDS = 10.0
 def require_one_of(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+
+
+def require_policy(kind: str, name: str) -> None:
+    """A rule or an allocator, built in or the user's."""
+    if callable(name):
+        raise InputError(
+            f"{kind} takes a name, not a function. Register the function with "
+            f'@api.policy("{kind}"), and give its name'
+        )
+    require_one_of(kind, name, policies.names(kind, name))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +46,8 @@ class Settings:
     evaluations: int | None = None
 
     def __post_init__(self) -> None:
-        require_one_of("allocator", self.allocator, ALLOCATORS)
-        require_one_of("rule", self.rule, RULES)
+        require_policy("allocator", self.allocator)
+        require_policy("rule", self.rule)
         require_one_of("router", self.router, ROUTERS)
         require_one_of("prefer", self.prefer, PREFERENCES)
         if not 0 <= self.seed < 2**32:

@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from rmfs_fleet import api
-from rmfs_fleet.model import plugins, policies
+from rmfs_fleet.model import policies
+from rmfs_fleet.model.plugins import load_plugins
 
 pytestmark = pytest.mark.usefixtures("own_policies")
 DEFINES = "from rmfs_fleet import api\n@api.policy('pod')\ndef {}(choice):\n    return 7\n"
@@ -59,9 +60,9 @@ def test_a_failure_is_named_with_its_line_and_a_fallback_takes_over(fail):
 def test_a_file_is_run_once_and_named_for_other_processes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(DEFINES.format("from_a_file"))
-    assert plugins.load(["mine.py"]) == (str(tmp_path / "mine.py"),)
+    assert load_plugins(["mine.py"]) == (str(tmp_path / "mine.py"),)
     first = policies.find("pod", "from_a_file")
-    plugins.load([str(tmp_path / "mine.py")])
+    load_plugins([str(tmp_path / "mine.py")])
     assert policies.find("pod", "from_a_file") is first
 
 
@@ -88,4 +89,4 @@ def test_a_plugin_that_fails_to_load_is_named(tmp_path, monkeypatch, plugin, tex
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(text)
     with pytest.raises(api.InputError, match=f"^the plug-in {plugin} cannot be loaded: .*{cause}"):
-        plugins.load([plugin])
+        load_plugins([plugin])

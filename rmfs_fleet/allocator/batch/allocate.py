@@ -4,32 +4,22 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from rmfs_fleet.allocator.batch.alns import alns
+from rmfs_fleet.allocator.batch.allocators import run_allocator
 from rmfs_fleet.allocator.batch.budget import Budget, Progress
 from rmfs_fleet.allocator.batch.encoding import Solution
 from rmfs_fleet.allocator.batch.front import choose
-from rmfs_fleet.allocator.batch.greedy import greedy
-from rmfs_fleet.allocator.batch.memetic.breeder import memetic
-from rmfs_fleet.allocator.batch.nsga2 import nsga2
-from rmfs_fleet.allocator.batch.operators import GUIDED, RANDOM
+from rmfs_fleet.allocator.batch.own_rule import routed_again
 from rmfs_fleet.allocator.batch.search import Search, SearchOver
 from rmfs_fleet.allocator.batch.warmup import load_allocator
 from rmfs_fleet.model.errors import NoPlanError
 from rmfs_fleet.model.plan import Assignment, Candidate, Objectives
+from rmfs_fleet.model.policies import PolicyError, is_forgiving
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.model.settings import ALLOCATORS, RULES, Settings
 from rmfs_fleet.planner.batch.last_resort import shuffled_plan
 from rmfs_fleet.planner.batch.objectives import candidate_of
 from rmfs_fleet.planner.batch.router import require_no_picking
 
-HEURISTICS: dict[str, Callable[[Search], None]] = {
-    "nsga2": lambda search: nsga2(search, GUIDED),
-    "alns": lambda search: alns(search, RANDOM + GUIDED),
-    "nsga2-baseline": lambda search: nsga2(search, RANDOM),
-    "alns-baseline": lambda search: alns(search, RANDOM),
-    "greedy": greedy,
-    "memetic": memetic,
-}
 _MOST_SOLO_ATTEMPTS = 16
 _SHUFFLED = "The floor is so tight that the AGVs must shuffle past each other, one task at a time."
 
@@ -39,7 +29,8 @@ class Allocation:
     """The Pareto front in order of makespan, the plan chosen from it, and what the search took.
 
     Only the exact allocator can prove its front, and it says in `remark` what it did. Any other
-    says there if it took longer than its seconds, or needed the last resort.
+    says there if it took longer than its seconds, or needed the last resort. `trouble` names a
+    policy that failed, where the default has taken over.
     """
 
     front: tuple[Candidate, ...]
@@ -48,6 +39,7 @@ class Allocation:
     seconds: float
     is_proven: bool = False
     remark: str = ""
+    trouble: str = ""
 
     def chosen_first(self) -> tuple[Objectives, ...]:
         """The front's objectives, as a run record has them."""
@@ -65,6 +57,44 @@ def allocate(
     require_suitable(scenario, settings)
     load_allocator(settings.allocator)
     budget = Budget(settings, should_stop)
+    judging = settings if settings.rule in RULES else replace(settings, rule=RULES[0])
+    try:
+        found = _search(scenario, judging, budget, on_progress)
+    except PolicyError as error:
+        if not is_forgiving():
+            raise
+        usual = replace(settings, allocator=ALLOCATORS[0])
+        found = allocate(scenario, usual, on_progress, should_stop)
+        return replace(found, trouble=f"{error}; {usual.allocator} has taken over")
+    return found if judging is settings else _by_own_rule(scenario, settings, found, budget)
+
+
+def _by_own_rule(
+    scenario: Scenario, settings: Settings, found: Allocation, budget: Budget
+) -> Allocation:
+    if found.chosen.assignment.plan is not None:
+        told = f"These plans bring their own routes, so the rule {settings.rule} is not asked."
+        return replace(found, remark=f"{found.remark} {told}".strip())
+    try:
+        front = routed_again(scenario, settings, found.front, budget.is_cancelled)
+    except PolicyError:
+        if not is_forgiving():
+            raise
+        return found  # The arbiter's default takes over, and says so, when the rule fails there.
+    told = (
+        f"The search judged by the rule {RULES[0]}. Its best plans were then routed by "
+        f"{settings.rule}, and the figures are of those routes."
+    )
+    allocation = _choose(front, found.evaluations, settings, budget)
+    return replace(allocation, remark=f"{found.remark} {told}".strip())
+
+
+def _search(
+    scenario: Scenario,
+    settings: Settings,
+    budget: Budget,
+    on_progress: Callable[[Progress], None] | None,
+) -> Allocation:
     if settings.allocator == "exact":
         from rmfs_fleet.allocator.batch.exact import exact_front
 
@@ -75,8 +105,7 @@ def allocate(
         return replace(allocation, is_proven=found.is_proven, remark=found.summary)
     search = Search(scenario, settings, budget, on_progress)
     if scenario.tasks:
-        with suppress(SearchOver):
-            HEURISTICS[settings.allocator](search)
+        run_allocator(search)
     _try_agvs_alone(search, scenario, budget)
     if not search.front.solutions:
         if run := shuffled_plan(scenario, None, budget.is_cancelled):

@@ -18,8 +18,8 @@ _REPORT_EVERY_S = 0.1
 _FEW_ASSIGNMENTS = 5_000
 
 
-class SearchOver(Exception):  # noqa: N818
-    """Raised by `Search` to end an allocator, wherever it is in its loops."""
+class SearchOver(BaseException):
+    """Raised by `Search` to end an allocator wherever it is, even within `except Exception`."""
 
 
 class Search:

@@ -11,15 +11,20 @@ from rmfs_fleet.analysis.study.trial_result import TrialResult
 from rmfs_fleet.analysis.study.trials import run_trial
 from rmfs_fleet.analysis.study.workers import Finishing, WorkerError
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.plugins import load_plugins
+from rmfs_fleet.model.policies import PolicyError
 
 _CONNECT_TIMEOUT_S = 5
 _CLOSE_TIMEOUT_S = 1
 
 
 class Cluster:
-    """A connection to a scheduler. Closing it cancels the trials that are left."""
+    """A connection to a scheduler. Closing it cancels the trials that are left.
 
-    def __init__(self, address: str) -> None:
+    Its workers load the `plugins` themselves, so each needs them under the same path or name.
+    """
+
+    def __init__(self, address: str, plugins: Sequence[str] = ()) -> None:
         if not address.strip():
             raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
         try:
@@ -31,7 +36,7 @@ class Cluster:
         # Dask logs a traceback for each failure that is reported here in one line.
         for logger in ("distributed", "distributed.client"):
             logging.getLogger(logger).setLevel(logging.CRITICAL)
-        self._address = address
+        self._address, self._plugins = address, plugins
         try:
             self._client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -49,10 +54,13 @@ class Cluster:
         from distributed import KilledWorker, as_completed
 
         try:
-            submitted = self._client.map(_run_on_worker, [(design, t) for t in trials], pure=False)
+            jobs = [(self._plugins, design, trial) for trial in trials]
+            submitted = self._client.map(_run_on_worker, jobs, pure=False)
             futures: dict[Any, Trial] = dict(zip(submitted, trials, strict=True))
             ending = as_completed(submitted, loop=self._client.loop)
             yield ((futures[future], future.result()) for future in ending)
+        except PolicyError:
+            raise
         except (CancelledError, KilledWorker, OSError, ImportError, RuntimeError) as error:
             raise WorkerError(
                 f"the cluster at {self._address} failed ({error}); its scheduler and workers "
@@ -60,10 +68,15 @@ class Cluster:
             ) from error
 
 
-def _run_on_worker(job: tuple[Design, Trial]) -> TrialResult:
+def _run_on_worker(job: tuple[Sequence[str], Design, Trial]) -> TrialResult:
     """Dask cannot interrupt a task, so the search itself looks out for a cancellation."""
     from distributed import get_worker
 
+    plugins, design, trial = job
     worker = get_worker()
+    try:
+        load_plugins(plugins)
+    except InputError as error:
+        raise InputError(f"on the worker {worker.address}, {error}") from None
     task = worker.state.tasks[worker.get_current_task()]
-    return run_trial(*job, should_stop=lambda: bool(task.state == "cancelled"))
+    return run_trial(design, trial, should_stop=lambda: bool(task.state == "cancelled"))

@@ -1,8 +1,10 @@
 """What a study consists of: its settings, and the trials that follow from them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rmfs_fleet.model import policies
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import ALLOCATORS, Settings, require_one_of
 
@@ -13,6 +15,7 @@ PAPER_ALLOCATORS = ("alns-baseline", "alns", "nsga2-baseline", "nsga2")
 MORE_ALLOCATORS = tuple(name for name in ALLOCATORS if name not in (*PAPER_ALLOCATORS, "exact"))
 COMPARED_RULES = ("arrival", "energy")
 RULE_TRIAL = "rules"
+_TAKEN_NAMES = (RULE_TRIAL, "tasks", "agvs", "allocator", "kruskal_h", "kruskal_p")
 
 PAPER_INSTANCES = 30
 PAPER_COMBINATIONS = 50
@@ -57,8 +60,6 @@ class Design:
 
     def __post_init__(self) -> None:
         self.settings(PAPER_ALLOCATORS[0], self.seed)
-        for allocator in self.allocators:
-            require_one_of("allocators", allocator, PAPER_ALLOCATORS + MORE_ALLOCATORS)
         _require_within("instances", self.instances, 1, _MOST_INSTANCES)
         _require_within("combinations", self.combinations, 2, _MOST_COMBINATIONS)
 
@@ -79,6 +80,17 @@ class Design:
             for size in SIZES
             for allocator in self.allocators
         ]
+
+
+def with_the_papers(allocators: Iterable[str]) -> tuple[str, ...]:
+    """The paper's four, and then these."""
+    more = sorted(set(allocators) - {"", *PAPER_ALLOCATORS})
+    for name in more:
+        own = [each for each in policies.names("allocator", name) if each not in ALLOCATORS]
+        require_one_of("allocators", name, (*PAPER_ALLOCATORS, *MORE_ALLOCATORS, *own))
+        if name in _TAKEN_NAMES:
+            raise InputError(f"a study's tables use the name {name}; give the allocator another")
+    return (*PAPER_ALLOCATORS, *more)
 
 
 def _require_within(name: str, value: int, least: int, most: int) -> None:

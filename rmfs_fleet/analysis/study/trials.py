@@ -3,16 +3,16 @@
 import threading
 import time
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 
 import numpy as np
 import pymoo.operators.survival.rank_and_crowding  # noqa: F401  # Or the first trial pays for it.
 
-from rmfs_fleet.allocator.batch.allocate import HEURISTICS
+from rmfs_fleet.allocator.batch.allocators import run_allocator
 from rmfs_fleet.allocator.batch.budget import Budget
 from rmfs_fleet.allocator.batch.encoding import random_queues
 from rmfs_fleet.allocator.batch.evaluator import Evaluator
-from rmfs_fleet.allocator.batch.search import Search, SearchOver
+from rmfs_fleet.allocator.batch.search import Search
 from rmfs_fleet.allocator.batch.warmup import load_allocator
 from rmfs_fleet.analysis.study.design import COMPARED_RULES, RULE_TRIAL, Design, Trial
 from rmfs_fleet.analysis.study.trial_result import TrialResult
@@ -50,8 +50,7 @@ def run_trial(design: Design, trial: Trial, should_stop: Callable[[], bool] = bo
 def _search(scenario: Scenario, settings: Settings, should_stop: Callable[[], bool]) -> TrialResult:
     budget = CpuBudget(settings, should_stop)
     search = Search(scenario, settings, budget)
-    with suppress(SearchOver):
-        HEURISTICS[settings.allocator](search)
+    run_allocator(search)
     front = sorted(search.front.objectives())
     return TrialResult({settings.allocator: front}, search.evaluations, budget.elapsed_s())
 

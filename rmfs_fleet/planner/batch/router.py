@@ -10,7 +10,7 @@ from rmfs_fleet.model.conflict import Conflict, Priority, Resolution
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Assignment, Job, Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.settings import ROUTERS, RULES, require_one_of
+from rmfs_fleet.model.settings import ROUTERS, require_one_of, require_policy
 from rmfs_fleet.model.warehouse import STATION, Cell
 from rmfs_fleet.planner.batch.last_resort import shuffled_plan
 from rmfs_fleet.planner.core.conflicts import Asking, conflict_of, obey, settle, unasked
@@ -23,7 +23,7 @@ def route(
     scenario: Scenario, assignment: Assignment, rule: str = "energy", router: str = "astar"
 ) -> Run:
     """Routes for an assignment, with conflicts settled by `rule`. Raises `NoPlanError`."""
-    require_one_of("rule", rule, RULES)
+    require_policy("rule", rule)
     require_one_of("router", router, ROUTERS)
     require_no_picking(scenario)
     return unasked(plan_for(scenario, assignment, router, rule))
@@ -64,7 +64,7 @@ class BatchRouter:
         self._resolutions: list[Resolution] = []
 
     def start(self, assignment: Assignment) -> None:
-        _check(self._scenario, assignment)
+        require_whole(self._scenario, assignment)
         numbers = {task.id: number for number, task in enumerate(self._scenario.tasks)}
         self._queues = [
             [numbers[task] for task in assignment.queues.get(name, ())] for name in self._names
@@ -136,7 +136,7 @@ class BatchRouter:
         return Route(self._names[agv], tuple(path), jobs)
 
 
-def _check(scenario: Scenario, assignment: Assignment) -> None:
+def require_whole(scenario: Scenario, assignment: Assignment) -> None:
     tasks = {task.id: task for task in scenario.tasks}
     for name in assignment.queues.keys() - {agv.id for agv in scenario.agvs}:
         raise InputError(f"the assignment names the unknown AGV {name}")

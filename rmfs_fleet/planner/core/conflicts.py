@@ -5,6 +5,7 @@ from typing import TypeVar, cast
 
 from rmfs_fleet.model.conflict import Conflict, ConflictKind, Meeting, Priority, Resolution
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.rules import rank
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.model.warehouse import Cell
@@ -32,6 +33,8 @@ def settle(state: PlannerState, rule: str | None, closed: frozenset[Cell]) -> As
     """By `rule`, or without one by asking the arbiter."""
     if not rule:
         return obey(state, (yield conflict_of(state, closed)))
+    if rule not in RULES:
+        return obey(state, rank(rule, conflict_of(state, closed), state.scenario.tick_s))
     return _resolve(state, RULES.index(rule))
 
 

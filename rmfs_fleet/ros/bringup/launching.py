@@ -178,7 +178,7 @@ class FleetLaunch:
 
 def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
-    shared = ("scenario", *TABLES, "state", "broker", *HTTP)
+    shared = ("scenario", *TABLES, "state", "plugins", "broker", *HTTP)
     try:
         sections = yaml.safe_load(read_bytes(params_file, limits.PARAMS_FILE_BYTES)).items()
         return {

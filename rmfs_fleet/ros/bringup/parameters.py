@@ -34,8 +34,13 @@ PARAMETERS = {
     "orders": Parameter("", "A CSV or xlsx file of orders. Empty: the scenario's."),
     "stock": Parameter("", "A CSV or xlsx file of what the pods hold. Empty: the scenario's."),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
-    "allocator": Parameter(_SETTINGS.allocator, "The search.", settings.ALLOCATORS),
-    "rule": Parameter(_SETTINGS.rule, "Who goes first in a conflict.", settings.RULES),
+    "allocator": Parameter(
+        _SETTINGS.allocator, f"The search: {', '.join(settings.ALLOCATORS)}, or your own."
+    ),
+    "rule": Parameter(
+        _SETTINGS.rule, f"Who goes first in a conflict: {', '.join(settings.RULES)}, or your own."
+    ),
+    "plugins": Parameter("", "Files or modules with your own policies, with commas between."),
     "forgiving": Parameter(False, "The default takes over from a policy that fails."),
     "router": Parameter(_SETTINGS.router, "How each route is found.", settings.ROUTERS),
     "prefer": Parameter(_SETTINGS.prefer, "The plan to take.", settings.PREFERENCES),
@@ -114,10 +119,11 @@ _DRIVER = (
     "spool",
 )
 _VDA = (*BROKER, *(name for name in PARAMETERS if name.startswith("vda_")))
+_POLICIES = ("plugins", "forgiving")
 NODES = {
-    "task_allocator": (*_SCENARIO, "state", "until_done", "forgiving", *vars(_SETTINGS)),
+    "task_allocator": (*_SCENARIO, "state", "until_done", *_POLICIES, *vars(_SETTINGS)),
     "path_planner": (*_SCENARIO, "router"),
-    "conflict_arbiter": (*_SCENARIO, "rule", "router", "forgiving"),
+    "conflict_arbiter": (*_SCENARIO, "rule", "router", *_POLICIES),
     "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all", "patience_s"),
     "fleet_visualizer": (*_SCENARIO, "marker_rate_hz"),
     HTTP_SERVER: (*_SCENARIO, *HTTP),
@@ -192,6 +198,10 @@ def settings_of(values: Mapping[str, Any]) -> Settings:
     for budget in ("seconds", "evaluations"):
         given[budget] = given.get(budget) or None
     return Settings(**given)
+
+
+def plugins_of(values: Mapping[str, Any]) -> list[str]:
+    return [plugin.strip() for plugin in values.get("plugins", "").split(",")]
 
 
 def scenario_path_of(values: Mapping[str, Any]) -> Path:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.plugins import load_plugins
+from rmfs_fleet.model.policies import require_known
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.robots.vda5050.actions import actions_of
 from rmfs_fleet.robots.vda5050.broker import broker_of
@@ -13,6 +15,7 @@ from rmfs_fleet.ros.bringup.parameters import (
     BROKER,
     PARAMETERS,
     parse,
+    plugins_of,
     scenario_of,
     scenario_path_of,
     settings_of,
@@ -26,6 +29,7 @@ from rmfs_fleet.storage.journal.tasks import TaskJournal
 def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
     """Check the parameters of a run, and return its scenario."""
     parsed = {name: parse(name, value) for name, value in values.items()}
+    load_plugins(plugins_of(parsed))
     settings_of(parsed)
     setup.require_libraries()
     if "broker" in setup.parameters and not setup.simulator:
@@ -33,6 +37,11 @@ def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
     actions_of(path=str(parsed.get("vda_actions", "")))
     path = scenario_path_of(parsed)
     scenario = scenario_of(parsed)
+    for kind in ("pod", "order", "place") if scenario.picking else ():
+        try:
+            require_known(kind, getattr(scenario.picking, f"{kind}_policy"))
+        except InputError as error:
+            raise InputError(f"{path}, picking.{kind}_policy: {error}") from error
     of_robots = replace(scenario.disturbances, pick_delay_s=None)
     if setup == SIMULATED["vda5050"] and of_robots != Disturbances():
         raise InputError(f"{path}, disturbances: --robots vda5050 simulates none; remove them")

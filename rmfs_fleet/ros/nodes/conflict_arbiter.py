@@ -4,13 +4,18 @@ from dataclasses import replace
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
+from diagnostic_msgs.msg import KeyValue
+
 from rmfs_fleet import msg
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.policies import PolicyError, is_forgiving
 from rmfs_fleet.model.scenario import Agv
+from rmfs_fleet.model.settings import RULES
 from rmfs_fleet.ros.bringup.parameters import settings_of
 from rmfs_fleet.ros.messages import topics
+from rmfs_fleet.ros.messages.basics import clipped
 from rmfs_fleet.ros.messages.conflicts import decode_conflict, decode_fleet, encode_priority
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.fleet_node import PULSE_EVERY_S, RULE_TROUBLE, FleetNode
 
 if TYPE_CHECKING:
     from rmfs_fleet.arbiter.arbiter import Arbiter
@@ -22,6 +27,8 @@ class ConflictArbiter(FleetNode):
         self._settings = settings_of(self.values)
         self._priority = self.advertise(topics.PRIORITY)
         self.listen(topics.CONFLICT, self._on_conflict)
+        self._trouble = KeyValue(key=RULE_TROUBLE)
+        self.every(PULSE_EVERY_S, partial(self.advertise(topics.PULSE).publish, self._trouble))
         self._arbiter = lru_cache(1)(self._new_arbiter)
         self.in_background(partial(self._arbiter, ()))
 
@@ -39,5 +46,14 @@ class ConflictArbiter(FleetNode):
         self.in_background(partial(self._decide, message), self._priority.publish)
 
     def _decide(self, message: msg.Conflict) -> msg.Priority:
-        priority = self._arbiter(decode_fleet(message)).decide(decode_conflict(message))
+        try:
+            priority = self._arbiter(decode_fleet(message)).decide(decode_conflict(message))
+        except PolicyError as error:
+            if not is_forgiving():
+                raise
+            self._settings = replace(self._settings, rule=RULES[0])
+            self._arbiter.cache_clear()
+            self._trouble.value = clipped(f"{error}; {RULES[0]} has taken over")
+            self.post(partial(self.notify, self._trouble.value))
+            return self._decide(message)
         return encode_priority(priority, message.id)

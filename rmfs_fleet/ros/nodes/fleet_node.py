@@ -19,6 +19,7 @@ from rclpy.publisher import Publisher, PublisherEventCallbacks  # type: ignore[a
 from rclpy.timer import Timer
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.policies import set_forgiving
 from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
@@ -30,6 +31,8 @@ from rmfs_fleet.ros.messages.services import Service
 
 PULSE_EVERY_S = 1.0
 AT_WORK, UNTIL_DONE = "at work", "until done"
+RULE_TROUBLE = "rule"
+"""The key of the arbiter's second pulse, which says why the default has taken over, if it has."""
 _Result = TypeVar("_Result")
 _PROGRESS_EVERY_S = 0.1
 _LOG_EVERY_S = 5.0
@@ -49,6 +52,7 @@ class FleetNode(Node):
             for key in parameters.NODES[name]
             if key not in parameters.LEFT_TO_MOTION or key in self._parameter_overrides
         }
+        load_plugins(parameters.plugins_of(self.values))
         set_forgiving(self.values.get("forgiving", False))
         self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
         if not (name == parameters.SIMULATOR or self.values.get("simulated")):

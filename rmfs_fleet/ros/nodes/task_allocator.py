@@ -2,6 +2,8 @@
 
 from functools import partial
 
+from diagnostic_msgs.msg import KeyValue
+
 from rmfs_fleet import msg, srv
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, Progress, allocate, require_suitable
@@ -12,7 +14,7 @@ from rmfs_fleet.ros.bringup.parameters import settings_of, state_of
 from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
 from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.messages.status import encode_diagnostics, encode_status
-from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.fleet_node import RULE_TROUBLE, FleetNode
 from rmfs_fleet.ros.nodes.lookup_services import LookupServices
 from rmfs_fleet.ros.nodes.picking_services import PickingServices
 from rmfs_fleet.storage.journal.database import JournalError
@@ -43,6 +45,7 @@ class TaskAllocator(FleetNode):
         self._picking = PickingServices(self, self._allocator)
         self._lookups = LookupServices(self, self._allocator)
         self._feed: PickingFeed | None = None
+        self.listen(topics.PULSE, self._on_pulse)
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.take_requests(services.SUBMIT_TASK, self._submit)
         self.take_requests(services.CANCEL_TASK, self._cancel)
@@ -54,6 +57,10 @@ class TaskAllocator(FleetNode):
         """For those who read the last events, and for the record of a run that is stopped."""
         has_driver = not self.values["until_done"] and self.count_publishers(topics.REPORT.name)
         return bool(has_driver or self.count_subscribers(topics.EVENTS.name))
+
+    def _on_pulse(self, pulse: KeyValue) -> None:
+        if pulse.key == RULE_TROUBLE:
+            self._allocator.failed_policies["rule"] = pulse.value
 
     def _on_snapshot(self, message: msg.FleetSnapshot) -> None:
         is_first, self._newest = self._newest is None, message
@@ -79,6 +86,9 @@ class TaskAllocator(FleetNode):
 
     def _begin(self, found: Allocation | None) -> None:
         if found:
+            if found.trouble:
+                self._allocator.failed_policies["allocator"] = found.trouble
+                self.notify(found.trouble)
             if found.remark:
                 self.report(msg.Progress.SEARCHING, 1.0, found.remark)
             self._allocator.follow(found.chosen.assignment)
