@@ -1,12 +1,15 @@
 """The registry of policies, and the loading of plug-ins."""
 
 import sys
+from dataclasses import replace
 
 import pytest
 
 from rmfs_fleet import api
 from rmfs_fleet.model import policies
 from rmfs_fleet.model.plugins import load_plugins
+from rmfs_fleet.ros.bringup.preflight import preflight
+from rmfs_fleet.ros.bringup.setups import GAZEBO, GRID, REAL, SIMULATED
 
 pytestmark = pytest.mark.usefixtures("own_policies")
 DEFINES = "from rmfs_fleet import api\n@api.policy('pod')\ndef {}(choice):\n    return 7\n"
@@ -90,3 +93,17 @@ def test_a_plugin_that_fails_to_load_is_named(tmp_path, monkeypatch, plugin, tex
     (tmp_path / "mine.py").write_text(text)
     with pytest.raises(api.InputError, match=f"^the plug-in {plugin} cannot be loaded: .*{cause}"):
         load_plugins([plugin])
+
+
+def test_an_unknown_picking_policy_is_refused_before_any_node_starts(scenario_path, tmp_path):
+    scenario = api.with_random_orders(api.load_scenario(scenario_path("small_5x3")), 1)
+    picking = replace(scenario.picking, pod_policy="nearest")
+    api.write_scenario(path := tmp_path / "site.yaml", replace(scenario, picking=picking))
+    path.write_text(path.read_text().replace("nearest", "nonesuch"))
+    with pytest.raises(api.InputError, match=r"pod_policy.*nonesuch"):
+        preflight({"scenario": str(path)}, GRID)
+
+
+def test_only_a_fleet_of_real_robots_forgives():
+    assert all(setup.presets["forgiving"] == "true" for setup in REAL.values())
+    assert not any("forgiving" in each.presets for each in (*SIMULATED.values(), *GAZEBO.values()))
