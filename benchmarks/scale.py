@@ -19,7 +19,7 @@ import numpy as np
 
 from rmfs_fleet import api
 from rmfs_fleet.allocator.batch.warmup import load_allocator
-from rmfs_fleet.analysis.report.service import latencies_s
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.scenario import Agv, Disturbances, Energy, Rates
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.planner.live.warmup import load_live_kernels
@@ -124,7 +124,7 @@ def run_live(scenario: api.Scenario) -> LiveFigures:
         run = simulate(SimulatedFleet(scenario), managers)
     megabytes = peak_megabytes()
     require_valid(scenario, run)
-    return LiveFigures(np.array(spent_s), float(np.mean(latencies_s(scenario, run))), megabytes)
+    return LiveFigures(np.array(spent_s), Performance(scenario, run).latency.mean_s, megabytes)
 
 
 def live(scenario: api.Scenario) -> None:

@@ -5,7 +5,6 @@ import time
 import numpy as np
 
 from rmfs_fleet import api
-from rmfs_fleet.analysis.report.service import latencies_s
 from rmfs_fleet.planner.warmup import load_kernels
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers, simulate
@@ -21,12 +20,9 @@ def measure(settings: api.Settings) -> np.ndarray:
     spent_s = time.process_time() - started
     if faults := api.audit(SCENARIO, run):
         raise RuntimeError(faults[0])
-    waits_s = latencies_s(SCENARIO, run)
-    figures = (
-        np.mean(waits_s),
-        np.percentile(waits_s, 95),
-        run.objectives.total_energy_j / len(waits_s),
-    )
+    done = api.figures(SCENARIO, run)
+    per_task_j = done["total_energy_j"] / done["tasks_done"]
+    figures = done["mean_latency_s"], done["p95_latency_s"], per_task_j
     print(
         f"{settings.allocator}, {settings.rule}: latency {figures[0]:.1f} s mean, "
         f"{figures[1]:.1f} s at 95%; {figures[2]:,.0f} J a task; {spent_s:.1f} s of processor time"

@@ -6,6 +6,7 @@ from rmfs_fleet.allocator import batch
 from rmfs_fleet.allocator.batch import Allocation, Progress
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.analysis.report.page import write_page
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.graphs import floor_graph
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
@@ -41,6 +42,7 @@ __all__ = [
     "Task",
     "allocate",
     "audit",
+    "figures",
     "floor_graph",
     "generate",
     "load_scenario",
@@ -74,6 +76,11 @@ def route(
     require_valid(scenario)
     load_kernels()
     return batch_router.route(scenario, assignment, rule, router)
+
+
+def figures(scenario: Scenario, run: Run) -> dict[str, float]:
+    """A run's figures by name. Raises `InputError` if the run is not of this scenario."""
+    return Performance(scenario, run).figures()
 
 
 def simulate(scenario: Scenario, settings: Settings | None = None) -> Run:

@@ -24,8 +24,9 @@ def report(
     """Write one page that replays and explains a run, and works offline."""
     from rmfs_fleet.analysis.report.animation import write_animation
     from rmfs_fleet.analysis.report.page import write_page
-    from rmfs_fleet.analysis.report.picking import picking_figures
+    from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.analysis.report.scene import scene_of
+    from rmfs_fleet.analysis.report.service import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -43,7 +44,7 @@ def report(
         flags = "--tasks, --orders or --stock" if run.picking else "--tasks"
         hint = f"if it was made with {flags}, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
-    display.show_figures(picking_figures(scenario, run))
+    display.show_figures(picking_figures(Performance(scenario, run)))
     if out.suffix.lower() == ".gif":
         write_animation(out, scenario, run)
         display.say(f"Animation: {out}")

@@ -78,6 +78,7 @@ def run_on_ros(
 
 def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
     from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
+    from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.analysis.report.service import service_figures
 
     if run := ending.run:
@@ -88,7 +89,7 @@ def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
         if missing:
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")
         display.show_objectives(run.objectives)
-        display.show_figures(service_figures(scenario, run))
+        display.show_figures(service_figures(Performance(scenario, run)))
         if setup.robots != "grid" and not (missing or ending.left_undone):
             _compare_with_plan(scenario, run)
     if ending.remark:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from rmfs_fleet.analysis.report.picking_words import trip_in_words
+from rmfs_fleet.analysis.report.picking_words import picker_busy_share, trip_in_words
 from rmfs_fleet.analysis.report.status_json import plain
 from rmfs_fleet.model.gateway import Gateway
+from rmfs_fleet.model.rates import per_hour, share_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.warehouse import Cell
@@ -50,11 +51,10 @@ def status_news(gateway: Gateway) -> News:
 def _rates(scenario: Scenario, status: Status) -> dict[str, float]:
     """Over this run. Without picking, each task has kept a picker busy for `pick_s`."""
     if picking := status.picking:
-        per_hour, busy = picking.items_per_hour, sum(each.busy_share for each in picking.stations)
-    else:
-        per_s = status.latency_count / status.time_s if status.time_s else 0.0
-        per_hour, busy = 3600 * per_s, per_s * scenario.timing.pick_s
-    return {"per_hour": per_hour, "pickers_busy": busy / max(1, len(scenario.warehouse.stations))}
+        return {"per_hour": picking.items_per_hour, "pickers_busy": picker_busy_share(picking)}
+    served, staffed_s = status.latency_count, status.time_s * len(scenario.warehouse.stations)
+    busy = share_of(staffed_s, served * scenario.timing.pick_s)
+    return {"per_hour": per_hour(served, status.time_s), "pickers_busy": busy}
 
 
 def station_news(gateway: Gateway) -> News:

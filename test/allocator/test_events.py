@@ -18,7 +18,7 @@ from picking_sites import write_site
 from warehouses import HALL_PODS, hall
 
 from rmfs_fleet.allocator.allocator import Allocator
-from rmfs_fleet.analysis.report.service import latencies_s
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.errors import UnavailableError
 from rmfs_fleet.model.events import Event
 from rmfs_fleet.model.scenario import Disturbances, Load, Task, Timing
@@ -94,7 +94,8 @@ def test_the_events_agree_with_the_record(scenario):
     status = live.allocator.status()
     assert (status.conflicts, status.newest_event) == (len(settled), len(events))
     assert status.latency_count == 8
-    assert status.latency_sum_s == pytest.approx(sum(latencies_s(scenario, run)), abs=8)
+    latencies_s = Performance(scenario, run).task_latencies_s.values()
+    assert status.latency_sum_s == pytest.approx(sum(latencies_s), abs=8)
     assert status.cycles == live.managers.snapshot.tick - 1
     assert status.cycles_s > status.last_cycle_s > 0
 

@@ -7,7 +7,7 @@ from driving import SteppedRun
 
 from rmfs_fleet import api
 from rmfs_fleet.allocator.live import offers
-from rmfs_fleet.analysis.report.service import latencies_s
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.scenario import Agv, Disturbances, Task
 from rmfs_fleet.model.warehouse import WALL, Warehouse
 
@@ -28,7 +28,8 @@ def test_offers_to_the_nearest_serve_tasks_as_soon_as_offers_to_all(monkeypatch)
     assert api.audit(scenario, to_the_nearest) == []
     monkeypatch.setattr(offers, "SMALL_FLEET", AGVS)
     to_all = SteppedRun(scenario).finish()
-    assert sum(latencies_s(scenario, to_the_nearest)) < 1.05 * sum(latencies_s(scenario, to_all))
+    nearest, every = (Performance(scenario, run).latency for run in (to_the_nearest, to_all))
+    assert nearest.mean_s < 1.05 * every.mean_s
 
 
 def test_a_task_goes_to_a_far_agv_if_the_near_ones_are_behind_a_wall():

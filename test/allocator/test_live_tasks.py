@@ -7,6 +7,7 @@ from driving import QUICK, SteppedRun, jobs_of
 from warehouses import HALL_PODS, drawn, hall, random_scenario
 
 from rmfs_fleet import api
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.service import service_figures
 from rmfs_fleet.model.scenario import Disturbances, Load, Task, Timing
 
@@ -33,7 +34,8 @@ def test_a_task_is_unknown_until_its_time():
     assert (live.allocator.status().served, live.allocator.status().open) == (1, 0)
     run = live.finish()
     latency_s = jobs_of(run)["1"][1].pick + jobs_of(run)["2"][1].pick + 2 * 8 - 200
-    assert service_figures(live.scenario, run)[0] == ("Mean latency", f"{latency_s / 2:.1f} s")
+    figures = service_figures(Performance(live.scenario, run))
+    assert figures[0] == ("Mean latency", f"{latency_s / 2:.1f} s")
 
 
 @pytest.mark.parametrize("tick", [0, 7, 31])

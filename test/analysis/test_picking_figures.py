@@ -6,34 +6,58 @@ import pytest
 from picked import ORDERS, PICKS, PLACE, POD, SCENARIO, TRIP, route, run_of, scenario_with
 from PIL import Image
 
+from rmfs_fleet import api
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
 from rmfs_fleet.analysis.report.animation import write_animation
 from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
-from rmfs_fleet.analysis.report.picking import output_of, picking_figures
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.scene import scene_of
+from rmfs_fleet.analysis.report.service import picking_figures
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import StockChange
-from rmfs_fleet.model.plan import PodTrip
+from rmfs_fleet.model.plan import Charge, Placement, PodTrip
+from rmfs_fleet.model.scenario import Agv
+from rmfs_fleet.model.warehouse import Warehouse
 
 
 def test_the_figures_agree_with_values_worked_by_hand():
     # Three items of 2 s in 14 s, at one of two stations. The orders end at 8 s and 10 s.
     later = scenario_with(orders=(ORDERS[0], replace(ORDERS[1], at_s=7)))
-    assert output_of(later, run_of()) == (3 * 3600 / 14, 3, 6 / 28, [8, 3])
-    assert dict(picking_figures(later, run_of()))["Mean order latency"] == "5.5 s"
+    assert api.figures(later, run_of()) == {
+        "items": 3, "trips": 1, "orders_done": 2, "tasks_done": 0,
+        "items_per_hour": 3 * 3600 / 14, "items_per_trip": 3,
+        "mean_latency_s": 5.5, "p95_latency_s": 7.75, "late_share": 0,
+        "agv_busy_share": 1, "picker_busy_share": 6 / 28, "charger_busy_share": 0,
+        "total_time_s": 14, "makespan_s": 14, "total_energy_j": 0, "max_energy_j": 0,
+        "conflicts": 0,
+    }  # fmt: skip
+    assert dict(picking_figures(Performance(later, run_of())))["Mean order latency"] == "5.5 s"
 
 
 def test_cancelled_and_unfinished_orders_have_no_latency():
-    assert output_of(SCENARIO, run_of(withdrawn=("o1",))).order_latencies_s == [10]
-    assert output_of(SCENARIO, run_of(picks=PICKS[:2])).order_latencies_s == [8]
-    assert output_of(SCENARIO, run_of(route("01", ()), picks=())) == (0, 0, 0, [])
+    assert Performance(SCENARIO, run_of(withdrawn=("o1",))).order_latencies_s == {"o2": 10}
+    assert Performance(SCENARIO, run_of(picks=PICKS[:2])).order_latencies_s == {"o1": 8}
+    assert set(api.figures(SCENARIO, run_of(route("01", ()), picks=())).values()) == {0}
+
+
+def test_an_agv_is_not_busy_while_it_idles_or_charges_and_does_not_count_off_the_floor():
+    floor = Warehouse(("P.SS.", ".P_CC"))
+    scenario = scenario_with(warehouse=floor, agvs=(*SCENARIO.agvs, Agv("b", (4, 0))))
+    # Of 14 s, it drives for 2, charges for 3, idles for 5 and is away for 4.
+    other = route(
+        "40 41 41 41 41 40", (), "b", charges=(Charge(1, 4),), placements=(Placement(10, None),)
+    )
+    figures = api.figures(scenario, run_of(route(), other))
+    assert (figures["agv_busy_share"], figures["charger_busy_share"]) == (16 / 24, 3 / 28)
+    with pytest.raises(InputError, match="its AGVs are not the scenario's"):
+        api.figures(scenario, run_of())
 
 
 @pytest.mark.parametrize(
     "scenario", [scenario_with(confirm=True), scenario_with(confirm=True, item_s=100)]
 )
 def test_how_busy_pickers_who_confirm_are_is_called_an_estimate(scenario):
-    figures = dict(picking_figures(scenario, run_of()))
+    figures = dict(picking_figures(Performance(scenario, run_of())))
     assert ("Pickers busy" in figures, "Pickers busy, estimated" in figures) == (False, True)
     assert figures["Items an hour"] == "771"
 

@@ -6,6 +6,7 @@ from collections import deque
 from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.picking_record import ended_picks, times_s
@@ -56,7 +57,7 @@ class Desks:
         busy_s, pick = self._busy_s[station], self._ledger.picks.get(station)
         if pick and self._picking.confirm:
             busy_s += max(0.0, now_s - pick.began_s)
-        return min(1.0, busy_s / now_s) if now_s else 0.0
+        return share_of(now_s, busy_s)
 
     def absent(self, now_s: float) -> set[Cell]:
         return {cell for cell in self._ledger.picks if now_s > self.free_s(cell) + _ABSENT_AFTER_S}

@@ -13,6 +13,7 @@ from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.allocator.picking.supply import Supply
 from rmfs_fleet.allocator.task_book import NOT_STARTED
 from rmfs_fleet.model.picking_status import ORDERS_LISTED, OrderStatus, PickingStatus, StationStatus
+from rmfs_fleet.model.rates import per_each, per_hour
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.warehouse import Cell
@@ -22,7 +23,7 @@ from rmfs_fleet.storage.journal.picking import OrderEntry, moved_among
 def with_picking(
     status: Status, office: PickingOffice, board: Board, dispatch: Dispatch | None
 ) -> Status:
-    ledger, desks, hours = office.ledger, office.desks, office.now_s / 3600
+    ledger, desks = office.ledger, office.desks
     names = [agv.id for agv in dispatch.agvs] if dispatch else []
     queues = board.queues.by_station(board.errands)
     open_orders = Counter(entry.station for entry in ledger.orders.values())
@@ -43,9 +44,9 @@ def with_picking(
         len(ledger.orders),
         desks.orders_done,
         desks.items,
-        desks.items / hours if hours else 0.0,
-        desks.items / max(1, desks.trips),
-        desks.latency_s / max(1, desks.orders_done),
+        per_hour(desks.items, office.now_s),
+        per_each(desks.items, desks.trips),
+        per_each(desks.latency_s, desks.orders_done),
         tuple(moved_among(ledger.pods).items()),
     )
     errands = {names[number]: errand for number, errand in board.present_errands().items()}

@@ -1,10 +1,8 @@
-"""What a run with picking got done, and how fast. A task counts as an item."""
+"""What a run picked, and what its orders still lack."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
-
-import numpy as np
 
 from rmfs_fleet.analysis.report.activities import picks_of, tasks_of
 from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord
@@ -13,32 +11,31 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 
 
-class Output(NamedTuple):
-    """Over the whole run. An order's latency is from its arrival to the end of its last item."""
-
-    items_per_hour: float
-    items_per_trip: float
-    busy_share: float
-    order_latencies_s: list[float]
-
-
-def picks_in(scenario: Scenario, run: Run) -> tuple[Pick, ...]:
+def picks_in(scenario: Scenario, run: Run) -> Iterator[Pick]:
     """A record that has only jobs has one pick for each."""
     if run.picking:
-        return run.picking.picks
+        yield from run.picking.picks
+        return
     tasks = tasks_of(scenario, run)
-    return tuple(
-        Pick(tick * scenario.tick_s, path[min(tick, len(path) - 1)], tasks[task].pod, task=task)
-        for route in run.routes
-        for path in [list(route.path)]
-        for task, tick in picks_of(route)
-        if task in tasks
-    )
+    for route in run.routes:
+        picked = [(tasks[task], tick) for task, tick in picks_of(route) if task in tasks]
+        # A path may be on disk, so it is read once and not kept.
+        ticks = {tick for _, tick in picked}
+        cells = {tick: cell for tick, cell in enumerate(route.path) if tick in ticks}
+        for task, tick in picked:
+            station = cells.get(tick) or route.path[-1]
+            yield Pick(tick * scenario.tick_s, station, task.pod, task=task.id)
 
 
 def picker_s(scenario: Scenario, pick: Pick) -> float:
     """With `confirm`, this is only the scenario's estimate."""
     return scenario.timing.pick_s if pick.task else (scenario.picking or Picking()).item_s
+
+
+def pick_lasts_s(scenario: Scenario, run: Run, pick: Pick) -> float:
+    """A job's pick lasts whole ticks."""
+    seconds = picker_s(scenario, pick)
+    return seconds if run.picking else scenario.ticks(seconds) * scenario.tick_s
 
 
 def items_lacking(scenario: Scenario, record: PickingRecord | None) -> dict[Order, Counter[str]]:
@@ -72,41 +69,3 @@ def skus_lacking(scenario: Scenario, record: PickingRecord | None) -> list[str]:
     for (_, sku), quantity in (+left).items():
         wanted[sku] -= quantity
     return list(+wanted)
-
-
-def output_of(scenario: Scenario, run: Run) -> Output:
-    picks = picks_in(scenario, run)
-    ends_s = {pick.order: pick.at_s + picker_s(scenario, pick) for pick in sorted(picks)}
-    # An AGV that was taken off the floor may have stood at a station after its path ends.
-    span_s = max([run.objectives.max_time_s, *(pick.at_s for pick in picks)])
-    trips = sum(
-        sum(1 for _ in chain(route.trips, route.jobs))
-        + sum(job.lift is not None for job in route.part_jobs)
-        for route in run.routes
-    )
-    staffed_s = span_s * len(scenario.warehouse.stations)
-    return Output(
-        3600 * len(picks) / span_s if span_s > 0 else 0.0,
-        len(picks) / max(1, trips),
-        min(1.0, sum(picker_s(scenario, p) for p in picks) / staffed_s) if staffed_s > 0 else 0.0,
-        [
-            ends_s[order.id] - order.at_s
-            for order, lacking in items_lacking(scenario, run.picking).items()
-            if not lacking and order.id in ends_s
-        ],
-    )
-
-
-def picking_figures(scenario: Scenario, run: Run) -> list[tuple[str, str]]:
-    """Names and values. There are none without picking."""
-    if not scenario.picking:
-        return []
-    per_hour, per_trip, busy_share, waits_s = output_of(scenario, run)
-    figures = [("Items an hour", f"{per_hour:,.0f}"), ("Items a trip", f"{per_trip:,.2f}")]
-    if waits_s:
-        figures += [
-            ("Mean order latency", f"{np.mean(waits_s):,.1f} s"),
-            ("95% order latency", f"{np.percentile(waits_s, 95):,.1f} s"),
-        ]
-    busy = "Pickers busy, estimated" if scenario.picking.confirm else "Pickers busy"
-    return [*figures, (busy, f"{busy_share:.1%}")]

@@ -1,6 +1,7 @@
 """The wording of a running fleet's picking, for the terminal, diagnostics and RViz."""
 
 from rmfs_fleet.model.picking_status import OpenPick, PickingStatus
+from rmfs_fleet.model.rates import per_each
 from rmfs_fleet.model.trips import trip_named
 from rmfs_fleet.model.warehouse import Cell
 
@@ -25,12 +26,15 @@ def trip_in_words(task: str) -> str:
     return pod_in_words(trip.pod) + (f" to {list(trip.place)}" if trip.place else "")
 
 
+def picker_busy_share(picking: PickingStatus) -> float:
+    return per_each(sum(station.busy_share for station in picking.stations), len(picking.stations))
+
+
 def live_figures(picking: PickingStatus) -> list[str]:
-    busy = sum(station.busy_share for station in picking.stations) / len(picking.stations)
     latency = [f"order latency {picking.mean_latency_s:,.0f} s"] if picking.orders_done else []
     return [
         f"{picking.items_per_hour:,.0f} items an hour",
         f"{picking.items_per_trip:.1f} a trip",
         *latency,
-        f"pickers {busy:.0%} busy",
+        f"pickers {picker_busy_share(picking):.0%} busy",
     ]

@@ -1,38 +1,34 @@
-"""How well a run served orders, and tasks that came over time."""
+"""The wording of how well a run served orders, and tasks that came over time."""
 
 from itertools import chain
 
-import numpy as np
-
-from rmfs_fleet.analysis.report.activities import picks_of, tasks_of
-from rmfs_fleet.analysis.report.picking import picking_figures
-from rmfs_fleet.model.plan import Run
-from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.analysis.report.performance import Latency, Performance
 
 
-def latencies_s(scenario: Scenario, run: Run) -> list[float]:
-    """For each task served, the time from its arrival to the end of its pick."""
-    tasks, pick = tasks_of(scenario, run), scenario.ticks(scenario.timing.pick_s)
-    if run.picking:
-        picked = (each for each in run.picking.picks if each.task in tasks)
-        return [each.at_s + scenario.timing.pick_s - tasks[each.task].at_s for each in picked]
+def picking_figures(done: Performance) -> list[tuple[str, str]]:
+    """Names and values. There are none without picking."""
+    if not (picking := done.scenario.picking):
+        return []
+    busy = "Pickers busy, estimated" if picking.confirm else "Pickers busy"
     return [
-        (tick + pick) * scenario.tick_s - tasks[task].at_s
-        for route in run.routes
-        for task, tick in picks_of(route)
-        if task in tasks
+        ("Items an hour", f"{done.items_per_hour:,.0f}"),
+        ("Items a trip", f"{done.items_per_trip:,.2f}"),
+        *_latency("order latency", done.order_latencies_s),
+        (busy, f"{done.picker_busy_share:.1%}"),
     ]
 
 
-def service_figures(scenario: Scenario, run: Run) -> list[tuple[str, str]]:
+def service_figures(done: Performance) -> list[tuple[str, str]]:
     """Names and values. Tasks that were all known at the start have none."""
-    figures, waits_s = picking_figures(scenario, run), latencies_s(scenario, run)
-    if waits_s and any(task.at_s for task in chain(scenario.tasks, run.submitted)):
-        figures += [
-            ("Mean latency", f"{np.mean(waits_s):,.1f} s"),
-            ("95% latency", f"{np.percentile(waits_s, 95):,.1f} s"),
-        ]
-        if not (run.picking and len(run.picking.picks) > len(waits_s)):
-            per_task_j = run.objectives.total_energy_j / len(waits_s)
+    figures, waits_s = picking_figures(done), done.task_latencies_s
+    if waits_s and any(task.at_s for task in chain(done.scenario.tasks, done.run.submitted)):
+        figures += _latency("latency", waits_s)
+        if len(done.picks) == len(waits_s):
+            per_task_j = done.run.objectives.total_energy_j / len(waits_s)
             figures.append(("Energy per task", f"{per_task_j:,.0f} J"))
     return figures
+
+
+def _latency(name: str, latencies_s: dict[str, float]) -> list[tuple[str, str]]:
+    values = zip(("Mean", "95%"), Latency.of(latencies_s), strict=True)
+    return [(f"{which} {name}", f"{value:,.1f} s") for which, value in values if latencies_s]

@@ -12,8 +12,7 @@ import numpy as np
 
 from rmfs_fleet.allocator.batch import allocate
 from rmfs_fleet.analysis.report.figures import counted
-from rmfs_fleet.analysis.report.picking import items_lacking, output_of
-from rmfs_fleet.analysis.report.service import latencies_s
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.errors import NoPlanError, RunError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Disturbances, Scenario
@@ -69,19 +68,16 @@ def sample(scenario: Scenario, settings: Settings) -> Sample | PickingSample:
         run = _run(scenario, settings)
     except RunError as error:
         raise NoPlanError(str(error)) from error
-    waits_s, agvs = latencies_s(scenario, run), len(scenario.agvs)
-    if unserved := len(scenario.tasks) - len(waits_s):
+    done, agvs = Performance(scenario, run), len(scenario.agvs)
+    if unserved := len(scenario.tasks) - len(done.task_latencies_s):
         raise NoPlanError(f"{unserved:,} of the tasks could not be served")
     makespan_s, energy_j = run.objectives.max_time_s, run.objectives.total_energy_j
     if not scenario.picking:
-        return Sample(agvs, makespan_s, *_mean_and_tail(waits_s), energy_j)
-    if unfinished := sum(map(bool, items_lacking(scenario, run.picking).values())):
+        return Sample(agvs, makespan_s, *done.latency, energy_j)
+    if unfinished := sum(map(bool, done.lacking.values())):
         raise NoPlanError(f"{unfinished:,} of the orders could not be finished")
-    per_hour, per_trip, busy_share, of_orders_s = output_of(scenario, run)
-    latencies = _mean_and_tail(waits_s + of_orders_s)
-    return PickingSample(
-        agvs, per_hour, per_trip, 100 * busy_share, *latencies, makespan_s, energy_j
-    )
+    rates = done.items_per_hour, done.items_per_trip, 100 * done.picker_busy_share
+    return PickingSample(agvs, *rates, *done.latency, makespan_s, energy_j)
 
 
 def write_table(path: Path, samples: Sequence[Sample | PickingSample]) -> None:
@@ -135,10 +131,6 @@ def _panels(columns: dict[str, np.ndarray]) -> dict[str, dict[str, np.ndarray]]:
         "Task latency, s": latency,
         "Total energy, kJ": {"": columns["total_energy_j"] / 1000},
     }
-
-
-def _mean_and_tail(values: Sequence[float]) -> tuple[float, float]:
-    return float(np.mean(values)), float(np.percentile(values, 95))
 
 
 def _run(scenario: Scenario, settings: Settings) -> Run:

@@ -7,6 +7,7 @@ from typing import Any
 from rmfs_fleet import msg
 from rmfs_fleet.analysis.report.ending import what_is_left
 from rmfs_fleet.analysis.report.figures import headline_figures
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.service import service_figures
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.plan import Run
@@ -93,8 +94,8 @@ class RecordWriter:
         if self._out and not self._is_written:
             self._is_written = True
             write_run(self._out, run)
-            scenario, log = self._node.scenario, self._node.get_logger().info
-            for name, value in headline_figures(run.objectives) + service_figures(scenario, run):
+            done, log = Performance(self._node.scenario, run), self._node.get_logger().info
+            for name, value in headline_figures(run.objectives) + service_figures(done):
                 log(f"{name}: {value}")
             log(f"Run record: {self._out}")
         return run

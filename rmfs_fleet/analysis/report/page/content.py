@@ -11,12 +11,12 @@ from rmfs_fleet.analysis.report.activities import (
     absences,
     activities,
     carries,
-    served_by,
     tasks_of,
 )
 from rmfs_fleet.analysis.report.ending import cut_short
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
-from rmfs_fleet.analysis.report.picking import picker_s, picks_in
+from rmfs_fleet.analysis.report.performance import Performance
+from rmfs_fleet.analysis.report.picking import pick_lasts_s
 from rmfs_fleet.analysis.report.scene import Scene, scene_of
 from rmfs_fleet.analysis.report.service import service_figures
 from rmfs_fleet.model import limits
@@ -32,16 +32,14 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
     scene, warehouse = scene_of(scenario, run), scenario.warehouse
     has_picking = scene.scenario.picking is not None
     agvs, waits = _agvs_and_waits(scene)
-    figures = headline_figures(run.objectives)
+    figures, done = headline_figures(run.objectives), Performance(scenario, run)
     if not has_picking:
-        served = sum(len(served_by(route)) for route in run.routes)
-        makespan_s = run.objectives.max_time_s
-        throughput = f"{3600 * served / makespan_s:,.0f} tasks/h" if makespan_s > 0 else "none"
+        throughput = f"{done.items_per_hour:,.0f} tasks/h" if done.span_s > 0 else "none"
         figures.append(("Throughput", throughput))
     return {
         "title": title,
         "summary": describe(scenario, len(run.routes)),
-        "figures": [*figures, *service_figures(scenario, run)],
+        "figures": [*figures, *service_figures(done)],
         "cutShort": cut_short(scenario, run),
         "faults": broken_rules(scenario, run)[:_FAULTS_SHOWN],
         "rows": warehouse.rows,
@@ -49,7 +47,7 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
         "hasPicking": has_picking,
-        "picks": _picks(scenario, run),
+        "picks": _picks(done),
         "labels": {_number(scenario, pod): label for pod, label in scenario.labels},
         "flips": [[_number(scenario, cell), ticks] for cell, ticks in scene.flips.items()],
         "moveJ": [scenario.move_j(load) for load in Load],
@@ -94,12 +92,12 @@ def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
     return agvs, waits
 
 
-def _picks(scenario: Scenario, run: Run) -> list[list[Any]]:
+def _picks(done: Performance) -> list[list[Any]]:
     """In order of time: the ticks from which and to which, the station, pod, order and item."""
-    rows = []
-    for pick in sorted(picks_in(scenario, run)):
-        lasts_s, start = picker_s(scenario, pick), pick.at_s / scenario.tick_s
-        lasts = lasts_s / scenario.tick_s if run.picking else scenario.ticks(lasts_s)
+    scenario, rows = done.scenario, []
+    for pick in done.picks:
+        start = pick.at_s / scenario.tick_s
+        lasts = pick_lasts_s(scenario, done.run, pick) / scenario.tick_s
         if 0 <= start <= limits.TICKS and scenario.warehouse.contains(pick.station):
             cells = (_number(scenario, cell) for cell in (pick.station, pick.pod))
             item = pick.task or pick.sku
