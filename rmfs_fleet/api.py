@@ -1,12 +1,15 @@
 """The public Python interface. Every other module may change between releases."""
 
 from collections.abc import Callable
+from typing import Any
 
 from rmfs_fleet.allocator import batch
 from rmfs_fleet.allocator.batch import Allocation, Progress
 from rmfs_fleet.analysis.audit import audit
+from rmfs_fleet.analysis.report.ending import what_is_left
 from rmfs_fleet.analysis.report.page import write_page
 from rmfs_fleet.analysis.report.performance import Performance
+from rmfs_fleet.analysis.report.tables import COLUMNS, rows_of
 from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.graphs import floor_graph
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
@@ -49,6 +52,7 @@ __all__ = [
     "read_run",
     "route",
     "simulate",
+    "tables",
     "with_empty_places",
     "with_random_orders",
     "with_stock_for_orders",
@@ -83,9 +87,16 @@ def figures(scenario: Scenario, run: Run) -> dict[str, float]:
     return Performance(scenario, run).figures()
 
 
+def tables(scenario: Scenario, run: Run) -> dict[str, list[dict[str, Any]]]:
+    """A run's `orders`, `picks`, `trips`, `agvs` and `stations`, as `pandas.DataFrame` takes."""
+    return {
+        name: [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
+        for name, rows in rows_of(Performance(scenario, run)).items()
+    }
+
+
 def simulate(scenario: Scenario, settings: Settings | None = None) -> Run:
     """Run the fleet as `sim --in-process` does. Raises `RunError` if work is left undone."""
-    from rmfs_fleet.analysis.report.ending import what_is_left
     from rmfs_fleet.simulation import in_process
     from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 

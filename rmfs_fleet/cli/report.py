@@ -15,7 +15,10 @@ def report(
     run_path: options.RunPath,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="PAGE", help="By default beside the record. A .gif is an animation."),
+        typer.Option(
+            metavar="PAGE",
+            help="By default beside the record. A .gif is an animation, and .xlsx has tables.",
+        ),
     ] = None,
     tasks: options.Tasks = None,
     orders: options.Orders = None,
@@ -35,8 +38,8 @@ def report(
         read_run(run_path),
     )
     out = out or run_path.with_suffix(".html")
-    if out.suffix.lower() not in (".html", ".htm", ".gif"):
-        raise InputError(f"{out}: the name of a report must end in .html or .gif")
+    if out.suffix.lower() not in (".html", ".htm", ".gif", ".xlsx"):
+        raise InputError(f"{out}: the name of a report must end in .html, .gif or .xlsx")
     require_outputs(dict(scenario.sources) | {"the record": run_path}, {"--out": out})
     try:
         scene_of(scenario, run)
@@ -44,10 +47,17 @@ def report(
         flags = "--tasks, --orders or --stock" if run.picking else "--tasks"
         hint = f"if it was made with {flags}, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
-    display.show_figures(picking_figures(Performance(scenario, run)))
+    done = Performance(scenario, run)
+    display.show_figures(picking_figures(done))
     if out.suffix.lower() == ".gif":
         write_animation(out, scenario, run)
         display.say(f"Animation: {out}")
+    elif out.suffix.lower() == ".xlsx":
+        from rmfs_fleet.analysis.report.tables import COLUMNS, rows_of
+        from rmfs_fleet.storage.formats.sheets import write_sheets
+
+        write_sheets(out, COLUMNS, rows_of(done))
+        display.say(f"Tables: {out}")
     else:
         write_page(out, scenario, run, scenario_path.stem)
         display.say(f"Report: {out}")

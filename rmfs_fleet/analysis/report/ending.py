@@ -22,7 +22,7 @@ class Ending(NamedTuple):
 
 def what_is_done(scenario: Scenario, run: Run) -> str:
     """Such as `5 tasks served`, or `2 orders finished, 7 items picked`."""
-    tasks, lacking = len(_served(run)), items_lacking(scenario, run.picking)
+    tasks, lacking = len(tasks_served(run)), items_lacking(scenario, run.picking)
     items = len(run.picking.picks) - tasks if run.picking else 0
     done = []
     if lacking or items:
@@ -58,7 +58,7 @@ def what_is_left(scenario: Scenario, run: Run, status: Status) -> str:
 
 def what_is_missing(scenario: Scenario, run: Run) -> str:
     """By the record alone, such as `5 tasks unserved`. Empty for a finished run."""
-    unserved = tasks_of(scenario, run).keys() - {*run.withdrawn, *_served(run)}
+    unserved = tasks_of(scenario, run).keys() - {*run.withdrawn, *tasks_served(run)}
     orders = sum(map(bool, items_lacking(scenario, run.picking).values()))
     short = short_of(scenario, run) if orders else ""
     return _in_words(len(unserved), orders, short, len(_away_from_home(scenario, run)))
@@ -79,7 +79,7 @@ def short_of(scenario: Scenario, run: Run | None) -> str:
     return f"too little stock of {', '.join(skus[:_SKUS_NAMED])}{more}" if skus else ""
 
 
-def _served(run: Run) -> list[str]:
+def tasks_served(run: Run) -> list[str]:
     if run.picking:
         return [pick.task for pick in run.picking.picks if pick.task]
     return [task for route in run.routes for task in served_by(route)]

@@ -1,0 +1,118 @@
+"""A run as tables. What has not happened, or happened outside the record, is None."""
+
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from rmfs_fleet.analysis.report.activities import Activity
+from rmfs_fleet.analysis.report.ending import tasks_served
+from rmfs_fleet.analysis.report.performance import Performance, agv_busy_share
+from rmfs_fleet.analysis.report.picking import pick_lasts_s
+from rmfs_fleet.model.picking import PickingRecord
+from rmfs_fleet.model.plan import BEFORE, Job, PartJob, Route
+from rmfs_fleet.model.rates import share_of
+from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.warehouse import Cell
+
+COLUMNS = {
+    "orders": ("id", "kind", "state", "items", "picked", "at_s", "done_s", "latency_s"),
+    "picks": (
+        *("at_s", "end_s", "station_x", "station_y", "pod_x", "pod_y"),
+        *("order", "sku", "task", "agv", "trip"),
+    ),
+    "trips": ("trip", "agv", "pod_x", "pod_y", "lift_s", "release_s", "to_x", "to_y", "items"),
+    "agvs": ("agv", "trips", "items", "busy_share", *(f"{a.name.lower()}_s" for a in Activity)),
+    "stations": ("station_x", "station_y", "items", "busy_s", "busy_share"),
+}
+
+Row = tuple[Any, ...]
+
+
+class _Trip(NamedTuple):
+    lift: int
+    release: int | None
+    pod: Cell
+    route: Route
+
+
+def rows_of(done: Performance) -> dict[str, list[Row]]:
+    """For each table, rows that follow its `COLUMNS`."""
+    seconds = done.agv_seconds  # First, since it refuses another scenario's run.
+    trips = sorted(_trips(done), key=lambda trip: trip.lift)
+    numbers = _trip_of_each_pick(done, trips)
+    agvs = [number and trips[number - 1].route.agv for number in numbers]
+    trips_by, items_by = Counter(trip.route.agv for trip in trips), Counter(agvs)
+    items_of, items_at = Counter(numbers), Counter(pick.station for pick in done.picks)
+    return {
+        "orders": [*_orders(done), *_tasks(done)],
+        "picks": [
+            (
+                *(pick.at_s, pick.at_s + pick_lasts_s(done.scenario, done.run, pick)),
+                *(*pick.station, *pick.pod),
+                *(pick.order or None, pick.sku or None, pick.task or None, agv, number),
+            )
+            for pick, agv, number in zip(done.picks, agvs, numbers, strict=True)
+        ],
+        "trips": [
+            (number, *_trip_row(trip, done.scenario.tick_s), items_of[number])
+            for number, trip in enumerate(trips, 1)
+        ],
+        "agvs": [
+            (agv, trips_by[agv], items_by[agv], agv_busy_share(spent), *spent.values())
+            for agv, spent in zip((route.agv for route in done.run.routes), seconds, strict=True)
+        ],
+        "stations": [
+            (*cell, items_at[cell], busy_s, share_of(done.span_s, busy_s))
+            for cell, busy_s in done.picker_busy_s.items()
+        ],
+    }
+
+
+def _orders(done: Performance) -> Iterator[Row]:
+    record = done.run.picking or PickingRecord()
+    picked = Counter(pick.order for pick in done.picks)
+    for id_, order in {each.id: each for each in (*done.scenario.orders, *record.orders)}.items():
+        lacking, items = done.lacking.get(order), sum(line.quantity for line in order.lines)
+        state = "withdrawn" if lacking is None else "open" if lacking else "done"
+        times_s = _times_s(order.at_s, done.order_latencies_s.get(id_))
+        yield id_, "order", state, items, picked[id_], *times_s
+
+
+def _tasks(done: Performance) -> Iterator[Row]:
+    served, withdrawn = set(tasks_served(done.run)), set(done.run.withdrawn)
+    for id_, task in done.tasks.items():
+        state = "done" if id_ in served else "withdrawn" if id_ in withdrawn else "open"
+        latency_s = done.task_latencies_s.get(id_)
+        yield id_, "task", state, 1, int(latency_s is not None), *_times_s(task.at_s, latency_s)
+
+
+def _times_s(at_s: float, latency_s: float | None) -> Row:
+    return at_s, None if latency_s is None else at_s + latency_s, latency_s
+
+
+def _trips(done: Performance) -> Iterator[_Trip]:
+    for route in done.run.routes:
+        yield from (_Trip(trip.lift, trip.release, trip.pod, route) for trip in route.trips)
+        jobs: list[Job | PartJob] = [*route.jobs, *route.part_jobs]
+        for job in jobs:
+            named = done.tasks.get(job.task) or trip_named(job.task)
+            if named and job.lift is not None:
+                yield _Trip(job.lift, job.release, named.pod, route)
+
+
+def _trip_row(trip: _Trip, tick_s: float) -> Row:
+    lift, release, pod, route = trip
+    lift_s, release_s = (None if t in (None, BEFORE) else t * tick_s for t in (lift, release))
+    place = route.path[min(release, len(route.path) - 1)] if release is not None else (None, None)
+    return route.agv, *pod, lift_s, release_s, *place
+
+
+def _trip_of_each_pick(done: Performance, trips: list[_Trip]) -> list[int | None]:
+    """The number of the last trip on which its pod was lifted."""
+    lifts, numbers = defaultdict(list), defaultdict[Cell, list[int | None]](lambda: [None])
+    for number, trip in enumerate(trips, 1):
+        lifts[trip.pod].append(trip.lift)
+        numbers[trip.pod].append(number)
+    ticks = ((pick.pod, round(pick.at_s / done.scenario.tick_s, 6)) for pick in done.picks)
+    return [numbers[pod][bisect_right(lifts[pod], tick)] for pod, tick in ticks]
