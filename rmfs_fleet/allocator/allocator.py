@@ -29,6 +29,7 @@ from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Fleets
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.status import Status
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
 
@@ -65,7 +66,7 @@ class Allocator:
         self._journal, self._events = journal, journal.events
         self._events.refresh()
         self._witness = Witness(scenario, journal.events, self.book)
-        self.lookups = Lookups(scenario, journal, self.book, self.picking, self._present)
+        self.lookups = Lookups(scenario, journal, self.book, self.picking, weakly(self._present))
         self._live = self._live_strategy()
         self._strategies: dict[Mode, AllocatorStrategy] = {
             Mode.BATCH: BatchAllocator(),

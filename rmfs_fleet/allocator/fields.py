@@ -8,6 +8,7 @@ import numpy as np
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.routing.closures import Closures
 from rmfs_fleet.routing.distances import measure
 from rmfs_fleet.routing.floor import make_floor
@@ -23,7 +24,8 @@ class Fields:
         self.floor = make_floor(scenario)
         self._distances = make_distances(self.floor)
         self._closures = Closures(self.floor, self._distances)
-        self.field = lru_cache(1 + _FIELDS_BYTES // (2 * len(self.floor.is_pod)))(self._flood)
+        kept = 1 + _FIELDS_BYTES // (2 * len(self.floor.is_pod))
+        self.field = lru_cache(kept)(weakly(self._flood))
 
     @property
     def obstacles(self) -> Set[Cell]:

@@ -13,6 +13,7 @@ from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.regions import Parts, Regions
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, Cell, Lane
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.routing.distances import UNREACHABLE
 
 _PODS_KEPT = 1 << 14
@@ -34,9 +35,9 @@ class Reach:
         self._from = Fields(_with_lanes_reversed(scenario)) if lanes else self._to
         self.numbers = self._floor.numbers
         self.chargers = scenario.warehouse.cells_of(CHARGER)
-        self.from_pod = lru_cache(_PODS_KEPT)(self._from_pod)
-        self.nearest_and_farthest = lru_cache(_PODS_KEPT)(self._nearest_and_farthest)
-        self.ticks_to_refuge = lru_cache(1)(self._ticks_to_refuge)
+        self.from_pod = lru_cache(_PODS_KEPT)(weakly(self._from_pod))
+        self.nearest_and_farthest = lru_cache(_PODS_KEPT)(weakly(self._nearest_and_farthest))
+        self.ticks_to_refuge = lru_cache(1)(weakly(self._ticks_to_refuge))
         self._stations = self.numbers(scenario.warehouse.stations)
         refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
         self._refuges = list(map(self.numbers, refuges))

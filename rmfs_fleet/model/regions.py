@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_fleet.model.warehouse import POD, WALL, Cell, Warehouse
+from rmfs_fleet.model.weak import weakly
 
 _CELLS_KEPT, _SPREADS_KEPT = 1 << 16, 256
 
@@ -38,7 +39,7 @@ class Regions:
         else:
             self._labels = ndimage.label(is_open)[0]
         self._after, self._before = _Spread(links), _Spread(link[::-1] for link in links)
-        self.beside = lru_cache(_CELLS_KEPT)(self._beside)
+        self.beside = lru_cache(_CELLS_KEPT)(weakly(self._beside))
 
     def join(self, start: Cell, goal: Cell) -> bool:
         """Whether there is a way from `start` to `goal`. There may be none back."""
@@ -115,7 +116,7 @@ class _Spread:
         self._next: Mapping[int, list[int]] = defaultdict(list)
         for part, other in links:
             self._next[part].append(other)
-        self.of = lru_cache(_SPREADS_KEPT)(self._of)
+        self.of = lru_cache(_SPREADS_KEPT)(weakly(self._of))
 
     def _of(self, parts: Parts) -> Parts:
         found, pending = set(parts), list(parts)

@@ -1,7 +1,6 @@
 """The planner's part in each cycle: routes for the goals, by the strategy of the fleet's mode."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import Protocol
 
 from rmfs_fleet.model.cycle import Goals, Mode, RouteUpdate
@@ -35,14 +34,17 @@ class Planner:
     def __init__(self, scenario: Scenario, router: str = "astar", rule: str | None = None) -> None:
         self.fleet = as_routed(scenario)
         self._fleets = Fleets(self.fleet)
-        self._strategy = cache(lambda mode: STRATEGIES[mode](self.fleet, router, rule))
+        self._router, self._rule = router, rule
+        self._strategies: dict[Mode, PlannerStrategy] = {}
 
     def answer(self, goals: Goals) -> Asking[RouteUpdate]:
         """With other AGVs it begins anew, as after a restart. Raises `NoPlanError`."""
         snapshot = goals.snapshot
         if (fleet := self._fleets.of(snapshot.ids, snapshot.roster)) is not self.fleet:
             self.fleet = fleet
-            self._strategy.cache_clear()
+            self._strategies.clear()
         if not snapshot.agvs:
             return RouteUpdate(snapshot.id, goals.permit)
-        return (yield from self._strategy(snapshot.mode).answer(goals))
+        if (mode := snapshot.mode) not in self._strategies:
+            self._strategies[mode] = STRATEGIES[mode](fleet, self._router, self._rule)
+        return (yield from self._strategies[mode].answer(goals))

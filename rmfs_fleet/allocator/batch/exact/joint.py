@@ -11,6 +11,7 @@ from rmfs_fleet.allocator.batch.exact.program import solve
 from rmfs_fleet.allocator.batch.exact.relaxation import Queue
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.planner.batch.objectives import run_of
 
 _TOURS_KEPT = 128
@@ -19,7 +20,7 @@ _TOURS_KEPT = 128
 class JointRouter:
     def __init__(self, scenario: Scenario, units: EnergyUnits) -> None:
         self._scenario, self._units = scenario, units
-        self._actions = lru_cache(_TOURS_KEPT)(self._list_actions)
+        self._actions = lru_cache(_TOURS_KEPT)(weakly(self._list_actions))
 
     def route(self, queues: tuple[Queue, ...], allowance: Allowance, seconds: float) -> Run | None:
         """A plan within the allowance, or None if there is none. Raises `UndecidedError`."""

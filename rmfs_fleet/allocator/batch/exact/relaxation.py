@@ -10,6 +10,7 @@ from rmfs_fleet.allocator.batch.exact.energy_units import EnergyUnits
 from rmfs_fleet.allocator.batch.exact.region import Point, is_within, point_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.model.weak import weakly
 
 Queue = tuple[int, ...]
 """One AGV's tasks, by their numbers in the scenario, in order of service."""
@@ -74,7 +75,7 @@ def _assignments(tasks: int, agvs: int) -> Iterator[tuple[Queue, ...]]:
 class _Tours:
     def __init__(self, scenario: Scenario, units: EnergyUnits) -> None:
         self._scenario, self._units = scenario, units
-        self._field = cache(self._distances_from)
+        self._field = cache(weakly(self._distances_from))
 
     def cost(self, agv: int, queue: Queue) -> tuple[float, float, tuple[Pick, ...]]:
         """Lower bounds on the ticks and the energy of one AGV's tour, and its picks."""
