@@ -39,7 +39,11 @@ class Regions:
         else:
             self._labels = ndimage.label(is_open)[0]
         self._after, self._before = _Spread(links), _Spread(link[::-1] for link in links)
-        self.beside = lru_cache(_CELLS_KEPT)(weakly(self._beside))
+        self._beside = lru_cache(_CELLS_KEPT)(weakly(self._find_beside))
+
+    def beside(self, cell: Cell) -> Parts:
+        """The parts that an AGV in this cell can drive into, and come back from."""
+        return self._beside(cell)
 
     def join(self, start: Cell, goal: Cell) -> bool:
         """Whether there is a way from `start` to `goal`. There may be none back."""
@@ -87,8 +91,7 @@ class Regions:
         )
         return [move for move, parts in moves.items() if not needed.issuperset(parts)]
 
-    def _beside(self, cell: Cell) -> Parts:
-        """The parts that an AGV in this cell can drive into, and come back from."""
+    def _find_beside(self, cell: Cell) -> Parts:
         exits = self._exits(cell)
         if not self._warehouse.one_way or self._labels[cell[1], cell[0]]:
             return exits

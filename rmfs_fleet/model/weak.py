@@ -8,7 +8,8 @@ _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
 def weakly(method: _Method) -> _Method:
-    """For a cache or a part that the method's own object holds. It works while that lives.
+    """For a cache or a part that the method's own object holds. It works while that lives,
+    so not in `Owner().cached(...)`: an owner that is used so needs a plain method around it.
 
     The plain method would close a cycle. Large arrays would then wait for the garbage collector,
     which counts objects and not bytes, so may come gigabytes later.
