@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from rmfs_fleet.model.plan import Job, PodTrip, Run
+from rmfs_fleet.model.plan import Job, PodTrip
 from rmfs_fleet.model.warehouse import Cell
 
 _NAME = re.compile(r"pod (\d+) (\d+) trip (\d+)(?: to (\d+) (\d+))?", re.ASCII)
@@ -36,9 +35,3 @@ def trips_of(jobs: Iterable[Job]) -> Iterator[PodTrip]:
     for job in jobs:
         if name := trip_named(job.task):
             yield PodTrip(name.pod, job.lift, job.release, job.pick)
-
-
-def with_trips(run: Run) -> Run:
-    """A driver's record has each trip as a job."""
-    routes = (replace(each, jobs=(), trips=tuple(trips_of(each.jobs))) for each in run.routes)
-    return replace(run, routes=tuple(routes))

@@ -19,7 +19,6 @@ from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Disturbances, Scenario, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.steps import FleetCommand, FleetReport, Steps
-from rmfs_fleet.model.trips import with_trips
 from rmfs_fleet.planner.core.conflicts import unasked
 from rmfs_fleet.planner.planner import Planner
 from rmfs_fleet.simulation.pickers import Pickers
@@ -27,6 +26,7 @@ from rmfs_fleet.simulation.standing_pods import StandingPods
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.outcome import assemble
 
 
 class Simulator(Protocol):
@@ -126,13 +126,16 @@ class Managers(ExitStack):
 
     def record(self, run: Run) -> Run:
         """The AGVs' record, with what only the managers know."""
-        book = self.allocator.book
+        book, office = self.allocator.book, self.allocator.picking
         submitted, withdrawn = book.changes()
-        run = replace(run, conflicts=tuple(self.settled), front=self.front)
-        if office := self.allocator.picking:
-            run = replace(with_trips(run), picking=office.record())
-        return replace(
-            run, submitted=submitted, withdrawn=withdrawn, carried_over=book.carried_over()
+        return assemble(
+            run,
+            conflicts=tuple(self.settled),
+            front=self.front,
+            submitted=submitted,
+            withdrawn=withdrawn,
+            carried_over=book.carried_over(),
+            picking=office.record() if office else None,
         )
 
     def _dispatch(self, snapshot: FleetSnapshot) -> Goals:

@@ -1,21 +1,40 @@
-"""What only the managers know of a run, gathered in its spool."""
+"""Completing the AGVs' record with what only the managers know."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.picking import PickingRecord
-from rmfs_fleet.model.plan import Objectives, Route, Run
+from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.trips import trips_of
 from rmfs_fleet.storage.journal.picking_feed import items_of
-from rmfs_fleet.storage.spool import Spool, Spooled
+from rmfs_fleet.storage.journal.picking_record import record_of
+from rmfs_fleet.storage.spool import Spool, derived
+
+
+def assemble(
+    driven: Run,
+    *,
+    conflicts: tuple[Resolution, ...],
+    front: tuple[Objectives, ...],
+    submitted: tuple[Task, ...],
+    withdrawn: tuple[str, ...],
+    carried_over: tuple[str, ...],
+    picking: PickingRecord | None,
+) -> Run:
+    """The whole record, in one process and on ROS. The AGVs know a pod's trip only as a job."""
+    routes = driven.routes
+    if picking:
+        routes = tuple(replace(r, jobs=(), trips=derived(r.jobs, trips_of)) for r in routes)
+    return Run(
+        driven.objectives, routes, conflicts, submitted, withdrawn, front, carried_over, picking
+    )
 
 
 class Outcome:
-    """News may come twice, as it does to a driver that was restarted."""
+    """Gathers the managers' news in a spool. It may come twice, after a driver's restart."""
 
     def __init__(self, spool: Spool, scenario: Scenario) -> None:
         self._spool, self._scenario = spool, scenario
@@ -45,29 +64,16 @@ class Outcome:
 
     def added_to(self, run: Run) -> Run:
         """The long lists stay on disk. They are only gone through, so can stand in for tuples."""
-        spool = self._spool
-        conflicts: Any = spool.items("conflicts")
-        submitted: Any = spool.items("submitted")
+        spool, scenario = self._spool, self._scenario
+        items: Callable[[str], Any] = spool.items
         withdrawn, carried_over = spool.note("excused", ((), ()))
         chosen = spool.note("chosen", ())
-        if self._scenario.picking:
-            run = replace(run, routes=tuple(map(_with_trips, run.routes)), picking=self._picking())
-        return replace(
+        return assemble(
             run,
-            conflicts=conflicts,
-            submitted=submitted,
+            conflicts=items("conflicts"),
+            front=(*chosen, *(plan for plan in spool.note("front", ()) if plan not in chosen)),
+            submitted=items("submitted"),
             withdrawn=withdrawn,
             carried_over=carried_over,
-            front=(*chosen, *(plan for plan in spool.note("front", ()) if plan not in chosen)),
+            picking=record_of(scenario, items) if scenario.picking else None,
         )
-
-    def _picking(self) -> PickingRecord:
-        lists: Any = {each.name: self._spool.items(each.name) for each in fields(PickingRecord)}
-        listed, orders = set(self._scenario.orders), lists["orders"]
-        lists["orders"] = Spooled(lambda: (order for order in orders if order not in listed))
-        return PickingRecord(**lists)
-
-
-def _with_trips(route: Route) -> Route:
-    trips: Any = Spooled(partial(trips_of, route.jobs))
-    return replace(route, jobs=(), trips=trips)

@@ -8,7 +8,7 @@ import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from rmfs_fleet.model.errors import InputError
 
@@ -40,6 +40,13 @@ class Spooled(Sequence[_Item]):
 
     def __getitem__(self, index: Any) -> Any:
         return next(islice(self, range(len(self))[index], None))
+
+
+def derived(items: Sequence[Any], derive: Callable[[Any], Iterator[_Item]]) -> tuple[_Item, ...]:
+    """What is made of spooled items stays on disk too, and stands in for the tuple."""
+    if isinstance(items, Spooled):
+        return cast(tuple[_Item, ...], Spooled(lambda: derive(items)))
+    return tuple(derive(items))
 
 
 class Spool:

@@ -15,7 +15,6 @@ from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Load, Timing
 from rmfs_fleet.model.steps import Step, StepKind, Steps
-from rmfs_fleet.model.trips import with_trips
 from rmfs_fleet.robots.logbook import Logbook
 from rmfs_fleet.robots.recorder import Recorder
 from rmfs_fleet.simulation.mujoco.physics import Physics
@@ -88,10 +87,9 @@ def test_mujoco_follows_its_pods():
 
 
 def valid_record(scenario, driver, managers):
-    record = managers.allocator.picking.record()
-    run = replace(with_trips(driver.recorder.run()), picking=record)
+    run = managers.record(driver.recorder.run())
     assert audit(scenario, run) == []
-    assert len(record.picks) == sum(line.quantity for o in scenario.orders for line in o.lines)
+    assert len(run.picking.picks) == sum(n for order in scenario.orders for _, n in order.lines)
     return run
 
 

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, StockChange
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.storage.journal.picking_record import ENDED, change_in, order_in, picks_in
-from rmfs_fleet.storage.journal.tasks import CANCELLED, SERVED_EARLIER, TaskJournal
+from rmfs_fleet.storage.journal.picking_record import ROWS, items_in
+from rmfs_fleet.storage.journal.tasks import CANCELLED, TaskJournal
 
 PAGE_BYTES = 200_000
 """A page ends with the row of the journal that takes it past this."""
@@ -22,22 +22,19 @@ _KINDS: dict[str, Callable[..., object]] = {
     "picks": Pick,
     "stock_changes": StockChange,
     "pod_moves": PodMove,
-    "withdrawn": str,
     "orders": lambda name, lines, *rest: Order(name, tuple(OrderLine(*x) for x in lines), *rest),
     "submitted": Task,
 }
-# By table: the rows that are there already, and the writes that make a row news.
+_ROWS = {"tasks": "is_submitted ORDER BY rowid", **ROWS}
+# By table, the writes that make a row news.
 _WATCHED = {
-    "tasks": ("is_submitted ORDER BY rowid", {"INSERT": "new.is_submitted"}),
-    "orders": (
-        "1 ORDER BY rowid",
-        {
-            "INSERT": "new.is_submitted",
-            "UPDATE": f"new.is_urgent != old.is_urgent OR new.state = '{CANCELLED}'",
-        },
-    ),
-    "changes": ("1 ORDER BY rowid", {"INSERT": "1"}),
-    "picks": (ENDED, {"UPDATE": "new.picked > 0 AND old.picked IS NULL"}),
+    "tasks": {"INSERT": "new.is_submitted"},
+    "orders": {
+        "INSERT": "new.is_submitted",
+        "UPDATE": f"new.is_urgent != old.is_urgent OR new.state = '{CANCELLED}'",
+    },
+    "changes": {"INSERT": "1"},
+    "picks": {"UPDATE": "new.picked > 0 AND old.picked IS NULL"},
 }
 
 
@@ -66,9 +63,9 @@ class PickingFeed:
         self._journal, self._scenario, self._name = journal, scenario, uuid.uuid4().hex
         with journal.writing() as sql:
             sql.execute("CREATE TEMP TABLE news (source TEXT, row INTEGER)")
-            for table, (present, writes) in _WATCHED.items():
+            for table, writes in _WATCHED.items():
                 note = f"INSERT INTO news SELECT '{table}',"
-                sql.execute(f"{note} rowid FROM {table} WHERE {present}")
+                sql.execute(f"{note} rowid FROM {table} WHERE {_ROWS[table]}")
                 for write, condition in writes.items():
                     sql.execute(
                         f"CREATE TEMP TRIGGER {table}_{write} AFTER {write} ON main.{table} "
@@ -93,25 +90,18 @@ class PickingFeed:
     def _items(self, table: str, number: int) -> Iterator[FeedItem]:
         query = f"SELECT * FROM {table} WHERE rowid = ?"
         row = self._journal.sql.execute(query, [number]).fetchone()
-        if table == "picks":
-            for index, pick in enumerate(picks_in(row, self._scenario)):
-                yield FeedItem("picks", f"{number} {index}", pick)
-        elif table == "changes":
-            is_move = isinstance(change := change_in(row), PodMove)
-            yield FeedItem("pod_moves" if is_move else "stock_changes", str(number), change)
-        elif table == "orders":
-            order, state = order_in(row)
-            if state in (CANCELLED, SERVED_EARLIER):
-                yield FeedItem("withdrawn", order.id, (order.id,))
-            if state != SERVED_EARLIER:
-                yield FeedItem("orders", order.id, order)
+        if table != "tasks":
+            for index, (name, item) in enumerate(items_in(table, row, self._scenario)):
+                # An order's row may change, and its news then replaces the earlier.
+                yield FeedItem(name, row[0] if table == "orders" else f"{number} {index}", item)
         elif entry := self._journal.find(row[0]):
             yield FeedItem("submitted", entry.task.id, entry.task)
 
 
 def items_of(page: str) -> Iterator[FeedItem]:
     for name, key, fields in json.loads(page):
-        yield FeedItem(name, key, _KINDS[name](*_as_tuples(fields)))
+        kind = _KINDS.get(name)
+        yield FeedItem(name, key, kind(*_as_tuples(fields)) if kind else fields)
 
 
 def _as_tuples(value: Any) -> Any:
