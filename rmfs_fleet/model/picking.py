@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.warehouse import Cell
 
 ORDER_POLICIES = ("pile_on", "oldest")
 POD_POLICIES = ("best_yield", "nearest")
 PLACE_POLICIES = ("on_the_way", "nearest")
-"""In each list, the first is the default and the last is the baseline."""
+"""The built-in ones. In each list, the first is the default and the last is the baseline."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,14 @@ class Picking:
     order_policy: str = ORDER_POLICIES[0]
     pod_policy: str = POD_POLICIES[0]
     place_policy: str = PLACE_POLICIES[0]
+
+    def __post_init__(self) -> None:
+        for kind in ("order", "pod", "place"):
+            if callable(getattr(self, f"{kind}_policy")):
+                raise InputError(
+                    f"{kind}_policy takes a name, not a function. Register the function with "
+                    f'@api.policy("{kind}"), and give its name'
+                )
 
     @property
     def item_at_pod_s(self) -> float:

@@ -106,7 +106,7 @@ def test_the_example_has_stock_for_its_orders():
         ("item_s: 6", "item_s: 1e9", "line 11, picking.item_s: "),
         ("item_s: 6", "item_s: 2", "line 12, picking.pod_s: is the first part of item_s"),
         ("open_orders: 3", "open_orders: 0", "line 13, picking.open_orders: must be at least 1"),
-        ("oldest", "fifo", "line 15, picking.order_policy: must be pile_on or oldest"),
+        ("oldest", "my.py", "line 15, picking.order_policy: must be the name of a policy"),
         ("confirm: true", "confirm: false", "line 18, disturbances.pick_delay_s: needs `picking"),
         ("[0, 2], sku", "[1, 0], sku", "line 21, stock[1].pod: 'null' is on no pod: [1, 0] is an"),
         ("quantity: 0", "quantity: -1", "line 21, stock[1].quantity: must be at least 0"),

@@ -3,8 +3,8 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import chain
+from types import MappingProxyType
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.picking.access import Access, Stations
@@ -39,16 +39,16 @@ class Offer(NamedTuple):
     worth: float
 
 
-@dataclass(slots=True)
-class Wish:
+class Wish(NamedTuple):
     """An order that may be picked now, with its lines that are `unclaimed`.
 
     A claim binds it to a `station` for as long as it holds. `worth` is that of one of its items.
-    Not all of it can be brought to the stations that are `barred`.
+    Not all of it can be brought to the stations that are `barred`. Policies are shown it,
+    so only the demand can change it.
     """
 
     order: str
-    unclaimed: dict[str, int]
+    unclaimed: Mapping[str, int]
     station: Cell | None
     is_begun: bool
     worth: float
@@ -90,6 +90,7 @@ class Demand:
         self._unbound: Array | None = None
         self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
         self.wishes: dict[str, Wish] = {}
+        self._unclaimed: dict[str, dict[str, int]] = {}
         self.lacking: dict[str, str] = {}
         self._weigh_orders(access, now_s, ORDERS_A_STATION * stations)
         self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
@@ -178,13 +179,16 @@ class Demand:
         self._prospects.pop(station, None)
         if wish.station is None and self._unbound is not None:
             self._unbound -= self.outlook.by_pod(_rough_worths(wish))
-        wish.unclaimed[claim.sku] -= claim.quantity
-        if not wish.unclaimed[claim.sku]:
-            del wish.unclaimed[claim.sku]
+        unclaimed = self._unclaimed[wish.order]
+        unclaimed[claim.sku] -= claim.quantity
+        if not unclaimed[claim.sku]:
+            del unclaimed[claim.sku]
             self.wanting[claim.sku] = [w for w in self.wanting[claim.sku] if w is not wish]
         if wish.station is None:
-            wish.station = station
-            self.bound[station].append(wish)
+            bound = self.wishes[wish.order] = wish._replace(station=station)
+            self.bound[station].append(bound)
+            for sku in unclaimed:
+                self.wanting[sku] = [bound if w is wish else w for w in self.wanting[sku]]
 
     def _weigh_orders(self, access: Access, now_s: float, most: int) -> None:
         """Scarce stock goes to the orders that are begun, then the urgent, then the oldest."""
@@ -211,9 +215,9 @@ class Demand:
             if able or station:
                 worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
                 barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
-                wishes.append(
-                    Wish(order.id, dict(entry.left), station, bool(station), worth, earlier, barred)
-                )
+                self._unclaimed[order.id] = dict(entry.left)
+                lines = MappingProxyType(self._unclaimed[order.id])
+                wishes.append(Wish(order.id, lines, station, bool(station), worth, earlier, barred))
         wishes.sort(key=lambda wish: -wish.worth)
         self.wishes = {wish.order: wish for wish in wishes}
 

@@ -9,8 +9,9 @@ import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.picking.demand import Demand, Offer
-from rmfs_fleet.allocator.picking.offers import WorkTime, offer_of
-from rmfs_fleet.allocator.picking.policies.pods import POLICIES, PodOptions
+from rmfs_fleet.allocator.picking.offers import offer_of
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.policies.choices import PodChoice
 from rmfs_fleet.allocator.picking.storage import Storage
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array
@@ -41,10 +42,15 @@ class Fetch(NamedTuple):
 
 class Fetching:
     def __init__(
-        self, scenario: Scenario, reach: Reach, storage: Storage, drain: Drain, work_s: WorkTime
+        self,
+        scenario: Scenario,
+        reach: Reach,
+        storage: Storage,
+        drain: Drain,
+        office: PickingOffice,
     ) -> None:
         self._scenario, self._reach, self._storage = scenario, reach, storage
-        self._drain, self._work_s = drain, work_s
+        self._drain, self._office = drain, office
         timing, turns_s = scenario.timing, pace_of(scenario).longest * scenario.tick_s
         self.handling_s = max(timing.lift_s + timing.release_s + 2 * turns_s, scenario.tick_s)
         self._too_weak: set[int] = set()
@@ -81,12 +87,20 @@ class Fetching:
             cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
             if cost_s.min(initial=math.inf) < math.inf:
                 costs_s[station] = cost_s
-        offer = partial(offer_of, demand, work_s=self._work_s)
-        options = PodOptions(demand, storage.pods, costs_s, offer)
-        if not (costs_s and (chosen := POLICIES[demand.picking.pod_policy](options))):
+        office, fleet = self._office, self._scenario.agvs
+        choice = PodChoice(
+            demand,
+            storage.pods,
+            costs_s,
+            agv_for=lambda number: fleet[agvs[number]].id,
+            offer=partial(offer_of, office, demand),
+            now_s=office.now_s,
+            items_picked=office.desks.items,
+        )
+        if not (costs_s and (chosen := office.deciders.pod(choice))):
             return None
-        number = storage.numbers[chosen.pod]
-        return Fetch(starts[rows[number]].agv, chosen, float(costs_s[chosen.station][number]))
+        offer = Offer(chosen.pod, chosen.station, list(chosen.claims), chosen.worth)
+        return Fetch(int(agvs[storage.numbers[chosen.pod]]), offer, chosen.trip_s)
 
     def trips_s(self, station: Cell) -> Array:
         """For each pod, the time from its place to the station and back."""

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer
 from rmfs_fleet.allocator.picking.errands import Claim
-from rmfs_fleet.allocator.picking.policies.orders import POLICIES, Share
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, Share
 from rmfs_fleet.model.warehouse import Cell
 
 LONGEST_VISIT_S = 600.0
@@ -14,14 +15,18 @@ WorkTime = Callable[[int, bool], float]
 
 
 def offer_of(
-    demand: Demand, pod: Cell, station: Cell, work_s: WorkTime, spare_s: float = LONGEST_VISIT_S
+    office: PickingOffice,
+    demand: Demand,
+    pod: Cell,
+    station: Cell,
+    spare_s: float = LONGEST_VISIT_S,
 ) -> Offer:
     """Without `combine`, it is for one task or one order."""
     entries = [each for each in demand.tasks[pod].values() if each.task.station in (None, station)]
     shares = [Share([Claim(task=each.task.id)], demand.task_worth(each)) for each in entries]
     shares.sort(key=lambda share: -share.worth)
     if demand.wishes:
-        shares += POLICIES[demand.picking.order_policy](demand, pod, station)
+        shares += office.deciders.orders(OrderChoice(demand, pod, station))
     if not demand.picking.combine and shares:
         shares = [max(shares, key=lambda share: share.worth)]
     shares.sort(key=lambda share: share.worth < URGENT)
@@ -30,7 +35,7 @@ def offer_of(
         if spare_s > 0:
             claims += share.claims
             worth += share.worth
-            spare_s -= seconds_for(share.claims, work_s)
+            spare_s -= seconds_for(share.claims, office.desks.work_s)
     return Offer(pod, station, claims, worth)
 
 

@@ -7,6 +7,7 @@ from itertools import takewhile
 
 from rmfs_fleet.allocator.picking.desks import Desks
 from rmfs_fleet.allocator.picking.ledger import WITHDRAWN, Ledger
+from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.task_book import TaskBook, why_not_open
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.cycle import FleetSnapshot
@@ -44,6 +45,7 @@ class PickingOffice:
         self, scenario: Scenario, routed: Scenario, database: Database, book: TaskBook
     ) -> None:
         self.picking = scenario.picking or Picking()
+        self.deciders = Deciders(self.picking)
         self._scenario, self._floor, self._book = scenario, routed.warehouse, book
         self.ledger = Ledger(PickingJournal(database, scenario))
         self.desks = Desks(scenario, self.picking, self.ledger)

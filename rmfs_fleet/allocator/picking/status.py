@@ -57,7 +57,9 @@ def with_picking(
             for each in status.tasks
             if dispatch
         ),
-        notice=office.trouble or status.notice,
+        notice="; ".join(
+            filter(None, [office.trouble or status.notice, *office.deciders.troubles])
+        ),
         picking=picking,
         latency_sum_s=status.latency_sum_s + desks.latency_s,
         latency_count=status.latency_count + desks.orders_done,

@@ -1,15 +1,15 @@
 """The places in which pods stand, and choosing one for a pod that turns back."""
 
 from collections.abc import Set
+from itertools import compress
 
 import numpy as np
 
 from rmfs_fleet.allocator.picking.demand import Demand
-from rmfs_fleet.allocator.picking.ledger import Ledger
-from rmfs_fleet.allocator.picking.policies.places import POLICIES, PlaceOptions
+from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.policies.choices import PlaceChoice
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
@@ -18,10 +18,11 @@ from rmfs_fleet.routing.distances import UNREACHABLE
 class Storage:
     """`pods` are numbered as in `numbers`. It `is_free` if a pod may go to any place."""
 
-    def __init__(self, scenario: Scenario, picking: Picking, ledger: Ledger, reach: Reach) -> None:
-        self._ledger, self._reach, self._policy = ledger, reach, POLICIES[picking.place_policy]
+    def __init__(self, scenario: Scenario, office: PickingOffice, reach: Reach) -> None:
+        self._ledger, self._deciders = office.ledger, office.deciders
+        self._reach, self._tick_s = reach, scenario.tick_s
         self._places, self._stations = scenario.warehouse.pods, scenario.warehouse.stations
-        self.is_free, self.pods = picking.storage == "any", list(ledger.pods)
+        self.is_free, self.pods = office.picking.storage == "any", list(office.ledger.pods)
         self.numbers = {pod: number for number, pod in enumerate(self.pods)}
         self._pods_cells, self._version = np.zeros(0, dtype=np.int64), -1
 
@@ -55,8 +56,10 @@ class Storage:
         if next_pod:
             onward = reach.ticks_to(ledger.pods[next_pod].cell, is_carrying=False)[numbers]
         ways = np.array([there, onward, to_each.min(axis=0)], dtype=float)[:, is_open]
-        best = self._policy(PlaceOptions(ways[0], ways[1], ways[2], _appeal(demand, pod)))
-        return free[int(np.flatnonzero(is_open)[best])]
+        cells = list(compress(free, is_open))
+        return self._deciders.place(
+            PlaceChoice(pod, _appeal(demand, pod), cells, ways, self._tick_s)
+        )
 
 
 def _appeal(demand: Demand, pod: Cell) -> float:

@@ -32,8 +32,8 @@ class PickingAllocator:
         self._scenario, self._office, self._ledger = scenario, office, office.ledger
         self._spare_time = SpareTime(scenario)
         reach, drain = self._spare_time.reach, self._spare_time.drain
-        self._storage = Storage(scenario, office.picking, office.ledger, reach)
-        self._fetching = Fetching(scenario, reach, self._storage, drain, office.desks.work_s)
+        self._storage = Storage(scenario, office, reach)
+        self._fetching = Fetching(scenario, reach, self._storage, drain, office)
         outlook = Outlook(office.ledger, self._storage.numbers, self._fetching.trips_s)
         self.board = Board(scenario, office, book, reach, outlook)
         self._visits = Visits(scenario, office, self.board, drain, self._fetching.handling_s)

@@ -149,7 +149,7 @@ class Visits:
         spare_s = LONGEST_VISIT_S - errand.picked_s - seconds_for(errand.claims, work_s)
         if spare_s <= 0 and not errand.claims and self._is_all_that_is_wanted(errand, station):
             spare_s = LONGEST_VISIT_S
-        offer = offer_of(demand, errand.pod, station, work_s, spare_s)
+        offer = offer_of(self._office, demand, errand.pod, station, spare_s)
         if errand.has_picks or errand.claims or errand.stage is Stage.CHOSEN:
             return offer
         # A trip is never first for a task that came after its lift.

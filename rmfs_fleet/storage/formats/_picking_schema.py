@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, model_validator
 
-from rmfs_fleet.model import limits, picking
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._fields import Id, Place, Seconds, Section
@@ -24,6 +24,16 @@ def _one_of(*choices: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _function_name(text: str) -> str:
+    """Only a run looks it up, so a scenario can be read without its plug-in."""
+    if not text.isidentifier():
+        raise ValueError(f"must be the name of a policy, not {quoted(text)}")
+    return text
+
+
+_PolicyName = Annotated[str, AfterValidator(_function_name)]
+
+
 class PickingKeys(Section):
     combine: bool = Picking.combine
     storage: Annotated[str, _one_of("own", "any")] = Picking.storage
@@ -32,9 +42,9 @@ class PickingKeys(Section):
     pod_s: float | None = Field(default=None, gt=0)
     open_orders: int | None = Field(default=None, ge=1, le=limits.ORDERS)
     lookahead: int | None = Field(default=None, ge=1, le=limits.ORDERS)
-    order_policy: Annotated[str, _one_of(*picking.ORDER_POLICIES)] = Picking.order_policy
-    pod_policy: Annotated[str, _one_of(*picking.POD_POLICIES)] = Picking.pod_policy
-    place_policy: Annotated[str, _one_of(*picking.PLACE_POLICIES)] = Picking.place_policy
+    order_policy: _PolicyName = Picking.order_policy
+    pod_policy: _PolicyName = Picking.pod_policy
+    place_policy: _PolicyName = Picking.place_policy
 
 
 class StockRow(Section):

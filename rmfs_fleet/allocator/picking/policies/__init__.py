@@ -1,1 +1,1 @@
-"""One small function for each decision. `model/picking.py` has their names."""
+"""The decisions of picking: what a policy is shown, and the built-in policies."""

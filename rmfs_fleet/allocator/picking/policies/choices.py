@@ -1,0 +1,218 @@
+"""What a policy is shown. Nothing public here can change the fleet. docs/policies.md lists it."""
+
+import math
+import reprlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cached_property
+from types import MappingProxyType
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs_fleet.allocator.picking.demand import Demand, Offer, Wish
+from rmfs_fleet.allocator.picking.errands import Claim
+from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.policies import NotOfferedError
+from rmfs_fleet.model.warehouse import Cell
+
+
+def not_offered(answer: object) -> NotOfferedError:
+    return NotOfferedError(f"returned {reprlib.repr(answer)}, which was not offered")
+
+
+class PodOption(NamedTuple):
+    """`trip_s` is the AGV's time, with its wait for the picker and without the picking."""
+
+    pod: Cell
+    station: Cell
+    agv: str
+    trip_s: float
+    worth: float
+    claims: tuple[Claim, ...]
+
+    @property
+    def items(self) -> int:
+        return sum(claim.quantity for claim in self.claims)
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(claim.order for claim in self.claims if claim.order))
+
+
+class PodChoice:
+    """Which pod is fetched next, and for which station. Options are worked out when asked for."""
+
+    def __init__(
+        self,
+        demand: Demand,
+        pods: Sequence[Cell],
+        trips_s: Mapping[Cell, Array],
+        agv_for: Callable[[int], str],
+        offer: Callable[[Cell, Cell], Offer],
+        now_s: float,
+        items_picked: int,
+    ) -> None:
+        self.stations, self.now_s, self.items_picked = tuple(trips_s), now_s, items_picked
+        self._demand, self._pods, self._numbers = demand, pods, demand.outlook.numbers
+        self._trips_s, self._agv_for, self._offer = trips_s, agv_for, offer
+        self._known: dict[tuple[Cell, Cell], PodOption | None] = {}
+
+    @cached_property
+    def options(self) -> tuple[PodOption, ...]:
+        return tuple(filter(None, (self.option(*each) for each in self.candidates())))
+
+    @property
+    def orders(self) -> tuple[Wish, ...]:
+        return tuple(self._demand.wishes.values())
+
+    @property
+    def tasks(self) -> tuple[tuple[Cell, float], ...]:
+        """The pod and the worth of each."""
+        tasks, worth = self._demand.tasks, self._demand.task_worth
+        return tuple((pod, worth(each)) for pod, of in tasks.items() for each in of.values())
+
+    def pods_with(self, sku: str) -> tuple[Cell, ...]:
+        return tuple(self._demand.ledger.holders.get(sku, ()))
+
+    def trip_s(self, pod: Cell, station: Cell) -> float:
+        """Infinite for a pod that cannot come."""
+        return float(self._trips_s[station][self._numbers[pod]])
+
+    def candidates(self) -> Iterator[tuple[Cell, Cell]]:
+        """Each pod and station that may be an option, by a rough sum of its worth a second."""
+        for index in self._ranked:
+            row, number = divmod(int(index), len(self._pods))
+            yield self._pods[number], self.stations[row]
+
+    def option(self, pod: Cell, station: Cell) -> PodOption | None:
+        """None if the pod cannot come, or would do nothing there."""
+        if (pod, station) not in self._known:
+            trip_s, option = self.trip_s(pod, station), None
+            if trip_s < math.inf and (offer := self._offer(pod, station)).claims:
+                number, row = self._numbers[pod], self.stations.index(station)
+                # Our own cells, since the caller's may be equal to them and of another type.
+                own = self._pods[number], self.stations[row], self._agv_for(number)
+                option = PodOption(*own, trip_s, offer.worth, tuple(offer.claims))
+            self._known[pod, station] = option
+        return self._known[pod, station]
+
+    def accept(self, answer: object) -> PodOption | None:
+        for option in (None, *self._known.values()):
+            if option is answer:
+                return option
+        raise not_offered(answer)
+
+    @cached_property
+    def _ranked(self) -> Array:
+        rows = {station: self._demand.rough_worths(station) for station in self._trips_s}
+        for pod, tasks in self._demand.tasks.items():
+            for entry in tasks.values():
+                for station in [entry.task.station] if entry.task.station else rows:
+                    if station in rows:
+                        rows[station][self._numbers[pod]] += self._demand.task_worth(entry)
+        rough = (np.array(list(rows.values())) / list(self._trips_s.values())).ravel()
+        useful = np.flatnonzero(rough > 0)
+        return useful[np.argsort(-rough[useful], kind="stable")]
+
+
+class Share(NamedTuple):
+    """What a pod can give to one order or task, and what that is worth."""
+
+    claims: list[Claim]
+    worth: float
+
+
+class OrderChoice:
+    """Which orders a pod serves at a station, and so which the station opens."""
+
+    def __init__(self, demand: Demand, pod: Cell, station: Cell) -> None:
+        self.pod, self.station, self.picking = pod, station, demand.picking
+        self._demand, self._station = demand, station
+        self._stock = {sku: demand.available(pod, sku) for sku in demand.ledger.stock[pod]}
+        self._offered = {
+            id(wish): wish
+            for sku in self._stock
+            for wish in demand.wanting.get(sku, ())
+            if wish.may_go_to(station)
+        }
+        wishes = sorted(self._offered.values(), key=lambda wish: (-wish.worth, wish.earlier_orders))
+        self.options, self.stock = tuple(wishes), MappingProxyType(self._stock)
+        self.room = self._room = demand.room(station)
+
+    @property
+    def orders(self) -> tuple[Wish, ...]:
+        return tuple(self._demand.wishes.values())
+
+    @property
+    def capacity(self) -> float:
+        return self._demand.capacity(self._station)
+
+    def trips_until(self, sku: str) -> float:
+        return self._demand.trips_until(sku, self._station)
+
+    def accept(self, answer: object) -> list[Share]:
+        """The policy only ranks. The counts are made here, and so is the limit on open orders."""
+        if isinstance(answer, Wish) or not isinstance(answer, (list, tuple, Iterator)):
+            raise NotOfferedError(f"returned {reprlib.repr(answer)}, not a list of its options")
+        left, offered, room, shares = dict(self._stock), dict(self._offered), self._room, []
+        for each in answer:
+            wish, worth = each if type(each) is tuple and len(each) == 2 else (each, None)
+            if offered.pop(id(wish), None) is None:
+                raise not_offered(each)
+            if worth is not None and not 0 < worth < math.inf:
+                raise NotOfferedError(f"gave an order the worth {worth}, not a positive number")
+            if not wish.station and room <= 0:
+                continue
+            claims, items, is_whole = [], 0, True
+            for sku, wanted in wish.unclaimed.items():
+                if (quantity := min(wanted, left.get(sku, 0))) > 0:
+                    claims.append(Claim(wish.order, sku, quantity))
+                    left[sku] -= quantity
+                    items += quantity
+                is_whole &= quantity == wanted
+            if claims:
+                shares.append(Share(claims, items * wish.worth if worth is None else float(worth)))
+                if wish.station:
+                    room += is_whole and self._demand.picking.combine
+                else:
+                    room -= not is_whole
+        return shares
+
+
+class PlaceOption(NamedTuple):
+    """The seconds to get there, onward to the AGV's next pod, and to the nearest station."""
+
+    cell: Cell
+    trip_s: float
+    onward_s: float
+    to_station_s: float
+
+
+class PlaceChoice:
+    """Where a pod is set down. `ticks` has the options' three times, as one row for each time.
+
+    `appeal` is how much the pod is wanted, where the mean pod has 1.
+    """
+
+    def __init__(
+        self, pod: Cell, appeal: float, cells: Sequence[Cell], ticks: Array, tick_s: float
+    ) -> None:
+        ticks.flags.writeable = False
+        self.pod, self.appeal, self.ticks = pod, appeal, ticks
+        self._cells, self._seconds = cells, ticks.T * tick_s
+        self._known: dict[int, PlaceOption] = {}
+
+    @cached_property
+    def options(self) -> tuple[PlaceOption, ...]:
+        return tuple(map(self.option, range(len(self._cells))))
+
+    def option(self, index: int) -> PlaceOption:
+        if index not in self._known:
+            self._known[index] = PlaceOption(self._cells[index], *self._seconds[index].tolist())
+        return self._known[index]
+
+    def accept(self, answer: object) -> Cell:
+        for option in self._known.values():
+            if option is answer:
+                return option.cell
+        raise not_offered(answer)

@@ -1,0 +1,49 @@
+"""The three policies that a scenario names."""
+
+from rmfs_fleet.allocator.picking.policies import orders, places, pods
+from rmfs_fleet.allocator.picking.policies.choices import (
+    OrderChoice,
+    PlaceChoice,
+    PodChoice,
+    PodOption,
+    Share,
+)
+from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.policies import Decider, Policy, PolicyError
+from rmfs_fleet.model.warehouse import Cell
+
+
+class Deciders:
+    """If it `forgives`, the default takes over from a policy that fails.
+
+    No policy is asked without an option.
+    """
+
+    def __init__(self, picking: Picking, forgives: bool = False) -> None:
+        def decider(kind: str, name: str, default: Policy) -> Decider:
+            return Decider(kind, name, default.__name__ if forgives else "")
+
+        self._pod = decider("pod", picking.pod_policy, pods.best_yield)
+        self._order = decider("order", picking.order_policy, orders.pile_on)
+        self._place = decider("place", picking.place_policy, places.on_the_way)
+
+    @property
+    def troubles(self) -> list[str]:
+        return [each.trouble for each in (self._pod, self._order, self._place) if each.trouble]
+
+    def pod(self, choice: PodChoice) -> PodOption | None:
+        if not any(choice.option(*each) for each in choice.candidates()):
+            return None
+        try:
+            return self._pod.ask(choice, choice.accept)
+        except PolicyError as error:
+            # Working out an option asks the order policy, whose failure is its own.
+            if isinstance(inner := error.__cause__, PolicyError):
+                raise inner from inner.__cause__
+            raise
+
+    def orders(self, choice: OrderChoice) -> list[Share]:
+        return self._order.ask(choice, choice.accept) if choice.options else []
+
+    def place(self, choice: PlaceChoice) -> Cell:
+        return self._place.ask(choice, choice.accept)
