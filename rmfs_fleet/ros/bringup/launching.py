@@ -57,7 +57,7 @@ def declare_keep_running() -> DeclareLaunchArgument:
 
 def other_parameters(setups: Mapping[str, Setup], declared: list[Any]) -> list[Any]:
     names = {name for setup in setups.values() for name in setup.parameters}
-    names -= {argument.name for argument in declared} | {"spool", "simulated"}
+    names -= {argument.name for argument in declared} | {"spool", "simulated", "forgiving"}
     return [DeclareParameterArgument(name) for name in PARAMETERS if name in names]
 
 
@@ -178,7 +178,7 @@ class FleetLaunch:
 
 def _shared_values_in(params_file: str, driver: str) -> dict[str, str]:
     """What the launch itself must know of the nodes' parameters."""
-    shared = ("scenario", *TABLES, "state", "broker", *HTTP)
+    shared = ("scenario", *TABLES, "state", "plugins", "broker", *HTTP)
     try:
         sections = yaml.safe_load(read_bytes(params_file, limits.PARAMS_FILE_BYTES)).items()
         return {
