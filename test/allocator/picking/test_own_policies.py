@@ -10,8 +10,9 @@ from picking_runs import PickingRun, order, picked_in, random_shop, shop, wanted
 from warehouses import HALL_PODS
 
 from rmfs_fleet import api
-from rmfs_fleet.model.policies import PolicyError, policy
+from rmfs_fleet.model.policies import set_forgiving
 
+pytestmark = pytest.mark.usefixtures("own_policies")
 POD, OTHER = HALL_PODS[:2]
 
 
@@ -24,7 +25,7 @@ def named(kind, function):
     def own(choice):
         return function(choice)
 
-    return {f"{kind}_policy": policy(kind)(own).__name__}
+    return {f"{kind}_policy": api.policy(kind)(own).__name__}
 
 
 @pytest.mark.parametrize(("best", "first"), [(max, "large"), (min, "small")])
@@ -97,13 +98,25 @@ def test_random_policies_that_try_to_change_the_fleet_still_fill_every_order(see
     ],
 )
 def test_a_policy_that_fails_ends_a_simulation_and_is_named(kind, function, failure):
-    with pytest.raises(PolicyError, match=f"^the {kind} policy own {failure}"):
+    with pytest.raises(api.PolicyError, match=f"^the {kind} policy own {failure}"):
         api.simulate(shop_with(**named(kind, function)))
+
+
+@pytest.mark.parametrize("kind", ["pod", "order", "place"])
+def test_with_real_robots_the_default_takes_over_and_the_status_says_so(kind):
+    set_forgiving(True)
+    asked = []
+    live = PickingRun(shop_with(**named(kind, lambda choice: asked.append(choice) or 7)))
+    assert picked_in(live.finish()) == wanted_in(live.scenario)
+    assert len(asked) == 1
+    notice = live.allocator.status().notice
+    assert notice.startswith(f"the {kind} policy own returned 7")
+    assert notice.endswith("has taken over")
 
 
 def test_an_order_policy_is_named_though_it_fails_inside_the_pod_policy():
     keys = named("order", lambda choice: choice.options if choice.pod == OTHER else 7)
-    with pytest.raises(PolicyError, match=r"^the order policy own returned 7"):
+    with pytest.raises(api.PolicyError, match=r"^the order policy own returned 7"):
         api.simulate(shop_with(**keys))
 
 

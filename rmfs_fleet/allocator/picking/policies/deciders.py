@@ -9,19 +9,16 @@ from rmfs_fleet.allocator.picking.policies.choices import (
     Share,
 )
 from rmfs_fleet.model.picking import Picking
-from rmfs_fleet.model.policies import Decider, Policy, PolicyError
+from rmfs_fleet.model.policies import Decider, Policy, PolicyError, is_forgiving
 from rmfs_fleet.model.warehouse import Cell
 
 
 class Deciders:
-    """If it `forgives`, the default takes over from a policy that fails.
+    """No policy is asked without an option."""
 
-    No policy is asked without an option.
-    """
-
-    def __init__(self, picking: Picking, forgives: bool = False) -> None:
+    def __init__(self, picking: Picking) -> None:
         def decider(kind: str, name: str, default: Policy) -> Decider:
-            return Decider(kind, name, default.__name__ if forgives else "")
+            return Decider(kind, name, default.__name__ if is_forgiving() else "")
 
         self._pod = decider("pod", picking.pod_policy, pods.best_yield)
         self._order = decider("order", picking.order_policy, orders.pile_on)
