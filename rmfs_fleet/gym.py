@@ -30,7 +30,8 @@ _LARGEST = 1e6
 def gym_agent(choice: PodChoice) -> Any:
     if (environment := getcurrent().parent) is None:
         raise api.InputError("it works only inside the Gymnasium environment")
-    return environment.switch(choice)
+    has_option = any(choice.option(*each) for each in choice.candidates())
+    return environment.switch(choice) if has_option else None
 
 
 class PickingEnv(gymnasium.Env[Any, Any]):

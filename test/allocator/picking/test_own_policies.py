@@ -114,10 +114,10 @@ def test_with_real_robots_the_default_takes_over_and_the_status_says_so(kind):
     assert notice.endswith("has taken over")
 
 
-def test_an_order_policy_is_named_though_it_fails_inside_the_pod_policy():
-    keys = named("order", lambda choice: choice.options if choice.pod == OTHER else 7)
-    with pytest.raises(api.PolicyError, match=r"^the order policy own returned 7"):
-        api.simulate(shop_with(**keys))
+def test_a_pod_policy_never_sees_an_empty_list_of_options():
+    keys = named("pod", lambda choice: choice.options[0])
+    scenario = shop({POD: {"a": 9}}, [order("x", a=1), order("y", a=1)], combine=False, **keys)
+    assert picked_in(api.simulate(scenario)) == wanted_in(scenario)
 
 
 @pytest.mark.parametrize(("kind", "answer"), [("pod", None), ("order", [])])

@@ -20,6 +20,10 @@ def not_offered(answer: object) -> NotOfferedError:
     return NotOfferedError(f"returned {reprlib.repr(answer)}, which was not offered")
 
 
+class NoOptions(BaseException):
+    """Ends a pod policy that lists an empty choice. To look before asking would slow the others."""
+
+
 class PodOption(NamedTuple):
     """`trip_s` is the AGV's time, with its wait for the picker and without the picking."""
 
@@ -59,7 +63,9 @@ class PodChoice:
 
     @cached_property
     def options(self) -> tuple[PodOption, ...]:
-        return tuple(filter(None, (self.option(*each) for each in self.candidates())))
+        if options := tuple(filter(None, (self.option(*each) for each in self.candidates()))):
+            return options
+        raise NoOptions
 
     @property
     def orders(self) -> tuple[Wish, ...]:

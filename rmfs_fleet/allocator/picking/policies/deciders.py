@@ -2,6 +2,7 @@
 
 from rmfs_fleet.allocator.picking.policies import orders, places, pods
 from rmfs_fleet.allocator.picking.policies.choices import (
+    NoOptions,
     OrderChoice,
     PlaceChoice,
     PodChoice,
@@ -14,7 +15,7 @@ from rmfs_fleet.model.warehouse import Cell
 
 
 class Deciders:
-    """No policy is asked without an option."""
+    """No policy sees an empty list of options."""
 
     def __init__(self, picking: Picking) -> None:
         def decider(kind: str, name: str, default: Policy) -> Decider:
@@ -29,10 +30,10 @@ class Deciders:
         return [each.trouble for each in (self._pod, self._order, self._place) if each.trouble]
 
     def pod(self, choice: PodChoice) -> PodOption | None:
-        if not any(choice.option(*each) for each in choice.candidates()):
-            return None
         try:
             return self._pod.ask(choice, choice.accept)
+        except NoOptions:
+            return None
         except PolicyError as error:
             # Working out an option asks the order policy, whose failure is its own.
             if isinstance(inner := error.__cause__, PolicyError):
