@@ -1,6 +1,6 @@
 """The allocator's part in each cycle, and the requests that it takes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain
@@ -29,6 +29,7 @@ from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Fleets
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.status import Status
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.tasks import TaskJournal
 
 
@@ -66,6 +67,8 @@ class Allocator:
         self._events.refresh()
         self._witness = Witness(scenario, journal.events, self.book)
         self.lookups = Lookups(scenario, journal, self.book, self.picking, self._present)
+        # A simulator is told where a person has put a pod.
+        self.on_pod_moved: Callable[[Cell, Cell], None] = lambda _pod, _cell: None
         self._live = self._live_strategy()
         self._strategies: dict[Mode, AllocatorStrategy] = {
             Mode.BATCH: BatchAllocator(),

@@ -8,15 +8,15 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.paging import numbered, page_of, require_page
+from rmfs_fleet.allocator.paging import numbered, page_of
 from rmfs_fleet.allocator.picking.board import Board
 from rmfs_fleet.allocator.picking.office import PickingOffice
 from rmfs_fleet.allocator.picking.status import order_status, with_access
 from rmfs_fleet.allocator.status import task_status
 from rmfs_fleet.allocator.task_book import NOT_STARTED, TaskBook
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.answers import OrderInfo, Page, TaskInfo
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
-from rmfs_fleet.model.gateway import OrderInfo, Page, TaskInfo
 from rmfs_fleet.model.picking import OrderLine
 from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.scenario import Scenario
@@ -65,7 +65,6 @@ class Lookups:
         return self._describe_task(self._book.entry(task))
 
     def tasks(self, state: str, after: int, limit: int) -> Page[TaskInfo]:
-        require_page(after, limit)
         states, listed, book = _stored_as(state), self._scenario.tasks, self._book
 
         def rows() -> Iterator[tuple[int, Entry | None]]:
@@ -83,7 +82,6 @@ class Lookups:
         return self._describe_order(self._office.order_entry(order))
 
     def orders(self, state: str, after: int, limit: int) -> Page[OrderInfo]:
-        require_page(after, limit)
         states, listed, office = _stored_as(state), self._scenario.orders, self._office
         if not office:
             return Page((), None)
@@ -101,7 +99,6 @@ class Lookups:
         self, after: int, limit: int, pod: Cell | None = None, label: str = "", sku: str = ""
     ) -> Page[PodStatus]:
         """Those that match all that is given. A name or label that no pod has is refused."""
-        require_page(after, limit)
         if not (office := self._office):
             raise ConflictError(NO_PICKING)
         if pod:

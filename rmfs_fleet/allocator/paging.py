@@ -3,21 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from rmfs_fleet.model.errors import FieldError
-from rmfs_fleet.model.gateway import LONGEST_PAGE, Page
+from rmfs_fleet.model.answers import Page
 
 LOOKED_AT_A_PAGE = 5_000
 LINES_A_PAGE = 10_000
-_LAST_PLACE = 2**63 - 1
 _Row = TypeVar("_Row")
 _Item = TypeVar("_Item")
-
-
-def require_page(after: int, limit: int) -> None:
-    if not 0 <= after <= _LAST_PLACE:
-        raise FieldError("`after` must be 0, or what the page before gave", "after")
-    if not 0 < limit <= LONGEST_PAGE:
-        raise FieldError(f"a page has 1 to {LONGEST_PAGE:,} entries, not {limit:,}", "limit")
 
 
 def numbered(rows: Sequence[_Row], after: int) -> Iterator[tuple[int, _Row]]:

@@ -2,26 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.cli import display, remote
 from rmfs_fleet.cli.remote import TIMEOUT_S, Label, Namespace, Pod, Timeout
-from rmfs_fleet.model import limits
+from rmfs_fleet.model import limits, requests
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Stock
 from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
     from rmfs_fleet.ros.client import Client
 
 # The allocator answers no cycle while it takes a request, so these are well below what it allows.
-_AT_ONCE = {"orders": 50, "pods": 2_000}
+_ORDERS_AT_ONCE, _COUNTS_AT_ONCE = 50, 2_000
 _LARGEST_NUMBER = 2**63
+_Row = TypeVar("_Row")
 
 
 def confirm(
@@ -59,9 +59,8 @@ def confirm(
             number = next((pick.number for pick in picks if pick.station in stations), None)
             if number is None:
                 raise InputError(f"no pick is open in {list(stations[0])}")
-        short = [] if picked is None else [picked]
-        answer = remote.call(client, "confirm_pick", timeout, number=number, picked=short)
-    display.say(answer.message)
+        done = client.ask(requests.ConfirmPick(number or 0, picked), timeout)
+    display.say(done.message)
 
 
 def order(
@@ -89,11 +88,11 @@ def order(
         )
     elif pairs:
         orders = [Order(name, _lines_from(pairs), is_urgent=urgent)]
-        remote.ask("submit_orders", namespace, timeout, orders=orders)
+        remote.ask(requests.SubmitOrders(orders), namespace, timeout)
     elif cancel:
-        remote.ask("cancel_order", namespace, timeout, id=name)
+        remote.ask(requests.CancelOrder(name), namespace, timeout)
     else:
-        remote.ask("set_order_urgent", namespace, timeout, id=name, urgent=True)
+        remote.ask(requests.SetOrderUrgent(name, urgent=True), namespace, timeout)
 
 
 def stock(
@@ -118,9 +117,9 @@ def stock(
     elif file or not pairs:
         raise InputError("give X Y SKU QUANTITY, or --label LABEL SKU QUANTITY, or --file")
     else:
-        pod = remote.pod_from([_number(each, "X or Y") for each in cell], label)["pod"]
-        pods = [PodStatus(pod, label, pod, "", _lines_from(pairs))]
-        remote.ask("set_stock", namespace, timeout, pods=pods)
+        pod = remote.pod_from([_number(each, "X or Y") for each in cell], label)
+        rows = [Stock(pod, *line) for line in _lines_from(pairs)]
+        remote.ask(requests.SetStock.of(rows, label), namespace, timeout)
 
 
 def pods(
@@ -131,23 +130,21 @@ def pods(
     timeout: Timeout = TIMEOUT_S,
 ) -> None:
     """List a running fleet's pods: where each stands, and what it holds."""
-    names = [remote.pod_from(pod, "")["pod"]] if pod else []
+    wanted = requests.ListPods(remote.pod_from(pod, "") if pod else None, label, sku)
     with remote.fleet(namespace, timeout) as client:
-        found = _listed(client, timeout, pod=names, label=label, sku=sku)
+        found = _listed(client, timeout, wanted)
     display.say(f"{counted(len(found), 'pod')}.")
     display.show_table(["Pod", "Label", "Place", "AGV", "Holds"], list(map(_pod_row, found)))
 
 
-def _listed(client: "Client", timeout_s: float, **wanted: Any) -> list[PodStatus]:
-    from rmfs_fleet.ros.messages.picking import decode_pod
-
+def _listed(client: "Client", timeout_s: float, wanted: requests.ListPods) -> list[PodStatus]:
     found: list[PodStatus] = []
-    after = 0
-    while True:
-        page = remote.call(client, "list_pods", timeout_s, after=after, **wanted)
-        found += map(decode_pod, page.pods)
-        if not (after := page.following):
-            return found
+    after: int | None = 0
+    while after is not None:
+        page = client.ask(replace(wanted, after=after), timeout_s)
+        found += page.items
+        after = page.following
+    return found
 
 
 def _pod_row(pod: PodStatus) -> list[str]:
@@ -162,34 +159,46 @@ def _submit_table(file: Path, are_urgent: bool, namespace: str, timeout_s: float
     if any(each.at_s for each in orders):
         display.note(f"The times in {file} are not waited for: all its orders arrive now.")
     with remote.fleet(namespace, timeout_s) as client:
-        _send(file, partial(remote.call, client, "submit_orders", timeout_s), "orders", orders)
+        _send(
+            file,
+            orders,
+            _ORDERS_AT_ONCE,
+            lambda some: client.ask(requests.SubmitOrders(some), timeout_s),
+        )
     display.say(f"{counted(len(orders), 'order')} accepted")
 
 
 def _set_table(file: Path, namespace: str, timeout_s: float) -> None:
     from rmfs_fleet.storage.formats.picking_tables import read_stock
 
-    counts, labels = read_stock(file)
-    rows = [PodStatus(pod, "", pod, "", (OrderLine(sku, count),)) for pod, sku, count in counts]
+    rows, labels = read_stock(file)
     with remote.fleet(namespace, timeout_s) as client:
-        _send(file, partial(remote.call, client, "set_stock", timeout_s), "pods", rows)
-        known = {(each.pod, each.label) for each in _listed(client, timeout_s)} if labels else ()
+        _send(
+            file,
+            rows,
+            _COUNTS_AT_ONCE,
+            lambda some: client.ask(requests.SetStock.of(some), timeout_s),
+        )
+        listed = _listed(client, timeout_s, requests.ListPods()) if labels else []
+        known = {(each.pod, each.label) for each in listed}
         for pod, label in labels:
             if (pod, label) not in known:
                 try:
-                    remote.call(client, "correct_pod", timeout_s, pod=pod, new_label=[label])
+                    client.ask(requests.CorrectPod(pod, new_label=label), timeout_s)
                 except InputError as error:
                     raise InputError(f"{file}: its counts are set, but {error}") from error
     display.say(f"{counted(len(rows), 'count')} set")
 
 
-def _send(file: Path, call: Callable[..., object], field: str, items: Sequence[object]) -> None:
+def _send(
+    file: Path, rows: Sequence[_Row], at_once: int, ask: Callable[[Sequence[_Row]], object]
+) -> None:
     """A table, in as many requests as it takes."""
-    for first in range(0, len(items), _AT_ONCE[field]):
+    for first in range(0, len(rows), at_once):
         try:
-            call(**{field: items[first : first + _AT_ONCE[field]]})
+            ask(rows[first : first + at_once])
         except InputError as error:
-            earlier = f"; {first:,} of {len(items):,} were taken in earlier requests"
+            earlier = f"; {first:,} of {len(rows):,} were taken in earlier requests"
             raise InputError(f"{file}: {error}{earlier * bool(first)}") from error
 
 

@@ -2,15 +2,17 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rmfs_fleet.cli import display
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.requests import Request
 from rmfs_fleet.model.warehouse import Cell
 
 if TYPE_CHECKING:
@@ -51,16 +53,18 @@ def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
         raise InputError(f"--timeout must be a finite number above 0, not {timeout_s}")
     require_ros()
     from rmfs_fleet.ros.bringup.discovery import to_reach
-    from rmfs_fleet.ros.client import UnansweredError, connect
+    from rmfs_fleet.ros.caller import UnansweredError
+    from rmfs_fleet.ros.client import connect
 
     os.environ.update(to_reach(namespace))
     try:
         with connect(namespace) as client:
             yield client
-    except UnansweredError as service:
+    except UnansweredError as error:
         display.note(
-            f"error: no answer came within {timeout_s:g} s. {service} was sent once, and may have "
-            "been carried out. Look before you send it again: that could undo what happened since."
+            f"error: no answer came within {timeout_s:g} s. {error.service} was sent once, and may "
+            "have been carried out. Look before you send it again: that could undo what happened "
+            "since."
         )
         raise typer.Exit(1) from None
     except TimeoutError:
@@ -72,33 +76,25 @@ def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
         raise typer.Exit(1) from None
 
 
-def ask(service_name: str, namespace: str, timeout_s: float, **fields: Any) -> None:
-    """Print the fleet's answer."""
+def ask(request: Request[Done], namespace: str, timeout_s: float) -> None:
+    """Print the fleet's answer. A refusal is bad input."""
     with fleet(namespace, timeout_s) as client:
-        answer = call(client, service_name, timeout_s, **fields)
-    display.say(answer.message)
+        done = client.ask(request, timeout_s)
+    display.say(done.message)
 
 
-def call(client: "Client", service_name: str, timeout_s: float, **fields: Any) -> Any:
-    """A refusal is bad input. Tuples among the fields are cells."""
-    from rmfs_fleet.ros.messages.requests import encode_request
-    from rmfs_fleet.ros.messages.services import BY_NAME
-
-    service = BY_NAME[service_name]
-    answer = client.call(service, encode_request(service, **fields), timeout_s)
-    if not answer.accepted:
-        raise InputError(answer.message)
-    return answer
-
-
-def pod_from(numbers: list[int] | None, label: str) -> dict[str, Any]:
-    """The fields of a request that name a pod."""
+def pod_from(numbers: list[int] | None, label: str) -> Cell:
+    """With a `label`, a request's cell is not read."""
     if len(numbers or ()) != (0 if label else 2):
         raise InputError("give a pod as X Y, the cell in which it started, or with --label")
-    return {"pod": cells_from(numbers or [0, 0])[0], "label": label}
+    return cells_from(numbers or [0, 0])[0]
 
 
-def cells_from(numbers: list[int]) -> list[Cell]:
+def cell_from(numbers: Sequence[int] | None) -> Cell | None:
+    return next(iter(cells_from(numbers or ())), None)
+
+
+def cells_from(numbers: Sequence[int]) -> list[Cell]:
     if len(numbers) % 2 or not all(0 <= number < limits.CELLS for number in numbers):
         raise InputError("a cell is two numbers, X and Y, within the grid")
     return list(zip(numbers[::2], numbers[1::2], strict=True))

@@ -11,9 +11,11 @@ from rmfs_fleet.cli.remote import (
     Pod,
     Timeout,
     ask,
+    cell_from,
     cells_from,
     pod_from,
 )
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import InputError
 
 site = typer.Typer(
@@ -29,49 +31,49 @@ Agv = Annotated[str, typer.Argument(metavar="AGV", help="The AGV's id.")]
 @site.command()
 def close(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Close cells to all AGVs."""
-    ask("set_cells_closed", namespace, timeout, cells=cells_from(cells), closed=True)
+    ask(requests.SetCellsClosed(cells_from(cells), closed=True), namespace, timeout)
 
 
 @site.command()
 def reopen(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Reopen closed cells."""
-    ask("set_cells_closed", namespace, timeout, cells=cells_from(cells), closed=False)
+    ask(requests.SetCellsClosed(cells_from(cells), closed=False), namespace, timeout)
 
 
 @site.command()
 def close_station(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """With picking: send no more pods to these stations."""
-    ask("set_stations_closed", namespace, timeout, cells=cells_from(cells), closed=True)
+    ask(requests.SetStationsClosed(cells_from(cells), closed=True), namespace, timeout)
 
 
 @site.command()
 def open_station(cells: Cells, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Open closed stations."""
-    ask("set_stations_closed", namespace, timeout, cells=cells_from(cells), closed=False)
+    ask(requests.SetStationsClosed(cells_from(cells), closed=False), namespace, timeout)
 
 
 @site.command()
 def pause(namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Grant no more steps. This is not an emergency stop."""
-    ask("set_paused", namespace, timeout, paused=True)
+    ask(requests.SetPaused(paused=True), namespace, timeout)
 
 
 @site.command()
 def resume(namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """End a pause."""
-    ask("set_paused", namespace, timeout, paused=False)
+    ask(requests.SetPaused(paused=False), namespace, timeout)
 
 
 @site.command()
 def take_out(agv: Agv, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Give an AGV no more tasks."""
-    ask("set_in_service", namespace, timeout, agv=agv, in_service=False)
+    ask(requests.SetInService(agv, in_service=False), namespace, timeout)
 
 
 @site.command()
 def put_back(agv: Agv, namespace: Namespace = "/", timeout: Timeout = TIMEOUT_S) -> None:
     """Return an AGV to service."""
-    ask("set_in_service", namespace, timeout, agv=agv, in_service=True)
+    ask(requests.SetInService(agv, in_service=True), namespace, timeout)
 
 
 @site.command()
@@ -87,7 +89,7 @@ def add(
     """Add an AGV to the fleet, or bring back one that is off the floor."""
     if len(home or ()) > 2:
         raise InputError("a home is one cell: X and Y")
-    ask("add_agv", namespace, timeout, agv=agv, home=cells_from(home or []))
+    ask(requests.AddAgv(agv, cell_from(home)), namespace, timeout)
 
 
 @site.command()
@@ -104,8 +106,7 @@ def remove(
     timeout: Timeout = TIMEOUT_S,
 ) -> None:
     """Declare an AGV off the floor. Others will drive through its cells, so move it first."""
-    cells = cells_from(list(pod_at or ()))
-    ask("remove_agv", namespace, timeout, agv=agv, pod_is_back=pod_back, pod_at=cells)
+    ask(requests.RemoveAgv(agv, cell_from(pod_at), pod_back), namespace, timeout)
 
 
 @site.command()
@@ -117,7 +118,7 @@ def pod_back(
     timeout: Timeout = TIMEOUT_S,
 ) -> None:
     """Say that a stray pod is back in its own place."""
-    ask("return_pod", namespace, timeout, pod=cells_from(list(pod))[0])
+    ask(requests.ReturnPod(cells_from(pod)[0]), namespace, timeout)
 
 
 @site.command()
@@ -129,7 +130,7 @@ def move_pod(
     timeout: Timeout = TIMEOUT_S,
 ) -> None:
     """With picking: say that a pod stands in another place. No AGV moves it."""
-    ask("correct_pod", namespace, timeout, **pod_from(pod, label), cell=cells_from(list(to)))
+    ask(requests.CorrectPod(pod_from(pod, label), label, cell=cell_from(to)), namespace, timeout)
 
 
 @site.command()
@@ -141,4 +142,4 @@ def label_pod(
     timeout: Timeout = TIMEOUT_S,
 ) -> None:
     """With picking: give a pod the site's own name for it."""
-    ask("correct_pod", namespace, timeout, **pod_from(pod, label), new_label=[to])
+    ask(requests.CorrectPod(pod_from(pod, label), label, new_label=to), namespace, timeout)

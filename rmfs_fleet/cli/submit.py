@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from rmfs_fleet.cli import remote
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import InputError
 
 
@@ -23,13 +24,13 @@ def submit(
     timeout: remote.Timeout = remote.TIMEOUT_S,
 ) -> None:
     """Give a running fleet a task, or cancel one. Doing either twice is harmless."""
-    pods, stations = remote.cells_from(pod or []), remote.cells_from(list(station or ()))
+    pods, at = remote.cells_from(pod or []), remote.cell_from(station)
     if len(pods) + bool(label) == 1 and not cancel:
-        fields = remote.pod_from(pod, label) | {"id": task, "station": stations, "urgent": urgent}
-        remote.ask("submit_task", namespace, timeout, **fields)
-    elif pods or label or stations or urgent == cancel:
+        new = requests.SubmitTask(task, remote.pod_from(pod, label), at, urgent, label)
+        remote.ask(new, namespace, timeout)
+    elif pods or label or at or urgent == cancel:
         raise InputError("give ID X Y for a new task, or ID with one of --cancel and --urgent")
     elif cancel:
-        remote.ask("cancel_task", namespace, timeout, id=task)
+        remote.ask(requests.CancelTask(task), namespace, timeout)
     else:
-        remote.ask("set_urgent", namespace, timeout, id=task, urgent=True)
+        remote.ask(requests.SetTaskUrgent(task, urgent=True), namespace, timeout)

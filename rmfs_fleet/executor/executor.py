@@ -90,6 +90,10 @@ class Executor:
         return self._plan
 
     @property
+    def cell_count(self) -> int:
+        return self._scenario.warehouse.width * self._scenario.warehouse.height
+
+    @property
     def has_agvs(self) -> bool:
         return bool(self._tracks)
 

@@ -2,16 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Generic, TypeVar
 
-from rmfs_fleet.allocator.picking.office import PickingOffice
-from rmfs_fleet.model.events import EventPage
-from rmfs_fleet.model.gateway import Frame, OrderInfo, Page, TaskInfo
-from rmfs_fleet.model.picking import Order, Stock
-from rmfs_fleet.model.picking_status import OpenPick, PodStatus
-from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.allocator.handlers import ALLOCATOR
+from rmfs_fleet.executor.handlers import EXECUTOR
+from rmfs_fleet.model.answers import Done
+from rmfs_fleet.model.gateway import Frame
+from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.requests import Answer, Request
+from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import Cell
@@ -53,6 +54,7 @@ class LocalGateway:
     ) -> None:
         self.scenario, self._fleet, self._managers, self._pacer = scenario, fleet, managers, pacer
         self._allocator, self._executor = managers.allocator, managers.executor
+        self._allocator.on_pod_moved = fleet.pods.move_by_hand
         self._ask, self._view = pacer.mailbox.ask, FleetView(scenario)
         self._status = _Latest(pacer.mailbox, self._allocator.status, _STATUS_KEEPS_S)
         self._frame = _Latest(pacer.mailbox, self._draw, _FRAME_KEEPS_S)
@@ -73,93 +75,15 @@ class LocalGateway:
     def newest_event(self) -> int:
         return self._allocator.newest_event
 
-    def events(self, after: int) -> EventPage:
-        return self._ask(lambda: self._allocator.events(after))
-
-    def submit_task(self, task: Task, is_urgent: bool) -> bool:
-        return self._change(lambda: self._allocator.submit(task, is_urgent))
-
-    def task(self, task: str) -> TaskInfo:
-        return self._ask(lambda: self._allocator.lookups.task(task))
-
-    def tasks(self, state: str, after: int, limit: int) -> Page[TaskInfo]:
-        return self._ask(lambda: self._allocator.lookups.tasks(state, after, limit))
-
-    def cancel_task(self, task: str) -> None:
-        self._change(lambda: self._allocator.cancel(task))
-
-    def set_task_urgent(self, task: str, is_urgent: bool) -> None:
-        self._change(lambda: self._allocator.set_urgent(task, is_urgent))
-
-    def confirm_task(self, task: str) -> bool:
-        return self._change(lambda: self._allocator.confirm_task(task))
-
-    def submit_order(self, order: Order) -> bool:
-        return self._change(lambda: self._office.submit_order(order))
-
-    def order(self, order: str) -> OrderInfo:
-        return self._ask(lambda: self._allocator.lookups.order(order))
-
-    def orders(self, state: str, after: int, limit: int) -> Page[OrderInfo]:
-        return self._ask(lambda: self._allocator.lookups.orders(state, after, limit))
-
-    def cancel_order(self, order: str) -> None:
-        self._change(lambda: self._office.cancel_order(order))
-
-    def set_order_urgent(self, order: str, is_urgent: bool) -> None:
-        self._change(lambda: self._office.set_order_urgent(order, is_urgent))
-
-    def confirm_pick(self, number: int, picked: int | None) -> bool:
-        return self._change(lambda: self._office.confirm(number, picked))
-
-    def pods(
-        self, after: int, limit: int, pod: Cell | None = None, label: str = "", sku: str = ""
-    ) -> Page[PodStatus]:
-        return self._ask(lambda: self._allocator.lookups.pods(after, limit, pod, label, sku))
-
-    def set_stock(self, rows: Sequence[Stock]) -> None:
-        self._change(lambda: self._office.set_stock(rows))
-
-    def move_pod(self, pod: Cell, cell: Cell) -> None:
-        def move() -> None:
-            self._office.move_pod(pod, cell)
-            self._fleet.pods.move_by_hand(pod, cell)
-
-        self._change(move)
-
-    def label_pod(self, pod: Cell, label: str) -> None:
-        self._change(lambda: self._office.set_label(pod, label))
-
-    def set_stations_closed(self, stations: Sequence[Cell], is_closed: bool) -> None:
-        self._change(lambda: self._office.set_stations_closed(stations, is_closed))
-
-    def set_cells_closed(self, cells: Sequence[Cell], is_closed: bool) -> None:
-        self._change(lambda: self._executor.set_closed(cells, is_closed))
-
-    def set_paused(self, is_paused: bool) -> None:
-        self._change(lambda: self._executor.set_paused(is_paused))
-
-    def set_in_service(self, agv: str, is_in_service: bool) -> None:
-        self._change(lambda: self._executor.set_in_service(agv, is_in_service))
-
-    def add_agv(self, agv: str, home: Cell | None) -> bool:
-        return self._change(lambda: self._executor.add_agv(agv, home))
-
-    def remove_agv(self, agv: str, pod_at: Cell | None, pod_is_back: bool) -> bool:
-        return self._change(lambda: self._executor.remove_agv(agv, pod_at, pod_is_back))
-
-    def return_pod(self, pod: Cell) -> None:
-        self._change(lambda: self._executor.return_pod(pod))
-
-    @property
-    def _office(self) -> PickingOffice:
-        return self._allocator.require_picking()
-
-    def _change(self, job: Callable[[], _Result]) -> _Result:
-        result = self._ask(job)
-        self._status.expire()
-        self._frame.expire()
-        return result
+    def ask(self, request: Request[Answer]) -> Answer:
+        if type(request) in EXECUTOR.by_kind:
+            answer = self._ask(lambda: EXECUTOR.carry_out(self._executor, request))
+        else:
+            answer = self._ask(lambda: ALLOCATOR.carry_out(self._allocator, request))
+        if isinstance(answer, Done):
+            self._status.expire()
+            self._frame.expire()
+        return answer
 
     def _look(self) -> FleetView:
         if snapshot := self._managers.snapshot:

@@ -13,6 +13,7 @@ from anyio import to_thread
 from rmfs_fleet.model.errors import ConflictError, InputError
 from rmfs_fleet.model.events import EVENTS_A_PAGE, EventPage
 from rmfs_fleet.model.gateway import Gateway
+from rmfs_fleet.model.requests import ListEvents
 from rmfs_fleet.web.refusals import RefusedError
 
 _POLL_S = 0.05
@@ -34,7 +35,7 @@ class Feed:
 
     async def first_page(self, after: int | None, field: str, journal: str) -> EventPage:
         """Refuses an id from which a stream could not go on without a gap."""
-        page = await to_thread.run_sync(self._gateway.events, after or 0)
+        page = await to_thread.run_sync(self._gateway.ask, ListEvents(after or 0))
         _require_kept(page.oldest - 1 if after is None else after, page, field, journal)
         return page
 
@@ -89,7 +90,7 @@ class Feed:
             return list(islice(self._held, skipped, skipped + EVENTS_A_PAGE))
         # One at a time, so that many late streams do not crowd the fleet.
         async with self._catching_up:
-            page = await to_thread.run_sync(self._gateway.events, after)
+            page = await to_thread.run_sync(self._gateway.ask, ListEvents(after))
         _require_kept(after, page, "", journal)
         if not page.events:
             raise RefusedError(409, f"the journal no longer has the events after {after}")
@@ -114,7 +115,7 @@ class Feed:
         if self._gateway.newest_event() == self._last and not is_due:
             return False
         asked, self._read_at_s = (self._journal, self._last), time.monotonic()
-        page = await to_thread.run_sync(self._gateway.events, self._last)
+        page = await to_thread.run_sync(self._gateway.ask, ListEvents(self._last))
         if asked != (self._journal, self._last):
             return True  # A new stream has met another journal meanwhile.
         if page.journal != self._journal or page.newest < self._last:

@@ -7,7 +7,7 @@ from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.gateway import LONGEST_PAGE
+from rmfs_fleet.model.requests import LONGEST_PAGE
 
 USUAL_PAGE = 100
 # The largest whole number that every reader of JSON holds exactly.

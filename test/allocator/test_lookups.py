@@ -9,9 +9,10 @@ from picking_runs import LEFT, RIGHT, PickingRun, order, shop
 from warehouses import HALL_PODS, hall
 
 from rmfs_fleet.allocator import paging
+from rmfs_fleet.model.answers import Page
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError, UnavailableError
-from rmfs_fleet.model.gateway import Page
 from rmfs_fleet.model.picking import OrderLine, Stock
+from rmfs_fleet.model.requests import ListOrders, ListPods
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.status import TASKS_LISTED
@@ -145,8 +146,8 @@ REFUSALS = [
     (lambda f: f.allocator.lookups.task("t"), NotFoundError, "id"),
     (lambda f: f.allocator.lookups.order("p"), NotFoundError, "id"),
     (lambda f: f.allocator.lookups.tasks("done", 0, 1), FieldError, "state"),
-    (lambda f: f.allocator.lookups.orders("", 2**63, 1), FieldError, "after"),
-    (lambda f: f.allocator.lookups.pods(0, 1001), FieldError, "limit"),
+    (lambda _: ListOrders(after=2**63), FieldError, "after"),
+    (lambda _: ListPods(limit=1001), FieldError, "limit"),
     (lambda f: f.allocator.lookups.pods(0, 1, LANE), NotFoundError, "pod"),
     (lambda f: f.allocator.lookups.pods(0, 1, label="x"), NotFoundError, "label"),
     (lambda f: f.office.submit_order(order("o", nut=1)), ConflictError, "id"),

@@ -11,6 +11,7 @@ from http_clients import fleet_and_client
 from released.surface import FLEET, RELEASES, breaks, pinned
 
 from rmfs_fleet import api
+from rmfs_fleet.model import requests
 
 RELEASE = RELEASES[1]
 HELD = pinned("held", RELEASE)
@@ -93,7 +94,7 @@ def test_the_killed_journal_holds_what_it_held_and_is_finished():
 
     def confirm_all():
         for pick in fleet.gateway.open_picks():
-            fleet.gateway.confirm_pick(pick.number, None)
+            fleet.gateway.ask(requests.ConfirmPick(pick.number))
         return not fleet.gateway.status().picking.orders_open
 
     scenario = api.load_scenario("confirmed.yaml")
@@ -107,8 +108,8 @@ def test_the_killed_journal_holds_what_it_held_and_is_finished():
             ("pods", ("pod", "label", "cell", "stock")),
         ):
             assert listed(f"/v1/{path}", keys) == [{k: e[k] for k in keys} for e in HELD[path]]
-        fleet.gateway.set_stock([api.Stock((1, 2), "none-yet", 1)])
-        fleet.gateway.set_paused(False)
+        fleet.gateway.ask(requests.SetStock.of([api.Stock((1, 2), "none-yet", 1)]))
+        fleet.gateway.ask(requests.SetPaused(False))
         fleet.until(confirm_all)
         states = {each["id"]: each["state"] for each in listed("/v1/orders", ("id", "state"))}
     assert states == {e["id"]: e["state"].replace("open", "served") for e in HELD["orders"]}

@@ -59,16 +59,16 @@ def test_a_warehouse_system_needs_only_services_and_topics(start, observer):
     assert [ask(services.CONFIRM_PICK, task="t").is_new for _ in range(2)] == [True, False]
     until_told("task_served", task="t")
 
-    page = lookups.decode_events(ask(services.LIST_EVENTS))
+    page = lookups.EVENTS.decode(ask(services.LIST_EVENTS))
     assert list(page.events[: len(before)]) == before
     assert [event.id for event in page.events] == list(range(page.oldest, page.newest + 1))
     kinds = [event.kind for event in page.events if event.data.get("task") == "t"]
     assert kinds == ["task_accepted", "pod_arrived", "pick_ended", "task_served"]
     assert [each.id for each in heard] == sorted({each.id for each in heard})
-    (served,) = lookups.decode_tasks(ask(services.LIST_TASKS, state="served")).items
+    (served,) = lookups.TASKS.decode(ask(services.LIST_TASKS, state="served")).items
     assert (served.task.id, served.task.pod) == ("t", PODS[-1])
-    first = lookups.decode_orders(ask(services.LIST_ORDERS, limit=1))
-    (lacking,) = lookups.decode_orders(ask(services.LIST_ORDERS, after=first.following)).items
+    first = lookups.ORDERS.decode(ask(services.LIST_ORDERS, limit=1))
+    (lacking,) = lookups.ORDERS.decode(ask(services.LIST_ORDERS, after=first.following)).items
     assert (lacking.left, "lacks stock" in lacking.reason) == ((OrderLine("none", 2),), True)
-    assert [pod.pod for pod in lookups.decode_pods(ask(services.LIST_PODS)).items] == list(PODS)
+    assert [pod.pod for pod in lookups.PODS.decode(ask(services.LIST_PODS)).items] == list(PODS)
     assert statuses[-1].cycles > 0

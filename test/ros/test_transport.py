@@ -11,6 +11,7 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from rmfs_fleet.cli import remote
+from rmfs_fleet.model import requests
 from rmfs_fleet.ros import client
 from rmfs_fleet.ros.messages import services, topics
 
@@ -43,11 +44,15 @@ def test_a_node_has_no_port_in_shared_memory_to_leave_behind(
 
 
 @pytest.mark.parametrize(
-    ("name", "fields"),
-    [("set_stock", {}), ("correct_pod", {"cell": [(1, 2)]}), ("set_paused", {"paused": False})],
+    ("name", "risky"),
+    [
+        ("set_stock", requests.SetStock.of([((1, 2), "k", 1)])),
+        ("correct_pod", requests.CorrectPod((0, 0), cell=(1, 2))),
+        ("set_paused", requests.SetPaused(False)),
+    ],
 )
 def test_an_unanswered_request_is_repeated_only_if_that_can_undo_nothing(
-    observer, monkeypatch, capsys, name, fields
+    observer, monkeypatch, capsys, name, risky
 ):
     monkeypatch.setattr(client, "_ASK_AGAIN_S", 0.0)
     pauses, others, group = [], [], ReentrantCallbackGroup()
@@ -63,8 +68,8 @@ def test_an_unanswered_request_is_repeated_only_if_that_can_undo_nothing(
 
     def ask():
         with remote.fleet("/", PATIENCE_S) as fleet:
-            remote.call(fleet, "set_paused", PATIENCE_S, paused=True)
-            remote.call(fleet, name, 0.5, **fields)
+            fleet.ask(requests.SetPaused(True), PATIENCE_S)
+            fleet.ask(risky, 0.5)
 
     # Services are discovered in this order, so the other is known once the pause is answered.
     for service in dict.fromkeys((services.BY_NAME[name], services.SET_PAUSED)):

@@ -12,9 +12,10 @@ from warehouses import HALL_PODS, drawn
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.executor.stall import STANDING_CYCLES
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import NotFoundError, UnavailableError
 from rmfs_fleet.model.gateway import MOST_WAITING, Marker
-from rmfs_fleet.model.scenario import Disturbances, Task
+from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.simulation import mailbox, pacer
 
 LANE = "P...S ....."
@@ -28,15 +29,15 @@ def cells_of(gateway):
 def test_tasks_from_many_threads_are_each_served_once():
     scenario = drawn(LANE, [(1, 1), (2, 1)], [])
     with served(scenario, speed=float("inf")) as fleet, ThreadPoolExecutor(8) as pool:
-        tasks = [Task(str(number // 2), (0, 0)) for number in range(16)]
-        assert sum(pool.map(lambda task: fleet.gateway.submit_task(task, False), tasks)) == 8
+        tasks = [requests.SubmitTask(str(number // 2), (0, 0)) for number in range(16)]
+        assert sum(done.is_new for done in pool.map(fleet.gateway.ask, tasks)) == 8
         with pytest.raises(NotFoundError):
-            fleet.gateway.cancel_task("none")
+            fleet.gateway.ask(requests.CancelTask("none"))
         fleet.until(lambda: fleet.gateway.status().served == 8)
         fleet.until(lambda: cells_of(fleet.gateway) == [(1, 1), (2, 1)])
         assert audit(scenario, fleet.stop()) == []
         with pytest.raises(UnavailableError, match="has ended"):
-            fleet.gateway.submit_task(Task("late", (0, 0)), False)
+            fleet.gateway.ask(requests.SubmitTask("late", (0, 0)))
 
 
 def test_a_request_is_answered_within_a_long_tick_in_which_the_agv_is_between_cells():
@@ -45,16 +46,16 @@ def test_a_request_is_answered_within_a_long_tick_in_which_the_agv_is_between_ce
         assert 2.5 < marker.x < 3
         assert marker.y == 0
         assert fleet.gateway.route("a")[:3] == ((2, 0), (1, 0), (0, 0))
-        assert fleet.gateway.submit_task(Task("new", (0, 0)), False)
+        assert fleet.gateway.ask(requests.SubmitTask("new", (0, 0))).is_new
         assert (fleet.gateway.status().open, fleet.simulator.tick) == (2, 1)
 
 
 @pytest.mark.parametrize(
     "hold",
     [
-        lambda gateway, is_held: gateway.set_paused(is_held),
-        lambda gateway, is_held: gateway.set_cells_closed([(3, 0), (3, 1)], is_held),
-        lambda gateway, is_held: gateway.set_in_service("a", not is_held),
+        lambda gateway, is_held: gateway.ask(requests.SetPaused(is_held)),
+        lambda gateway, is_held: gateway.ask(requests.SetCellsClosed([(3, 0), (3, 1)], is_held)),
+        lambda gateway, is_held: gateway.ask(requests.SetInService("a", not is_held)),
     ],
     ids=["pause", "closure", "out_of_service"],
 )
@@ -71,8 +72,8 @@ def test_a_held_fleet_waits_also_after_a_restart(hold, tmp_path):
 
 def test_the_simulator_follows_agvs_that_join_and_leave():
     with served(drawn(LANE, [(1, 1)], [])) as fleet:
-        assert fleet.gateway.add_agv("new", (3, 1))
-        assert fleet.gateway.remove_agv("a", None, False)
+        assert fleet.gateway.ask(requests.AddAgv("new", (3, 1))).is_new
+        assert fleet.gateway.ask(requests.RemoveAgv("a", None, False)).is_new
         fleet.step(3)
         (marker,) = fleet.gateway.frame().markers
         assert marker == Marker("new", 3, 1, marker.yaw, None)
@@ -84,14 +85,14 @@ def test_a_pod_that_is_moved_by_hand_is_fetched_from_there_and_its_pick_waits_fo
         {(1, 1): {"k": 5}}, grid="S.... .P_P. .....", homes=[(0, 2)], confirm=True, storage="any"
     )
     with served(scenario) as fleet:
-        fleet.gateway.move_pod((1, 1), (2, 1))
+        fleet.gateway.ask(requests.CorrectPod((1, 1), cell=(2, 1)))
         assert fleet.gateway.frame().moved == (((1, 1), (2, 1)),)
-        assert fleet.gateway.submit_order(order("o", k=2))
+        assert fleet.gateway.ask(requests.SubmitOrders([order("o", k=2)])).is_new
         (pick,) = fleet.until(fleet.gateway.open_picks)
         fleet.step(100)
         assert fleet.gateway.frame().markers[0].pod == (1, 1)
-        assert fleet.gateway.confirm_pick(pick.number, None)
-        assert fleet.gateway.order("o").state == "served"
+        assert fleet.gateway.ask(requests.ConfirmPick(pick.number)).is_new
+        assert fleet.gateway.ask(requests.ListOrders(id="o")).items[0].state == "served"
 
 
 def test_with_a_pick_delay_the_pickers_are_simulated():

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.scenario import Load
 
 EVERYTHING = 1000
@@ -65,13 +66,17 @@ class Books:
     def begin_new_run(self, gateway):
         """A new simulation makes anew each task that the fleet had not yet called served."""
         self._loads.clear()
-        for info in () if self._scenario.picking else gateway.tasks("open", 0, EVERYTHING).items:
+        for info in (
+            ()
+            if self._scenario.picking
+            else gateway.ask(requests.ListTasks("open", limit=EVERYTHING)).items
+        ):
             assert info.task.id not in self._served, f"{info} was served"
             del self.picks[info.task.id]
 
     def read_events(self, gateway):
         """Without `confirm`, they tell of the picks. Returns whether there are any."""
-        events = gateway.events(self._last_event).events
+        events = gateway.ask(requests.ListEvents(self._last_event)).events
         for event in events:
             assert event.id == self._last_event + 1, f"{event} is out of turn"
             self._last_event, data = event.id, event.data
@@ -87,7 +92,9 @@ class Books:
         return bool(events)
 
     def check_work(self, gateway):
-        tasks = {info.task.id: info for info in gateway.tasks("", 0, EVERYTHING).items}
+        tasks = {
+            info.task.id: info for info in gateway.ask(requests.ListTasks(limit=EVERYTHING)).items
+        }
         assert tasks.keys() == self.tasks.keys(), "a task is lost"
         for name, info in tasks.items():
             assert (info.state == "cancelled") == (name in self.cancelled), info
@@ -98,7 +105,9 @@ class Books:
                     f"{name} was not picked"
                 )
                 self._presumed.add(name)
-        orders = {info.order.id: info for info in gateway.orders("", 0, EVERYTHING).items}
+        orders = {
+            info.order.id: info for info in gateway.ask(requests.ListOrders(limit=EVERYTHING)).items
+        }
         assert {name: dict(info.left) for name, info in orders.items()} == self.orders
         for name, info in orders.items():
             state = "cancelled" if name in self.cancelled else "open" if info.left else "served"

@@ -1,9 +1,11 @@
 """The requests of operators, pickers and a warehouse system. Each is booked once it is answered."""
 
 from collections import Counter
+from functools import partial
 
 from floors import SKUS, lines
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import InputError, UnavailableError
 from rmfs_fleet.model.picking import Order, Stock
 from rmfs_fleet.model.places import as_routed
@@ -58,51 +60,51 @@ class People:
     def submit_task(self):
         station = self._rng.choice([None, None, *self._floor.stations])
         task = Task(f"t{len(self._books.tasks)}", self._rng.choice(self._pods), station)
-        assert self._gateway.submit_task(task, False)
+        assert self._gateway.ask(requests.SubmitTask(task.id, task.pod, task.station)).is_new
         self._books.tasks[task.id] = task
-        assert not self._gateway.submit_task(task, False)
+        assert not self._gateway.ask(requests.SubmitTask(task.id, task.pod, task.station)).is_new
         return task
 
     def submit_order(self):
         order = Order(f"o{len(self._books.orders)}", lines(self._rng))
-        assert self._gateway.submit_order(order)
+        assert self._gateway.ask(requests.SubmitOrders([order])).is_new
         self._books.orders[order.id] = dict(order.lines)
-        assert not self._gateway.submit_order(order)
+        assert not self._gateway.ask(requests.SubmitOrders([order])).is_new
         return order
 
     def cancel_task(self):
-        return self._mark(self._books.tasks, self._gateway.cancel_task, self._books.cancelled)
+        return self._mark(self._books.tasks, requests.CancelTask, self._books.cancelled)
 
     def cancel_order(self):
         picked = [pick.order for pick in self._gateway.open_picks() if pick.order]
         names = picked or self._books.orders
-        return self._mark(names, self._gateway.cancel_order, self._books.cancelled)
+        return self._mark(names, requests.CancelOrder, self._books.cancelled)
 
     def hurry_task(self):
-        hurry = self._gateway.set_task_urgent
-        return self._mark(self._books.tasks, lambda name: hurry(name, True), self._books.urgent)
+        hurry = partial(requests.SetTaskUrgent, urgent=True)
+        return self._mark(self._books.tasks, hurry, self._books.urgent)
 
     def hurry_order(self):
-        hurry = self._gateway.set_order_urgent
-        return self._mark(self._books.orders, lambda name: hurry(name, True), self._books.urgent)
+        hurry = partial(requests.SetOrderUrgent, urgent=True)
+        return self._mark(self._books.orders, hurry, self._books.urgent)
 
     def confirm(self, may_be_short=True):
         for pick in self._gateway.open_picks():
             is_short = may_be_short and not pick.task and self._rng.random() < 0.2
             picked = self._rng.randrange(pick.quantity) if is_short else pick.quantity
             if pick.task and self._rng.random() < 0.5:
-                assert self._gateway.confirm_task(pick.task)
+                assert self._gateway.ask(requests.ConfirmPick(task=pick.task)).is_new
             else:
-                assert self._gateway.confirm_pick(pick.number, picked)
+                assert self._gateway.ask(requests.ConfirmPick(pick.number, picked)).is_new
             what = pick.task, pick.order, pick.sku, pick.quantity
             self._books.take(pick.pod, pick.station, picked, *what)
             self._storm.log("confirmed", (pick, picked))
-            assert not self._gateway.confirm_pick(pick.number, picked)
+            assert not self._gateway.ask(requests.ConfirmPick(pick.number, picked)).is_new
 
     def set_stock(self):
         pods, rng, totals = self._rng.sample(self._pods, 1) * 3, self._rng, Counter()
         rows = [Stock(pod, rng.choice(SKUS), rng.choice([0, 2, 7])) for pod in pods]
-        self._gateway.set_stock(rows)
+        self._gateway.ask(requests.SetStock.of(rows))
         for pod, sku, count in rows:
             totals[pod, sku] += count
         dict.update(self._books.stock, totals)
@@ -110,20 +112,20 @@ class People:
 
     def label(self):
         pod, label = self._rng.choice(self._pods), self._rng.choice("xyz")
-        self._gateway.label_pod(pod, label)
+        self._gateway.ask(requests.CorrectPod(pod, new_label=label))
         self._books.labels[pod] = label
         return pod, label
 
     def move_pod(self):
         pod = self._rng.choice([*self._books.strays] or self._pods)
         cell = self.awkward(self._floor.pods)
-        self._gateway.move_pod(pod, cell)
+        self._gateway.ask(requests.CorrectPod(pod, cell=cell))
         self._books.strays.pop(pod, None)
         return pod, cell
 
     def return_pod(self):
         pod = self._rng.choice([*self._books.strays] or self._pods)
-        self._gateway.return_pod(pod)
+        self._gateway.ask(requests.ReturnPod(pod))
         self._books.strays.pop(pod, None)
         return pod
 
@@ -131,7 +133,7 @@ class People:
         closed = self._books.closed
         is_opened = closed and self._rng.random() < 0.2 * (2 + len(closed))
         cell = self._rng.choice([*closed]) if is_opened else self.awkward(self.cells)
-        self._gateway.set_cells_closed([cell], cell not in closed)
+        self._gateway.ask(requests.SetCellsClosed([cell], cell not in closed))
         if closed.pop(cell, None) is None:
             closed[cell] = self._storm.tick
         return cell, cell in closed
@@ -139,18 +141,18 @@ class People:
     def close_station(self):
         closed = self._books.closed_stations
         station = self._rng.choice([*closed] or self._floor.stations)
-        self._gateway.set_stations_closed([station], station not in closed)
+        self._gateway.ask(requests.SetStationsClosed([station], station not in closed))
         closed ^= {station}
         return station, station in closed
 
     def pause(self):
-        self._gateway.set_paused(self._books.paused is None)
+        self._gateway.ask(requests.SetPaused(self._books.paused is None))
         self._books.paused = self._storm.tick if self._books.paused is None else None
         return self._books.paused
 
     def take_out(self):
         agv = self._rng.choice(sorted(self._books.out or self._books.homes))
-        self._gateway.set_in_service(agv, agv in self._books.out)
+        self._gateway.ask(requests.SetInService(agv, agv in self._books.out))
         self._books.out ^= {agv}
         return agv, agv in self._books.out
 
@@ -158,7 +160,7 @@ class People:
         books, rng = self._books, self._rng
         agv = rng.choice(sorted(books.removed) or ["new"])
         home = books.homes.get(agv) or rng.choice(self.cells)
-        self._gateway.add_agv(agv, home)
+        self._gateway.ask(requests.AddAgv(agv, home))
         books.homes[agv] = home
         books.removed.discard(agv)
         return agv, home
@@ -171,7 +173,7 @@ class People:
         pod_at = state.cell if is_away and self._rng.random() < 0.6 else None
         if self._storm.managers.dead == "executor":
             return None  # Its last reports are out of date, and in truth it would not answer.
-        if self._gateway.remove_agv(agv, pod_at, not pod_at):
+        if self._gateway.ask(requests.RemoveAgv(agv, pod_at, not pod_at)).is_new:
             books.removed.add(agv)
             books.out.discard(agv)
             self._storm.mend(agv)
@@ -183,6 +185,6 @@ class People:
 
     def _mark(self, names, request, marked):
         name = self._rng.choice([*names][-3:] or ["none"])
-        request(name)
+        self._gateway.ask(request(name))
         marked.add(name)
         return name

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.startup import start_quickly
 
 start_quickly()
@@ -208,7 +209,7 @@ class Storm(ExitStack):
         self._cells = cells
 
     def _check_pods(self, states):
-        pods = self.gateway.pods(0, EVERYTHING).items
+        pods = self.gateway.ask(requests.ListPods(limit=EVERYTHING)).items
         self.books.check_stock(pods)
         if self.managers.dead or self._out_of_touch[""] >= self.tick - self.robots.ticks_to_stop:
             return

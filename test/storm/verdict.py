@@ -7,6 +7,7 @@ from itertools import chain
 from books import EVERYTHING
 from ways import Ways
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.scenario import Load
 
@@ -25,7 +26,10 @@ class Verdict:
         self._carriers = {storm.pod_on(state): state for state in self._agvs.values() if state.pod}
         self._places = {pod: pod for pod in scenario.warehouse.pods}
         if scenario.picking:
-            self._places = {each.pod: each.cell for each in storm.gateway.pods(0, EVERYTHING).items}
+            self._places = {
+                each.pod: each.cell
+                for each in storm.gateway.ask(requests.ListPods(limit=EVERYTHING)).items
+            }
         absent = books.homes.keys() - books.removed - self._agvs.keys()
         self._shut = {*books.closed, *storm.blocked, *books.strays.values()}
         self._shut |= {books.homes[agv] for agv in absent}

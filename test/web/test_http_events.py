@@ -21,7 +21,7 @@ from http_clients import (
 from served import served
 from warehouses import hall
 
-from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model import requests
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import events as journal
 from rmfs_fleet.storage.journal.backup import back_up, restore
@@ -37,7 +37,7 @@ FOLLOW = b"GET /v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n"
 
 def submit(fleet, count, prefix="t"):
     for number in range(count):
-        fleet.gateway.submit_task(Task(f"{prefix}{number}", (1, 2)), False)
+        fleet.gateway.ask(requests.SubmitTask(f"{prefix}{number}", (1, 2)))
     return fleet.gateway.newest_event()
 
 
@@ -110,10 +110,13 @@ def test_a_stream_ends_and_says_so_when_the_fleet_begins_another_journal(monkeyp
     with fleet_and_client(EMPTY) as (fleet, client), served(EMPTY) as other:
         newest, _ = submit(fleet, 3), submit(other, count)
         with client.stream("GET", f"/v1/events?after={newest}") as response:
-            for name in ("events", "newest_event"):
+            for name in ("ask", "newest_event"):
                 monkeypatch.setattr(fleet.gateway, name, getattr(other.gateway, name))
             ((_, kind, data),) = events_in(response)
-        assert (kind, data["journal"]) == ("refused", other.gateway.events(0).journal)
+        assert (kind, data["journal"]) == (
+            "refused",
+            other.gateway.ask(requests.ListEvents(0)).journal,
+        )
 
 
 def test_all_streams_share_one_reader_and_get_the_last_events(monkeypatch):
@@ -125,11 +128,11 @@ def test_all_streams_share_one_reader_and_get_the_last_events(monkeypatch):
                 streams.enter_context(client.stream("GET", "/v1/events")) for _ in range(9)
             ]
             assert ": keep-alive" in islice(responses.pop().iter_lines(), 20)
-            reads, read = [], fleet.gateway.events
-            monkeypatch.setattr(fleet.gateway, "events", lambda at: reads.append(at) or read(at))
+            reads, read = [], fleet.gateway.ask
+            monkeypatch.setattr(fleet.gateway, "ask", lambda it: reads.append(it) or read(it))
             newest = submit(fleet, 2)
         assert [ids(events_in(each)) for each in responses] == [list(range(1, newest + 1))] * 8
-        assert len(reads) <= 3
+        assert sum(isinstance(each, requests.ListEvents) for each in reads) <= 3
 
 
 @pytest.mark.slow
@@ -164,4 +167,4 @@ def test_the_example_has_its_pods_brought_and_confirms_them():
         )
         assert (ended.returncode, ended.stderr) == (0, "")
         assert ended.stdout.count("pod_arrived") == ended.stdout.count("task_served") == 3
-        assert len(fleet.gateway.tasks("served", 0, 10).items) == 3
+        assert len(fleet.gateway.ask(requests.ListTasks("served", limit=10)).items) == 3

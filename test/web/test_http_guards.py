@@ -167,7 +167,7 @@ def test_answers_refusals_and_failures_have_the_security_headers(
     usual, locked, gateway, monkeypatch
 ):
     responses = [usual.get("/v1/status"), usual.get("/none"), locked.get("/metrics")]
-    monkeypatch.delattr(type(gateway), "task")
+    monkeypatch.delattr(type(gateway), "ask")
     responses.append(usual.get("/v1/tasks/t", headers={"Connection": "close"}))
     assert [response.status_code for response in responses] == [200, 404, 401, 500]
     for response in responses:

@@ -12,6 +12,7 @@ from warehouses import hall
 
 from rmfs_fleet.analysis.report.status_json import status_json
 from rmfs_fleet.model.scenario import Agv, Battery
+from rmfs_fleet.web.limits import Limits
 
 JSON = {"Content-Type": "application/json"}
 POD, OTHER_POD = [1, 2], [2, 2]
@@ -162,6 +163,13 @@ def test_a_body_must_be_json_and_have_a_use(standing):
     form = standing.post("/v1/tasks", data={"id": "b"})
     assert refusal(form) == (415, "Content-Type")
     assert standing.post("/v1/tasks/t/confirm", json={"picked": 0}).status_code == 422
+
+
+def test_no_limit_of_a_request_refuses_a_full_body_of_counts_or_a_cell_named_often(standing):
+    row = '{"pod":[1,2],"sku":"z","quantity":0}'
+    rows = ",".join([row] * (Limits().body_bytes // (len(row) + 1) - 1))
+    assert standing.put("/v1/stock", content=f'{{"rows":[{rows}]}}', headers=JSON).is_success
+    assert standing.patch("/v1/closures", json={"cells": [POD] * 999, "closed": False}).is_success
 
 
 def test_a_wrong_method_is_told_all_the_right_ones(standing):

@@ -10,8 +10,9 @@ from playwright.sync_api import expect
 from served import served
 from warehouses import drawn
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.picking import OrderLine
-from rmfs_fleet.model.scenario import Agv, Task
+from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.simulation import mailbox
 
 HOSTILE = "</p><img src=x onerror=alert(1)>&amp;/?#"
@@ -87,7 +88,10 @@ def assert_floor_fits(page):
 
 
 def task_states(fleet):
-    return [(each.task.pod, each.state) for each in fleet.gateway.tasks("", 0, 10).items]
+    return [
+        (each.task.pod, each.state)
+        for each in fleet.gateway.ask(requests.ListTasks(limit=10)).items
+    ]
 
 
 def test_a_pod_is_sent_for_by_its_button_and_its_agv_shows_its_route(open_page):
@@ -130,7 +134,7 @@ def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(open_page):
         page.mouse.click(*point_of(page, *OTHER_POD))
         press(page, "Close the cell")
         expect(page.locator("#answer")).to_contain_text("Closed [6, 2]")
-        fleet.gateway.submit_task(Task("<b>7</b>", OTHER_POD), False)
+        fleet.gateway.ask(requests.SubmitTask("<b>7</b>", OTHER_POD))
         page.locator("#pause").dblclick()
         expect(page.locator("#answer")).to_contain_text("Paused")
         step(fleet, page, 2)
@@ -267,13 +271,13 @@ def wait_until_ready(page):
 
 
 def stock_of(fleet, pick):
-    return dict(fleet.gateway.pods(0, 1, pod=pick.pod).items[0].stock).get(pick.sku, 0)
+    return dict(fleet.gateway.ask(requests.ListPods(pick.pod)).items[0].stock).get(pick.sku, 0)
 
 
 def test_a_picker_is_told_of_a_cancelled_order_and_asked_what_was_taken(open_page):
     with served(picking_shop()) as fleet:
         pick, page = at_first_pick(fleet, open_page)
-        fleet.gateway.cancel_order(pick.order)
+        fleet.gateway.ask(requests.CancelOrder(pick.order))
         expect(page.locator("#is-cancelled")).to_be_visible()
         expect(page.locator("#done")).to_be_hidden()
         wait_until_ready(page)
@@ -305,14 +309,20 @@ def test_picks_are_confirmed_whole_or_short_by_touch_and_by_key(open_page):
         page.tap("#report")
         expect(page.locator("#last")).to_contain_text("1 of 3")
         assert stock_of(fleet, pick) == 0
-        assert OrderLine(pick.sku, 2) in fleet.gateway.order("<b>o1").left
+        assert (
+            OrderLine(pick.sku, 2)
+            in fleet.gateway.ask(requests.ListOrders(id="<b>o1")).items[0].left
+        )
 
         pick = next_pick(fleet, page, pick)
         wait_until_ready(page)
         for key in ("s", "1", "Escape", "s", "2", "7", "Enter"):
             page.keyboard.press(key)
         expect(page.locator("#last")).to_contain_text("2 of 3")
-        assert OrderLine(pick.sku, 1) in fleet.gateway.order("<b>o1").left
+        assert (
+            OrderLine(pick.sku, 1)
+            in fleet.gateway.ask(requests.ListOrders(id="<b>o1")).items[0].left
+        )
 
 
 @pytest.mark.slow
@@ -333,7 +343,7 @@ def test_one_gesture_never_confirms_the_next_pick(open_page, how):
         }[how]
         if how == "held":
             page.mouse.down()
-            fleet.gateway.confirm_pick(first.number, None)
+            fleet.gateway.ask(requests.ConfirmPick(first.number))
         else:
             again()
             expect(page.locator("#last")).to_contain_text("3 of 3")
@@ -357,7 +367,7 @@ def test_a_station_is_chosen_and_says_why_there_is_nothing_to_confirm(open_page)
         fleet.until(fleet.gateway.open_picks)
         expect(page.locator("#by-itself")).to_be_visible()
         assert page.is_hidden("#done")
-        fleet.gateway.set_stations_closed([LEFT], True)
+        fleet.gateway.ask(requests.SetStationsClosed([LEFT], True))
         fleet.until(lambda: not fleet.gateway.open_picks())
         expect(page.locator("#headline")).to_have_text("This station is closed")
     expect(page.locator("#headline")).to_have_text("No connection")

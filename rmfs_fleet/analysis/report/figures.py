@@ -2,6 +2,7 @@
 
 from rmfs_fleet.model.plan import Objectives
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.words import counted as counted  # noqa: PLC0414
 
 
 def headline_figures(objectives: Objectives) -> list[tuple[str, str]]:
@@ -24,10 +25,6 @@ def describe(scenario: Scenario, agvs: int = 0) -> str:
         f"{' and '.join(work)} for {counted(agvs, 'AGV')} "
         f"on {scenario.warehouse.width} x {scenario.warehouse.height} cells"
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _amount(value: float, unit: str) -> str:

@@ -1,7 +1,9 @@
 """What every service answers: that a request is accepted, or the kind of its refusal."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
+from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.errors import (
     ConflictError,
     FieldError,
@@ -11,9 +13,6 @@ from rmfs_fleet.model.errors import (
 )
 from rmfs_fleet.ros.messages.basics import clipped
 
-Answer = dict[str, Any]
-"""Fields of a response."""
-
 _REFUSALS: dict[str, type[InputError]] = {
     "not_found": NotFoundError,
     "conflict": ConflictError,
@@ -21,20 +20,31 @@ _REFUSALS: dict[str, type[InputError]] = {
 }
 
 
-def done(message: str, is_new: bool = True) -> Answer:
-    return {"message": clipped(message), "is_new": is_new}
+class Form(NamedTuple):
+    """How one kind of answer becomes the fields of a response, and is read from that."""
+
+    encode: Callable[[Any], dict[str, Any]]
+    decode: Callable[[Any], Any]
 
 
-def encode_acceptance(answer: str | Answer) -> Answer:
-    return {"accepted": True} | (
-        {"message": clipped(answer)} if isinstance(answer, str) else answer
-    )
+DONE = Form(
+    lambda done: {"message": clipped(done.message), "is_new": done.is_new},
+    lambda response: Done(response.message, getattr(response, "is_new", True)),
+)
 
 
-def encode_refusal(error: InputError) -> Answer:
+def encode_answer(form: Form, answer: object, response: Any) -> Any:
+    for name, value in (form.encode(answer) | {"accepted": True}).items():
+        if name != "is_new" or hasattr(response, name):
+            setattr(response, name, value)
+    return response
+
+
+def encode_refusal(error: InputError, response: Any) -> Any:
     kinds = (name for name, kind in _REFUSALS.items() if isinstance(error, kind))
-    field = error.field if isinstance(error, FieldError) else ""
-    return {"message": clipped(str(error)), "refusal": next(kinds, "invalid"), "field": field}
+    response.message, response.refusal = clipped(str(error)), next(kinds, "invalid")
+    response.field = error.field if isinstance(error, FieldError) else ""
+    return response
 
 
 def require_accepted(response: Any) -> None:

@@ -1,14 +1,16 @@
 """Events, and what has become of tasks and orders."""
 
 import json
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from rmfs_fleet import msg, srv
+from rmfs_fleet.model.answers import OrderInfo, Page, TaskInfo
 from rmfs_fleet.model.events import Event, EventPage
-from rmfs_fleet.model.gateway import OrderInfo, Page, TaskInfo
 from rmfs_fleet.model.picking import OrderLine
-from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.ros.messages import basics, picking
+from rmfs_fleet.ros.messages.answers import Form
 
 
 def encode_events(page: EventPage) -> list[msg.Event]:
@@ -22,22 +24,22 @@ def decode_event(message: msg.Event) -> Event:
     return Event(message.id, message.kind, message.at_s, json.loads(message.data))
 
 
-def decode_events(response: srv.ListEvents.Response) -> EventPage:
+def _decode_events(response: srv.ListEvents.Response) -> EventPage:
     events = tuple(map(decode_event, response.events))
     return EventPage(events, response.oldest, response.newest, response.journal)
 
 
-def encode_task_info(info: TaskInfo) -> msg.TaskInfo:
+def _encode_task_info(info: TaskInfo) -> msg.TaskInfo:
     converted = {"task": basics.encode_task(info.task), "reason": basics.clipped(info.reason)}
     return msg.TaskInfo(**info._asdict() | converted)
 
 
-def decode_tasks(response: srv.ListTasks.Response) -> Page[TaskInfo]:
-    tasks = (basics.decode_as(TaskInfo, m, task=basics.decode_task(m.task)) for m in response.tasks)
-    return Page(tuple(tasks), response.following or None)
+def _decode_task_info(message: msg.TaskInfo) -> TaskInfo:
+    task = basics.decode_task(message.task)
+    return TaskInfo(task, message.state, message.is_urgent, message.agv, message.reason)
 
 
-def encode_order_info(info: OrderInfo) -> msg.OrderInfo:
+def _encode_order_info(info: OrderInfo) -> msg.OrderInfo:
     left = dict(info.left)
     return msg.OrderInfo(
         order=picking.encode_order(info.order),
@@ -49,16 +51,21 @@ def encode_order_info(info: OrderInfo) -> msg.OrderInfo:
     )
 
 
-def decode_orders(response: srv.ListOrders.Response) -> Page[OrderInfo]:
-    return Page(tuple(map(_decode_order_info, response.orders)), response.following or None)
-
-
-def decode_pods(response: srv.ListPods.Response) -> Page[PodStatus]:
-    return Page(tuple(map(picking.decode_pod, response.pods)), response.following or None)
-
-
 def _decode_order_info(message: msg.OrderInfo) -> OrderInfo:
     order = replace(picking.decode_order(message.order), at_s=message.at_s)
     left = tuple(line for line in map(OrderLine, message.order.skus, message.left) if line.quantity)
     station = basics.decode_optional_cell(message.station)
     return OrderInfo(order, message.state, left, station, message.reason)
+
+
+def _page_in(field: str, encode: Callable[[Any], Any], decode: Callable[[Any], Any]) -> Form:
+    return Form(
+        lambda page: {field: list(map(encode, page.items)), "following": page.following or 0},
+        lambda sent: Page(tuple(map(decode, getattr(sent, field))), sent.following or None),
+    )
+
+
+TASKS = _page_in("tasks", _encode_task_info, _decode_task_info)
+ORDERS = _page_in("orders", _encode_order_info, _decode_order_info)
+PODS = _page_in("pods", picking.encode_pod, picking.decode_pod)
+EVENTS = Form(lambda page: page._asdict() | {"events": encode_events(page)}, _decode_events)

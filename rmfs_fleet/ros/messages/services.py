@@ -1,48 +1,41 @@
-"""Every service, with its type, and whether a request that got no answer may be sent again.
+"""Every service, with its type, the request that it carries, and the form of its answer."""
 
-The first may have been carried out. A second must then undo nothing that has happened since: no
-pick, no move of a pod, and nothing by which another caller has stopped a robot.
-"""
-
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rmfs_fleet import srv
+from rmfs_fleet.model import requests
+from rmfs_fleet.ros.messages import answers, lookups
 
 
 class Service(NamedTuple):
     name: str
     type: Any
-    may_repeat: Callable[[Any], bool]
+    request: Any = None
+    answer: answers.Form = answers.DONE
 
 
-def _always(_request: object) -> bool:
-    return True
+SUBMIT_TASK = Service("submit_task", srv.SubmitTask, requests.SubmitTask)
+CANCEL_TASK = Service("cancel_task", srv.CancelTask, requests.CancelTask)
+SET_URGENT = Service("set_urgent", srv.SetUrgent, requests.SetTaskUrgent)
+SET_CELLS_CLOSED = Service("set_cells_closed", srv.SetCellsClosed, requests.SetCellsClosed)
+SET_PAUSED = Service("set_paused", srv.SetPaused, requests.SetPaused)
+SET_IN_SERVICE = Service("set_in_service", srv.SetInService, requests.SetInService)
+ADD_AGV = Service("add_agv", srv.AddAgv, requests.AddAgv)
+REMOVE_AGV = Service("remove_agv", srv.RemoveAgv, requests.RemoveAgv)
+RETURN_POD = Service("return_pod", srv.ReturnPod, requests.ReturnPod)
+CONFIRM_PICK = Service("confirm_pick", srv.ConfirmPick, requests.ConfirmPick)
+SUBMIT_ORDERS = Service("submit_orders", srv.SubmitOrders, requests.SubmitOrders)
+CANCEL_ORDER = Service("cancel_order", srv.CancelTask, requests.CancelOrder)
+SET_ORDER_URGENT = Service("set_order_urgent", srv.SetUrgent, requests.SetOrderUrgent)
+SET_STOCK = Service("set_stock", srv.SetStock, requests.SetStock)
+SET_STATIONS_CLOSED = Service("set_stations_closed", srv.SetCellsClosed, requests.SetStationsClosed)
+CORRECT_POD = Service("correct_pod", srv.CorrectPod, requests.CorrectPod)
+LIST_PODS = Service("list_pods", srv.ListPods, requests.ListPods, lookups.PODS)
+LIST_TASKS = Service("list_tasks", srv.ListTasks, requests.ListTasks, lookups.TASKS)
+LIST_ORDERS = Service("list_orders", srv.ListOrders, requests.ListOrders, lookups.ORDERS)
+LIST_EVENTS = Service("list_events", srv.ListEvents, requests.ListEvents, lookups.EVENTS)
+# The nodes' own affair, and so no request.
+GET_OUTCOME = Service("get_outcome", srv.GetOutcome)
 
-
-def _never(_request: object) -> bool:
-    return False
-
-
-SUBMIT_TASK = Service("submit_task", srv.SubmitTask, _always)
-CANCEL_TASK = Service("cancel_task", srv.CancelTask, _always)
-SET_URGENT = Service("set_urgent", srv.SetUrgent, _always)
-GET_OUTCOME = Service("get_outcome", srv.GetOutcome, _always)
-SET_CELLS_CLOSED = Service("set_cells_closed", srv.SetCellsClosed, lambda asked: asked.closed)
-SET_PAUSED = Service("set_paused", srv.SetPaused, lambda asked: asked.paused)
-SET_IN_SERVICE = Service("set_in_service", srv.SetInService, lambda asked: not asked.in_service)
-ADD_AGV = Service("add_agv", srv.AddAgv, _never)
-REMOVE_AGV = Service("remove_agv", srv.RemoveAgv, _never)
-RETURN_POD = Service("return_pod", srv.ReturnPod, _never)
-CONFIRM_PICK = Service("confirm_pick", srv.ConfirmPick, lambda asked: not asked.station)
-SUBMIT_ORDERS = Service("submit_orders", srv.SubmitOrders, _always)
-CANCEL_ORDER = Service("cancel_order", srv.CancelTask, _always)
-SET_ORDER_URGENT = Service("set_order_urgent", srv.SetUrgent, _always)
-SET_STOCK = Service("set_stock", srv.SetStock, _never)
-SET_STATIONS_CLOSED = Service("set_stations_closed", srv.SetCellsClosed, lambda asked: asked.closed)
-LIST_PODS = Service("list_pods", srv.ListPods, _always)
-CORRECT_POD = Service("correct_pod", srv.CorrectPod, lambda asked: not asked.cell)
-LIST_TASKS = Service("list_tasks", srv.ListTasks, _always)
-LIST_ORDERS = Service("list_orders", srv.ListOrders, _always)
-LIST_EVENTS = Service("list_events", srv.ListEvents, _always)
 BY_NAME = {each.name: each for each in list(vars().values()) if isinstance(each, Service)}
+BY_REQUEST = {each.request: each for each in BY_NAME.values() if each.request}

@@ -3,17 +3,17 @@
 import time
 from typing import NamedTuple
 
-from rmfs_fleet import msg, srv
-from rmfs_fleet.analysis.report.figures import counted
+from rmfs_fleet import msg
 from rmfs_fleet.executor.executor import Executor
+from rmfs_fleet.executor.handlers import EXECUTOR
+from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.cycle import Mode
-from rmfs_fleet.model.errors import FieldError
+from rmfs_fleet.model.requests import AddAgv, RemoveAgv
 from rmfs_fleet.model.steps import FleetCommand
 from rmfs_fleet.ros.bringup.parameters import state_of
 from rmfs_fleet.ros.bringup.setups import DRIVERS
-from rmfs_fleet.ros.messages import agvs, basics, cycle, services, topics
-from rmfs_fleet.ros.messages.answers import Answer, done
+from rmfs_fleet.ros.messages import agvs, basics, cycle, topics
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.nodes.waits import Waits
 from rmfs_fleet.storage.journal.floor import FloorJournal
@@ -56,12 +56,7 @@ class FleetExecutor(FleetNode):
         self._routes = self.advertise(topics.ROUTES)
         self.listen(topics.REPORT, self._on_report)
         self.listen(topics.ROUTE_UPDATE, self._on_update)
-        self.take_requests(services.SET_CELLS_CLOSED, self._set_cells_closed)
-        self.take_requests(services.SET_PAUSED, self._set_paused)
-        self.take_requests(services.SET_IN_SERVICE, self._set_in_service)
-        self.take_requests(services.ADD_AGV, self._add_agv)
-        self.take_requests(services.REMOVE_AGV, self._remove_agv)
-        self.take_requests(services.RETURN_POD, self._return_pod)
+        self.take_requests(EXECUTOR, self._executor, self._tell_a_waiting_driver)
         self._watch = self.every(_CHECK_EVERY_S, self._go_on_if_unanswered)
         waits = Waits(self)
         waits.watch("new routes", lambda: self._last_answered if self._cycle else None)
@@ -126,44 +121,7 @@ class FleetExecutor(FleetNode):
         self._command.publish(agvs.encode_command(command, self._settled))
         self._settled.clear()
 
-    def _tell_a_waiting_driver(self) -> None:
-        if command := self._executor.roll_call():
+    def _tell_a_waiting_driver(self, request: object, done: Done) -> None:
+        has_new_roster = isinstance(request, AddAgv | RemoveAgv) and done.is_new
+        if has_new_roster and (command := self._executor.roll_call()):
             self._send(command)
-
-    def _set_cells_closed(self, request: srv.SetCellsClosed.Request) -> str:
-        most = self.scenario.warehouse.width * self.scenario.warehouse.height
-        if not 0 < len(request.cells) <= most:
-            raise FieldError(f"name 1 to {most:,} cells, not {len(request.cells):,}", "cells")
-        cells = basics.decode_cells(request.cells)
-        self._executor.set_closed(cells, request.closed)
-        return f"{counted(len(cells), 'cell')} {'closed' if request.closed else 'reopened'}"
-
-    def _set_paused(self, request: srv.SetPaused.Request) -> str:
-        self._executor.set_paused(request.paused)
-        return f"the fleet is {'paused' if request.paused else 'running'}"
-
-    def _set_in_service(self, request: srv.SetInService.Request) -> str:
-        self._executor.set_in_service(request.agv, request.in_service)
-        return f"{request.agv} is {'in' if request.in_service else 'out of'} service"
-
-    def _add_agv(self, request: srv.AddAgv.Request) -> str | Answer:
-        if self._executor.add_agv(request.agv, basics.decode_optional_cell(request.home)):
-            self._tell_a_waiting_driver()
-            return done(f"{request.agv} is added, and gets work once it has reported")
-        return f"{request.agv} is in the fleet already"
-
-    def _remove_agv(self, request: srv.RemoveAgv.Request) -> str | Answer:
-        pod_at, before = basics.decode_optional_cell(request.pod_at), self._executor.site.strays
-        if not self._executor.remove_agv(request.agv, pod_at, request.pod_is_back):
-            return f"{request.agv} is off the floor already"
-        self._tell_a_waiting_driver()
-        strays = "".join(
-            f"; {list(cell)} is closed until the pod {list(pod)} is back"
-            for pod, cell in self._executor.site.strays[len(before) :]
-        )
-        return done(f"{request.agv} is off the floor{strays}")
-
-    def _return_pod(self, request: srv.ReturnPod.Request) -> str:
-        pod = basics.decode_cell(request.pod)
-        self._executor.return_pod(pod)
-        return f"the pod {list(pod)} is in its place"

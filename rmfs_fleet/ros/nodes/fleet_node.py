@@ -19,17 +19,20 @@ from rclpy.publisher import Publisher, PublisherEventCallbacks  # type: ignore[a
 from rclpy.timer import Timer
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.handlers import Handlers
 from rmfs_fleet.model.scenario import Disturbances
 from rmfs_fleet.msg import Progress
 from rmfs_fleet.ros.bringup import parameters
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.messages.answers import Answer, encode_acceptance, encode_refusal
+from rmfs_fleet.ros.messages.answers import encode_answer, encode_refusal
 from rmfs_fleet.ros.messages.basics import clipped
-from rmfs_fleet.ros.messages.services import Service
+from rmfs_fleet.ros.messages.requests import decode_request
+from rmfs_fleet.ros.messages.services import BY_REQUEST, Service
 
 PULSE_EVERY_S = 1.0
 AT_WORK, UNTIL_DONE = "at work", "until done"
 _Result = TypeVar("_Result")
+_Manager = TypeVar("_Manager")
 _PROGRESS_EVERY_S = 0.1
 _LOG_EVERY_S = 5.0
 
@@ -86,19 +89,22 @@ class FleetNode(Node):
     def listen(self, topic: topics.Topic, callback: Callable[[Any], None]) -> None:
         self.create_subscription(topic.type, topic.name, callback, topic.qos)
 
-    def take_requests(self, service: Service, carry_out: Callable[[Any], str | Answer]) -> None:
-        """Answer with the text or the fields that `carry_out` returns, or refuse with its error."""
+    def take_requests(
+        self, handlers: Handlers[_Manager], manager: _Manager, then: Callable[[Any, Any], None]
+    ) -> None:
+        """Offer a service for each. `then` gets every request that is accepted, and its answer."""
 
-        def answer(request: Any, response: Any) -> Any:
+        def respond(service: Service, message: Any, response: Any) -> Any:
             try:
-                fields = encode_acceptance(carry_out(request))
+                request = decode_request(service.request, message)
+                answer = handlers.carry_out(manager, request)
             except InputError as error:
-                fields = encode_refusal(error)
-            for name, value in fields.items():
-                setattr(response, name, value)
-            return response
+                return encode_refusal(error, response)
+            then(request, answer)
+            return encode_answer(service.answer, answer, response)
 
-        self.create_service(service.type, service.name, answer)
+        for service in map(BY_REQUEST.__getitem__, handlers.by_kind):
+            self.create_service(service.type, service.name, partial(respond, service))
 
     def every(self, real_seconds: float, callback: Callable[[], None]) -> Timer:
         """A timer that keeps going even if the node is set to use the simulated clock."""

@@ -6,15 +6,14 @@ from rmfs_fleet import msg, srv
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, Progress, allocate, require_suitable
 from rmfs_fleet.allocator.batch.warmup import load_allocator
-from rmfs_fleet.model.errors import FieldError
-from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.allocator.handlers import ALLOCATOR
+from rmfs_fleet.model.requests import ConfirmPick
+from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.ros.bringup.parameters import settings_of, state_of
 from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
-from rmfs_fleet.ros.messages.answers import Answer, done
 from rmfs_fleet.ros.messages.status import encode_diagnostics, encode_status
+from rmfs_fleet.ros.nodes.announcer import Announcer
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
-from rmfs_fleet.ros.nodes.lookup_services import LookupServices
-from rmfs_fleet.ros.nodes.picking_services import PickingServices
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.picking_feed import PickingFeed
 from rmfs_fleet.storage.journal.tasks import TaskJournal
@@ -40,13 +39,10 @@ class TaskAllocator(FleetNode):
         self._goals = self.advertise(topics.GOALS)
         self._status = self.advertise(topics.STATUS)
         self._diagnostics = self.advertise(topics.DIAGNOSTICS)
-        self._picking = PickingServices(self, self._allocator)
-        self._lookups = LookupServices(self, self._allocator)
+        self._announcer = Announcer(self, self._allocator)
         self._feed: PickingFeed | None = None
         self.listen(topics.SNAPSHOT, self._on_snapshot)
-        self.take_requests(services.SUBMIT_TASK, self._submit)
-        self.take_requests(services.CANCEL_TASK, self._cancel)
-        self.take_requests(services.SET_URGENT, self._set_urgent)
+        self.take_requests(ALLOCATOR, self._allocator, self._after_request)
         self.create_service(services.GET_OUTCOME.type, services.GET_OUTCOME.name, self._outcome)
         self.every(_STATUS_EVERY_S, self._publish_status)
 
@@ -92,8 +88,8 @@ class TaskAllocator(FleetNode):
     def _answer(self, snapshot: msg.FleetSnapshot) -> None:
         goals = self._allocator.answer(cycle.decode_snapshot(snapshot))
         self._goals.publish(cycle.encode_goals(goals, snapshot, self._batch))
-        self._picking.announce()
-        self._lookups.announce()
+        self._announcer.announce_picks()
+        self._announcer.announce_events()
         fraction, text = self._allocator.progress()
         if snapshot.tick > 0 and (fraction < 1 or text != self._last_progress):
             self._last_progress = text
@@ -105,21 +101,9 @@ class TaskAllocator(FleetNode):
             if publisher.get_subscription_count():
                 publisher.publish(encode(self._allocator.status()))
 
-    def _submit(self, request: srv.SubmitTask.Request) -> Answer:
-        if len(request.station) > 1:
-            raise FieldError("a task names at most one station", "station")
-        station = basics.decode_optional_cell(request.station)
-        task = Task(request.id, self._picking.pod_of(request), station)
-        is_new = self._allocator.submit(task, request.urgent)
-        return done(f"task {task.id} {'is accepted' if is_new else 'was accepted before'}", is_new)
-
-    def _cancel(self, request: srv.CancelTask.Request) -> str:
-        self._allocator.cancel(request.id)
-        return f"task {request.id} is cancelled"
-
-    def _set_urgent(self, request: srv.SetUrgent.Request) -> str:
-        self._allocator.set_urgent(request.id, request.urgent)
-        return f"task {request.id} is {'urgent' if request.urgent else 'not urgent'}"
+    def _after_request(self, request: object, _answer: object) -> None:
+        if isinstance(request, ConfirmPick):
+            self._announcer.announce_picks()
 
     def _outcome(
         self, request: srv.GetOutcome.Request, response: srv.GetOutcome.Response

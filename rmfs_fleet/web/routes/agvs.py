@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 from pydantic import create_model
 
 from rmfs_fleet.analysis.report.status_json import plain
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import NotFoundError
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.status import AgvStatus
@@ -48,7 +49,7 @@ def router(gateway: Gateway) -> APIRouter:
     @routes.post("/agvs", **creates(Outcome))
     def add_agv(new: NewAgv) -> Response:
         """It is listed from the next tick on."""
-        is_new = gateway.add_agv(new.id, new.home)
+        is_new = gateway.ask(requests.AddAgv(new.id, new.home)).is_new
         return accepted(Outcome(is_new), is_new, "agvs", new.id)
 
     @routes.get("/agvs/{id:text}", **gives(_RoutedAgv, 404))
@@ -66,11 +67,12 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.patch("/agvs/{id:text}", **gives(None, 404, 409))
     def set_in_service(agv: IdInPath, change: Service) -> None:
-        gateway.set_in_service(agv, change.in_service)
+        gateway.ask(requests.SetInService(agv, change.in_service))
 
     @routes.delete("/agvs/{id:text}", **gives(Outcome, 404, 409))
     def remove_agv(agv: IdInPath, pod_at: CellInQuery = "", pod_is_back: bool = False) -> Response:
         """Declare it off the floor. If it may have moved a pod, say where that is."""
-        return answer(Outcome(gateway.remove_agv(agv, fields.cell_in(pod_at), pod_is_back)))
+        done = gateway.ask(requests.RemoveAgv(agv, fields.cell_in(pod_at), pod_is_back))
+        return answer(Outcome(done.is_new))
 
     return routes

@@ -5,8 +5,9 @@ from typing import Annotated, NamedTuple
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from rmfs_fleet.model import limits
-from rmfs_fleet.model.gateway import Gateway, OrderInfo
+from rmfs_fleet.model import limits, requests
+from rmfs_fleet.model.answers import OrderInfo
+from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.picking import Order, OrderLine
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
@@ -49,34 +50,37 @@ def _known(info: OrderInfo) -> dict[str, object]:
 def router(gateway: Gateway) -> APIRouter:
     routes = strict_router("orders")
 
+    def info_of(order: str) -> OrderInfo:
+        return gateway.ask(requests.ListOrders(id=order)).items[0]
+
     @routes.post("/orders", **creates(KnownOrder))
     def submit_order(new: NewOrder) -> Response:
         """409 if the id is that of an order with other lines."""
         lines = tuple(OrderLine(line.sku, line.quantity) for line in new.lines)
-        is_new = gateway.submit_order(Order(new.id, lines, is_urgent=new.urgent))
-        return accepted(_known(gateway.order(new.id)), is_new, "orders", new.id)
+        done = gateway.ask(requests.SubmitOrders([Order(new.id, lines, is_urgent=new.urgent)]))
+        return accepted(_known(info_of(new.id)), done.is_new, "orders", new.id)
 
     @routes.get("/orders", **gives(page_of(KnownOrder), 409))
     def list_orders(
         state: StateInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
     ) -> Response:
         """In the sequence in which they came."""
-        found = gateway.orders(state, after, limit)
+        found = gateway.ask(requests.ListOrders(state, after=after, limit=limit))
         return page(map(_known, found.items), found.following)
 
     @routes.get("/orders/{id:text}", **gives(KnownOrder, 404, 409))
     def get_order(order: IdInPath) -> Response:
-        return answer(_known(gateway.order(order)))
+        return answer(_known(info_of(order)))
 
     @routes.patch("/orders/{id:text}", **gives(KnownOrder, 404, 409))
     def set_order_urgent(order: IdInPath, change: fields.Urgency) -> Response:
-        gateway.set_order_urgent(order, change.urgent)
+        gateway.ask(requests.SetOrderUrgent(order, change.urgent))
         return get_order(order)
 
     @routes.delete("/orders/{id:text}", **gives(KnownOrder, 404, 409))
     def cancel_order(order: IdInPath) -> Response:
         """What has been picked for it stays picked, and a pick under way goes on."""
-        gateway.cancel_order(order)
+        gateway.ask(requests.CancelOrder(order))
         return get_order(order)
 
     return routes

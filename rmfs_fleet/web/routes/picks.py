@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import NotFoundError
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.picking_status import OpenPick, StationStatus
@@ -58,7 +59,7 @@ def router(gateway: Gateway) -> APIRouter:
         confirmation: Confirmation | None = None,
     ) -> Response:
         picked = confirmation.picked if confirmation else None
-        return answer(Outcome(gateway.confirm_pick(number, picked)))
+        return answer(Outcome(gateway.ask(requests.ConfirmPick(number, picked)).is_new))
 
     @routes.get("/stations", **gives(page_of(StationStatus)))
     def list_stations(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
@@ -67,7 +68,7 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.patch("/stations", **gives(None, 404, 409))
     def set_stations_open(change: Openings) -> None:
-        gateway.set_stations_closed(change.stations, not change.open)
+        gateway.ask(requests.SetStationsClosed(change.stations, not change.open))
 
     @routes.get("/stations/{x}/{y}", **gives(StationStatus, 404))
     def get_station(x: CoordinateInPath, y: CoordinateInPath) -> Response:
@@ -80,6 +81,6 @@ def router(gateway: Gateway) -> APIRouter:
     @routes.patch("/stations/{x}/{y}", **gives(None, 404, 409))
     def set_station_open(x: CoordinateInPath, y: CoordinateInPath, change: Opening) -> None:
         _require_station(gateway, (x, y))
-        gateway.set_stations_closed([(x, y)], not change.open)
+        gateway.ask(requests.SetStationsClosed([(x, y)], not change.open))
 
     return routes

@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Response
 from pydantic import ConfigDict, Field
 
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.picking import Stock
@@ -42,22 +43,19 @@ def router(gateway: Gateway) -> APIRouter:
     def list_pods(
         label: NameInQuery = "", sku: NameInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
     ) -> Response:
-        found = gateway.pods(after, limit, label=label, sku=sku)
+        found = gateway.ask(requests.ListPods(label=label, sku=sku, after=after, limit=limit))
         return page(found.items, found.following)
 
     @routes.get("/pods/{x}/{y}", **gives(PodStatus, 404, 409))
     def get_pod(x: CoordinateInPath, y: CoordinateInPath) -> Response:
-        return answer(gateway.pods(0, 1, pod=(x, y)).items[0])
+        return answer(gateway.ask(requests.ListPods((x, y), limit=1)).items[0])
 
     @routes.patch("/pods/{x}/{y}", **gives(PodStatus, 404, 409))
     def correct_pod(x: CoordinateInPath, y: CoordinateInPath, change: Correction) -> Response:
         # Both at once could be half carried out.
-        if change.cell is not None and change.label is None:
-            gateway.move_pod((x, y), change.cell)
-        elif change.label is not None and change.cell is None:
-            gateway.label_pod((x, y), change.label)
-        else:
+        if (change.cell is None) == (change.label is None):
             raise FieldError("give either cell or label", "cell")
+        gateway.ask(requests.CorrectPod((x, y), cell=change.cell, new_label=change.label))
         return get_pod(x, y)
 
     @routes.put("/stock", **gives(None, 404, 409))
@@ -66,7 +64,8 @@ def router(gateway: Gateway) -> APIRouter:
 
         Rows for one pod and SKU are added up.
         """
-        gateway.set_stock([Stock(row.pod, row.sku, row.quantity) for row in counts.rows])
+        rows = (Stock(row.pod, row.sku, row.quantity) for row in counts.rows)
+        gateway.ask(requests.SetStock.of(rows))
 
     @routes.get("/strays", **gives(page_of(StrayPod)))
     def list_stray_pods(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
@@ -75,6 +74,6 @@ def router(gateway: Gateway) -> APIRouter:
     @routes.delete("/strays/{x}/{y}", **gives(None, 404, 409))
     def return_pod(x: CoordinateInPath, y: CoordinateInPath) -> None:
         """Say that the stray pod with this name stands in its place again."""
-        gateway.return_pod((x, y))
+        gateway.ask(requests.ReturnPod((x, y)))
 
     return routes

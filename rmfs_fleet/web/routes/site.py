@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from rmfs_fleet.analysis.report.status_json import status_json
+from rmfs_fleet.model import requests
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.warehouse import Cell
@@ -40,15 +41,15 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.patch("/closures", **gives(None, 409))
     def set_cells_closed(change: Closures) -> None:
-        gateway.set_cells_closed(change.cells, change.closed)
+        gateway.ask(requests.SetCellsClosed(list(set(change.cells)), change.closed))
 
     @routes.put("/closures/{x}/{y}", **gives(None, 409))
     def close_cell(x: CoordinateInPath, y: CoordinateInPath) -> None:
-        gateway.set_cells_closed([(x, y)], True)
+        gateway.ask(requests.SetCellsClosed([(x, y)], True))
 
     @routes.delete("/closures/{x}/{y}", **gives(None, 409))
     def reopen_cell(x: CoordinateInPath, y: CoordinateInPath) -> None:
-        gateway.set_cells_closed([(x, y)], False)
+        gateway.ask(requests.SetCellsClosed([(x, y)], False))
 
     @routes.get("/pause", **gives(Pause))
     def get_pause() -> Response:
@@ -57,6 +58,6 @@ def router(gateway: Gateway) -> APIRouter:
     @routes.put("/pause", **gives(None, 409))
     def set_paused(change: Pause) -> None:
         """While paused, no more steps are granted. This is not an emergency stop."""
-        gateway.set_paused(change.paused)
+        gateway.ask(requests.SetPaused(change.paused))
 
     return routes

@@ -1,0 +1,235 @@
+"""Every request that a running fleet takes. Its fields are named as those of its service.
+
+A request refuses what is wrong with it in any fleet. The rest is for its handler to say.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from rmfs_fleet.model.answers import Done, OrderInfo, Page, TaskInfo
+from rmfs_fleet.model.errors import FieldError
+from rmfs_fleet.model.events import EventPage
+from rmfs_fleet.model.picking import Order, OrderLine, Stock
+from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.warehouse import Cell
+
+MOST_ORDERS = 1_000
+# Above what fits in a body, since HTTP takes all its counts or none.
+MOST_COUNTS = 30_000
+LONGEST_PAGE = 1_000
+_USUAL_PAGE = 200
+_LAST_PLACE = 2**63 - 1
+Answer = TypeVar("Answer")
+_Item = TypeVar("_Item")
+
+
+class Request(Generic[Answer]):
+    def may_repeat(self) -> bool:
+        """Whether it may be sent again if no answer came.
+
+        The first may have been carried out. A second must then undo nothing that has happened
+        since: no pick, no move of a pod, and nothing by which another caller has stopped a robot.
+        """
+        return False
+
+
+class _Repeatable(Request[Answer]):
+    def may_repeat(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True)
+class SubmitTask(_Repeatable[Done]):
+    """A `label` names the pod in place of `pod`."""
+
+    id: str
+    pod: Cell
+    station: Cell | None = None
+    urgent: bool = False
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class CancelTask(_Repeatable[Done]):
+    id: str
+
+
+@dataclass(frozen=True)
+class SetTaskUrgent(_Repeatable[Done]):
+    id: str
+    urgent: bool
+
+
+@dataclass(frozen=True)
+class SubmitOrders(_Repeatable[Done]):
+    """They are taken up to the first that is refused."""
+
+    orders: Sequence[Order]
+
+    def __post_init__(self) -> None:
+        if not 0 < (count := len(self.orders)) <= MOST_ORDERS:
+            raise FieldError(f"a request has 1 to {MOST_ORDERS:,} orders, not {count:,}", "orders")
+
+
+@dataclass(frozen=True)
+class CancelOrder(_Repeatable[Done]):
+    id: str
+
+
+@dataclass(frozen=True)
+class SetOrderUrgent(_Repeatable[Done]):
+    id: str
+    urgent: bool
+
+
+@dataclass(frozen=True)
+class ConfirmPick(Request[Done]):
+    """The pick is named by its `number`, `station` or `task`. Without `picked`, all were."""
+
+    number: int = 0
+    picked: int | None = None
+    station: Cell | None = None
+    task: str = ""
+
+    def may_repeat(self) -> bool:
+        return self.station is None
+
+
+@dataclass(frozen=True)
+class SetStock(Request[Done]):
+    """Of each pod, only its name or label and its stock are read. All are taken, or none."""
+
+    pods: Sequence[PodStatus]
+
+    def __post_init__(self) -> None:
+        if not 0 < (count := sum(len(pod.stock) for pod in self.pods)) <= MOST_COUNTS:
+            raise FieldError(f"a request sets 1 to {MOST_COUNTS:,} SKUs, not {count:,}", "pods")
+
+    @classmethod
+    def of(cls, rows: Iterable[Stock], label: str = "") -> "SetStock":
+        """With a `label`, the rows are all of that pod."""
+        lines: dict[Cell, list[OrderLine]] = {}
+        for pod, sku, quantity in rows:
+            lines.setdefault(pod, []).append(OrderLine(sku, quantity))
+        return cls([PodStatus(pod, label, pod, "", tuple(each)) for pod, each in lines.items()])
+
+
+@dataclass(frozen=True)
+class CorrectPod(Request[Done]):
+    """A `label` names the pod in place of `pod`. An empty `new_label` takes its label away."""
+
+    pod: Cell
+    label: str = ""
+    cell: Cell | None = None
+    new_label: str | None = None
+
+    def __post_init__(self) -> None:
+        if (self.cell is None) == (self.new_label is None):
+            raise FieldError("give either the pod's cell or its new label", "cell")
+
+    def may_repeat(self) -> bool:
+        return self.cell is None
+
+
+@dataclass(frozen=True)
+class _Closure(Request[Done]):
+    cells: Sequence[Cell]
+    closed: bool
+
+    def may_repeat(self) -> bool:
+        return self.closed
+
+
+class SetStationsClosed(_Closure):
+    pass
+
+
+class SetCellsClosed(_Closure):
+    pass
+
+
+@dataclass(frozen=True)
+class SetPaused(Request[Done]):
+    paused: bool
+
+    def may_repeat(self) -> bool:
+        return self.paused
+
+
+@dataclass(frozen=True)
+class SetInService(Request[Done]):
+    agv: str
+    in_service: bool
+
+    def may_repeat(self) -> bool:
+        return not self.in_service
+
+
+@dataclass(frozen=True)
+class AddAgv(Request[Done]):
+    agv: str
+    home: Cell | None = None
+
+
+@dataclass(frozen=True)
+class RemoveAgv(Request[Done]):
+    agv: str
+    pod_at: Cell | None = None
+    pod_is_back: bool = False
+
+
+@dataclass(frozen=True)
+class ReturnPod(Request[Done]):
+    pod: Cell
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Listing(_Repeatable[Page[_Item]]):
+    after: int = 0
+    limit: int = 0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.after <= _LAST_PLACE:
+            raise FieldError("`after` must be 0, or what the page before gave", "after")
+        if not 0 <= (limit := self.limit) <= LONGEST_PAGE:
+            raise FieldError(f"a page has 1 to {LONGEST_PAGE:,} entries, not {limit:,}", "limit")
+
+    @property
+    def size(self) -> int:
+        return self.limit or _USUAL_PAGE
+
+
+@dataclass(frozen=True)
+class _WorkListing(_Listing[_Item]):
+    """An empty `state` is any. With an `id`, the page has only that one, and no more is read."""
+
+    state: str = ""
+    id: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.id is None:
+            super().__post_init__()
+
+
+class ListTasks(_WorkListing[TaskInfo]):
+    pass
+
+
+class ListOrders(_WorkListing[OrderInfo]):
+    pass
+
+
+@dataclass(frozen=True)
+class ListPods(_Listing[PodStatus]):
+    """Those that match all that is given."""
+
+    pod: Cell | None = None
+    label: str = ""
+    sku: str = ""
+
+
+@dataclass(frozen=True)
+class ListEvents(_Repeatable[EventPage]):
+    after: int = 0
+    journal: str = ""

@@ -1,0 +1,43 @@
+"""The allocator's topics of events, open picks, and pods that were moved by hand."""
+
+from std_msgs.msg import Int32MultiArray
+
+from rmfs_fleet import msg
+from rmfs_fleet.allocator.allocator import Allocator
+from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.ros.messages import lookups, picking, topics
+from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+
+_EVENTS_EVERY_S = 0.1
+
+
+class Announcer:
+    def __init__(self, node: FleetNode, allocator: Allocator) -> None:
+        self._allocator = allocator
+        self._picks = node.advertise(topics.PICKS)
+        self._corrections = node.advertise(topics.POD_CORRECTIONS)
+        self._events = node.advertise(topics.EVENTS)
+        self._last_picks: list[OpenPick] | None = None
+        self._last_event = allocator.newest_event
+        allocator.on_pod_moved = self._announce_move
+        # Requests make events between cycles too.
+        node.every(_EVENTS_EVERY_S, self.announce_events)
+
+    def announce_picks(self) -> None:
+        """Publish the open picks, if they have changed."""
+        office = self._allocator.picking
+        picks = office.open_picks() if office else []
+        if picks != self._last_picks:
+            self._last_picks = picks
+            self._picks.publish(msg.OpenPicks(picks=picking.encode_picks(picks)))
+
+    def announce_events(self) -> None:
+        """Publish the next page of new events."""
+        if self._allocator.newest_event > self._last_event:
+            for event in lookups.encode_events(self._allocator.events(self._last_event)):
+                self._events.publish(event)
+                self._last_event = event.id
+
+    def _announce_move(self, pod: Cell, cell: Cell) -> None:
+        self._corrections.publish(Int32MultiArray(data=[*pod, *cell]))
