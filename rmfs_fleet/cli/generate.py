@@ -7,11 +7,12 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted, describe
+from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display
 from rmfs_fleet.cli.planning import require_outputs
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.words import counted
 
 _OF_A_NEW_FLOOR = ("blocks_across", "blocks_down", "stations", "agvs", "tasks")
 

@@ -7,10 +7,11 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted, describe
+from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.words import counted
 
 _SAMPLE_TASKS = 36
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted, describe
+from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.analysis.report.trade_off import trade_off
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.interrupts import Interruption
@@ -15,6 +15,7 @@ from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.scenario import Disturbances, Scenario
+from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
     from rmfs_fleet.allocator.batch import Allocation

@@ -5,10 +5,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.cli import display
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.model.words import counted
 from rmfs_fleet.ros.bringup.http import tried_address
 from rmfs_fleet.ros.bringup.parameters import BROKER, HTTP, TABLES, Value, parse
 from rmfs_fleet.ros.bringup.setups import Setup

@@ -4,12 +4,12 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words, trip_in_words
 from rmfs_fleet.analysis.report.status_json import status_json
 from rmfs_fleet.cli import display, remote
 from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
+from rmfs_fleet.model.words import counted
 
 _CLOSED_SHOWN = 20
 

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.study.design import (
     MORE_ALLOCATORS,
     PAPER_COMBINATIONS,
@@ -24,6 +23,7 @@ from rmfs_fleet.cli.fleet_size import fleet_size
 from rmfs_fleet.cli.interrupts import immediate_exit
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plugins import load_plugins
+from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
     from rmfs_fleet.analysis.study.cluster import Cluster

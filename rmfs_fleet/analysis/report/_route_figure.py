@@ -19,11 +19,12 @@ from matplotlib.ticker import MaxNLocator
 
 from rmfs_fleet.analysis.report.activities import homes_of, served_by
 from rmfs_fleet.analysis.report.arrows import lane_arrows
-from rmfs_fleet.analysis.report.figures import counted, describe, headline_figures
+from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.model.conflict import ConflictKind
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.words import counted
 
 _INK = "#1f2933"
 _MUTED = "#66717e"

@@ -3,11 +3,11 @@
 from typing import NamedTuple
 
 from rmfs_fleet.analysis.report.activities import homes_of, served_by, tasks_of
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.picking import items_lacking, skus_lacking
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
+from rmfs_fleet.model.words import counted
 
 _LISTED, _SKUS_NAMED = 20, 5
 

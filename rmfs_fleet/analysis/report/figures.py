@@ -2,7 +2,7 @@
 
 from rmfs_fleet.model.plan import Objectives
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.words import counted as counted  # noqa: PLC0414
+from rmfs_fleet.model.words import counted
 
 
 def headline_figures(objectives: Objectives) -> list[tuple[str, str]]:

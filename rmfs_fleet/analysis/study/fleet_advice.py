@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.study.fleet_size import PickingSample, Sample, last_arrival_s
 from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.words import counted
 
 _NEAR = 0.1
 

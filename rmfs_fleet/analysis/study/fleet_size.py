@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.batch import allocate
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.errors import NoPlanError, RunError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.policies import PolicyError
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.model.words import counted
 from rmfs_fleet.planner.batch.router import route
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers, simulate

@@ -5,7 +5,6 @@ import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.study import tables
 from rmfs_fleet.analysis.study.design import (
     COMPARED_RULES,
@@ -18,6 +17,7 @@ from rmfs_fleet.analysis.study.samples import Samples
 from rmfs_fleet.analysis.study.statistics import mean
 from rmfs_fleet.analysis.study.tables import Row
 from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.model.words import counted
 from rmfs_fleet.storage.formats.files import write_text
 
 _SIZE = {"Tasks": "{tasks}", "AGVs": "{agvs}"}

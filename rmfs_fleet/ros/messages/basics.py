@@ -1,7 +1,6 @@
 """The parts that many messages share."""
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TypeVar
 
 from builtin_interfaces.msg import Time
 from std_msgs.msg import Header
@@ -14,7 +13,6 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages.codec import CODECS, Codec, codec_of, pair
 from rmfs_fleet.ros.messages.topics import MAP_FRAME
 
-_Value = TypeVar("_Value")
 _NANOSECONDS = 10**9
 _LONGEST_TEXT = 500
 
@@ -35,12 +33,6 @@ def decode_cell(message: msg.Cell) -> Cell:
 def clipped(text: str) -> str:
     """For text that may repeat what came from outside."""
     return text[:_LONGEST_TEXT]
-
-
-def decode_as(kind: type[_Value], message: object, /, **converted: object) -> _Value:
-    """A dataclass from the message's fields of the same names, but for those `converted`."""
-    same = {name: getattr(message, name) for name in kind.__annotations__ if name not in converted}
-    return kind(**same, **converted)
 
 
 CLIPPED = Codec(encode=clipped)

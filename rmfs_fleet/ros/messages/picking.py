@@ -18,9 +18,6 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages.basics import CLIPPED
 from rmfs_fleet.ros.messages.codec import Codec, Spread, columns, inline, pair
 
-ORDERS_A_REQUEST = 1_000
-SKUS_A_MESSAGE = 10_000
-
 
 def _encode_lines(lines: Sequence[OrderLine]) -> dict[str, Any]:
     return {"skus": [line.sku for line in lines], "quantities": [line.quantity for line in lines]}

@@ -7,9 +7,9 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 from rmfs_fleet import msg
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.model.conflict import Conflict, Priority
 from rmfs_fleet.model.cycle import RouteUpdate
+from rmfs_fleet.model.words import counted
 from rmfs_fleet.ros.bringup.parameters import settings_of
 from rmfs_fleet.ros.messages import conflicts, cycle, topics
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode

@@ -3,9 +3,9 @@
 import textwrap
 from collections.abc import Iterator
 
-from rmfs_fleet.analysis.report.figures import counted
 from rmfs_fleet.analysis.report.picking_words import live_figures
 from rmfs_fleet.model.view import FleetView
+from rmfs_fleet.model.words import counted
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.camera import caption_of
 from rmfs_fleet.ros.rviz.conflicts import Conflicts
