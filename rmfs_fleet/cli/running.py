@@ -10,7 +10,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.words import counted
 from rmfs_fleet.ros.bringup.http import tried_address
-from rmfs_fleet.ros.bringup.parameters import BROKER, HTTP, TABLES, Value, parse
+from rmfs_fleet.ros.bringup.parameters import BROKER, HTTP, SET_BY_LAUNCHERS, TABLES, Value, parse
 from rmfs_fleet.ros.bringup.setups import Setup
 
 if TYPE_CHECKING:
@@ -30,7 +30,6 @@ _HAVE_OPTIONS = {
     "plugins",
     *vars(Settings()),
 }
-_ARE_THE_LAUNCHERS = {"spool", "simulated", "forgiving"}
 
 
 def node_values(
@@ -47,7 +46,7 @@ def node_values(
         if "," in plugin:
             raise InputError(f"{plugin}: a plug-in's path cannot have a comma")
     values |= {"plugins": ",".join(plugins)} if plugins else {}
-    fixed = _HAVE_OPTIONS | _ARE_THE_LAUNCHERS | set(BROKER if setup.simulator else ())
+    fixed = _HAVE_OPTIONS | SET_BY_LAUNCHERS | set(BROKER if setup.simulator else ())
     known = sorted(setup.parameters - fixed - setup.presets.keys())
     for assignment in assignments:
         name, is_whole, value = assignment.partition("=")

@@ -27,6 +27,7 @@ from rmfs_fleet.ros.bringup.parameters import (
     HTTP,
     HTTP_SERVER,
     PARAMETERS,
+    SET_BY_LAUNCHERS,
     TABLES,
     description_of,
 )
@@ -57,7 +58,7 @@ def declare_keep_running() -> DeclareLaunchArgument:
 
 def other_parameters(setups: Mapping[str, Setup], declared: list[Any]) -> list[Any]:
     names = {name for setup in setups.values() for name in setup.parameters}
-    names -= {argument.name for argument in declared} | {"spool", "simulated", "forgiving"}
+    names -= {argument.name for argument in declared} | SET_BY_LAUNCHERS
     return [DeclareParameterArgument(name) for name in PARAMETERS if name in names]
 
 

@@ -102,6 +102,7 @@ PARAMETERS = {
 SIMULATOR = "agv_simulator"
 HTTP_SERVER = "http_server"
 HTTP = ("http", "http_token_file", "http_read_token_file", "http_origins")
+SET_BY_LAUNCHERS = frozenset({"spool", "simulated", "forgiving"})
 TABLES = ("tasks", "orders", "stock")
 _SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
