@@ -7,11 +7,11 @@ from pydantic import Field, model_validator
 
 from rmfs_fleet.model.picking import Order, OrderLine, Pick, PickingRecord, PodMove, StockChange
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.storage.formats._record_parts import Number, Part
+from rmfs_fleet.storage.formats._record_parts import Entry, Part
 
 
 class _Pick(Part):
-    at_s: Number
+    at_s: float
     station: Cell
     pod: Cell
     order: str | None = None
@@ -29,49 +29,30 @@ class _Pick(Part):
         return Pick(self.at_s, self.station, self.pod, *names)
 
 
-class _Line(Part):
-    sku: str
-    quantity: int
-
-
 class _Order(Part):
     id: str
-    lines: list[_Line] = Field(fail_fast=True)
-    at_s: Number = 0.0
+    lines: list[Entry[OrderLine]] = Field(fail_fast=True)
+    at_s: float = 0.0
     urgent: bool = False
 
     def to_order(self) -> Order:
-        lines = tuple(OrderLine(line.sku, line.quantity) for line in self.lines)
-        return Order(self.id, lines, self.at_s, self.urgent)
-
-
-class _StockChange(Part):
-    at_s: Number
-    pod: Cell
-    sku: str
-    quantity: int
-
-
-class _PodMove(Part):
-    at_s: Number
-    pod: Cell
-    cell: Cell
+        return Order(self.id, tuple(self.lines), self.at_s, self.urgent)
 
 
 class PickingPart(Part):
     picks: list[_Pick] = Field(default=[], fail_fast=True)
     submitted_orders: list[_Order] = Field(default=[], fail_fast=True)
     withdrawn_orders: tuple[str, ...] = Field(default=(), fail_fast=True)
-    stock_changes: list[_StockChange] = Field(default=[], fail_fast=True)
-    pod_moves: list[_PodMove] = Field(default=[], fail_fast=True)
+    stock_changes: list[Entry[StockChange]] = Field(default=[], fail_fast=True)
+    pod_moves: list[Entry[PodMove]] = Field(default=[], fail_fast=True)
 
     def to_picking(self) -> PickingRecord:
         return PickingRecord(
             tuple(pick.to_pick() for pick in self.picks),
             tuple(order.to_order() for order in self.submitted_orders),
             self.withdrawn_orders,
-            tuple(StockChange(**dict(change)) for change in self.stock_changes),
-            tuple(PodMove(**dict(move)) for move in self.pod_moves),
+            tuple(self.stock_changes),
+            tuple(self.pod_moves),
         )
 
 

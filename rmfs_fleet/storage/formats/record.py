@@ -25,7 +25,7 @@ from rmfs_fleet.storage.formats._problems import (
     refusal,
     require_format,
 )
-from rmfs_fleet.storage.formats._record_parts import Number, Part
+from rmfs_fleet.storage.formats._record_parts import Entry, Part
 from rmfs_fleet.storage.formats._record_picking import PickingPart, picking_lists
 from rmfs_fleet.storage.formats.files import atomic_write, plain_number, read_text
 
@@ -41,55 +41,15 @@ _KIND_NAMES = {
 _KINDS = {name: kind for kind, name in _KIND_NAMES.items()}
 
 
-class _Objectives(Part):
-    total_time_s: Number
-    max_time_s: Number
-    total_energy_j: Number
-    max_energy_j: Number
-
-
-class _Job(Part):
-    task: str
-    lift: int
-    pick: int
-    release: int
-
-
-class _PartJob(Part):
-    task: str
-    lift: int | None = None
-    pick: int | None = None
-    release: int | None = None
-    taken: int | None = None
-
-
-class _Placement(Part):
-    tick: int
-    cell: Cell | None
-    battery_j: Number | None = None
-
-
-class _Charge(Part):
-    start: int
-    end: int
-
-
-class _Trip(Part):
-    pod: Cell
-    lift: int
-    release: int
-    picked: int | None = None
-
-
 class _Agv(Part):
     id: str
     path: tuple[Cell, ...] = Field(fail_fast=True)
-    jobs: list[_Job] = Field(fail_fast=True)
-    trips: list[_Trip] = Field(default=[], fail_fast=True)
-    charges: list[_Charge] = Field(default=[], fail_fast=True)
+    jobs: list[Entry[Job]] = Field(fail_fast=True)
+    trips: list[Entry[PodTrip]] = Field(default=[], fail_fast=True)
+    charges: list[Entry[Charge]] = Field(default=[], fail_fast=True)
     home: Cell | None = None
-    placements: list[_Placement] = Field(default=[], fail_fast=True)
-    part_jobs: list[_PartJob] = Field(default=[], fail_fast=True)
+    placements: list[Entry[Placement]] = Field(default=[], fail_fast=True)
+    part_jobs: list[Entry[PartJob]] = Field(default=[], fail_fast=True)
 
     @model_validator(mode="before")
     @classmethod
@@ -102,26 +62,19 @@ class _Conflict(Part):
     cell: Cell
     tick: int
     order: tuple[str, ...]
-    wasted_j: Number
-    saved_j: Number
-
-
-class _Task(Part):
-    id: str
-    pod: Cell
-    station: Cell | None = None
-    at_s: Number = 0.0
+    wasted_j: float
+    saved_j: float
 
 
 class _Record(PickingPart):
     format: int
-    objectives: _Objectives
+    objectives: Entry[Objectives]
     agvs: list[_Agv] = Field(fail_fast=True)
     conflicts: list[_Conflict] = Field(default=[], fail_fast=True)
-    submitted: list[_Task] = Field(default=[], fail_fast=True)
+    submitted: list[Entry[Task]] = Field(default=[], fail_fast=True)
     withdrawn: tuple[str, ...] = Field(default=(), fail_fast=True)
     carried_over: tuple[str, ...] = Field(default=(), fail_fast=True)
-    front: list[_Objectives] = Field(default=[], fail_fast=True)
+    front: list[Entry[Objectives]] = Field(default=[], fail_fast=True)
 
 
 def write_run(path: str | Path, run: Run) -> None:
@@ -141,17 +94,17 @@ def read_run(path: str | Path) -> Run:
         "trips" in agv.model_fields_set for agv in record.agvs
     )
     return Run(
-        Objectives(**dict(record.objectives)),
+        record.objectives,
         tuple(
             Route(
                 agv.id,
                 agv.path,
-                tuple(Job(**dict(job)) for job in agv.jobs),
-                tuple(Charge(**dict(charge)) for charge in agv.charges),
+                tuple(agv.jobs),
+                tuple(agv.charges),
                 agv.home,
-                tuple(Placement(**dict(placement)) for placement in agv.placements),
-                tuple(PartJob(**dict(job)) for job in agv.part_jobs),
-                tuple(PodTrip(**dict(trip)) for trip in agv.trips),
+                tuple(agv.placements),
+                tuple(agv.part_jobs),
+                tuple(agv.trips),
             )
             for agv in record.agvs
         ),
@@ -159,9 +112,9 @@ def read_run(path: str | Path) -> Run:
             Resolution(**{**dict(conflict), "kind": _KINDS[conflict.kind]})
             for conflict in record.conflicts
         ),
-        tuple(Task(**dict(task)) for task in record.submitted),
+        tuple(record.submitted),
         record.withdrawn,
-        tuple(Objectives(**dict(plan)) for plan in record.front),
+        tuple(record.front),
         record.carried_over,
         record.to_picking() if has_picking else None,
     )
