@@ -4,10 +4,19 @@ import unicodedata
 from functools import cache
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.storage.formats._problems import UnknownKeyError, quoted
+from rmfs_fleet.storage.formats._problems import UnknownKeyError, first_problem, quoted
 
 
 def _pair(value: object) -> object:
@@ -55,3 +64,16 @@ class Section(BaseModel):
 @cache
 def _keys_of(section: type[BaseModel]) -> list[str]:
     return [field.alias or name for name, field in section.model_fields.items()]
+
+
+def validated_list(entry: Any, given: list[Any]) -> list[Any]:
+    """Raises `ContentError`, whose first key is an index of `given`."""
+    try:
+        return _list_of(entry).validate_python(given)
+    except ValidationError as error:
+        raise first_problem(error) from None
+
+
+@cache
+def _list_of(entry: Any) -> TypeAdapter[list[Any]]:
+    return TypeAdapter(Annotated[list[entry], Field(fail_fast=True)])

@@ -72,10 +72,6 @@ class OrderRow(Section):
     urgent: bool = Order.is_urgent
 
 
-StockRows = Annotated[list[StockRow], Field(max_length=limits.STOCK_ROWS, fail_fast=True)]
-OrderRows = Annotated[list[OrderRow], Field(fail_fast=True)]
-
-
 def stock_of(rows: Iterable[StockRow]) -> tuple[Stock, ...]:
     """Rows of one pod and SKU add up."""
     totals: dict[tuple[Cell, str], int] = defaultdict(int)

@@ -1,9 +1,8 @@
 """The keys of a scenario file, and what each may hold."""
 
-from functools import cache
-from typing import Annotated, Any
+from typing import Any
 
-from pydantic import Field, TypeAdapter, ValidationError, model_validator
+from pydantic import Field, model_validator
 
 from rmfs_fleet.model import limits, scenario
 from rmfs_fleet.model.motion import Motion
@@ -19,18 +18,17 @@ from rmfs_fleet.storage.formats._fields import (
     Scale,
     Seconds,
     Section,
+    validated_list,
 )
 from rmfs_fleet.storage.formats._picking_schema import (
     OrderRow,
-    OrderRows,
     PickingKeys,
     StockRow,
-    StockRows,
     labels_of,
     orders_of,
     stock_of,
 )
-from rmfs_fleet.storage.formats._problems import ContentError, Keys, first_problem
+from rmfs_fleet.storage.formats._problems import ContentError, Keys
 
 ID_KEYS = frozenset({"id", "break_down", "order", "sku"})
 
@@ -96,16 +94,19 @@ class _Agv(Section):
     home: Place
 
 
-class _Task(Section):
+class TaskRow(Section):
     id: Id
     pod: Place
     station: Place | None = None
     at_s: Seconds = scenario.Task.at_s
 
+    def to_task(self) -> scenario.Task:
+        return scenario.Task(**vars(self))
+
 
 _LONG_LISTS: dict[Keys, Any] = {
     ("agvs",): _Agv,
-    ("tasks",): _Task,
+    ("tasks",): TaskRow,
     ("stock",): StockRow,
     ("orders",): OrderRow,
     ("one_way",): _Lane,
@@ -118,33 +119,16 @@ def check_of_long_list(keys: Keys) -> BatchCheck | None:
     seen: set[str] = set()
 
     def check(batch: list[Any]) -> None:
-        try:
-            entries = _list_under(keys).validate_python(batch)
-            if keys == ("stock",):
+        entries = validated_list(_LONG_LISTS[keys], batch)
+        if keys == ("stock",):
+            try:
                 labels_of(entries)
-        except ValidationError as error:
-            raise first_problem(error) from None
-        except ContentError as error:
-            raise ContentError(error.keys[1:], error.cause) from None
+            except ContentError as error:
+                raise ContentError(error.keys[1:], error.cause) from None
         if keys in (("agvs",), ("tasks",)):
             check_new_ids((entry.id for entry in entries), "id", seen)
 
     return check if keys in _LONG_LISTS else None
-
-
-@cache
-def _list_under(keys: Keys) -> TypeAdapter[Any]:
-    entry: Any = _LONG_LISTS[keys]
-    return TypeAdapter(Annotated[list[entry], Field(fail_fast=True)])
-
-
-class TaskList(Section):
-    tasks: list[_Task] = Field(max_length=limits.TASKS, fail_fast=True)
-
-    def to_tasks(self) -> tuple[scenario.Task, ...]:
-        return tuple(
-            scenario.Task(task.id, task.pod, task.station, task.at_s) for task in self.tasks
-        )
 
 
 class ScenarioFile(Section):
@@ -163,10 +147,10 @@ class ScenarioFile(Section):
     battery: _Battery | None = None
     disturbances: _Disturbances = _Disturbances()
     picking: PickingKeys | None = None
-    stock: StockRows = Field(default=[])
-    orders: OrderRows = Field(default=[])
+    stock: list[StockRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
+    orders: list[OrderRow] = Field(default=[], fail_fast=True)
     agvs: list[_Agv] = Field(max_length=limits.AGVS, fail_fast=True)
-    tasks: list[_Task] = Field(max_length=limits.TASKS, fail_fast=True)
+    tasks: list[TaskRow] = Field(max_length=limits.TASKS, fail_fast=True)
 
     def to_scenario(self, rows: tuple[str, ...]) -> scenario.Scenario:
         lanes = tuple(Lane(lane.start, lane.end) for lane in self.one_way)
@@ -174,7 +158,7 @@ class ScenarioFile(Section):
             warehouse=Warehouse(rows, self.cell_m, self.origin, lanes),
             motion=Motion(**dict(self.motion)) if self.motion else None,
             agvs=tuple(scenario.Agv(agv.id, agv.home) for agv in self.agvs),
-            tasks=TaskList.model_construct(tasks=self.tasks).to_tasks(),
+            tasks=tuple(row.to_task() for row in self.tasks),
             timing=scenario.Timing(**dict(self.timing)),
             energy=scenario.Energy(
                 **{name: scenario.Rates(**dict(rates)) for name, rates in self.energy}

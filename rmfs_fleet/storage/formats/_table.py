@@ -5,29 +5,23 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
-
-from pydantic import ValidationError
+from typing import Any, TypeVar
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats._arrivals import arrivals_in
 from rmfs_fleet.storage.formats._batches import CheckedRows, check_new_ids
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._fields import Section, validated_list
 from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
 from rmfs_fleet.storage.formats._numbers import bare_number, plain_spelling
-from rmfs_fleet.storage.formats._problems import (
-    UNSAVED_FORMULA,
-    ContentError,
-    Keys,
-    first_problem,
-    quoted,
-)
+from rmfs_fleet.storage.formats._problems import UNSAVED_FORMULA, ContentError, Keys, quoted
 from rmfs_fleet.storage.formats._sheets import HeadedSheet
 
 _CELL_COLUMNS = {"pod": ("x", "y"), "station": ("station_x", "station_y")}
 _TOTALS = frozenset({"total", "totals", "grand total", "sum"})
 _DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
+_Row = TypeVar("_Row", bound=Section)
 
 
 class Table:
@@ -92,6 +86,13 @@ class Table:
             with self.blaming_rows():
                 check_guessed_ids(self.sheet.path, self.kind.key, self.entries)
 
+    def rows(self, schema: type[_Row]) -> list[_Row]:
+        """The `entries`, for a table that is read without a scenario."""
+        try:
+            return validated_list(schema, self.entries)
+        except ContentError as problem:
+            raise self.refusal(problem.keys, problem.cause) from None
+
     def refusal(self, keys: Keys, cause: str) -> InputError:
         """Blame the line and columns that hold the value at `keys` within `entries`."""
         if not keys:
@@ -108,8 +109,7 @@ class Table:
         """A `ContentError` about the rest of the scenario passes."""
         try:
             yield
-        except (ContentError, ValidationError) as error:
-            problem = error if isinstance(error, ContentError) else first_problem(error)
+        except ContentError as problem:
             if problem.keys[:1] != (self.kind.key,):
                 raise
             raise self.refusal(problem.keys[1:], problem.cause) from None

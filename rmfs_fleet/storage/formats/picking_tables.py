@@ -9,12 +9,11 @@ from typing import NamedTuple
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Order, Stock
-from rmfs_fleet.storage.formats._fields import Section
 from rmfs_fleet.storage.formats._header import TableKind
 from rmfs_fleet.storage.formats._picking_schema import (
     Labels,
-    OrderRows,
-    StockRows,
+    OrderRow,
+    StockRow,
     labels_of,
     orders_of,
     stock_of,
@@ -89,11 +88,6 @@ _NO_VALUE = re.compile(r"#(N/A|NV|[A-Z]+(/0)?[!?])|n/a|N/A|NaN|nan|NULL|null|\\N
 _DOUBTFUL = re.compile(rf"'*([=+@-].*|{_ROUNDED.pattern}|{_NO_VALUE.pattern})")
 
 
-class _Rows(Section):
-    stock: StockRows
-    orders: OrderRows
-
-
 class LabelledStock(NamedTuple):
     stock: tuple[Stock, ...]
     labels: Labels
@@ -103,18 +97,14 @@ def read_orders(path: str | Path) -> tuple[Order, ...]:
     """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
     table = read_order_table(Path(path))
     with table.blaming_rows():
-        return orders_of(order_rows(table))
-
-
-def order_rows(table: Table) -> OrderRows:
-    return _Rows.model_validate({"stock": [], "orders": table.entries}).orders
+        return orders_of(table.rows(OrderRow))
 
 
 def read_stock(path: str | Path) -> LabelledStock:
     """From CSV or xlsx. Whether its cells hold pods is left to the fleet that gets it."""
     table = read_stock_table(Path(path))
     with table.blaming_rows():
-        rows = _Rows.model_validate({"stock": table.entries, "orders": []}).stock
+        rows = table.rows(StockRow)
         return LabelledStock(stock_of(rows), labels_of(rows))
 
 

@@ -20,7 +20,7 @@ from rmfs_fleet.storage.formats._picking_checks import (
     check_rows,
     warn_of_useless_stock,
 )
-from rmfs_fleet.storage.formats._picking_schema import orders_of
+from rmfs_fleet.storage.formats._picking_schema import OrderRow, orders_of
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -32,7 +32,7 @@ from rmfs_fleet.storage.formats._scenario_checks import check_scenario
 from rmfs_fleet.storage.formats._scenario_schema import (
     ID_KEYS,
     ScenarioFile,
-    TaskList,
+    TaskRow,
     check_of_long_list,
 )
 from rmfs_fleet.storage.formats._scenario_text import picking_entries, scenario_text
@@ -42,7 +42,6 @@ from rmfs_fleet.storage.formats._ways import Ways
 from rmfs_fleet.storage.formats._yaml_document import YamlDocument, read_yaml
 from rmfs_fleet.storage.formats.files import is_stream, read_text, write_text
 from rmfs_fleet.storage.formats.picking_tables import (
-    order_rows,
     orders_csv,
     read_order_table,
     read_stock_table,
@@ -144,8 +143,7 @@ class TaskFile:
 
     def __init__(self, path: Path) -> None:
         self._table = read_task_table(path)
-        with self._table.blaming_rows():
-            self.tasks = TaskList.model_validate({"tasks": self._table.entries}).to_tasks()
+        self.tasks = tuple(row.to_task() for row in self._table.rows(TaskRow))
 
     def put_into(self, scenario: Scenario) -> Scenario:
         """Raises `ContentError` for what is wrong with the rest of the scenario."""
@@ -159,7 +157,7 @@ def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
     """With a table's orders in place of its own. An error is blamed on its row."""
     table = read_order_table(path)
     with table.blaming_rows():
-        rows = order_rows(table)
+        rows = table.rows(OrderRow)
         check_rows(scenario, (), rows)
         return replace(scenario, orders=orders_of(rows))
 
