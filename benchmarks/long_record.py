@@ -63,7 +63,7 @@ class PunctualRobot(Robot):
 def drive(folder: Path, driver: Driver[Robot], outcome: Outcome) -> None:
     feed, reported = iter(SHIFT.tasks), 0
     with Managers(SITE, api.Settings(allocator="nsga2", evaluations=1), feed=feed) as managers:
-        book, known = managers.allocator.book, set[str]()
+        book, known = managers.allocator.tasks, set[str]()
         while report := driver.act((driver.tick + 1) * SITE.tick_s):
             command = managers.answer(report)
             outcome.settle(managers.settled, command.tick)

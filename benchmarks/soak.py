@@ -119,17 +119,17 @@ def soak(
     scenario = with_orders(scenario, seed) if has_picking else scenario
     fleet, feed = SimulatedFleet(scenario, seed), iter(scenario.tasks)
     with Managers(replace(scenario, tasks=()), settings, feed=feed) as managers:
-        book, reported, spent_s, last_served = managers.allocator.book, 0, 0.0, (0, 0)
-        office = managers.allocator.picking
+        book, reported, spent_s, last_served = managers.allocator.tasks, 0, 0.0, (0, 0)
+        store = managers.allocator.store
         while True:
             report, started = fleet.report(), time.process_time()
             command = managers.answer(report)
             spent_s += time.process_time() - started
             managers.settled.clear()  # They belong to the record, which the simulator keeps.
-            served = book.served + (office.desks.orders_done if office else 0)
+            served = book.served + (store.orders.served if store else 0)
             if served >= reported + tasks // stretches:
                 size = held_bytes(managers, [feed])
-                waiting = len(book.open) + (len(office.ledger.orders) if office else 0)
+                waiting = len(book.open) + (len(store.orders.open) if store else 0)
                 yield Stretch(served, spent_s / (served - reported), size, waiting)
                 reported, spent_s = served // (tasks // stretches) * (tasks // stretches), 0.0
             if served != last_served[0]:
@@ -143,10 +143,10 @@ def soak(
         run = managers.record(fleet.run())
     if faults := api.audit(scenario, run):
         raise RuntimeError(f"the record is not valid: {faults[0]}")
-    if office and run.picking:
+    if store and run.picking:
         left = Counter({(pod, sku): quantity for pod, sku, quantity in scenario.stock})
         left.subtract((pick.pod, pick.sku) for pick in run.picking.picks if pick.sku)
-        pods = office.pods()
+        pods = map(store.pod_status, store.pods)
         if left != Counter({(each.pod, sku): n for each in pods for sku, n in each.stock}):
             raise RuntimeError("the fleet's stock is not what the picks have left")
         if fleet.pods.pod_in != {each.cell: each.pod for each in pods}:

@@ -18,7 +18,7 @@ def status_ms(picks, folder):
     rows = ((*station, *pods[n % len(pods)], n, n // 3, n + 1) for n in range(picks))
     states = SimulatedFleet(SCENARIO).report().states
     with Managers(SCENARIO, api.Settings(), state=folder) as managers:
-        with managers.task_journal.writing() as sql:
+        with managers.work_journal.writing() as sql:
             sql.executemany(PICK, rows)
         managers.start_allocator()
         managers.answer(FleetReport(1, states))

@@ -9,14 +9,14 @@ from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.work import Entry
 from rmfs_fleet.storage.journal.picking import PodEntry
-from rmfs_fleet.storage.journal.tasks import Entry
 
 
 @dataclass
 class Dispatch:
     snapshot: FleetSnapshot
-    open_tasks: Mapping[str, Entry]
+    open_tasks: Mapping[str, Entry[Task]]
     expects_more: bool
     reach: Reach
     levels: list[float]

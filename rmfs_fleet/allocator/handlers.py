@@ -1,18 +1,21 @@
 """How the allocator carries out each of its requests, in process and on ROS."""
 
+from rmfs_fleet.allocator import lookups
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.model import requests
-from rmfs_fleet.model.answers import Done, OrderInfo, Page, TaskInfo
+from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.events import EventPage
 from rmfs_fleet.model.handlers import Handlers
 from rmfs_fleet.model.picking import Stock
-from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.words import counted
 
 ALLOCATOR = Handlers[Allocator]()
+ALLOCATOR.of(requests.ListTasks)(lookups.list_tasks)
+ALLOCATOR.of(requests.ListOrders)(lookups.list_orders)
+ALLOCATOR.of(requests.ListPods)(lookups.list_pods)
 
 
 @ALLOCATOR.of(requests.SubmitTask)
@@ -29,18 +32,18 @@ def _cancel_task(allocator: Allocator, asked: requests.CancelTask) -> Done:
 
 @ALLOCATOR.of(requests.SetTaskUrgent)
 def _set_task_urgent(allocator: Allocator, asked: requests.SetTaskUrgent) -> Done:
-    allocator.set_urgent(asked.id, asked.urgent)
+    allocator.tasks.set_urgent(asked.id, asked.urgent)
     return Done(f"task {asked.id} is {'urgent' if asked.urgent else 'not urgent'}")
 
 
 @ALLOCATOR.of(requests.SubmitOrders)
 def _submit_orders(allocator: Allocator, asked: requests.SubmitOrders) -> Done:
-    office, orders, new = allocator.require_picking(), asked.orders, 0
+    book, orders, new = allocator.require_picking().orders, asked.orders, 0
     if len(orders) == 1:
-        return _once(f"order {orders[0].id}", "accepted", office.submit_order(orders[0]))
+        return _once(f"order {orders[0].id}", "accepted", book.submit(orders[0]))
     for taken in range(len(orders)):
         try:
-            new += office.submit_order(orders[taken])
+            new += book.submit(orders[taken])
         except InputError as error:
             stopped = f"stopped at order {taken + 1:,} of this request"
             error.args = (f"{stopped}, and those before it are accepted: {error}",)
@@ -50,13 +53,13 @@ def _submit_orders(allocator: Allocator, asked: requests.SubmitOrders) -> Done:
 
 @ALLOCATOR.of(requests.CancelOrder)
 def _cancel_order(allocator: Allocator, asked: requests.CancelOrder) -> Done:
-    allocator.require_picking().cancel_order(asked.id)
+    allocator.require_picking().orders.cancel(asked.id)
     return Done(f"order {asked.id} is cancelled")
 
 
 @ALLOCATOR.of(requests.SetOrderUrgent)
 def _set_order_urgent(allocator: Allocator, asked: requests.SetOrderUrgent) -> Done:
-    allocator.require_picking().set_order_urgent(asked.id, asked.urgent)
+    allocator.require_picking().orders.set_urgent(asked.id, asked.urgent)
     return Done(f"order {asked.id} is {'urgent' if asked.urgent else 'not urgent'}")
 
 
@@ -64,58 +67,39 @@ def _set_order_urgent(allocator: Allocator, asked: requests.SetOrderUrgent) -> D
 def _confirm_pick(allocator: Allocator, asked: requests.ConfirmPick) -> Done:
     if asked.task:
         return _once(f"task {asked.task}", "confirmed", allocator.confirm_task(asked.task))
-    office = allocator.require_picking()
-    number = office.number_at(asked.station, asked.number) if asked.station else asked.number
-    return _once(f"pick {number}", "confirmed", office.confirm(number, asked.picked))
+    stations = allocator.require_picking().stations
+    number = stations.number_at(asked.station, asked.number) if asked.station else asked.number
+    return _once(f"pick {number}", "confirmed", stations.confirm(number, asked.picked))
 
 
 @ALLOCATOR.of(requests.SetStock)
 def _set_stock(allocator: Allocator, asked: requests.SetStock) -> Done:
-    office = allocator.require_picking()
+    store = allocator.require_picking()
     rows = [
         Stock(_pod_named(allocator, each.pod, each.label), *line)
         for each in asked.pods
         for line in each.stock
     ]
-    office.set_stock(rows)
+    store.stock.set_counts(rows)
     pods = {row.pod for row in rows}
     return Done(f"{counted(len(rows), 'count')} set in {counted(len(pods), 'pod')}")
 
 
 @ALLOCATOR.of(requests.CorrectPod)
 def _correct_pod(allocator: Allocator, asked: requests.CorrectPod) -> Done:
-    office, pod = allocator.require_picking(), _pod_named(allocator, asked.pod, asked.label)
+    store, pod = allocator.require_picking(), _pod_named(allocator, asked.pod, asked.label)
     if asked.cell:
-        office.move_pod(pod, asked.cell)
+        store.move_pod(pod, asked.cell)
         allocator.on_pod_moved(pod, asked.cell)
         return Done(f"pod {list(pod)} stands in {list(asked.cell)}")
-    office.set_label(pod, label := asked.new_label or "")
+    store.pods.set_label(pod, label := asked.new_label or "")
     return Done(f"pod {list(pod)} has {f'the label {label}' if label else 'no label'}")
 
 
 @ALLOCATOR.of(requests.SetStationsClosed)
 def _set_stations_closed(allocator: Allocator, asked: requests.SetStationsClosed) -> Done:
-    allocator.require_picking().set_stations_closed(stations := set(asked.cells), asked.closed)
+    allocator.require_picking().stations.set_closed(stations := set(asked.cells), asked.closed)
     return Done(f"{counted(len(stations), 'station')} {'closed' if asked.closed else 'open'}")
-
-
-@ALLOCATOR.of(requests.ListTasks)
-def _list_tasks(allocator: Allocator, asked: requests.ListTasks) -> Page[TaskInfo]:
-    if asked.id is None:
-        return allocator.lookups.tasks(asked.state, asked.after, asked.size)
-    return Page((allocator.lookups.task(asked.id),), None)
-
-
-@ALLOCATOR.of(requests.ListOrders)
-def _list_orders(allocator: Allocator, asked: requests.ListOrders) -> Page[OrderInfo]:
-    if asked.id is None:
-        return allocator.lookups.orders(asked.state, asked.after, asked.size)
-    return Page((allocator.lookups.order(asked.id),), None)
-
-
-@ALLOCATOR.of(requests.ListPods)
-def _list_pods(allocator: Allocator, asked: requests.ListPods) -> Page[PodStatus]:
-    return allocator.lookups.pods(asked.after, asked.size, asked.pod, asked.label, asked.sku)
 
 
 @ALLOCATOR.of(requests.ListEvents)
@@ -126,7 +110,7 @@ def _list_events(allocator: Allocator, asked: requests.ListEvents) -> EventPage:
 
 
 def _pod_named(allocator: Allocator, pod: Cell, label: str) -> Cell:
-    return allocator.require_picking().pod_named(label) if label else pod
+    return allocator.require_picking().pods.labelled(label) if label else pod
 
 
 def _once(subject: str, fate: str, is_new: bool) -> Done:

@@ -20,7 +20,7 @@ def page_of(
     rows: Iterable[tuple[int, _Row | None]],
     limit: int,
     describe: Callable[[_Row], _Item],
-    lines_of: Callable[[_Item], int] = lambda _: 0,
+    lines_of: Callable[[_Row], int],
 ) -> Page[_Item]:
     """Each row has its place in the list, and is None if it is not wanted."""
     items: list[_Item] = []
@@ -31,6 +31,6 @@ def page_of(
             return Page(tuple(items), last)
         if row is not None:
             items.append(describe(row))
-            lines += lines_of(items[-1])
+            lines += lines_of(row)
         last = place
     return Page(tuple(items), None)

@@ -3,15 +3,18 @@
 import heapq
 from dataclasses import replace
 
+from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.matcher import waiting_since_s
-from rmfs_fleet.allocator.task_book import NOT_STARTED, TaskBook
+from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.cycle import Goal
 from rmfs_fleet.model.graphs import chains_of_waiting
-from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.roster import Member, members
+from rmfs_fleet.model.scenario import Load, Scenario, Task
 from rmfs_fleet.model.status import TASKS_LISTED, AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.steps import StepKind
-from rmfs_fleet.storage.journal.tasks import Entry
+from rmfs_fleet.model.work import Entry
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 _DOING = {
     StepKind.LIFT: "lifting",
@@ -22,15 +25,22 @@ _DOING = {
 _DRIVING = {Load.LOADED: "carrying to a station", Load.RETURNING: "carrying back"}
 
 
-def status_of(book: TaskBook, dispatch: Dispatch | None, now_s: float) -> Status:
-    counts = (now_s, book.served, len(book.open))
-    status = Status(*counts, latency_sum_s=book.latency_sum_s, latency_count=book.latency_count)
+def status_of(book: Tasks, dispatch: Dispatch | None, journal: WorkJournal) -> Status:
+    now_s = journal.now_s
+    status = Status(
+        now_s,
+        book.served,
+        len(book.open),
+        latency_sum_s=book.latency_sum_s,
+        latency_count=book.latency_count,
+        newest_event=journal.events.newest,
+    )
     if dispatch is None:
-        return replace(status, notice=book.trouble or NOT_STARTED)
+        return replace(status, notice=journal.trouble or NOT_STARTED)
     listed = heapq.nsmallest(
         TASKS_LISTED,
         book.open.values(),
-        key=lambda entry: (entry.task.id not in dispatch.blocked, waiting_since_s(entry)),
+        key=lambda entry: (entry.work.id not in dispatch.blocked, waiting_since_s(entry)),
     )
     waits = {agv.id: agv.waits_for for agv in dispatch.agvs if agv.waits_for}
     for number, goal in enumerate(dispatch.goals):
@@ -42,11 +52,42 @@ def status_of(book: TaskBook, dispatch: Dispatch | None, now_s: float) -> Status
         agvs=tuple(_agv_status(dispatch, n, chains) for n in range(len(dispatch.agvs))),
         tasks=tuple(task_status(dispatch, entry, now_s) for entry in listed),
         closed=tuple(sorted(dispatch.snapshot.closed)),
-        notice=book.trouble or dispatch.snapshot.hold,
+        notice=journal.trouble or dispatch.snapshot.hold,
         is_paused=dispatch.snapshot.is_paused,
         conflicts=dispatch.snapshot.conflicts,
         **dispatch.snapshot.times._asdict(),
     )
+
+
+def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -> Status:
+    """With the AGVs that are not at hand, and the pods that have strayed."""
+    if dispatch is None:
+        return status
+    placed = {agv.agv: agv for agv in status.agvs}
+    everyone = members(scenario, dispatch.snapshot.roster).values()
+    agvs = tuple(placed.get(member.agv) or _unplaced(member) for member in everyone)
+    has_work = status.open or (status.picking and status.picking.orders_open)
+    if reason := dispatch.why_no_agv if has_work else "":
+        agvs = tuple(replace(agv, reason=agv.reason or reason, needs_help=True) for agv in agvs)
+        status = replace(status, notice=status.notice or reason)
+    return replace(status, agvs=agvs, strays=dispatch.snapshot.strays)
+
+
+def _unplaced(member: Member) -> AgvStatus:
+    """Its home stands for its cell."""
+    if member.is_off_floor:
+        return AgvStatus(
+            member.agv,
+            member.home,
+            "off the floor",
+            "",
+            None,
+            "",
+            needs_help=False,
+            is_in_service=False,
+        )
+    reason = "it has not reported where it is"
+    return AgvStatus(member.agv, member.home, "absent", "", None, reason, needs_help=True)
 
 
 def _in_the_way(dispatch: Dispatch, number: int, goal: Goal) -> str:
@@ -61,8 +102,8 @@ def _in_the_way(dispatch: Dispatch, number: int, goal: Goal) -> str:
     return next((others[cell] for cell in way if cell in others), "")
 
 
-def task_status(dispatch: Dispatch, entry: Entry, now_s: float) -> TaskStatus:
-    task = entry.task
+def task_status(dispatch: Dispatch, entry: Entry[Task], now_s: float) -> TaskStatus:
+    task = entry.work
     holder = dispatch.agvs[dispatch.holders[task.id]].id if task.id in dispatch.holders else ""
     blocked = dispatch.blocked.get(task.id, "")
     if not holder:

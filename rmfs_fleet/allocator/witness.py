@@ -1,6 +1,6 @@
 """The events that only the snapshots tell of: arrivals, breakdowns and settled conflicts."""
 
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.cycle import STOPPING, AgvSnapshot, FleetSnapshot
 from rmfs_fleet.model.scenario import RETURNING, Scenario
 from rmfs_fleet.model.steps import StepKind
@@ -13,7 +13,7 @@ _ARRIVED, _DOWN, _EXECUTOR = "arrived", "down", "executor"
 class Witness:
     """It only takes notes, which the book then writes."""
 
-    def __init__(self, scenario: Scenario, log: EventLog, book: TaskBook) -> None:
+    def __init__(self, scenario: Scenario, log: EventLog, book: Tasks) -> None:
         self._scenario, self._log, self._book = scenario, log, book
         self._stations = frozenset(scenario.warehouse.stations)
         self._told = {subject: log.marks(subject) for subject in (_ARRIVED, _DOWN, _EXECUTOR)}
@@ -81,7 +81,7 @@ class Witness:
     def _arrive(self, name: str, agv: str) -> None:
         seen_in = self._last_station.pop(name, None)
         if name not in self._told[_ARRIVED]:
-            task = self._book.open[name].task
+            task = self._book.open[name].work
             self._mark(_ARRIVED, name, agv)
             station = task.station or seen_in
             self._log.note("pod_arrived", task=name, pod=task.pod, station=station, agv=agv)

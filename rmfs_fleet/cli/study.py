@@ -27,7 +27,7 @@ from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
     from rmfs_fleet.analysis.study.cluster import Cluster
-    from rmfs_fleet.analysis.study.store import Store
+    from rmfs_fleet.analysis.study.store import TrialStore
 
 study = typer.Typer(rich_markup_mode=None, subcommand_metavar="[fleet-size ...]")
 study.command()(fleet_size)
@@ -113,7 +113,7 @@ def rerun_paper(
 def _conduct(
     design: Design, out: Path, workers: int | None, scheduler: str | None, plugins: tuple[str, ...]
 ) -> None:
-    from rmfs_fleet.analysis.study.store import Store
+    from rmfs_fleet.analysis.study.store import TrialStore
 
     with ExitStack() as stack:
         cluster = None
@@ -122,7 +122,7 @@ def _conduct(
                 from rmfs_fleet.analysis.study.cluster import Cluster
 
                 cluster = stack.enter_context(closing(Cluster(scheduler, plugins)))
-        store = Store(out, design)
+        store = TrialStore(out, design)
         trials, finished = design.trials(), store.finished()
         if finished:
             display.note(f"Resuming: {len(finished):,} of {len(trials):,} runs are in {out}.")
@@ -134,7 +134,7 @@ def _conduct(
 def _run(
     design: Design,
     left: list[Trial],
-    store: "Store",
+    store: "TrialStore",
     workers: int | None,
     cluster: "Cluster | None",
 ) -> None:
@@ -168,7 +168,7 @@ def _run(
             report(done / total, f"{done:,} of {total:,} runs")
 
 
-def _report(design: Design, store: "Store", out: Path) -> None:
+def _report(design: Design, store: "TrialStore", out: Path) -> None:
     with immediate_exit():
         from rmfs_fleet.analysis.study.claims import findings
         from rmfs_fleet.analysis.study.report import write_report

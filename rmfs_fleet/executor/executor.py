@@ -42,7 +42,7 @@ from rmfs_fleet.model.steps import (
     pod_named,
     tasks_picked,
 )
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import place_of
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
@@ -282,12 +282,7 @@ class Executor:
             if warehouse.kind(cell) != POD:
                 return True
             # A place is kept free for as long as a trip to it is permitted.
-            if (
-                scenario.picking
-                and kind is MOVE
-                and (trip := trip_named(task))
-                and trip.place == cell
-            ):
+            if scenario.picking and kind is MOVE and place_of(task) == cell:
                 return task in permitted
             # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
             return (

@@ -14,7 +14,7 @@ from rmfs_fleet.model.roster import Member, StrayPod, members
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.site import Site
 from rmfs_fleet.model.steps import AgvState, Holding, pod_named, pods_moved, tasks_picked
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import trips_among
 from rmfs_fleet.model.warehouse import POD, WALL, Cell
 
 
@@ -105,7 +105,7 @@ def without_strays(site: Site, pods: Set[Cell]) -> Site:
 
 def _places_entered(holding: Holding) -> set[Cell]:
     state, granted = holding
-    trips = filter(None, (trip_named(step.task) for step in granted))
+    trips = trips_among(step.task for step in granted)
     return {trip.place for trip in trips if trip.place} | ({state.cell} if state.pod else set())
 
 

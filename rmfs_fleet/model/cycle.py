@@ -16,6 +16,7 @@ from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, Steps
+from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
 
 NO_PLAN = 0
@@ -100,7 +101,7 @@ class FleetSnapshot:
     mode: Mode = Mode.BATCH
     closed: frozenset[Cell] = frozenset()
     hold: str = ""
-    permitted: frozenset[str] = frozenset()
+    permitted: frozenset[JobName] = frozenset()
     roster: tuple[Member, ...] = ()
     strays: tuple[StrayPod, ...] = ()
     is_paused: bool = False
@@ -152,7 +153,7 @@ class Permit:
     The stray pods that are `found` have been given a place by the operator.
     """
 
-    tasks: frozenset[str] = frozenset()
+    tasks: frozenset[JobName] = frozenset()
     is_off_plan: bool = False
     is_closing: bool = False
     is_finished: bool = False

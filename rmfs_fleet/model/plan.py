@@ -7,6 +7,7 @@ from typing import NamedTuple
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.picking import PickingRecord
 from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -52,7 +53,7 @@ class Candidate:
 class Job:
     """A task as served: the ticks at which its lift, pick and release begin."""
 
-    task: str
+    task: JobName
     lift: int
     pick: int
     release: int
@@ -83,7 +84,7 @@ class PartJob:
     counts as served if it has a pick.
     """
 
-    task: str
+    task: JobName
     lift: int | None = None
     pick: int | None = None
     release: int | None = None

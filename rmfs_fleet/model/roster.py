@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Agv, Scenario
+from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -20,7 +21,7 @@ class Member(NamedTuple):
     home: Cell
     is_off_floor: bool = False
     removals: int = 0
-    served: tuple[str, ...] = ()
+    served: tuple[JobName, ...] = ()
 
 
 class StrayPod(NamedTuple):

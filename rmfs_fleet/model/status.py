@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.roster import StrayPod
+from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
 
 TASKS_LISTED = 200
@@ -16,7 +17,7 @@ class AgvStatus:
     agv: str
     cell: Cell
     activity: str
-    task: str
+    task: JobName
     battery: float | None
     reason: str
     needs_help: bool

@@ -9,7 +9,7 @@ from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.plan import Route
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Load, Scenario
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import JobName, TripName
 from rmfs_fleet.model.warehouse import Cell
 
 CHARGE_TICKS = 5
@@ -42,7 +42,7 @@ class Step(NamedTuple):
     kind: StepKind
     cell: Cell
     start: int
-    task: str = ""
+    task: JobName = ""
 
 
 @dataclass(slots=True)
@@ -75,14 +75,14 @@ class AgvState:
     steps_done: int
     cell: Cell
     load: Load = Load.EMPTY
-    task: str = ""
+    task: JobName = ""
     pod: Cell | None = None
     energy_j: float = 0.0
     battery_j: float | None = None
     fault: str = ""
     recall: int = 0
     kept: tuple[Step, ...] = ()
-    served: tuple[str, ...] = ()
+    served: tuple[JobName, ...] = ()
 
 
 Holding = tuple[AgvState, tuple[Step, ...]]
@@ -122,8 +122,7 @@ class FleetCommand:
 
 def pod_named(scenario: Scenario, task: str, lifted_in: Cell) -> Cell:
     """An AGV reports the cell in which it lifted, but with picking a pod may have moved house."""
-    trip = trip_named(task) if scenario.picking else None
-    return trip.pod if trip else lifted_in
+    return task.pod if scenario.picking and isinstance(task, TripName) else lifted_in
 
 
 def pods_moved(scenario: Scenario, holding: Holding) -> dict[Cell, Cell]:

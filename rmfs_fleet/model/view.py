@@ -10,7 +10,7 @@ from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps, pod_named
-from rmfs_fleet.model.trips import TripName, trip_named
+from rmfs_fleet.model.trips import TripName, trips_among
 from rmfs_fleet.model.warehouse import Cell
 
 _LONGEST_NAME = 24
@@ -133,7 +133,7 @@ class FleetView:
         return self._snapshot.tick * self.scenario.tick_s
 
     def _trips(self, tasks: Iterable[str]) -> list[TripName]:
-        return list(filter(None, map(trip_named, set(tasks)))) if self.scenario.picking else []
+        return list(trips_among(set(tasks))) if self.scenario.picking else []
 
     def _place_pods(self) -> None:
         listed = dict(self.picking.moved) if self.picking else {}

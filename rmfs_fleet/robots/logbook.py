@@ -17,7 +17,7 @@ from rmfs_fleet.model.steps import (
     StepKind,
     Steps,
 )
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import trips_among
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 from rmfs_fleet.robots.footprint import distance_to_line
 from rmfs_fleet.robots.recorder import Recorder
@@ -66,8 +66,8 @@ class Logbook:
     def places_for_pod(self) -> set[Cell | None]:
         """Those that are kept free for the pod that it carries."""
         steps = [*self.steps, *([self._last.step] if self._last else ())]
-        names = (trip_named(step.task) for step in steps)
-        return {self.state.pod, self.state.cell, *(name.place for name in names if name)}
+        trips = trips_among(step.task for step in steps)
+        return {self.state.pod, self.state.cell, *(trip.place for trip in trips)}
 
     def set_home(self, home: Cell) -> None:
         self.home = home

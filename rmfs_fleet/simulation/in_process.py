@@ -8,7 +8,7 @@ from typing import Protocol
 
 from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, allocate
-from rmfs_fleet.allocator.picking.office import PickingOffice
+from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.executor.executor import Executor
 from rmfs_fleet.executor.grants import CELLS_AHEAD
 from rmfs_fleet.model.conflict import Resolution
@@ -25,7 +25,7 @@ from rmfs_fleet.simulation.pickers import Pickers
 from rmfs_fleet.simulation.standing_pods import StandingPods
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 from rmfs_fleet.storage.outcome import assemble
 
 
@@ -98,8 +98,8 @@ class Managers(ExitStack):
 
     def start_allocator(self) -> None:
         self._tasks.close()
-        journal = self._tasks.enter_context(closing(TaskJournal(self._state, self._scenario)))
-        self.task_journal, self._has_begun = journal, False
+        journal = self._tasks.enter_context(closing(WorkJournal(self._state, self._scenario)))
+        self.work_journal, self._has_begun = journal, False
         is_greedy = self._settings.allocator == "greedy"
         self.allocator = Allocator(self._scenario, journal, is_greedy, self._feed, self._until_done)
 
@@ -111,8 +111,9 @@ class Managers(ExitStack):
 
     def answer(self, report: FleetReport) -> FleetCommand:
         self.executor.take_report(report)
-        if self._pickers and self.allocator.picking and self._has_begun:
-            _confirm(self._pickers, self.allocator.picking, report.tick * self._tick_s)
+        if self._pickers and self.allocator.store and self._has_begun:
+            self.work_journal.note_time(report.tick * self._tick_s)
+            _confirm(self._pickers, self.allocator.store)
         while snapshot := self.executor.snapshot():
             self.snapshot = snapshot
             update = unasked(self.planner.answer(self._dispatch(snapshot)))
@@ -126,7 +127,7 @@ class Managers(ExitStack):
 
     def record(self, run: Run) -> Run:
         """The AGVs' record, with what only the managers know."""
-        book, office = self.allocator.book, self.allocator.picking
+        book, store = self.allocator.tasks, self.allocator.store
         submitted, withdrawn = book.changes()
         return assemble(
             run,
@@ -135,7 +136,7 @@ class Managers(ExitStack):
             submitted=submitted,
             withdrawn=withdrawn,
             carried_over=book.carried_over(),
-            picking=office.record() if office else None,
+            picking=store.record() if store else None,
         )
 
     def _dispatch(self, snapshot: FleetSnapshot) -> Goals:
@@ -155,8 +156,8 @@ def simulate(
     should_stop: Callable[[], bool] = bool,
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
-    executor, office = managers.executor, managers.allocator.picking
-    is_held = executor.site.awaits_the_operator or (office and office.ledger.closed)
+    executor, store = managers.executor, managers.allocator.store
+    is_held = executor.site.awaits_the_operator or (store and store.stations.closed)
     if (is_held or not executor.has_agvs) and not managers.is_attended:
         raise InputError(
             "the journal holds a pause, a closure, a stray pod or an AGV taken out, or has every "
@@ -170,8 +171,7 @@ def simulate(
     return managers.record(fleet.run())
 
 
-def _confirm(pickers: Pickers, office: PickingOffice, now_s: float) -> None:
-    office.now_s = now_s
-    for pick in pickers.due(office.open_picks(), now_s):
+def _confirm(pickers: Pickers, store: Store) -> None:
+    for pick in pickers.due(store.stations.open_picks(), store.now_s):
         with suppress(JournalError):
-            office.confirm(pick.number)
+            store.stations.confirm(pick.number)

@@ -69,8 +69,7 @@ class LocalGateway:
         return self._ask(partial(self._route, agv))
 
     def open_picks(self) -> tuple[OpenPick, ...]:
-        office = self._allocator.picking
-        return tuple(self._ask(office.open_picks)) if office else ()
+        return tuple(self._ask(self._allocator.open_picks)) if self.scenario.picking else ()
 
     def newest_event(self) -> int:
         return self._allocator.newest_event
@@ -93,8 +92,8 @@ class LocalGateway:
     def _draw(self) -> Frame:
         view = self._look()
         view.poses = {pose.agv: pose for pose in self._fleet.poses(self._pacer.fraction)}
-        if office := self._allocator.picking:
-            view.moved = moved_among(office.ledger.pods)
+        if store := self._allocator.store:
+            view.moved = moved_among(store.pods)
         return view.frame()._replace(is_paused=self._executor.site.is_paused)
 
     def _route(self, agv: str) -> tuple[Cell, ...]:

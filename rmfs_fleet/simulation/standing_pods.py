@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import trips_among
 from rmfs_fleet.model.warehouse import PLACE, POD, Cell
 
 
@@ -62,7 +62,7 @@ class StandingPods:
         """
         if left := self._left.pop(agv, None):
             pod, lifted_in, cell = left
-            ended = [(name.pod, name.place) for name in map(trip_named, served) if name]
+            ended = [(name.pod, name.place) for name in trips_among(served)]
             if ended and ended[-1] == (pod, None) and self.pod_in.get(cell) == pod:
                 self.move_by_hand(pod, lifted_in)
         if agv in self._carried:

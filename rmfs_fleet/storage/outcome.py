@@ -1,14 +1,14 @@
 """Completing the AGVs' record with what only the managers know."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.picking import PickingRecord
-from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.model.plan import Job, Objectives, PodTrip, Run
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.trips import trips_of
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.storage.journal.picking_feed import items_of
 from rmfs_fleet.storage.journal.picking_record import record_of
 from rmfs_fleet.storage.spool import Spool, derived
@@ -27,10 +27,16 @@ def assemble(
     """The whole record, in one process and on ROS. The AGVs know a pod's trip only as a job."""
     routes = driven.routes
     if picking:
-        routes = tuple(replace(r, jobs=(), trips=derived(r.jobs, trips_of)) for r in routes)
+        routes = tuple(replace(r, jobs=(), trips=derived(r.jobs, _trips_of)) for r in routes)
     return Run(
         driven.objectives, routes, conflicts, submitted, withdrawn, front, carried_over, picking
     )
+
+
+def _trips_of(jobs: Iterable[Job]) -> Iterator[PodTrip]:
+    for job in jobs:
+        if isinstance(job.task, TripName):
+            yield PodTrip(job.task.pod, job.lift, job.release, job.pick)
 
 
 class Outcome:

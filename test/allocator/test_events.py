@@ -25,7 +25,7 @@ from rmfs_fleet.model.scenario import Disturbances, Load, Task, Timing
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import events as event_log
 from rmfs_fleet.storage.journal.database import FILE_NAME
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 ROOT = Path(__file__).parents[2]
 A_TASKS_LIFE = ["task_accepted", "pod_arrived", "task_served"]
@@ -59,9 +59,9 @@ def to_the_end(live):
 def restart_allocator(live):
     """It loses its memory, and then hears the last snapshot again, as a latched topic gives it."""
     managers = live.managers
-    managers.task_journal.close()
-    journal = managers.task_journal = managers.enter_context(
-        closing(TaskJournal(live._state, live.scenario))
+    managers.work_journal.close()
+    journal = managers.work_journal = managers.enter_context(
+        closing(WorkJournal(live._state, live.scenario))
     )
     managers.allocator = live.allocator = Allocator(live.scenario, journal, is_greedy=True)
     live.allocator.first_batch(managers.snapshot)
@@ -151,7 +151,7 @@ def test_a_repeated_request_and_a_pause_are_no_events():
 def test_a_change_and_its_event_are_written_together_or_not_at_all():
     live = SteppedRun(hall(tasks=2))
     live.step()
-    sql, newest = live.managers.task_journal.sql, live.allocator.newest_event
+    sql, newest = live.managers.work_journal.sql, live.allocator.newest_event
     sql.execute("CREATE TRIGGER jam BEFORE INSERT ON events BEGIN SELECT RAISE(FAIL, 'jam'); END")
     with pytest.raises(UnavailableError):
         live.allocator.submit(Task("x", HALL_PODS[1]))
@@ -166,7 +166,7 @@ def test_a_change_and_its_event_are_written_together_or_not_at_all():
 def test_a_cycle_has_at_most_one_transaction():
     live, statements = SteppedRun(hall(4, every_s=2)), []
     live.step()
-    live.managers.task_journal.sql.set_trace_callback(statements.append)
+    live.managers.work_journal.sql.set_trace_callback(statements.append)
     counts = Counter()
     while not live.is_over:
         live.step()
@@ -206,9 +206,9 @@ def test_an_orders_events_tell_a_station_what_to_pick():
     scenario = replace(shop(stock, confirm=True), labels=((HALL_PODS[0], "A"), (HALL_PODS[1], "B")))
     live = PickingRun(replace(scenario, orders=(order("o", bolt=2),)), simulate_pickers=False)
     pick = live.next_pick()
-    live.office.submit_order(order("gone", nut=1))
-    live.office.cancel_order("gone")
-    live.office.confirm(pick.number, 1)
+    live.store.orders.submit(order("gone", nut=1))
+    live.store.orders.cancel("gone")
+    live.store.stations.confirm(pick.number, 1)
     live.confirm_until(lambda: live.is_over)
     assert lives(told(live), "order") == {
         "o": [
@@ -275,12 +275,12 @@ def test_a_simulation_that_is_killed_goes_on_with_the_same_events(tmp_path):
         seen = stored(state)
     subprocess.run(command, stdout=subprocess.DEVNULL, check=True, timeout=600)
     assert (stored(state)[: len(seen)], kills > 1) == (seen, True)
-    with closing(TaskJournal(state, scenario := load_scenario(path))) as journal:
+    with closing(WorkJournal(state, scenario := load_scenario(path))) as journal:
         assert_each_is_told_once(all_events(journal.events.page), scenario)
 
 
 def test_the_docs_list_every_kind():
-    sources = ("allocator/witness.py", "storage/journal/tasks.py", "storage/journal/picking.py")
+    sources = ("allocator/witness.py", "storage/journal/work.py", "storage/journal/picking.py")
     code = "".join((ROOT / "rmfs_fleet" / name).read_text() for name in sources)
     kind = r"(?:task|order|pod|pick|agv|conflict|run)_[a-z]+"
     rows = re.findall(r"^\|(.*?)\|", (ROOT / "docs" / "events.md").read_text(), re.MULTILINE)

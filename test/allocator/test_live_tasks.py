@@ -44,7 +44,7 @@ def test_a_task_submitted_into_a_lock_step_plan_is_served_once(tmp_path, tick):
     live.step(tick)
     task = Task("extra", HALL_PODS[3], (8, 0))
     assert [live.allocator.submit(task), live.allocator.submit(task)] == [True, False]
-    live.until(lambda: "extra" not in live.allocator.book.open)
+    live.until(lambda: "extra" not in live.allocator.tasks.open)
     assert not live.allocator.submit(task)
     run = live.finish()
     api.write_run(tmp_path / "run.json", run)
@@ -93,7 +93,7 @@ def test_an_urgent_task_overtakes_the_queue():
     live = SteppedRun(hall(agvs=1, tasks=8))
     live.step(5)
     live.allocator.submit(Task("late", HALL_PODS[3]))
-    live.allocator.set_urgent("late")
+    live.allocator.tasks.set_urgent("late")
     assert [job.task for job in live.finish().routes[0].jobs].index("late") <= 1
 
 

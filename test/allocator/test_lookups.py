@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from driving import SteppedRun
+from driving import Lookups, SteppedRun
 from picking_runs import LEFT, RIGHT, PickingRun, order, shop
 from warehouses import HALL_PODS, hall
 
@@ -37,7 +37,7 @@ def test_a_task_is_found_at_each_stage_of_its_life(tmp_path):
     live.until(lambda: live.state("a").load is Load.LOADED)
     live.allocator.submit(Task("x", OTHER), is_urgent=True)
     live.step()
-    task = live.allocator.lookups.task
+    task = Lookups(live.allocator).task
     assert task("1")[1:] == ("open", False, "a", "")
     assert task("2")[1:] == ("open", False, "", "it does not arrive until 500 s")
     assert task("x")[1:3] == ("open", True)
@@ -46,7 +46,7 @@ def test_a_task_is_found_at_each_stage_of_its_life(tmp_path):
     live.managers.close()
     again = SteppedRun(live.scenario, GREEDY, tmp_path)
     again.step()
-    tasks = again.allocator.lookups.tasks
+    tasks = Lookups(again.allocator).tasks
     for state, names in {"": "12x", "open": "2", "served": "1", "cancelled": "x"}.items():
         assert [info.task.id for info in tasks(state, 0, 10).items] == list(names)
     assert tasks("served", 0, 1).items[0].state == "served"
@@ -60,7 +60,7 @@ def test_a_task_that_the_status_leaves_out_has_its_reason():
     live.step()
     last = f"t{TASKS_LISTED}"
     assert last not in [task.task for task in live.allocator.status().tasks]
-    assert "its pod's cell is closed" in live.allocator.lookups.task(last).reason
+    assert "its pod's cell is closed" in Lookups(live.allocator).task(last).reason
 
 
 @pytest.mark.parametrize(("limit", "looked_at"), [(1, 100), (4, 100), (100, 3)])
@@ -70,7 +70,7 @@ def test_pages_miss_and_repeat_nothing_while_tasks_come_and_go(monkeypatch, limi
     live.step()
     for name in "xyz":
         live.allocator.submit(Task(name, POD))
-    found = walk(partial(live.allocator.lookups.tasks, ""), limit, lambda: live.step(7))
+    found = walk(partial(Lookups(live.allocator).tasks, ""), limit, lambda: live.step(7))
     assert [info.task.id for info in found] == list("123456789xyz")
 
 
@@ -79,10 +79,10 @@ def test_an_order_says_what_is_left_and_why_it_waits(monkeypatch):
     live = PickingRun(shop({POD: {"bolt": 5}, OTHER: {"nut": 1}}, orders, confirm=True))
     live.step()
     for number in range(300):
-        live.office.submit_order(order(f"n{number}", none=1))
-    pick, lookups = live.next_pick(), live.allocator.lookups
-    live.office.confirm(pick.number)
-    live.office.cancel_order("n0")
+        live.store.orders.submit(order(f"n{number}", none=1))
+    pick, lookups = live.next_pick(), Lookups(live.allocator)
+    live.store.stations.confirm(pick.number)
+    live.store.orders.cancel("n0")
     info = lookups.order("o")
     assert (info.state, info.station) == ("open", pick.station)
     assert info.left == tuple(line for line in orders[0].lines if line.sku != pick.sku)
@@ -96,8 +96,8 @@ def test_an_order_says_what_is_left_and_why_it_waits(monkeypatch):
 
 def test_pods_are_paged_and_matched():
     live = PickingRun(shop({POD: {"bolt": 5}, OTHER: {"bolt": 1, "nut": 1}}))
-    live.office.set_label(OTHER, "B")
-    pods = live.allocator.lookups.pods
+    live.store.pods.set_label(OTHER, "B")
+    pods = Lookups(live.allocator).pods
     assert [each.pod for each in walk(pods, 5)] == list(HALL_PODS)
     assert [each.pod for each in walk(partial(pods, sku="bolt"), 1)] == [POD, OTHER]
     assert pods(0, 1, POD).items[0].stock == (OrderLine("bolt", 5),)
@@ -114,8 +114,8 @@ def test_a_task_is_confirmed_only_at_a_station_and_only_once():
     assert live.allocator.confirm_task(first)
     second = live.next_pick()
     assert not live.allocator.confirm_task(first)
-    assert live.office.open_picks() == [second]
-    assert live.allocator.lookups.task(first).state == "served"
+    assert live.store.stations.open_picks() == [second]
+    assert Lookups(live.allocator).task(first).state == "served"
 
 
 @pytest.mark.parametrize("scenario", [hall(), shop(tasks=[POD])])
@@ -141,31 +141,31 @@ REFUSALS = [
     (lambda f: f.allocator.submit(Task("t", POD, LANE)), FieldError, "station"),
     (lambda f: f.allocator.cancel("t"), NotFoundError, "id"),
     (lambda f: f.allocator.cancel("late"), ConflictError, "id"),
-    (lambda f: f.allocator.set_urgent("t"), NotFoundError, "id"),
+    (lambda f: f.allocator.tasks.set_urgent("t"), NotFoundError, "id"),
     (lambda f: f.allocator.confirm_task("t"), NotFoundError, "id"),
-    (lambda f: f.allocator.lookups.task("t"), NotFoundError, "id"),
-    (lambda f: f.allocator.lookups.order("p"), NotFoundError, "id"),
-    (lambda f: f.allocator.lookups.tasks("done", 0, 1), FieldError, "state"),
+    (lambda f: Lookups(f.allocator).task("t"), NotFoundError, "id"),
+    (lambda f: Lookups(f.allocator).order("p"), NotFoundError, "id"),
+    (lambda f: Lookups(f.allocator).tasks("done", 0, 1), FieldError, "state"),
     (lambda _: ListOrders(after=2**63), FieldError, "after"),
     (lambda _: ListPods(limit=1001), FieldError, "limit"),
-    (lambda f: f.allocator.lookups.pods(0, 1, LANE), NotFoundError, "pod"),
-    (lambda f: f.allocator.lookups.pods(0, 1, label="x"), NotFoundError, "label"),
-    (lambda f: f.office.submit_order(order("o", nut=1)), ConflictError, "id"),
-    (lambda f: f.office.submit_order(order("p", nut=0)), FieldError, "lines"),
-    (lambda f: f.office.cancel_order("later"), ConflictError, "id"),
-    (lambda f: f.office.confirm(9), NotFoundError, "number"),
-    (lambda f: f.office.confirm(1, 3), FieldError, "picked"),
-    (lambda f: f.office.set_stock([Stock(LANE, "a", 1)]), FieldError, "pod"),
-    (lambda f: f.office.set_stock([Stock(POD, "a", -1)]), FieldError, "quantity"),
-    (lambda f: f.office.move_pod(POD, OTHER), ConflictError, "pod"),
-    (lambda f: f.office.move_pod(OTHER, LANE), FieldError, "cell"),
-    (lambda f: f.office.set_stations_closed([LEFT, RIGHT, (9, 0)], True), NotFoundError, "station"),
+    (lambda f: Lookups(f.allocator).pods(0, 1, LANE), NotFoundError, "pod"),
+    (lambda f: Lookups(f.allocator).pods(0, 1, label="x"), NotFoundError, "label"),
+    (lambda f: f.store.orders.submit(order("o", nut=1)), ConflictError, "id"),
+    (lambda f: f.store.orders.submit(order("p", nut=0)), FieldError, "lines"),
+    (lambda f: f.store.orders.cancel("later"), ConflictError, "id"),
+    (lambda f: f.store.stations.confirm(9), NotFoundError, "number"),
+    (lambda f: f.store.stations.confirm(1, 3), FieldError, "picked"),
+    (lambda f: f.store.stock.set_counts([Stock(LANE, "a", 1)]), FieldError, "pod"),
+    (lambda f: f.store.stock.set_counts([Stock(POD, "a", -1)]), FieldError, "quantity"),
+    (lambda f: f.store.move_pod(POD, OTHER), ConflictError, "pod"),
+    (lambda f: f.store.move_pod(OTHER, LANE), FieldError, "cell"),
+    (lambda f: f.store.stations.set_closed([LEFT, RIGHT, (9, 0)], True), NotFoundError, "station"),
     (lambda f: f.site.set_closed([(99, 0)], True), FieldError, "cells"),
     (lambda f: f.site.set_in_service("z", False), NotFoundError, "agv"),
     (lambda f: f.site.add_agv("z"), FieldError, "home"),
     (lambda f: f.site.add_agv("z", POD), FieldError, "home"),
     (lambda f: f.site.add_agv("a", LANE), ConflictError, "home"),
-    (lambda f: f.site.remove_agv(f.office.carriers[POD]), ConflictError, "pod_at"),
+    (lambda f: f.site.remove_agv(f.store.trips.by_pod[POD]), ConflictError, "pod_at"),
     (lambda f: f.site.return_pod(LANE), NotFoundError, "pod"),
 ]
 
@@ -183,6 +183,6 @@ def test_a_restarted_allocator_answers_lookups_but_is_unavailable_for_changes(tm
     live = SteppedRun(hall(), GREEDY, tmp_path)
     live.step(3)
     live.restart()
-    assert live.allocator.lookups.task("8").state == "open"
+    assert Lookups(live.allocator).task("8").state == "open"
     with pytest.raises(UnavailableError):
         live.allocator.submit(Task("x", POD))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import httpx
 import pytest
-from driving import SteppedRun
+from driving import Lookups, SteppedRun
 from picking_runs import PickingRun, order, shop
 from warehouses import HALL, HALL_PODS, drawn, hall
 
@@ -31,10 +31,10 @@ def test_a_lone_agv_gives_way_to_nobody():
 def test_before_the_start_that_is_the_reason():
     scenario = shop({POD: {"a": 1}}, [order("o", a=1), order("later", 9, a=1)], [POD])
     allocator = PickingRun(scenario).allocator
-    assert allocator.lookups.task("1").reason == "the fleet has not started"
-    assert allocator.lookups.order("o").reason == "the fleet has not started"
-    assert allocator.lookups.order("later").reason == "it does not arrive until 9 s"
-    for cancel in (lambda: allocator.cancel("1"), lambda: allocator.picking.cancel_order("o")):
+    assert Lookups(allocator).task("1").reason == "the fleet has not started"
+    assert Lookups(allocator).order("o").reason == "the fleet has not started"
+    assert Lookups(allocator).order("later").reason == "it does not arrive until 9 s"
+    for cancel in (lambda: allocator.cancel("1"), lambda: allocator.store.orders.cancel("o")):
         with pytest.raises(ConflictError, match="the fleet has not started"):
             cancel()
 
@@ -50,9 +50,9 @@ def test_before_the_start_a_listed_agv_exists():
 def test_a_task_that_is_due_and_cannot_be_written_down_says_so():
     live = SteppedRun(hall(every_s=3))
     live.step()
-    live.managers.task_journal.sql.execute("PRAGMA query_only = ON")
+    live.managers.work_journal.sql.execute("PRAGMA query_only = ON")
     live.step(5)
-    assert "cannot be written" in live.allocator.lookups.task("2").reason
+    assert "cannot be written" in Lookups(live.allocator).task("2").reason
 
 
 @pytest.mark.parametrize("has_picking", [False, True])
@@ -90,5 +90,5 @@ def test_a_task_that_gets_no_route_does_not_keep_its_pod_from_the_next():
         Settings(allocator="greedy"),
         until_done=False,
     )
-    live.until(lambda: live.allocator.lookups.task("2").state == "served", 200)
-    assert "found no route" in live.allocator.lookups.task("1").reason
+    live.until(lambda: Lookups(live.allocator).task("2").state == "served", 200)
+    assert "found no route" in Lookups(live.allocator).task("1").reason

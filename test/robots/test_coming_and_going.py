@@ -102,14 +102,14 @@ def test_without_waiting_for_all_the_others_work_around_it(tmp_path, cell, cause
 def test_a_robot_is_not_driven_while_another_says_that_it_is_in_the_same_cell(tmp_path):
     with Wheels(FLOOR, tmp_path, wait_for_all=False) as wheels:
         misreport(wheels, HOMES[1])
-        wheels.until(lambda: wheels.managers.allocator.book.served == len(PODS))
+        wheels.until(lambda: wheels.managers.allocator.tasks.served == len(PODS))
         assert wheels.state("b").steps_done == 0
 
 
 def test_an_absent_robot_is_kept_clear_of_and_taken_in_where_it_turns_up(tmp_path):
     with Wheels(FLOOR, tmp_path, wait_for_all=False) as wheels:
         wheels.switched_off = {"b"}
-        wheels.until(lambda: wheels.managers.allocator.book.served)
+        wheels.until(lambda: wheels.managers.allocator.tasks.served)
         (absent,) = (agv for agv in wheels.managers.allocator.status().agvs if agv.agv == "b")
         assert absent.needs_help
         assert (3, 3) in wheels.managers.allocator.status().closed
@@ -266,7 +266,7 @@ def test_a_driver_without_its_spool_catches_up_by_the_journal(tmp_path):
 
 def test_the_record_of_a_run_that_resumes_with_a_lifted_pod_is_valid(tmp_path):
     with Wheels(FLOOR, None, state=tmp_path) as first:
-        first.until(lambda: first.managers.allocator.book.served and is_carrying(first, "b"))
+        first.until(lambda: first.managers.allocator.tasks.served and is_carrying(first, "b"))
     for _ in range(40):
         first.physics.advance(0.05)
     with Wheels(FLOOR, None, first.physics, tmp_path) as second:

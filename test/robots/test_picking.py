@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import pytest
+from picking_runs import pods_in
 from picking_sites import MOTION, write_site
 from vehicles import Plant, needs_mosquitto
 from warehouses import drawn
@@ -95,14 +96,14 @@ def valid_record(scenario, driver, managers):
 
 def finished(wheels):
     wheels.until(lambda: wheels.command and wheels.command.is_finished)
-    places = {pod.cell: pod.pod for pod in wheels.managers.allocator.picking.pods()}
+    places = {pod.cell: pod.pod for pod in pods_in(wheels.managers.allocator.store)}
     assert wheels.physics.pods.pod_in == places
     return valid_record(wheels.scenario, wheels.driver, wheels.managers)
 
 
 def confirm_all(managers):
-    for pick in managers.allocator.picking.open_picks():
-        managers.allocator.picking.confirm(pick.number)
+    for pick in managers.allocator.store.stations.open_picks():
+        managers.allocator.store.stations.confirm(pick.number)
 
 
 @pytest.mark.slow
@@ -118,13 +119,13 @@ def test_wheeled_robots_pick_orders(tmp_path, keys):
 def test_trips_go_on_after_restarts_of_the_driver_and_pauses(tmp_path):
     scenario = load_scenario(write_site(tmp_path, orders=4, motion=MOTION))
     with Wheels(scenario, tmp_path / "spool") as wheels:
-        office = wheels.managers.allocator.picking
+        store = wheels.managers.allocator.store
 
         def has(load):
             return lambda: any(wheels.state(agv).load is load for agv in "abc")
 
         wheels.wait(2)
-        for moment in (has(Load.LOADED), office.open_picks, has(Load.RETURNING)):
+        for moment in (has(Load.LOADED), store.stations.open_picks, has(Load.RETURNING)):
             wheels.until(moment)
             wheels.start_driver()
             wheels.wait(1.5)
@@ -158,7 +159,7 @@ def test_vehicles_wait_for_a_picker_without_a_limit_and_go_on_after_recalls(tmp_
     path = write_site(tmp_path, orders=3, picking={"confirm": True}, motion=MOTION)
     with Plant(load_scenario(path), patience_s=20) as plant:
         managers = plant.managers
-        plant.until(managers.allocator.picking.open_picks)
+        plant.until(managers.allocator.store.stations.open_picks)
         plant.run_for(200)
         assert (plant.notices, plant.is_stalled) == ([], False)
         for turn in range(100):

@@ -304,7 +304,7 @@ def picking_scene(*agvs, **status):
 
 
 def test_a_pod_that_has_moved_is_drawn_labelled_wanted_and_clicked_in_its_new_place():
-    lift = Step(StepKind.LIFT, PLACE, 0, str(TripName(POD, 2)))
+    lift = Step(StepKind.LIFT, PLACE, 0, TripName(POD, 2))
     scene = picking_scene(AgvSnapshot(AgvState("b", 0, (3, 3))), moved=((POD, PLACE),))
     assert cells(scene, "pods") == [PLACE, OTHER_POD, (3, 2)]
     assert (cells(scene, "spare_places"), cells(scene, "wanted")) == ([PLACE], [])
@@ -316,14 +316,14 @@ def test_a_pod_that_has_moved_is_drawn_labelled_wanted_and_clicked_in_its_new_pl
 
 
 def test_a_carried_pod_keeps_its_name_when_it_was_lifted_in_the_first_cell_of_another():
-    state = AgvState("b", 0, (2, 0), Load.LOADED, str(TripName(OTHER_POD, 2)), POD)
+    state = AgvState("b", 0, (2, 0), Load.LOADED, TripName(OTHER_POD, 2), POD)
     scene = picking_scene(AgvSnapshot(state), moved=((POD, PLACE), (OTHER_POD, POD)))
     assert cells(scene, "pods") == [PLACE, (3, 2)]
     assert scene.view.pod_at(WAREHOUSE.position((2, 0))) == OTHER_POD
 
 
 def test_a_pod_is_in_its_new_place_before_a_status_says_so_and_follows_a_correction():
-    scene, served = picking_scene(), (str(TripName(POD, 1, PLACE)),)
+    scene, served = picking_scene(), (TripName(POD, 1, PLACE),)
     agvs = (AgvSnapshot(AgvState("b", 9, PLACE, served=served)),)
     scene.view.snapshot = FleetSnapshot(2, 30, agvs)
     scene.view.status = picking_status(29 * PICKED.tick_s)
@@ -335,7 +335,7 @@ def test_a_pod_is_in_its_new_place_before_a_status_says_so_and_follows_a_correct
 
 def test_stations_show_their_queues_picks_and_closures_and_the_figures_are_of_picking():
     def carrying(name, pod, cell):
-        return AgvSnapshot(AgvState(name, 0, cell, Load.LOADED, str(TripName(pod, 1)), pod))
+        return AgvSnapshot(AgvState(name, 0, cell, Load.LOADED, TripName(pod, 1), pod))
 
     pick = OpenPick(7, RIGHT, OTHER_POD, 0, "o1", "k12", 2, label="new")
     agvs = carrying("a", OTHER_POD, RIGHT), carrying("b", POD, (5, 1))

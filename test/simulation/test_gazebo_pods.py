@@ -9,7 +9,7 @@ from warehouses import drawn
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.pose import Place
-from rmfs_fleet.simulation.gazebo.pods import Pods
+from rmfs_fleet.simulation.gazebo.pods import PodModels
 
 BASE = drawn("@.._S .PP.. .....", [(0, 2), (4, 2)], [])
 BASE = replace(BASE, picking=Picking(storage="any"))
@@ -30,7 +30,7 @@ def moves():
 
 @pytest.fixture
 def pods(moves):
-    pods = Pods(SCENARIO, lambda move: (moves.append(move), pods.take_moved(move)))
+    pods = PodModels(SCENARIO, lambda move: (moves.append(move), pods.take_moved(move)))
     return pods
 
 
@@ -72,7 +72,7 @@ def test_a_world_without_loads_fails_the_run_and_says_how_to_write_one(pods):
 
 
 def test_the_plate_stays_down_while_the_move_of_its_load_may_be_repeated(moves):
-    pods = Pods(SCENARIO, moves.append)
+    pods = PodModels(SCENARIO, moves.append)
     lift(pods, ONE, at(1, 1))
     assert pods.lifts[ONE].plate_m == 0
     pods.take_moved(moves[0])
@@ -99,7 +99,7 @@ def test_a_pod_that_is_set_down_outside_a_place_fails_the_run(pods):
 
 
 def test_a_pod_is_where_the_journal_or_the_operator_says(moves):
-    pods = Pods(SCENARIO, moves.append, {(1, 1): (3, 0)})
+    pods = PodModels(SCENARIO, moves.append, {(1, 1): (3, 0)})
     pods.move_by_hand((2, 1), (1, 1))
     assert moves == [("pod__2_1", at(1, 1), 0)]
     lift(pods, ONE, at(3, 0))

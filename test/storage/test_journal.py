@@ -11,10 +11,11 @@ from warehouses import HALL_PODS, drawn, hall
 
 from rmfs_fleet.api import InputError
 from rmfs_fleet.model.scenario import Agv, Disturbances, Load, Task, Timing
+from rmfs_fleet.model.work import Entry
 from rmfs_fleet.storage.journal.database import FILE_NAME, JournalError
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.formats import FORMAT
-from rmfs_fleet.storage.journal.tasks import Entry, TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 
 @pytest.mark.parametrize("under", [False, True])
@@ -55,24 +56,24 @@ def test_a_new_run_on_an_old_journal_serves_only_what_is_left(tmp_path):
 
 
 def test_a_journal_in_use_or_of_another_warehouse_is_refused(tmp_path):
-    with closing(TaskJournal(tmp_path, hall())), pytest.raises(InputError, match="in use"):
-        TaskJournal(tmp_path, hall())
+    with closing(WorkJournal(tmp_path, hall())), pytest.raises(InputError, match="in use"):
+        WorkJournal(tmp_path, hall())
     with pytest.raises(InputError, match="another warehouse"):
-        TaskJournal(tmp_path, drawn("P.S", [(1, 0)], []))
-    with closing(TaskJournal(tmp_path, hall(tasks=1))) as journal:
-        journal.write([Entry(Task("2", HALL_PODS[0]))])
+        WorkJournal(tmp_path, drawn("P.S", [(1, 0)], []))
+    with closing(WorkJournal(tmp_path, hall(tasks=1))) as journal:
+        journal.write(journal.tasks, [Entry(Task("2", HALL_PODS[0]))])
     with pytest.raises(InputError, match="another task with the scenario's id 2"):
-        TaskJournal(tmp_path, hall())
+        WorkJournal(tmp_path, hall())
 
 
 def test_a_newer_or_damaged_journal_is_refused_and_left_alone(tmp_path):
-    with closing(TaskJournal(tmp_path, hall())) as journal:
+    with closing(WorkJournal(tmp_path, hall())) as journal:
         journal.sql.execute(f"PRAGMA user_version = {FORMAT + 1}")
     with pytest.raises(InputError, match=f"has format {FORMAT + 1}"):
-        TaskJournal(tmp_path, hall())
+        WorkJournal(tmp_path, hall())
     (tmp_path / FILE_NAME).write_bytes(b"no database" * 100)
     with pytest.raises(InputError, match="cannot be opened as a journal"):
-        TaskJournal(tmp_path, hall())
+        WorkJournal(tmp_path, hall())
     assert (tmp_path / FILE_NAME).read_bytes() == b"no database" * 100
 
 
@@ -80,7 +81,7 @@ def test_a_full_disk_stops_the_acceptance_of_tasks_and_loses_none(tmp_path):
     live, accepted = SteppedRun(hall(tasks=2), state=tmp_path), []
     live.step()
     # SQLite then fails exactly as it does when the disk has no room for another page.
-    live.managers.task_journal.sql.execute("PRAGMA max_page_count = 1")
+    live.managers.work_journal.sql.execute("PRAGMA max_page_count = 1")
 
     def submit_until_refused():
         for number in range(100):
@@ -113,7 +114,7 @@ def dump(folder):
 def test_a_journal_of_format_1_opens_whole(old_journal):
     live = SteppedRun(hall(), state=old_journal)
     assert live.site.site.closed == {(10, 0)}
-    assert live.allocator.book.open["Ünal-1"].is_urgent
+    assert live.allocator.tasks.open["Ünal-1"].is_urgent
     run = live.finish()
     assert "Ünal-1" in jobs_of(run)
     assert len(run.withdrawn) == 2
@@ -136,7 +137,7 @@ def test_a_journal_of_format_1_and_another_grid_is_refused_and_left_alone(old_jo
     before, rows = dump(old_journal), hall().warehouse.rows
     other = replace(hall().warehouse, rows=("@" + rows[0][1:], *rows[1:]))
     with pytest.raises(InputError, match="another warehouse"):
-        TaskJournal(old_journal, replace(hall(), warehouse=other))
+        WorkJournal(old_journal, replace(hall(), warehouse=other))
     assert dump(old_journal) == before
 
 
@@ -151,7 +152,7 @@ def test_an_agv_that_the_scenario_drops_is_not_lost_silently(old_journal, is_sim
         assert journal.read_site().strays == (() if is_simulated else (((6, 4), (2, 0)),))
         assert [state.agv for state, _ in journal.read_agvs()] == ["c"]
         assert journal.follow_scenario() == []
-    with closing(TaskJournal(old_journal, scenario)) as tasks:
+    with closing(WorkJournal(old_journal, scenario)) as tasks:
         assert (tasks.find("4").state, tasks.find("5").state) == ("served", "open")
 
 

@@ -16,13 +16,14 @@ from warehouses import HALL_PODS, hall
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.site import Site
+from rmfs_fleet.model.work import OPEN, Entry
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import database, wal
 from rmfs_fleet.storage.journal.backup import back_up, restore
 from rmfs_fleet.storage.journal.database import FILE_NAME, JournalError, reading
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.picking import moved_pods
-from rmfs_fleet.storage.journal.tasks import OPEN, Entry, TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 TEST = Path(__file__).parents[1]
 RELEASE = TEST / "released" / "fd2afd3"
@@ -38,19 +39,19 @@ def state(tmp_path, monkeypatch):
 
 @pytest.fixture
 def journal(state):
-    with closing(TaskJournal(state, EMPTY)) as journal:
+    with closing(WorkJournal(state, EMPTY)) as journal:
         yield journal
 
 
 def accept(journal, count):
-    first = journal.count(OPEN)
+    first = journal.tasks.count(OPEN)
     for number in range(first, first + count):
-        journal.write([Entry(Task(f"t{number}", HALL_PODS[0]))])
+        journal.write(journal.tasks, [Entry(Task(f"t{number}", HALL_PODS[0]))])
 
 
 def tasks_in(folder):
-    with closing(TaskJournal(folder, EMPTY)) as journal:
-        return journal.count(OPEN)
+    with closing(WorkJournal(folder, EMPTY)) as journal:
+        return journal.tasks.count(OPEN)
 
 
 def copy(source, target, *names):
@@ -90,13 +91,13 @@ def test_no_fleet_starts_while_a_reader_keeps_the_mark_from_the_main_file(
     if is_converted:
         copy(RELEASE / "journal", state, FILE_NAME, WAL)
     else:
-        TaskJournal(state, scenario).close()
+        WorkJournal(state, scenario).close()
     with reading(state / FILE_NAME) as sql:
         sql.execute("SELECT * FROM tasks").fetchall()
         with pytest.raises(InputError, match=r"another program has been reading it for 0\.01 s"):
-            TaskJournal(state, scenario)
-    with closing(TaskJournal(state, scenario)), pytest.raises(InputError, match="while in use"):
-        TaskJournal(copy(state, tmp_path / "alone", FILE_NAME), scenario)
+            WorkJournal(state, scenario)
+    with closing(WorkJournal(state, scenario)), pytest.raises(InputError, match="while in use"):
+        WorkJournal(copy(state, tmp_path / "alone", FILE_NAME), scenario)
 
 
 def test_a_reader_keeps_no_writer_from_joining_a_running_fleet(tmp_path, state, journal):
@@ -152,7 +153,7 @@ def test_whoever_opens_files_that_do_not_fit_changes_neither(state, journal, ope
 def test_the_releases_journal_is_refused_without_its_wal(tmp_path):
     scenario = load_scenario(RELEASE / "confirmed.yaml")
     with pytest.raises(InputError, match=f"holds nothing.* {WAL}, which is missing"):
-        TaskJournal(copy(RELEASE / "journal", tmp_path, FILE_NAME), scenario)
+        WorkJournal(copy(RELEASE / "journal", tmp_path, FILE_NAME), scenario)
     with closing(FloorJournal(copy(RELEASE / "journal", tmp_path, WAL), scenario)) as floor:
         assert floor.read_site().is_paused
 
@@ -161,12 +162,13 @@ KILLED = """
 import os, pathlib, sys
 from warehouses import hall
 from rmfs_fleet.storage.journal import wal
-from rmfs_fleet.storage.journal.tasks import Entry, TaskJournal
-journal = TaskJournal(pathlib.Path(sys.argv[1]), hall(tasks=0))
+from rmfs_fleet.storage.journal.work import WorkJournal
+from rmfs_fleet.model.work import Entry
+journal = WorkJournal(pathlib.Path(sys.argv[1]), hall(tasks=0))
 wal.CHECKPOINT_BYTES = 0
 journal._tried_at_bytes = -2**30
 journal.sql.set_trace_callback(lambda query: sys.argv[2] in query and os.kill(os.getpid(), 9))
-journal.write([Entry(hall().tasks[0])])
+journal.write(journal.tasks, [Entry(hall().tasks[0])])
 os.kill(os.getpid(), 9)
 """
 
@@ -177,7 +179,7 @@ def test_a_kill_in_a_checkpoint_leaves_a_whole_journal(tmp_path, state, at):
     assert subprocess.run(command, cwd=TEST / "support", check=False).returncode == -signal.SIGKILL
     assert back_up(state, tmp_path / "backup").open_tasks == 1
     with pytest.raises(InputError, match="another warehouse"):
-        TaskJournal(state, load_scenario(RELEASE / "site.yaml"))
+        WorkJournal(state, load_scenario(RELEASE / "site.yaml"))
     assert tasks_in(state) == 1
 
 
@@ -218,7 +220,7 @@ def test_a_writer_that_hangs_in_its_turn_is_named(state, journal, monkeypatch):
     with FileLock(state / "writing.lock"), pytest.raises(JournalError, match="another process"):
         accept(journal, 1)
     accept(journal, 1)
-    assert journal.count(OPEN) == 1
+    assert journal.tasks.count(OPEN) == 1
 
 
 def test_a_reader_holds_up_no_writer_and_the_wal_shrinks_after_it(state, journal):
@@ -244,7 +246,7 @@ def test_each_backup_of_a_running_fleet_has_all_that_was_acknowledged(tmp_path, 
     assert len(list(file.parent.iterdir())) == len(counts)
     for folder in tmp_path / "one", tmp_path / "two":
         restore(file, folder)
-        with closing(TaskJournal(folder, EMPTY)) as restored:
+        with closing(WorkJournal(folder, EMPTY)) as restored:
             assert restored.count(OPEN) == counts[-1]
             names.add(restored.events.page(0).journal)
     assert len(names) == 3

@@ -16,7 +16,7 @@ from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal.database import FILE_NAME
 from rmfs_fleet.storage.journal.floor import FloorJournal
 from rmfs_fleet.storage.journal.formats import FORMAT
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 TEST = Path(__file__).parents[1]
 RELEASE = TEST / "released" / "26b5580"
@@ -57,7 +57,7 @@ def test_an_earlier_journal_keeps_every_row_and_goes_on_with_picking(tmp_path, w
     before = contents(tmp_path)
     assert rows(tmp_path, "PRAGMA user_version") == [(version,)]
     for folder in tmp_path, tmp_path / "new":
-        TaskJournal(folder, scenario).close()
+        WorkJournal(folder, scenario).close()
     assert rows(tmp_path, "PRAGMA user_version") == [(FORMAT,)]
     assert columns(tmp_path) == columns(tmp_path / "new")
     for table, after in contents(tmp_path).items():
@@ -87,7 +87,7 @@ def test_a_journal_of_format_3_keeps_every_row_and_gets_a_name(tmp_path, was_kil
     assert before["orders"]
     folder, scenario = killed if was_killed else closed, load_scenario(release / "confirmed.yaml")
     for each in folder, tmp_path / "new":
-        with closing(TaskJournal(each, scenario)) as journal:
+        with closing(WorkJournal(each, scenario)) as journal:
             assert len(journal.events.page(0).journal) == 16
     for table, old in before.items():
         new = rows(folder, f"SELECT * FROM {table}")
@@ -116,11 +116,11 @@ def test_a_journal_of_format_2_and_another_grid_is_refused_and_left_alone(tmp_pa
     before = (tmp_path / FILE_NAME).read_bytes()
     other = replace(floor, rows=("@" + floor.rows[0][1:], *floor.rows[1:]))
     with pytest.raises(InputError, match="another warehouse"):
-        TaskJournal(tmp_path, replace(hall(), warehouse=other))
+        WorkJournal(tmp_path, replace(hall(), warehouse=other))
     assert (tmp_path / FILE_NAME).read_bytes() == before
 
 
 def test_a_journal_with_picking_is_refused_by_a_scenario_without(tmp_path):
     PickingRun(replace(hall(), picking=Picking()), tmp_path).managers.close()
     with pytest.raises(InputError, match="needs `picking`"):
-        TaskJournal(tmp_path, hall())
+        WorkJournal(tmp_path, hall())

@@ -12,7 +12,7 @@ from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import picking_feed
 from rmfs_fleet.storage.journal.picking_feed import PickingFeed
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 from rmfs_fleet.storage.outcome import Outcome
 from rmfs_fleet.storage.spool import Spool
 
@@ -20,9 +20,9 @@ from rmfs_fleet.storage.spool import Spool
 def test_the_pages_add_up_to_the_journals_record_also_after_a_restart(tmp_path, monkeypatch):
     monkeypatch.setattr(picking_feed, "PAGE_BYTES", 100)
     scenario = load_scenario(write_site(tmp_path, 3, picking={"confirm": True}))
-    journal = TaskJournal(tmp_path / "state", scenario)
+    journal = WorkJournal(tmp_path / "state", scenario)
     allocator, outcome = Allocator(scenario, journal), Outcome(Spool(), scenario)
-    office, feed = allocator.picking, PickingFeed(journal, scenario)
+    store, feed = allocator.store, PickingFeed(journal, scenario)
 
     def read(feed, bookmark):
         pages, has_more = 0, True
@@ -32,31 +32,31 @@ def test_the_pages_add_up_to_the_journals_record_also_after_a_restart(tmp_path, 
             pages += 1
         run = outcome.added_to(Run(Objectives(0, 0, 0, 0), ()))
         lists = {name: tuple(items) for name, items in vars(run.picking).items()}
-        assert astuple(replace(run.picking, **lists)) == astuple(office.record())
-        assert tuple(run.submitted) == allocator.book.changes()[0]
+        assert astuple(replace(run.picking, **lists)) == astuple(store.record())
+        assert tuple(run.submitted) == allocator.tasks.changes()[0]
         return bookmark, pages
 
-    office.update(0)
-    office.set_order_urgent("o0")
-    office.submit_order(Order("Ü", (OrderLine("k0", 3),)))
-    office.ledger.begin_pick(OpenPick(0, (0, 0), PODS[0], 0.0, "Ü", "k0", 3))
+    store.orders.take_in(0)
+    store.orders.set_urgent("o0")
+    store.orders.submit(Order("Ü", (OrderLine("k0", 3),)))
+    store.stations.begin(OpenPick(0, (0, 0), PODS[0], 0.0, "Ü", "k0", 3), None)
     bookmark, _ = read(feed, "")
 
-    office.confirm(office.open_picks()[0].number, 2)
-    office.set_order_urgent("o0", False)
-    office.cancel_order("o1")
-    office.set_stock([Stock(PODS[1], "k0", 4)])
-    office.move_pod(PODS[1], (3, 2))
+    store.stations.confirm(store.stations.open_picks()[0].number, 2)
+    store.orders.set_urgent("o0", False)
+    store.orders.cancel("o1")
+    store.stock.set_counts([Stock(PODS[1], "k0", 4)])
+    store.move_pod(PODS[1], (3, 2))
     allocator.submit(Task("t", PODS[2]))
     bookmark, pages = read(feed, bookmark)
     assert pages > 1
-    assert all(astuple(office.record()))
+    assert all(astuple(store.record()))
     assert feed.page_after(bookmark) == ("[]", bookmark, False)
 
     journal.close()
-    journal = TaskJournal(tmp_path / "state", scenario)
+    journal = WorkJournal(tmp_path / "state", scenario)
     allocator = Allocator(scenario, journal)
-    office = allocator.picking
-    office.set_stock([Stock(PODS[1], "k0", 5)])
+    store = allocator.store
+    store.stock.set_counts([Stock(PODS[1], "k0", 5)])
     read(PickingFeed(journal, scenario), bookmark)
     journal.close()

@@ -127,7 +127,7 @@ class Storm(ExitStack):
         if self.books.paused is not None and self.rng.random() < 0.8:
             self._people.ask(self._people.pause)
         progress, waited, given_up_at = self.books.progress, 0, None
-        self.managers.allocator.book._until_done = True
+        self.managers.allocator.tasks._until_done = True
         while True:
             for _ in range(LOOK_EVERY_TICKS):
                 self._step()
@@ -249,13 +249,13 @@ class Storm(ExitStack):
             self._for_a_while("block", lambda: block(set()))
 
     def _fill_disk(self):
-        def set_full(is_full, journals=("task_journal", "floor_journal")):
+        def set_full(is_full, journals=("work_journal", "floor_journal")):
             for journal in journals:
                 getattr(self.managers, journal).sql.execute(f"PRAGMA query_only = {is_full}")
 
         if self._age:
             set_full(
-                True, self.rng.sample(["task_journal", "floor_journal"], self.rng.randint(1, 2))
+                True, self.rng.sample(["work_journal", "floor_journal"], self.rng.randint(1, 2))
             )
             self._for_a_while("disk", lambda: set_full(False), 8)
 

@@ -5,7 +5,7 @@ from storm import Grid, StormError, Twist, Vda, weather
 from vehicles import needs_mosquitto
 
 from rmfs_fleet.allocator.picking.access import Access
-from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.model.picking_status import OpenPick
 
 SEEDS_A_TEST = 20
@@ -40,7 +40,7 @@ FAULTS = {
         "the stock is wrong",
     ),
     "a stray stays once its place is corrected": (
-        Ledger,
+        Pods,
         "found",
         property(lambda _self: set(), lambda _self, _pods: None),
         "the strays are",

@@ -1,9 +1,12 @@
 """Driving simulated AGVs in tests: along a fixed plan, or under the whole set of managers."""
 
 from dataclasses import replace
+from functools import partial
 
+from rmfs_fleet.allocator.handlers import ALLOCATOR
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.executor.grants import Grants
+from rmfs_fleet.model.requests import ListOrders, ListPods, ListTasks
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.steps import steps_of
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -91,3 +94,25 @@ class SteppedRun:
 def jobs_of(run):
     """Each task's AGV and job."""
     return {job.task: (route.agv, job) for route in run.routes for job in route.jobs}
+
+
+class Lookups:
+    """The requests that list an allocator's work and pods."""
+
+    def __init__(self, allocator):
+        self._ask = partial(ALLOCATOR.carry_out, allocator)
+
+    def task(self, name):
+        return self._ask(ListTasks(id=name)).items[0]
+
+    def order(self, name):
+        return self._ask(ListOrders(id=name)).items[0]
+
+    def tasks(self, state, after, limit):
+        return self._ask(ListTasks(state, after=after, limit=limit))
+
+    def orders(self, state, after, limit):
+        return self._ask(ListOrders(state, after=after, limit=limit))
+
+    def pods(self, after, limit, *which, **named):
+        return self._ask(ListPods(*which, after=after, limit=limit, **named))

@@ -55,13 +55,13 @@ class PickingRun(SteppedRun):
         super().__init__(scenario, Settings(allocator="greedy", seed=seed), state, seed, **options)
 
     @property
-    def office(self):
-        return self.allocator.picking
+    def store(self):
+        return self.allocator.store
 
     def step(self, ticks=1):
         for _ in range(ticks):
             super().step()
-            for pick in self.office.open_picks():
+            for pick in self.store.stations.open_picks():
                 assert self.pod_at(pick.station) == pick.pod, f"{pick} has no pod"
 
     def kill(self):
@@ -80,8 +80,8 @@ class PickingRun(SteppedRun):
         return next((pod for pod, where in self.carried().items() if where == cell), None)
 
     def next_pick(self):
-        self.until(self.office.open_picks, 300)
-        return self.office.open_picks()[0]
+        self.until(self.store.stations.open_picks, 300)
+        return self.store.stations.open_picks()[0]
 
     def move_pod(self, pod, cell):
         self.allocator.require_picking().move_pod(pod, cell)
@@ -94,15 +94,15 @@ class PickingRun(SteppedRun):
         """For a run whose pickers are not simulated."""
 
         def is_met():
-            for pick in () if condition() else self.office.open_picks():
-                self.office.confirm(pick.number)
+            for pick in () if condition() else self.store.stations.open_picks():
+                self.store.stations.confirm(pick.number)
             return condition()
 
         self.until(is_met)
 
     def finish(self, ticks=3000):
         self.until(lambda: self.is_over, ticks)
-        assert {pod.cell: pod.pod for pod in self.office.pods()} == self.fleet.pods.pod_in
+        assert {pod.cell: pod.pod for pod in pods_in(self.store)} == self.fleet.pods.pod_in
         return super().finish()
 
 
@@ -134,3 +134,7 @@ def picked_by_the_journal(folder, scenario):
             UNION ALL SELECT id, '', state LIKE 'served%' FROM tasks"""
         assert Counter({(name, sku): n for name, sku, n in sql.execute(lines)}) == picked
         return picked
+
+
+def pods_in(store):
+    return list(map(store.pod_status, store.pods))

@@ -13,7 +13,7 @@ from rmfs_fleet.allocator.live.offers import Favours, Offers
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.cycle import for_fleet
 from rmfs_fleet.model.scenario import Task
-from rmfs_fleet.storage.journal.tasks import Entry
+from rmfs_fleet.model.work import Entry
 
 URGENCY_S = 3600.0
 """An urgent task counts as this much older. It is finite, so urgent work starves nothing."""
@@ -27,7 +27,7 @@ _SHUN_MOVES = 50
 """A pair that has failed again counts as so much farther apart, so that every pair gets a turn."""
 
 
-def waiting_since_s(entry: Entry) -> float:
+def waiting_since_s(entry: Entry[Task]) -> float:
     return entry.since_s - URGENCY_S * entry.is_urgent
 
 
@@ -76,7 +76,7 @@ class Matcher:
         if busy.all():
             return
         row_of = {number: row for row, number in enumerate(rows)}
-        columns = {entry.task.id: column for column, entry in enumerate(entries)}
+        columns = {entry.work.id: column for column, entry in enumerate(entries)}
         favour = np.zeros(moves.shape)
         for (number, task), moves_off in favours.items():
             if task in columns and number in row_of:
@@ -89,8 +89,8 @@ class Matcher:
             snapshot.tick - np.array([waiting_since_s(entry) for entry in entries]) / self._tick_s
         )
         for row, column in self._match(Options(moves, busy, ages, favour)).items():
-            if not busy[row] and entries[column].task.pod not in dispatch.pods_in_use:
-                dispatch.give(rows[row], entries[column].task)
+            if not busy[row] and entries[column].work.pod not in dispatch.pods_in_use:
+                dispatch.give(rows[row], entries[column].work)
 
     def _note_failures(
         self, dispatch: Dispatch, rows: list[int], tasks: Sequence[Task | None]
@@ -118,21 +118,21 @@ class Matcher:
 
     def _possible_tasks(
         self, dispatch: Dispatch, rows: list[int], offers: Offers
-    ) -> tuple[list[Entry], Array]:
+    ) -> tuple[list[Entry[Task]], Array]:
         """The first few tasks that are not blocked, and each row's moves to them."""
         most = for_fleet(_MOST_CANDIDATES, len(dispatch.agvs))
         wanted = min(most, max(_CANDIDATES, 2 * len(rows)) + len(self._planned))
         candidates = self._candidates(dispatch, rows)
-        entries: list[Entry] = []
+        entries: list[Entry[Task]] = []
         tables = [np.empty((len(rows), 0))]
         while batch := list(islice(candidates, wanted - len(entries))):
-            moves = offers.moves_to([entry.task for entry in batch])
-            is_possible = [entry.task.id not in dispatch.blocked for entry in batch]
+            moves = offers.moves_to([entry.work for entry in batch])
+            is_possible = [entry.work.id not in dispatch.blocked for entry in batch]
             entries += compress(batch, is_possible)
             tables.append(moves[:, is_possible])
         return entries, np.hstack(tables)
 
-    def _candidates(self, dispatch: Dispatch, rows: list[int]) -> Iterator[Entry]:
+    def _candidates(self, dispatch: Dispatch, rows: list[int]) -> Iterator[Entry[Task]]:
         """The waiting tasks, one for each free pod: those planned next, then by urgency and age."""
         free_last = sorted(
             self._planned.keys() & rows, key=lambda number: (number not in dispatch.tasks, number)
@@ -148,7 +148,7 @@ class Matcher:
         while heads or ranked:
             is_urgent_next = bool(ranked) and ranked[0][-1].is_urgent
             entry = heads.pop() if heads and not is_urgent_next else heapq.heappop(ranked)[-1]
-            task = entry.task
+            task = entry.work
             if task.id in dispatch.holders or task.pod in pods:
                 continue
             if reason := dispatch.obstruction(task):

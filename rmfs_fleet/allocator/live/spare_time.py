@@ -6,7 +6,7 @@ from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.charging import Charging
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.reach import Reach
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.charge_levels import ENOUGH, LOW, TOP_UP
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Scenario
@@ -26,7 +26,7 @@ class SpareTime:
         self._last_busy = [0] * len(scenario.agvs)
         self._homeward = [Goal(target=agv.home) for agv in scenario.agvs]
 
-    def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
+    def take_stock(self, snapshot: FleetSnapshot, book: Tasks) -> Dispatch:
         self.reach.avoid(snapshot.obstacles)
         levels = self.drain.levels(snapshot)
         self.drain.watch(snapshot, levels)

@@ -6,7 +6,7 @@ from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.matcher import Matcher
 from rmfs_fleet.allocator.live.spare_time import SpareTime
 from rmfs_fleet.allocator.live.work_in_hand import WorkInHand
-from rmfs_fleet.allocator.task_book import TaskBook
+from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal, for_fleet
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Scenario, Task
@@ -27,7 +27,7 @@ class LiveAllocator:
         self._work_in_hand = WorkInHand(scenario.drive_under_pods, keeps_promises)
         self._matcher = Matcher(self._drain, scenario.tick_s, is_greedy)
 
-    def take_stock(self, snapshot: FleetSnapshot, book: TaskBook) -> Dispatch:
+    def take_stock(self, snapshot: FleetSnapshot, book: Tasks) -> Dispatch:
         dispatch = self._spare_time.take_stock(snapshot, book)
         self._work_in_hand.keep(dispatch)
         return dispatch

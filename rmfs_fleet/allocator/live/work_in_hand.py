@@ -32,10 +32,10 @@ class WorkInHand:
                 dispatch.begun.add(name)
                 if agv.down:
                     reason = f"{agv.id} has begun it, and is down: {agv.down}"
-                    dispatch.hold_up(entry.task, reason)
+                    dispatch.hold_up(entry.work, reason)
                 elif name == task:
                     # Once its release is granted, the passing sequence keeps others from the pod.
-                    self._go_on(dispatch, number, entry.task)
+                    self._go_on(dispatch, number, entry.work)
 
     def _go_on(self, dispatch: Dispatch, number: int, task: Task) -> None:
         if reason := dispatch.obstruction(task, dispatch.agvs[number]):
@@ -62,7 +62,7 @@ class WorkInHand:
         """Where AGVs do not fit under pods, one let into a pod's cell does that task next."""
 
         def is_pod_of(task: str, cell: object) -> bool:
-            return task in dispatch.open_tasks and dispatch.open_tasks[task].task.pod == cell
+            return task in dispatch.open_tasks and dispatch.open_tasks[task].work.pod == cell
 
         if agv.state.load is not EMPTY or self._entered.get(number) not in dispatch.open_tasks:
             self._entered.pop(number, None)

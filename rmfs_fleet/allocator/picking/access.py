@@ -1,25 +1,26 @@
-"""Which pods can be brought to which stations on the floor as it is, and why the others cannot."""
+"""Which pods and stock can be brought to which stations, and why the others cannot."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.dispatch import Dispatch
-from rmfs_fleet.allocator.picking.errands import Errand, Stage
-from rmfs_fleet.allocator.picking.ledger import Ledger
+from rmfs_fleet.allocator.picking.pods import Pods
+from rmfs_fleet.allocator.picking.stock import Inventory
+from rmfs_fleet.allocator.picking.trips import Stage, Trip
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.cycle import STOPPING, FleetSnapshot
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 
-Stations = frozenset[Cell]
-_NONE = Stations()
+Zone = frozenset[Cell]
+_NONE = Zone()
 _NO_WAY = "no way is open from the pod {} to a station"
 
 
 class Range(NamedTuple):
     """The stations that a pod can be brought to. If there are none, `why` has {} for its name."""
 
-    stations: Stations
+    stations: Zone
     why: str = ""
 
 
@@ -29,11 +30,11 @@ class Access:
     A station whose cell is closed or held is in no zone, and not among the `stations`.
     """
 
-    def __init__(self, warehouse: Warehouse, ledger: Ledger, reach: Reach) -> None:
-        self._warehouse, self._ledger, self._reach = warehouse, ledger, reach
-        self.stations = frozenset(warehouse.stations)
+    def __init__(self, warehouse: Warehouse, pods: Pods, reach: Reach) -> None:
+        self._warehouse, self._pods, self._reach = warehouse, pods, reach
+        self.stations, self.station_count = frozenset(warehouse.stations), len(warehouse.stations)
         self.zones, self.limited = [self.stations], dict[Cell, Range]()
-        self._zone_of_part: dict[int, Stations] = {}
+        self._zone_of_part: dict[int, Zone] = {}
         self._odd_places: dict[Cell, Range] = {}
         self._floor: object = None
 
@@ -46,10 +47,10 @@ class Access:
         """Whether every pod can be brought to every station."""
         return not self.limited and self.zones == [frozenset(self._warehouse.stations)]
 
-    def stations_for(self, pod: Cell) -> Stations:
+    def stations_for(self, pod: Cell) -> Zone:
         return self.limited[pod].stations if pod in self.limited else self.stations
 
-    def why_not(self, pod: Cell, stations: Stations) -> str:
+    def why_not(self, pod: Cell, stations: Zone) -> str:
         """Why it can be brought to none of these."""
         if not stations.isdisjoint(own := self.stations_for(pod)):
             return ""
@@ -58,9 +59,9 @@ class Access:
         where = f"the station {list(min(stations))}" if len(stations) == 1 else "an open station"
         return f"no way is open from the pod {list(pod)} to {where}"
 
-    def follow(self, dispatch: Dispatch, errands: Iterable[Errand]) -> bool:
+    def follow(self, dispatch: Dispatch, trips: Iterable[Trip]) -> bool:
         """True if anything has changed."""
-        snapshot, pod_in, before = dispatch.snapshot, self._ledger.pod_in, self.limited
+        snapshot, pod_in, before = dispatch.snapshot, self._pods.pod_in, self.limited
         parts = self._reach.parts_around(self._working_cells(snapshot))
         if has_changed := (snapshot.obstacles, snapshot.closed, parts) != self._floor:
             self._floor = snapshot.obstacles, snapshot.closed, parts
@@ -69,11 +70,11 @@ class Access:
         self.limited = {pod_in[place]: each for place, each in odd if place in pod_in}
         for pod, cell in snapshot.strays:
             self.limited[pod] = Range(_NONE, f"the pod {{}} was left in {list(cell)}")
-        for errand in errands if snapshot.obstacles or self.limited else ():
-            if errand.stage >= Stage.LIFTED:
-                self.limited[errand.pod] = self._while_carried(dispatch, errand)
-                if self.stations and self.limited[errand.pod].stations == self.stations:
-                    del self.limited[errand.pod]
+        for trip in trips if snapshot.obstacles or self.limited else ():
+            if trip.stage >= Stage.LIFTED:
+                self.limited[trip.pod] = self._while_carried(dispatch, trip)
+                if self.stations and self.limited[trip.pod].stations == self.stations:
+                    del self.limited[trip.pod]
         return has_changed or self.limited != before
 
     def _working_cells(self, snapshot: FleetSnapshot) -> list[Cell]:
@@ -104,20 +105,75 @@ class Access:
             elif len(stations) < len(self.stations):
                 self._odd_places[place] = Range(stations)
 
-    def _stations_from(self, cell: Cell) -> Stations:
+    def _stations_from(self, cell: Cell) -> Zone:
         parts = self._reach.parts_around([cell], is_carrying=True) & self._zone_of_part.keys()
         zones = [self._zone_of_part[part] for part in parts]
         return zones[0] if len(zones) == 1 else _NONE.union(*zones)
 
-    def _while_carried(self, dispatch: Dispatch, errand: Errand) -> Range:
+    def _while_carried(self, dispatch: Dispatch, trip: Trip) -> Range:
         """It can go on from where it is until it turns back, and later come from its place."""
-        agv, place = dispatch.agvs[errand.agv], errand.place or self._ledger.pods[errand.pod].cell
+        agv, place = dispatch.agvs[trip.agv], trip.place or self._pods[trip.pod].cell
         if agv.down not in ("", STOPPING):
             return Range(_NONE, f"the pod {{}} is on {agv.id}, which is down")
         if agv.down or self._reach.has_way(agv.end_cell, place, is_carrying=True):
             later = self._odd_places.get(place, Range(self.stations))
         else:
             later = Range(_NONE, f"the pod {{}} is on {agv.id}, which has no way to a place for it")
-        if errand.place or errand.stage > Stage.LIFTED or agv.is_out:
+        if trip.place or trip.stage > Stage.LIFTED or agv.is_out:
             return later
         return later._replace(stations=later.stations | self._stations_from(agv.end_cell))
+
+
+class Supply(dict[str, dict[Zone, int]]):
+    """The items that no order has spoken for: by SKU, and by where they can be brought."""
+
+    def __init__(self, stock: Inventory, access: Access) -> None:
+        self._stock, self._access = stock, access
+        self._is_plain = access.is_plain
+        self._spoken_for: dict[str, int] = {}
+
+    def reserve(
+        self, lines: Mapping[str, int], zones: list[Zone], is_begun: bool
+    ) -> tuple[list[Zone], str]:
+        """The zones that have all of an order, or none and a SKU that lacks.
+
+        It speaks for its lines if there is such a zone, or if it is begun.
+        """
+        if not self._is_plain:
+            lacks = [self.lacking(lines, zone) for zone in zones]
+            able = [zone for zone, sku in zip(zones, lacks, strict=True) if not sku]
+            if able or is_begun:
+                self._speak_for(lines, able or zones)
+            return able, max(lacks, default="")
+        in_all, spoken_for, lacking = self._stock.in_all, self._spoken_for, ""
+        for sku, quantity in lines.items():
+            if not lacking and quantity + spoken_for.get(sku, 0) > in_all.get(sku, 0):
+                lacking = sku
+        for sku, quantity in lines.items() if is_begun or not lacking else ():
+            spoken_for[sku] = spoken_for.get(sku, 0) + quantity
+        return ([], lacking) if lacking else (zones, "")
+
+    def __missing__(self, sku: str) -> dict[Zone, int]:
+        lots = Counter[Zone]()
+        for pod, quantity in self._stock.holders.get(sku, {}).items():
+            lots[self._access.stations_for(pod)] += quantity
+        return self.setdefault(sku, dict(sorted(lots.items(), key=lambda lot: len(lot[0]))))
+
+    def lacking(self, lines: Mapping[str, int], zone: Zone) -> str:
+        """The first SKU of which too little can be brought there."""
+        for sku, quantity in lines.items():
+            lots = self[sku].items()
+            if sum(left for stations, left in lots if not zone.isdisjoint(stations)) < quantity:
+                return sku
+        return ""
+
+    def _speak_for(self, lines: Mapping[str, int], zones: list[Zone]) -> None:
+        """In each of these. What is not there is taken from elsewhere, since a way may open."""
+        for sku, quantity in lines.items():
+            lots = self[sku]
+            before = dict(lots)
+            for zone in zones:
+                wanted = quantity
+                for stations in sorted(before, key=zone.isdisjoint):
+                    lots[stations] = min(lots[stations], max(0, before[stations] - wanted))
+                    wanted = max(0, wanted - before[stations])

@@ -2,20 +2,20 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from types import MappingProxyType
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.access import Access, Stations
-from rmfs_fleet.allocator.picking.errands import Claim
-from rmfs_fleet.allocator.picking.ledger import Ledger
-from rmfs_fleet.allocator.picking.outlook import Outlook
-from rmfs_fleet.allocator.picking.supply import Supply
+import numpy as np
+
+from rmfs_fleet.allocator.picking.access import Access, Supply, Zone
+from rmfs_fleet.allocator.picking.store import Store
+from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.storage.journal.tasks import Entry
+from rmfs_fleet.model.work import Entry
 
 ORDERS_A_STATION = 100
 """So many orders for each station are weighed, if `lookahead` allows as many."""
@@ -27,7 +27,9 @@ ALONE = 0.5
 _ONE_OF_SEVERAL = 0.1
 """The rough worth of a line of an order that is not open. Few of those will be opened."""
 _DOUBLES_AFTER_S = 7200.0
-_NOTHING, _NONE = 1e-6, Stations()
+_NOTHING, _NONE = 1e-6, Zone()
+_STEEPNESS = 6
+"""A pod's chance to be fetched next rises with this power of its yield."""
 
 
 class Offer(NamedTuple):
@@ -53,7 +55,7 @@ class Wish(NamedTuple):
     is_begun: bool
     worth: float
     earlier_orders: int
-    barred: Stations
+    barred: Zone
 
     def may_go_to(self, station: Cell) -> bool:
         return self.station == station if self.station else station not in self.barred
@@ -72,27 +74,51 @@ def worth_of(waited_s: float, is_urgent: bool) -> float:
     return 1 + (waited_s / _DOUBLES_AFTER_S) ** 4 + URGENT * is_urgent
 
 
+class Forecast:
+    """How soon an SKU is likely to come to a station. `trips_s` has each pod's round trip."""
+
+    def __init__(self, store: Store, trips_s: Callable[[Cell], Array]) -> None:
+        self._numbers, self._stock, self._trips_s = store.pods.numbers, store.stock, trips_s
+        self._known: dict[str, tuple[set[Cell], list[int]]] = {}
+
+    def by_pod(self, worths: Iterable[tuple[str, float]]) -> Array:
+        """For each pod, the sum over the SKUs that it has."""
+        pods: list[int] = []
+        weights: list[float] = []
+        for sku, worth in worths:
+            holders = self._pods_with(sku)
+            pods += holders
+            weights += [worth] * len(holders)
+        return np.bincount(pods, weights, len(self._numbers)).astype(float)
+
+    def chances(self, station: Cell, awaited: Array) -> Array:
+        """Of each pod to be fetched next, if one more item is wanted of it than is `awaited`."""
+        trips_s = self._trips_s(station)
+        with_one_more = ((awaited + 2) / trips_s) ** _STEEPNESS
+        return np.asarray(with_one_more / ((((awaited + 1) / trips_s) ** _STEEPNESS).sum() or 1))
+
+    def trips_until(self, sku: str, chances: Array) -> float:
+        return 1 / max(float(chances[self._pods_with(sku)].sum()), 1e-9)
+
+    def _pods_with(self, sku: str) -> list[int]:
+        holders, known = self._stock.holders[sku].keys(), self._known.get(sku)
+        if known is None or known[0] != holders:
+            known = self._known[sku] = set(holders), [self._numbers[pod] for pod in holders]
+        return known[1]
+
+
 class Demand:
     """`wishes` are in the sequence of their worth. `lacking` has the SKU that holds up an order."""
 
-    def __init__(
-        self,
-        ledger: Ledger,
-        outlook: Outlook,
-        picking: Picking,
-        tasks: Mapping[str, Entry],
-        now_s: float,
-        access: Access,
-        stations: int,
-    ) -> None:
-        self.ledger, self.picking, self.outlook = ledger, picking, outlook
+    def __init__(self, store: Store, forecast: Forecast, access: Access) -> None:
+        self.store, self.picking, self._forecast = store, store.picking, forecast
         self._prospects: dict[Cell, _Prospect] = {}
         self._unbound: Array | None = None
         self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
         self.wishes: dict[str, Wish] = {}
         self._unclaimed: dict[str, dict[str, int]] = {}
         self.lacking: dict[str, str] = {}
-        self._weigh_orders(access, now_s, ORDERS_A_STATION * stations)
+        self._weigh_orders(access, store.now_s, ORDERS_A_STATION * access.station_count)
         self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
         self.bound: defaultdict[Cell, list[Wish]] = defaultdict(list)
         for wish in self.wishes.values():
@@ -100,20 +126,20 @@ class Demand:
                 self.wanting[sku].append(wish)
             if wish.station:
                 self.bound[wish.station].append(wish)
-        self.tasks: defaultdict[Cell, dict[str, Entry]] = defaultdict(dict)
-        for name, entry in tasks.items():
-            self.tasks[entry.task.pod][name] = entry
-        self._now_s, self._claimed = now_s, Counter[tuple[Cell, str]]()
-        for pick in ledger.picks.values():
+        self.tasks: defaultdict[Cell, dict[str, Entry[Task]]] = defaultdict(dict)
+        for name, entry in store.tasks.open.items():
+            self.tasks[entry.work.pod][name] = entry
+        self._now_s, self._claimed = store.now_s, Counter[tuple[Cell, str]]()
+        for pick in store.stations.picks.values():
             self.claim(
                 pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)]
             )
 
-    def task_worth(self, entry: Entry) -> float:
+    def task_worth(self, entry: Entry[Task]) -> float:
         return worth_of(self._now_s - entry.since_s, entry.is_urgent)
 
     def available(self, pod: Cell, sku: str) -> int:
-        return self.ledger.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
+        return self.store.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
 
     def room(self, station: Cell) -> float:
         """For more open orders, once all the pods that are coming have been there."""
@@ -129,7 +155,7 @@ class Demand:
         """For each pod, about what it could do for the orders there."""
         if self._unbound is None:
             unbound = (wish for wish in self.wishes.values() if not wish.station)
-            self._unbound = self.outlook.by_pod(chain.from_iterable(map(_rough_worths, unbound)))
+            self._unbound = self._forecast.by_pod(chain.from_iterable(map(_rough_worths, unbound)))
         awaited = self._prospect(station).awaited
         has_room = (awaited > 0) | (self.room(station) > 0)
         worths: Array = awaited + self._unbound * (has_room & (self._unbound > _NOTHING))
@@ -140,7 +166,7 @@ class Demand:
         _, chances, known = self._prospect(station)
         if sku not in known:
             is_coming = any(self.available(pod, sku) > 0 for pod in self._coming[station])
-            known[sku] = 0.0 if is_coming else self.outlook.trips_until(sku, chances)
+            known[sku] = 0.0 if is_coming else self._forecast.trips_until(sku, chances)
         return known[sku]
 
     def has_any(self) -> bool:
@@ -163,13 +189,13 @@ class Demand:
 
     def _prospect(self, station: Cell) -> _Prospect:
         if station not in self._prospects:
-            awaited = self.outlook.by_pod(
+            awaited = self._forecast.by_pod(
                 (sku, quantity * wish.worth + CLOSING / len(wish.unclaimed))
                 for wish in self.bound[station]
                 for sku, quantity in wish.unclaimed.items()
             )
             self._prospects[station] = _Prospect(
-                awaited, self.outlook.chances(station, awaited), {}
+                awaited, self._forecast.chances(station, awaited), {}
             )
         return self._prospects[station]
 
@@ -178,7 +204,7 @@ class Demand:
         self._coming[station].add(pod)
         self._prospects.pop(station, None)
         if wish.station is None and self._unbound is not None:
-            self._unbound -= self.outlook.by_pod(_rough_worths(wish))
+            self._unbound -= self._forecast.by_pod(_rough_worths(wish))
         unclaimed = self._unclaimed[wish.order]
         unclaimed[claim.sku] -= claim.quantity
         if not unclaimed[claim.sku]:
@@ -192,20 +218,25 @@ class Demand:
 
     def _weigh_orders(self, access: Access, now_s: float, most: int) -> None:
         """Scarce stock goes to the orders that are begun, then the urgent, then the oldest."""
-        ledger, lookahead = self.ledger, self.picking.lookahead or len(self.ledger.orders)
+        orders, closed = self.store.orders, self.store.stations.closed
+        lookahead = self.picking.lookahead or len(orders.open)
         begun, urgent, others = [], [], []
-        for earlier, entry in enumerate(ledger.orders.values()):
+        for earlier, entry in enumerate(orders.open.values()):
             if entry.station:
                 begun.append((0, entry))
-            elif entry.order.is_urgent:
+            elif entry.is_urgent:
                 urgent.append((0, entry))
             elif earlier < lookahead:
                 others.append((earlier, entry))
-        supply, since_s, wishes = Supply(ledger, access), ledger.weighed_since_s, list[Wish]()
+        supply, since_s, wishes = (
+            Supply(self.store.stock, access),
+            orders.weighed_since_s,
+            list[Wish](),
+        )
         # With every station closed, orders are weighed as if all were open.
-        zones = [zone for zone in access.zones if zone - ledger.closed] or access.zones
+        zones = [zone for zone in access.zones if zone - closed] or access.zones
         for earlier, entry in begun + urgent + others:
-            order, station = entry.order, entry.station
+            order, station = entry.work, entry.station
             if len(wishes) >= most and not station:
                 break
             tried = [frozenset([station])] if station else zones
@@ -213,7 +244,7 @@ class Demand:
             if not able:
                 self.lacking[order.id] = lacks
             if able or station:
-                worth = worth_of(now_s - since_s.get(order.id, now_s), order.is_urgent)
+                worth = worth_of(now_s - since_s.get(order.id, now_s), entry.is_urgent)
                 barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
                 self._unclaimed[order.id] = dict(entry.left)
                 lines = MappingProxyType(self._unclaimed[order.id])

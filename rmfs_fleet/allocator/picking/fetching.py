@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import Demand, Offer
-from rmfs_fleet.allocator.picking.offers import offer_of
-from rmfs_fleet.allocator.picking.office import PickingOffice
-from rmfs_fleet.allocator.picking.policies.choices import PodChoice
-from rmfs_fleet.allocator.picking.storage import Storage
+from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer
+from rmfs_fleet.allocator.picking.places import Places
+from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, PodChoice, Share
+from rmfs_fleet.allocator.picking.policies.deciders import Deciders
+from rmfs_fleet.allocator.picking.store import Store
+from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.pace import pace_of
@@ -24,6 +25,8 @@ LONGEST_WAIT_S = 60.0
 """No pod is fetched that would wait longer for its picker. A later choice knows more."""
 _STANDING_S = 60.0
 """An AGV sets off only if its charge lasts for so long at the station."""
+LONGEST_VISIT_S = 600.0
+"""A pod takes on no more picking than this, unless nothing else is wanted."""
 
 
 class Start(NamedTuple):
@@ -45,12 +48,13 @@ class Fetching:
         self,
         scenario: Scenario,
         reach: Reach,
-        storage: Storage,
+        places: Places,
         drain: Drain,
-        office: PickingOffice,
+        store: Store,
+        deciders: Deciders,
     ) -> None:
-        self._scenario, self._reach, self._storage = scenario, reach, storage
-        self._drain, self._office = drain, office
+        self._scenario, self._reach, self._places = scenario, reach, places
+        self._drain, self._store, self._deciders = drain, store, deciders
         timing, turns_s = scenario.timing, pace_of(scenario).longest * scenario.tick_s
         self.handling_s = max(timing.lift_s + timing.release_s + 2 * turns_s, scenario.tick_s)
         self._too_weak: set[int] = set()
@@ -63,11 +67,11 @@ class Fetching:
         is_shunned: Callable[[int], Sequence[Cell]],
     ) -> Fetch | None:
         """The best trip for any of these AGVs, to a station whose picker is `busy_for_s`."""
-        storage, tick_s = self._storage, self._scenario.tick_s
-        places = storage.places_of_pods()
+        numbers, tick_s = self._store.pods.numbers, self._scenario.tick_s
+        places, is_free = self._places.of_pods(), self._places.is_free
         approaches = np.array([self._approaches(start, places) for start in starts])
         for row, start in enumerate(starts):
-            approaches[row, [storage.numbers[pod] for pod in is_shunned(start.agv)]] = math.inf
+            approaches[row, [numbers[pod] for pod in is_shunned(start.agv)]] = math.inf
         rows, approach = approaches.argmin(axis=0), approaches.min(axis=0)
         lead_s = self.handling_s * np.array([1.0 if each.has_pod else 0.5 for each in starts])[rows]
         costs_s, agvs = {}, np.array([each.agv for each in starts])[rows]
@@ -78,33 +82,51 @@ class Fetching:
             back = _ticks(self._reach.ticks_from(station, is_carrying=True)[places])
             wait_s = np.maximum(0.0, busy_s - lead_s - (approach + there) * tick_s)
             # With any place to choose from, the way back is the next trip's approach.
-            ticks = (
-                approach + there + (np.where(back < math.inf, 0, back) if storage.is_free else back)
-            )
+            ticks = approach + there + (np.where(back < math.inf, 0, back) if is_free else back)
             cost_s = self.handling_s + ticks * tick_s + wait_s
             is_weak = self._needed_j(approach, there, back) > spare_j
             self._too_weak.update(agvs[is_weak & (cost_s < math.inf)].tolist())
             cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
             if cost_s.min(initial=math.inf) < math.inf:
                 costs_s[station] = cost_s
-        office, fleet = self._office, self._scenario.agvs
+        fleet = self._scenario.agvs
         choice = PodChoice(
             demand,
-            storage.pods,
+            self._places.pods,
             costs_s,
             agv_for=lambda number: fleet[agvs[number]].id,
-            offer=partial(offer_of, office, demand),
-            now_s=office.now_s,
-            items_picked=office.desks.items,
+            offer=partial(self.offer, demand),
         )
-        if not (costs_s and (chosen := office.deciders.pod(choice))):
+        if not (costs_s and (chosen := self._deciders.pod(choice))):
             return None
         offer = Offer(chosen.pod, chosen.station, list(chosen.claims), chosen.worth)
-        return Fetch(int(agvs[storage.numbers[chosen.pod]]), offer, chosen.trip_s)
+        return Fetch(int(agvs[numbers[chosen.pod]]), offer, chosen.trip_s)
+
+    def offer(
+        self, demand: Demand, pod: Cell, station: Cell, spare_s: float = LONGEST_VISIT_S
+    ) -> Offer:
+        """All that a pod could do at a station. Without `combine`, one task or one order."""
+        entries = [
+            each for each in demand.tasks[pod].values() if each.work.station in (None, station)
+        ]
+        shares = [Share([Claim(task=each.work.id)], demand.task_worth(each)) for each in entries]
+        shares.sort(key=lambda share: -share.worth)
+        if demand.wishes:
+            shares += self._deciders.orders(OrderChoice(demand, pod, station))
+        if not demand.picking.combine and shares:
+            shares = [max(shares, key=lambda share: share.worth)]
+        shares.sort(key=lambda share: share.worth < URGENT)
+        claims, worth = [], 0.0
+        for share in shares:
+            if spare_s > 0:
+                claims += share.claims
+                worth += share.worth
+                spare_s -= self._store.stations.work_s(share.claims)
+        return Offer(pod, station, claims, worth)
 
     def trips_s(self, station: Cell) -> Array:
         """For each pod, the time from its place to the station and back."""
-        there = self._reach.ticks_to(station, is_carrying=True)[self._storage.places_of_pods()]
+        there = self._reach.ticks_to(station, is_carrying=True)[self._places.of_pods()]
         return np.asarray(self.handling_s + 2 * _ticks(there) * self._scenario.tick_s)
 
     def is_too_weak(self, agv: int) -> bool:
@@ -120,7 +142,7 @@ class Fetching:
         standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]
         ways = np.minimum([approach, (there + back) / 2], UNREACHABLE)
         return np.asarray(
-            standing_j + self._drain.task_j(ways[0], ways[1], self._storage.to_refuges())
+            standing_j + self._drain.task_j(ways[0], ways[1], self._places.to_refuges())
         )
 
 

@@ -4,12 +4,10 @@ import math
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.board import Board
 from rmfs_fleet.allocator.picking.demand import URGENT, Offer
-from rmfs_fleet.allocator.picking.errands import Claim, Errand, Stage
-from rmfs_fleet.allocator.picking.offers import LONGEST_VISIT_S, offer_of, seconds_for
-from rmfs_fleet.allocator.picking.office import PickingOffice
-from rmfs_fleet.allocator.picking.timetable import Visit
+from rmfs_fleet.allocator.picking.fetching import LONGEST_VISIT_S, Fetching
+from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip
+from rmfs_fleet.allocator.picking.workload import Visit, Workload
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
@@ -21,16 +19,10 @@ _REMEMBERED = 0.9
 
 class Visits:
     def __init__(
-        self,
-        scenario: Scenario,
-        office: PickingOffice,
-        board: Board,
-        drain: Drain,
-        handling_s: float,
+        self, scenario: Scenario, workload: Workload, fetching: Fetching, drain: Drain
     ) -> None:
-        self._handling_s = handling_s
-        self._scenario, self._office, self._board, self._drain = scenario, office, board, drain
-        self._ledger, self._desks = office.ledger, office.desks
+        self._scenario, self._workload, self._fetching = scenario, workload, fetching
+        self._store, self._stations, self._drain = workload.store, workload.store.stations, drain
         self._stop_s = (2 + pace_of(scenario).longest) * scenario.tick_s
         self._worth_of_trips = self._seconds_of_trips = 0.0
         self._topped_up: dict[Cell, object] = {}
@@ -43,140 +35,142 @@ class Visits:
 
     def serve(self, dispatch: Dispatch) -> None:
         """Begin the next pick at each station, and let go the pods that are done."""
-        errands, picks = self._board.errands, self._ledger.picks
+        trips, picks = self._workload.trips, self._stations.picks
         for pick in list(picks.values()):
-            errand = errands.by_pod.get(pick.pod)
-            if not (errand and errand.target == pick.station):
-                self._desks.withdraw(pick, self._office.now_s)
-        for errand in errands:
-            if not errand.station or errand.station == _station_of(errand, picks):
+            trip = trips.by_pod.get(pick.pod)
+            if not (trip and trip.target == pick.station):
+                self._stations.withdraw(pick)
+        for trip in trips:
+            if not trip.station or trip.station == _station_of(trip, picks):
                 continue
-            agv = dispatch.agvs[errand.agv]
-            is_there = errand.stage is Stage.LIFTED and agv.state.cell == errand.station
-            if errand.stage is Stage.LIFTED and self._must_turn_back(dispatch, errand):
-                self._let_go(errand)
-            elif is_there and errand.target == errand.station and not (agv.granted or agv.waiting):
-                self._serve(errand, errand.station)
-            elif not errand.claims and not self._top_up(errand):
-                self._let_go(errand)
+            agv = dispatch.agvs[trip.agv]
+            is_there = trip.stage is Stage.LIFTED and agv.state.cell == trip.station
+            if trip.stage is Stage.LIFTED and self._must_turn_back(dispatch, trip):
+                self._let_go(trip)
+            elif is_there and trip.target == trip.station and not (agv.granted or agv.waiting):
+                self._serve(trip, trip.station)
+            elif not trip.claims and not self._top_up(trip):
+                self._let_go(trip)
 
     def top_up_for(self, dispatch: Dispatch, station: Cell) -> float:
         """What a pod that is coming can do needs no other trip. Returns the work that this adds."""
         added_s = 0.0
-        if self._topped_up.get(station) != self._board.version:
-            self._topped_up[station] = self._board.version
-            for errand in self._board.errands:
-                if errand.station == station and not self._must_turn_back(dispatch, errand):
-                    before = len(errand.claims)
-                    self._top_up(errand)
-                    added_s += seconds_for(errand.claims[before:], self._desks.work_s)
+        if self._topped_up.get(station) != self._workload.version:
+            self._topped_up[station] = self._workload.version
+            for trip in self._workload.trips:
+                if trip.station == station and not self._must_turn_back(dispatch, trip):
+                    before = len(trip.claims)
+                    self._top_up(trip)
+                    added_s += self._stations.work_s(trip.claims[before:])
         return added_s
 
-    def go_on(self, dispatch: Dispatch, errand: Errand) -> bool:
+    def go_on(self, dispatch: Dispatch, trip: Trip) -> bool:
         """Send a lifted pod to the station where it does most, if that is worth the way."""
-        board, cell = self._board, dispatch.agvs[errand.agv].end_cell
-        if not self._may_take_more(errand) or self._must_turn_back(dispatch, errand):
+        workload, cell = self._workload, dispatch.agvs[trip.agv].end_cell
+        if not self._may_take_more(trip) or self._must_turn_back(dispatch, trip):
             return False
         best, highest = None, 0.0
-        if errand.has_picks and self._seconds_of_trips:
+        if trip.has_picks and self._seconds_of_trips:
             highest = self._worth_of_trips / self._seconds_of_trips
-        for station, timetable in board.timetables(dispatch, self._handling_s).items():
+        for station, arrivals in workload.arrivals(dispatch, self._fetching.handling_s).items():
             if (ticks := dispatch.reach.carrying(cell, station)) < UNREACHABLE:
-                offer = self._offer(errand, station)
-                visit = Visit(
-                    ticks * self._scenario.tick_s, seconds_for(offer.claims, self._desks.work_s)
-                )
-                cost_s = visit.arrival_s + timetable.added_wait_s(visit) + self._stop_s
+                offer = self._offer(trip, station)
+                visit = Visit(ticks * self._scenario.tick_s, self._stations.work_s(offer.claims))
+                cost_s = visit.arrival_s + arrivals.added_wait_s(visit) + self._stop_s
                 # The pod does not wait for the picker's last item.
-                cost_s = max(cost_s - self._office.picking.item_after_pod_s, self._stop_s)
+                cost_s = max(cost_s - self._store.picking.item_after_pod_s, self._stop_s)
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
-                if offer.claims and rate > highest and station not in errand.done_with:
+                if offer.claims and rate > highest and station not in trip.done_with:
                     best, highest = offer, rate
         if best:
-            board.send(errand, best)
+            workload.send(trip, best)
         return best is not None
 
-    def _serve(self, errand: Errand, station: Cell) -> None:
-        demand = self._board.demand
-        if not errand.claims:
-            self._top_up(errand)
-        has_room = self._desks.has_room(sum(wish.is_begun for wish in demand.bound[station]))
+    def _serve(self, trip: Trip, station: Cell) -> None:
+        demand = self._workload.demand
+        if not trip.claims:
+            self._top_up(trip)
+        begun = sum(wish.is_begun for wish in demand.bound[station])
+        has_room = begun < (self._store.picking.open_orders or math.inf)
         possible = [
             claim
-            for claim in errand.claims
+            for claim in trip.claims
             if claim.task or has_room or demand.wishes[claim.order].is_begun
         ]
         # What it was fetched for may have fallen away, and left only tasks that came later.
-        if all(self._turn_of(errand, claim)[0] for claim in possible):
-            errand.done_with.add(station)
-            self._let_go(errand)
-        elif self._desks.is_ready(station, self._office.now_s):
-            claim = min(possible, key=lambda each: self._turn_of(errand, each))
+        if all(self._turn_of(trip, claim)[0] for claim in possible):
+            trip.done_with.add(station)
+            self._let_go(trip)
+        elif self._stations.is_ready(station):
+            claim = min(possible, key=lambda each: self._turn_of(trip, each))
             wish = demand.wishes.get(claim.order)
-            pick = OpenPick(0, station, errand.pod, self._office.now_s, *claim)
+            pick = OpenPick(0, station, trip.pod, self._store.now_s, *claim)
             is_held_to_lookahead = wish and not wish.is_begun and wish.worth < URGENT
-            self._desks.begin(pick, wish.earlier_orders if wish and is_held_to_lookahead else None)
-            errand.claims.remove(claim)
-            errand.picked_s += seconds_for([claim], self._desks.work_s)
-            errand.has_picks = True
+            self._stations.begin(
+                pick, wish.earlier_orders if wish and is_held_to_lookahead else None
+            )
+            trip.claims.remove(claim)
+            trip.picked_s += self._stations.work_s([claim])
+            trip.has_picks = True
 
-    def _turn_of(self, errand: Errand, claim: Claim) -> tuple[bool, ...]:
+    def _turn_of(self, trip: Trip, claim: Claim) -> tuple[bool, ...]:
         """An order that is open is served first. Those that will stay open are begun last."""
         if claim.task:
-            entry = self._office.tasks[claim.task]
-            is_late = not errand.has_picks and entry.task.at_s > errand.chosen_s
+            entry = self._store.tasks.open[claim.task]
+            is_late = not trip.has_picks and entry.work.at_s > trip.chosen_s
             return is_late, not entry.is_urgent, False, False
-        order = self._ledger.orders[claim.order]
-        given = sum(each.quantity for each in errand.claims if each.order == claim.order)
+        order = self._store.orders.open[claim.order]
+        given = sum(each.quantity for each in trip.claims if each.order == claim.order)
         stays_open = not order.station and given < sum(order.left.values())
-        return False, not order.order.is_urgent, stays_open, not order.station
+        return False, not order.is_urgent, stays_open, not order.station
 
-    def _let_go(self, errand: Errand) -> None:
-        if errand.claims:
-            self._board.outdate()
-        errand.leave_line()
+    def _let_go(self, trip: Trip) -> None:
+        if trip.claims:
+            self._store.trips.take_out_of_line(trip)
+        else:
+            trip.leave_line()
 
-    def _top_up(self, errand: Errand) -> bool:
-        if errand.station in self._board.stations and self._may_take_more(errand):
-            self._board.send(errand, self._offer(errand, errand.station or errand.pod))
-        return bool(errand.claims)
+    def _top_up(self, trip: Trip) -> bool:
+        if trip.station in self._workload.stations and self._may_take_more(trip):
+            self._workload.send(trip, self._offer(trip, trip.station or trip.pod))
+        return bool(trip.claims)
 
-    def _may_take_more(self, errand: Errand) -> bool:
-        return self._office.picking.combine or not (errand.has_picks or errand.claims)
+    def _may_take_more(self, trip: Trip) -> bool:
+        return self._store.picking.combine or not (trip.has_picks or trip.claims)
 
-    def _offer(self, errand: Errand, station: Cell) -> Offer:
-        demand, work_s = self._board.demand, self._desks.work_s
-        spare_s = LONGEST_VISIT_S - errand.picked_s - seconds_for(errand.claims, work_s)
-        if spare_s <= 0 and not errand.claims and self._is_all_that_is_wanted(errand, station):
+    def _offer(self, trip: Trip, station: Cell) -> Offer:
+        demand = self._workload.demand
+        spare_s = LONGEST_VISIT_S - trip.picked_s - self._stations.work_s(trip.claims)
+        if spare_s <= 0 and not trip.claims and self._is_all_that_is_wanted(trip, station):
             spare_s = LONGEST_VISIT_S
-        offer = offer_of(self._office, demand, errand.pod, station, spare_s)
-        if errand.has_picks or errand.claims or errand.stage is Stage.CHOSEN:
+        offer = self._fetching.offer(demand, trip.pod, station, spare_s)
+        if trip.has_picks or trip.claims or trip.stage is Stage.CHOSEN:
             return offer
         # A trip is never first for a task that came after its lift.
-        tasks = demand.tasks[errand.pod]
-        is_early = (not c.task or tasks[c.task].task.at_s <= errand.chosen_s for c in offer.claims)
+        tasks = demand.tasks[trip.pod]
+        is_early = (not c.task or tasks[c.task].work.at_s <= trip.chosen_s for c in offer.claims)
         return offer if any(is_early) else offer._replace(claims=[], worth=0.0)
 
-    def _is_all_that_is_wanted(self, errand: Errand, station: Cell) -> bool:
-        demand, others = self._board.demand, [e for e in self._board.errands if e is not errand]
-        skus = self._ledger.stock[errand.pod].keys()
+    def _is_all_that_is_wanted(self, trip: Trip, station: Cell) -> bool:
+        demand, others = self._workload.demand, [e for e in self._workload.trips if e is not trip]
+        skus = self._store.stock[trip.pod].keys()
         return not (
             any(other.station == station for other in others)
-            or any(tasks for pod, tasks in demand.tasks.items() if pod != errand.pod)
+            or any(tasks for pod, tasks in demand.tasks.items() if pod != trip.pod)
             or any(wish.unclaimed.keys() - skus for wish in demand.wishes.values())
         )
 
-    def _must_turn_back(self, dispatch: Dispatch, errand: Errand) -> bool:
+    def _must_turn_back(self, dispatch: Dispatch, trip: Trip) -> bool:
         """Its AGV is taken out, or has little more charge than the way back takes."""
-        agv, spare_j = dispatch.agvs[errand.agv], self._drain.spare_j[errand.agv]
+        agv, spare_j = dispatch.agvs[trip.agv], self._drain.spare_j[trip.agv]
         if agv.is_out or spare_j == math.inf:
             return agv.is_out
-        place, reach = self._ledger.pods[errand.pod].cell, dispatch.reach
+        place, reach = self._store.pods[trip.pod].cell, dispatch.reach
         back = reach.carrying(agv.end_cell, place) / 2
         return bool(spare_j < self._drain.task_j(0, back, reach.from_pod(place, None).to_refuge))
 
 
-def _station_of(errand: Errand, picks: dict[Cell, OpenPick]) -> Cell | None:
+def _station_of(trip: Trip, picks: dict[Cell, OpenPick]) -> Cell | None:
     """Where it is being picked."""
-    pick = picks.get(errand.station) if errand.station else None
-    return pick.station if pick and pick.pod == errand.pod else None
+    pick = picks.get(trip.station) if trip.station else None
+    return pick.station if pick and pick.pod == trip.pod else None

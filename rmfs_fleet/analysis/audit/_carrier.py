@@ -12,7 +12,7 @@ from rmfs_fleet.analysis.audit._trips import PicksByPod
 from rmfs_fleet.model.picking import Pick
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
 from rmfs_fleet.model.scenario import Task
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import POD, Cell
 
 
@@ -40,8 +40,7 @@ class CarrierAudit(AgvAudit):
         return self._rules.seconds(tick)
 
     def _task_of(self, job: PartJob) -> Task | None:
-        name = trip_named(job.task)
-        if name and self._rules.letters.get(name.pod) == POD:
+        if isinstance(name := job.task, TripName) and self._rules.letters.get(name.pod) == POD:
             return Task(f"the pod {list(name.pod)}", name.pod)
         return None
 

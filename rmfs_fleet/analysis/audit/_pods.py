@@ -10,7 +10,7 @@ from rmfs_fleet.analysis.audit._changes import every_job
 from rmfs_fleet.analysis.audit._rules import Rules, fault
 from rmfs_fleet.model.picking import PodMove
 from rmfs_fleet.model.plan import AFTER, BEFORE, PartJob, Route
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import PLACE, POD, WALL, Cell
 
 
@@ -46,7 +46,8 @@ class PodAudit:
                 self.faults.append(f"there is no pod {list(pod)} to move, or no cell {list(cell)}")
         for route in routes:
             for job in every_job(route):
-                if job.lift is not None and (name := trip_named(job.task)) and name.pod in changes:
+                name = job.task
+                if job.lift is not None and isinstance(name, TripName) and name.pod in changes:
                     changes[name.pod].append(_Change(max(0, job.lift), (route, job)))
         for pod, of_pod in changes.items():
             for stay in self._follow(pod, sorted(of_pod, key=lambda change: change.tick)):

@@ -60,9 +60,9 @@ def _jobs(rules: Rules, route: Route, picks: PicksByPod) -> Iterator[Job]:
             made = picks.between(trip.pod, trip.lift, trip.release)
             ends = (rules.tick_after(pick.at_s + rules.pod_s(pick)) for pick in made)
             picked = min(max([trip.lift + rules.lift, *ends]), trip.release)
-        yield Job(str(TripName(trip.pod, 1)), trip.lift, picked, trip.release)
+        yield Job(TripName(trip.pod, 1), trip.lift, picked, trip.release)
     for job in () if route.trips else route.jobs:
         if task := rules.tasks.get(job.task):
-            yield Job(str(TripName(task.pod, 1)), job.lift, job.pick + rules.pick, job.release)
+            yield Job(TripName(task.pod, 1), job.lift, job.pick + rules.pick, job.release)
         else:
             yield job

@@ -2,7 +2,7 @@
 
 from rmfs_fleet.model.picking_status import OpenPick, PickingStatus
 from rmfs_fleet.model.rates import per_each
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -21,7 +21,7 @@ def pick_in_words(pick: OpenPick) -> str:
 
 def trip_in_words(task: str) -> str:
     """What an AGV's `task` says, where that names a trip."""
-    if not (trip := trip_named(task)):
+    if not isinstance(trip := task, TripName):
         return task
     return pod_in_words(trip.pod) + (f" to {list(trip.place)}" if trip.place else "")
 

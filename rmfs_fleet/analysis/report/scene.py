@@ -13,7 +13,7 @@ from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.plan import AFTER, Job, PartJob, Run
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import POD, Cell
 
 _Job = TypeVar("_Job", Job, PartJob)
@@ -51,7 +51,7 @@ def _with_trips_as_tasks(scenario: Scenario, run: Run, picks: PicksByPod) -> tup
     orders = {o.id: o for o in chain(scenario.orders, run.picking.orders if run.picking else ())}
 
     def as_task(job: _Job, number: int, agv: str) -> _Job:
-        if not (name := trip_named(job.task)):
+        if not isinstance(name := job.task, TripName):
             return job
         made = picks.between(name.pod, job.lift or 0, job.release or 0)
         served = (tasks.get(pick.task) or orders.get(pick.order) for pick in made)

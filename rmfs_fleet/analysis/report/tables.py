@@ -12,7 +12,8 @@ from rmfs_fleet.analysis.report.picking import pick_lasts_s
 from rmfs_fleet.model.picking import PickingRecord
 from rmfs_fleet.model.plan import BEFORE, Job, PartJob, Route
 from rmfs_fleet.model.rates import share_of
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Cell
 
 COLUMNS = {
@@ -96,8 +97,8 @@ def _trips(done: Performance) -> Iterator[_Trip]:
         yield from (_Trip(trip.lift, trip.release, trip.pod, route) for trip in route.trips)
         jobs: list[Job | PartJob] = [*route.jobs, *route.part_jobs]
         for job in jobs:
-            named = done.tasks.get(job.task) or trip_named(job.task)
-            if named and job.lift is not None:
+            named = done.tasks.get(job.task) or job.task
+            if isinstance(named, Task | TripName) and job.lift is not None:
                 yield _Trip(job.lift, job.release, named.pod, route)
 
 

@@ -18,7 +18,7 @@ _RESULT = TypeAdapter(TrialResult)
 _Content = TypeVar("_Content")
 
 
-class Store:
+class TrialStore:
     """Opening it claims an empty folder, or checks that the folder is this study's."""
 
     def __init__(self, folder: Path, design: Design) -> None:

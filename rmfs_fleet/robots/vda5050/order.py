@@ -20,8 +20,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.model.pose import wrapped
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.steps import Step, StepKind
-from rmfs_fleet.model.trips import trip_named
+from rmfs_fleet.model.steps import Step, StepKind, pod_named
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.robots.robot import backs_up
 from rmfs_fleet.robots.vda5050.actions import Actions, actions_of
@@ -126,8 +125,7 @@ class VdaOrder:
             if step.kind is StepKind.MOVE:
                 self._move(nodes, step.cell)
             elif step.kind in _ACTIONS:
-                trip = trip_named(step.task) if self._config.scenario.picking else None
-                pod = trip.pod if trip else step.cell
+                pod = pod_named(self._config.scenario, step.task, step.cell)
                 action = self._act(nodes, frozen, _ACTIONS[step.kind], pod)
             if milestones and not self._fits(nodes):
                 nodes = kept

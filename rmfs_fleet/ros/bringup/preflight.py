@@ -23,7 +23,7 @@ from rmfs_fleet.ros.bringup.parameters import (
 from rmfs_fleet.ros.bringup.setups import SIMULATED, Setup
 from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.journal.floor import FloorJournal
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 
 def preflight(values: Mapping[str, object], setup: Setup) -> Scenario:
@@ -62,7 +62,7 @@ def reserved_journal(state: Path | None, scenario: Scenario, setup: Setup) -> It
         yield []
         return
     with closing(Database(state, scenario, "launcher")):
-        TaskJournal(state, scenario).close()
+        WorkJournal(state, scenario).close()
         with closing(FloorJournal(state, scenario)) as floor:
             notes = floor.follow_scenario(pods_are_back=bool(setup.simulator))
         yield notes

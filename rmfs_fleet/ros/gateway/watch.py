@@ -9,7 +9,7 @@ from dataclasses import replace
 from rclpy.node import Node
 
 from rmfs_fleet import msg
-from rmfs_fleet.allocator.task_book import NOT_STARTED
+from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.model.errors import UnavailableError
 from rmfs_fleet.model.gateway import PATIENCE_S, Frame
 from rmfs_fleet.model.picking_status import OpenPick

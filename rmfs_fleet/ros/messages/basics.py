@@ -9,6 +9,7 @@ from rmfs_fleet import msg
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.trips import JobName, read_job_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages.codec import CODECS, Codec, codec_of, pair
 from rmfs_fleet.ros.messages.topics import MAP_FRAME
@@ -36,11 +37,12 @@ def clipped(text: str) -> str:
 
 
 CLIPPED = Codec(encode=clipped)
+CODECS[JobName] = Codec(decode=read_job_name)
 CODECS[Cell] = Codec(encode_cell, decode_cell)
 pair(Member, msg.Member)
 pair(StrayPod, msg.StrayPod)
 pair(Resolution, msg.Resolution)
-encode_task, decode_task = pair(Task, msg.Task)
+encode_task, decode_task = pair(Task, msg.Task, id=CODECS[JobName])
 
 decode_cells: Callable[[Iterable[msg.Cell]], frozenset[Cell]]
 decode_optional_cell: Callable[[Sequence[msg.Cell]], Cell | None]

@@ -12,6 +12,7 @@ from rmfs_fleet import msg
 from rmfs_fleet.model import cycle
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
+from rmfs_fleet.model.trips import read_job_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.assignments import decode_assignment
@@ -55,7 +56,7 @@ def _decode_agvs(message: msg.FleetSnapshot) -> tuple[cycle.AgvSnapshot, ...]:
             message.steps_done,
             _decode_cells(message.cells),
             message.loads,
-            message.tasks,
+            map(read_job_name, message.tasks),
             _decode_cells(message.pods),
             map(_decode_charge, message.battery_j),
             map(_decode_ids, message.served),
@@ -132,8 +133,8 @@ def _encode_steps(stretches: Sequence[Sequence[Step]]) -> msg.StepTable:
 
 
 def _decode_steps(table: msg.StepTable) -> Iterator[tuple[Step, ...]]:
-    cells = zip(table.xs, table.ys, strict=True)
-    steps = map(Step, map(_KINDS.__getitem__, table.kinds), cells, table.starts, table.tasks)
+    cells, jobs = zip(table.xs, table.ys, strict=True), map(read_job_name, table.tasks)
+    steps = map(Step, map(_KINDS.__getitem__, table.kinds), cells, table.starts, jobs)
     return (tuple(islice(steps, count)) for count in table.counts)
 
 
@@ -152,7 +153,7 @@ def _encode_ids(ids: Sequence[str]) -> str:
 
 
 def _decode_ids(text: str) -> tuple[str, ...]:
-    return tuple(text.split("\n")[:-1])
+    return tuple(map(read_job_name, text.split("\n")[:-1]))
 
 
 _encode_permit, _decode_permit = pair(cycle.Permit, msg.Permit)

@@ -6,6 +6,7 @@ from rmfs_fleet import msg
 from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words
 from rmfs_fleet.model.picking_status import PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
+from rmfs_fleet.model.trips import read_job_name
 from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.basics import CLIPPED
 from rmfs_fleet.ros.messages.codec import Codec, pair
@@ -17,7 +18,7 @@ _FIRST_CELLS = Codec(
     lambda cells: tuple(map(basics.decode_cell, cells)),
 )
 
-pair(AgvStatus, msg.AgvStatus, task=CLIPPED, reason=CLIPPED)
+pair(AgvStatus, msg.AgvStatus, task=Codec(basics.clipped, read_job_name), reason=CLIPPED)
 pair(TaskStatus, msg.TaskStatus, reason=CLIPPED)
 encode_status, decode_status = pair(
     Status, msg.Status, closed=_FIRST_CELLS, notice=CLIPPED, picking=PICKING_IF_ANY

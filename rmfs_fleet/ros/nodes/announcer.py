@@ -26,8 +26,7 @@ class Announcer:
 
     def announce_picks(self) -> None:
         """Publish the open picks, if they have changed."""
-        office = self._allocator.picking
-        picks = office.open_picks() if office else []
+        picks = self._allocator.open_picks()
         if picks != self._last_picks:
             self._last_picks = picks
             self._picks.publish(msg.OpenPicks(picks=picking.encode_picks(picks)))

@@ -12,7 +12,7 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.robots import decode_place, decode_stamp
 from rmfs_fleet.ros.nodes.simulator_node import SimulatorNode
 from rmfs_fleet.simulation.gazebo.calls import call_by_command, to_move
-from rmfs_fleet.simulation.gazebo.pods import Move, Pods
+from rmfs_fleet.simulation.gazebo.pods import Move, PodModels
 from rmfs_fleet.simulation.gazebo.release import installed_release
 
 
@@ -21,7 +21,7 @@ class GazeboNode(SimulatorNode):
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        self.pods = Pods(self.scenario, self.move, self.moved_pods)
+        self.pods = PodModels(self.scenario, self.move, self.moved_pods)
         self.follow_corrections(self.pods.move_by_hand)
         self._lift_states: dict[str, Any] = {}
 

@@ -18,7 +18,7 @@ from rmfs_fleet.ros.nodes.announcer import Announcer
 from rmfs_fleet.ros.nodes.fleet_node import RULE_TROUBLE, FleetNode
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.picking_feed import PickingFeed
-from rmfs_fleet.storage.journal.tasks import TaskJournal
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 _STATUS_EVERY_S = 1.0
 
@@ -29,7 +29,7 @@ class TaskAllocator(FleetNode):
     def __init__(self) -> None:
         super().__init__("task_allocator")
         self._settings = settings_of(self.values)
-        journal = self._journal = TaskJournal(state_of(self.values), self.scenario)
+        journal = self._journal = WorkJournal(state_of(self.values), self.scenario)
         is_greedy, until_done = self._settings.allocator == "greedy", self.values["until_done"]
         self._allocator = Allocator(self.scenario, journal, is_greedy, until_done=until_done)
         self._newest: msg.FleetSnapshot | None = None
@@ -118,7 +118,7 @@ class TaskAllocator(FleetNode):
     def _outcome(
         self, request: srv.GetOutcome.Request, response: srv.GetOutcome.Response
     ) -> srv.GetOutcome.Response:
-        if self._allocator.picking:
+        if self._allocator.store:
             # An empty answer is asked for again. Before the first cycle, a new run may yet begin.
             if not self._is_ready:
                 return response
@@ -129,9 +129,9 @@ class TaskAllocator(FleetNode):
             page = self._feed.page_after(request.bookmark)
             response.picking, response.bookmark, response.has_more = page
         if not (request.without_tasks or response.has_more):
-            submitted, withdrawn = self._allocator.book.changes()
+            submitted, withdrawn = self._allocator.tasks.changes()
             response.submitted = [basics.encode_task(task) for task in submitted]
             response.withdrawn = list(withdrawn)
-            response.carried_over = list(self._allocator.book.carried_over())
+            response.carried_over = list(self._allocator.tasks.carried_over())
         response.status = encode_status(self._allocator.status())
         return response

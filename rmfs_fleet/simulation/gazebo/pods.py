@@ -62,7 +62,7 @@ class _Robot:
     """Its pod's cell in the scenario."""
 
 
-class Pods:
+class PodModels:
     """It goes by Gazebo's true poses alone, and raises `RunError` on a contact or a lost pod.
 
     `move` must carry out its moves in order, and `take_moved` be called after each.

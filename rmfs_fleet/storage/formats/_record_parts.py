@@ -3,10 +3,20 @@
 from inspect import signature
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, GetPydanticSchema, create_model
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    GetPydanticSchema,
+    create_model,
+)
 from pydantic_core import CoreSchema, core_schema
 
+from rmfs_fleet.model.trips import JobName, read_job_name
+
 _Value = TypeVar("_Value")
+_READ_AS: dict[object, object] = {JobName: Annotated[str, AfterValidator(read_job_name)]}
 
 
 class Part(BaseModel):
@@ -19,7 +29,10 @@ class Part(BaseModel):
 def _read_by_fields(kind: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
     """Left to itself, pydantic would also take a list for a named tuple."""
     fields: dict[str, Any] = {
-        name: (field.annotation, ... if field.default is field.empty else field.default)
+        name: (
+            _READ_AS.get(field.annotation, field.annotation),
+            ... if field.default is field.empty else field.default,
+        )
         for name, field in signature(kind).parameters.items()
     }
     part = create_model(kind.__name__, __base__=Part, **fields)

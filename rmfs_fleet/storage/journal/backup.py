@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.work import OPEN
 from rmfs_fleet.storage.journal import formats, wal
 from rmfs_fleet.storage.journal.database import FILE_NAME, reading, require_readable, require_whole
-from rmfs_fleet.storage.journal.tasks import OPEN
 
 
 class Contents(NamedTuple):

@@ -28,13 +28,14 @@ class Database:
     """One writer's connection. Without a folder, the journal is a temporary file.
 
     The writers of a folder take turns, for checkpoints too. A transaction is on disk when it ends.
+    `trouble` says why the last one failed, if it did.
     """
 
     def __init__(self, folder: Path | None, scenario: Scenario, writer: str) -> None:
         self._file = folder / FILE_NAME if folder else None
         self._lock = FileLock(folder / f"{writer}.lock", thread_local=False) if folder else None
         self._turn = FileLock(folder / "writing.lock", thread_local=False) if folder else None
-        self._is_whole, self._tried_at_bytes = False, 0
+        self._is_whole, self._tried_at_bytes, self.trouble = False, 0, ""
         self.name = str(self._file or "the temporary journal")
         try:
             if folder and self._lock:
@@ -62,9 +63,16 @@ class Database:
                     self.events.write_notes()
                     yield self.sql
                 self.events.commit()
+                self.trouble = ""
                 self._checkpoint()
         except (OSError, sqlite3.Error) as error:
-            raise JournalError(f"{self.name} cannot be written: {error}") from None
+            self.trouble = f"{self.name} cannot be written: {error}"
+            raise JournalError(self.trouble) from None
+
+    def write_notes(self) -> None:
+        if self.events.has_notes:
+            with self.writing():
+                pass
 
     def close(self) -> None:
         if self._is_whole:

@@ -10,10 +10,11 @@ from rmfs_fleet.model.roster import Member, StrayPod, on_the_floor
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.site import Site
 from rmfs_fleet.model.steps import AgvState, Holding, Step, StepKind, pods_moved, tasks_picked
+from rmfs_fleet.model.trips import read_job_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import Database, JournalError
 from rmfs_fleet.storage.journal.picking import keep_reported_places
-from rmfs_fleet.storage.journal.tasks import SERVED, close_task
+from rmfs_fleet.storage.journal.work import TaskTable
 
 
 class FloorJournal(Database):
@@ -34,9 +35,12 @@ class FloorJournal(Database):
         holdings, rows = [], self.sql.execute("SELECT * FROM agvs")
         for agv, done, x, y, load, task, pod_x, pod_y, recall, granted, served in rows:
             pod = None if pod_x is None else (pod_x, pod_y)
-            steps = (Step(StepKind(k), (c[0], c[1]), *rest) for k, c, *rest in json.loads(granted))
-            state = AgvState(agv, done, (x, y), Load(load), task, pod, recall=recall)
-            state.served = tuple(json.loads(served))
+            steps = (
+                Step(StepKind(kind), (cell[0], cell[1]), start, read_job_name(job))
+                for kind, cell, start, job in json.loads(granted)
+            )
+            state = AgvState(agv, done, (x, y), Load(load), read_job_name(task), pod, recall=recall)
+            state.served = tuple(map(read_job_name, json.loads(served)))
             holdings.append((state, tuple(steps)))
         return holdings
 
@@ -70,7 +74,9 @@ class FloorJournal(Database):
             for agv, (x, y), is_off, removals, served, listed in json.loads(roster):
                 home = self._homes.get(agv)
                 home = home if home and list(home) != listed else (x, y)
-                members.append(Member(agv, home, is_off, removals, tuple(served)))
+                members.append(
+                    Member(agv, home, is_off, removals, tuple(map(read_job_name, served)))
+                )
             return Site(
                 frozenset((x, y) for x, y in json.loads(closed)),
                 frozenset(json.loads(out)),
@@ -122,7 +128,7 @@ class FloorJournal(Database):
                 with self.writing() as sql:
                     self._write_site(sql, site, gone)
                     for task in picked:
-                        close_task(self, task, SERVED)
+                        TaskTable(self).serve(task)
             except JournalError as error:
                 raise InputError(str(error)) from None
         return notes

@@ -12,8 +12,10 @@ from typing import Any, NamedTuple
 
 from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, StockChange
 from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.model.work import CANCELLED
 from rmfs_fleet.storage.journal.picking_record import ROWS, items_in
-from rmfs_fleet.storage.journal.tasks import CANCELLED, TaskJournal
+from rmfs_fleet.storage.journal.rows import rows_of
+from rmfs_fleet.storage.journal.work import WorkJournal
 
 PAGE_BYTES = 200_000
 """A page ends with the row of the journal that takes it past this."""
@@ -59,7 +61,7 @@ class PickingFeed:
     A bookmark of another feed, as from before a restart, leads to the first page.
     """
 
-    def __init__(self, journal: TaskJournal, scenario: Scenario) -> None:
+    def __init__(self, journal: WorkJournal, scenario: Scenario) -> None:
         self._journal, self._scenario, self._name = journal, scenario, uuid.uuid4().hex
         with journal.writing() as sql:
             sql.execute("CREATE TEMP TABLE news (source TEXT, row INTEGER)")
@@ -88,14 +90,14 @@ class PickingFeed:
         return FeedPage(f"[{','.join(texts)}]", f"{self._name} {at}", has_more)
 
     def _items(self, table: str, number: int) -> Iterator[FeedItem]:
-        query = f"SELECT * FROM {table} WHERE rowid = ?"
-        row = self._journal.sql.execute(query, [number]).fetchone()
-        if table != "tasks":
-            for index, (name, item) in enumerate(items_in(table, row, self._scenario)):
-                # An order's row may change, and its news then replaces the earlier.
-                yield FeedItem(name, row[0] if table == "orders" else f"{number} {index}", item)
-        elif entry := self._journal.find(row[0]):
-            yield FeedItem("submitted", entry.task.id, entry.task)
+        journal = self._journal
+        row = rows_of(journal.sql, f"SELECT * FROM {table} WHERE rowid = ?", number).fetchone()
+        if table == "tasks":
+            yield FeedItem("submitted", row["id"], journal.tasks.entry_in(row).work)
+            return
+        for index, (name, item) in enumerate(items_in(journal, table, row, self._scenario)):
+            # An order's row may change, and its news then replaces the earlier.
+            yield FeedItem(name, row["id"] if table == "orders" else f"{number} {index}", item)
 
 
 def items_of(page: str) -> Iterator[FeedItem]:

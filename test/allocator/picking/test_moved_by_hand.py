@@ -40,9 +40,9 @@ def test_not_away_from_where_it_may_still_be_lifted():
 @pytest.mark.parametrize("ticks_later", [0, 4])
 def test_not_into_a_place_that_another_was_heading_for(ticks_later):
     live = running()
-    live.until(lambda: live.office.reserved == {NEAR})
+    live.until(lambda: live.store.trips.places() == {NEAR})
     live.step(1 + ticks_later)
     # A restart or a change of the fleet makes the allocator choose anew.
-    live.allocator._live.board.errands.by_pod[POD].place = POD
+    live.allocator.store.trips.by_pod[POD].place = POD
     drive_on_without_planner(live, lambda: live.move_pod(OTHER, NEAR))
     live.finish()

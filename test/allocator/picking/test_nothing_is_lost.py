@@ -18,6 +18,7 @@ from picking_runs import (
     order,
     picked_by_the_journal,
     picked_in,
+    pods_in,
     shop,
     trips_of,
     wanted_in,
@@ -59,13 +60,13 @@ def assert_nothing_is_lost(seed, folder, **picking):
         live.step(rng.randrange(1, 30))
         if live.is_over:
             break
-        live.office.submit_order(order(f"x{number}", **{(sku := scenario.stock[number].sku): 2}))
+        live.store.orders.submit(order(f"x{number}", **{(sku := scenario.stock[number].sku): 2}))
         wanted[f"x{number}", sku] = 2
         with suppress(InputError):
             live.move_pod(rng.choice(scenario.warehouse.pods), rng.choice(HALL_PODS))
         if number % 3 == 0:
             live.next_pick()
-        picks_cut += len(live.office.open_picks())
+        picks_cut += len(live.store.stations.open_picks())
         rng.choice([live.kill, live.restart])()
         picked_by_the_journal(folder, scenario)
     live.finish()
@@ -92,10 +93,10 @@ def test_a_pick_that_is_open_at_a_kill_is_made_anew_once_its_pod_is_there(tmp_pa
     pick = live.next_pick()
     live.kill()
     live.step()
-    assert live.office.open_picks() == []
+    assert live.store.stations.open_picks() == []
     if confirm:
         with pytest.raises(InputError, match="withdrawn"):
-            live.office.confirm(pick.number)
+            live.store.stations.confirm(pick.number)
     assert live.next_pick().number != pick.number
     assert picked_in(live.finish()) == picked_by_the_journal(tmp_path, scenario) == {("o", "a"): 1}
 
@@ -110,7 +111,7 @@ def test_a_restarted_allocator_counts_no_pick_whose_pod_left_while_it_was_down(t
         live.fleet.advance()
     live.restart()
     live.step()
-    assert live.office.record().picks == ()
+    assert live.store.record().picks == ()
     assert picked_in(live.finish()) == {("o", "a"): 1}
 
 
@@ -119,7 +120,7 @@ def test_a_restart_keeps_an_open_pick_and_its_trips_one_purpose(tmp_path):
     pick = live.next_pick()
     live.restart()
     live.step()
-    assert live.office.open_picks() == [pick]
+    assert live.store.stations.open_picks() == [pick]
     assert len(trips_of(live.finish())) == 2
 
 
@@ -149,7 +150,7 @@ def test_a_place_that_only_the_executor_has_heard_of_outlasts_a_new_runs_reports
 def test_orders_that_are_carried_over_keep_their_turn(tmp_path):
     live = PickingRun(shop({POD: {"a": 5}}, [order("listed", 3, a=1)], lookahead=1), tmp_path)
     live.step()
-    live.office.submit_order(order("submitted", a=1))
+    live.store.orders.submit(order("submitted", a=1))
     live.step(4)
     live.kill()
     assert [pick.order for pick in live.finish().picking.picks] == ["submitted", "listed"]
@@ -160,16 +161,16 @@ def test_what_the_operator_has_set_outlasts_a_kill(tmp_path):
     live = PickingRun(shop(orders=orders, grid=ROOMY, storage="any"), tmp_path)
     live.step()
     live.move_pod(POD, HALL_PODS[0])
-    live.office.set_label(POD, "L")
-    live.office.set_stock([Stock(POD, "a", 7)])
-    live.office.set_stations_closed([LEFT], True)
-    live.office.set_order_urgent("o")
-    live.office.cancel_order("dropped")
-    pods = live.office.pods()
+    live.store.pods.set_label(POD, "L")
+    live.store.stock.set_counts([Stock(POD, "a", 7)])
+    live.store.stations.set_closed([LEFT], True)
+    live.store.orders.set_urgent("o")
+    live.store.orders.cancel("dropped")
+    pods = pods_in(live.store)
     live.kill()
     with pytest.raises(InputError, match="holds a pause, a closure"):
         simulate(live.fleet, live.managers)
-    assert live.office.pods() == pods
+    assert pods_in(live.store) == pods
     assert live.order_status("o").is_urgent
     assert [(pick.order, pick.station) for pick in live.finish().picking.picks] == [("o", RIGHT)]
 
@@ -178,14 +179,14 @@ def test_while_the_journal_cannot_be_written_no_pick_is_lost(tmp_path):
     scenario = busy_shop(0)
     live = PickingRun(scenario, tmp_path)
     live.next_pick()
-    picked = live.office.record().picks
-    live.managers.task_journal.sql.execute("PRAGMA query_only = ON")
+    picked = live.store.record().picks
+    live.managers.work_journal.sql.execute("PRAGMA query_only = ON")
     with pytest.raises(JournalError):
-        live.office.submit_order(order("refused", a=1))
+        live.store.orders.submit(order("refused", a=1))
     live.step(100)
     assert "cannot be written" in live.allocator.status().notice
-    assert (live.office.record().picks, live.is_over) == (picked, False)
-    live.managers.task_journal.sql.execute("PRAGMA query_only = OFF")
+    assert (live.store.record().picks, live.is_over) == (picked, False)
+    live.managers.work_journal.sql.execute("PRAGMA query_only = OFF")
     assert picked_in(live.finish()) == wanted_in(scenario)
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from picking_runs import HOMES, PickingRun, order, picked_in, shop, wanted_in
+from picking_runs import HOMES, PickingRun, order, picked_in, pods_in, shop, wanted_in
 from warehouses import HALL_PODS
 
 from rmfs_fleet.allocator.picking.demand import worth_of
@@ -35,7 +35,7 @@ def test_an_order_that_is_made_urgent_waits_for_at_most_the_trips_under_way(poli
     orders = [order(f"o{n}", **{f"k{n}": 3}) for n in range(6)] + [order("last", k15=1)]
     live = PickingRun(shop(STOCK, orders, homes=HOMES[:1], **policies))
     live.until(live.carried)
-    live.office.set_order_urgent("last")
+    live.store.orders.set_urgent("last")
     assert "last" in sequence_of(live.finish())[:2]
 
 
@@ -43,13 +43,13 @@ def test_an_order_that_is_made_urgent_waits_for_at_most_the_trips_under_way(poli
 def test_an_order_begun_as_urgent_beyond_the_lookahead_may_lose_its_urgency(tmp_path, is_resumed):
     orders = [order("blocked", gone=1), order("rush", is_urgent=True, k1=1, k15=1)]
     live = PickingRun(shop(STOCK, orders, lookahead=1), tmp_path)
-    live.until(lambda: live.office.desks.items)
-    live.office.set_order_urgent("rush", False)
+    live.until(lambda: live.store.stations.items)
+    live.store.orders.set_urgent("rush", False)
     assert not live.order_status("rush").is_urgent
     if is_resumed:
         live.kill()
-    live.until(lambda: "rush" not in live.office.ledger.orders)
-    live.office.set_stock([Stock(FAR, "gone", 1)])
+    live.until(lambda: "rush" not in live.store.orders.open)
+    live.store.stock.set_counts([Stock(FAR, "gone", 1)])
     assert sequence_of(live.finish()) == ["rush", "blocked"]
 
 
@@ -60,9 +60,9 @@ def test_an_awkward_order_is_picked_though_easy_ones_never_run_out(policies):
     scenario = shop(stock, [order("awkward", a=1, b=1)], **options)
     live, ticks = PickingRun(replace(scenario, speed_m_per_s=0.05)), 0  # Ticks of 20 s.
     live.step()
-    while "awkward" in live.office.ledger.orders:
-        if len(live.office.ledger.orders) < 6:
-            live.office.submit_order(order(f"o{ticks}", **{("easy", "too")[ticks % 2]: 3}))
+    while "awkward" in live.store.orders.open:
+        if len(live.store.orders.open) < 6:
+            live.store.orders.submit(order(f"o{ticks}", **{("easy", "too")[ticks % 2]: 3}))
         live.step()
         ticks += 1
         assert ticks * 20 < 8 * 3600
@@ -76,23 +76,23 @@ def test_an_order_that_lacks_stock_names_the_sku_lets_others_pass_and_goes_on_wi
     status = live.order_status("short")
     assert status.is_blocked
     assert status.reason == "it lacks stock of b: it wants 3, and there are 2"
-    assert [pick.order for pick in live.office.record().picks] == ["other"]
-    live.office.set_stock([Stock(FAR, "b", 1)])
+    assert [pick.order for pick in live.store.record().picks] == ["other"]
+    live.store.stock.set_counts([Stock(FAR, "b", 1)])
     assert picked_in(live.finish()) == wanted_in(live.scenario)
 
 
 def test_the_last_item_goes_to_the_older_order_and_the_run_ends_with_the_other_blocked():
     live = PickingRun(shop({NEAR: {"a": 1}}, [order("old", a=1), order("new", a=1)]))
     live.until(lambda: live.is_over, 400)
-    assert [pick.order for pick in live.office.record().picks] == ["old"]
+    assert [pick.order for pick in live.store.record().picks] == ["old"]
     assert "lacks stock of a" in live.order_status("new").reason
 
 
 def test_an_order_that_is_cancelled_on_the_way_gets_nothing():
     live = PickingRun(shop({FAR: {"a": 5}}, [order("o", a=2)]))
     live.until(live.carried)
-    live.office.cancel_order("o")
-    live.office.cancel_order("o")
+    live.store.orders.cancel("o")
+    live.store.orders.cancel("o")
     run = live.finish()
     assert (run.picking.picks, run.picking.withdrawn) == ((), ("o",))
 
@@ -101,11 +101,11 @@ def test_an_order_that_is_cancelled_on_the_way_gets_nothing():
 def test_a_pick_under_way_outlasts_its_cancelled_order_and_is_counted(lines):
     live = PickingRun(shop({NEAR: {"a": 5}, FAR: {"b": 5}}, [order("o", **lines)]))
     pick = live.next_pick()
-    live.office.cancel_order("o")
+    live.store.orders.cancel("o")
     live.until(lambda: live.is_over)
-    entry = live.office.ledger.journal.find_order("o")
+    entry = live.store.orders.table.find("o")
     assert (entry.state, set(entry.left)) == ("cancelled", set(lines) - {pick.sku})
-    assert (OrderLine(pick.sku, 3),) in [pod.stock for pod in live.office.pods()]
+    assert (OrderLine(pick.sku, 3),) in [pod.stock for pod in pods_in(live.store)]
     assert live.allocator.status().picking.orders_done == 0
     assert picked_in(live.finish()) == {("o", pick.sku): 2}
 
@@ -113,31 +113,34 @@ def test_a_pick_under_way_outlasts_its_cancelled_order_and_is_counted(lines):
 def test_an_order_sent_again_is_picked_once_and_bad_ones_are_refused():
     live = PickingRun(shop(STOCK, [order("listed", 90, k0=1)]))
     live.step()
-    office = live.office
-    assert office.submit_order(order("o", k1=2))
-    live.until(lambda: office.desks.orders_done)
-    assert not office.submit_order(order("o", k1=2))
+    store = live.store
+    assert store.orders.submit(order("o", k1=2))
+    live.until(lambda: store.orders.served)
+    assert not store.orders.submit(order("o", k1=2))
     for request, cause in [
-        (lambda: office.submit_order(order("o", k1=3)), "other lines"),
-        (lambda: office.submit_order(order("listed", k1=3)), "other lines"),
-        (lambda: office.submit_order(order("none")), "must have 1 to"),
-        (lambda: office.submit_order(order("zero", k1=0)), "must want 1 to"),
-        (lambda: office.cancel_order("o"), "already served"),
-        (lambda: office.cancel_order("nobody's"), "there is no order"),
-        (lambda: office.set_stock([Stock(NEAR, "k1", 0), Stock(FAR, "k1", -1)]), "must be from 0"),
+        (lambda: store.orders.submit(order("o", k1=3)), "other lines"),
+        (lambda: store.orders.submit(order("listed", k1=3)), "other lines"),
+        (lambda: store.orders.submit(order("none")), "must have 1 to"),
+        (lambda: store.orders.submit(order("zero", k1=0)), "must want 1 to"),
+        (lambda: store.orders.cancel("o"), "already served"),
+        (lambda: store.orders.cancel("nobody's"), "there is no order"),
+        (
+            lambda: store.stock.set_counts([Stock(NEAR, "k1", 0), Stock(FAR, "k1", -1)]),
+            "must be from 0",
+        ),
     ]:
         with pytest.raises(InputError, match=cause):
             request()
-    assert office.pods()[1].stock == (OrderLine("k1", 997),)
+    assert pods_in(store)[1].stock == (OrderLine("k1", 997),)
     assert picked_in(live.finish()) == {("o", "k1"): 2, ("listed", "k0"): 1}
 
 
 def test_rows_for_one_pod_and_sku_are_added_up_as_in_a_table():
     live, pod = PickingRun(shop({(1, 2): {"a": 9}})), (1, 2)
-    live.office.set_stock([Stock(pod, "a", 2), Stock(pod, "b", 1), Stock(pod, "a", 3)])
-    assert live.office.pod_status(pod).stock == (("a", 5), ("b", 1))
+    live.store.stock.set_counts([Stock(pod, "a", 2), Stock(pod, "b", 1), Stock(pod, "a", 3)])
+    assert live.store.pod_status(pod).stock == (("a", 5), ("b", 1))
     with pytest.raises(InputError, match="must be from 0 to"):
-        live.office.set_stock([Stock(pod, "a", limits.QUANTITY), Stock(pod, "a", 1)])
+        live.store.stock.set_counts([Stock(pod, "a", limits.QUANTITY), Stock(pod, "a", 1)])
 
 
 @pytest.mark.parametrize("death", ["restart", "kill"])
@@ -148,7 +151,7 @@ def test_orders_and_tasks_keep_their_age_and_worth_when_the_fleet_starts_again(t
     live.step(2001)
 
     def ages_s_and_worths():
-        status, demand = live.allocator.status(), live.allocator._live.board.demand
+        status, demand = live.allocator.status(), live.allocator.workload.demand
         ages_s = [each.age_s for each in (*status.picking.orders, *status.tasks)]
         return ages_s, demand.wishes["old"].worth - demand.wishes["new"].worth
 
@@ -165,5 +168,5 @@ def test_orders_and_tasks_keep_their_age_and_worth_when_the_fleet_starts_again(t
 def test_a_status_reads_nothing_from_the_journal():
     live = PickingRun(shop({(1, 2): {"a": 9}}, [order("o", a=2), order("p", 90, a=1)]))
     live.until(lambda: live.is_over)
-    live.managers.task_journal.sql.set_trace_callback((queries := []).append)
+    live.managers.work_journal.sql.set_trace_callback((queries := []).append)
     assert (live.allocator.status().picking.items_per_trip, queries) == (1.5, [])

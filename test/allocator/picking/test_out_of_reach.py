@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from driving import Lookups
 from picking_runs import LEFT, RIGHT, PickingRun, order, picked_in, shop
 from warehouses import HALL_PODS
 
@@ -17,7 +18,7 @@ ROOMS = ".S..@..S. ....@.... ....@.... .PP.@.PP. ....@...."
 
 
 def done_in(live):
-    return {each.order.id for each in live.allocator.lookups.orders("served", 0, 99).items}
+    return {each.order.id for each in Lookups(live.allocator).orders("served", 0, 99).items}
 
 
 def test_a_pod_whose_place_was_blocked_is_fetched_from_its_new_one():
@@ -48,8 +49,8 @@ def test_an_order_that_is_stuck_at_a_station_leaves_its_other_room_to_the_rest()
     orders = [order("stuck", a=2), order("next", 60, b=1, c=1)]
     live = PickingRun(shop(stock, orders, confirm=True, open_orders=2), simulate_pickers=False)
     live.step()
-    live.office.set_stations_closed([RIGHT], True)
-    live.office.confirm(live.next_pick().number, 1)
+    live.store.stations.set_closed([RIGHT], True)
+    live.store.stations.confirm(live.next_pick().number, 1)
     live.confirm_until(lambda: done_in(live) == {"next"})
     assert live.order_status("stuck").reason == "it lacks stock of a: it wants 1, and there are 0"
 
@@ -92,7 +93,7 @@ def test_a_pod_does_not_head_for_the_part_of_a_line_that_is_cut_off():
     live = PickingRun(shop({(0, 0): {"a": 9}}, [order("o", a=1)], grid=grid, homes=[(1, 0)]))
     live.site.set_closed([(3, 0)], True)
     live.until(lambda: done_in(live), 15)
-    assert live.allocator._live.board.unrouted == {}
+    assert live.allocator.workload.retries.unrouted() == {}
 
 
 def test_a_pod_that_cannot_get_to_the_end_of_a_line_goes_to_its_front():
@@ -104,7 +105,7 @@ def test_a_pod_with_no_place_to_go_to_makes_room_in_its_station():
     orders = [order("first", a=1), order("next", 40, b=1)]
     live = PickingRun(shop({POD: {"a": 9}, OTHER: {"b": 9}}, orders))
     live.step()
-    live.office.set_stations_closed([RIGHT], True)
+    live.store.stations.set_closed([RIGHT], True)
     live.next_pick()
     live.site.set_closed([POD], True)
     live.until(lambda: done_in(live) == {"first", "next"}, 120)
@@ -121,7 +122,7 @@ def test_a_pod_is_not_moved_by_hand_while_an_absent_agv_may_have_it():
     live.step(8)
     assert live.allocator.status().agvs[0].activity == "absent"
     with pytest.raises(ConflictError, match="a is absent"):
-        live.office.move_pod(POD, (2, 2))
+        live.store.move_pod(POD, (2, 2))
 
 
 def test_an_agv_that_is_stuck_with_one_pod_does_not_keep_the_next_from_the_others():
@@ -129,7 +130,7 @@ def test_an_agv_that_is_stuck_with_one_pod_does_not_keep_the_next_from_the_other
     live = PickingRun(shop({POD: {"a": 9}, OTHER: {"b": 9}}, orders, storage="any", item_s=9))
     live.site.set_in_service("b", False)
     live.site.set_in_service("c", False)
-    live.until(lambda: len(live.office.carriers) == 2)
+    live.until(lambda: len(live.store.trips.by_pod) == 2)
     live.site.set_closed([POD], True)
     live.site.set_in_service("b", True)
     live.until(lambda: done_in(live) == {"first", "next"}, 120)
@@ -138,9 +139,9 @@ def test_an_agv_that_is_stuck_with_one_pod_does_not_keep_the_next_from_the_other
 def test_a_pod_whose_new_place_is_cut_off_is_given_another():
     grid, stock = "S........ ......... @_@@@@@@P", {(8, 2): {"a": 9}}
     live = PickingRun(shop(stock, [order("o", a=1)], grid=grid, homes=[(5, 0)], storage="any"))
-    live.until(lambda: live.office.reserved == {(1, 2)})
+    live.until(lambda: live.store.trips.places() == {(1, 2)})
     live.site.set_closed([(1, 1)], True)
-    live.until(lambda: live.office.reserved == {(8, 2)}, 9)
+    live.until(lambda: live.store.trips.places() == {(8, 2)}, 9)
 
 
 def test_on_a_tight_floor_an_agv_sets_off_from_the_station_that_it_is_to_come_back_to():

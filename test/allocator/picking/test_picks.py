@@ -4,7 +4,18 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
-from picking_runs import HOMES, LEFT, RIGHT, PickingRun, order, picked_in, shop, trips_of, wanted_in
+from picking_runs import (
+    HOMES,
+    LEFT,
+    RIGHT,
+    PickingRun,
+    order,
+    picked_in,
+    pods_in,
+    shop,
+    trips_of,
+    wanted_in,
+)
 from warehouses import HALL_PODS
 
 from rmfs_fleet.model.errors import InputError
@@ -32,11 +43,11 @@ def test_a_pod_stays_until_its_pick_is_confirmed_however_long(ticks):
     pick = live.next_pick()
     assert (pick.pod, pick.order, pick.sku, pick.quantity) == (POD, "o", "bolt", 2)
     live.step(ticks)
-    assert (live.office.open_picks(), live.is_over) == ([pick], False)
+    assert (live.store.stations.open_picks(), live.is_over) == ([pick], False)
     assert live.allocator.status().agvs[0].reason == f"pick {pick.number} is to be confirmed"
-    assert live.office.confirm(pick.number)
-    assert not live.office.confirm(pick.number)
-    assert live.office.pods()[0].stock == (OrderLine("bolt", 3),)
+    assert live.store.stations.confirm(pick.number)
+    assert not live.store.stations.confirm(pick.number)
+    assert pods_in(live.store)[0].stock == (OrderLine("bolt", 3),)
     assert picked_in(live.finish()) == {("o", "bolt"): 2}
 
 
@@ -51,10 +62,10 @@ def test_pods_queue_for_an_absent_picker_while_the_other_station_works_on():
         live.allocator.submit(Task(f"free{number}", pod, RIGHT if number % 2 else None))
     for _ in range(250):
         live.step()
-        if pick := live.office.pick_at(RIGHT):
-            live.office.confirm(pick.number)
-    assert set(live.allocator.book.open) == {"1", "2", "3"}
-    assert live.office.open_picks() == [stuck]
+        if pick := live.store.stations.pick_at(RIGHT):
+            live.store.stations.confirm(pick.number)
+    assert set(live.allocator.tasks.open) == {"1", "2", "3"}
+    assert live.store.stations.open_picks() == [stuck]
     assert len(picked_in(finished(live))) == 7
 
 
@@ -62,10 +73,10 @@ def test_pods_queue_for_an_absent_picker_while_the_other_station_works_on():
 def test_a_short_pick_empties_the_count_and_the_rest_comes_from_another_pod(found):
     live = by_hand({POD: {"bolt": 9}, FAR_POD: {"bolt": 9}}, [order("o", bolt=3)])
     pick = live.next_pick()
-    live.office.confirm(pick.number, found)
+    live.store.stations.confirm(pick.number, found)
     live.confirm_until(lambda: live.is_over)
     other = FAR_POD if pick.pod == POD else POD
-    stock = {pod.pod: pod.stock for pod in live.office.pods() if pod.stock}
+    stock = {pod.pod: pod.stock for pod in pods_in(live.store) if pod.stock}
     assert stock == {other: (OrderLine("bolt", 6 + found),)}
     pods = Counter(each.pod for each in live.finish().picking.picks)
     assert pods == Counter({pick.pod: found, other: 3 - found})
@@ -76,11 +87,11 @@ def test_a_confirmation_that_cannot_be_is_refused_and_changes_nothing():
     pick = live.next_pick()
     for number, picked, cause in [(99, None, "no pick 99"), (1, 3, "is for 2"), (1, -1, "for 2")]:
         with pytest.raises(InputError, match=cause):
-            live.office.confirm(number, picked)
-    assert live.office.open_picks() == [pick]
-    live.office.confirm(pick.number)
+            live.store.stations.confirm(number, picked)
+    assert live.store.stations.open_picks() == [pick]
+    live.store.stations.confirm(pick.number)
     with pytest.raises(InputError, match="before, with 2 picked"):
-        live.office.confirm(pick.number, 1)
+        live.store.stations.confirm(pick.number, 1)
     assert picked_in(live.finish()) == {("o", "bolt"): 2}
 
 
@@ -92,38 +103,38 @@ def test_the_pick_of_an_agv_that_is_carried_off_is_withdrawn_and_made_once(confi
     (agv,) = (state.agv for state in live.fleet.report().states if state.cell == pick.station)
     live.site.remove_agv(agv, pod_is_back=True)
     live.step()
-    assert live.office.pods()[0].stock == (OrderLine("bolt", 5),)
+    assert pods_in(live.store)[0].stock == (OrderLine("bolt", 5),)
     if confirm:
         with pytest.raises(InputError, match="withdrawn"):
-            live.office.confirm(pick.number)
+            live.store.stations.confirm(pick.number)
     assert picked_in(finished(live) if confirm else live.finish()) == {("o", "bolt"): 1}
 
 
 def test_a_closed_station_ends_its_pick_and_gets_no_other_until_it_is_opened():
     live = by_hand(tasks=[(POD, LEFT), (POD, LEFT), (HALL_PODS[1], LEFT), *HALL_PODS[2:4]])
-    live.confirm_until(lambda: live.office.pick_at(LEFT))
-    last = live.office.pick_at(LEFT)
-    live.office.set_stations_closed([LEFT], True)
+    live.confirm_until(lambda: live.store.stations.pick_at(LEFT))
+    last = live.store.stations.pick_at(LEFT)
+    live.store.stations.set_closed([LEFT], True)
     live.step(10)
-    assert live.office.pick_at(LEFT) == last
+    assert live.store.stations.pick_at(LEFT) == last
     live.confirm_until(lambda: live.fleet.tick > 200)
-    assert [each.task for each in live.office.record().picks if each.station == LEFT] == [last.task]
+    assert [each.task for each in live.store.record().picks if each.station == LEFT] == [last.task]
     waiting = {"1", "2", "3"} - {last.task}
     assert live.reasons() == dict.fromkeys(waiting, "its station [2, 0] is closed")
     assert not live.carried()
     assert not live.is_over
-    live.office.set_stations_closed([LEFT], False)
+    live.store.stations.set_closed([LEFT], False)
     assert len(picked_in(finished(live))) == 5
 
 
 def test_a_begun_order_waits_for_its_closed_station_and_says_so():
     live = by_hand({POD: {"a": 1}, FAR_POD: {"b": 1}}, [order("o", a=1, b=1)])
     pick = live.next_pick()
-    live.office.set_stations_closed([pick.station], True)
+    live.store.stations.set_closed([pick.station], True)
     live.confirm_until(lambda: live.is_over or live.fleet.tick > 250)
     assert not live.is_over
     assert live.order_status("o").reason == f"its station {list(pick.station)} is closed"
-    live.office.set_stations_closed([pick.station], False)
+    live.store.stations.set_closed([pick.station], False)
     assert {each.station for each in finished(live).picking.picks} == {pick.station}
 
 
@@ -153,9 +164,9 @@ def test_pods_wait_for_slow_pickers():
 def test_an_order_names_the_overdue_pick_that_holds_it_up():
     live = by_hand({POD: {"bolt": 1}, FAR_POD: {"nut": 1}}, [order("first", bolt=1)])
     pick = live.next_pick()
-    live.office.set_stations_closed([RIGHT if pick.station == LEFT else LEFT], True)
+    live.store.stations.set_closed([RIGHT if pick.station == LEFT else LEFT], True)
     live.step(70)
-    live.office.submit_order(order("second", nut=1))
+    live.store.orders.submit(order("second", nut=1))
     live.step(5)
     reasons = {each.order: each.reason for each in live.allocator.status().picking.orders}
     assert reasons["second"] == f"pick {pick.number} in {list(pick.station)} is overdue"
@@ -165,7 +176,7 @@ def test_a_picker_who_confirms_is_busy_for_as_long_as_the_pick_was_open():
     live = by_hand({POD: {"bolt": 1}}, [order("o", bolt=1)], homes=HOMES[:1])
     pick = live.next_pick()
     live.step(40)
-    live.office.confirm(pick.number)
+    live.store.stations.confirm(pick.number)
     live.step(5)
     status = live.allocator.status()
     assert sum(each.busy_share for each in status.picking.stations) * status.time_s == (
@@ -182,13 +193,13 @@ def test_a_pick_whose_order_is_cancelled_says_so_and_counts_what_was_taken(
     live = PickingRun(scenario, tmp_path, simulate_pickers=False)
     pick = live.next_pick()
     assert not pick.is_cancelled
-    live.office.cancel_order("o")
+    live.store.orders.cancel("o")
     if restarts:
         live.restart()
     live.step()
-    assert live.office.open_picks() == [pick._replace(is_cancelled=True)]
-    live.office.confirm(pick.number, picked)
-    assert live.office.pod_status((1, 2)).stock == (("a", left),)
+    assert live.store.stations.open_picks() == [pick._replace(is_cancelled=True)]
+    live.store.stations.confirm(pick.number, picked)
+    assert live.store.pod_status((1, 2)).stock == (("a", left),)
     last = live.allocator.events(0).events[-1]
     assert (last.kind, last.data["picked"], last.data["cancelled"]) == (
         "pick_ended",

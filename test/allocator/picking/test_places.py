@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from picking_runs import PickingRun, order, picked_in, shop, trips_of, wanted_in
+from picking_runs import PickingRun, order, picked_in, pods_in, shop, trips_of, wanted_in
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import PLACE_POLICIES, OrderLine, PodMove
@@ -33,7 +33,7 @@ def long_shop(*arguments, **options):
 
 
 def places(live):
-    return {pod.pod: pod.cell for pod in live.office.pods()}
+    return {pod.pod: pod.cell for pod in pods_in(live.store)}
 
 
 def test_with_own_storage_every_pod_goes_back_where_it_came_from():
@@ -48,10 +48,10 @@ def test_a_pod_that_has_moved_house_keeps_its_name_label_and_stock(policy, tmp_p
     scenario = long_shop({THIRD: {"a": 4}}, later, [THIRD], storage="any", place_policy=policy)
     live = PickingRun(replace(scenario, labels=((THIRD, "R-3"),)), tmp_path)
     live.until(live.carried)
-    assert live.office.pods()[2].agv in ("a", "b")
+    assert pods_in(live.store)[2].agv in ("a", "b")
     live.step(80)
     live.restart()
-    pod = live.office.pods()[2]
+    pod = pods_in(live.store)[2]
     assert live.fleet.pods.pod_in[pod.cell] == pod.pod == THIRD != pod.cell
     assert (pod.label, pod.agv, pod.stock) == ("R-3", "", (OrderLine("a", 4),))
     assert (live.next_pick().pod, live.next_pick().label) == (THIRD, "R-3")
@@ -100,7 +100,7 @@ def test_a_correction_that_cannot_be_is_refused_and_changes_nothing():
 
 def test_no_pod_is_put_where_an_agv_stands_that_does_not_fit_under_it():
     live = PickingRun(long_shop(ONE_A, [order("later", 90, a=1)], [FIRST], storage="any"))
-    live.until(lambda: live.office.desks.items and not live.office.carriers)
+    live.until(lambda: live.store.stations.items and not live.store.trips.by_pod)
     place = places(live)[FIRST]
     (agv,) = (state.agv for state in live.fleet.report().states if state.cell == place)
     live.move_pod(FIRST, FIRST if place != FIRST else FREE)
@@ -111,11 +111,11 @@ def test_no_pod_is_put_where_an_agv_stands_that_does_not_fit_under_it():
 
 def test_no_pod_is_put_in_the_way_of_one_that_has_been_given_another_place():
     live = PickingRun(long_shop(tasks=[THIRD], storage="any", under=True))
-    live.until(lambda: live.office.reserved)
-    (place,) = live.office.reserved
+    live.until(live.store.trips.places)
+    (place,) = live.store.trips.places()
     live.until(lambda: any(place in agv.cells_ahead() for agv in live.fleet.agvs.values()))
     live.step()
-    live.office.reserved = set()  # As when it is forgotten in a restart, and another is chosen.
+    live.store.trips.forget()  # As in a restart.
     with pytest.raises(InputError, match="on its way to"):
         live.move_pod(FIRST, place)
     live.finish()
@@ -135,11 +135,11 @@ def test_the_operators_word_on_a_removed_agvs_pod_outweighs_its_late_report():
 
 
 def test_a_label_names_one_pod_until_it_is_taken_away():
-    office = PickingRun(long_shop()).office
-    office.set_label(FIRST, "Ü 1")
+    store = PickingRun(long_shop()).store
+    store.pods.set_label(FIRST, "Ü 1")
     with pytest.raises(InputError, match=r"\[8, 2\] has the label"):
-        office.set_label(SECOND, "Ü 1")
-    assert office.pod_named("Ü 1") == FIRST
-    office.set_label(FIRST, "")
+        store.pods.set_label(SECOND, "Ü 1")
+    assert store.pods.labelled("Ü 1") == FIRST
+    store.pods.set_label(FIRST, "")
     with pytest.raises(InputError, match="no pod has the label"):
-        office.pod_named("Ü 1")
+        store.pods.labelled("Ü 1")

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from picking_runs import PickingRun, order, picked_in, shop
+from picking_runs import PickingRun, order, picked_in, pods_in, shop
 
 from rmfs_fleet.model.errors import FieldError, NotFoundError
 from rmfs_fleet.model.view import FleetView
@@ -42,8 +42,8 @@ def test_a_pod_whose_place_is_corrected_is_no_stray(tmp_path, place, restarts):
 
 def test_a_pod_may_be_left_in_the_place_that_it_was_going_to_and_in_no_other():
     live, agv = carrying(until_done=False)
-    live.until(lambda: live.office.reserved)
-    (place,) = live.office.reserved
+    live.until(live.store.trips.places)
+    (place,) = live.store.trips.places()
     live.until(lambda: live.state(agv).cell == place)
     with pytest.raises(FieldError, match="where a pod stands"):
         live.site.remove_agv(agv, pod_at=OTHER)
@@ -52,7 +52,7 @@ def test_a_pod_may_be_left_in_the_place_that_it_was_going_to_and_in_no_other():
     assert live.allocator.status().strays == ((POD, place),)
     live.move_pod(POD, place)
     live.step(3)
-    assert (live.allocator.status().strays, live.office.pod_status(POD).cell) == ((), place)
+    assert (live.allocator.status().strays, live.store.pod_status(POD).cell) == ((), place)
 
 
 def test_a_stray_has_its_own_name_wherever_it_stood_last():
@@ -82,7 +82,7 @@ def test_the_last_agv_loses_its_pod_too():
     live, agv = carrying(homes=[(0, 4)])
     live.site.remove_agv(agv, pod_is_back=True)
     live.step(2)
-    assert [pod.agv for pod in live.office.pods()] == ["", ""]
+    assert [pod.agv for pod in pods_in(live.store)] == ["", ""]
     live.move_pod(POD, FREE)
     live.site.add_agv(agv)
     live.finish()

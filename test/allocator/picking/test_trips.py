@@ -39,7 +39,7 @@ def test_what_arrives_on_the_way_or_at_the_station_is_served_by_the_same_trip():
     live = PickingRun(shop({POD: {"a": 9}}, tasks=[POD]))
     live.until(live.carried)
     live.allocator.submit(Task("on the way", POD))
-    live.office.submit_order(order("o", a=2))
+    live.store.orders.submit(order("o", a=2))
     live.next_pick()
     live.allocator.submit(Task("at the station", POD))
     run = live.finish()
@@ -52,7 +52,7 @@ def test_a_trip_whose_order_falls_away_is_not_put_down_to_a_task_that_came_after
     live.step()
     live.allocator.submit(Task("late", POD))
     live.step()
-    live.office.cancel_order("o")
+    live.store.orders.cancel("o")
     run = live.finish()
     assert trips_of(run)[-1].lift >= run.submitted[0].at_s
     assert picked_in(run) == {("late", ""): 1}
@@ -107,7 +107,7 @@ def test_a_queue_never_shuts_a_pod_in_at_the_end_of_a_spur(grid, homes, under):
     for _ in pods:
         pick = live.next_pick()
         live.step(25)  # The others come as near as they may.
-        live.office.confirm(pick.number)
+        live.store.stations.confirm(pick.number)
         live.until(lambda pod=pick.pod: pod in live.fleet.pods.pod_in.values(), 40)
     assert picked_in(live.finish()) == wanted_in(scenario)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.picking.demand import Demand, Offer, Wish
-from rmfs_fleet.allocator.picking.errands import Claim
+from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.policies import NotOfferedError
 from rmfs_fleet.model.warehouse import Cell
@@ -53,11 +53,10 @@ class PodChoice:
         trips_s: Mapping[Cell, Array],
         agv_for: Callable[[int], str],
         offer: Callable[[Cell, Cell], Offer],
-        now_s: float,
-        items_picked: int,
     ) -> None:
-        self.stations, self.now_s, self.items_picked = tuple(trips_s), now_s, items_picked
-        self._demand, self._pods, self._numbers = demand, pods, demand.outlook.numbers
+        store, self.stations = demand.store, tuple(trips_s)
+        self.now_s, self.items_picked = store.now_s, store.stations.items
+        self._demand, self._pods, self._numbers = demand, pods, store.pods.numbers
         self._trips_s, self._agv_for, self._offer = trips_s, agv_for, offer
         self._known: dict[tuple[Cell, Cell], PodOption | None] = {}
 
@@ -78,7 +77,7 @@ class PodChoice:
         return tuple((pod, worth(each)) for pod, of in tasks.items() for each in of.values())
 
     def pods_with(self, sku: str) -> tuple[Cell, ...]:
-        return tuple(self._demand.ledger.holders.get(sku, ()))
+        return tuple(self._demand.store.stock.holders.get(sku, ()))
 
     def trip_s(self, pod: Cell, station: Cell) -> float:
         """Infinite for a pod that cannot come."""
@@ -113,7 +112,7 @@ class PodChoice:
         rows = {station: self._demand.rough_worths(station) for station in self._trips_s}
         for pod, tasks in self._demand.tasks.items():
             for entry in tasks.values():
-                for station in [entry.task.station] if entry.task.station else rows:
+                for station in [entry.work.station] if entry.work.station else rows:
                     if station in rows:
                         rows[station][self._numbers[pod]] += self._demand.task_worth(entry)
         rough = (np.array(list(rows.values())) / list(self._trips_s.values())).ravel()
@@ -134,7 +133,7 @@ class OrderChoice:
     def __init__(self, demand: Demand, pod: Cell, station: Cell) -> None:
         self.pod, self.station, self.picking = pod, station, demand.picking
         self._demand, self._station = demand, station
-        self._stock = {sku: demand.available(pod, sku) for sku in demand.ledger.stock[pod]}
+        self._stock = {sku: demand.available(pod, sku) for sku in demand.store.stock[pod]}
         self._offered = {
             id(wish): wish
             for sku in self._stock

@@ -1,0 +1,165 @@
+"""The trips and the demand, kept in step with each other and with the floor."""
+
+from collections.abc import Iterable, Set
+from typing import NamedTuple
+
+from rmfs_fleet.allocator.dispatch import Dispatch
+from rmfs_fleet.allocator.picking.access import Access, Zone
+from rmfs_fleet.allocator.picking.demand import Demand, Forecast, Offer
+from rmfs_fleet.allocator.picking.queues import StationQueues
+from rmfs_fleet.allocator.picking.store import Store
+from rmfs_fleet.allocator.picking.trips import Retries, Stage, Trip, by_station
+from rmfs_fleet.allocator.reach import Reach
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell
+
+
+class Visit(NamedTuple):
+    """Times are from now."""
+
+    arrival_s: float
+    work_s: float
+
+
+class Arrivals:
+    """A station's picker is free in `free_s`, and then takes the pods as they arrive."""
+
+    def __init__(self, free_s: float, visits: Iterable[Visit]) -> None:
+        self._free_s, self._visits = free_s, list(visits)
+        self.done_s, self._waits_s = self._play(self._visits)
+
+    def added_wait_s(self, visit: Visit) -> float:
+        """What one more pod would wait, and make the others wait."""
+        return self._play([*self._visits, visit])[1] - self._waits_s
+
+    def _play(self, visits: list[Visit]) -> tuple[float, float]:
+        done_s, waits_s = self._free_s, 0.0
+        for arrival_s, work_s in sorted(visits):
+            waits_s += max(0.0, done_s - arrival_s)
+            done_s = max(done_s, arrival_s) + work_s
+        return done_s, waits_s
+
+
+class Workload:
+    """`stations` are those that may get more pods."""
+
+    def __init__(self, scenario: Scenario, store: Store, reach: Reach, forecast: Forecast) -> None:
+        self._scenario, self._reach, self._forecast = scenario, reach, forecast
+        self.store, self.trips, self.retries = store, store.trips, Retries()
+        self.queues = StationQueues(scenario, store.pods)
+        self.stations: list[Cell] = []
+        self.access = Access(scenario.warehouse, store.pods, reach)
+        self._changes, self._made_for = 0, tuple[int, ...]()
+        self._demand: Demand | None = None
+
+    @property
+    def version(self) -> tuple[int, ...]:
+        return *self.store.version, self._changes
+
+    @property
+    def demand(self) -> Demand:
+        """Making it also takes from each trip the claims that no longer hold."""
+        if self._demand is None or self._made_for != self.version:
+            demand = Demand(self.store, self._forecast, self.access)
+            self.store.orders.weigh(demand.wishes)
+            for trip in self.trips:
+                if trip.station and trip.claims:
+                    trip.claims = demand.claim(trip.pod, trip.station, trip.claims)
+            self._demand, self._made_for = demand, self.version
+        return self._demand
+
+    @property
+    def has_wishes(self) -> bool:
+        return bool(self.store.orders.open or self.store.tasks.open) and self.demand.has_any()
+
+    def follow(self, dispatch: Dispatch) -> None:
+        snapshot, stations = dispatch.snapshot, self.store.stations
+        self._changes += self.access.follow(dispatch, self.trips)
+        shut, absent = stations.closed | snapshot.obstacles | snapshot.closed, stations.absent()
+        cells = self._scenario.warehouse.stations
+        self.stations = [cell for cell in cells if cell not in shut and cell not in absent]
+        for trip in self.trips:
+            self._review(dispatch, trip, shut, absent)
+
+    def open_stations(self, wanted: Cell | None = None) -> Zone:
+        """Of all, or of that one."""
+        stations = self.access.stations - self.store.stations.closed
+        return stations & {wanted} if wanted else stations
+
+    def why_no_station(self, wanted: Cell | None) -> str:
+        if self.open_stations(wanted):
+            return ""
+        asked = [wanted] if wanted else self._scenario.warehouse.stations
+        subject = f"its station {list(wanted)}" if wanted else "every station"
+        cause = ", or its cell is closed or held by an AGV that is down"
+        return f"{subject} is closed{'' if self.store.stations.closed.issuperset(asked) else cause}"
+
+    def send(self, trip: Trip, offer: Offer) -> None:
+        """The offer is of the present demand, which stays valid."""
+        trip.station = offer.station
+        trip.claims += self.demand.claim(trip.pod, offer.station, offer.claims)
+
+    def is_urgent(self, trip: Trip) -> bool:
+        return any(entry and entry.is_urgent for entry in map(self.store.entry_of, trip.claims))
+
+    def arrivals(self, dispatch: Dispatch, handling_s: float) -> dict[Cell, Arrivals]:
+        """At the stations that have room in their lines."""
+        stations, queues, now_s = self.store.stations, by_station(self.trips), self.store.now_s
+
+        def visit(trip: Trip) -> Visit:
+            return Visit(self._arrival_s(dispatch, trip, handling_s), stations.work_s(trip.claims))
+
+        return {
+            cell: Arrivals(max(0.0, stations.free_s(cell) - now_s), map(visit, queues[cell]))
+            for cell in self.stations
+            if len(queues[cell]) <= len(self.queues.lines[cell])
+        }
+
+    def note_holders(self, dispatch: Dispatch) -> None:
+        """Of the tasks, for the status; and who has found no route for a pod."""
+        tasks, unrouted = self.store.tasks.open, self.retries.unrouted()
+        for name, entry in tasks.items() if unrouted else ():
+            if entry.work.pod in unrouted:
+                dispatch.unrouted[name] = unrouted[entry.work.pod]
+        for trip in self.trips if tasks else ():
+            dispatch.pods_in_use.add(trip.pod)
+            pick = self.store.stations.picks.get(trip.station or trip.pod)
+            held = [claim.task for claim in trip.claims]
+            held += [pick.task] if pick and pick.pod == trip.pod else []
+            dispatch.holders.update(dict.fromkeys(filter(None, held), trip.agv))
+
+    def _arrival_s(self, dispatch: Dispatch, trip: Trip, handling_s: float) -> float:
+        agv, place = dispatch.agvs[trip.agv], self.store.pods[trip.pod].cell
+        station, tick_s = trip.station or place, self._scenario.tick_s
+        if trip.stage >= Stage.LIFTED:
+            return self._reach.carrying(agv.state.cell, station) * tick_s
+        ticks = self._reach.moves(agv.state.cell, place) + self._reach.carrying(place, station)
+        return ticks * tick_s + handling_s * (1.0 if agv.state.load else 0.5)
+
+    def _review(self, dispatch: Dispatch, trip: Trip, shut: Set[Cell], absent: Set[Cell]) -> None:
+        """A pod leaves a line in which it gets nowhere, unless it is being picked."""
+        agv, stations = dispatch.agvs[trip.agv], self.store.stations
+        pick = stations.picks.get(agv.state.cell)
+        if pick and pick.pod == trip.pod and trip.stage is Stage.LIFTED:
+            trip.station = trip.target = pick.station
+            if trip.claims and pick.station in stations.closed:
+                trip.claims, self._changes = [], self._changes + 1
+        elif trip.station and (
+            agv.down
+            or trip.station in shut
+            or not self._has_way(dispatch, trip, trip.station)
+            or (trip.station in absent and self.stations and not self._is_bound(trip))
+        ):
+            self.trips.take_out_of_line(trip)
+
+    def _has_way(self, dispatch: Dispatch, trip: Trip, station: Cell) -> bool:
+        if trip.stage >= Stage.PICKED or not dispatch.snapshot.obstacles:
+            return trip.stage < Stage.PICKED
+        cell, place = dispatch.agvs[trip.agv].end_cell, self.store.pods[trip.pod].cell
+        if trip.stage is Stage.LIFTED:
+            return self._reach.has_way(cell, station, is_carrying=True)
+        return self._reach.has_way(cell, place) and self._reach.has_station(place, station)
+
+    def _is_bound(self, trip: Trip) -> bool:
+        """Whether all that it is to do can be done at its station alone."""
+        return all(entry and entry.station for entry in map(self.store.entry_of, trip.claims))
