@@ -12,7 +12,7 @@ from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.tables import COLUMNS, rows_of
 from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.graphs import floor_graph
-from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, Receipt, Stock
 from rmfs_fleet.model.plan import Assignment, Objectives, Run
 from rmfs_fleet.model.policies import PolicyError, policy
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
@@ -39,6 +39,7 @@ __all__ = [
     "OrderLine",
     "Picking",
     "PolicyError",
+    "Receipt",
     "Run",
     "RunError",
     "Scenario",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
@@ -39,10 +39,24 @@ class TaskInfo(NamedTuple):
 
 
 class OrderInfo(NamedTuple):
-    """`state` and `reason` are as for a task. `left` is what has yet to be picked."""
+    """`state` and `reason` are as for a task. `left` is what has yet to be picked.
+
+    An open one `is_at_risk` as in the status. It `is_late` once it is past its due time unfinished.
+    """
 
     order: Order
     state: str
     left: tuple[OrderLine, ...]
     station: Cell | None = None
+    reason: str = ""
+    is_at_risk: bool = False
+    is_late: bool = False
+
+
+class ReceiptInfo(NamedTuple):
+    """`state` and `reason` are as for a task. `left` is what has yet to be stowed."""
+
+    receipt: Receipt
+    state: str
+    left: tuple[OrderLine, ...]
     reason: str = ""

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, STATION, Cell
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, STATION, STOW_STATION, Cell
 
 if TYPE_CHECKING:
     from networkx import Graph
 
-_LANES = FLOOR + STATION + CHARGER + PLACE
+_LANES = FLOOR + STATION + STOW_STATION + CHARGER + PLACE
 _RING = ((1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1), (1, 0))
 
 

@@ -1,6 +1,6 @@
-"""Stock, orders, and how they are picked. A pod is named by the cell in which it starts."""
+"""Stock, orders and receipts, and how they are handled. A pod is named by the cell in which it starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rmfs_fleet.model.errors import InputError
@@ -9,12 +9,17 @@ from rmfs_fleet.model.warehouse import Cell
 ORDER_POLICIES = ("pile_on", "oldest")
 POD_POLICIES = ("best_yield", "nearest")
 PLACE_POLICIES = ("on_the_way", "nearest")
+STOW_POLICIES = ("well_mixed", "nearest")
 """The built-in ones. In each list, the first is the default and the last is the baseline."""
 
 
 @dataclass(frozen=True)
 class Picking:
-    """A picker takes `item_s` for an item, and needs the pod for the first `pod_s` of that."""
+    """A picker takes `item_s` for an item, and needs the pod for the first `pod_s` of that.
+
+    A line of a receipt takes `stow_s`. A pod has room for `pod_capacity`, in the unit of the sizes.
+    An order that has been passed over for `patience_s` goes before others.
+    """
 
     combine: bool = False
     storage: str = "own"
@@ -26,9 +31,13 @@ class Picking:
     order_policy: str = ORDER_POLICIES[0]
     pod_policy: str = POD_POLICIES[0]
     place_policy: str = PLACE_POLICIES[0]
+    stow_s: float = 10.0
+    pod_capacity: float | None = None
+    stow_policy: str = STOW_POLICIES[0]
+    patience_s: float = 3600.0
 
     def __post_init__(self) -> None:
-        for kind in ("order", "pod", "place"):
+        for kind in ("order", "pod", "place", "stow"):
             if callable(getattr(self, f"{kind}_policy")):
                 raise InputError(
                     f"{kind}_policy takes a name, not a function. Register the function with "
@@ -57,12 +66,28 @@ class OrderLine(NamedTuple):
 
 @dataclass(frozen=True)
 class Order:
-    """A customer's order. It has one line for each of its SKUs."""
+    """A customer's order. It has one line for each of its SKUs.
+
+    It is late if its last pick ends after `due_s`, on the clock of `at_s`. In a request that clock
+    starts as the fleet accepts it. `due_at` is that moment in Unix time: a request may give it
+    instead, and a running fleet gives both.
+    """
 
     id: str
     lines: tuple[OrderLine, ...]
     at_s: float = 0.0
     is_urgent: bool = False
+    due_s: float | None = None
+    due_at: float | None = field(default=None, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Goods that have come in, and are to be stowed. It has one line for each of its SKUs."""
+
+    id: str
+    lines: tuple[OrderLine, ...]
+    at_s: float = 0.0
 
 
 class Pick(NamedTuple):
@@ -74,6 +99,17 @@ class Pick(NamedTuple):
     order: str = ""
     sku: str = ""
     task: str = ""
+
+
+class Stow(NamedTuple):
+    """A line of a receipt, or a part of one, is put into a pod from `at_s` on."""
+
+    at_s: float
+    station: Cell
+    pod: Cell
+    receipt: str
+    sku: str
+    quantity: int
 
 
 class StockChange(NamedTuple):
@@ -100,6 +136,7 @@ class PickingRecord:
     `orders` were submitted, or take the place of the scenario's with the same id: they were made
     urgent, or are what an earlier run left. Those `withdrawn` were cancelled, perhaps after some
     picks, or finished in an earlier run. What such a run changed has an `at_s` of 0.
+    `receipts` and `withdrawn_receipts` are as those of orders.
     """
 
     picks: tuple[Pick, ...] = ()
@@ -107,3 +144,6 @@ class PickingRecord:
     withdrawn: tuple[str, ...] = ()
     stock_changes: tuple[StockChange, ...] = ()
     pod_moves: tuple[PodMove, ...] = ()
+    stows: tuple[Stow, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    withdrawn_receipts: tuple[str, ...] = ()

@@ -12,6 +12,7 @@ ORDERS_LISTED = 200
 class OpenPick(NamedTuple):
     """What a picker is to do now: `quantity` of `sku` for `order`, or a `task`.
 
+    With a `receipt` it is a stow, and the items go into the pod.
     No two picks of one journal share a `number`. It `is_cancelled` with its order, and is then
     to be confirmed with what has been taken so far.
     """
@@ -26,15 +27,16 @@ class OpenPick(NamedTuple):
     task: str = ""
     label: str = ""
     is_cancelled: bool = False
+    receipt: str = ""
 
     def is_short(self, picked: int) -> bool:
         """Whether so few show that the pod has no more."""
-        return 0 <= picked < self.quantity and not self.is_cancelled
+        return 0 <= picked < self.quantity and not (self.is_cancelled or self.receipt)
 
 
 @dataclass(frozen=True)
 class StationStatus:
-    """`queue` has the AGVs that are there or on their way, the first first."""
+    """`queue` has the AGVs that are there or on their way, the first first. `pick` may be a stow."""
 
     cell: Cell
     is_open: bool
@@ -42,17 +44,35 @@ class StationStatus:
     queue: tuple[str, ...]
     open_orders: int
     busy_share: float
+    picks: bool = True
+    stows: bool = False
 
 
 @dataclass(frozen=True)
 class OrderStatus:
-    """`reason` says why no pod is coming for it. It `is_blocked` if a free AGV would not help."""
+    """`reason` says why no pod is coming for it. It `is_blocked` if a free AGV would not help.
+
+    It `is_at_risk` if it is late, or is going to be unless something changes.
+    """
 
     order: str
     items_left: int
     age_s: float
     is_urgent: bool
     station: Cell | None
+    reason: str
+    is_blocked: bool
+    due_in_s: float | None = None
+    is_at_risk: bool = False
+
+
+@dataclass(frozen=True)
+class ReceiptStatus:
+    """`reason` and `is_blocked` are as for an order."""
+
+    receipt: str
+    items_left: int
+    age_s: float
     reason: str
     is_blocked: bool
 
@@ -70,7 +90,8 @@ class PodStatus:
 
 @dataclass(frozen=True)
 class PickingStatus:
-    """`orders` lists at most `ORDERS_LISTED` of the open ones: the blocked, then the first.
+    """`orders` lists at most `ORDERS_LISTED` of the open ones: the blocked, those at risk, the
+    first. So does `receipts`.
 
     The figures are of this run, and a task counts as an item. `moved` has each pod that does not
     stand in its first cell, and where it does.
@@ -85,3 +106,10 @@ class PickingStatus:
     items_per_trip: float
     mean_latency_s: float
     moved: tuple[tuple[Cell, Cell], ...]
+    orders_late: int = 0
+    orders_at_risk: int = 0
+    receipts: tuple[ReceiptStatus, ...] = ()
+    receipts_open: int = 0
+    receipts_done: int = 0
+    items_stowed: int = 0
+    mean_dock_to_stock_s: float = 0.0

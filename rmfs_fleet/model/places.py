@@ -6,15 +6,30 @@ from functools import lru_cache
 import numpy as np
 
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import (
+    CHARGER,
+    FLOOR,
+    PLACE,
+    POD,
+    STATION,
+    STOW_STATION,
+    WALL,
+    Cell,
+    Warehouse,
+)
 
 
 def as_routed(scenario: Scenario) -> Scenario:
     """The scenario with a pod in each place that may hold one, and floor in the other places.
 
-    Routes then hold wherever the pods stand.
+    Routes then hold wherever the pods stand. To them, a station for stowing is one like any other.
     """
     warehouse = scenario.warehouse
+    if any(STOW_STATION in row for row in warehouse.rows):
+        letter = STATION if scenario.picking else FLOOR
+        rows = tuple(row.replace(STOW_STATION, letter) for row in warehouse.rows)
+        warehouse = replace(warehouse, rows=rows)
+        scenario = replace(scenario, warehouse=warehouse)
     if not any(PLACE in row for row in warehouse.rows):
         return scenario
     if not (scenario.picking and scenario.picking.storage == "any"):

@@ -8,7 +8,7 @@ from rmfs_fleet.model import picking
 from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.plugins import load_installed
 
-KINDS = ("pod", "order", "place", "rule", "allocator")
+KINDS = ("pod", "order", "place", "stow", "rule", "allocator")
 Policy = Callable[[Any], Any]
 _Function = TypeVar("_Function", bound=Policy)
 _Answer = TypeVar("_Answer")
@@ -18,6 +18,7 @@ _built_in: dict[str, tuple[str, ...]] = {
     "pod": picking.POD_POLICIES,
     "order": picking.ORDER_POLICIES,
     "place": picking.PLACE_POLICIES,
+    "stow": picking.STOW_POLICIES,
 }
 _is_forgiving = False
 

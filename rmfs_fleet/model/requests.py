@@ -7,10 +7,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from rmfs_fleet.model.answers import Done, OrderInfo, Page, TaskInfo
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.answers import Done, OrderInfo, Page, ReceiptInfo, TaskInfo
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.events import EventPage
-from rmfs_fleet.model.picking import Order, OrderLine, Stock
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt, Stock
 from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.warehouse import Cell
 
@@ -68,8 +69,22 @@ class SubmitOrders(_Repeatable[Done]):
     orders: Sequence[Order]
 
     def __post_init__(self) -> None:
-        if not 0 < (count := len(self.orders)) <= MOST_ORDERS:
-            raise FieldError(f"a request has 1 to {MOST_ORDERS:,} orders, not {count:,}", "orders")
+        _require_count(len(self.orders), MOST_ORDERS, "orders")
+
+
+@dataclass(frozen=True)
+class SubmitReceipts(_Repeatable[Done]):
+    """They are taken up to the first that is refused."""
+
+    receipts: Sequence[Receipt]
+
+    def __post_init__(self) -> None:
+        _require_count(len(self.receipts), MOST_ORDERS, "receipts")
+
+
+@dataclass(frozen=True)
+class CancelReceipt(_Repeatable[Done]):
+    id: str
 
 
 @dataclass(frozen=True)
@@ -94,6 +109,36 @@ class ConfirmPick(Request[Done]):
 
     def may_repeat(self) -> bool:
         return self.station is None
+
+
+@dataclass(frozen=True)
+class ConfirmStow(Request[Done]):
+    """The stow is named by its `number` or `station`. Without `stowed`, all were, or none if the
+    pod `is_full`. The rest gets another pod.
+    """
+
+    number: int = 0
+    stowed: int | None = None
+    station: Cell | None = None
+    is_full: bool = False
+
+    def may_repeat(self) -> bool:
+        return self.station is None
+
+
+@dataclass(frozen=True)
+class AdjustStock(_Repeatable[Done]):
+    """Each line's quantity is added to the pod, or taken from it if it is negative. All are, or
+    none, and only once for one `id`. A `label` names the pod in place of `pod`.
+    """
+
+    id: str
+    pod: Cell
+    lines: Sequence[OrderLine]
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        _require_count(len(self.lines), limits.LINES_OF_AN_ORDER, "lines")
 
 
 @dataclass(frozen=True)
@@ -220,6 +265,10 @@ class ListOrders(_WorkListing[OrderInfo]):
     pass
 
 
+class ListReceipts(_WorkListing[ReceiptInfo]):
+    pass
+
+
 @dataclass(frozen=True)
 class ListPods(_Listing[PodStatus]):
     """Those that match all that is given."""
@@ -233,3 +282,8 @@ class ListPods(_Listing[PodStatus]):
 class ListEvents(_Repeatable[EventPage]):
     after: int = 0
     journal: str = ""
+
+
+def _require_count(count: int, most: int, field: str) -> None:
+    if not 0 < count <= most:
+        raise FieldError(f"a request has 1 to {most:,} {field}, not {count:,}", field)

@@ -6,7 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from rmfs_fleet.model.motion import Motion
-from rmfs_fleet.model.picking import Order, Picking, Stock
+from rmfs_fleet.model.picking import Order, Picking, Receipt, Stock
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 
 
@@ -109,6 +109,9 @@ class Scenario:
     orders: tuple[Order, ...] = ()
     # Some pods, each with the site's own name for it.
     labels: tuple[tuple[Cell, str], ...] = ()
+    receipts: tuple[Receipt, ...] = ()
+    # Some SKUs, each with the room that one item takes. Any other has the size 1.
+    sizes: tuple[tuple[str, float], ...] = ()
 
     @property
     def tick_s(self) -> float:

@@ -15,9 +15,10 @@ FLOOR = "."
 WALL = "@"
 POD = "P"
 STATION = "S"
+STOW_STATION = "R"
 CHARGER = "C"
 PLACE = "_"
-CELL_KINDS = FLOOR + WALL + POD + STATION + CHARGER + PLACE
+CELL_KINDS = FLOOR + WALL + POD + STATION + STOW_STATION + CHARGER + PLACE
 
 
 class Lane(NamedTuple):
@@ -56,7 +57,17 @@ class Warehouse:
 
     @cached_property
     def stations(self) -> tuple[Cell, ...]:
+        """Those at which pods are picked."""
         return self.cells_of(STATION)
+
+    @cached_property
+    def stow_stations(self) -> tuple[Cell, ...]:
+        """Those at which goods are stowed. On a floor without its own, the pickers stow too."""
+        return self.cells_of(STOW_STATION) or self.stations
+
+    @cached_property
+    def all_stations(self) -> tuple[Cell, ...]:
+        return self.stations + self.cells_of(STOW_STATION)
 
     @cached_property
     def wrong_ways(self) -> frozenset[tuple[Cell, Cell]]:
