@@ -10,3 +10,4 @@ string sku         # What to take, or empty for a task.
 uint32 quantity    # How many.
 string task        # The task's id, or empty for an order.
 bool is_cancelled  # Its order was cancelled: confirm what has been taken so far.
+string receipt     # A receipt's id: this is then a stow, for confirm_stow, and the items go into the pod.

@@ -29,3 +29,12 @@ uint64 newest_event    # The id of the last Event, or 0.
 uint64 cycles          # How many cycles the allocator and the planner have answered.
 float64 cycles_s       # The real time that they took for those.
 float64 last_cycle_s   # And for the last.
+
+# These too are empty, or 0, without picking.
+uint64 orders_late            # How many of those that are finished were late.
+uint64 orders_at_risk         # How many open ones are late, or going to be.
+ReceiptStatus[] receipts      # At most 200 open receipts: the blocked, then the first.
+uint64 receipts_open          # How many receipts are accepted and not wholly stowed.
+uint64 receipts_done          # How many are.
+uint64 items_stowed           # How many items have been stowed.
+float64 mean_dock_to_stock_s  # From a receipt's arrival to the end of its last stow.

@@ -1,4 +1,4 @@
-"""Stock, orders and receipts, and how they are handled. A pod is named by the cell in which it starts."""
+"""Stock, orders and receipts. A pod is named by the cell in which it starts."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple

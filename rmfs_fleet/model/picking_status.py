@@ -36,7 +36,10 @@ class OpenPick(NamedTuple):
 
 @dataclass(frozen=True)
 class StationStatus:
-    """`queue` has the AGVs that are there or on their way, the first first. `pick` may be a stow."""
+    """`queue` has the AGVs that are there or on their way, the first first.
+
+    `pick` may be a stow.
+    """
 
     cell: Cell
     is_open: bool

@@ -12,6 +12,7 @@ from rmfs_fleet.model.picking_status import (
     OrderStatus,
     PickingStatus,
     PodStatus,
+    ReceiptStatus,
     StationStatus,
 )
 from rmfs_fleet.model.warehouse import Cell
@@ -42,14 +43,23 @@ def _decode_moves(numbers: Sequence[int]) -> tuple[tuple[Cell, Cell], ...]:
     return tuple(zip(cells[::2], cells[1::2], strict=True))
 
 
+# Programs from before there were due times leave these at 0.
+_ZERO_IF_NONE = Codec(lambda seconds: float(seconds or 0), lambda seconds: seconds or None)
 _LINES = columns(_encode_lines, decode_lines)
 encode_order, decode_order = pair(
-    Order, msg.Order, renamed={"is_urgent": "urgent"}, model_only=["at_s"], lines=_LINES
+    Order,
+    msg.Order,
+    renamed={"is_urgent": "urgent", "due_s": "due_in_s"},
+    model_only=["at_s"],
+    lines=_LINES,
+    due_s=_ZERO_IF_NONE,
+    due_at=_ZERO_IF_NONE,
 )
 encode_pod, decode_pod = pair(PodStatus, msg.Pod, stock=_LINES)
 _encode_pick, _decode_pick = pair(OpenPick, msg.OpenPick)
 pair(StationStatus, msg.StationStatus)
 pair(OrderStatus, msg.OrderStatus, reason=CLIPPED)
+pair(ReceiptStatus, msg.ReceiptStatus, reason=CLIPPED)
 _PICKING = inline(PickingStatus, moved=Codec(_encode_moves, _decode_moves))
 PICKING_IF_ANY = Spread(
     _PICKING.names,
