@@ -45,9 +45,11 @@ def load(tmp_path):
     return read
 
 
-def test_every_key_is_read(site):
+def test_every_key_is_read(site, format_1):
     assert site.picking == Picking(True, "any", True, 6, 2.5, 3, 5, "oldest", "nearest", "nearest")
-    assert all(value != vars(Picking())[key] for key, value in vars(site.picking).items())
+    others = load_scenario(format_1 / "receipts.yaml").picking
+    for key, default in vars(Picking()).items():
+        assert {vars(site.picking)[key], vars(others)[key]} != {default}
     assert site.stock == (Stock((0, 0), "007", 5), Stock((0, 2), "null", 0))
     assert site.labels == (((0, 0), "no"), ((1, 2), "Süd"))
     assert site.orders == (

@@ -44,7 +44,7 @@ def is_named_as_a_time(name: str) -> bool:
     return bool(_NAMES_A_TIME.search(name)) or _rank(name) is not None
 
 
-def arrivals_in(table: HeadedSheet) -> tuple[str, list[str]]:
+def arrivals_in(table: HeadedSheet, due: str) -> tuple[str, list[str]]:
     """The column's name, and each row's `at_s`. Every other column of times is warned of."""
     used = _columns_to_read(table)
     arrivals = _seconds(table, used) if used else table.column("at_s")
@@ -55,7 +55,7 @@ def arrivals_in(table: HeadedSheet) -> tuple[str, list[str]]:
         "seconds, or at for dates and times."
     )
     for index, name in enumerate(table.names):
-        is_read = name in (*table.id_columns, *used) and table.names.index(name) == index
+        is_read = name in (*table.id_columns, *used, due) and table.names.index(name) == index
         texts = [row[index] for row in table.rows if row[index]]
         if texts and not is_read and (is_named_as_a_time(name) or _holds_times(texts)):
             table.sheet.warn(table.header_line, f"the column {quoted(name)} is ignored. {instead}")

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rmfs_fleet.storage.formats._problems import ContentError, quoted
 
-_ID_KEYS = ("id", "order", "sku", "label")
+_ID_KEYS = ("id", "order", "receipt", "sku", "label")
 # Other code pages, read as Windows-1252, give runs of accents, or signs, or Icelandic letters.
 _UNLIKELY = re.compile("[^ -~]{3}|[^ -~À-ÏÑ-ÖØ-Üß-ïñ-öø-üŒœ€°§·\u2013\u2019]|^[^ -~]{2}$")
 

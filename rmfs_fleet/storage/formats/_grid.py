@@ -8,7 +8,7 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.warehouse import CELL_KINDS
 from rmfs_fleet.storage.formats._problems import quoted, refusal
 
-_LEGEND = ". floor, @ wall, P pod, _ empty place, S station, C charger"
+_LEGEND = ". floor, @ wall, P pod, _ empty place, S station, R stow station, C charger"
 _FILLED_LINE = re.compile(r"\S(?:.*\S)?")
 
 

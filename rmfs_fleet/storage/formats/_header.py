@@ -22,7 +22,7 @@ class TableKind(NamedTuple):
     """`key` is the scenario's. Each column has patterns for its other names, the likeliest first.
 
     They match a name without its spaces, signs and brackets. The columns in `ids` hold text, and
-    the other `required` ones whole numbers.
+    the other `required` ones whole numbers, or `decimals`.
     """
 
     key: str
@@ -32,6 +32,7 @@ class TableKind(NamedTuple):
     most_rows: int
     rows_are: str = "rows"
     may_be_empty: tuple[str, ...] = ()
+    decimals: tuple[str, ...] = ()
 
     def names_for(self, column: str, names: list[str]) -> list[str]:
         """Those that may stand for it, the likeliest first."""

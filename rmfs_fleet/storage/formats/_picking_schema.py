@@ -1,18 +1,20 @@
-"""The keys `picking`, `stock` and `orders`. The last two list rows, as their tables do."""
+"""The key `picking`, and those that list rows as their tables do, such as `stock`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field, model_validator
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, Receipt, Stock
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._fields import Id, Place, Seconds, Section
 from rmfs_fleet.storage.formats._problems import ContentError, Keys, quoted
 
 Labels = tuple[tuple[Cell, str], ...]
+Sizes = tuple[tuple[str, float], ...]
+_Room = Annotated[float, Field(gt=0, le=1e15)]
 
 
 def _one_of(*choices: str) -> AfterValidator:
@@ -45,6 +47,10 @@ class PickingKeys(Section):
     order_policy: _PolicyName = Picking.order_policy
     pod_policy: _PolicyName = Picking.pod_policy
     place_policy: _PolicyName = Picking.place_policy
+    stow_s: float = Field(default=Picking.stow_s, gt=0)
+    pod_capacity: _Room | None = None
+    stow_policy: _PolicyName = Picking.stow_policy
+    patience_s: float = Field(default=Picking.patience_s, gt=0)
 
 
 class StockRow(Section):
@@ -64,12 +70,25 @@ class StockRow(Section):
         return self
 
 
-class OrderRow(Section):
-    order: Id
+class SkuRow(Section):
+    sku: Id
+    size: _Room
+
+
+class _LineRow(Section):
     sku: Id
     quantity: int = Field(ge=1, le=limits.QUANTITY)
     at_s: Seconds = Order.at_s
+
+
+class OrderRow(_LineRow):
+    order: Id
     urgent: bool = Order.is_urgent
+    due_s: float | None = None
+
+
+class ReceiptRow(_LineRow):
+    receipt: Id
 
 
 def stock_of(rows: Iterable[StockRow]) -> tuple[Stock, ...]:
@@ -96,28 +115,52 @@ def labels_of(rows: Iterable[StockRow]) -> Labels:
     return tuple(labels.items())
 
 
-def orders_of(rows: Iterable[OrderRow]) -> tuple[Order, ...]:
-    """Oldest first. An order arrives with its latest row, and is urgent if any row is."""
+def sizes_of(rows: Iterable[SkuRow]) -> Sizes:
+    sizes: dict[str, float] = {}
+    for index, row in enumerate(rows):
+        if (size := sizes.setdefault(row.sku, row.size)) != row.size:
+            cause = f"{quoted(row.sku)} has the size {size:.12g} in an earlier row"
+            raise ContentError(("skus", index, "size"), cause)
+    return tuple(sizes.items())
+
+
+def orders_of(rows: Sequence[OrderRow]) -> tuple[Order, ...]:
+    """An order is urgent if any row is, and is due with the earliest."""
+    urgent, due = {row.order for row in rows if row.urgent}, dict[str, float]()
+    for row in rows:
+        if row.due_s is not None:
+            due[row.order] = min(row.due_s, due.get(row.order, row.due_s))
+    return tuple(
+        Order(name, lines, at_s, name in urgent, due.get(name))
+        for name, lines, at_s in _joined("order", rows)
+    )
+
+
+def receipts_of(rows: Iterable[ReceiptRow]) -> tuple[Receipt, ...]:
+    return tuple(Receipt(*each) for each in _joined("receipt", rows))
+
+
+def _joined(
+    kind: str, rows: Iterable[_LineRow]
+) -> Iterator[tuple[str, tuple[OrderLine, ...], float]]:
+    """Each id, its lines, and the arrival of its latest row. Oldest first."""
     lines: dict[str, dict[str, int]] = defaultdict(dict)
     arrivals: dict[str, float] = {}
-    urgent: set[str] = set()
+    key = f"{kind}s"
     for index, row in enumerate(rows):
-        wanted = lines[row.order]
+        name = getattr(row, kind)
+        wanted = lines[name]
         wanted[row.sku] = wanted.get(row.sku, 0) + row.quantity
-        _check_total(("orders", index, "quantity"), row.sku, wanted[row.sku])
+        _check_total((key, index, "quantity"), row.sku, wanted[row.sku])
         if len(wanted) > (most := limits.LINES_OF_AN_ORDER):
-            cause = f"order {quoted(row.order)} has more than the limit of {most:,} SKUs"
-            raise ContentError(("orders", index), cause)
+            cause = f"{kind} {quoted(name)} has more than the limit of {most:,} SKUs"
+            raise ContentError((key, index), cause)
         if len(lines) > limits.ORDERS:
-            cause = f"there are more than the limit of {limits.ORDERS:,} orders"
-            raise ContentError(("orders", index), cause)
-        arrivals[row.order] = max(row.at_s, arrivals.get(row.order, 0.0))
-        if row.urgent:
-            urgent.add(row.order)
-    return tuple(
-        Order(name, tuple(map(OrderLine._make, lines[name].items())), at_s, name in urgent)
-        for name, at_s in sorted(arrivals.items(), key=lambda each: each[1])
-    )
+            cause = f"there are more than the limit of {limits.ORDERS:,} {key}"
+            raise ContentError((key, index), cause)
+        arrivals[name] = max(row.at_s, arrivals.get(name, 0.0))
+    for name, at_s in sorted(arrivals.items(), key=lambda each: each[1]):
+        yield name, tuple(map(OrderLine._make, lines[name].items())), at_s
 
 
 def _check_total(keys: Keys, sku: str, total: int) -> None:
@@ -132,9 +175,16 @@ def stock_entries(stock: Iterable[Stock], labels: Labels) -> Iterator[dict[str, 
     yield from ({"pod": list(pod), "sku": sku, "quantity": count} for pod, sku, count in stock)
 
 
-def order_entries(orders: Iterable[Order]) -> Iterator[dict[str, Any]]:
-    for order in orders:
-        optional = {"at_s": order.at_s, "urgent": order.is_urgent}
-        given = {key: value for key, value in optional.items() if value}
-        for sku, quantity in order.lines:
-            yield {"order": order.id, "sku": sku, "quantity": quantity, **given}
+def sku_entries(sizes: Sizes) -> Iterator[dict[str, Any]]:
+    return ({"sku": sku, "size": size} for sku, size in sizes)
+
+
+def line_entries(kind: str, work: Iterable[Order | Receipt]) -> Iterator[dict[str, Any]]:
+    for each in work:
+        given: dict[str, Any] = {"at_s": each.at_s} if each.at_s else {}
+        if isinstance(each, Order) and each.is_urgent:
+            given["urgent"] = each.is_urgent
+        if isinstance(each, Order) and each.due_s is not None:
+            given["due_s"] = each.due_s
+        for sku, quantity in each.lines:
+            yield {kind: each.id, "sku": sku, "quantity": quantity, **given}

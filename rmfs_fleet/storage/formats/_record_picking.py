@@ -5,7 +5,16 @@ from typing import Any
 
 from pydantic import Field, model_validator
 
-from rmfs_fleet.model.picking import Order, OrderLine, Pick, PickingRecord, PodMove, StockChange
+from rmfs_fleet.model.picking import (
+    Order,
+    OrderLine,
+    Pick,
+    PickingRecord,
+    PodMove,
+    Receipt,
+    StockChange,
+    Stow,
+)
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._record_parts import Entry, Part
 
@@ -29,14 +38,21 @@ class _Pick(Part):
         return Pick(self.at_s, self.station, self.pod, *names)
 
 
-class _Order(Part):
+class _Receipt(Part):
     id: str
     lines: list[Entry[OrderLine]] = Field(fail_fast=True)
     at_s: float = 0.0
+
+    def to_receipt(self) -> Receipt:
+        return Receipt(self.id, tuple(self.lines), self.at_s)
+
+
+class _Order(_Receipt):
     urgent: bool = False
+    due_s: float | None = None
 
     def to_order(self) -> Order:
-        return Order(self.id, tuple(self.lines), self.at_s, self.urgent)
+        return Order(self.id, tuple(self.lines), self.at_s, self.urgent, self.due_s)
 
 
 class PickingPart(Part):
@@ -45,6 +61,9 @@ class PickingPart(Part):
     withdrawn_orders: tuple[str, ...] = Field(default=(), fail_fast=True)
     stock_changes: list[Entry[StockChange]] = Field(default=[], fail_fast=True)
     pod_moves: list[Entry[PodMove]] = Field(default=[], fail_fast=True)
+    stows: list[Entry[Stow]] = Field(default=[], fail_fast=True)
+    submitted_receipts: list[_Receipt] = Field(default=[], fail_fast=True)
+    withdrawn_receipts: tuple[str, ...] = Field(default=(), fail_fast=True)
 
     def to_picking(self) -> PickingRecord:
         return PickingRecord(
@@ -53,6 +72,9 @@ class PickingPart(Part):
             self.withdrawn_orders,
             tuple(self.stock_changes),
             tuple(self.pod_moves),
+            tuple(self.stows),
+            tuple(receipt.to_receipt() for receipt in self.submitted_receipts),
+            self.withdrawn_receipts,
         )
 
 
@@ -67,12 +89,22 @@ def picking_lists(record: PickingRecord) -> Iterator[tuple[str, Iterable[object]
         yield "stock_changes", map(StockChange._asdict, record.stock_changes)
     if record.pod_moves:
         yield "pod_moves", map(PodMove._asdict, record.pod_moves)
+    if record.stows:
+        yield "stows", map(Stow._asdict, record.stows)
+    if record.receipts:
+        yield "submitted_receipts", map(_lines_entry, record.receipts)
+    if record.withdrawn_receipts:
+        yield "withdrawn_receipts", record.withdrawn_receipts
 
 
 def _pick_entry(pick: Pick) -> dict[str, Any]:
     return {key: value for key, value in pick._asdict().items() if value != ""}
 
 
+def _lines_entry(work: Order | Receipt) -> dict[str, Any]:
+    return {"id": work.id, "lines": [line._asdict() for line in work.lines], "at_s": work.at_s}
+
+
 def _order_entry(order: Order) -> dict[str, Any]:
-    lines = [line._asdict() for line in order.lines]
-    return {"id": order.id, "lines": lines, "at_s": order.at_s, "urgent": order.is_urgent}
+    due = {} if order.due_s is None else {"due_s": order.due_s}
+    return {**_lines_entry(order), "urgent": order.is_urgent, **due}

@@ -6,7 +6,17 @@ from dataclasses import asdict
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import (
+    CHARGER,
+    FLOOR,
+    PLACE,
+    POD,
+    STATION,
+    STOW_STATION,
+    WALL,
+    Cell,
+    Warehouse,
+)
 from rmfs_fleet.storage.formats._problems import ContentError, Keys, closest, quoted
 from rmfs_fleet.storage.formats._ways import check_ways
 
@@ -16,6 +26,7 @@ _KIND_NAMES = {
     POD: "a pod",
     PLACE: "an empty place",
     STATION: "a station",
+    STOW_STATION: "a stow station, where nothing is picked",
     CHARGER: "a charger",
 }
 
@@ -73,6 +84,9 @@ def _check_task_cells(scenario: Scenario) -> None:
             raise ContentError(("tasks", index, "station"), cause)
     if (scenario.tasks or scenario.orders) and not warehouse.stations:
         raise ContentError(("grid",), f"there is no station ({STATION}) to bring pods to")
+    if scenario.receipts and not warehouse.stow_stations:
+        cause = f"there is no station ({STATION} or {STOW_STATION}) at which to stow the receipts"
+        raise ContentError(("grid",), cause)
 
 
 def _check_events(scenario: Scenario) -> None:
@@ -100,6 +114,7 @@ def _durations(scenario: Scenario) -> Iterator[tuple[Keys, float]]:
     yield ("disturbances", "pick_delay_s"), scenario.disturbances.pick_delay_s or 0.0
     if scenario.picking:
         yield ("picking", "item_s"), scenario.picking.item_s
+        yield ("picking", "stow_s"), scenario.picking.stow_s
 
 
 def check_durations(scenario: Scenario, durations: Iterable[tuple[Keys, float]]) -> None:

@@ -23,14 +23,18 @@ from rmfs_fleet.storage.formats._fields import (
 from rmfs_fleet.storage.formats._picking_schema import (
     OrderRow,
     PickingKeys,
+    ReceiptRow,
+    SkuRow,
     StockRow,
     labels_of,
     orders_of,
+    receipts_of,
+    sizes_of,
     stock_of,
 )
 from rmfs_fleet.storage.formats._problems import ContentError, Keys
 
-ID_KEYS = frozenset({"id", "break_down", "order", "sku"})
+ID_KEYS = frozenset({"id", "break_down", "order", "receipt", "sku"})
 
 
 class _Timing(Section):
@@ -109,6 +113,8 @@ _LONG_LISTS: dict[Keys, Any] = {
     ("tasks",): TaskRow,
     ("stock",): StockRow,
     ("orders",): OrderRow,
+    ("skus",): SkuRow,
+    ("receipts",): ReceiptRow,
     ("one_way",): _Lane,
     ("disturbances", "events"): _Event,
     ("disturbances", "events", "block"): Place,
@@ -149,6 +155,8 @@ class ScenarioFile(Section):
     picking: PickingKeys | None = None
     stock: list[StockRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
     orders: list[OrderRow] = Field(default=[], fail_fast=True)
+    skus: list[SkuRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
+    receipts: list[ReceiptRow] = Field(default=[], fail_fast=True)
     agvs: list[_Agv] = Field(max_length=limits.AGVS, fail_fast=True)
     tasks: list[TaskRow] = Field(max_length=limits.TASKS, fail_fast=True)
 
@@ -175,4 +183,6 @@ class ScenarioFile(Section):
             stock=stock_of(self.stock),
             orders=orders_of(self.orders),
             labels=labels_of(self.stock),
+            receipts=receipts_of(self.receipts),
+            sizes=sizes_of(self.skus),
         )

@@ -7,11 +7,14 @@ from typing import Any
 
 import yaml
 
+from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.scenario import Disturbances, Event, Scenario, Task
-from rmfs_fleet.storage.formats._picking_schema import order_entries, stock_entries
+from rmfs_fleet.storage.formats._picking_schema import line_entries, sku_entries, stock_entries
 from rmfs_fleet.storage.formats.files import plain_number
 
 _NEVER_WRAP = 2**30
+# Earlier releases refuse these keys of `picking`.
+_ONLY_IF_CHANGED = ("stow_s", "stow_policy", "patience_s")
 _json = json.JSONEncoder(ensure_ascii=False).encode
 
 
@@ -51,7 +54,7 @@ _Dumper.add_representer(float, _represent_number)
 def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) -> str:
     """Timing and energy are always written, so that the file shows what can be changed.
 
-    `files` has the names to write in place of the stock or the orders.
+    `files` has the names to write in place of tables, such as the stock.
     """
     warehouse = scenario.warehouse
     document: dict[str, Any] = {
@@ -81,7 +84,7 @@ def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) ->
     if scenario.disturbances.pick_delay_s is not None:
         document["disturbances"]["pick_delay_s"] = scenario.disturbances.pick_delay_s
     if scenario.picking:
-        document["picking"] = _given(asdict(scenario.picking))
+        document["picking"] = _picking(scenario.picking)
     document["agvs"] = [_OneLine(id=agv.id, home=agv.home) for agv in scenario.agvs]
     document["tasks"] = [_task(task) for task in scenario.tasks]
     inline = (
@@ -118,8 +121,16 @@ def _dumped(document: dict[str, Any]) -> str:
 def picking_entries(scenario: Scenario) -> dict[str, Iterator[dict[str, Any]]]:
     return {
         "stock": stock_entries(scenario.stock, scenario.labels),
-        "orders": order_entries(scenario.orders),
+        "orders": line_entries("order", scenario.orders),
+        "skus": sku_entries(scenario.sizes),
+        "receipts": line_entries("receipt", scenario.receipts),
     }
+
+
+def _picking(picking: Picking) -> _OneLine:
+    values = asdict(picking)
+    unchanged = (key for key in _ONLY_IF_CHANGED if values[key] == getattr(Picking, key))
+    return _given(values | dict.fromkeys(unchanged))
 
 
 def _given(values: dict[str, Any]) -> _OneLine:

@@ -1,4 +1,4 @@
-"""A spreadsheet of tasks, stock or orders, in the shape in which a scenario lists them."""
+"""A spreadsheet such as the tasks or the orders, in the shape in which a scenario lists them."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -51,6 +51,9 @@ class Table:
             return self.texts(column)
         return self._rows.numbers(self._names[column], is_whole=True)
 
+    def numbers(self, column: str) -> list[str]:
+        return self._rows.numbers(self._names.get(column, column))
+
     def cells(self, key: str) -> list[list[str] | None]:
         """Those of the `pod` or of the `station`. Only the latter may be left out."""
         pairs = list(map(list, zip(*map(self.whole_numbers, _CELL_COLUMNS[key]), strict=True)))
@@ -60,7 +63,7 @@ class Table:
         return [pair if all(pair) else None for pair in pairs]
 
     def arrivals(self) -> list[str]:
-        self._names["at_s"], seconds = arrivals_in(self._rows)
+        self._names["at_s"], seconds = arrivals_in(self._rows, self._names.get("due_s", ""))
         return seconds
 
     def ends_in_totals(self, column: str) -> bool:
@@ -152,7 +155,8 @@ def _check_batch(header: Header, kind: TableKind, seen: set[str], rows: list[lis
             if not text and column not in kind.may_be_empty:
                 raise ContentError((texts.index(text), name), "is empty")
             if text and column not in kind.ids and not _is_a_number(text):
-                cause = f"must be a whole number, not {quoted(text)}"
+                number = "number" if column in kind.decimals else "whole number"
+                cause = f"must be a {number}, not {quoted(text)}"
                 raise ContentError((texts.index(text), name), cause)
         if column == "id":
             check_new_ids(texts, name, seen)

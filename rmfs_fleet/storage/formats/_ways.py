@@ -10,14 +10,15 @@ from rmfs_fleet.storage.formats._problems import ContentError
 
 
 class Ways:
-    """Each is there and back."""
+    """Each is there and back. It leads to a picker, if the floor has one, or to `stations`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, stations: tuple[Cell, ...] = ()) -> None:
         warehouse = scenario.warehouse
         self.carrying = self.empty = Regions(warehouse, set(), passes_pods=False)
         if scenario.drive_under_pods:
             self.empty = Regions(warehouse, set(), passes_pods=True)
-        self._with_station = self.carrying.beside_any(warehouse.stations)
+        stations = stations or warehouse.stations or warehouse.stow_stations
+        self._with_station = self.carrying.beside_any(stations)
         self._with_agv = self.empty.beside_any(agv.home for agv in scenario.agvs)
 
     def why_walled_in(self, pod: Cell, station: Cell | None = None) -> str:
@@ -43,11 +44,13 @@ def check_ways(scenario: Scenario) -> None:
 def _cuts(scenario: Scenario, ways: Ways) -> Iterator[str]:
     """Lanes may lengthen ways, but take none away: a later task may name any pod and station."""
     warehouse = scenario.warehouse
-    two_way = Ways(replace(scenario, warehouse=replace(warehouse, one_way=())))
+    two_way = Ways(
+        replace(scenario, warehouse=replace(warehouse, one_way=())), warehouse.all_stations
+    )
     wanted = dict.fromkeys((*(task.pod for task in scenario.tasks), *warehouse.pods))
     pods = {pod: "the pod" for pod in wanted if not two_way.why_walled_in(pod)}
     homes = {agv.home: f"the home of {agv.id}" for agv in scenario.agvs}
-    stations = dict.fromkeys(warehouse.stations, "the station")
+    stations = dict.fromkeys(warehouse.all_stations, "the station")
     chargers = dict.fromkeys(warehouse.cells_of(CHARGER) if scenario.battery else (), "the charger")
     for bases, places, before, after, how in (
         (homes, pods, two_way.empty, ways.empty, "an empty AGV"),

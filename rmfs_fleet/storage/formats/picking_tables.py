@@ -1,4 +1,4 @@
-"""Stock and orders in spreadsheets."""
+"""Stock, sizes, orders and receipts in spreadsheets."""
 
 import csv
 import io
@@ -8,14 +8,17 @@ from pathlib import Path
 from typing import NamedTuple
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.picking import Order, Stock
+from rmfs_fleet.model.picking import Order, Receipt, Stock
 from rmfs_fleet.storage.formats._header import TableKind
 from rmfs_fleet.storage.formats._picking_schema import (
     Labels,
     OrderRow,
+    ReceiptRow,
+    Sizes,
     StockRow,
     labels_of,
     orders_of,
+    receipts_of,
     stock_of,
 )
 from rmfs_fleet.storage.formats._problems import quoted
@@ -35,6 +38,7 @@ _SKU = (
 )
 _AMOUNT = "(quantity|qty|pieces|pcs|units)"
 _COUNT = "count|items|menge|anzahl|stück|quantité|cantidad"
+_OF_A_LINE = ("(item|line|lineitem|product)?(quantity|qty)", rf"((number|no)of)?{_AMOUNT}", _COUNT)
 _ORDERS = TableKind(
     "orders",
     {
@@ -46,16 +50,43 @@ _ORDERS = TableKind(
         "sku": _SKU,
         "quantity": (
             rf"(order|ordered){_AMOUNT}|{_AMOUNT}(ordered|purchased)",
-            "(item|line|lineitem|product)?(quantity|qty)",
-            rf"((number|no)of)?{_AMOUNT}",
-            _COUNT,
+            *_OF_A_LINE,
         ),
         "at_s": (),
         "urgent": ("(is)?(urgent|rush|express)(order)?",),
+        "due_s": (),
     },
     required=("order", "sku", "quantity"),
     ids=("order", "sku"),
     most_rows=limits.SHEET_CELLS,
+)
+_RECEIPTS = TableKind(
+    "receipts",
+    {
+        "receipt": (
+            rf"((goods)?receipt|grn|wareneingangs?){_NUMBER}?",
+            rf"(asn|lieferschein){_NUMBER}?|(inbound)?(delivery|shipment)(note)?{_NUMBER}",
+            rf"(po|purchaseorder){_NUMBER}?",
+            "id",
+        ),
+        "sku": _SKU,
+        "quantity": (
+            rf"(received|delivered){_AMOUNT}|{_AMOUNT}(received|delivered)|liefermenge",
+            *_OF_A_LINE,
+        ),
+        "at_s": (),
+    },
+    required=("receipt", "sku", "quantity"),
+    ids=("receipt", "sku"),
+    most_rows=limits.SHEET_CELLS,
+)
+_SKUS = TableKind(
+    "skus",
+    {"sku": _SKU, "size": ("(item|unit)?size", "(item|unit)?(volume|cube)|volumen")},
+    required=("sku", "size"),
+    ids=("sku",),
+    most_rows=limits.STOCK_ROWS,
+    decimals=("size",),
 )
 _STOCK = TableKind(
     "stock",
@@ -100,6 +131,13 @@ def read_orders(path: str | Path) -> tuple[Order, ...]:
         return orders_of(table.rows(OrderRow))
 
 
+def read_receipts(path: str | Path) -> tuple[Receipt, ...]:
+    """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
+    table = read_receipt_table(Path(path))
+    with table.blaming_rows():
+        return receipts_of(table.rows(ReceiptRow))
+
+
 def read_stock(path: str | Path) -> LabelledStock:
     """From CSV or xlsx. Whether its cells hold pods is left to the fleet that gets it."""
     table = read_stock_table(Path(path))
@@ -110,15 +148,27 @@ def read_stock(path: str | Path) -> LabelledStock:
 
 def read_order_table(path: Path) -> Table:
     table = _without_totals(Table(path, _ORDERS))
-    columns = {
-        "order": _ids(table, "order"),
-        "sku": _ids(table, "sku"),
-        "quantity": table.whole_numbers("quantity"),
-        "at_s": table.arrivals(),
-    }
+    columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.numbers("due_s")}
     if not any(table.texts("urgent")):
         table.warn_if_ignored(_PRIORITY, "To put orders first, give them yes in a column urgent.")
     table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)
+    return table
+
+
+def read_receipt_table(path: Path) -> Table:
+    table = _without_totals(Table(path, _RECEIPTS))
+    table.fill({**_lines(table), "at_s": table.arrivals()}, needed=_RECEIPTS.required)
+    return table
+
+
+def _lines(table: Table) -> dict[str, list[str]]:
+    ids = {column: _ids(table, column) for column in table.kind.ids}
+    return {**ids, "quantity": table.whole_numbers("quantity")}
+
+
+def read_sku_table(path: Path) -> Table:
+    table = _without_totals(Table(path, _SKUS))
+    table.fill({"sku": _ids(table, "sku"), "size": table.numbers("size")}, needed=_SKUS.required)
     return table
 
 
@@ -170,11 +220,26 @@ def stock_csv(stock: Iterable[Stock], labels: Labels) -> str:
 
 def orders_csv(orders: Iterable[Order]) -> str:
     values = [
-        (order.id, sku, quantity, plain_number(order.at_s), "yes" * order.is_urgent)
+        (
+            order.id,
+            *line,
+            plain_number(order.at_s),
+            "yes" * order.is_urgent,
+            "" if order.due_s is None else plain_number(order.due_s),
+        )
         for order in orders
-        for sku, quantity in order.lines
+        for line in order.lines
     ]
     return _csv(_ORDERS, values)
+
+
+def receipts_csv(receipts: Iterable[Receipt]) -> str:
+    values = [(each.id, *line, plain_number(each.at_s)) for each in receipts for line in each.lines]
+    return _csv(_RECEIPTS, values)
+
+
+def skus_csv(sizes: Sizes) -> str:
+    return _csv(_SKUS, [(sku, plain_number(size)) for sku, size in sizes])
 
 
 def _csv(kind: TableKind, rows: Sequence[tuple[object, ...]]) -> str:
@@ -182,7 +247,8 @@ def _csv(kind: TableKind, rows: Sequence[tuple[object, ...]]) -> str:
     kept = [
         index
         for index, column in enumerate(kind.columns)
-        if column in kind.required or any(row[index] for row in rows)
+        if column in kind.required
+        or any(row[index] not in ("", 0 if column == "at_s" else "") for row in rows)
     ]
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(

@@ -90,7 +90,7 @@ def read_run(path: str | Path) -> Run:
     except ValidationError as error:
         problem = first_problem(error)
         raise refusal(path, None, problem.keys, problem.cause) from None
-    has_picking = "picks" in record.model_fields_set or any(
+    has_picking = bool({"picks", "stows"} & record.model_fields_set) or any(
         "trips" in agv.model_fields_set for agv in record.agvs
     )
     return Run(

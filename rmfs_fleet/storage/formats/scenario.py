@@ -44,13 +44,24 @@ from rmfs_fleet.storage.formats.files import is_stream, read_text, write_text
 from rmfs_fleet.storage.formats.picking_tables import (
     orders_csv,
     read_order_table,
+    read_receipt_table,
+    read_sku_table,
     read_stock_table,
+    receipts_csv,
+    skus_csv,
     stock_csv,
 )
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TABLE_READERS = {"tasks": read_task_table, "stock": read_stock_table, "orders": read_order_table}
+_TABLE_READERS = {
+    "tasks": read_task_table,
+    "stock": read_stock_table,
+    "orders": read_order_table,
+    "skus": read_sku_table,
+    "receipts": read_receipt_table,
+}
+_OF_PICKING = ("picking", "stock", "orders", "skus", "receipts")
 _Files = Mapping[str, str | Path | None]
 
 
@@ -65,12 +76,22 @@ def load_scenario(
     *,
     orders: str | Path | None = None,
     stock: str | Path | None = None,
+    receipts: str | Path | None = None,
+    skus: str | Path | None = None,
 ) -> Scenario:
     """Read and check a scenario. `InputError` names the file, the place and the cause.
 
-    `tasks`, `orders` and `stock` are CSV or xlsx files, which take the place of the scenario's.
+    The others are CSV or xlsx files, which take the place of the scenario's tables.
     """
-    return read_scenario(Path(path), tasks, checks_ways=True, orders=orders, stock=stock)
+    return read_scenario(
+        Path(path),
+        tasks,
+        checks_ways=True,
+        orders=orders,
+        stock=stock,
+        receipts=receipts,
+        skus=skus,
+    )
 
 
 def read_scenario(
@@ -80,10 +101,12 @@ def read_scenario(
     *,
     orders: str | Path | None = None,
     stock: str | Path | None = None,
+    receipts: str | Path | None = None,
+    skus: str | Path | None = None,
 ) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
-    given = {"tasks": tasks, "stock": stock, "orders": orders}
+    given = {"tasks": tasks, "stock": stock, "orders": orders, "skus": skus, "receipts": receipts}
     try:
         _require_format(document.data)
         data = dict(document.data)
@@ -99,7 +122,7 @@ def read_scenario(
             for key in ("agvs", *given) if document.is_guessed else ():
                 if key not in tables:
                     check_guessed_ids(path, key, data.get(key) or ())
-            check_rows(scenario, file.stock, file.orders)
+            check_rows(scenario, file.stock, file.orders, file.receipts)
             check_scenario(scenario, checks_ways)
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
@@ -133,7 +156,7 @@ def _tables(path: Path, data: dict[str, Any], given: _Files) -> dict[str, Table]
 
 
 def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
-    if any(data.get(key) is not None for key in ("picking", "stock", "orders")):
+    if any(data.get(key) is not None for key in _OF_PICKING):
         data = {"tasks": []} | data | ({"picking": {}} if data.get("picking") is None else {})
     return data | {key: [] for key in ("agvs", "tasks") if data.get(key, ()) is None}
 
@@ -158,20 +181,21 @@ def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
     table = read_order_table(path)
     with table.blaming_rows():
         rows = table.rows(OrderRow)
-        check_rows(scenario, (), rows)
+        check_rows(scenario, (), rows, ())
         return replace(scenario, orders=orders_of(rows))
 
 
 def require_valid(scenario: Scenario) -> None:
     """Hold a scenario that was made in Python to the rules for a file."""
     name = Path("the scenario")
-    # Stock and orders are long, and YAML is slow.
-    data = yaml.load(dump_scenario(replace(scenario, stock=(), orders=(), labels=())), _SAFE_LOADER)
+    # The tables are long, and YAML is slow.
+    bare = replace(scenario, stock=(), orders=(), labels=(), receipts=(), sizes=())
+    data = yaml.load(dump_scenario(bare), _SAFE_LOADER)
     data |= {key: list(entries) for key, entries in picking_entries(scenario).items()}
     try:
         file = _validated(data)
         check_as_read(scenario, file.to_scenario(parse_grid(file.grid, name, 1)))
-        check_rows(scenario, file.stock, file.orders)
+        check_rows(scenario, file.stock, file.orders, file.receipts)
         check_scenario(scenario)
     except ContentError as error:
         raise refusal(name, None, error.keys, error.cause) from None
@@ -194,17 +218,23 @@ def write_scenario(path: str | Path, scenario: Scenario) -> None:
 
 
 def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
-    """Where `write_with_tables` puts the stock and the orders. A pipe has nothing beside it."""
+    """Where `write_with_tables` puts each table. A pipe has nothing beside it."""
     if scenario.picking is None or is_stream(path):
         return {}
-    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in ("stock", "orders")}
+    keys = ["stock", "orders", *["skus"] * bool(scenario.sizes)]
+    keys += ["receipts"] * bool(scenario.receipts)
+    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys}
 
 
 def write_with_tables(path: Path, scenario: Scenario) -> None:
-    """Write a scenario with its stock and orders in CSV files. It comes last, as it names them."""
+    """Write a scenario with its tables of picking in CSV files. It comes last, as it names them."""
     if tables := tables_beside(path, scenario):
         write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
         write_text(tables["orders"], orders_csv(scenario.orders))
+    if "skus" in tables:
+        write_text(tables["skus"], skus_csv(scenario.sizes))
+    if "receipts" in tables:
+        write_text(tables["receipts"], receipts_csv(scenario.receipts))
     write_text(path, scenario_text(scenario, FORMAT, {k: file.name for k, file in tables.items()}))
 
 
