@@ -1,5 +1,6 @@
 """With picking: the rules that one AGV must keep on its trips."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -7,7 +8,7 @@ from rmfs_fleet.analysis.audit._agv import AgvAudit
 from rmfs_fleet.analysis.audit._changes import every_job
 from rmfs_fleet.analysis.audit._motion import Stop
 from rmfs_fleet.analysis.audit._pods import Stay
-from rmfs_fleet.analysis.audit._rules import Rules
+from rmfs_fleet.analysis.audit._rules import Handling, Rules, noun_of
 from rmfs_fleet.analysis.audit._trips import PicksByPod
 from rmfs_fleet.model.picking import Pick
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route
@@ -17,7 +18,7 @@ from rmfs_fleet.model.warehouse import POD, Cell
 
 
 class CarrierAudit(AgvAudit):
-    """The route has its trips as jobs. `picks` are those from the pods that it carried."""
+    """The route has its trips as jobs. `picks` has the picks and stows of the pods it carried."""
 
     def __init__(
         self, rules: Rules, route: Route, stays: Mapping[Cell, Sequence[Stay]], picks: PicksByPod
@@ -32,12 +33,15 @@ class CarrierAudit(AgvAudit):
         ]
         self.picks = [pick for _, of_trip in self._trips for pick in of_trip]
 
-    def arrived_s(self, pick: Pick) -> float:
-        """Since when it has stood where it is for that pick."""
-        tick = self._clamp(self._rules.tick_before(pick.at_s))
-        while tick and self._path[tick - 1] == self._path[tick]:
-            tick -= 1
-        return self._rules.seconds(tick)
+    def visit_s(self, pick: Handling) -> tuple[float, float]:
+        """Since when it has stood where it is for that, and when it is in the next cell."""
+        first = last = self._clamp(self._rules.tick_before(pick.at_s))
+        while first and self._path[first - 1] == self._path[first]:
+            first -= 1
+        while last <= self.ticks and self._path[last] == self._path[first]:
+            last += 1
+        seconds = self._rules.seconds
+        return seconds(first), seconds(last) if last <= self.ticks else math.inf
 
     def _task_of(self, job: PartJob) -> Task | None:
         if isinstance(name := job.task, TripName) and self._rules.letters.get(name.pod) == POD:
@@ -70,17 +74,18 @@ class CarrierAudit(AgvAudit):
             for pick in picks:
                 yield from self._pick_faults(job, pick)
 
-    def _purpose_faults(self, job: PartJob, picks: Sequence[Pick]) -> Iterator[str]:
+    def _purpose_faults(self, job: PartJob, picks: Sequence[Handling]) -> Iterator[str]:
         rules, lift = self._rules, job.lift or 0
-        if not rules.picking.combine and len(picks) > 1 and any(pick.task for pick in picks):
+        tasks = [pick.task if isinstance(pick, Pick) else "" for pick in picks]
+        if not rules.picking.combine and len(picks) > 1 and any(tasks):
             yield self._fault(lift, "begins a trip that serves more than its task, without combine")
-        task = rules.tasks.get(picks[0].task) if picks else None
+        task = rules.tasks.get(tasks[0]) if tasks else None
         # Otherwise the trip may have begun for something that was cancelled, or overtaken.
         if task and not rules.has_requests and BEFORE < lift < rules.ticks(task.at_s):
             yield self._fault(lift, f"lifts a pod for {task.id} before the task arrives")
 
-    def _pick_faults(self, job: PartJob, pick: Pick) -> Iterator[str]:
-        rules = self._rules
+    def _pick_faults(self, job: PartJob, pick: Handling) -> Iterator[str]:
+        rules, it = self._rules, f"the {noun_of(pick)} at {pick.at_s:.1f} s"
         first = last = rules.tick_before(pick.at_s)
         if not rules.picking.confirm:
             last = rules.tick_after(pick.at_s + rules.pod_s(pick))
@@ -89,10 +94,9 @@ class CarrierAudit(AgvAudit):
         # The path of an AGV that was taken off the floor ends with its last step.
         start, end = map(self._clamp, (first, last)) if job.release is None else (first, last)
         if not self._stands(start, end) or self._path[start] != pick.station:
-            what = f"does not stand in {list(pick.station)} for the pick at {pick.at_s:.1f} s"
-            yield self._fault(first, what)
+            yield self._fault(first, f"does not stand in {list(pick.station)} for {it}")
         elif job.pick is not None and job.pick < last:
-            yield self._fault(job.pick, f"turns back before the pick at {pick.at_s:.1f} s ends")
+            yield self._fault(job.pick, f"turns back before {it} ends")
 
 
 def _last_tick(job: PartJob) -> int:

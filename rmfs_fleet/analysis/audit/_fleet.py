@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice, pairwise
 
 from rmfs_fleet.analysis.audit._agv import AgvAudit
@@ -10,11 +10,18 @@ from rmfs_fleet.analysis.audit._carrier import CarrierAudit
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, placement_faults
 from rmfs_fleet.analysis.audit._picks import pick_fault, picking_faults
 from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
-from rmfs_fleet.analysis.audit._rules import Rules, Undone, fault, rules_of
+from rmfs_fleet.analysis.audit._room import room_faults
+from rmfs_fleet.analysis.audit._rules import Handling, Rules, Undone, fault, rules_of
 from rmfs_fleet.analysis.audit._stock import stock_faults
+from rmfs_fleet.analysis.audit._stows import receipt_faults
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
-from rmfs_fleet.analysis.audit._trips import PicksByPod, has_picking, with_trips_as_jobs
-from rmfs_fleet.model.picking import Pick, PickingRecord
+from rmfs_fleet.analysis.audit._trips import (
+    PicksByPod,
+    handlings_in,
+    has_picking,
+    with_trips_as_jobs,
+)
+from rmfs_fleet.model.picking import PickingRecord
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell, Warehouse
@@ -41,7 +48,7 @@ def follow_pods(scenario: Scenario, run: Run) -> tuple[Run, PicksByPod, list[Sta
     run = with_trips_as_jobs(rules, run)
     record = run.picking or PickingRecord()
     stays = PodAudit(rules, run.routes, record.pod_moves).stays.values()
-    return run, PicksByPod(rules, record.picks), list(chain.from_iterable(stays))
+    return run, PicksByPod(rules, record), list(chain.from_iterable(stays))
 
 
 def path_faults(warehouse: Warehouse, paths: Sequence[Sequence[Cell]]) -> list[str]:
@@ -69,17 +76,12 @@ def _faults(rules: Rules, run: Run) -> Iterator[str]:
     if record := run.picking:
         pods = PodAudit(rules, run.routes, record.pod_moves)
         yield from pods.faults
-        picks, carriers = PicksByPod(rules, record.picks), dict[Pick, CarrierAudit]()
+        picks, carriers = PicksByPod(rules, record), dict[Handling, CarrierAudit]()
         for route in run.routes:
             carrier = CarrierAudit(rules, route, pods.stays, picks)
             yield from replay(carrier)
             carriers.update(dict.fromkeys(carrier.picks, carrier))
-        for pick in sorted(set(record.picks) - carriers.keys()):
-            yield pick_fault(pick, f"nobody carries the pod {list(pick.pod)}")
-        yield from stock_faults(
-            rules, record, lambda p: carriers[p].arrived_s(p) if p in carriers else p.at_s
-        )
-        yield from picking_faults(rules, record)
+        yield from _station_faults(rules, record, carriers)
     else:
         for route in run.routes:
             yield from replay(AgvAudit(rules, route))
@@ -89,6 +91,21 @@ def _faults(rules: Rules, run: Run) -> Iterator[str]:
         sum(times_s), max(times_s, default=0), sum(energies_j), max(energies_j, default=0)
     )
     yield from _objective_faults(rules, run.objectives, found)
+
+
+def _station_faults(
+    rules: Rules, record: PickingRecord, carriers: Mapping[Handling, CarrierAudit]
+) -> Iterator[str]:
+    def visit_s(pick: Handling) -> tuple[float, float]:
+        return carriers[pick].visit_s(pick) if pick in carriers else (pick.at_s, pick.at_s)
+
+    for pick in dict.fromkeys(handlings_in(record)):
+        if pick not in carriers:
+            yield pick_fault(pick, f"nobody carries the pod {list(pick.pod)}")
+    yield from stock_faults(rules, record, visit_s)
+    yield from room_faults(rules, record, visit_s)
+    yield from picking_faults(rules, record)
+    yield from receipt_faults(rules, record)
 
 
 def _roster_faults(rules: Rules, routes: Sequence[Route]) -> Iterator[str]:

@@ -6,9 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules, Undone
-from rmfs_fleet.model.picking import Order, Pick, PickingRecord
-from rmfs_fleet.model.warehouse import STATION, Cell
+from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Handling, Rules, Undone, noun_of
+from rmfs_fleet.analysis.audit._trips import handlings_in
+from rmfs_fleet.model.picking import Order, Pick, PickingRecord, Stow
+from rmfs_fleet.model.warehouse import STATION, STOW_STATION, Cell
 
 
 class _Span(NamedTuple):
@@ -21,28 +22,27 @@ class _Span(NamedTuple):
 
 def picking_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
     """The record's picks are in order of time."""
-    yield from _picker_faults(rules, record.picks)
+    yield from _picker_faults(rules, handlings_in(record))
     yield from _task_faults(rules, record.picks)
     yield from _order_faults(rules, record)
 
 
-def pick_fault(pick: Pick, what: str) -> str:
-    return f"the pick in {list(pick.station)} at {pick.at_s:.1f} s: {what}"
+def pick_fault(pick: Handling, what: str) -> str:
+    return f"the {noun_of(pick)} in {list(pick.station)} at {pick.at_s:.1f} s: {what}"
 
 
-def _sure_end_s(rules: Rules, pick: Pick) -> float:
-    """How long a confirmed pick took is not in the record."""
-    return pick.at_s + (0.0 if rules.picking.confirm else rules.picker_s(pick))
-
-
-def _picker_faults(rules: Rules, picks: Iterable[Pick]) -> Iterator[str]:
+def _picker_faults(rules: Rules, picks: Iterable[Handling]) -> Iterator[str]:
+    stows_at = STOW_STATION if STOW_STATION in rules.letters.values() else STATION
     free_s: dict[Cell, float] = defaultdict(float)
     for pick in picks:
-        if rules.letters.get(pick.station) != STATION:
+        letter = rules.letters.get(pick.station)
+        if letter not in (STATION, STOW_STATION):
             yield pick_fault(pick, "that is no station")
+        elif letter != (stows_at if isinstance(pick, Stow) else STATION):
+            yield pick_fault(pick, f"that station is not for {noun_of(pick)}s")
         elif pick.at_s < free_s[pick.station] - ROUNDING_S:
             yield pick_fault(pick, f"the picker is busy until {free_s[pick.station]:.1f} s")
-        free_s[pick.station] = _sure_end_s(rules, pick)
+        free_s[pick.station] = rules.sure_end_s(pick)
 
 
 def _task_faults(rules: Rules, picks: Iterable[Pick]) -> Iterator[str]:
@@ -77,7 +77,7 @@ def _order_faults(rules: Rules, record: PickingRecord) -> Iterator[str]:
             continue
         order = orders[pick.order]
         begun_s, _, station = spans.get(order.id, (pick.at_s, 0, pick.station))
-        spans[order.id] = _Span(begun_s, _sure_end_s(rules, pick), station)
+        spans[order.id] = _Span(begun_s, rules.sure_end_s(pick), station)
         wanted[order.id, pick.sku] -= 1
         if wanted[order.id, pick.sku] < 0:
             yield pick_fault(pick, f"order {order.id} wants no more {pick.sku}")

@@ -2,11 +2,11 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise, product
 
-from rmfs_fleet.model.picking import Pick, Picking
+from rmfs_fleet.model.picking import Pick, Picking, Stow
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
@@ -17,6 +17,10 @@ _NEVER = 10**15
 
 Span = tuple[int, float]
 """From one tick up to another, which may be infinite."""
+Handling = Pick | Stow
+"""What a station's person does with a pod."""
+Visit = Callable[[Handling], tuple[float, float]]
+"""From when to when the pod stood in its station for that."""
 
 
 class Undone(str):
@@ -26,7 +30,7 @@ class Undone(str):
 
 
 class Rules:
-    """`has_requests` if tasks, orders or stock were submitted, changed or cancelled in the run."""
+    """`has_requests` if work or stock was submitted, changed or cancelled in the run."""
 
     def __init__(self, scenario: Scenario, has_requests: bool = False) -> None:
         self.scenario, self.has_requests = scenario, has_requests
@@ -71,12 +75,18 @@ class Rules:
         """The first tick that is no earlier."""
         return math.ceil(max(0, min((at_s - ROUNDING_S) / self.tick_s, _NEVER)))
 
-    def pod_s(self, pick: Pick) -> float:
-        """How long a pick needs its pod."""
+    def pod_s(self, pick: Handling) -> float:
+        """How long a pick or a stow needs its pod."""
+        if isinstance(pick, Stow):
+            return self.picking.stow_s
         return self.scenario.timing.pick_s if pick.task else self.picking.item_at_pod_s
 
-    def picker_s(self, pick: Pick) -> float:
-        return self.scenario.timing.pick_s if pick.task else self.picking.item_s
+    def sure_end_s(self, pick: Handling) -> float:
+        """How long a confirmed pick or stow took is not in the record."""
+        if self.picking.confirm:
+            return pick.at_s
+        is_an_item = isinstance(pick, Pick) and not pick.task
+        return pick.at_s + (self.picking.item_s if is_an_item else self.pod_s(pick))
 
 
 def rules_of(scenario: Scenario, run: Run) -> Rules:
@@ -89,7 +99,9 @@ def rules_of(scenario: Scenario, run: Run) -> Rules:
     )
     record = run.picking
     of_orders = record and (record.orders or record.withdrawn or record.stock_changes)
-    rules = Rules(replace(scenario, tasks=tasks), bool(run.submitted or withdrawn or of_orders))
+    of_receipts = record and (record.receipts or record.withdrawn_receipts)
+    has_requests = bool(run.submitted or withdrawn or of_orders or of_receipts)
+    rules = Rules(replace(scenario, tasks=tasks), has_requests)
     rules.withdrawn = {t.id: t for t in scenario.tasks + run.submitted if t.id in withdrawn}
     return rules
 
@@ -97,6 +109,10 @@ def rules_of(scenario: Scenario, run: Run) -> Rules:
 def _against(start: Cell, end: Cell) -> Iterator[tuple[Cell, Cell]]:
     xs, ys = (range(min(pair), max(pair) + 1) for pair in zip(start, end, strict=True))
     return pairwise(sorted(product(xs, ys), reverse=start < end))
+
+
+def noun_of(pick: Handling) -> str:
+    return "stow" if isinstance(pick, Stow) else "pick"
 
 
 def fault(agv: str, cell: Cell, tick: int, what: str) -> str:

@@ -2,11 +2,11 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from operator import attrgetter
 
-from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules
+from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Handling, Rules
 from rmfs_fleet.model.picking import Pick, PickingRecord
 from rmfs_fleet.model.plan import Job, Route, Run
 from rmfs_fleet.model.scenario import Scenario
@@ -23,23 +23,35 @@ def has_picking(scenario: Scenario, run: Run) -> bool:
 def with_trips_as_jobs(rules: Rules, run: Run) -> Run:
     """Each trip is a job with a `TripName`, whose `pick` is the tick at which it turned back.
 
-    The picks are in order of time. A record that has only jobs has one pick for each.
+    Picks and stows are in order of time. A record that has only jobs has one pick for each.
     """
     record = run.picking or PickingRecord(tuple(_picks_of_jobs(rules, run)))
-    record = replace(record, picks=tuple(sorted(record.picks, key=_AT_S)))
-    picks = PicksByPod(rules, record.picks)
+    record = replace(
+        record,
+        picks=tuple(sorted(record.picks, key=_AT_S)),
+        stows=tuple(sorted(record.stows, key=_AT_S)),
+    )
+    picks = PicksByPod(rules, record)
     routes = (replace(r, jobs=tuple(_jobs(rules, r, picks)), trips=()) for r in run.routes)
     return replace(run, routes=tuple(routes), picking=record)
 
 
+def handlings_in(record: PickingRecord) -> list[Handling]:
+    """The picks and the stows, in order of time."""
+    both: list[Handling] = [*record.picks, *record.stows]
+    return sorted(both, key=_AT_S)
+
+
 class PicksByPod:
-    def __init__(self, rules: Rules, picks_in_order: Iterable[Pick]) -> None:
+    """Stows are among them."""
+
+    def __init__(self, rules: Rules, record: PickingRecord) -> None:
         self._rules = rules
-        self._picks: dict[Cell, list[Pick]] = defaultdict(list)
-        for pick in picks_in_order:
+        self._picks: dict[Cell, list[Handling]] = defaultdict(list)
+        for pick in handlings_in(record):
             self._picks[pick.pod].append(pick)
 
-    def between(self, pod: Cell, start: int, end: int) -> list[Pick]:
+    def between(self, pod: Cell, start: int, end: int) -> list[Handling]:
         """Those that begin from one tick up to another."""
         picks, seconds = self._picks.get(pod, []), self._rules.seconds
         first, last = (bisect_left(picks, seconds(t) - ROUNDING_S, key=_AT_S) for t in (start, end))
