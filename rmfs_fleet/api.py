@@ -92,7 +92,10 @@ def figures(scenario: Scenario, run: Run) -> dict[str, float]:
 
 
 def tables(scenario: Scenario, run: Run) -> dict[str, list[dict[str, Any]]]:
-    """A run's `orders`, `picks`, `trips`, `agvs` and `stations`, as `pandas.DataFrame` takes."""
+    """A run's `orders`, `picks`, `trips`, `agvs`, `stations`, `receipts` and `stows`.
+
+    Each is as `pandas.DataFrame` takes it.
+    """
     return {
         name: [dict(zip(COLUMNS[name], row, strict=True)) for row in rows]
         for name, rows in rows_of(Performance(scenario, run)).items()

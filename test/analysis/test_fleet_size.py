@@ -4,11 +4,12 @@ import csv
 from dataclasses import replace
 
 import pytest
+import stowed
 from picked import ORDERS, POD, SCENARIO, scenario_with
 from typer.testing import CliRunner
 
 from rmfs_fleet.analysis.study.fleet_advice import for_a_rate
-from rmfs_fleet.analysis.study.fleet_size import PickingSample, as_backlog
+from rmfs_fleet.analysis.study.fleet_size import PickingSample, as_backlog, last_arrival_s
 from rmfs_fleet.api import InputError, Task, generate, write_scenario
 from rmfs_fleet.cli.main import app
 from rmfs_fleet.storage.layout.goods import with_random_orders
@@ -44,6 +45,10 @@ def test_the_advice_names_a_fleet_or_what_limits_it(scenario, rates, wanted, agv
 
 def test_a_backlog_keeps_the_oldest_first():
     assert as_backlog(STREAM).orders == ORDERS[::-1]
+
+
+def test_receipts_arrive_too_and_are_there_at_the_start_of_a_backlog():
+    assert (last_arrival_s(stowed.SCENARIO), last_arrival_s(as_backlog(stowed.SCENARIO))) == (1, 0)
 
 
 def study(folder, scenario, *flags):

@@ -1,9 +1,11 @@
 """The replay page, in headless Chromium."""
 
+import re
 from dataclasses import replace
 
 import picked
 import pytest
+import stowed
 from driving import SteppedRun
 from lanes import MOTION, with_lanes
 from warehouses import drawn
@@ -15,6 +17,7 @@ from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
 
 HOSTILE = "</script><img src=x onerror=alert(1)>$title&amp;"
+TIMES = "\N{MULTIPLICATION SIGN}"
 SCENARIO = replace(
     drawn("C..S... ....... P.....P", [], []),
     agvs=(Agv(HOSTILE, (1, 2)), Agv("Ünal-1", (5, 2))),
@@ -230,3 +233,30 @@ def test_picks_are_shown_found_and_stay_text(open_page):
     page.locator("#details", has_text=f"{sku} for order {HOSTILE}").wait_for()
     assert "At a station" in page.inner_text("#details")
     assert (colour_at(page, 2.62, 0), page.locator("img, b").count()) == ("#e69f00", 0)
+    assert not re.search(r"stow|receipt|due|late\b", page.inner_text("body"), re.IGNORECASE)
+
+
+def test_stows_are_shown_as_picks_are_and_orders_with_their_due_time(open_page):
+    scenario = stowed.scenario_with(receipts=(replace(stowed.RECEIPT, id=HOSTILE),))
+    stows = [stow._replace(receipt=HOSTILE) for stow in stowed.STOWS]
+    page = open_page(scenario, stowed.run_of(stows=stows))
+    assert (page.is_hidden("#faults"), page.is_visible("#stow-key")) == (True, True)
+    assert "Late orders\n1 (50.0%)\nItems stowed\n5" in page.inner_text("#figures")
+    assert page.inner_text("#stations").split("\n")[0].split("\t")[1:3] == ["Picks", "Stows"]
+    stations = ["[2, 0]", "3", "0", "27%", "", "[3, 0]", "0", "2", "27%", ""]
+    assert page.locator("#stations tbody td").all_inner_texts() == stations
+    bars = page.locator("#throughput title").all_text_contents()
+    assert sum(int(bar.split()[0]) for bar in bars) == 3
+    assert (colour_at(page, 3.35, 0.35), colour_at(page, 3, 0.62)) == ("#5b3a8e", "#fbfaf7")
+    page.fill("#pick-filter", "gear")
+    stow = f"2 {TIMES} gear"
+    row = ["8 s", "[3, 0]", "[0, 0]", HOSTILE, f"{stow} stowed", ""]
+    assert page.locator("#picks tbody td").all_inner_texts() == row
+    page.click("#picks tbody button")
+    page.locator("#details", has_text=f"{stow} from receipt {HOSTILE}").wait_for()
+    assert "At a station" in page.inner_text("#details")
+    assert (colour_at(page, 3, 0.62), page.locator("img, b").count()) == ("#e69f00", 0)
+    page.fill("#pick-filter", "o1")
+    assert page.locator("#picks tbody td").all_inner_texts()[3:6] == ["o1", "nut", "17 s, 1 s late"]
+    page.locator("#picks tbody button").first.click()
+    page.locator("#details", has_text="17 s, 1 s late").wait_for()

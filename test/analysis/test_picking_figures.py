@@ -30,6 +30,7 @@ def test_the_figures_agree_with_values_worked_by_hand():
         "agv_busy_share": 1, "picker_busy_share": 6 / 28, "charger_busy_share": 0,
         "total_time_s": 14, "makespan_s": 14, "total_energy_j": 0, "max_energy_j": 0,
         "conflicts": 0,
+        "orders_late": 0, "receipts_done": 0, "items_stowed": 0, "mean_dock_to_stock_s": 0,
     }  # fmt: skip
     assert dict(picking_figures(Performance(later, run_of())))["Mean order latency"] == "5.5 s"
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import stowed
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
-from rmfs_fleet.analysis.report.picture import draw_routes
+from rmfs_fleet.analysis.report.picture import draw_floor, draw_routes
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Objectives, Route, Run
 from rmfs_fleet.model.scenario import Agv, Scenario
@@ -67,6 +68,16 @@ def test_a_thousand_agvs_are_drawn_as_traffic(tmp_path, moving):
     svg = (tmp_path / "routes.svg").read_text()
     assert "for 1,000 AGVs" in svg
     assert "times driven" in svg
+
+
+def test_a_stow_station_is_drawn_and_named(tmp_path):
+    draw_routes(stowed.SCENARIO, stowed.run_of(), tmp_path / "routes.svg")
+    draw_floor(stowed.SCENARIO, tmp_path / "floor.svg")
+    routes, floor = ((tmp_path / name).read_text() for name in ("routes.svg", "floor.svg"))
+    for svg in (routes, floor):
+        # Once in the key, and at least once on the floor.
+        assert ("<!-- stow station -->" in svg, svg.count("fill: #5b3a8e") > 1) == (True, True)
+    assert ("<!-- R -->" in routes, "2 orders and 1 receipt for 1 AGV" in routes) == (True, True)
 
 
 def test_another_suffix_is_refused(tmp_path):

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
+import stowed
 from openpyxl.utils.escape import unescape
 from picked import ORDERS, PICKS, POD, SCENARIO, route, run_of
 from typer.testing import CliRunner
@@ -23,19 +24,21 @@ def test_the_tables_of_a_run_with_picking():
     run = run_of(orders=more, withdrawn=("gone",))
     assert rows(SCENARIO, run) == {
         "orders": [
-            ("o1", "order", "done", 2, 2, 0, 8, 8),
-            ("o2", "order", "done", 1, 1, 0, 10, 10),
-            ("gone", "order", "withdrawn", 2, 0, 0, None, None),
-            ("new", "order", "open", 2, 0, 9, None, None),
+            ("o1", "order", "done", 2, 2, 0, 8, 8, None, None),
+            ("o2", "order", "done", 1, 1, 0, 10, 10, None, None),
+            ("gone", "order", "withdrawn", 2, 0, 0, None, None, None, None),
+            ("new", "order", "open", 2, 0, 9, None, None, None, None),
         ],
         "picks": [
             (4, 6, 2, 0, 0, 0, "o1", "nut", None, "a", 1),
             (6, 8, 2, 0, 0, 0, "o1", "nut", None, "a", 1),
             (8, 10, 2, 0, 0, 0, "o2", "bolt", None, "a", 1),
         ],
-        "trips": [(1, "a", 0, 0, 1, 11, 2, 1, 3)],
+        "trips": [(1, "a", 0, 0, 1, 11, 2, 1, 3, 0)],
         "agvs": [("a", 1, 3, 1, 0, 3, 2, 2, 5, 1, 1, 0, 0, 0)],
-        "stations": [(2, 0, 3, 6, 6 / 14), (3, 0, 0, 0, 0)],
+        "stations": [(2, 0, 3, 6, 6 / 14, 0, "S"), (3, 0, 0, 0, 0, 0, "S")],
+        "receipts": [],
+        "stows": [],
     }
     assert api.tables(SCENARIO, run)["agvs"][0]["at_a_station_s"] == 5
 
@@ -48,22 +51,40 @@ def test_the_tables_of_a_run_of_tasks_that_was_resumed_and_cut_short():
     run = replace(run_of(replace(driven, part_jobs=parts)), picking=None)
     tables = rows(scenario, run)
     assert tables["orders"] == [
-        ("old", "task", "done", 1, 0, 2, None, None),
-        ("whole", "task", "done", 1, 1, 2, 6, 4),
-        ("cut", "task", "open", 1, 0, 2, None, None),
+        ("old", "task", "done", 1, 0, 2, None, None, None, None),
+        ("whole", "task", "done", 1, 1, 2, 6, 4, None, None),
+        ("cut", "task", "open", 1, 0, 2, None, None, None, None),
     ]
     assert tables["picks"] == [(5, 6, 2, 0, 0, 0, None, None, "whole", "a", 2)]
     assert tables["trips"] == [
-        (1, "a", 0, 0, None, 1, 0, 0, 0),
-        (2, "a", 0, 0, 2, 8, 0, 0, 1),
-        (3, "a", 0, 0, 9, None, None, None, 0),
+        (1, "a", 0, 0, None, 1, 0, 0, 0, 0),
+        (2, "a", 0, 0, 2, 8, 0, 0, 1, 0),
+        (3, "a", 0, 0, 9, None, None, None, 0, 0),
     ]
     figures = api.figures(scenario, run)
     assert (figures["trips"], figures["items_per_hour"], figures["mean_latency_s"]) == (3, 360, 4)
 
 
-def report(folder, run):
-    api.write_scenario(folder / "site.yaml", SCENARIO)
+def test_the_tables_of_a_run_with_receipts_and_due_times():
+    more = (replace(stowed.RECEIPT, id="gone"), replace(stowed.RECEIPT, id="new", at_s=9))
+    tables = rows(stowed.SCENARIO, stowed.run_of(receipts=more, withdrawn_receipts=("gone",)))
+    assert [row[-4:] for row in tables["orders"]] == [(18, 18, 17, 1), (14, 14, None, None)]
+    assert tables["receipts"] == [
+        ("r1", "done", 5, 5, 1, 11, 10),
+        ("gone", "withdrawn", 5, 0, 1, None, None),
+        ("new", "open", 5, 0, 9, None, None),
+    ]
+    assert tables["stows"] == [
+        (5, 8, 3, 0, 0, 0, "r1", "nut", 3, "a", 1),
+        (8, 11, 3, 0, 0, 0, "r1", "gear", 2, "a", 1),
+    ]
+    assert tables["trips"] == [(1, "a", 0, 0, 1, 19, 2, 1, 3, 5)]
+    assert tables["stations"] == [(2, 0, 3, 6, 6 / 22, 0, "S"), (3, 0, 0, 6, 6 / 22, 5, "R")]
+    assert tables["agvs"] == [("a", 1, 3, 1, 0, 3, 2, 4, 11, 1, 1, 0, 0, 0)]
+
+
+def report(folder, run, scenario=SCENARIO):
+    api.write_scenario(folder / "site.yaml", scenario)
     api.write_run(folder / "run.json", run)
     site, record, out = (str(folder / name) for name in ("site.yaml", "run.json", "run.xlsx"))
     return CliRunner().invoke(app, ["report", site, record, "--out", out])
@@ -82,6 +103,18 @@ def test_report_writes_the_same_tables_and_text_stays_text(tmp_path, text):
             *map(pytest.approx, table)
         ]
     assert (book["picks"]["H2"].value, book["picks"]["H2"].data_type) == (text, "s")
+
+
+def test_report_writes_receipts_and_stows_and_prints_their_figures(tmp_path):
+    receipts = (replace(stowed.RECEIPT, id="=1+1"),)
+    run = stowed.run_of(stows=[stow._replace(receipt="=1+1") for stow in stowed.STOWS])
+    printed = " ".join(
+        report(tmp_path, run, stowed.scenario_with(receipts=receipts)).output.split()
+    )
+    assert "Late orders 1 (50.0%) Items stowed 5 Mean dock to stock 8.5 s" in printed
+    book = openpyxl.load_workbook(tmp_path / "run.xlsx")
+    cells = (book["receipts"]["A2"], book["stows"]["G3"])
+    assert {(cell.value, cell.data_type) for cell in cells} == {("=1+1", "s")}
 
 
 def test_what_xml_cannot_hold_is_escaped_as_excel_does(tmp_path):

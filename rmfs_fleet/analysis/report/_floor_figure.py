@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 
 from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, WALL
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, PLACE, POD, STOW_STATION, WALL
 
 _AREAS = {
     FLOOR: ("floor", "#fbfaf7"),
@@ -31,6 +31,7 @@ def floor_figure(scenario: Scenario) -> Figure:
     axes.imshow(colours[letters.reshape(warehouse.height, -1)], interpolation="nearest")
     spots = (
         ("station", warehouse.stations, "s", "#d55e00"),
+        ("stow station", warehouse.cells_of(STOW_STATION), "s", "#5b3a8e"),
         ("charger", warehouse.cells_of(CHARGER), "^", "#009e73"),
         ("AGV's home", [agv.home for agv in scenario.agvs], "o", "#0072b2"),
     )
@@ -56,7 +57,7 @@ def floor_figure(scenario: Scenario) -> Figure:
     axes.legend(
         handles=[*areas, *marks],
         loc="upper center",
-        ncols=7,
+        ncols=8,
         frameon=False,
         bbox_to_anchor=(0.5, -0.6 / figure.get_figheight()),
         markerscale=8 / size**0.5,

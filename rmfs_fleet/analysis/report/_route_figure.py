@@ -23,7 +23,16 @@ from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.model.conflict import ConflictKind
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import (
+    CHARGER,
+    PLACE,
+    POD,
+    STATION,
+    STOW_STATION,
+    WALL,
+    Cell,
+    Warehouse,
+)
 from rmfs_fleet.model.words import counted
 
 _INK = "#1f2933"
@@ -64,9 +73,11 @@ _TILES = {
     POD: _Tile("pod", "#dfe3e8", 0.88),
     PLACE: _Tile("empty place", "#dfe3e8", 0.3),
     STATION: _Tile("station", _INK, 0.96),
+    STOW_STATION: _Tile("stow station", "#5b3a8e", 0.96),
     CHARGER: _Tile("charger", "#f0e442", 0.96),
     WALL: _Tile("wall", "#52606d", 1.0),
 }
+_LETTERED = (STATION, STOW_STATION, CHARGER)
 
 _Legend = list[tuple[Artist, str]]
 
@@ -141,13 +152,13 @@ def _draw_floor(axes: Axes, warehouse: Warehouse, cell_pt: float) -> _Legend:
     for kind, tile in _TILES.items():
         cells = warehouse.cells_of(kind)
         # Routes end under a station or a charger, which would otherwise be scribbled over.
-        on_top = kind in (STATION, CHARGER)
+        on_top = kind in _LETTERED
         _draw_squares(axes, cells, [tile.colour], tile.side).set_zorder(3 if on_top else 1)
         if cells:
             mark = _symbol("s", tile.colour) if kind == PLACE else Patch(color=tile.colour)
             legend.append((mark, tile.name))
         if on_top and cell_pt >= _SMALLEST_LETTERED_CELL_PT:
-            colour = "white" if kind == STATION else _INK
+            colour = _INK if kind == CHARGER else "white"
             for x, y in cells:
                 text = axes.text(x, y, kind, size=0.55 * cell_pt, color=colour, weight="bold")
                 text.set(ha="center", va="center_baseline", zorder=3.5)
@@ -257,7 +268,7 @@ def _draw_conflicts(axes: Axes, warehouse: Warehouse, run: Run, cell_pt: float) 
 
 def _mark_place(warehouse: Warehouse, cell: Cell) -> tuple[float, float]:
     """A cell's middle, or its corner if a letter is there."""
-    shift = 0.42 if warehouse.kind(cell) in (STATION, CHARGER) else 0.0
+    shift = 0.42 if warehouse.kind(cell) in _LETTERED else 0.0
     return cell[0] + shift, cell[1] + shift
 
 

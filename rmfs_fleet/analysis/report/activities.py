@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS, Gait, pace_of
 from rmfs_fleet.model.plan import BEFORE, PartJob, Route, Run
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.warehouse import STATION, Cell
+from rmfs_fleet.model.warehouse import STATION, STOW_STATION, Cell
 
 
 class Activity(IntEnum):
@@ -131,7 +131,7 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
 
 def _ticks_in_stations(scenario: Scenario, route: Route, job: Carry) -> list[int]:
     ticks, kind = range(job.lift, min(job.pick, len(route.path) - 1)), scenario.warehouse.kind
-    return [tick for tick in ticks if kind(route.path[tick]) == STATION]
+    return [tick for tick in ticks if kind(route.path[tick]) in (STATION, STOW_STATION)]
 
 
 def _manoeuvres(

@@ -11,7 +11,7 @@ from rmfs_fleet.analysis.report.arrows import ARROW_COLOUR, lane_arrows
 from rmfs_fleet.analysis.report.scene import scene_of
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, WALL, Cell
+from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, STATION, STOW_STATION, WALL, Cell
 from rmfs_fleet.storage.formats.files import atomic_write
 
 _TICKS, _FRAMES_A_TICK, _FRAME_MS = 120, 3, 40
@@ -21,6 +21,7 @@ _POD = "#d5dae0"
 _TILES = {
     WALL: ("#52606d", 1.0),
     STATION: ("#1f2933", 1.0),
+    STOW_STATION: ("#5b3a8e", 1.0),
     CHARGER: ("#f0e442", 1.0),
 }
 

@@ -18,7 +18,8 @@ def headline_figures(objectives: Objectives) -> list[tuple[str, str]]:
 def describe(scenario: Scenario, agvs: int = 0) -> str:
     """Such as `36 tasks for 5 AGVs on 47 x 21 cells`. A run may have had more `agvs`."""
     agvs = agvs or len(scenario.agvs)
-    work = [counted(len(scenario.orders), "order")] if scenario.orders else []
+    kinds = {"order": scenario.orders, "receipt": scenario.receipts}
+    work = [counted(len(listed), kind) for kind, listed in kinds.items() if listed]
     if scenario.tasks or not work:
         work.append(counted(len(scenario.tasks), "task"))
     return (

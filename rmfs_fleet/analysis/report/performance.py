@@ -1,19 +1,30 @@
 """The one source of a run's figures, for the terminal, the page, studies and the library."""
 
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from rmfs_fleet.analysis.report.activities import Activity, absences, activities, tasks_of
-from rmfs_fleet.analysis.report.picking import items_lacking, pick_lasts_s, picker_s, picks_in
+from rmfs_fleet.analysis.report.picking import (
+    by_id,
+    items_lacking,
+    items_unstowed,
+    pick_lasts_s,
+    picker_s,
+    picks_in,
+    stowed_by_line,
+)
 from rmfs_fleet.analysis.report.scene import scene_of
+from rmfs_fleet.model.picking import Pick, PickingRecord, Stow
 from rmfs_fleet.model.plan import AFTER, Route, Run
 from rmfs_fleet.model.rates import per_each, per_hour, share_of
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.warehouse import CHARGER
+from rmfs_fleet.model.warehouse import CHARGER, Cell
 
 _NOT_BUSY = (Activity.IDLE, Activity.CHARGING, Activity.OFF_THE_FLOOR)
+_ROUNDING_S = 1e-6
 
 Seconds = dict[Activity, float]
 
@@ -32,24 +43,29 @@ class Performance:
     """Over the whole run, with its start and the drive home. A task counts as an item.
 
     A latency is from an arrival to the end of the last pick. Only finished work has one.
+    `lateness_s` has each order with a due time, unless it was withdrawn: how long after that it
+    ended, or the run did without it. It is 0 for one that is not late.
     """
 
     def __init__(self, scenario: Scenario, run: Run) -> None:
         self.scenario, self.run, self.tasks = scenario, run, tasks_of(scenario, run)
-        self.picks = sorted(picks_in(scenario, run))
-        self.lacking = items_lacking(scenario, run.picking)
+        record = run.picking or PickingRecord()
+        self.picks, self.stows = sorted(picks_in(scenario, run)), sorted(record.stows)
+        self.orders = by_id(chain(scenario.orders, record.orders))
+        self.receipts = by_id(chain(scenario.receipts, record.receipts))
+        self.lacking = items_lacking(scenario, record)
+        self.unstowed = items_unstowed(scenario, record)
         # An AGV that was taken off the floor may have stood at a station after its path ends.
-        self.span_s = max([run.objectives.max_time_s, *(pick.at_s for pick in self.picks[-1:])])
+        lasts: list[Pick | Stow] = [*self.picks[-1:], *self.stows[-1:]]
+        self.span_s = max([run.objectives.max_time_s, *(each.at_s for each in lasts)])
         self.trips = sum(
             len(route.trips) + len(route.jobs) + sum(j.lift is not None for j in route.part_jobs)
             for route in run.routes
         )
-        self.picker_busy_s = dict.fromkeys(scenario.warehouse.stations, 0.0)
+        self.picker_busy_s = self._busy_s()
         self.task_latencies_s, ends_s = dict[str, float](), dict[str, float]()
         for pick in self.picks:
-            if pick.station in self.picker_busy_s:
-                self.picker_busy_s[pick.station] += picker_s(scenario, pick)
-            ends_s[pick.order] = end_s = pick.at_s + pick_lasts_s(scenario, run, pick)
+            ends_s[pick.order] = end_s = self.end_s(pick)
             if task := self.tasks.get(pick.task):
                 self.task_latencies_s[task.id] = end_s - task.at_s
         self.order_latencies_s = {
@@ -57,6 +73,43 @@ class Performance:
             for order, lacking in self.lacking.items()
             if not lacking and order.id in ends_s
         }
+        self.lateness_s = {
+            order.id: _past(order.due_s, self.span_s if lacking else ends_s.get(order.id, 0.0))
+            for order, lacking in self.lacking.items()
+            if order.due_s is not None
+        }
+
+    def end_s(self, pick: Pick | Stow) -> float:
+        return pick.at_s + pick_lasts_s(self.scenario, self.run, pick)
+
+    @property
+    def orders_late(self) -> int:
+        return sum(map(bool, self.lateness_s.values()))
+
+    @property
+    def late_share(self) -> float:
+        """Of all orders that were not withdrawn, with a due time or without."""
+        return per_each(self.orders_late, len(self.lacking))
+
+    @property
+    def items_stowed(self) -> int:
+        return sum(stow.quantity for stow in self.stows)
+
+    @cached_property
+    def dock_to_stock_s(self) -> dict[tuple[str, str], float]:
+        """For each line that is stowed in full, by receipt and SKU: until its last stow ended."""
+        stowed = stowed_by_line(self.stows)
+        ends_s = {(stow.receipt, stow.sku): self.end_s(stow) for stow in self.stows}
+        return {
+            (id_, sku): ends_s[id_, sku] - receipt.at_s
+            for id_, receipt in self.receipts.items()
+            for sku, quantity in receipt.lines
+            if 0 < quantity <= stowed[id_, sku]
+        }
+
+    @property
+    def mean_dock_to_stock_s(self) -> float:
+        return per_each(sum(self.dock_to_stock_s.values()), len(self.dock_to_stock_s))
 
     @property
     def items_per_hour(self) -> float:
@@ -104,7 +157,7 @@ class Performance:
             "items_per_trip": self.items_per_trip,
             "mean_latency_s": latency.mean_s,
             "p95_latency_s": latency.p95_s,
-            "late_share": 0.0,  # No order has a due time.
+            "late_share": self.late_share,
             "agv_busy_share": agv_busy_share(*self.agv_seconds),
             "picker_busy_share": self.picker_busy_share,
             "charger_busy_share": share_of(self.span_s * chargers, charging_s),
@@ -113,13 +166,33 @@ class Performance:
             "total_energy_j": objectives.total_energy_j,
             "max_energy_j": objectives.max_energy_j,
             "conflicts": len(self.run.conflicts),
+            "orders_late": self.orders_late,
+            "receipts_done": sum(not left for left in self.unstowed.values()),
+            "items_stowed": self.items_stowed,
+            "mean_dock_to_stock_s": self.mean_dock_to_stock_s,
         }
+
+    def _busy_s(self) -> dict[Cell, float]:
+        scenario, warehouse = self.scenario, self.scenario.warehouse
+        # Without picking, nobody works at a station for stowing.
+        busy_s = dict.fromkeys(
+            warehouse.all_stations if scenario.picking else warehouse.stations, 0.0
+        )
+        both: list[Pick | Stow] = [*self.picks, *self.stows]
+        for each in both:
+            if each.station in busy_s:
+                busy_s[each.station] += picker_s(scenario, each)
+        return busy_s
 
     def _absent_s(self, route: Route) -> float:
         def seconds(tick: int | None) -> float:
             return min(self.span_s, (AFTER if tick is None else tick) * self.scenario.tick_s)
 
         return sum((seconds(end) - seconds(start) for start, end in absences(route)), 0.0)
+
+
+def _past(due_s: float, end_s: float) -> float:
+    return end_s - due_s if end_s > due_s + _ROUNDING_S else 0.0
 
 
 def agv_busy_share(*agvs: Seconds) -> float:

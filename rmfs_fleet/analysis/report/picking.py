@@ -1,14 +1,17 @@
-"""What a run picked, and what its orders still lack."""
+"""What a run picked and stowed, and what its orders and receipts still lack."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import TypeVar
 
 from rmfs_fleet.analysis.report.activities import picks_of, tasks_of
-from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord
+from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord, Receipt, Stow
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
+
+_Work = TypeVar("_Work", Order, Receipt)
 
 
 def picks_in(scenario: Scenario, run: Run) -> Iterator[Pick]:
@@ -27,12 +30,15 @@ def picks_in(scenario: Scenario, run: Run) -> Iterator[Pick]:
             yield Pick(tick * scenario.tick_s, station, task.pod, task=task.id)
 
 
-def picker_s(scenario: Scenario, pick: Pick) -> float:
+def picker_s(scenario: Scenario, pick: Pick | Stow) -> float:
     """With `confirm`, this is only the scenario's estimate."""
-    return scenario.timing.pick_s if pick.task else (scenario.picking or Picking()).item_s
+    picking = scenario.picking or Picking()
+    if isinstance(pick, Stow):
+        return picking.stow_s
+    return scenario.timing.pick_s if pick.task else picking.item_s
 
 
-def pick_lasts_s(scenario: Scenario, run: Run, pick: Pick) -> float:
+def pick_lasts_s(scenario: Scenario, run: Run, pick: Pick | Stow) -> float:
     """A job's pick lasts whole ticks."""
     seconds = picker_s(scenario, pick)
     return seconds if run.picking else scenario.ticks(seconds) * scenario.tick_s
@@ -42,18 +48,44 @@ def items_lacking(scenario: Scenario, record: PickingRecord | None) -> dict[Orde
     """For each order that was not withdrawn, what it has yet to get of each SKU."""
     record = record or PickingRecord()
     got = Counter((pick.order, pick.sku) for pick in record.picks)
-    orders = {order.id: order for order in chain(scenario.orders, record.orders)}
-    for id_ in record.withdrawn:
-        orders.pop(id_, None)
+    return _lines_left(chain(scenario.orders, record.orders), record.withdrawn, got)
+
+
+def items_unstowed(scenario: Scenario, record: PickingRecord | None) -> dict[Receipt, Counter[str]]:
+    """For each receipt that was not withdrawn, what has yet to be stowed of each SKU."""
+    record = record or PickingRecord()
+    receipts = chain(scenario.receipts, record.receipts)
+    return _lines_left(receipts, record.withdrawn_receipts, stowed_by_line(record.stows))
+
+
+def stowed_by_line(stows: Iterable[Stow]) -> Counter[tuple[str, str]]:
+    """By receipt and SKU."""
+    stowed = Counter[tuple[str, str]]()
+    for stow in stows:
+        stowed[stow.receipt, stow.sku] += stow.quantity
+    return stowed
+
+
+def by_id(works: Iterable[_Work]) -> dict[str, _Work]:
+    """A record's order or receipt takes the place of the scenario's, so it comes later."""
+    return {work.id: work for work in works}
+
+
+def _lines_left(
+    works: Iterable[_Work], withdrawn: Iterable[str], done: Counter[tuple[str, str]]
+) -> dict[_Work, Counter[str]]:
+    kept = by_id(works)
+    for id_ in withdrawn:
+        kept.pop(id_, None)
     return {
-        order: +Counter({sku: quantity - got[id_, sku] for sku, quantity in order.lines})
-        for id_, order in orders.items()
+        work: +Counter({sku: quantity - done[id_, sku] for sku, quantity in work.lines})
+        for id_, work in kept.items()
     }
 
 
 def skus_lacking(scenario: Scenario, record: PickingRecord | None) -> list[str]:
-    """Those of which the unfinished orders want more than the pods have at the end."""
-    record = record or PickingRecord()
+    """Those of which the unfinished orders want more than pods and receipts have at the end."""
+    record, picking = record or PickingRecord(), scenario.picking or Picking()
     left = Counter[tuple[Cell, str]]()
     for pod, sku, quantity in scenario.stock:
         left[pod, sku] += quantity
@@ -63,9 +95,15 @@ def skus_lacking(scenario: Scenario, record: PickingRecord | None) -> list[str]:
     left.subtract(
         (p.pod, p.sku) for p in record.picks if p.at_s >= counted_s.get((p.pod, p.sku), 0)
     )
+    stow_s = 0.0 if picking.confirm else picking.stow_s
+    for stow in record.stows:
+        if stow.at_s + stow_s >= counted_s.get((stow.pod, stow.sku), 0):
+            left[stow.pod, stow.sku] += stow.quantity
     wanted = Counter[str]()
     for lacking in items_lacking(scenario, record).values():
         wanted.update(lacking)
+    for coming in items_unstowed(scenario, record).values():
+        wanted.subtract(coming)
     for (_, sku), quantity in (+left).items():
         wanted[sku] -= quantity
     return list(+wanted)

@@ -9,8 +9,9 @@ from typing import NamedTuple, TypeVar
 
 from rmfs_fleet.analysis.audit import PicksByPod, Stay, follow_pods, has_picking
 from rmfs_fleet.analysis.report.activities import carries, tasks_of
+from rmfs_fleet.analysis.report.picking import by_id
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.picking import Order, Pick, Picking, PickingRecord, Receipt, Stow
 from rmfs_fleet.model.plan import AFTER, Job, PartJob, Run
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.trips import TripName
@@ -46,16 +47,22 @@ def scene_of(scenario: Scenario, run: Run) -> Scene:
 
 
 def _with_trips_as_tasks(scenario: Scenario, run: Run, picks: PicksByPod) -> tuple[Scenario, Run]:
-    """A trip arrives with the first order or task that it serves."""
+    """A trip arrives with the first order, receipt or task that it serves."""
     tasks, trips = tasks_of(scenario, run), list[Task]()
-    orders = {o.id: o for o in chain(scenario.orders, run.picking.orders if run.picking else ())}
+    record = run.picking or PickingRecord()
+    orders = by_id(chain(scenario.orders, record.orders))
+    receipts = by_id(chain(scenario.receipts, record.receipts))
+
+    def work_of(pick: Pick | Stow) -> Task | Order | Receipt | None:
+        if isinstance(pick, Stow):
+            return receipts.get(pick.receipt)
+        return tasks.get(pick.task) or orders.get(pick.order)
 
     def as_task(job: _Job, number: int, agv: str) -> _Job:
         if not isinstance(name := job.task, TripName):
             return job
         made = picks.between(name.pod, job.lift or 0, job.release or 0)
-        served = (tasks.get(pick.task) or orders.get(pick.order) for pick in made)
-        at_s = min((each.at_s for each in served if each), default=math.inf)
+        at_s = min((each.at_s for each in map(work_of, made) if each), default=math.inf)
         trips.append(Task(f"trip {number} of {agv}", name.pod, at_s=at_s))
         return replace(job, task=trips[-1].id)
 

@@ -2,29 +2,34 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rmfs_fleet.analysis.report.activities import Activity
 from rmfs_fleet.analysis.report.ending import tasks_served
 from rmfs_fleet.analysis.report.performance import Performance, agv_busy_share
-from rmfs_fleet.analysis.report.picking import pick_lasts_s
-from rmfs_fleet.model.picking import PickingRecord
+from rmfs_fleet.model.picking import OrderLine, Pick, Stow
 from rmfs_fleet.model.plan import BEFORE, Job, PartJob, Route
 from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Cell
 
+_WHEN_AND_WHERE = ("at_s", "end_s", "station_x", "station_y", "pod_x", "pod_y")
 COLUMNS = {
-    "orders": ("id", "kind", "state", "items", "picked", "at_s", "done_s", "latency_s"),
-    "picks": (
-        *("at_s", "end_s", "station_x", "station_y", "pod_x", "pod_y"),
-        *("order", "sku", "task", "agv", "trip"),
+    "orders": (
+        *("id", "kind", "state", "items", "picked"),
+        *("at_s", "done_s", "latency_s", "due_s", "late_s"),
     ),
-    "trips": ("trip", "agv", "pod_x", "pod_y", "lift_s", "release_s", "to_x", "to_y", "items"),
+    "picks": (*_WHEN_AND_WHERE, "order", "sku", "task", "agv", "trip"),
+    "trips": (
+        *("trip", "agv", "pod_x", "pod_y", "lift_s", "release_s"),
+        *("to_x", "to_y", "items", "stowed"),
+    ),
     "agvs": ("agv", "trips", "items", "busy_share", *(f"{a.name.lower()}_s" for a in Activity)),
-    "stations": ("station_x", "station_y", "items", "busy_s", "busy_share"),
+    "stations": ("station_x", "station_y", "items", "busy_s", "busy_share", "stowed", "kind"),
+    "receipts": ("id", "state", "items", "stowed", "at_s", "done_s", "latency_s"),
+    "stows": (*_WHEN_AND_WHERE, "receipt", "sku", "quantity", "agv", "trip"),
 }
 
 Row = tuple[Any, ...]
@@ -41,22 +46,25 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
     """For each table, rows that follow its `COLUMNS`."""
     seconds = done.agv_seconds  # First, since it refuses another scenario's run.
     trips = sorted(_trips(done), key=lambda trip: trip.lift)
-    numbers = _trip_of_each_pick(done, trips)
-    agvs = [number and trips[number - 1].route.agv for number in numbers]
+    numbers, stow_numbers = (_trip_of_each(done, each, trips) for each in (done.picks, done.stows))
+    agv_of = {None: None} | {number: trip.route.agv for number, trip in enumerate(trips, 1)}
+    agvs = [agv_of[number] for number in numbers]
     trips_by, items_by = Counter(trip.route.agv for trip in trips), Counter(agvs)
     items_of, items_at = Counter(numbers), Counter(pick.station for pick in done.picks)
+    stowed_on = _stowed_by(stow_numbers, done.stows)
+    stowed_at = _stowed_by((stow.station for stow in done.stows), done.stows)
+    kind = done.scenario.warehouse.kind
     return {
         "orders": [*_orders(done), *_tasks(done)],
         "picks": [
             (
-                *(pick.at_s, pick.at_s + pick_lasts_s(done.scenario, done.run, pick)),
-                *(*pick.station, *pick.pod),
+                *_when_and_where(done, pick),
                 *(pick.order or None, pick.sku or None, pick.task or None, agv, number),
             )
             for pick, agv, number in zip(done.picks, agvs, numbers, strict=True)
         ],
         "trips": [
-            (number, *_trip_row(trip, done.scenario.tick_s), items_of[number])
+            (number, *_trip_row(trip, done.scenario.tick_s), items_of[number], stowed_on[number])
             for number, trip in enumerate(trips, 1)
         ],
         "agvs": [
@@ -64,20 +72,71 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
             for agv, spent in zip((route.agv for route in done.run.routes), seconds, strict=True)
         ],
         "stations": [
-            (*cell, items_at[cell], busy_s, share_of(done.span_s, busy_s))
+            (
+                *cell,
+                items_at[cell],
+                busy_s,
+                share_of(done.span_s, busy_s),
+                stowed_at[cell],
+                kind(cell),
+            )
             for cell, busy_s in done.picker_busy_s.items()
+        ],
+        "receipts": list(_receipts(done)),
+        "stows": [
+            (
+                *_when_and_where(done, stow),
+                stow.receipt,
+                stow.sku,
+                stow.quantity,
+                agv_of[number],
+                number,
+            )
+            for stow, number in zip(done.stows, stow_numbers, strict=True)
         ],
     }
 
 
+def _when_and_where(done: Performance, pick: Pick | Stow) -> Row:
+    return pick.at_s, done.end_s(pick), *pick.station, *pick.pod
+
+
+def _stowed_by(keys: Iterable[Hashable], stows: Iterable[Stow]) -> Counter[Hashable]:
+    stowed = Counter[Hashable]()
+    for key, stow in zip(keys, stows, strict=True):
+        stowed[key] += stow.quantity
+    return stowed
+
+
 def _orders(done: Performance) -> Iterator[Row]:
-    record = done.run.picking or PickingRecord()
     picked = Counter(pick.order for pick in done.picks)
-    for id_, order in {each.id: each for each in (*done.scenario.orders, *record.orders)}.items():
-        lacking, items = done.lacking.get(order), sum(line.quantity for line in order.lines)
-        state = "withdrawn" if lacking is None else "open" if lacking else "done"
+    for id_, order in done.orders.items():
+        state, items = _state_and_items(done.lacking.get(order), order.lines)
         times_s = _times_s(order.at_s, done.order_latencies_s.get(id_))
-        yield id_, "order", state, items, picked[id_], *times_s
+        yield (
+            id_,
+            "order",
+            state,
+            items,
+            picked[id_],
+            *times_s,
+            order.due_s,
+            done.lateness_s.get(id_),
+        )
+
+
+def _receipts(done: Performance) -> Iterator[Row]:
+    stowed = _stowed_by((stow.receipt for stow in done.stows), done.stows)
+    for id_, receipt in done.receipts.items():
+        state, items = _state_and_items(done.unstowed.get(receipt), receipt.lines)
+        waits_s = (done.dock_to_stock_s.get((id_, sku), 0.0) for sku, _ in receipt.lines)
+        latency_s = max(waits_s, default=None) if state == "done" else None
+        yield id_, state, items, stowed[id_], *_times_s(receipt.at_s, latency_s)
+
+
+def _state_and_items(left: Counter[str] | None, lines: Iterable[OrderLine]) -> tuple[str, int]:
+    state = "withdrawn" if left is None else "open" if left else "done"
+    return state, sum(line.quantity for line in lines)
 
 
 def _tasks(done: Performance) -> Iterator[Row]:
@@ -85,7 +144,8 @@ def _tasks(done: Performance) -> Iterator[Row]:
     for id_, task in done.tasks.items():
         state = "done" if id_ in served else "withdrawn" if id_ in withdrawn else "open"
         latency_s = done.task_latencies_s.get(id_)
-        yield id_, "task", state, 1, int(latency_s is not None), *_times_s(task.at_s, latency_s)
+        times_s = _times_s(task.at_s, latency_s)
+        yield id_, "task", state, 1, int(latency_s is not None), *times_s, None, None
 
 
 def _times_s(at_s: float, latency_s: float | None) -> Row:
@@ -109,11 +169,13 @@ def _trip_row(trip: _Trip, tick_s: float) -> Row:
     return route.agv, *pod, lift_s, release_s, *place
 
 
-def _trip_of_each_pick(done: Performance, trips: list[_Trip]) -> list[int | None]:
+def _trip_of_each(
+    done: Performance, picks: Sequence[Pick | Stow], trips: list[_Trip]
+) -> list[int | None]:
     """The number of the last trip on which its pod was lifted."""
     lifts, numbers = defaultdict(list), defaultdict[Cell, list[int | None]](lambda: [None])
     for number, trip in enumerate(trips, 1):
         lifts[trip.pod].append(trip.lift)
         numbers[trip.pod].append(number)
-    ticks = ((pick.pod, round(pick.at_s / done.scenario.tick_s, 6)) for pick in done.picks)
+    ticks = ((pick.pod, round(pick.at_s / done.scenario.tick_s, 6)) for pick in picks)
     return [numbers[pod][bisect_right(lifts[pod], tick)] for pod, tick in ticks]

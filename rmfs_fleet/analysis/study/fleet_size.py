@@ -49,22 +49,24 @@ class PickingSample(NamedTuple):
 
 def last_arrival_s(scenario: Scenario) -> float:
     tasks, orders = (task.at_s for task in scenario.tasks), (o.at_s for o in scenario.orders)
-    return max(chain(tasks, orders), default=0.0)
+    return max(chain(tasks, orders, (each.at_s for each in scenario.receipts)), default=0.0)
 
 
 def as_backlog(scenario: Scenario) -> Scenario:
     """All is there at the start, oldest first."""
     tasks = sorted(scenario.tasks, key=lambda task: task.at_s)
     orders = sorted(scenario.orders, key=lambda order: order.at_s)
+    receipts = sorted(scenario.receipts, key=lambda receipt: receipt.at_s)
     return replace(
         scenario,
         tasks=tuple(replace(task, at_s=0.0) for task in tasks),
         orders=tuple(replace(order, at_s=0.0) for order in orders),
+        receipts=tuple(replace(receipt, at_s=0.0) for receipt in receipts),
     )
 
 
 def sample(scenario: Scenario, settings: Settings) -> Sample | PickingSample:
-    """Raises `NoPlanError` if this fleet cannot serve every task and order."""
+    """Raises `NoPlanError` if this fleet cannot serve every task, order and receipt."""
     try:
         run = _run(scenario, settings)
     except PolicyError:
@@ -79,6 +81,8 @@ def sample(scenario: Scenario, settings: Settings) -> Sample | PickingSample:
         return Sample(agvs, makespan_s, *done.latency, energy_j)
     if unfinished := sum(map(bool, done.lacking.values())):
         raise NoPlanError(f"{unfinished:,} of the orders could not be finished")
+    if unstowed := sum(map(bool, done.unstowed.values())):
+        raise NoPlanError(f"{unstowed:,} of the receipts could not be stowed")
     rates = done.items_per_hour, done.items_per_trip, 100 * done.picker_busy_share
     return PickingSample(agvs, *rates, *done.latency, makespan_s, energy_j)
 

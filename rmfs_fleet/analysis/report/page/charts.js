@@ -71,7 +71,7 @@ function drawFront() {
 function drawThroughput() {
   const counts = new Array(Math.min(LAST_TICK, 12)).fill(0);
   const spanS = (LAST_TICK * content.tickS) / counts.length;
-  for (const { end } of picks) {
+  for (const { end } of picks.filter((pick) => !isStow(pick))) {
     counts[Math.min(counts.length - 1, Math.floor((end / LAST_TICK) * counts.length))]++;
   }
   const [svg, rates] = [byId("throughput"), counts.map((count) => (3600 * count) / spanS)];
@@ -87,7 +87,9 @@ function fillStations() {
     // A pick that was confirmed early ends when the next begins.
     const busy = here.reduce((sum, { start, end }, n) => sum + Math.min(end, here[n + 1]?.start ?? end) - start, 0);
     const [row, percent] = [add(byId("stations").tBodies[0], "tr"), (100 * busy) / LAST_TICK];
-    for (const text of [nameOf(cell), amount(here.length), `${Math.round(percent)}%`]) add(row, "td", text);
+    const stows = here.filter(isStow).length;
+    const counts = [here.length - stows, ...(hasStows ? [stows] : [])].map((count) => amount(count));
+    for (const text of [nameOf(cell), ...counts, `${Math.round(percent)}%`]) add(row, "td", text);
     add(add(row, "td"), "div", "", { class: "bar" }).style.width = `${Math.min(100, percent)}%`;
   }
 }

@@ -16,10 +16,10 @@ from rmfs_fleet.analysis.report.activities import (
 from rmfs_fleet.analysis.report.ending import cut_short
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.analysis.report.performance import Performance
-from rmfs_fleet.analysis.report.picking import pick_lasts_s
 from rmfs_fleet.analysis.report.scene import Scene, scene_of
 from rmfs_fleet.analysis.report.service import service_figures
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.picking import Pick, Stow
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
@@ -47,7 +47,13 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
         "hasPicking": has_picking,
+        "stations": [_number(scenario, cell) for cell in done.picker_busy_s],
         "picks": _picks(done),
+        "dues": [
+            [id_, order.due_s, done.lateness_s.get(id_, 0)]
+            for id_, order in done.orders.items()
+            if order.due_s is not None
+        ],
         "labels": {_number(scenario, pod): label for pod, label in scenario.labels},
         "flips": [[_number(scenario, cell), ticks] for cell, ticks in scene.flips.items()],
         "moveJ": [scenario.move_j(load) for load in Load],
@@ -93,16 +99,24 @@ def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
 
 
 def _picks(done: Performance) -> list[list[Any]]:
-    """In order of time: the ticks from which and to which, the station, pod, order and item."""
+    """In order of time: the ticks from which and to which, the station, pod, order and item.
+
+    A stow has its receipt for the order, and then its quantity.
+    """
     scenario, rows = done.scenario, []
-    for pick in done.picks:
-        start = pick.at_s / scenario.tick_s
-        lasts = pick_lasts_s(scenario, done.run, pick) / scenario.tick_s
+    both: list[Pick | Stow] = [*done.picks, *done.stows]
+    for pick in sorted(both, key=lambda each: each.at_s):
+        start, end = pick.at_s / scenario.tick_s, done.end_s(pick) / scenario.tick_s
         if 0 <= start <= limits.TICKS and scenario.warehouse.contains(pick.station):
             cells = (_number(scenario, cell) for cell in (pick.station, pick.pod))
-            item = pick.task or pick.sku
-            rows.append([round(start, 3), round(start + lasts, 3), *cells, pick.order, item])
+            rows.append([round(start, 3), round(end, 3), *cells, *_what(pick)])
     return rows
+
+
+def _what(pick: Pick | Stow) -> list[str | int]:
+    if isinstance(pick, Stow):
+        return [pick.receipt, pick.sku, pick.quantity]
+    return [pick.order, pick.task or pick.sku]
 
 
 def _runs(values: NDArray[Any]) -> list[int]:

@@ -3,7 +3,7 @@
 
 const COLOURS = {
   floor: "#fbfaf7", ink: "#1f2933", empty: "#0072b2", loaded: "#d55e00", returning: "#009e73",
-  "@": "#52606d", P: "#d5dae0", S: "#1f2933", C: "#f0e442", lane: "#8d99a6", picking: "#e69f00",
+  "@": "#52606d", P: "#d5dae0", S: "#1f2933", R: "#5b3a8e", C: "#f0e442", lane: "#8d99a6", picking: "#e69f00",
   route: "#cc79a7", alarm: "#b42318", closed: "#f9c6c0b0",
 };
 const SMALLEST_MARKED_CELL = 6;
@@ -112,8 +112,8 @@ function drawFloor(context, view) {
       }
       context.fillStyle = COLOURS[letter];
       context.fillRect(...view.square(x + 0.5, y + 0.5, 1.03));
-      if ("SC".includes(letter) && side >= 10) {
-        context.fillStyle = letter === "S" ? "#fff" : COLOURS.ink;
+      if ("SRC".includes(letter) && side >= 10) {
+        context.fillStyle = letter === "C" ? COLOURS.ink : "#fff";
         context.fillText(letter, left + (x + 0.5) * side, top + (y + 0.55) * side);
       }
     }

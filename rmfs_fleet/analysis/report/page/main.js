@@ -9,7 +9,7 @@ function detailsOf(agv, tick) {
     ["Doing", ACTIVITIES[agv.isOffAt(tick) ? OFF_THE_FLOOR : agv.doing[whole] ?? 0][0]],
     ["Cell", agv.isOffAt(tick) ? "none" : nameOf(agv.cellAt(tick))],
     ["Task", job ? `${job.task}, pod ${podName(job.pod)}` : "none left"],
-    ...(pick ? [["Picking", pick.order ? `${pick.item} for order ${pick.order}` : `task ${pick.item}`]] : []),
+    ...(pick ? pickDetails(pick) : []),
     ["Battery", battery],
     ["Used", amount(agv.energy.used[whole], "J")],
   ];
@@ -38,7 +38,10 @@ byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
 byId("lane-key").hidden = !content.oneWay.length;
-for (const part of document.querySelectorAll(".with-picking")) part.hidden = !content.hasPicking;
+byId("stow-key").hidden = !content.rows.some((row) => row.includes("R"));
+for (const [kind, isShown] of [["picking", content.hasPicking], ["stows", hasStows], ["dues", dues.size > 0]]) {
+  for (const part of document.querySelectorAll(`.with-${kind}`)) part.hidden = !isShown;
+}
 fillTimelineKey();
 fillStations();
 

@@ -1,13 +1,25 @@
 
-// The picks: what each station does at a moment, and a list of them all.
+// The picks and stows: what each station does at a moment, and a list of them all.
 
 const PICKS_AT_ONCE = 200;
-const picks = content.picks.map(([start, end, station, pod, order, item]) => ({ start, end, station, pod, order, item }));
-const picksByStation = new Map();
-content.rows.forEach((row, y) => { for (const { index } of row.matchAll(/S/g)) picksByStation.set(y * floor.width + index, []); });
+// A stow has a `quantity`, and its `order` is a receipt.
+const picks = content.picks.map(([start, end, station, pod, order, item, quantity]) => ({ start, end, station, pod, order, item, quantity }));
+const isStow = (pick) => pick.quantity !== undefined;
+const hasStows = picks.some(isStow);
+const dues = new Map(content.dues.map(([order, dueS, lateS]) => [order, amount(dueS, "s") + (lateS ? `, ${amount(Math.ceil(lateS), "s")} late` : "")]));
+const picksByStation = new Map(content.stations.map((cell) => [cell, []]));
 for (const pick of picks) picksByStation.get(pick.station)?.push(pick);
 
 const podName = (pod) => (content.labels[pod] ? `${content.labels[pod]} ${nameOf(pod)}` : nameOf(pod));
+
+const dueOf = (pick) => (!isStow(pick) && dues.get(pick.order)) || "";
+
+// Names and values, for the AGV whose pod it is.
+function pickDetails(pick) {
+  if (isStow(pick)) return [["Stowing", `${amount(pick.quantity)} × ${pick.item} from receipt ${pick.order}`]];
+  const what = pick.order ? `${pick.item} for order ${pick.order}` : `task ${pick.item}`;
+  return [["Picking", what], ...(dueOf(pick) ? [["Due", dueOf(pick)]] : [])];
+}
 
 // Those that pickers are busy with.
 function picksAt(tick) {
@@ -20,14 +32,17 @@ function fillPicks(replay) {
   const [body, filter] = [byId("picks").tBodies[0], byId("pick-filter")];
   let found = [];
   byId("more-picks").onclick = () => {
-    for (const { start, station, pod, order, item } of found.slice(body.rows.length, body.rows.length + PICKS_AT_ONCE)) {
+    for (const pick of found.slice(body.rows.length, body.rows.length + PICKS_AT_ONCE)) {
+      const { start, station, pod, order, item, quantity } = pick;
       const row = add(body, "tr");
       add(add(row, "td"), "button", timeOf(start), { type: "button" }).onclick = () => {
         replay.choose(agvs.find((agv) => agv.cellAt(start) === station && !agv.isOffAt(start)));
         replay.seek(start);
         byId("replay").scrollIntoView();
       };
-      for (const text of [nameOf(station), podName(pod), order, item]) add(row, "td", text);
+      const what = isStow(pick) ? `${amount(quantity)} × ${item} stowed` : item;
+      for (const text of [nameOf(station), podName(pod), order, what]) add(row, "td", text);
+      if (dues.size) add(row, "td", dueOf(pick));
     }
     byId("more-picks").hidden = body.rows.length >= found.length;
   };
