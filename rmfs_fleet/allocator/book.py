@@ -78,7 +78,8 @@ class Book(ABC, Generic[Work]):
             self._arrived.append(self._next)
             self._next = next(self._feed, None)
         if self._arrived or self._unrecorded:
-            self._write([new_entry(each) for each in self._arrived if not self.table.find(each.id)])
+            new = (each for each in self._arrived if not self.table.find(each.id))
+            self._write([new_entry(self._on_arrival(each)) for each in new])
             self.taken_in += len(self._arrived)
             self._arrived.clear()
 
@@ -123,7 +124,8 @@ class Book(ABC, Generic[Work]):
             return False
         if len(self.open) >= self.most_open:
             raise ConflictError(f"{self.most_open:,} {self.kind}s are open, which is the limit")
-        self._change(new_entry(replace(work, at_s=self._journal.now_s), is_urgent, True))
+        work = self._on_arrival(replace(work, at_s=self._journal.now_s))
+        self._change(new_entry(work, is_urgent, is_submitted=True))
         return True
 
     def cancel(self, name: str) -> None:
@@ -143,6 +145,9 @@ class Book(ABC, Generic[Work]):
             if entry.done_s is not None:
                 self.latency_sum_s += max(0.0, entry.done_s - entry.work.at_s)
                 self.latency_count += 1
+
+    def _on_arrival(self, work: Work) -> Work:
+        return work
 
     def _open_entry(self, name: str) -> Entry[Work]:
         if name in self.open:

@@ -1,7 +1,10 @@
 """How the allocator carries out each of its requests, in process and on ROS."""
 
+from collections.abc import Sequence
+
 from rmfs_fleet.allocator import lookups
 from rmfs_fleet.allocator.allocator import Allocator
+from rmfs_fleet.allocator.book import Book
 from rmfs_fleet.model import requests
 from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.errors import InputError
@@ -11,10 +14,12 @@ from rmfs_fleet.model.picking import Stock
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.words import counted
+from rmfs_fleet.model.work import Work
 
 ALLOCATOR = Handlers[Allocator]()
 ALLOCATOR.of(requests.ListTasks)(lookups.list_tasks)
 ALLOCATOR.of(requests.ListOrders)(lookups.list_orders)
+ALLOCATOR.of(requests.ListReceipts)(lookups.list_receipts)
 ALLOCATOR.of(requests.ListPods)(lookups.list_pods)
 
 
@@ -38,17 +43,18 @@ def _set_task_urgent(allocator: Allocator, asked: requests.SetTaskUrgent) -> Don
 
 @ALLOCATOR.of(requests.SubmitOrders)
 def _submit_orders(allocator: Allocator, asked: requests.SubmitOrders) -> Done:
-    book, orders, new = allocator.require_picking().orders, asked.orders, 0
-    if len(orders) == 1:
-        return _once(f"order {orders[0].id}", "accepted", book.submit(orders[0]))
-    for taken in range(len(orders)):
-        try:
-            new += book.submit(orders[taken])
-        except InputError as error:
-            stopped = f"stopped at order {taken + 1:,} of this request"
-            error.args = (f"{stopped}, and those before it are accepted: {error}",)
-            raise
-    return Done(f"{len(orders):,} orders are accepted, {new:,} of them new", new > 0)
+    return _submit(allocator.require_picking().orders, asked.orders)
+
+
+@ALLOCATOR.of(requests.SubmitReceipts)
+def _submit_receipts(allocator: Allocator, asked: requests.SubmitReceipts) -> Done:
+    return _submit(allocator.require_picking().receipts, asked.receipts)
+
+
+@ALLOCATOR.of(requests.CancelReceipt)
+def _cancel_receipt(allocator: Allocator, asked: requests.CancelReceipt) -> Done:
+    allocator.require_picking().receipts.cancel(asked.id)
+    return Done(f"receipt {asked.id} is cancelled")
 
 
 @ALLOCATOR.of(requests.CancelOrder)
@@ -72,6 +78,21 @@ def _confirm_pick(allocator: Allocator, asked: requests.ConfirmPick) -> Done:
     return _once(f"pick {number}", "confirmed", stations.confirm(number, asked.picked))
 
 
+@ALLOCATOR.of(requests.ConfirmStow)
+def _confirm_stow(allocator: Allocator, asked: requests.ConfirmStow) -> Done:
+    stations, number = allocator.require_picking().stations, asked.number
+    number = stations.number_at(asked.station, number, is_stow=True) if asked.station else number
+    is_new = stations.confirm_stow(number, asked.stowed, asked.is_full)
+    return _once(f"stow {number}", "confirmed", is_new)
+
+
+@ALLOCATOR.of(requests.AdjustStock)
+def _adjust_stock(allocator: Allocator, asked: requests.AdjustStock) -> Done:
+    store, pod = allocator.require_picking(), _pod_named(allocator, asked.pod, asked.label)
+    is_new = store.stock.adjust(asked.id, pod, asked.lines, store.stations.picks.values())
+    return _once(f"the change {asked.id}", "made", is_new)
+
+
 @ALLOCATOR.of(requests.SetStock)
 def _set_stock(allocator: Allocator, asked: requests.SetStock) -> Done:
     store = allocator.require_picking()
@@ -80,7 +101,7 @@ def _set_stock(allocator: Allocator, asked: requests.SetStock) -> Done:
         for each in asked.pods
         for line in each.stock
     ]
-    store.stock.set_counts(rows)
+    store.stock.set_counts(rows, store.stations.picks.values())
     pods = {row.pod for row in rows}
     return Done(f"{counted(len(rows), 'count')} set in {counted(len(pods), 'pod')}")
 
@@ -107,6 +128,20 @@ def _list_events(allocator: Allocator, asked: requests.ListEvents) -> EventPage:
     page = allocator.events(asked.after)
     page.require_journal(asked.journal)
     return page
+
+
+def _submit(book: Book[Work], work: Sequence[Work]) -> Done:
+    if len(work) == 1:
+        return _once(f"{book.kind} {work[0].id}", "accepted", book.submit(work[0]))
+    new = 0
+    for taken in range(len(work)):
+        try:
+            new += book.submit(work[taken])
+        except InputError as error:
+            stopped = f"stopped at {book.kind} {taken + 1:,} of this request"
+            error.args = (f"{stopped}, and those before it are accepted: {error}",)
+            raise
+    return Done(f"{len(work):,} {book.kind}s are accepted, {new:,} of them new", new > 0)
 
 
 def _pod_named(allocator: Allocator, pod: Cell, label: str) -> Cell:

@@ -8,16 +8,16 @@ from typing import TypeVar
 from rmfs_fleet.allocator.allocator import NO_PICKING, Allocator
 from rmfs_fleet.allocator.book import NOT_STARTED, Book, states_named
 from rmfs_fleet.allocator.paging import numbered, page_of
-from rmfs_fleet.allocator.picking.status import order_status, with_access
+from rmfs_fleet.allocator.picking.status import order_status, receipt_status, with_access
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.allocator.status import task_status
-from rmfs_fleet.model.answers import OrderInfo, Page, TaskInfo
+from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, TaskInfo
 from rmfs_fleet.model.errors import ConflictError, NotFoundError
-from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.picking_status import PodStatus
-from rmfs_fleet.model.requests import ListOrders, ListPods, ListTasks
+from rmfs_fleet.model.requests import ListOrders, ListPods, ListReceipts, ListTasks, WorkListing
 from rmfs_fleet.model.scenario import Task
-from rmfs_fleet.model.work import Entry, Work
+from rmfs_fleet.model.work import OPEN, Entry, Work, is_late
 
 _Info = TypeVar("_Info")
 
@@ -27,12 +27,15 @@ def list_tasks(allocator: Allocator, asked: ListTasks) -> Page[TaskInfo]:
 
 
 def list_orders(allocator: Allocator, asked: ListOrders) -> Page[OrderInfo]:
-    if workload := allocator.workload:
-        return _page(workload.store.orders, asked, partial(_order_info, allocator, workload))
-    if asked.id is not None:
-        raise NotFoundError(NO_PICKING, "id")
-    states_named(asked.state)
-    return Page((), None)
+    if not (workload := allocator.workload):
+        return _without_picking(asked)
+    return _page(workload.store.orders, asked, partial(_order_info, allocator, workload))
+
+
+def list_receipts(allocator: Allocator, asked: ListReceipts) -> Page[ReceiptInfo]:
+    if not (workload := allocator.workload):
+        return _without_picking(asked)
+    return _page(workload.store.receipts, asked, partial(_receipt_info, allocator, workload))
 
 
 def list_pods(allocator: Allocator, asked: ListPods) -> Page[PodStatus]:
@@ -52,8 +55,15 @@ def list_pods(allocator: Allocator, asked: ListPods) -> Page[PodStatus]:
     return page_of(rows, asked.size, store.pod_status, lambda pod: len(store.stock[pod]))
 
 
+def _without_picking(asked: WorkListing[_Info]) -> Page[_Info]:
+    if asked.id is not None:
+        raise NotFoundError(NO_PICKING, "id")
+    states_named(asked.state)
+    return Page((), None)
+
+
 def _page(
-    book: Book[Work], asked: ListTasks | ListOrders, describe: Callable[[Entry[Work]], _Info]
+    book: Book[Work], asked: WorkListing[_Info], describe: Callable[[Entry[Work]], _Info]
 ) -> Page[_Info]:
     if asked.id is not None:
         return Page((describe(book.entry(asked.id)),), None)
@@ -80,4 +90,16 @@ def _order_info(allocator: Allocator, workload: Workload, entry: Entry[Order]) -
     else:
         reason = workload.store.orders.why_not_open(entry)
     order = replace(order, is_urgent=entry.is_urgent)
-    return OrderInfo(order, entry.shown_state, left, entry.station, reason)
+    is_at_risk = order.id in workload.store.orders.at_risk
+    finished_s = workload.store.now_s if entry.state == OPEN else entry.done_s
+    late = finished_s is not None and is_late(order, finished_s)
+    return OrderInfo(order, entry.shown_state, left, entry.station, reason, is_at_risk, late)
+
+
+def _receipt_info(allocator: Allocator, workload: Workload, entry: Entry[Receipt]) -> ReceiptInfo:
+    receipt, left = entry.work, tuple(OrderLine(*line) for line in entry.left.items())
+    if receipt.id in workload.store.receipts.open:
+        reason = receipt_status(workload, allocator.dispatch, entry).reason
+    else:
+        reason = workload.store.receipts.why_not_open(entry)
+    return ReceiptInfo(receipt, entry.shown_state, left, reason)

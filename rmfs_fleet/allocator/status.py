@@ -66,7 +66,9 @@ def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -
     placed = {agv.agv: agv for agv in status.agvs}
     everyone = members(scenario, dispatch.snapshot.roster).values()
     agvs = tuple(placed.get(member.agv) or _unplaced(member) for member in everyone)
-    has_work = status.open or (status.picking and status.picking.orders_open)
+    has_work = status.open or (
+        status.picking and (status.picking.orders_open or status.picking.receipts_open)
+    )
     if reason := dispatch.why_no_agv if has_work else "":
         agvs = tuple(replace(agv, reason=agv.reason or reason, needs_help=True) for agv in agvs)
         status = replace(status, notice=status.notice or reason)

@@ -246,7 +246,7 @@ class _Listing(_Repeatable[Page[_Item]]):
 
 
 @dataclass(frozen=True)
-class _WorkListing(_Listing[_Item]):
+class WorkListing(_Listing[_Item]):
     """An empty `state` is any. With an `id`, the page has only that one, and no more is read."""
 
     state: str = ""
@@ -257,15 +257,15 @@ class _WorkListing(_Listing[_Item]):
             super().__post_init__()
 
 
-class ListTasks(_WorkListing[TaskInfo]):
+class ListTasks(WorkListing[TaskInfo]):
     pass
 
 
-class ListOrders(_WorkListing[OrderInfo]):
+class ListOrders(WorkListing[OrderInfo]):
     pass
 
 
-class ListReceipts(_WorkListing[ReceiptInfo]):
+class ListReceipts(WorkListing[ReceiptInfo]):
     pass
 
 

@@ -11,3 +11,7 @@ def counted(count: int, noun: str) -> str:
 def require_text(what: str, text: str, field: str) -> None:
     if not (text.strip() and len(text) <= limits.ID_LENGTH and text.isprintable()):
         raise FieldError(f"{what} must be 1 to {limits.ID_LENGTH} printable characters", field)
+
+
+def with_article(noun: str) -> str:
+    return f"{'an' if noun[0] in 'aeiou' else 'a'} {noun}"

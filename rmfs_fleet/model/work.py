@@ -1,15 +1,17 @@
-"""Tasks and orders have one life: they are accepted, perhaps begun, and served or cancelled."""
+"""Tasks, orders and receipts have one life: accepted, perhaps begun, and served or cancelled."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from rmfs_fleet.model.picking import Order
+from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
 OPEN, SERVED, CANCELLED, SERVED_EARLIER = "open", "served", "cancelled", "served earlier"
-Work = TypeVar("Work", bound=Task | Order)
+Work = TypeVar("Work", bound=Task | Order | Receipt)
+Goods = TypeVar("Goods", bound=Order | Receipt)
+_SAME_S = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,5 +43,10 @@ class Entry(Generic[Work]):
 def new_entry(work: Work, is_urgent: bool = False, is_submitted: bool = False) -> Entry[Work]:
     if isinstance(work, Task):
         return Entry(work, is_urgent, is_submitted, station=work.station)
-    assert isinstance(work, Order)
-    return Entry(work, is_urgent or work.is_urgent, is_submitted, left=dict(work.lines))
+    assert isinstance(work, Order | Receipt)
+    is_urgent |= isinstance(work, Order) and work.is_urgent
+    return Entry(work, is_urgent, is_submitted, left=dict(work.lines))
+
+
+def is_late(order: Order, finished_s: float | None) -> bool:
+    return order.due_s is not None and (finished_s or 0.0) > order.due_s + _SAME_S

@@ -174,4 +174,5 @@ def simulate(
 def _confirm(pickers: Pickers, store: Store) -> None:
     for pick in pickers.due(store.stations.open_picks(), store.now_s):
         with suppress(JournalError):
-            store.stations.confirm(pick.number)
+            stations = store.stations
+            (stations.confirm_stow if pick.receipt else stations.confirm)(pick.number)

@@ -38,10 +38,11 @@ class Pickers:
         return done
 
     def _after_pod_s(self, pick: OpenPick) -> float:
-        return 0.0 if pick.task else self._picking.item_after_pod_s
+        return self._picking.item_after_pod_s if pick.order else 0.0
 
     def _at_pod_s(self, pick: OpenPick) -> float:
         work_s = self._task_s if pick.task else pick.quantity * self._picking.item_s
+        work_s = self._picking.stow_s if pick.receipt else work_s
         rng = random.Random(f"{self._seed} {pick.number}")
         delay_s = rng.expovariate(1 / self._delay_s) if self._delay_s else 0.0
         return work_s - self._after_pod_s(pick) + delay_s

@@ -32,7 +32,7 @@ class Access:
 
     def __init__(self, warehouse: Warehouse, pods: Pods, reach: Reach) -> None:
         self._warehouse, self._pods, self._reach = warehouse, pods, reach
-        self.stations, self.station_count = frozenset(warehouse.stations), len(warehouse.stations)
+        self.stations = frozenset(warehouse.stations)
         self.zones, self.limited = [self.stations], dict[Cell, Range]()
         self._zone_of_part: dict[int, Zone] = {}
         self._odd_places: dict[Cell, Range] = {}

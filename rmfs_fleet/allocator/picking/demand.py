@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.picking.access import Access, Supply, Zone
+from rmfs_fleet.allocator.picking.due_times import PRESSING, hurry_of, turn_of
+from rmfs_fleet.allocator.picking.inbound import Inbound
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.compiled import Array
@@ -56,6 +58,7 @@ class Wish(NamedTuple):
     worth: float
     earlier_orders: int
     barred: Zone
+    due_in_s: float | None
 
     def may_go_to(self, station: Cell) -> bool:
         return self.station == station if self.station else station not in self.barred
@@ -118,7 +121,7 @@ class Demand:
         self.wishes: dict[str, Wish] = {}
         self._unclaimed: dict[str, dict[str, int]] = {}
         self.lacking: dict[str, str] = {}
-        self._weigh_orders(access, store.now_s, ORDERS_A_STATION * access.station_count)
+        self._weigh_orders(access, store.now_s, ORDERS_A_STATION * len(store.stations.for_picks))
         self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
         self.bound: defaultdict[Cell, list[Wish]] = defaultdict(list)
         for wish in self.wishes.values():
@@ -130,7 +133,8 @@ class Demand:
         for name, entry in store.tasks.open.items():
             self.tasks[entry.work.pod][name] = entry
         self._now_s, self._claimed = store.now_s, Counter[tuple[Cell, str]]()
-        for pick in store.stations.picks.values():
+        self.inbound = Inbound(store, access, self._short_skus() if store.receipts.open else set())
+        for pick in (each for each in store.stations.picks.values() if not each.receipt):
             self.claim(
                 pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)]
             )
@@ -169,7 +173,13 @@ class Demand:
             known[sku] = 0.0 if is_coming else self._forecast.trips_until(sku, chances)
         return known[sku]
 
-    def has_any(self) -> bool:
+    def has_urgent(self) -> bool:
+        wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
+        tasks = (entry for of_pod in self.tasks.values() for entry in of_pod.values())
+        is_pressed = any(wish.unclaimed and wish.worth >= URGENT for wish in wishes)
+        return is_pressed or any(entry.is_urgent for entry in tasks)
+
+    def has_picks(self) -> bool:
         wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
         return any(self.tasks.values()) or any(wish.unclaimed for wish in wishes)
 
@@ -179,6 +189,8 @@ class Demand:
         for claim in claims:
             if claim.task:
                 taken += [claim] * (self.tasks[pod].pop(claim.task, None) is not None)
+            elif claim.receipt:
+                taken += self.inbound.claim(pod, claim)
             elif (wish := self.wishes.get(claim.order)) and wish.may_go_to(station):
                 may_begin = wish.station or not self.lacking or self.capacity(station) > 0
                 wanted = wish.unclaimed.get(claim.sku, 0) if may_begin else 0
@@ -186,6 +198,14 @@ class Demand:
                     taken.append(claim._replace(quantity=quantity))
                     self._take(wish, pod, station, taken[-1])
         return taken
+
+    def _short_skus(self) -> set[str]:
+        """Those of which the orders that are weighed or held up want more than there is."""
+        orders, wanted = self.store.orders.open, Counter[str]()
+        for name in {*self.lacking, *self.wishes} if self.lacking else ():
+            wanted.update(orders[name].left)
+        short = (sku for sku, count in wanted.items() if count > self.store.stock.in_all[sku])
+        return {*short, *self.lacking.values()}
 
     def _prospect(self, station: Cell) -> _Prospect:
         if station not in self._prospects:
@@ -217,8 +237,8 @@ class Demand:
                 self.wanting[sku] = [bound if w is wish else w for w in self.wanting[sku]]
 
     def _weigh_orders(self, access: Access, now_s: float, most: int) -> None:
-        """Scarce stock goes to the orders that are begun, then the urgent, then the oldest."""
-        orders, closed = self.store.orders, self.store.stations.closed
+        """Scarce stock goes to the orders that are begun, then the urgent, then the first due."""
+        orders, stations = self.store.orders, self.store.stations
         lookahead = self.picking.lookahead or len(orders.open)
         begun, urgent, others = [], [], []
         for earlier, entry in enumerate(orders.open.values()):
@@ -228,13 +248,13 @@ class Demand:
                 urgent.append((0, entry))
             elif earlier < lookahead:
                 others.append((earlier, entry))
-        supply, since_s, wishes = (
-            Supply(self.store.stock, access),
-            orders.weighed_since_s,
-            list[Wish](),
-        )
+        if orders.dated:
+            others.sort(key=lambda each: turn_of(each[1], now_s))
+        supply, since_s = Supply(self.store.stock, access), orders.weighed_since_s
+        wishes: list[Wish] = []
+        with_pickers = [each for zone in access.zones if (each := zone & stations.for_picks)]
         # With every station closed, orders are weighed as if all were open.
-        zones = [zone for zone in access.zones if zone - closed] or access.zones
+        zones = [zone for zone in with_pickers if zone - stations.closed] or with_pickers
         for earlier, entry in begun + urgent + others:
             order, station = entry.work, entry.station
             if len(wishes) >= most and not station:
@@ -245,15 +265,31 @@ class Demand:
                 self.lacking[order.id] = lacks
             if able or station:
                 worth = worth_of(now_s - since_s.get(order.id, now_s), entry.is_urgent)
+                worth += hurry_of(entry, now_s) - 1
                 barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
                 self._unclaimed[order.id] = dict(entry.left)
                 lines = MappingProxyType(self._unclaimed[order.id])
-                wishes.append(Wish(order.id, lines, station, bool(station), worth, earlier, barred))
+                due_in_s = None if order.due_s is None else order.due_s - now_s
+                wishes.append(
+                    Wish(order.id, lines, station, bool(station), worth, earlier, barred, due_in_s)
+                )
+        self._press_passed_over(wishes, now_s)
         wishes.sort(key=lambda wish: -wish.worth)
         self.wishes = {wish.order: wish for wish in wishes}
+
+    def _press_passed_over(self, wishes: list[Wish], now_s: float) -> None:
+        """Only as many at a time as there are pickers, so that overload costs no throughput."""
+        since_s, latest_s = self.store.orders.weighed_since_s, now_s - self.picking.patience_s
+        passed_over = [
+            (since_s[wish.order], index)
+            for index, wish in enumerate(wishes)
+            if since_s.get(wish.order, now_s) < latest_s and wish.order not in self.lacking
+        ]
+        for _, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
+            wishes[index] = wishes[index]._replace(worth=wishes[index].worth + PRESSING)
 
 
 def _rough_worths(wish: Wish) -> Iterator[tuple[str, float]]:
     weight = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
-    worth = wish.worth * (1.0 if wish.worth >= URGENT else weight)
+    worth = wish.worth * (1.0 if wish.worth >= PRESSING else weight)
     return ((sku, quantity * worth) for sku, quantity in wish.unclaimed.items())

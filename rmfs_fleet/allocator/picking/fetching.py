@@ -10,10 +10,10 @@ import numpy as np
 from rmfs_fleet.allocator.live.drain import Drain
 from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer
 from rmfs_fleet.allocator.picking.places import Places
-from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, PodChoice, Share
+from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, PodChoice, Share, StowChoice
 from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.picking.store import Store
-from rmfs_fleet.allocator.picking.trips import Claim
+from rmfs_fleet.allocator.picking.trips import Claim, Trip
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.pace import pace_of
@@ -65,6 +65,7 @@ class Fetching:
         starts: Sequence[Start],
         busy_for_s: Mapping[Cell, float],
         is_shunned: Callable[[int], Sequence[Cell]],
+        to_stow: bool,
     ) -> Fetch | None:
         """The best trip for any of these AGVs, to a station whose picker is `busy_for_s`."""
         numbers, tick_s = self._store.pods.numbers, self._scenario.tick_s
@@ -90,12 +91,12 @@ class Fetching:
             if cost_s.min(initial=math.inf) < math.inf:
                 costs_s[station] = cost_s
         fleet = self._scenario.agvs
-        choice = PodChoice(
+        choice = (StowChoice if to_stow else PodChoice)(
             demand,
             self._places.pods,
             costs_s,
             agv_for=lambda number: fleet[agvs[number]].id,
-            offer=partial(self.offer, demand),
+            offer=partial(self._stows if to_stow else self.offer, demand),
         )
         if not (costs_s and (chosen := self._deciders.pod(choice))):
             return None
@@ -105,7 +106,7 @@ class Fetching:
     def offer(
         self, demand: Demand, pod: Cell, station: Cell, spare_s: float = LONGEST_VISIT_S
     ) -> Offer:
-        """All that a pod could do at a station. Without `combine`, one task or one order."""
+        """All that could be picked from a pod there. Without `combine`, one task or one order."""
         entries = [
             each for each in demand.tasks[pod].values() if each.work.station in (None, station)
         ]
@@ -113,7 +114,40 @@ class Fetching:
         shares.sort(key=lambda share: -share.worth)
         if demand.wishes:
             shares += self._deciders.orders(OrderChoice(demand, pod, station))
+        return self._one_visit(shares, pod, station, spare_s)
+
+    def stows_on_the_way(
+        self, demand: Demand, trip: Trip, station: Cell, added_s: float, spare_s: float
+    ) -> Offer:
+        """What a pod that is under way could take, unless the policy would use another."""
+        numbers, agv = self._store.pods.numbers, self._scenario.agvs[trip.agv].id
+        offer = self._stows(demand, trip.pod, station, spare_s)
+        if not offer.claims:
+            return offer
+        trips_s = self.trips_s(station)
+        trips_s[[numbers[pod] for pod in self._store.trips.by_pod]] = math.inf
+        trips_s[numbers[trip.pod]] = added_s
+        choice = StowChoice(
+            demand,
+            self._places.pods,
+            {station: trips_s},
+            agv_for=lambda number: agv if number == numbers[trip.pod] else "",
+            offer=partial(self._stows, demand, spare_s=spare_s),
+        )
+        chosen = self._deciders.pod(choice)
+        return offer if chosen and chosen.pod == trip.pod else Offer(trip.pod, station, [], 0.0)
+
+    def _stows(
+        self, demand: Demand, pod: Cell, station: Cell, spare_s: float = LONGEST_VISIT_S
+    ) -> Offer:
+        shares = [Share([claim], worth) for claim, worth in demand.inbound.fill(pod)]
         if not demand.picking.combine and shares:
+            own = [each for each in shares if each.claims[0].receipt == shares[0].claims[0].receipt]
+            shares = [Share([each.claims[0] for each in own], sum(each.worth for each in own))]
+        return self._one_visit(shares, pod, station, spare_s)
+
+    def _one_visit(self, shares: list[Share], pod: Cell, station: Cell, spare_s: float) -> Offer:
+        if not self._store.picking.combine and shares:
             shares = [max(shares, key=lambda share: share.worth)]
         shares.sort(key=lambda share: share.worth < URGENT)
         claims, worth = [], 0.0

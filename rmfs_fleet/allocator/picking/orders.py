@@ -1,42 +1,97 @@
-"""The book of orders."""
+"""The books of orders and of receipts."""
 
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
 from rmfs_fleet.allocator.book import Book
+from rmfs_fleet.allocator.picking.stock import Inventory
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import FieldError
-from rmfs_fleet.model.picking import Order, OrderLine
-from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.words import require_text
-from rmfs_fleet.model.work import CANCELLED, OPEN, SERVED, Entry
-from rmfs_fleet.storage.journal.work import WEIGHED, WorkJournal
+from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.words import require_text, with_article
+from rmfs_fleet.model.work import CANCELLED, OPEN, SERVED, Entry, Goods, is_late
+from rmfs_fleet.storage.journal.work import WEIGHED, GoodsTable, WorkJournal, wall_s
+
+ORDERS_REMEMBERED = 2_000
+_AT_RISK = "at risk"
 
 
-class Orders(Book[Order]):
-    """An order gains worth from when it is first weighed. `finishing_s` has when the last end."""
+class GoodsBook(Book[Goods]):
+    """Work that has lines. `finishing_s` has when the last that were served ended."""
 
     most_open = limits.ORDERS
-
-    def __init__(self, scenario: Scenario, journal: WorkJournal) -> None:
-        super().__init__(scenario, journal, journal.orders)
+    table: GoodsTable[Goods]
+    verb: str
 
     def load(self) -> None:
         super().load()
-        done, marks = self._journal.orders.done(), self._journal.events.marks(WEIGHED)
+        done = self.table.done()
         self.latency_count, self.latency_sum_s = len(done), sum(each for _, each in done)
         # An order is unfinished until its picker is done, which is after its pod has gone.
         stations = len(self._scenario.warehouse.stations)
         self.finishing_s = deque((done_s for done_s, _ in done), maxlen=2 * stations)
-        self.weighed_since_s = {order: float(at_s) for order, at_s in marks.items()}
-        for order in marks.keys() - self.open.keys():
-            self._forget_weighing(order)
 
-    def submit(self, work: Order, is_urgent: bool = False) -> bool:
+    def submit(self, work: Goods, is_urgent: bool = False) -> bool:
         self.take_in(self._scenario.ticks(self._journal.now_s))  # They came first.
         return super().submit(work, is_urgent)
+
+    def after(self, name: str, line: OrderLine, done_s: float) -> Entry[Goods]:
+        """Its entry once so much more is done. It may have been cancelled meanwhile."""
+        entry = self.entry(name)
+        counts = ((sku, n - line.quantity * (sku == line.sku)) for sku, n in entry.left.items())
+        entry = replace(entry, left={sku: n for sku, n in counts if n > 0})
+        if not entry.left and entry.state != CANCELLED:
+            return replace(entry, state=SERVED, done_s=done_s)
+        return replace(entry, station=None) if entry.left == dict(entry.work.lines) else entry
+
+    def keep(self, entry: Entry[Goods]) -> None:
+        super().keep(entry)
+        if entry.done_s is not None:
+            self.finishing_s.append(entry.done_s)
+
+    def _checked(self, work: Goods) -> Goods:
+        require_text(f"{with_article(self.kind)}'s id", work.id, "id")
+        name, most = f"{self.kind} {work.id}", limits.LINES_OF_AN_ORDER
+        if not 0 < len(work.lines) <= most:
+            raise FieldError(f"{name} must have 1 to {most:,} lines", "lines")
+        totals: dict[str, int] = {}
+        for sku, quantity in work.lines:
+            require_text("an SKU", sku, "lines")
+            totals[sku] = totals.get(sku, 0) + quantity
+            if quantity < 1 or totals[sku] > limits.QUANTITY:
+                cause = f"{name} must {self.verb} 1 to {limits.QUANTITY:,} of {sku}"
+                raise FieldError(cause, "lines")
+        return replace(work, lines=tuple(OrderLine(*line) for line in totals.items()))
+
+
+class Orders(GoodsBook[Order]):
+    """An order gains worth from when it is first weighed. So many of those served were `late`.
+
+    `with_sku` has the SKUs of each of the latest orders, under each of them. The open ones that
+    have a due time are `dated`.
+    """
+
+    verb = "want"
+
+    def __init__(self, scenario: Scenario, journal: WorkJournal) -> None:
+        self.at_risk: set[str] = set()
+        super().__init__(scenario, journal, journal.orders)
+        self.with_sku: defaultdict[str, deque[tuple[str, ...]]] = defaultdict(deque)
+        self._latest: deque[tuple[str, ...]] = deque()
+        for entry in journal.orders.latest(ORDERS_REMEMBERED):
+            self._remember(entry.work)
+
+    def load(self) -> None:
+        super().load()
+        marks, self.late = self._journal.events.marks, self._journal.orders.count_late()
+        self.weighed_since_s = {order: float(at_s) for order, at_s in marks(WEIGHED).items()}
+        self._warned = set(marks(_AT_RISK))
+        self.dated = {name for name, entry in self.open.items() if entry.work.due_s is not None}
+        for order in {*self.weighed_since_s, *self._warned} - self.open.keys():
+            self._forget(order)
 
     def weigh(self, orders: Iterable[str]) -> None:
         for order in orders:
@@ -44,35 +99,84 @@ class Orders(Book[Order]):
                 self.weighed_since_s[order] = self._journal.now_s
                 self._journal.events.mark(WEIGHED, order, repr(self._journal.now_s))
 
-    def after(self, pick: OpenPick, taken: int, done_s: float) -> Entry[Order]:
-        """The pick's order once so many are taken. It may have been cancelled meanwhile."""
-        entry = self.entry(pick.order)
-        counts = ((sku, n - taken * (sku == pick.sku)) for sku, n in entry.left.items())
-        entry = replace(entry, left={sku: n for sku, n in counts if n > 0})
-        if not entry.left and entry.state != CANCELLED:
-            return replace(entry, state=SERVED, done_s=done_s)
-        return replace(entry, station=None) if entry.left == dict(entry.work.lines) else entry
+    def warn(self, at_risk: Iterable[tuple[Order, str]]) -> None:
+        """These are at risk now, each for a cause. The first time that one is, it is an event."""
+        self.at_risk, events = set(), self._journal.events
+        for order, cause in at_risk:
+            self.at_risk.add(order.id)
+            if order.id not in self._warned:
+                self._warned.add(order.id)
+                events.mark(_AT_RISK, order.id, cause)
+                due_in_s = round((order.due_s or 0.0) - self._journal.now_s, 3)
+                events.note("order_at_risk", order=order.id, due_in_s=due_in_s, reason=cause)
 
     def keep(self, entry: Entry[Order]) -> None:
-        super().keep(entry)
+        order = entry.work
         if entry.state != OPEN:
-            self._forget_weighing(entry.work.id)
-            self.finishing_s.extend([] if entry.done_s is None else [entry.done_s])
+            self.late += entry.state == SERVED and is_late(order, entry.done_s)
+            self._forget(order.id)
+        elif order.id not in self.open:
+            self._remember(order)
+            self.dated.update([] if order.due_s is None else [order.id])
+        super().keep(entry)
 
-    def _forget_weighing(self, order: str) -> None:
+    def _remember(self, order: Order) -> None:
+        self._latest.append(skus := tuple(line.sku for line in order.lines))
+        for sku in skus:
+            self.with_sku[sku].append(skus)
+        for sku in self._latest.popleft() if len(self._latest) > ORDERS_REMEMBERED else ():
+            self.with_sku[sku].popleft()
+            if not self.with_sku[sku]:
+                del self.with_sku[sku]
+
+    def _forget(self, order: str) -> None:
         if self.weighed_since_s.pop(order, None) is not None:
             self._journal.events.mark(WEIGHED, order, "")
+        if order in self._warned:
+            self._journal.events.mark(_AT_RISK, order, "")
+        for orders in (self._warned, self.at_risk, self.dated):
+            orders.discard(order)
 
     def _checked(self, work: Order) -> Order:
-        require_text("an order's id", work.id, "id")
-        if not 0 < len(work.lines) <= limits.LINES_OF_AN_ORDER:
-            most = limits.LINES_OF_AN_ORDER
-            raise FieldError(f"order {work.id} must have 1 to {most:,} lines", "lines")
-        totals: dict[str, int] = {}
-        for sku, quantity in work.lines:
-            require_text("an SKU", sku, "lines")
-            totals[sku] = totals.get(sku, 0) + quantity
-            if quantity < 1 or totals[sku] > limits.QUANTITY:
-                cause = f"order {work.id} must want 1 to {limits.QUANTITY:,} of {sku}"
+        order, now_s = super()._checked(work), self._journal.now_s
+        if order.due_s is not None and order.due_at is not None:
+            raise FieldError(f"order {order.id} may have due_in_s or due_at, not both", "due_at")
+        due_in_s = order.due_s if order.due_at is None else order.due_at - wall_s()
+        if due_in_s is None:
+            return order
+        if not abs(due_in_s) <= limits.DUE_IN_S:
+            cause = f"order {order.id} must be due within {limits.DUE_IN_S:,} s of now"
+            raise FieldError(cause, "due_in_s" if order.due_at is None else "due_at")
+        return replace(order, due_s=now_s + due_in_s)
+
+    def _on_arrival(self, work: Order) -> Order:
+        if work.due_s is None or work.due_at is not None:
+            return work
+        return replace(work, due_at=wall_s() + work.due_s - self._journal.now_s)
+
+
+class Receipts(GoodsBook[Receipt]):
+    """`turned_down` has the pod into which a person last put less of a receipt than was asked."""
+
+    verb = "bring"
+
+    def __init__(self, scenario: Scenario, journal: WorkJournal, stock: Inventory) -> None:
+        super().__init__(scenario, journal, journal.receipts)
+        self._stock = stock
+        self.turned_down: dict[str, Cell] = {}
+
+    def keep(self, entry: Entry[Receipt]) -> None:
+        super().keep(entry)
+        if entry.state != OPEN:
+            self.turned_down.pop(entry.work.id, None)
+
+    def _checked(self, work: Receipt) -> Receipt:
+        receipt = super()._checked(work)
+        if not self._scenario.warehouse.stow_stations:
+            raise FieldError("the floor has no station at which goods could be stowed", "id")
+        for sku, _ in receipt.lines:
+            if not self._stock.how_many_fit(sku, self._stock.capacity):
+                size, capacity = self._stock.size_of(sku), self._stock.capacity
+                cause = f"one {sku} has the size {size:g}, and a pod has room for only {capacity:g}"
                 raise FieldError(cause, "lines")
-        return replace(work, lines=tuple(OrderLine(*line) for line in totals.items()))
+        return receipt

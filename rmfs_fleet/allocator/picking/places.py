@@ -22,7 +22,8 @@ class Places:
     def __init__(self, scenario: Scenario, store: Store, reach: Reach, deciders: Deciders) -> None:
         self._pods, self._deciders, self.pods = store.pods, deciders, list(store.pods)
         self._reach, self._tick_s = reach, scenario.tick_s
-        self._places, self._stations = scenario.warehouse.pods, scenario.warehouse.stations
+        self._places = scenario.warehouse.pods
+        self._stations = store.stations.for_picks or store.stations.for_stows
         self.is_free = store.picking.storage == "any"
         self._pods_cells, self._version = np.zeros(0, dtype=np.int64), -1
 

@@ -1,15 +1,16 @@
-"""The stations: which are closed, the pick that is open at each, and the pickers' time."""
+"""The stations: which are closed, the pick or stow that is open at each, and the pickers' time."""
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.orders import Orders
+from rmfs_fleet.allocator.picking.orders import Orders, Receipts
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.stock import Inventory
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
-from rmfs_fleet.model.picking import Picking, Stock
+from rmfs_fleet.model.picking import OrderLine, Picking, Stock
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Scenario
@@ -24,10 +25,19 @@ _ABSENT_AFTER_S = 60.0
 """A pick that is so much later than its estimate keeps further pods from its station."""
 
 
-class Stations:
-    """A pick's end changes its stock and its order or task, in one transaction of the journal.
+class _Words(NamedTuple):
+    noun: str
+    done: str
 
-    This run has picked so many `items`, on so many `trips`. A task counts as an item.
+
+_PICK, _STOW = _Words("pick", "picked"), _Words("stow", "stowed")
+
+
+class Stations:
+    """A pick's end changes its stock and its work, in one transaction of the journal.
+
+    A stow counts among the `picks`. This run has `stowed` so many items, and picked so many `items`
+    on so many `trips`. A task counts as an item.
     """
 
     def __init__(
@@ -36,23 +46,27 @@ class Stations:
         journal: PickingJournal,
         pods: Pods,
         stock: Inventory,
-        orders: Orders,
-        tasks: Tasks,
+        books: tuple[Tasks, Orders, Receipts],
     ) -> None:
         self._scenario, self._picking = scenario, scenario.picking or Picking()
         self._journal, self._pods, self._stock = journal, pods, stock
-        self._orders, self._tasks, self.version = orders, tasks, 0
+        (self._tasks, self._orders, self._receipts), self.version = books, 0
+        self.for_picks = frozenset(scenario.warehouse.stations)
+        self.for_stows = frozenset(scenario.warehouse.stow_stations)
         self.load()
 
     def load(self) -> None:
-        journal, cells = self._journal, self._scenario.warehouse.stations
+        journal, cells = self._journal, self._scenario.warehouse.all_stations
         self.picks = {pick.station: pick for pick in journal.open_picks()}
         self.closed = journal.closed_stations()
         self._free_s, self._busy_s = dict.fromkeys(cells, 0.0), dict.fromkeys(cells, 0.0)
-        self.items = self.trips = 0
+        self.items = self.trips = self.stowed = 0
         self._last_trips: dict[Cell, int] = {}
         for pick, picked, ended_s, trip in ended_picks(journal.database):
             self._tally(pick, picked, ended_s, trip)
+
+    def that_do(self, stows: bool) -> frozenset[Cell]:
+        return self.for_stows if stows else self.for_picks
 
     def open_picks(self) -> list[OpenPick]:
         return list(map(self._as_shown, self.picks.values()))
@@ -72,30 +86,25 @@ class Stations:
 
     def confirm(self, number: int, picked: int | None = None) -> bool:
         """False if it was confirmed so before. If it was short, the pod has no more."""
-        self._require_confirming()
-        if not (found := self._journal.find_pick(number)):
-            raise NotFoundError(f"there is no pick {number}", "number")
-        pick, before = found
-        picked = pick.quantity if picked is None else picked
-        if not bool(pick.task) <= picked <= pick.quantity:
-            what = "is a task, and cannot be short" if pick.task else f"is for {pick.quantity}"
-            raise FieldError(f"pick {number} {what}, so {picked} cannot have been picked", "picked")
-        if before == WITHDRAWN:
-            cause = f"pick {number} was withdrawn: its pod left, or a new run began"
-            raise ConflictError(cause, "number")
-        if before not in (None, picked):
-            cause = f"pick {number} was confirmed before, with {before} picked"
-            raise ConflictError(cause, "picked")
-        if before is None:
+        pick, picked = self._to_confirm(_PICK, number, picked)
+        if pick:
             self._end(pick, picked, max(self._journal.now_s, pick.began_s))
-        return before is None
+        return pick is not None
 
-    def number_at(self, station: Cell, expected: int = 0) -> int:
-        """That of the pick that is open there, which must be the `expected` one if there is any."""
-        if not (pick := self.pick_at(station)):
-            raise ConflictError(f"no pick is open in {list(station)}", "station")
+    def confirm_stow(self, number: int, stowed: int | None = None, is_full: bool = False) -> bool:
+        """False if it was confirmed so before. What is left gets another pod."""
+        stow, stowed = self._to_confirm(_STOW, number, 0 if is_full and stowed is None else stowed)
+        if stow:
+            self._end(stow, stowed, max(self._journal.now_s, stow.began_s), is_full)
+        return stow is not None
+
+    def number_at(self, station: Cell, expected: int = 0, is_stow: bool = False) -> int:
+        """That of the one that is open there, which must be the `expected` one if there is any."""
+        noun, pick = (_STOW if is_stow else _PICK).noun, self.pick_at(station)
+        if not pick or bool(pick.receipt) != is_stow:
+            raise ConflictError(f"no {noun} is open in {list(station)}", "station")
         if expected not in (0, pick.number):
-            cause = f"pick {pick.number} is open in {list(station)}, not {expected}"
+            cause = f"{noun} {pick.number} is open in {list(station)}, not {expected}"
             raise ConflictError(cause, "number")
         return pick.number
 
@@ -116,8 +125,14 @@ class Stations:
         return False
 
     def work_s(self, claims: Iterable[Claim | OpenPick]) -> float:
-        task_s, item_s = self._scenario.timing.pick_s, self._picking.item_s
-        return sum(task_s if claim.task else claim.quantity * item_s for claim in claims)
+        task_s, item_s, stow_s = (
+            self._scenario.timing.pick_s,
+            self._picking.item_s,
+            self._picking.stow_s,
+        )
+        return sum(
+            task_s if c.task else stow_s if c.receipt else c.quantity * item_s for c in claims
+        )
 
     def free_s(self, station: Cell) -> float:
         """When the picker is due to be done with all that has begun."""
@@ -159,30 +174,58 @@ class Stations:
 
     def end_if_due(self, pick: OpenPick) -> None:
         """Without `confirm`, a pick ends when its pod is no longer needed."""
-        due_s = self.free_s(pick.station) - (0.0 if pick.task else self._picking.item_after_pod_s)
+        due_s = self.free_s(pick.station) - (self._picking.item_after_pod_s if pick.order else 0.0)
         if not self._picking.confirm and self._journal.now_s >= due_s - _SAME_S:
             self._end(pick, pick.quantity, due_s)
 
     def withdraw(self, pick: OpenPick) -> None:
         self._end(pick, WITHDRAWN, self._journal.now_s)
 
-    def _end(self, pick: OpenPick, picked: int, at_s: float) -> None:
-        pick, taken = self._as_shown(pick), max(0, picked)
-        held = 0 if pick.is_short(picked) else self._stock[pick.pod].get(pick.sku, 0) - taken
-        left = Stock(pick.pod, pick.sku, max(0, held))
-        free_s = self._free_after(pick, picked, at_s)
-        order = self._orders.after(pick, taken, free_s) if pick.order else None
-        self._journal.end_pick(pick, picked, at_s, order, left)
+    def _to_confirm(
+        self, words: _Words, number: int, count: int | None
+    ) -> tuple[OpenPick | None, int]:
+        """It, unless it was confirmed so before; and how many that means."""
+        self._require_confirming()
+        found, (noun, done) = self._journal.find_pick(number), words
+        if not found or bool(found[0].receipt) != (words is _STOW):
+            raise NotFoundError(f"there is no {noun} {number}", "number")
+        pick, before = found
+        count = pick.quantity if count is None else count
+        if not bool(pick.task) <= count <= pick.quantity:
+            what = "is a task, and cannot be short" if pick.task else f"is for {pick.quantity}"
+            raise FieldError(f"{noun} {number} {what}, so {count} cannot have been {done}", done)
+        if before == WITHDRAWN:
+            cause = f"{noun} {number} was withdrawn: its pod left, or a new run began"
+            raise ConflictError(cause, "number")
+        if before not in (None, count):
+            raise ConflictError(f"{noun} {number} was confirmed before, with {before} {done}", done)
+        return pick if before is None else None, count
+
+    def _end(self, pick: OpenPick, count: int, at_s: float, is_full: bool = False) -> None:
+        pick, line = self._as_shown(pick), OrderLine(pick.sku, max(0, count))
+        held, free_s = self._stock[pick.pod].get(pick.sku, 0), self._free_after(pick, count, at_s)
+        if pick.receipt:
+            receipt = self._receipts.after(pick.receipt, line, free_s)
+            row = Stock(pick.pod, pick.sku, held + line.quantity)
+            self._journal.end_stow(pick, count, at_s, receipt, row, is_full=is_full)
+            if 0 <= count < pick.quantity:
+                self._receipts.turned_down[pick.receipt] = pick.pod
+            self._stock.keep(row, is_full or None)
+            self._receipts.keep(receipt)
+        else:
+            order = self._orders.after(pick.order, line, free_s) if pick.order else None
+            left = 0 if pick.is_short(count) else max(0, held - line.quantity)
+            self._journal.end_pick(pick, count, at_s, order, row := Stock(pick.pod, pick.sku, left))
+            if order:
+                self._stock.keep(row, False if count > 0 else None)
+                self._orders.keep(order)
+            elif count > 0 and pick.task in self._tasks.open:
+                self._tasks.picked_s[pick.task] = self._journal.now_s
+                self._tasks.update(-1, [pick.task])
         del self.picks[pick.station]
         self.version += 1
-        if order:
-            self._stock.keep(left)
-            self._orders.keep(order)
-        elif taken and pick.task in self._tasks.open:
-            self._tasks.picked_s[pick.task] = self._journal.now_s
-            self._tasks.update(-1, [pick.task])
-        if taken:
-            self._tally(pick, picked, at_s, self._trip_of(pick))
+        if count > 0:
+            self._tally(pick, count, at_s, self._trip_of(pick))
 
     def _trip_of(self, pick: OpenPick) -> int:
         return self._pods[pick.pod].trips + 1
@@ -192,15 +235,19 @@ class Stations:
         return last_s + self.work_s([pick._replace(quantity=1)])
 
     def _tally(self, pick: OpenPick, picked: int, ended_s: float, trip: int) -> None:
-        self.items += picked
-        self.trips += trip != self._last_trips.get(pick.pod)
-        self._last_trips[pick.pod] = trip
+        if pick.receipt:
+            self.stowed += picked
+        else:
+            self.items += picked
+            self.trips += trip != self._last_trips.get(pick.pod)
+            self._last_trips[pick.pod] = trip
         work_s = self.work_s([pick._replace(quantity=picked)])
         self._busy_s[pick.station] += ended_s - pick.began_s if self._picking.confirm else work_s
         self._free_s[pick.station] = self._free_after(pick, picked, ended_s)
 
     def _as_shown(self, pick: OpenPick) -> OpenPick:
         is_cancelled = bool(pick.order) and pick.order not in self._orders.open
+        is_cancelled |= bool(pick.receipt) and pick.receipt not in self._receipts.open
         return pick._replace(label=self._pods[pick.pod].label, is_cancelled=is_cancelled)
 
     def _require(self, station: Cell) -> None:

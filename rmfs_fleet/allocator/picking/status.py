@@ -1,8 +1,10 @@
-"""The stations, the orders and the figures, for a status."""
+"""The stations, the orders, the receipts and the figures, for a status."""
 
 from collections import Counter
+from collections.abc import Set
 from dataclasses import replace
-from itertools import islice
+from heapq import nsmallest
+from itertools import chain, islice
 
 from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
@@ -11,8 +13,15 @@ from rmfs_fleet.allocator.picking.demand import Wish
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.workload import Workload
-from rmfs_fleet.model.picking import Order
-from rmfs_fleet.model.picking_status import ORDERS_LISTED, OrderStatus, PickingStatus, StationStatus
+from rmfs_fleet.model.picking import Order, Receipt
+from rmfs_fleet.model.picking_status import (
+    ORDERS_LISTED,
+    OpenPick,
+    OrderStatus,
+    PickingStatus,
+    ReceiptStatus,
+    StationStatus,
+)
 from rmfs_fleet.model.rates import per_each, per_hour
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
@@ -34,6 +43,8 @@ def with_picking(status: Status, workload: Workload, dispatch: Dispatch | None) 
             tuple(names[each.agv] for each in _in_sequence(queues[cell], line)),
             open_orders[cell],
             store.stations.busy_share(cell),
+            cell in store.stations.for_picks,
+            cell in store.stations.for_stows,
         )
         for cell, line in workload.queues.lines.items()
     )
@@ -47,6 +58,13 @@ def with_picking(status: Status, workload: Workload, dispatch: Dispatch | None) 
         per_each(tallies.items, tallies.trips),
         per_each(orders.latency_sum_s, orders.latency_count),
         tuple(moved_among(store.pods).items()),
+        orders.late,
+        len(orders.at_risk),
+        _receipts(workload, dispatch),
+        len(store.receipts.open),
+        store.receipts.served,
+        tallies.stowed,
+        per_each(store.receipts.latency_sum_s, store.receipts.latency_count),
     )
     trips = {names[number]: trip for number, trip in store.trips.present().items()}
     return replace(
@@ -75,8 +93,13 @@ def _in_line(agv: AgvStatus, trip: Trip | None, store: Store) -> AgvStatus:
     if agv.cell != trip.station:
         return replace(agv, activity="queueing", reason=f"the station {list(trip.station)} is busy")
     pick = store.stations.picks.get(trip.station)
-    reason = f"pick {pick.number} is to be confirmed" if pick and store.picking.confirm else ""
-    return replace(agv, activity="being picked", reason=reason)
+    reason = f"{_named(pick)} is to be confirmed" if pick and store.picking.confirm else ""
+    is_stowed = pick.receipt if pick else trip.station not in store.stations.for_picks
+    return replace(agv, activity="being stowed" if is_stowed else "being picked", reason=reason)
+
+
+def _named(pick: OpenPick) -> str:
+    return f"{'stow' if pick.receipt else 'pick'} {pick.number}"
 
 
 def with_access(
@@ -101,32 +124,74 @@ def order_status(workload: Workload, dispatch: Dispatch | None, entry: Entry[Ord
         waits = "it waits for earlier orders"
         if wish := workload.demand.wishes.get(order.id):
             waits = _why_no_pod(workload, dispatch, wish) if wish.unclaimed else ""
-    left, age_s = (
+    now_s = workload.store.now_s
+    return OrderStatus(
+        order.id,
         sum(entry.left.values()),
-        max(0.0, workload.store.now_s - order.at_s) + entry.waited_s,
+        max(0.0, now_s - entry.since_s),
+        entry.is_urgent,
+        entry.station,
+        blocked or (dispatch and dispatch.snapshot.hold) or waits,
+        bool(blocked),
+        None if order.due_s is None else order.due_s - now_s,
+        order.id in workload.store.orders.at_risk,
     )
+
+
+def receipt_status(
+    workload: Workload, dispatch: Dispatch | None, entry: Entry[Receipt]
+) -> ReceiptStatus:
+    name, blocked, waits = entry.work.id, "", NOT_STARTED
+    if dispatch:
+        blocked = dispatch.why_no_agv or workload.why_no_station(None, stows=True)
+        inbound, left = workload.demand.inbound, Counter(entry.left)
+        under_way = workload.store.stations.picks.values()
+        for each in chain(under_way, *(trip.claims for trip in workload.trips)):
+            left[each.sku] -= each.quantity * (each.receipt == name)
+        if not blocked and (sku := next((s for s in +left if not inbound.has_room(s)), "")):
+            which = " that can be fetched" * bool(workload.access.limited)
+            blocked = f"no pod{which} has room for {sku}"
+        waits = _why_overdue(workload, workload.store.stations.for_stows) if +left else ""
+        if +left and not waits:
+            is_weighed = any((name, sku) in inbound.lines for sku in +left)
+            waits = "no pod is coming for it yet" if is_weighed else "it waits for other receipts"
     reason = blocked or (dispatch and dispatch.snapshot.hold) or waits
-    return OrderStatus(order.id, left, age_s, entry.is_urgent, entry.station, reason, bool(blocked))
+    age_s = max(0.0, workload.store.now_s - entry.since_s)
+    return ReceiptStatus(name, sum(entry.left.values()), age_s, reason, bool(blocked))
 
 
 def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus, ...]:
-    orders = workload.store.orders.open
-    first = (
-        [*islice(workload.demand.lacking, ORDERS_LISTED), *workload.demand.wishes]
-        if dispatch
-        else []
-    )
-    names = dict.fromkeys([*first, *islice(orders, ORDERS_LISTED)])
-    listed = (order_status(workload, dispatch, orders[name]) for name in names)
-    return tuple(sorted(listed, key=lambda order: not order.is_blocked)[:ORDERS_LISTED])
+    orders, first = workload.store.orders, list[str]()
+    if dispatch:
+        first += islice(workload.demand.lacking, ORDERS_LISTED)
+        first += nsmallest(ORDERS_LISTED, orders.at_risk, lambda n: (orders.open[n].work.due_s, n))
+        first += workload.demand.wishes
+    names = dict.fromkeys([*first, *islice(orders.open, ORDERS_LISTED)])
+    listed = [order_status(workload, dispatch, orders.open[name]) for name in names]
+    listed.sort(key=lambda order: (not order.is_blocked, not order.is_at_risk))
+    return tuple(listed[:ORDERS_LISTED])
+
+
+def _receipts(workload: Workload, dispatch: Dispatch | None) -> tuple[ReceiptStatus, ...]:
+    first = islice(workload.store.receipts.open.values(), ORDERS_LISTED)
+    listed = (receipt_status(workload, dispatch, entry) for entry in first)
+    return tuple(sorted(listed, key=lambda receipt: not receipt.is_blocked))
+
+
+def _why_overdue(workload: Workload, stations: Set[Cell]) -> str:
+    """If nobody is at any of these that is open."""
+    late = workload.store.stations.absent() & stations
+    if not late or not stations.isdisjoint(workload.stations):
+        return ""
+    pick = workload.store.stations.picks[min(late)]
+    return f"{_named(pick)} in {list(pick.station)} is overdue"
 
 
 def _why_no_pod(workload: Workload, dispatch: Dispatch, wish: Wish) -> str:
-    late = set(filter(wish.may_go_to, workload.store.stations.absent()))
-    usable = list(filter(wish.may_go_to, workload.stations))
-    if late and not usable:
-        pick = workload.store.stations.picks[min(late)]
-        return f"pick {pick.number} in {list(pick.station)} is overdue"
+    stations = set(filter(wish.may_go_to, workload.store.stations.for_picks))
+    if overdue := _why_overdue(workload, stations):
+        return overdue
+    usable = stations.intersection(workload.stations)
     if not wish.station and usable and all(workload.demand.room(cell) <= 0 for cell in usable):
         which = " that can reach all of it" * bool(wish.barred)
         return f"every station{which} has as many open orders as it may"

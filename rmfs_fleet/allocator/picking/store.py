@@ -1,9 +1,9 @@
-"""The pods, stock, orders, stations and trips of a fleet with picking, and what spans them."""
+"""The pods, stock, work, stations and trips of a fleet with picking, and what spans them."""
 
 from itertools import chain
 
 from rmfs_fleet.allocator.book import Backlog
-from rmfs_fleet.allocator.picking.orders import Orders
+from rmfs_fleet.allocator.picking.orders import Orders, Receipts
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.stations import Stations
 from rmfs_fleet.allocator.picking.stock import Inventory
@@ -36,8 +36,10 @@ class Store:
             PickingJournal(journal, scenario),
         )
         self.tasks, self.orders, self.pods = tasks, Orders(scenario, journal), Pods(self.journal)
-        self.stock = Inventory(self.journal, self.pods)
-        self.stations = Stations(scenario, self.journal, self.pods, self.stock, self.orders, tasks)
+        self.stock = Inventory(scenario, self.journal, self.pods)
+        self.receipts = Receipts(scenario, journal, self.stock)
+        self._books = self.tasks, self.orders, self.receipts
+        self.stations = Stations(scenario, self.journal, self.pods, self.stock, self._books)
         self.trips = Trips(self.journal, self.pods, scenario.drive_under_pods)
         self._snapshot = FleetSnapshot(0, 0, ())
         for pod, entry in self.pods.items():
@@ -53,28 +55,35 @@ class Store:
 
     @property
     def version(self) -> tuple[int, ...]:
-        parts = self.tasks, self.orders, self.pods, self.stock, self.stations, self.trips
+        parts = *self._books, self.pods, self.stock, self.stations, self.trips
         return tuple([part.version for part in parts])
 
     @property
     def is_as_planned(self) -> bool:
         return self.tasks.is_as_planned and not self.journal.has_begun()
 
+    @property
+    def has_open_work(self) -> bool:
+        return any(book.open for book in self._books)
+
+    @property
+    def expects_more(self) -> bool:
+        return any(book.expects_more for book in self._books)
+
     def backlog(self) -> Backlog:
-        is_recorded, has_work, expects_more, _ = self.tasks.backlog()
-        has_work |= bool(self.orders.open or self.trips.by_pod)
+        is_recorded = self.tasks.backlog().is_recorded and self.pods.is_recorded
+        has_work = self.has_open_work or bool(self.trips.by_pod)
         # A pod that is being picked may stand for any time, and that is no stall.
-        expects_more |= self.orders.expects_more or bool(self.stations.picks)
+        expects_more = self.expects_more or bool(self.stations.picks)
         # Nor is work that may be waiting for a station to be opened, or for the journal.
         expects_more |= bool((has_work and self.stations.closed) or self.journal.database.trouble)
-        return Backlog(
-            is_recorded and self.pods.is_recorded, has_work, expects_more, self.pods.found
-        )
+        return Backlog(is_recorded, has_work, expects_more, self.pods.found)
 
     def progress(self) -> tuple[float, str]:
-        orders, done = self.orders, self.orders.served
-        if known := done + len(orders.open) + len(self._scenario.orders) - orders.taken_in:
-            return done / known, f"{done:,} of {known:,} orders picked"
+        for book, done in ((self.orders, "picked"), (self.receipts, "stowed")):
+            to_come = len(book.table.in_scenario) - book.taken_in
+            if known := book.served + len(book.open) + to_come:
+                return book.served / known, f"{book.served:,} of {known:,} {book.kind}s {done}"
         return self.tasks.progress()
 
     def begin_new_run(self) -> None:
@@ -82,7 +91,7 @@ class Store:
         for pick in self.stations.open_picks():
             self.stations.withdraw(pick)
         self.journal.begin_new_run(self._scenario)
-        for part in (self.pods, self.stock, self.orders, self.stations):
+        for part in (self.pods, self.stock, self.orders, self.receipts, self.stations):
             part.load()
 
     def follow(self, snapshot: FleetSnapshot) -> None:
@@ -95,6 +104,7 @@ class Store:
         try:
             self.pods.follow(trips_among(served), {stray.pod for stray in snapshot.strays})
             self.orders.take_in(snapshot.tick)
+            self.receipts.take_in(snapshot.tick)
             loaded = {state.cell: state.task for state in states if state.load is Load.LOADED}
             for pick in list(self.stations.picks.values()):
                 trip = loaded.get(pick.station)
@@ -129,9 +139,10 @@ class Store:
         return record_in(self.journal.database, self._scenario)
 
     def _before_lift_s(self, pod: Cell) -> float:
-        """A restart loses the time. Unless it was lifted for an order, its oldest task was open."""
+        """A restart loses the time. Unless it was lifted for goods, its oldest task was open."""
         skus, tasks = self.stock[pod].keys(), (entry.work for entry in self.tasks.open.values())
-        if any(not skus.isdisjoint(entry.left) for entry in self.orders.open.values()):
+        orders = self.orders.open.values()
+        if self.receipts.open or any(not skus.isdisjoint(entry.left) for entry in orders):
             return 0.0
         return min((task.at_s for task in tasks if task.pod == pod), default=0.0)
 

@@ -38,6 +38,7 @@ class PickingAllocator:
         self._visits = Visits(scenario, self.workload, self._fetching, drain)
         self._retries = self.workload.retries
         self._looked: tuple[object, float] = (None, 0.0)
+        self._has_stowed = False
 
     def take_stock(self, snapshot: FleetSnapshot, tasks: Tasks) -> Dispatch:
         with suppress(JournalError):  # The status tells of it, and the next cycle tries again.
@@ -65,9 +66,7 @@ class PickingAllocator:
         goals = {number: self._goal(dispatch, trip) for number, trip in present.items()}
         dispatch.tasks = {n: Task(each.name, each.pod) for n, each in present.items()}
         workload.note_holders(dispatch)
-        has_work_left = (
-            dispatch.expects_more or self._store.orders.expects_more or workload.has_wishes
-        )
+        has_work_left = self._store.expects_more or workload.has_wishes
         dispatch.goals = self._spare_time.goals(dispatch, goals, has_work_left)
         return set(self._permitted(dispatch))
 
@@ -156,11 +155,23 @@ class PickingAllocator:
                     dispatch.too_weak[number] = dispatch.agvs[number].end_cell
 
     def _fetch(self, dispatch: Dispatch, starts: list[Start]) -> Cell | None:
-        workload, now_s = self.workload, self._store.now_s
-        if not workload.demand.has_any():
-            return None
+        """Goods that are due go first, but never twice running, nor before what is urgent."""
+        for station in self._store.stations.for_stows if self.workload.demand.inbound.lines else ():
+            self._visits.top_up_for(dispatch, station)
+        demand = self.workload.demand
+        stows_first = demand.inbound.is_due and not (self._has_stowed or demand.has_urgent())
+        for to_stow in (stows_first, not stows_first):
+            is_wanted = demand.inbound.lines if to_stow else demand.has_picks()
+            if is_wanted and (pod := self._fetch_for(dispatch, starts, to_stow)):
+                self._has_stowed = to_stow
+                return pod
+        return None
+
+    def _fetch_for(self, dispatch: Dispatch, starts: list[Start], to_stow: bool) -> Cell | None:
+        workload, now_s, every = self.workload, self._store.now_s, self._store.stations
         arrivals = workload.arrivals(dispatch, self._fetching.handling_s)
-        idlest = sorted(arrivals, key=lambda station: arrivals[station].done_s)
+        usable = (cell for cell in arrivals if cell in every.that_do(to_stow))
+        idlest = sorted(usable, key=lambda station: arrivals[station].done_s)
         taken = [*self._trips.by_pod, *workload.access.out_of_reach]
 
         def is_shunned(agv: int) -> list[Cell]:
@@ -171,9 +182,14 @@ class PickingAllocator:
                 station: arrivals[station].done_s + self._visits.top_up_for(dispatch, station)
                 for station in idlest[first : first + _STATIONS_WEIGHED]
             }
-            if fetch := self._fetching.choose(workload.demand, starts, stations, is_shunned):
+            if to_stow and not workload.demand.inbound.lines:
+                break
+            if fetch := self._fetching.choose(
+                workload.demand, starts, stations, is_shunned, to_stow
+            ):
                 workload.send(self._trips.add(fetch.offer.pod, fetch.agv, now_s), fetch.offer)
-                self._visits.note_yield(fetch.offer, fetch.cost_s)
+                if not to_stow:
+                    self._visits.note_yield(fetch.offer, fetch.cost_s)
                 return fetch.offer.pod
         return None
 

@@ -21,12 +21,13 @@ _SHUN_TICKS = 20
 
 
 class Claim(NamedTuple):
-    """A pod is to give `quantity` of `sku` to `order`, or to serve `task`."""
+    """A pod is to give `quantity` of `sku` to `order`, take it from `receipt`, or serve `task`."""
 
     order: str = ""
     sku: str = ""
     quantity: int = 1
     task: str = ""
+    receipt: str = ""
 
 
 class Stage(IntEnum):

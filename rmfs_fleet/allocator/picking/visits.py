@@ -1,4 +1,4 @@
-"""A pod at a station: its next pick, and whether it goes on to another station."""
+"""A pod at a station: its next pick or stow, and whether it goes on to another station."""
 
 import math
 
@@ -74,8 +74,8 @@ class Visits:
             highest = self._worth_of_trips / self._seconds_of_trips
         for station, arrivals in workload.arrivals(dispatch, self._fetching.handling_s).items():
             if (ticks := dispatch.reach.carrying(cell, station)) < UNREACHABLE:
-                offer = self._offer(trip, station)
-                visit = Visit(ticks * self._scenario.tick_s, self._stations.work_s(offer.claims))
+                offer = self._offer(trip, station, way_s := ticks * self._scenario.tick_s)
+                visit = Visit(way_s, self._stations.work_s(offer.claims))
                 cost_s = visit.arrival_s + arrivals.added_wait_s(visit) + self._stop_s
                 # The pod does not wait for the picker's last item.
                 cost_s = max(cost_s - self._store.picking.item_after_pod_s, self._stop_s)
@@ -95,7 +95,7 @@ class Visits:
         possible = [
             claim
             for claim in trip.claims
-            if claim.task or has_room or demand.wishes[claim.order].is_begun
+            if not claim.order or has_room or demand.wishes[claim.order].is_begun
         ]
         # What it was fetched for may have fallen away, and left only tasks that came later.
         if all(self._turn_of(trip, claim)[0] for claim in possible):
@@ -104,7 +104,7 @@ class Visits:
         elif self._stations.is_ready(station):
             claim = min(possible, key=lambda each: self._turn_of(trip, each))
             wish = demand.wishes.get(claim.order)
-            pick = OpenPick(0, station, trip.pod, self._store.now_s, *claim)
+            pick = OpenPick(0, station, trip.pod, self._store.now_s, **claim._asdict())
             is_held_to_lookahead = wish and not wish.is_begun and wish.worth < URGENT
             self._stations.begin(
                 pick, wish.earlier_orders if wish and is_held_to_lookahead else None
@@ -115,6 +115,8 @@ class Visits:
 
     def _turn_of(self, trip: Trip, claim: Claim) -> tuple[bool, ...]:
         """An order that is open is served first. Those that will stay open are begun last."""
+        if claim.receipt:
+            return False, True, True, True, True
         if claim.task:
             entry = self._store.tasks.open[claim.task]
             is_late = not trip.has_picks and entry.work.at_s > trip.chosen_s
@@ -138,12 +140,21 @@ class Visits:
     def _may_take_more(self, trip: Trip) -> bool:
         return self._store.picking.combine or not (trip.has_picks or trip.claims)
 
-    def _offer(self, trip: Trip, station: Cell) -> Offer:
+    def _offer(self, trip: Trip, station: Cell, way_s: float = 0.0) -> Offer:
         demand = self._workload.demand
         spare_s = LONGEST_VISIT_S - trip.picked_s - self._stations.work_s(trip.claims)
         if spare_s <= 0 and not trip.claims and self._is_all_that_is_wanted(trip, station):
             spare_s = LONGEST_VISIT_S
-        offer = self._fetching.offer(demand, trip.pod, station, spare_s)
+        offer = Offer(trip.pod, station, [], 0.0)
+        if station in self._stations.for_picks:
+            offer = self._fetching.offer(demand, trip.pod, station, spare_s)
+        may_stow = station in self._stations.for_stows and demand.inbound.lines
+        if may_stow and (self._store.picking.combine or not offer.claims):
+            spare_s -= self._stations.work_s(offer.claims)
+            more = self._fetching.stows_on_the_way(
+                demand, trip, station, way_s + self._stop_s, spare_s
+            )
+            offer = Offer(trip.pod, station, offer.claims + more.claims, offer.worth + more.worth)
         if trip.has_picks or trip.claims or trip.stage is Stage.CHOSEN:
             return offer
         # A trip is never first for a task that came after its lift.

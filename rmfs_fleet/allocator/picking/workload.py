@@ -6,12 +6,15 @@ from typing import NamedTuple
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Access, Zone
 from rmfs_fleet.allocator.picking.demand import Demand, Forecast, Offer
+from rmfs_fleet.allocator.picking.due_times import at_risk
 from rmfs_fleet.allocator.picking.queues import StationQueues
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Retries, Stage, Trip, by_station
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
+
+_WATCH_EVERY_S = 5.0
 
 
 class Visit(NamedTuple):
@@ -51,6 +54,7 @@ class Workload:
         self.access = Access(scenario.warehouse, store.pods, reach)
         self._changes, self._made_for = 0, tuple[int, ...]()
         self._demand: Demand | None = None
+        self._watched = 0, 0.0
 
     @property
     def version(self) -> tuple[int, ...]:
@@ -70,7 +74,9 @@ class Workload:
 
     @property
     def has_wishes(self) -> bool:
-        return bool(self.store.orders.open or self.store.tasks.open) and self.demand.has_any()
+        return self.store.has_open_work and (
+            self.demand.has_picks() or bool(self.demand.inbound.lines)
+        )
 
     def follow(self, dispatch: Dispatch) -> None:
         snapshot, stations = dispatch.snapshot, self.store.stations
@@ -80,17 +86,21 @@ class Workload:
         self.stations = [cell for cell in cells if cell not in shut and cell not in absent]
         for trip in self.trips:
             self._review(dispatch, trip, shut, absent)
+        self._watch_due_times()
 
-    def open_stations(self, wanted: Cell | None = None) -> Zone:
-        """Of all, or of that one."""
-        stations = self.access.stations - self.store.stations.closed
+    def open_stations(self, wanted: Cell | None = None, stows: bool = False) -> Zone:
+        """Of all that pick, or stow; or of that one."""
+        every = self.store.stations
+        stations = self.access.stations & every.that_do(stows) - every.closed
         return stations & {wanted} if wanted else stations
 
-    def why_no_station(self, wanted: Cell | None) -> str:
-        if self.open_stations(wanted):
+    def why_no_station(self, wanted: Cell | None, stows: bool = False) -> str:
+        if self.open_stations(wanted, stows):
             return ""
-        asked = [wanted] if wanted else self._scenario.warehouse.stations
-        subject = f"its station {list(wanted)}" if wanted else "every station"
+        asked = [wanted] if wanted else self.store.stations.that_do(stows)
+        is_all = len(asked) == len(self._scenario.warehouse.stations)
+        every = "every station" + ("" if is_all else " that stows" if stows else " that picks")
+        subject = f"its station {list(wanted)}" if wanted else every
         cause = ", or its cell is closed or held by an AGV that is down"
         return f"{subject} is closed{'' if self.store.stations.closed.issuperset(asked) else cause}"
 
@@ -148,7 +158,7 @@ class Workload:
             agv.down
             or trip.station in shut
             or not self._has_way(dispatch, trip, trip.station)
-            or (trip.station in absent and self.stations and not self._is_bound(trip))
+            or (trip.station in absent and self._has_choice(trip))
         ):
             self.trips.take_out_of_line(trip)
 
@@ -160,6 +170,19 @@ class Workload:
             return self._reach.has_way(cell, station, is_carrying=True)
         return self._reach.has_way(cell, place) and self._reach.has_station(place, station)
 
-    def _is_bound(self, trip: Trip) -> bool:
-        """Whether all that it is to do can be done at its station alone."""
-        return all(entry and entry.station for entry in map(self.store.entry_of, trip.claims))
+    def _has_choice(self, trip: Trip) -> bool:
+        """Whether another station could do any of what it is to do."""
+        return any(
+            not self.store.stations.that_do(bool(claim.receipt)).isdisjoint(self.stations)
+            and not ((entry := self.store.entry_of(claim)) and entry.station)
+            for claim in trip.claims
+        )
+
+    def _watch_due_times(self) -> None:
+        orders, (count, at_s) = self.store.orders, self._watched
+        if orders.dated and (
+            len(orders.dated) > count or self.store.now_s >= at_s + _WATCH_EVERY_S
+        ):
+            orders.warn(at_risk(self.store, self.demand.lacking))
+            at_s = self.store.now_s
+        self._watched = len(orders.dated), at_s

@@ -9,7 +9,7 @@ from itertools import islice, product
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import WALL, Cell
 
-FORMAT = 4
+FORMAT = 5
 
 _TABLES = (
     "CREATE TABLE warehouse (fingerprint TEXT NOT NULL)",
@@ -72,7 +72,18 @@ _SINCE_FORMAT_4 = (
             json_extract(value, '$[1]')))
         FROM json_each(site.strays))""",
 )
-_CHANGES = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4}
+_SINCE_FORMAT_5 = (
+    "ALTER TABLE orders ADD COLUMN due_s REAL",
+    "ALTER TABLE orders ADD COLUMN due_at REAL",
+    "ALTER TABLE picks ADD COLUMN receipt TEXT NOT NULL DEFAULT ''",
+    """CREATE TABLE receipts (
+        id TEXT PRIMARY KEY, lines TEXT NOT NULL, at_start TEXT NOT NULL, remaining TEXT NOT NULL,
+        at_s REAL NOT NULL, is_urgent INTEGER NOT NULL, is_submitted INTEGER NOT NULL,
+        state TEXT NOT NULL, done_s REAL)""",
+    "CREATE TABLE full_pods (x INTEGER, y INTEGER, PRIMARY KEY (x, y))",
+    "CREATE TABLE adjustments (id TEXT PRIMARY KEY, change TEXT NOT NULL)",
+)
+_CHANGES = {2: _SINCE_FORMAT_2, 3: _SINCE_FORMAT_3, 4: _SINCE_FORMAT_4, 5: _SINCE_FORMAT_5}
 _MOST_HOMES_TRIED = 2_000_000
 
 

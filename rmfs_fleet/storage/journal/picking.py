@@ -1,4 +1,4 @@
-"""The journal's stock, picks and places of pods. They share the connection of its work."""
+"""The journal's stock, picks, stows and places of pods. They share the connection of its work."""
 
 import json
 import sqlite3
@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from rmfs_fleet.model.picking import Order, Stock
+from rmfs_fleet.model.picking import Order, Receipt, Stock
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.trips import TripName, read_job_name, trips_among
@@ -74,7 +74,8 @@ class PickingJournal:
         return (open_pick(row), row["picked"]) if row else None
 
     def has_begun(self) -> bool:
-        query = "SELECT 1 FROM orders UNION ALL SELECT 1 FROM picks UNION ALL SELECT 1 FROM agvs"
+        tables = "orders", "receipts", "picks", "agvs"
+        query = " UNION ALL ".join(f"SELECT 1 FROM {table}" for table in tables)
         return bool(self.sql.execute(f"{query} LIMIT 1").fetchone())
 
     def has_picks(self, trip: TripName) -> bool:
@@ -88,10 +89,24 @@ class PickingJournal:
             if by_hand:
                 _note_moves(sql, pods, self.now_s)
 
+    def full_pods(self) -> set[Cell]:
+        return set(self.sql.execute("SELECT * FROM full_pods"))
+
+    def find_adjustment(self, name: str) -> str | None:
+        row = self.sql.execute("SELECT change FROM adjustments WHERE id = ?", [name]).fetchone()
+        return row[0] if row else None
+
     def write_stock(self, rows: list[Stock]) -> None:
+        with self.database.writing():
+            self._count(rows)
+
+    def write_adjustment(self, name: str, change: str, rows: list[Stock]) -> None:
+        """The `rows` are of one pod, and have what the `change` leaves in it."""
         with self.database.writing() as sql:
-            _write_stock(sql, rows)
-            _note_stock(sql, rows, self.now_s)
+            sql.execute("INSERT INTO adjustments VALUES (?, ?)", [name, change])
+            self._count(rows)
+            held = {row.sku: row.quantity for row in rows}
+            self._events.tell("stock_adjusted", adjustment=name, pod=rows[0].pod, stock=held)
 
     def write_closed_stations(self, stations: Iterable[Cell]) -> None:
         with self.database.writing() as sql:
@@ -103,9 +118,10 @@ class PickingJournal:
         row = (*pick.station, *pick.pod, pick.began_s, pick.order, pick.sku, pick.quantity)
         with self.database.writing() as sql:
             self.database.orders.write([order] if order else [])
-            query = "INSERT INTO picks VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, 0)"
-            number = sql.execute(query, (*row, pick.task, trip)).lastrowid or 0
-            self._events.tell("pod_arrived", **_pick_data(pick._replace(number=number)))
+            query = f"INSERT INTO picks VALUES (NULL, {'?, ' * 10}NULL, NULL, 0, ?)"
+            number = sql.execute(query, (*row, pick.task, trip, pick.receipt)).lastrowid or 0
+            kind = "stow_begun" if pick.receipt else "pod_arrived"
+            self._events.tell(kind, **_pick_data(pick._replace(number=number)))
             return number
 
     def end_pick(
@@ -113,18 +129,34 @@ class PickingJournal:
     ) -> None:
         """The pod then has `left` of the SKU."""
         with self.database.writing() as sql:
-            query = "UPDATE picks SET picked = ?, ended_s = ? WHERE number = ?"
-            sql.execute(query, [picked, at_s, pick.number])
             is_short = pick.is_short(picked)
             kind = "pick_short" if is_short else "pick_withdrawn" if picked < 0 else "pick_ended"
-            data = _pick_data(pick) | {"picked": max(0, picked)}
-            self._events.tell(kind, **data, **({"cancelled": True} if pick.is_cancelled else {}))
+            self._end(pick, picked, at_s, kind, picked=max(0, picked))
             self.database.orders.write([order] if order else [])
             if pick.task and picked > 0:
                 self.database.tasks.serve(pick.task)
             elif pick.sku:
                 _write_stock(sql, [left])
                 _note_stock(sql, [left] * is_short, at_s)
+                _mark_full(sql, [pick.pod] * (picked > 0), is_full=False)
+
+    def end_stow(
+        self,
+        stow: OpenPick,
+        stowed: int,
+        at_s: float,
+        receipt: Entry[Receipt],
+        held: Stock,
+        *,
+        is_full: bool,
+    ) -> None:
+        with self.database.writing() as sql:
+            is_short = stowed < stow.quantity and not stow.is_cancelled
+            kind = "stow_withdrawn" if stowed < 0 else "stow_short" if is_short else "stow_ended"
+            self._end(stow, stowed, at_s, kind, stowed=max(0, stowed), full=is_full)
+            self.database.receipts.write([receipt])
+            _write_stock(sql, [held])
+            _mark_full(sql, [stow.pod] * is_full, is_full=True)
 
     def begin_new_run(self, scenario: Scenario) -> None:
         """With no pick open. What is past becomes the new record's changes at 0 s."""
@@ -142,6 +174,17 @@ class PickingJournal:
             _write_pods(sql, pods)
             _note_stock(sql, changed, 0.0)
             _note_moves(sql, {pod: each for pod, each in pods.items() if each.cell != pod}, 0.0)
+
+    def _end(self, pick: OpenPick, count: int, at_s: float, kind: str, **outcome: object) -> None:
+        query = "UPDATE picks SET picked = ?, ended_s = ? WHERE number = ?"
+        self.sql.execute(query, [count, at_s, pick.number])
+        cancelled = {"cancelled": True} if pick.is_cancelled else {}
+        self._events.tell(kind, **_pick_data(pick), **outcome, **cancelled)
+
+    def _count(self, rows: list[Stock]) -> None:
+        _write_stock(self.sql, rows)
+        _note_stock(self.sql, rows, self.now_s)
+        _mark_full(self.sql, {row.pod for row in rows}, is_full=False)
 
 
 def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # noqa: ARG001
@@ -169,13 +212,16 @@ def keep_reported_places(sql: sqlite3.Connection) -> None:
 def open_pick(row: sqlite3.Row) -> OpenPick:
     station, pod = (row["station_x"], row["station_y"]), (row["pod_x"], row["pod_y"])
     what = row["order_id"], row["sku"], row["quantity"], row["task"]
-    return OpenPick(row["number"], station, pod, row["began_s"], *what)
+    return OpenPick(row["number"], station, pod, row["began_s"], *what, receipt=row["receipt"])
 
 
 def _pick_data(pick: OpenPick) -> dict[str, object]:
-    goods = {"order": pick.order, "sku": pick.sku, "quantity": pick.quantity}
-    where = {"pick": pick.number, "station": pick.station, "pod": pick.pod, "label": pick.label}
-    return where | ({"task": pick.task} if pick.task else goods)
+    where = {"station": pick.station, "pod": pick.pod, "label": pick.label}
+    goods = {"sku": pick.sku, "quantity": pick.quantity}
+    if pick.receipt:
+        return {"stow": pick.number, **where, "receipt": pick.receipt, **goods}
+    what = {"task": pick.task} if pick.task else {"order": pick.order, **goods}
+    return {"pick": pick.number, **where, **what}
 
 
 def _read_pods(sql: sqlite3.Connection) -> dict[Cell, PodEntry]:
@@ -202,6 +248,14 @@ def _write_stock(sql: sqlite3.Connection, stock: Iterable[Stock]) -> None:
         "ON CONFLICT (x, y, sku) DO UPDATE SET quantity = excluded.quantity",
         [(*pod, sku, quantity) for pod, sku, quantity in stock],
     )
+
+
+def _mark_full(sql: sqlite3.Connection, pods: Iterable[Cell], is_full: bool) -> None:
+    mark, unmark = (
+        "REPLACE INTO full_pods VALUES (?, ?)",
+        "DELETE FROM full_pods WHERE (x, y) = (?, ?)",
+    )
+    sql.executemany(mark if is_full else unmark, pods)
 
 
 def _note_stock(sql: sqlite3.Connection, stock: Iterable[Stock], at_s: float) -> None:

@@ -10,7 +10,7 @@ from contextlib import closing
 from dataclasses import astuple
 from typing import Any, NamedTuple
 
-from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, StockChange
+from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, Receipt, StockChange, Stow
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.work import CANCELLED
 from rmfs_fleet.storage.journal.picking_record import ROWS, items_in
@@ -24,7 +24,9 @@ _KINDS: dict[str, Callable[..., object]] = {
     "picks": Pick,
     "stock_changes": StockChange,
     "pod_moves": PodMove,
-    "orders": lambda name, lines, *rest: Order(name, tuple(OrderLine(*x) for x in lines), *rest),
+    "stows": Stow,
+    "orders": lambda name, lines, *rest: Order(name, tuple(map(OrderLine._make, lines)), *rest),
+    "receipts": lambda name, lines, at_s: Receipt(name, tuple(map(OrderLine._make, lines)), at_s),
     "submitted": Task,
 }
 _ROWS = {"tasks": "is_submitted ORDER BY rowid", **ROWS}
@@ -35,6 +37,7 @@ _WATCHED = {
         "INSERT": "new.is_submitted",
         "UPDATE": f"new.is_urgent != old.is_urgent OR new.state = '{CANCELLED}'",
     },
+    "receipts": {"INSERT": "new.is_submitted", "UPDATE": f"new.state = '{CANCELLED}'"},
     "changes": {"INSERT": "1"},
     "picks": {"UPDATE": "new.picked > 0 AND old.picked IS NULL"},
 }
@@ -96,8 +99,9 @@ class PickingFeed:
             yield FeedItem("submitted", row["id"], journal.tasks.entry_in(row).work)
             return
         for index, (name, item) in enumerate(items_in(journal, table, row, self._scenario)):
-            # An order's row may change, and its news then replaces the earlier.
-            yield FeedItem(name, row["id"] if table == "orders" else f"{number} {index}", item)
+            # The row of an order or a receipt may change, and its news then replaces the earlier.
+            is_work = table in ("orders", "receipts")
+            yield FeedItem(name, row["id"] if is_work else f"{number} {index}", item)
 
 
 def items_of(page: str) -> Iterator[FeedItem]:

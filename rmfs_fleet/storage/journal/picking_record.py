@@ -6,7 +6,16 @@ from dataclasses import fields, replace
 from sqlite3 import Row
 from typing import Any
 
-from rmfs_fleet.model.picking import Pick, Picking, PickingRecord, PodMove, StockChange
+from rmfs_fleet.model.picking import (
+    Order,
+    Pick,
+    Picking,
+    PickingRecord,
+    PodMove,
+    Receipt,
+    StockChange,
+    Stow,
+)
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.work import CANCELLED, SERVED_EARLIER
@@ -17,10 +26,12 @@ from rmfs_fleet.storage.spool import derived
 
 ROWS = {
     "orders": "1 ORDER BY rowid",
+    "receipts": "1 ORDER BY rowid",
     "changes": "1 ORDER BY rowid",
     "picks": "picked > 0 AND NOT is_earlier ORDER BY ended_s, number",
 }
 """By table, the rows that belong in a record."""
+_WITHDRAWN = {"orders": "withdrawn", "receipts": "withdrawn_receipts"}
 
 
 def ended_picks(journal: WorkJournal) -> Iterator[tuple[OpenPick, int, float, int]]:
@@ -30,8 +41,13 @@ def ended_picks(journal: WorkJournal) -> Iterator[tuple[OpenPick, int, float, in
 
 
 def times_s(scenario: Scenario, pick: OpenPick, picked: int, ended_s: float) -> list[float]:
-    """When each item's pick began. They end with the pod's stay, and are closer if they must be."""
+    """When each item's pick began. They end with the pod's stay, and are closer if they must be.
+
+    A stow has one time for all of its items.
+    """
     picking = scenario.picking or Picking()
+    if pick.receipt:
+        return [round(max(pick.began_s, ended_s - picking.stow_s), 9)]
     at_pod_s = scenario.timing.pick_s if pick.task else picking.item_at_pod_s
     last_s = max(pick.began_s, ended_s - at_pod_s)
     apart_s = min(picking.item_s, (last_s - pick.began_s) / max(1, picked - 1))
@@ -44,19 +60,17 @@ def items_in(
     """What a row adds to the record, each with the name of its list in `PickingRecord`."""
     if table == "picks":
         pick = open_pick(row)
+        where = pick.station, pick.pod
         for at_s in times_s(scenario, pick, row["picked"], row["ended_s"]):
-            yield "picks", Pick(at_s, pick.station, pick.pod, pick.order, pick.sku, pick.task)
-    elif table == "orders":
-        entry = journal.orders.entry_in(row)
-        if entry.state in (CANCELLED, SERVED_EARLIER):
-            yield "withdrawn", entry.work.id
-        if entry.state != SERVED_EARLIER:
-            # One that was picked as urgent stays so here, since it may have passed the lookahead.
-            is_urgent = entry.is_urgent or bool(row["was_begun_urgent"])
-            yield (
-                "orders",
-                replace(entry.work, lines=lines_in(row["at_start"]), is_urgent=is_urgent),
-            )
+            if pick.receipt:
+                yield "stows", Stow(at_s, *where, pick.receipt, pick.sku, row["picked"])
+            else:
+                yield "picks", Pick(at_s, *where, pick.order, pick.sku, pick.task)
+    elif table in _WITHDRAWN:
+        if row["state"] in (CANCELLED, SERVED_EARLIER):
+            yield _WITHDRAWN[table], row["id"]
+        if row["state"] != SERVED_EARLIER:
+            yield table, _as_the_run_began(journal, table, row)
     else:
         at_s, x, y, sku, quantity, to_x, to_y = row
         if sku is None:
@@ -66,12 +80,11 @@ def items_in(
 
 
 def record_of(scenario: Scenario, list_named: Callable[[str], Any]) -> PickingRecord:
-    """From the lists of `items_in`. An order that is just as the scenario has it is left out."""
+    """From the lists of `items_in`. Work that is just as the scenario has it is left out."""
     lists = {each.name: list_named(each.name) for each in fields(PickingRecord)}
-    listed = set(scenario.orders)
-    lists["orders"] = derived(
-        lists["orders"], lambda orders: (o for o in orders if o not in listed)
-    )
+    listed = {*scenario.orders, *scenario.receipts}
+    for name in _WITHDRAWN:
+        lists[name] = derived(lists[name], lambda work: (w for w in work if w not in listed))
     return PickingRecord(**lists)
 
 
@@ -82,3 +95,13 @@ def record_in(journal: WorkJournal, scenario: Scenario) -> PickingRecord:
             for name, item in items_in(journal, table, row, scenario):
                 lists[name].append(item)
     return record_of(scenario, lambda name: tuple(lists[name]))
+
+
+def _as_the_run_began(journal: WorkJournal, table: str, row: Row) -> Order | Receipt:
+    lines = lines_in(row["at_start"])
+    if table == "receipts":
+        return replace(journal.receipts.entry_in(row).work, lines=lines)
+    order = journal.orders.entry_in(row).work
+    # One that was picked as urgent stays so here, since it may have passed the lookahead.
+    is_urgent = order.is_urgent or bool(row["was_begun_urgent"])
+    return replace(order, lines=lines, is_urgent=is_urgent, due_at=None)

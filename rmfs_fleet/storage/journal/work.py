@@ -1,6 +1,7 @@
 """The allocator's part of the journal: all work that was ever accepted, and what became of it."""
 
 import json
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -9,9 +10,19 @@ from sqlite3 import Row
 from typing import Generic
 
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.scenario import Scenario, Task
-from rmfs_fleet.model.work import CANCELLED, OPEN, SERVED, SERVED_EARLIER, Entry, Work
+from rmfs_fleet.model.words import with_article
+from rmfs_fleet.model.work import (
+    CANCELLED,
+    OPEN,
+    SERVED,
+    SERVED_EARLIER,
+    Entry,
+    Goods,
+    Work,
+    is_late,
+)
 from rmfs_fleet.storage.journal.database import Database
 from rmfs_fleet.storage.journal.rows import cell_columns, cell_in, rows_of
 
@@ -129,43 +140,77 @@ class TaskTable(WorkTable[Task]):
             tell(kind, task=task.id, pod=task.pod)
 
 
-class OrderTable(WorkTable[Order]):
-    kind = "order"
-    changing = (
-        ", remaining = :remaining, station_x = :station_x, station_y = :station_y, "
-        "done_s = :done_s, was_begun_urgent = was_begun_urgent OR :was_begun_urgent"
-    )
+class GoodsTable(WorkTable[Goods]):
+    """Work that has lines. `at_start` is what was left of them as this run began."""
 
-    def entry_in(self, row: Row) -> Entry[Order]:
-        life, left = _life_in(row), json.loads(row["remaining"])
-        order = Order(row["id"], lines_in(row["lines"]), max(0.0, row["at_s"]), life[0])
-        return Entry(order, *life, left, cell_in(row, "station"), row["done_s"])
+    changing = ", remaining = :remaining, done_s = :done_s"
 
-    def conflict(self, known: Order, other: Order) -> str:
-        return "" if dict(known.lines) == dict(other.lines) else "an order with other lines"
+    def conflict(self, known: Goods, other: Goods) -> str:
+        is_same = dict(known.lines) == dict(other.lines)
+        return "" if is_same else f"{with_article(self.kind)} with other lines"
 
     def done(self) -> list[tuple[float, float]]:
         """When each that this run has served was done, and its latency. The last is last."""
         query = f"SELECT done_s, done_s - max(0, at_s) FROM {self.name} WHERE state = ? ORDER BY 1"
         return self._sql.execute(query, [SERVED]).fetchall()
 
+    def _columns(self, entry: Entry[Goods]) -> dict[str, object]:
+        lines, left = json.dumps(dict(entry.work.lines)), json.dumps(entry.left)
+        return {"lines": lines, "at_start": lines, "remaining": left, "done_s": entry.done_s}
+
+
+class OrderTable(GoodsTable[Order]):
+    kind = "order"
+    changing = GoodsTable.changing + (
+        ", station_x = :station_x, station_y = :station_y"
+        ", was_begun_urgent = was_begun_urgent OR :was_begun_urgent"
+    )
+
+    def entry_in(self, row: Row) -> Entry[Order]:
+        life, left, due = _life_in(row), json.loads(row["remaining"]), (row["due_s"], row["due_at"])
+        order = Order(row["id"], lines_in(row["lines"]), max(0.0, row["at_s"]), life[0], *due)
+        return Entry(order, *life, left, cell_in(row, "station"), row["done_s"])
+
+    def latest(self, count: int) -> list[Entry[Order]]:
+        return self.where(f"rowid > (SELECT max(rowid) FROM {self.name}) - ?", count)
+
+    def count_late(self) -> int:
+        late = self.where("state = ? AND done_s > due_s", SERVED)
+        return sum(is_late(entry.work, entry.done_s) for entry in late)
+
     def _columns(self, entry: Entry[Order]) -> dict[str, object]:
-        lines = json.dumps(dict(entry.work.lines))
-        return cell_columns("station", entry.station) | {
-            "lines": lines,
-            "at_start": lines,
-            "remaining": json.dumps(entry.left),
-            "done_s": entry.done_s,
+        return {
+            **super()._columns(entry),
+            **cell_columns("station", entry.station),
             "was_begun_urgent": entry.is_urgent and entry.station is not None,
+            "due_s": entry.work.due_s,
+            "due_at": entry.work.due_at,
         }
 
     def _tell(self, before: Entry[Order] | None, entry: Entry[Order]) -> None:
-        name, tell = entry.work.id, self._events.tell
+        order, tell = entry.work, self._events.tell
         if before is None:
-            tell("order_accepted", order=name, urgent=entry.is_urgent)
-        elif entry.state != OPEN or (entry.station and not before.station):
-            kinds = {OPEN: "order_begun", SERVED: "order_done", CANCELLED: "order_cancelled"}
-            tell(kinds[entry.state], order=name, station=entry.station)
+            tell("order_accepted", order=order.id, urgent=entry.is_urgent)
+        elif entry.state == SERVED:
+            late = {} if order.due_s is None else {"late": is_late(order, entry.done_s)}
+            tell("order_done", order=order.id, station=entry.station, **late)
+        elif entry.state == CANCELLED:
+            tell("order_cancelled", order=order.id, station=entry.station)
+        elif entry.station and not before.station:
+            tell("order_begun", order=order.id, station=entry.station)
+
+
+class ReceiptTable(GoodsTable[Receipt]):
+    kind = "receipt"
+
+    def entry_in(self, row: Row) -> Entry[Receipt]:
+        receipt = Receipt(row["id"], lines_in(row["lines"]), max(0.0, row["at_s"]))
+        return Entry(receipt, *_life_in(row), json.loads(row["remaining"]), None, row["done_s"])
+
+    def _tell(self, before: Entry[Receipt] | None, entry: Entry[Receipt]) -> None:
+        kinds = {OPEN: "receipt_accepted", SERVED: "receipt_done", CANCELLED: "receipt_cancelled"}
+        if before is None or entry.state != OPEN:
+            self._events.tell(kinds[entry.state], receipt=entry.work.id)
 
 
 class WorkJournal(Database):
@@ -175,7 +220,8 @@ class WorkJournal(Database):
         super().__init__(folder, scenario, "allocator")
         self._noted_s = 0.0
         self.tasks, self.orders = TaskTable(self, scenario.tasks), OrderTable(self, scenario.orders)
-        self._tables = self.tasks, self.orders
+        self.receipts = ReceiptTable(self, scenario.receipts)
+        self._tables = self.tasks, self.orders, self.receipts
         for table in self._tables:
             if name := table.at_odds_with_scenario():
                 self.close()
@@ -200,7 +246,7 @@ class WorkJournal(Database):
     def begin_new_run(self) -> None:
         """The fleet's clock has started again, and its record will not hold what is past.
 
-        What is open has then arrived before 0 s.
+        What is open has then arrived before 0 s, and is due when the wall clock says.
         """
         with self.writing() as sql:
             ended_s = float(self.events.marks(_CLOCK[0]).get(_CLOCK[1], 0))
@@ -211,8 +257,15 @@ class WorkJournal(Database):
                     f"UPDATE {table} SET state = ? WHERE state = ?", [SERVED_EARLIER, SERVED]
                 )
                 sql.execute(shift(table, "at_s", "state"), [ended_s, OPEN])
-            sql.execute("UPDATE orders SET at_start = remaining WHERE state = ?", [OPEN])
+            for table in (self.orders.name, self.receipts.name):
+                sql.execute(f"UPDATE {table} SET at_start = remaining WHERE state = ?", [OPEN])
+            sql.execute("UPDATE orders SET due_s = due_at - ? WHERE state = ?", [wall_s(), OPEN])
             sql.execute(shift("told", "value", "subject"), [ended_s, WEIGHED])
+
+
+def wall_s() -> float:
+    """Unix time. Only due times depend on it."""
+    return round(time.time(), 3)
 
 
 def lines_in(text: str) -> tuple[OrderLine, ...]:

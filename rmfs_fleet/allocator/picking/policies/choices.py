@@ -10,10 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.picking.demand import Demand, Offer, Wish
+from rmfs_fleet.allocator.picking.inbound import InboundLine
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.policies import NotOfferedError
 from rmfs_fleet.model.warehouse import Cell
+
+_ROOM_TO_SPARE = 1.5
 
 
 def not_offered(answer: object) -> NotOfferedError:
@@ -115,9 +118,40 @@ class PodChoice:
                 for station in [entry.work.station] if entry.work.station else rows:
                     if station in rows:
                         rows[station][self._numbers[pod]] += self._demand.task_worth(entry)
-        rough = (np.array(list(rows.values())) / list(self._trips_s.values())).ravel()
+        return self._by_yield(np.array(list(rows.values())))
+
+    def _by_yield(self, worths: Array) -> Array:
+        rough = (worths / list(self._trips_s.values())).ravel()
         useful = np.flatnonzero(rough > 0)
         return useful[np.argsort(-rough[useful], kind="stable")]
+
+
+class StowChoice(PodChoice):
+    """Which pod takes the goods that wait, and at which station.
+
+    It is also asked before a pod that is under way takes any. That one's `trip_s` is only what this
+    adds to its trip, and the others have no `agv` then.
+    """
+
+    @property
+    def lines(self) -> tuple[InboundLine, ...]:
+        return tuple(self._demand.inbound.lines.values())
+
+    def room(self, pod: Cell) -> float:
+        return float(self._demand.inbound.rooms[self._numbers[pod]])
+
+    def stock(self, pod: Cell) -> Mapping[str, int]:
+        return MappingProxyType(self._demand.store.stock[pod])
+
+    def orders_with(self, sku: str) -> tuple[tuple[str, ...], ...]:
+        """The SKUs of each of the latest orders that had this one."""
+        return tuple(self._demand.store.orders.with_sku.get(sku, ()))
+
+    @cached_property
+    def _ranked(self) -> Array:
+        # Room beyond what waits is of use too, for what comes while the pod is on its way.
+        useful = _ROOM_TO_SPARE * sum(line.volume for line in self.lines)
+        return self._by_yield(np.clip(self._demand.inbound.rooms, 0.0, useful))
 
 
 class Share(NamedTuple):

@@ -1,6 +1,6 @@
-"""The three policies that a scenario names."""
+"""The policies that a scenario names."""
 
-from rmfs_fleet.allocator.picking.policies import orders, places, pods
+from rmfs_fleet.allocator.picking.policies import orders, places, pods, stows
 from rmfs_fleet.allocator.picking.policies.choices import (
     NoOptions,
     OrderChoice,
@@ -8,6 +8,7 @@ from rmfs_fleet.allocator.picking.policies.choices import (
     PodChoice,
     PodOption,
     Share,
+    StowChoice,
 )
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.policies import Decider, Policy, PolicyError, is_forgiving
@@ -24,14 +25,17 @@ class Deciders:
         self._pod = decider("pod", picking.pod_policy, pods.best_yield)
         self._order = decider("order", picking.order_policy, orders.pile_on)
         self._place = decider("place", picking.place_policy, places.on_the_way)
+        self._stow = decider("stow", picking.stow_policy, stows.well_mixed)
 
     @property
     def troubles(self) -> list[str]:
-        return [each.trouble for each in (self._pod, self._order, self._place) if each.trouble]
+        deciders = self._pod, self._order, self._place, self._stow
+        return [each.trouble for each in deciders if each.trouble]
 
     def pod(self, choice: PodChoice) -> PodOption | None:
+        decider = self._stow if isinstance(choice, StowChoice) else self._pod
         try:
-            return self._pod.ask(choice, choice.accept)
+            return decider.ask(choice, choice.accept)
         except NoOptions:
             return None
         except PolicyError as error:

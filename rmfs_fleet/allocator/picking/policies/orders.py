@@ -4,7 +4,8 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Wish
+from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, Wish
+from rmfs_fleet.allocator.picking.due_times import PRESSING
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice
 from rmfs_fleet.model.policies import policy
 
@@ -34,8 +35,8 @@ def pile_on(choice: OrderChoice) -> _Ranking:
             room += choice.picking.combine and not match.rest
     for wish in (wish for wish in choice.options if not wish.station and room > 0):
         match = shelf.match(wish)
-        if match.given and (not match.rest or wish.worth >= URGENT):
-            is_alone = len(wish.unclaimed) == 1 and wish.worth < URGENT
+        if match.given and (not match.rest or wish.worth >= PRESSING):
+            is_alone = len(wish.unclaimed) == 1 and wish.worth < PRESSING
             ranking.append(shelf.take(match, ALONE if is_alone else 1.0))
             room -= bool(match.rest)
         elif match.given:

@@ -1,0 +1,119 @@
+"""The goods that wait to be stowed and have no pod coming, and the room that is left for them."""
+
+from collections import Counter
+from collections.abc import Iterator, Set
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs_fleet.allocator.picking.access import Access
+from rmfs_fleet.allocator.picking.store import Store
+from rmfs_fleet.allocator.picking.trips import Claim
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.warehouse import Cell
+
+LINES_A_STATION = 100
+"""So many lines of receipts are weighed for each station that stows."""
+AWAITED = 5.0
+"""The worth of a line that an order waits for. Any other is worth as much as an item picked."""
+GATHERS_S = 180.0
+"""While there are picks to make, goods wait so long for more to share their trip."""
+
+
+class InboundLine(NamedTuple):
+    """`quantity` is what has no pod yet, and takes the room `volume`."""
+
+    receipt: str
+    sku: str
+    quantity: int
+    volume: float
+    waited_s: float
+    is_awaited: bool
+
+
+class Inbound:
+    """`lines` has the awaited first, then the oldest. `rooms` is by the pods' numbers.
+
+    A pod that cannot be brought to be stowed has no room.
+    """
+
+    def __init__(self, store: Store, access: Access, awaited: Set[str]) -> None:
+        self._store, self._stock, self._numbers = store, store.stock, store.pods.numbers
+        self.rooms, stations = store.stock.rooms(), store.stations
+        usable = stations.for_stows - stations.closed or stations.for_stows
+        cut_off = [pod for pod, each in access.limited.items() if usable.isdisjoint(each.stations)]
+        self.rooms[[self._numbers[pod] for pod in cut_off]] = 0.0
+        self._claimed, under_way = Counter[tuple[Cell, str]](), Counter[tuple[str, str]]()
+        for stow in (pick for pick in stations.picks.values() if pick.receipt):
+            self._reserve(stow.pod, stow.sku, stow.quantity)
+            under_way[stow.receipt, stow.sku] += stow.quantity
+        lines = self._waiting(under_way, awaited)
+        first = (line for line in self._waiting(under_way, awaited) if line.is_awaited)
+        ranked = chain(first if awaited else (), (line for line in lines if not line.is_awaited))
+        weighed = islice(ranked, LINES_A_STATION * len(stations.for_stows))
+        self.lines = {(line.receipt, line.sku): line for line in weighed}
+
+    @property
+    def is_due(self) -> bool:
+        """Whether to stow now, though there is picking to do."""
+        lines = self.lines.values()
+        if any(line.is_awaited or line.waited_s >= GATHERS_S for line in lines):
+            return True
+        return bool(lines and sum(line.volume for line in lines) >= self.rooms.max())
+
+    def has_room(self, sku: str) -> bool:
+        return self._stock.how_many_fit(sku, self.rooms.max(initial=0.0)) > 0
+
+    def fill(self, pod: Cell) -> Iterator[tuple[Claim, float]]:
+        """What the pod could take, each with its worth. Only what fits in no pod is split."""
+        number, fit = self._numbers[pod], self._stock.how_many_fit
+        room, largest = float(self.rooms[number]), float(self.rooms.max())
+        for line in self.lines.values():
+            most = largest
+            if other := self._store.receipts.turned_down.get(line.receipt):
+                elsewhere = np.delete(self.rooms, self._numbers[other]).max(initial=0.0)
+                if fit(line.sku, elsewhere):
+                    most = 0.0 if other == pod else elsewhere
+            fits = fit(line.sku, min(room, most))
+            # A small part would leave as much to stow as before.
+            is_split = fit(line.sku, most) < line.quantity and 2 * room >= most
+            quantity = min(fits, line.quantity, self._below_limit(pod, line.sku))
+            if quantity and (fits >= line.quantity or is_split):
+                room -= quantity * self._stock.size_of(line.sku)
+                worth = (AWAITED if line.is_awaited else 1.0) * quantity / line.quantity
+                yield Claim(sku=line.sku, quantity=quantity, receipt=line.receipt), worth
+
+    def claim(self, pod: Cell, claim: Claim) -> list[Claim]:
+        """It, if it still waits and fits."""
+        line = self.lines.get(key := (claim.receipt, claim.sku))
+        fits = self._stock.how_many_fit(claim.sku, self.rooms[self._numbers[pod]])
+        if not line or claim.quantity > min(line.quantity, fits, self._below_limit(pod, claim.sku)):
+            return []
+        self._reserve(pod, claim.sku, claim.quantity)
+        if left := line.quantity - claim.quantity:
+            self.lines[key] = line._replace(
+                quantity=left, volume=line.volume * left / line.quantity
+            )
+        else:
+            del self.lines[key]
+        return [claim]
+
+    def _waiting(
+        self, under_way: Counter[tuple[str, str]], awaited: Set[str]
+    ) -> Iterator[InboundLine]:
+        """Those of which some would fit somewhere."""
+        largest, now_s = float(self.rooms.max(initial=0.0)), self._store.now_s
+        for name, entry in self._store.receipts.open.items():
+            for sku, left in entry.left.items():
+                quantity = left - under_way.get((name, sku), 0)
+                if quantity > 0 and self._stock.how_many_fit(sku, largest):
+                    volume, waited_s = quantity * self._stock.size_of(sku), now_s - entry.since_s
+                    yield InboundLine(name, sku, quantity, volume, waited_s, sku in awaited)
+
+    def _below_limit(self, pod: Cell, sku: str) -> int:
+        return max(0, limits.QUANTITY - self._stock[pod].get(sku, 0) - self._claimed[pod, sku])
+
+    def _reserve(self, pod: Cell, sku: str, quantity: int) -> None:
+        self.rooms[self._numbers[pod]] -= quantity * self._stock.size_of(sku)
+        self._claimed[pod, sku] += quantity
