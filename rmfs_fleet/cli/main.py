@@ -10,6 +10,7 @@ from rmfs_fleet.cli import display
 from rmfs_fleet.cli.check import check
 from rmfs_fleet.cli.gazebo import gazebo
 from rmfs_fleet.cli.generate import generate
+from rmfs_fleet.cli.groups import with_groups
 from rmfs_fleet.cli.import_map import import_map
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.journal import journal
@@ -37,7 +38,7 @@ app = typer.Typer(
 )
 _TO_A_FLEET = (submit, order, stock, confirm, status, pods)
 for _command in (sim, serve, plan, *_TO_A_FLEET, check, report, generate, gazebo):
-    app.command()(_command)
+    app.command()(with_groups(_command))
 app.command("import")(import_map)
 app.add_typer(site, name="site")
 app.add_typer(journal, name="journal")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TypeVar
 import typer
 
 from rmfs_fleet.cli import display, remote
-from rmfs_fleet.cli.remote import TIMEOUT_S, Label, Namespace, Pod, Timeout
+from rmfs_fleet.cli.remote import Fleet, Label, Pod
 from rmfs_fleet.model import limits, requests
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Order, OrderLine, Stock
@@ -42,24 +42,24 @@ def confirm(
             help="Only so many were taken. The pod has no more, unless the order was cancelled.",
         ),
     ] = None,
-    namespace: Namespace = "/",
-    timeout: Timeout = TIMEOUT_S,
+    *,
+    fleet: Fleet,
 ) -> None:
     """Say that a pick is done. Doing so twice by its number is harmless."""
     stations = remote.cells_from(list(station or ()))
     if (number is None) == (station is None):
         raise InputError("give the pick's NUMBER, or --station X Y; `status` lists the open picks")
-    with remote.fleet(namespace, timeout) as client:
+    with fleet.connected() as client:
         from rmfs_fleet.ros.messages import topics
         from rmfs_fleet.ros.messages.picking import decode_picks
 
         if stations:
             # A request may be sent twice, and by its station it would then end the next pick too.
-            picks = decode_picks(client.first(topics.PICKS, timeout).picks)
+            picks = decode_picks(client.first(topics.PICKS, fleet.timeout).picks)
             number = next((pick.number for pick in picks if pick.station in stations), None)
             if number is None:
                 raise InputError(f"no pick is open in {list(stations[0])}")
-        done = client.ask(requests.ConfirmPick(number or 0, picked), timeout)
+        done = client.ask(requests.ConfirmPick(number or 0, picked), fleet.timeout)
     display.say(done.message)
 
 
@@ -75,24 +75,24 @@ def order(
         bool, typer.Option("--urgent", help="Put it first. Without lines, mark an open order.")
     ] = False,
     cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the order.")] = False,
-    namespace: Namespace = "/",
-    timeout: Timeout = TIMEOUT_S,
+    *,
+    fleet: Fleet,
 ) -> None:
     """Give a running fleet orders, or cancel one. Doing either twice is harmless."""
     name, *pairs = words or [""]
     if file and not (words or cancel):
-        _submit_table(file, urgent, namespace, timeout)
+        _submit_table(file, urgent, fleet)
     elif file or not words or (cancel if pairs else urgent == cancel):
         raise InputError(
             "give ID SKU QUANTITY for a new order, ID with one of --cancel and --urgent, or --file"
         )
     elif pairs:
         orders = [Order(name, _lines_from(pairs), is_urgent=urgent)]
-        remote.ask(requests.SubmitOrders(orders), namespace, timeout)
+        fleet.ask(requests.SubmitOrders(orders))
     elif cancel:
-        remote.ask(requests.CancelOrder(name), namespace, timeout)
+        fleet.ask(requests.CancelOrder(name))
     else:
-        remote.ask(requests.SetOrderUrgent(name, urgent=True), namespace, timeout)
+        fleet.ask(requests.SetOrderUrgent(name, urgent=True))
 
 
 def stock(
@@ -106,33 +106,33 @@ def stock(
     file: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Take the counts from this CSV or xlsx.")
     ] = None,
-    namespace: Namespace = "/",
-    timeout: Timeout = TIMEOUT_S,
+    *,
+    fleet: Fleet,
 ) -> None:
     """Set how many of some SKUs a pod holds. Its other SKUs stay as they are."""
     words = words or []
     cell, pairs = ([], words) if label else (words[:2], words[2:])
     if file and not (words or label):
-        _set_table(file, namespace, timeout)
+        _set_table(file, fleet)
     elif file or not pairs:
         raise InputError("give X Y SKU QUANTITY, or --label LABEL SKU QUANTITY, or --file")
     else:
         pod = remote.pod_from([_number(each, "X or Y") for each in cell], label)
         rows = [Stock(pod, *line) for line in _lines_from(pairs)]
-        remote.ask(requests.SetStock.of(rows, label), namespace, timeout)
+        fleet.ask(requests.SetStock.of(rows, label))
 
 
 def pods(
     pod: Pod = None,
     label: Label = "",
     sku: Annotated[str, typer.Option("--sku", metavar="SKU", help="Only pods with this.")] = "",
-    namespace: Namespace = "/",
-    timeout: Timeout = TIMEOUT_S,
+    *,
+    fleet: Fleet,
 ) -> None:
     """List a running fleet's pods: where each stands, and what it holds."""
     wanted = requests.ListPods(remote.pod_from(pod, "") if pod else None, label, sku)
-    with remote.fleet(namespace, timeout) as client:
-        found = _listed(client, timeout, wanted)
+    with fleet.connected() as client:
+        found = _listed(client, fleet.timeout, wanted)
     display.say(f"{counted(len(found), 'pod')}.")
     display.show_table(["Pod", "Label", "Place", "AGV", "Holds"], list(map(_pod_row, found)))
 
@@ -152,39 +152,39 @@ def _pod_row(pod: PodStatus) -> list[str]:
     return [str(list(pod.pod)), pod.label, str(list(pod.cell)), pod.agv, holds]
 
 
-def _submit_table(file: Path, are_urgent: bool, namespace: str, timeout_s: float) -> None:
+def _submit_table(file: Path, are_urgent: bool, fleet: Fleet) -> None:
     from rmfs_fleet.storage.formats.picking_tables import read_orders
 
     orders = [replace(each, is_urgent=each.is_urgent or are_urgent) for each in read_orders(file)]
     if any(each.at_s for each in orders):
         display.note(f"The times in {file} are not waited for: all its orders arrive now.")
-    with remote.fleet(namespace, timeout_s) as client:
+    with fleet.connected() as client:
         _send(
             file,
             orders,
             _ORDERS_AT_ONCE,
-            lambda some: client.ask(requests.SubmitOrders(some), timeout_s),
+            lambda some: client.ask(requests.SubmitOrders(some), fleet.timeout),
         )
     display.say(f"{counted(len(orders), 'order')} accepted")
 
 
-def _set_table(file: Path, namespace: str, timeout_s: float) -> None:
+def _set_table(file: Path, fleet: Fleet) -> None:
     from rmfs_fleet.storage.formats.picking_tables import read_stock
 
     rows, labels = read_stock(file)
-    with remote.fleet(namespace, timeout_s) as client:
+    with fleet.connected() as client:
         _send(
             file,
             rows,
             _COUNTS_AT_ONCE,
-            lambda some: client.ask(requests.SetStock.of(some), timeout_s),
+            lambda some: client.ask(requests.SetStock.of(some), fleet.timeout),
         )
-        listed = _listed(client, timeout_s, requests.ListPods()) if labels else []
+        listed = _listed(client, fleet.timeout, requests.ListPods()) if labels else []
         known = {(each.pod, each.label) for each in listed}
         for pod, label in labels:
             if (pod, label) not in known:
                 try:
-                    client.ask(requests.CorrectPod(pod, new_label=label), timeout_s)
+                    client.ask(requests.CorrectPod(pod, new_label=label), fleet.timeout)
                 except InputError as error:
                     raise InputError(f"{file}: its counts are set, but {error}") from error
     display.say(f"{counted(len(rows), 'count')} set")

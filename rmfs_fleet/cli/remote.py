@@ -4,26 +4,24 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rmfs_fleet.cli import display
+from rmfs_fleet.cli.groups import OptionGroup
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.answers import Done
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.errors import InputError, RunError
 from rmfs_fleet.model.requests import Request
 from rmfs_fleet.model.warehouse import Cell
 
 if TYPE_CHECKING:
     from rmfs_fleet.ros.client import Client
 
-TIMEOUT_S = 10.0
 Namespace = Annotated[
     str, typer.Option("--namespace", metavar="NAME", help="The fleet's ROS namespace.")
-]
-Timeout = Annotated[
-    float, typer.Option("--timeout", metavar="S", help="How long to wait for the fleet.")
 ]
 Pod = Annotated[
     list[int] | None, typer.Argument(metavar="[X Y]", help="The cell in which the pod started.")
@@ -46,41 +44,47 @@ def require_ros() -> None:
         raise InputError(_NO_ROS.format(missing=error.name)) from error
 
 
-@contextmanager
-def fleet(namespace: str, timeout_s: float) -> Iterator["Client"]:
-    """A client. If it waits in vain, the command fails."""
-    if not 0 < timeout_s < math.inf:
-        raise InputError(f"--timeout must be a finite number above 0, not {timeout_s}")
-    require_ros()
-    from rmfs_fleet.ros.bringup.discovery import to_reach
-    from rmfs_fleet.ros.caller import UnansweredError
-    from rmfs_fleet.ros.client import connect
+@dataclass(frozen=True)
+class Fleet(OptionGroup):
+    """The running fleet that a command is for."""
 
-    os.environ.update(to_reach(namespace))
-    try:
-        with connect(namespace) as client:
-            yield client
-    except UnansweredError as error:
-        display.note(
-            f"error: no answer came within {timeout_s:g} s. {error.service} was sent once, and may "
-            "have been carried out. Look before you send it again: that could undo what happened "
-            "since."
-        )
-        raise typer.Exit(1) from None
-    except TimeoutError:
-        display.note(
-            f"error: no fleet answered in the namespace {namespace} within {timeout_s:g} s. "
-            "Check that it runs, and its --namespace and ROS_DOMAIN_ID. For one on another "
-            "machine, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET."
-        )
-        raise typer.Exit(1) from None
+    namespace: Namespace = "/"
+    timeout: Annotated[
+        float, typer.Option("--timeout", metavar="S", help="How long to wait for the fleet.")
+    ] = 10.0
 
+    @contextmanager
+    def connected(self) -> Iterator["Client"]:
+        """If the client waits in vain, the command fails."""
+        if not 0 < self.timeout < math.inf:
+            raise InputError(f"--timeout must be a finite number above 0, not {self.timeout}")
+        require_ros()
+        from rmfs_fleet.ros.bringup.discovery import to_reach
+        from rmfs_fleet.ros.caller import UnansweredError
+        from rmfs_fleet.ros.client import connect
 
-def ask(request: Request[Done], namespace: str, timeout_s: float) -> None:
-    """Print the fleet's answer. A refusal is bad input."""
-    with fleet(namespace, timeout_s) as client:
-        done = client.ask(request, timeout_s)
-    display.say(done.message)
+        os.environ.update(to_reach(self.namespace))
+        try:
+            with connect(self.namespace) as client:
+                yield client
+        except UnansweredError as error:
+            raise RunError(
+                f"no answer came within {self.timeout:g} s. {error.service} was sent once, and may "
+                "have been carried out. Look before you send it again: that could undo what "
+                "happened since."
+            ) from None
+        except TimeoutError:
+            raise RunError(
+                f"no fleet answered in the namespace {self.namespace} within {self.timeout:g} s. "
+                "Check that it runs, and its --namespace and ROS_DOMAIN_ID. For one on another "
+                "machine, set ROS_AUTOMATIC_DISCOVERY_RANGE=SUBNET."
+            ) from None
+
+    def ask(self, request: Request[Done]) -> None:
+        """Print the fleet's answer. A refusal is bad input."""
+        with self.connected() as client:
+            done = client.ask(request, self.timeout)
+        display.say(done.message)
 
 
 def pod_from(numbers: list[int] | None, label: str) -> Cell:

@@ -16,19 +16,19 @@ _CLOSED_SHOWN = 20
 
 def status(
     as_json: Annotated[bool, typer.Option("--json", help="Print what /v1/status gives.")] = False,
-    namespace: remote.Namespace = "/",
-    timeout: remote.Timeout = remote.TIMEOUT_S,
+    *,
+    fleet: remote.Fleet,
 ) -> None:
     """Show a running fleet's AGVs, stations and queue, and why anything waits."""
-    with remote.fleet(namespace, timeout) as client:
+    with fleet.connected() as client:
         from rmfs_fleet.ros.messages import topics
         from rmfs_fleet.ros.messages.status import decode_status
 
-        fleet = decode_status(client.first(topics.STATUS, timeout))
+        found = decode_status(client.first(topics.STATUS, fleet.timeout))
     if as_json:
-        display.say(status_json(fleet))
+        display.say(status_json(found))
     else:
-        _show(fleet)
+        _show(found)
 
 
 def _show(fleet: Status) -> None:

@@ -20,17 +20,16 @@ def submit(
         bool, typer.Option("--urgent", help="Put it first. Without X Y, mark an open task.")
     ] = False,
     cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the task.")] = False,
-    namespace: remote.Namespace = "/",
-    timeout: remote.Timeout = remote.TIMEOUT_S,
+    *,
+    fleet: remote.Fleet,
 ) -> None:
     """Give a running fleet a task, or cancel one. Doing either twice is harmless."""
     pods, at = remote.cells_from(pod or []), remote.cell_from(station)
     if len(pods) + bool(label) == 1 and not cancel:
-        new = requests.SubmitTask(task, remote.pod_from(pod, label), at, urgent, label)
-        remote.ask(new, namespace, timeout)
+        fleet.ask(requests.SubmitTask(task, remote.pod_from(pod, label), at, urgent, label))
     elif pods or label or at or urgent == cancel:
         raise InputError("give ID X Y for a new task, or ID with one of --cancel and --urgent")
     elif cancel:
-        remote.ask(requests.CancelTask(task), namespace, timeout)
+        fleet.ask(requests.CancelTask(task))
     else:
-        remote.ask(requests.SetTaskUrgent(task, urgent=True), namespace, timeout)
+        fleet.ask(requests.SetTaskUrgent(task, urgent=True))

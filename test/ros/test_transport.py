@@ -5,13 +5,13 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-import typer
 from harness import PATIENCE_S, ROOT
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from rmfs_fleet.cli import remote
 from rmfs_fleet.model import requests
+from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.ros import client
 from rmfs_fleet.ros.messages import services, topics
 
@@ -52,7 +52,7 @@ def test_a_node_has_no_port_in_shared_memory_to_leave_behind(
     ],
 )
 def test_an_unanswered_request_is_repeated_only_if_that_can_undo_nothing(
-    observer, monkeypatch, capsys, name, risky
+    observer, monkeypatch, name, risky
 ):
     monkeypatch.setattr(client, "_ASK_AGAIN_S", 0.0)
     pauses, others, group = [], [], ReentrantCallbackGroup()
@@ -67,7 +67,7 @@ def test_an_unanswered_request_is_repeated_only_if_that_can_undo_nothing(
         return response
 
     def ask():
-        with remote.fleet("/", PATIENCE_S) as fleet:
+        with remote.Fleet("/", PATIENCE_S).connected() as fleet:
             fleet.ask(requests.SetPaused(True), PATIENCE_S)
             fleet.ask(risky, 0.5)
 
@@ -78,5 +78,5 @@ def test_an_unanswered_request_is_repeated_only_if_that_can_undo_nothing(
         asking = pool.submit(ask)
         observer.until(lambda: asking.done() and others)
     assert len(others) == 1
-    assert isinstance(asking.exception(), typer.Exit)
-    assert f"{name} was sent once, and may have been carried out" in capsys.readouterr().err
+    assert isinstance(asking.exception(), RunError)
+    assert f"{name} was sent once, and may have been carried out" in str(asking.exception())
