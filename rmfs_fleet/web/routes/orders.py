@@ -11,8 +11,8 @@ from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.picking import Order, OrderLine
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
-from rmfs_fleet.web.answers import accepted, answer, creates, gives, page, page_of
-from rmfs_fleet.web.fields import USUAL_PAGE, After, IdInPath, Limit, StateInQuery
+from rmfs_fleet.web.answers import accepted, creates
+from rmfs_fleet.web.routes.work import Work
 from rmfs_fleet.web.strict import strict_router
 
 
@@ -47,40 +47,28 @@ def _known(info: OrderInfo) -> dict[str, object]:
     return dict(zip(KnownOrder._fields, values, strict=True))
 
 
+_ORDERS = Work(
+    "order",
+    KnownOrder,
+    _known,
+    listing=requests.ListOrders,
+    cancel=requests.CancelOrder,
+    about_cancel="What has been picked for it stays picked, and a pick under way goes on.",
+    set_urgent=requests.SetOrderUrgent,
+    needs_picking=True,
+)
+
+
 def router(gateway: Gateway) -> APIRouter:
     routes = strict_router("orders")
-
-    def info_of(order: str) -> OrderInfo:
-        return gateway.ask(requests.ListOrders(id=order)).items[0]
 
     @routes.post("/orders", **creates(KnownOrder))
     def submit_order(new: NewOrder) -> Response:
         """409 if the id is that of an order with other lines."""
         lines = tuple(OrderLine(line.sku, line.quantity) for line in new.lines)
         done = gateway.ask(requests.SubmitOrders([Order(new.id, lines, is_urgent=new.urgent)]))
-        return accepted(_known(info_of(new.id)), done.is_new, "orders", new.id)
+        return accepted(_ORDERS.look_up(gateway, new.id), done.is_new, "orders", new.id)
 
-    @routes.get("/orders", **gives(page_of(KnownOrder), 409))
-    def list_orders(
-        state: StateInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
-    ) -> Response:
-        """In the sequence in which they came."""
-        found = gateway.ask(requests.ListOrders(state, after=after, limit=limit))
-        return page(map(_known, found.items), found.following)
-
-    @routes.get("/orders/{id:text}", **gives(KnownOrder, 404, 409))
-    def get_order(order: IdInPath) -> Response:
-        return answer(_known(info_of(order)))
-
-    @routes.patch("/orders/{id:text}", **gives(KnownOrder, 404, 409))
-    def set_order_urgent(order: IdInPath, change: fields.Urgency) -> Response:
-        gateway.ask(requests.SetOrderUrgent(order, change.urgent))
-        return get_order(order)
-
-    @routes.delete("/orders/{id:text}", **gives(KnownOrder, 404, 409))
-    def cancel_order(order: IdInPath) -> Response:
-        """What has been picked for it stays picked, and a pick under way goes on."""
-        gateway.ask(requests.CancelOrder(order))
-        return get_order(order)
-
+    _ORDERS.add_listing(routes, gateway)
+    _ORDERS.add_routes_by_id(routes, gateway)
     return routes

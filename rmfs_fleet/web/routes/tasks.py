@@ -10,8 +10,9 @@ from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
-from rmfs_fleet.web.answers import Outcome, accepted, answer, creates, gives, page, page_of
-from rmfs_fleet.web.fields import USUAL_PAGE, After, IdInPath, Limit, StateInQuery
+from rmfs_fleet.web.answers import Outcome, accepted, answer, creates, gives
+from rmfs_fleet.web.fields import IdInPath
+from rmfs_fleet.web.routes.work import Work
 from rmfs_fleet.web.strict import strict_router
 
 
@@ -40,46 +41,35 @@ def _known(info: TaskInfo) -> dict[str, object]:
     return dict(zip(KnownTask._fields, values, strict=True))
 
 
+_TASKS = Work(
+    "task",
+    KnownTask,
+    _known,
+    listing=requests.ListTasks,
+    cancel=requests.CancelTask,
+    about_cancel="409 once its pod is being lifted.",
+    set_urgent=requests.SetTaskUrgent,
+    id_convertor="task",
+)
+
+
 def router(gateway: Gateway) -> APIRouter:
     routes = strict_router("tasks")
-
-    def info_of(task: str) -> TaskInfo:
-        return gateway.ask(requests.ListTasks(id=task)).items[0]
 
     @routes.post("/tasks", **creates(KnownTask))
     def submit_task(new: NewTask) -> Response:
         """409 if the id is that of a task with another pod or station."""
-        task = Task(new.id, new.pod, new.station)
+        fresh = TaskInfo(Task(new.id, new.pod, new.station), "open", new.urgent)
         is_new = gateway.ask(requests.SubmitTask(new.id, new.pod, new.station, new.urgent)).is_new
-        info = TaskInfo(task, "open", new.urgent) if is_new else info_of(new.id)
-        return accepted(_known(info), is_new, "tasks", new.id)
+        known = _known(fresh) if is_new else _TASKS.look_up(gateway, new.id)
+        return accepted(known, is_new, "tasks", new.id)
 
-    @routes.get("/tasks", **gives(page_of(KnownTask)))
-    def list_tasks(
-        state: StateInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
-    ) -> Response:
-        """In the sequence in which they came."""
-        found = gateway.ask(requests.ListTasks(state, after=after, limit=limit))
-        return page(map(_known, found.items), found.following)
+    _TASKS.add_listing(routes, gateway)
 
     @routes.post("/tasks/{id:text}/confirm", **gives(Outcome, 404, 409))
     def confirm_task(task: IdInPath) -> Response:
         """End its pick. 409 while its pod is not at a station."""
         return answer(Outcome(gateway.ask(requests.ConfirmPick(task=task)).is_new))
 
-    @routes.get("/tasks/{id:task}", **gives(KnownTask, 404))
-    def get_task(task: IdInPath) -> Response:
-        return answer(_known(info_of(task)))
-
-    @routes.patch("/tasks/{id:task}", **gives(KnownTask, 404, 409))
-    def set_task_urgent(task: IdInPath, change: fields.Urgency) -> Response:
-        gateway.ask(requests.SetTaskUrgent(task, change.urgent))
-        return get_task(task)
-
-    @routes.delete("/tasks/{id:task}", **gives(KnownTask, 404, 409))
-    def cancel_task(task: IdInPath) -> Response:
-        """409 once its pod is being lifted."""
-        gateway.ask(requests.CancelTask(task))
-        return get_task(task)
-
+    _TASKS.add_routes_by_id(routes, gateway)
     return routes
