@@ -11,6 +11,7 @@ from rmfs_fleet.model.events import Event, EventPage
 from rmfs_fleet.model.picking import OrderLine
 from rmfs_fleet.ros.messages import basics, picking
 from rmfs_fleet.ros.messages.answers import Form
+from rmfs_fleet.ros.messages.codec import pair
 
 
 def encode_events(page: EventPage) -> list[msg.Event]:
@@ -27,16 +28,6 @@ def decode_event(message: msg.Event) -> Event:
 def _decode_events(response: srv.ListEvents.Response) -> EventPage:
     events = tuple(map(decode_event, response.events))
     return EventPage(events, response.oldest, response.newest, response.journal)
-
-
-def _encode_task_info(info: TaskInfo) -> msg.TaskInfo:
-    converted = {"task": basics.encode_task(info.task), "reason": basics.clipped(info.reason)}
-    return msg.TaskInfo(**info._asdict() | converted)
-
-
-def _decode_task_info(message: msg.TaskInfo) -> TaskInfo:
-    task = basics.decode_task(message.task)
-    return TaskInfo(task, message.state, message.is_urgent, message.agv, message.reason)
 
 
 def _encode_order_info(info: OrderInfo) -> msg.OrderInfo:
@@ -65,7 +56,7 @@ def _page_in(field: str, encode: Callable[[Any], Any], decode: Callable[[Any], A
     )
 
 
-TASKS = _page_in("tasks", _encode_task_info, _decode_task_info)
+TASKS = _page_in("tasks", *pair(TaskInfo, msg.TaskInfo, reason=basics.CLIPPED))
 ORDERS = _page_in("orders", _encode_order_info, _decode_order_info)
 PODS = _page_in("pods", picking.encode_pod, picking.decode_pod)
 EVENTS = Form(lambda page: page._asdict() | {"events": encode_events(page)}, _decode_events)
