@@ -1,10 +1,14 @@
 """The options that several commands share. `Settings` checks their values."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
+from rmfs_fleet.cli.groups import OptionGroup
+from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.settings import (
     ALLOCATORS,
     DEFAULT_SECONDS,
@@ -111,6 +115,26 @@ Stock = Annotated[
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]
 
 
-def settings(*values: Any) -> Settings:
-    """From the values of these options, in the order of its fields."""
-    return Settings(**dict(zip(vars(DEFAULTS), values, strict=True)))
+@dataclass(frozen=True)
+class Planning(OptionGroup):
+    plugin: Plugins = None
+    allocator: Allocator = DEFAULTS.allocator
+    rule: Rule = DEFAULTS.rule
+    router: Router = DEFAULTS.router
+    prefer: Prefer = DEFAULTS.prefer
+    seed: Seed = DEFAULTS.seed
+    seconds: Seconds = None
+    evaluations: Evaluations = None
+
+    def load(self) -> tuple[Settings, Sequence[str]]:
+        """The plug-ins are loaded first, since the settings may name their policies."""
+        plugins = load_plugins(self.plugin)
+        return Settings(**{name: getattr(self, name) for name in vars(DEFAULTS)}), plugins
+
+
+@dataclass(frozen=True)
+class Web(OptionGroup):
+    http: Http = None
+    token_file: TokenFile = None
+    read_token_file: ReadTokenFile = None
+    http_origin: HttpOrigins = None

@@ -11,9 +11,8 @@ from rmfs_fleet.analysis.report.trade_off import trade_off
 from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, search, warn_of_cut_cells
-from rmfs_fleet.model.errors import InputError, NoPlanError
+from rmfs_fleet.model.errors import InputError, NoPlanError, RunError
 from rmfs_fleet.model.plan import Run
-from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.words import counted
 
@@ -29,14 +28,8 @@ def plan(
     ] = None,
     picture: options.Picture = None,
     tasks: options.Tasks = None,
-    plugin: options.Plugins = None,
-    allocator: options.Allocator = options.DEFAULTS.allocator,
-    rule: options.Rule = options.DEFAULTS.rule,
-    router: options.Router = options.DEFAULTS.router,
-    prefer: options.Prefer = options.DEFAULTS.prefer,
-    seed: options.Seed = options.DEFAULTS.seed,
-    seconds: options.Seconds = None,
-    evaluations: options.Evaluations = None,
+    *,
+    planning: options.Planning,
 ) -> None:
     """Allocate the tasks and find collision-free routes. Needs no ROS."""
     from rmfs_fleet.analysis.audit import audit
@@ -45,8 +38,7 @@ def plan(
     from rmfs_fleet.storage.formats.record import write_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
-    load_plugins(plugin)
-    settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
+    settings, _ = planning.load()
     # Disturbances are the simulator's secret, so a plan neither sees them nor answers for them.
     scenario = replace(load_scenario(scenario_path, tasks), disturbances=Disturbances())
     if picture:
@@ -79,8 +71,7 @@ def plan(
         display.say(f"Picture: {picture}")
     if faults := audit(scenario, run):
         display.show_faults(faults)
-        display.note("error: this plan fails its audit; do not drive it, and please report it")
-        raise typer.Exit(1)
+        raise RunError("this plan fails its audit; do not drive it, and please report it")
     raise typer.Exit(interruption.exit_status)
 
 

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rmfs_fleet.cli import display
+from rmfs_fleet.cli import display, options
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.words import counted
@@ -58,20 +58,18 @@ def node_values(
     return values
 
 
-def http_values(
-    address: str | None, token: Path | None, read_token: Path | None, origins: list[str] | None
-) -> dict[str, str]:
+def http_values(web: options.Web) -> dict[str, str]:
     given = {
-        "http_token_file": token,
-        "http_read_token_file": read_token,
-        "http_origins": ",".join(origins or ()),
+        "http_token_file": web.token_file,
+        "http_read_token_file": web.read_token_file,
+        "http_origins": ",".join(web.http_origin or ()),
     }
     values = {name: str(each) for name, each in given.items() if each}
-    if address is None:
+    if web.http is None:
         if values:
             raise InputError("a token's file and --http-origin are of use only with --http")
         return {}
-    return values | {"http": tried_address(values | {"http": address})}
+    return values | {"http": tried_address(values | {"http": web.http})}
 
 
 def run_on_ros(

@@ -10,7 +10,7 @@ from rmfs_fleet.cli import display, options, remote
 from rmfs_fleet.cli.interrupts import Interruption
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
-from rmfs_fleet.model.plugins import load_plugins
+from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.ros.bringup.setups import REAL, setup_of
 
 
@@ -28,35 +28,25 @@ def serve(
     broker: Annotated[
         str | None, typer.Option(metavar="URL", help="For vda5050: mqtt[s]://[USER@]HOST[:PORT].")
     ] = None,
-    http: options.Http = None,
-    token_file: options.TokenFile = None,
-    read_token_file: options.ReadTokenFile = None,
-    http_origin: options.HttpOrigins = None,
+    *,
+    web: options.Web,
     param: options.Params = None,
     namespace: remote.Namespace = "/",
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
-    plugin: options.Plugins = None,
-    allocator: options.Allocator = options.DEFAULTS.allocator,
-    rule: options.Rule = options.DEFAULTS.rule,
-    router: options.Router = options.DEFAULTS.router,
-    prefer: options.Prefer = options.DEFAULTS.prefer,
-    seed: options.Seed = options.DEFAULTS.seed,
-    seconds: options.Seconds = None,
-    evaluations: options.Evaluations = None,
+    planning: options.Planning,
 ) -> None:
     """Drive real robots, and take new tasks until Ctrl-C. This is no safety system."""
     from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
     from rmfs_fleet.storage.formats.record import write_run
 
     setup = setup_of(robots, REAL)
-    plugins = load_plugins(plugin)
-    settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
+    settings, plugins = planning.load()
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     values = node_values(setup, settings, files | {"state": state}, assignments, plugins)
-    values |= http_values(http, token_file, read_token_file, http_origin)
+    values |= http_values(web)
     scenario = preflight(values, setup)
     remote.require_ros()
     require_outputs(dict(scenario.sources), {"--out": out})
@@ -75,6 +65,5 @@ def serve(
         write_run(out, ending.run)
         display.say(f"Run record: {out}")
     if ending.left_undone and not interruption.is_requested():
-        display.note(f"error: {ending.left_undone}")
-        raise typer.Exit(1)
+        raise RunError(ending.left_undone)
     raise typer.Exit(interruption.exit_status)

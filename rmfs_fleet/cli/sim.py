@@ -13,7 +13,6 @@ from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.cli.remote import require_ros
 from rmfs_fleet.cli.running import http_values, node_values, run_on_ros, show_ending
 from rmfs_fleet.model.errors import InputError, RunError
-from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.ros.bringup.parameters import parse
 from rmfs_fleet.ros.bringup.setups import SIMULATED, setup_of
 
@@ -42,10 +41,8 @@ def sim(
     keep_running: Annotated[
         bool, typer.Option("--keep-running", help="Wait for more work until Ctrl-C.")
     ] = False,
-    http: options.Http = None,
-    token_file: options.TokenFile = None,
-    read_token_file: options.ReadTokenFile = None,
-    http_origin: options.HttpOrigins = None,
+    *,
+    web: options.Web,
     param: options.Params = None,
     state: options.State = None,
     out: options.Out = None,
@@ -56,14 +53,7 @@ def sim(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
-    plugin: options.Plugins = None,
-    allocator: options.Allocator = options.DEFAULTS.allocator,
-    rule: options.Rule = options.DEFAULTS.rule,
-    router: options.Router = options.DEFAULTS.router,
-    prefer: options.Prefer = options.DEFAULTS.prefer,
-    seed: options.Seed = options.DEFAULTS.seed,
-    seconds: options.Seconds = None,
-    evaluations: options.Evaluations = None,
+    planning: options.Planning,
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
 
@@ -77,8 +67,7 @@ def sim(
     from rmfs_fleet.storage.formats.record import write_run
     from rmfs_fleet.storage.formats.scenario import default_scenario_path
 
-    plugins = load_plugins(plugin)
-    settings = options.settings(allocator, rule, router, prefer, seed, seconds, evaluations)
+    settings, plugins = planning.load()
     scenario_path = scenario_path or default_scenario_path()
     setup = setup_of(robots, SIMULATED)
     if in_process and robots not in ("grid", "mujoco"):
@@ -87,8 +76,8 @@ def sim(
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     values = node_values(setup, settings, files | {"state": state}, param or (), plugins)
-    values |= http_values(http, token_file, read_token_file, http_origin)
-    usual_speed = "max" if in_process and not (http or keep_running) else "1"
+    values |= http_values(web)
+    usual_speed = "max" if in_process and not (web.http or keep_running) else "1"
     values["speed"] = parse("speed", usual_speed if speed is None else speed)
     values["until_done"] = not keep_running
     values |= {"gazebo_window": True} if gui else {}
@@ -107,22 +96,18 @@ def sim(
 
     interruption = Interruption()
     listening = interruption.listen() if keep_running else nullcontext()
-    try:
-        with reserved_journal(state, scenario, setup) as notes, listening:
-            display.note("\n".join([f"Simulating {describe(scenario)}.", *notes]))
-            warn_of_cut_cells(scenario)
-            if keep_running:
-                display.note("The fleet waits for more work until Ctrl-C, which writes the record.")
-            if in_process:
-                with immediate_exit():
-                    from rmfs_fleet.cli.in_process import run_in_process
-                ending = run_in_process(scenario, values, robots == "mujoco", interruption)
-            else:
-                values["out"] = str(out)
-                ending = run_on_ros(setup, values, should_stop=interruption.is_requested)
-    except RunError as error:
-        display.note(f"error: {error}")
-        raise typer.Exit(1) from error
+    with reserved_journal(state, scenario, setup) as notes, listening:
+        display.note("\n".join([f"Simulating {describe(scenario)}.", *notes]))
+        warn_of_cut_cells(scenario)
+        if keep_running:
+            display.note("The fleet waits for more work until Ctrl-C, which writes the record.")
+        if in_process:
+            with immediate_exit():
+                from rmfs_fleet.cli.in_process import run_in_process
+            ending = run_in_process(scenario, values, robots == "mujoco", interruption)
+        else:
+            values["out"] = str(out)
+            ending = run_on_ros(setup, values, should_stop=interruption.is_requested)
 
     show_ending(scenario, ending, setup)
     if ending.run:
@@ -135,12 +120,9 @@ def sim(
     if interruption.is_requested():
         raise typer.Exit(interruption.exit_status)
     if ending.left_undone or not ending.run:
-        display.note(f"error: {ending.left_undone}")
-        raise typer.Exit(1)
+        raise RunError(ending.left_undone)
     if what_is_missing(scenario, ending.run):
-        display.note(f"error: {setup.driver} was stopped before the run was complete")
-        raise typer.Exit(1)
+        raise RunError(f"{setup.driver} was stopped before the run was complete")
     if faults := audit(scenario, ending.run):
         display.show_faults(faults)
-        display.note("error: this run fails its audit; please report it")
-        raise typer.Exit(1)
+        raise RunError("this run fails its audit; please report it")
