@@ -77,7 +77,7 @@ def _prepare(
     scenario = preflight(values, setup)
     found = {"http": tried_address(values)} if "http" in values else {}
     notes = resources.enter_context(reserved_journal(state_of(values), scenario, setup))
-    found |= setup.start_helpers(resources)
+    found |= setup.presets | setup.start_helpers(resources)
     folder = Path(resources.enter_context(tempfile.TemporaryDirectory(prefix="rmfs_fleet-")))
     fitted = world = bridge = ""
     if rviz_config:

@@ -52,6 +52,7 @@ def run_nodes(
         out = str(record) if setup.simulator else os.devnull
         values = {
             **values,
+            **setup.presets,
             **setup.start_helpers(stack),
             "out": out if values["out"] else "",
             "spool": str(spool),

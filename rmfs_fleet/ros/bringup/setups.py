@@ -61,7 +61,7 @@ class Setup(NamedTuple):
     def start_helpers(self, resources: ExitStack) -> dict[str, str]:
         """Start what a simulation needs beside nodes, and return the parameters that lead to it."""
         if not (self.simulator and self.robots == "vda5050"):
-            return self.presets
+            return {}
         from rmfs_fleet.simulation.vda5050.mosquitto import free_port, mosquitto
 
         secrets = dict.fromkeys(("mqtt_password_file", "mqtt_ca_file", "mqtt_cert_file"), "")
