@@ -17,6 +17,7 @@ from rmfs_fleet.analysis.report.picking import (
     stowed_by_line,
 )
 from rmfs_fleet.analysis.report.scene import scene_of
+from rmfs_fleet.analysis.report.trips import trip_of_each, trips_in
 from rmfs_fleet.model.picking import Pick, PickingRecord, Stow
 from rmfs_fleet.model.plan import AFTER, Route, Run
 from rmfs_fleet.model.rates import per_each, per_hour, share_of
@@ -117,7 +118,8 @@ class Performance:
 
     @property
     def items_per_trip(self) -> float:
-        return per_each(len(self.picks), self.trips)
+        """A trip that only stows does not count."""
+        return per_each(len(self.picks), self.trips - self._trips_that_only_stow())
 
     @property
     def picker_busy_share(self) -> float:
@@ -171,6 +173,13 @@ class Performance:
             "items_stowed": self.items_stowed,
             "mean_dock_to_stock_s": self.mean_dock_to_stock_s,
         }
+
+    def _trips_that_only_stow(self) -> int:
+        if not self.stows:
+            return 0
+        trips, tick_s = trips_in(self.run, self.tasks), self.scenario.tick_s
+        stowing, picking = (trip_of_each(each, trips, tick_s) for each in (self.stows, self.picks))
+        return len({*stowing} - {*picking, None})
 
     def _busy_s(self) -> dict[Cell, float]:
         scenario, warehouse = self.scenario, self.scenario.warehouse

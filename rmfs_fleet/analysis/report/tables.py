@@ -1,19 +1,16 @@
 """A run as tables. What has not happened, or happened outside the record, is None."""
 
-from bisect import bisect_right
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
 
 from rmfs_fleet.analysis.report.activities import Activity
 from rmfs_fleet.analysis.report.ending import tasks_served
 from rmfs_fleet.analysis.report.performance import Performance, agv_busy_share
+from rmfs_fleet.analysis.report.trips import Trip, trip_of_each, trips_in
 from rmfs_fleet.model.picking import OrderLine, Pick, Stow
-from rmfs_fleet.model.plan import BEFORE, Job, PartJob, Route
+from rmfs_fleet.model.plan import BEFORE
 from rmfs_fleet.model.rates import share_of
-from rmfs_fleet.model.scenario import Task
-from rmfs_fleet.model.trips import TripName
-from rmfs_fleet.model.warehouse import Cell
 
 _WHEN_AND_WHERE = ("at_s", "end_s", "station_x", "station_y", "pod_x", "pod_y")
 COLUMNS = {
@@ -35,18 +32,11 @@ COLUMNS = {
 Row = tuple[Any, ...]
 
 
-class _Trip(NamedTuple):
-    lift: int
-    release: int | None
-    pod: Cell
-    route: Route
-
-
 def rows_of(done: Performance) -> dict[str, list[Row]]:
     """For each table, rows that follow its `COLUMNS`."""
     seconds = done.agv_seconds  # First, since it refuses another scenario's run.
-    trips = sorted(_trips(done), key=lambda trip: trip.lift)
-    numbers, stow_numbers = (_trip_of_each(done, each, trips) for each in (done.picks, done.stows))
+    trips, tick_s = trips_in(done.run, done.tasks), done.scenario.tick_s
+    numbers, stow_numbers = (trip_of_each(each, trips, tick_s) for each in (done.picks, done.stows))
     agv_of = {None: None} | {number: trip.route.agv for number, trip in enumerate(trips, 1)}
     agvs = [agv_of[number] for number in numbers]
     trips_by, items_by = Counter(trip.route.agv for trip in trips), Counter(agvs)
@@ -64,7 +54,7 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
             for pick, agv, number in zip(done.picks, agvs, numbers, strict=True)
         ],
         "trips": [
-            (number, *_trip_row(trip, done.scenario.tick_s), items_of[number], stowed_on[number])
+            (number, *_trip_row(trip, tick_s), items_of[number], stowed_on[number])
             for number, trip in enumerate(trips, 1)
         ],
         "agvs": [
@@ -152,30 +142,8 @@ def _times_s(at_s: float, latency_s: float | None) -> Row:
     return at_s, None if latency_s is None else at_s + latency_s, latency_s
 
 
-def _trips(done: Performance) -> Iterator[_Trip]:
-    for route in done.run.routes:
-        yield from (_Trip(trip.lift, trip.release, trip.pod, route) for trip in route.trips)
-        jobs: list[Job | PartJob] = [*route.jobs, *route.part_jobs]
-        for job in jobs:
-            named = done.tasks.get(job.task) or job.task
-            if isinstance(named, Task | TripName) and job.lift is not None:
-                yield _Trip(job.lift, job.release, named.pod, route)
-
-
-def _trip_row(trip: _Trip, tick_s: float) -> Row:
+def _trip_row(trip: Trip, tick_s: float) -> Row:
     lift, release, pod, route = trip
     lift_s, release_s = (None if t in (None, BEFORE) else t * tick_s for t in (lift, release))
     place = route.path[min(release, len(route.path) - 1)] if release is not None else (None, None)
     return route.agv, *pod, lift_s, release_s, *place
-
-
-def _trip_of_each(
-    done: Performance, picks: Sequence[Pick | Stow], trips: list[_Trip]
-) -> list[int | None]:
-    """The number of the last trip on which its pod was lifted."""
-    lifts, numbers = defaultdict(list), defaultdict[Cell, list[int | None]](lambda: [None])
-    for number, trip in enumerate(trips, 1):
-        lifts[trip.pod].append(trip.lift)
-        numbers[trip.pod].append(number)
-    ticks = ((pick.pod, round(pick.at_s / done.scenario.tick_s, 6)) for pick in picks)
-    return [numbers[pod][bisect_right(lifts[pod], tick)] for pod, tick in ticks]
