@@ -22,7 +22,7 @@ endif
 # Byte code is written when a module is first used, which is far quicker than for all at once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: sim gazebo install-gazebo test-gazebo install system-packages lint compile test pytest test-slow storm bench clean
+.PHONY: sim gazebo install-gazebo test-gazebo install system-packages lint compile test pytest test-slow storm bench docs clean
 
 sim:
 	@$(MAKE) --no-print-directory --jobs 2 $(PACKAGE) compile
@@ -105,6 +105,9 @@ bench: $(INSTALLED) install-gazebo
 	$(BIN)/python benchmarks/live_page.py
 	$(BIN)/python benchmarks/journal.py
 	$(BIN)/python benchmarks/nonsense.py
+
+docs: $(PACKAGE)
+	$(BIN)/python docs/write_commands.py
 
 clean:
 	rm -rf .venv .gazebo build dist install log out *.egg-info rmfs_fleet/msg rmfs_fleet/srv rmfs_fleet/*.so

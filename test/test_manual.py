@@ -1,6 +1,7 @@
-"""The manual's links lead somewhere."""
+"""The manual's links lead somewhere, and its generated page is current."""
 
 import re
+import runpy
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -24,3 +25,8 @@ def test_every_link_leads_to_a_file_and_a_heading() -> None:
             if not target.exists() or (anchor and anchor not in anchors(target)):
                 broken.append(f"{page.relative_to(ROOT)}: {link}")
     assert not broken
+
+
+def test_the_page_of_commands_is_what_their_help_says() -> None:
+    script = runpy.run_path(str(ROOT / "docs" / "write_commands.py"))
+    assert script["PAGE"].read_text(encoding="utf-8") == script["page"](), "run `make docs`"
