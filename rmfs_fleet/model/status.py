@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.roster import StrayPod
-from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
 
 TASKS_LISTED = 200
@@ -17,7 +16,7 @@ class AgvStatus:
     agv: str
     cell: Cell
     activity: str
-    task: JobName
+    task: str
     battery: float | None
     reason: str
     needs_help: bool

@@ -284,4 +284,5 @@ def test_the_docs_list_every_kind():
     code = "".join((ROOT / "rmfs_fleet" / name).read_text() for name in sources)
     kind = r"(?:task|order|pod|pick|agv|conflict|run)_[a-z]+"
     rows = re.findall(r"^\|(.*?)\|", (ROOT / "docs" / "events.md").read_text(), re.MULTILINE)
-    assert set(re.findall(f'"({kind})"', code)) == set(re.findall(f"`({kind})`", "".join(rows)))
+    told = set(re.findall(f'(?<!row.)"({kind})"', code))
+    assert told == set(re.findall(f"`({kind})`", "".join(rows)))

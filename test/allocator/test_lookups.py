@@ -165,7 +165,7 @@ REFUSALS = [
     (lambda f: f.site.add_agv("z"), FieldError, "home"),
     (lambda f: f.site.add_agv("z", POD), FieldError, "home"),
     (lambda f: f.site.add_agv("a", LANE), ConflictError, "home"),
-    (lambda f: f.site.remove_agv(f.store.trips.by_pod[POD]), ConflictError, "pod_at"),
+    (lambda f: f.site.remove_agv(f.store.trips.carrier_of(POD)), ConflictError, "pod_at"),
     (lambda f: f.site.return_pod(LANE), NotFoundError, "pod"),
 ]
 

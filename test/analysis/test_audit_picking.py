@@ -26,10 +26,11 @@ from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, Stock, StockChange
 from rmfs_fleet.model.plan import BEFORE, Job, PartJob, Placement, PodTrip
 from rmfs_fleet.model.scenario import Agv, Battery, Energy, Rates, Task
+from rmfs_fleet.model.trips import TripName
 
 PRICED = Energy(Rates(0, 0, 0), Rates(1, 100, 10_000))
 INTERLEAVED = (PICKS[0], PICKS[2]._replace(at_s=6), PICKS[1]._replace(at_s=8))
-NAME = "pod 0 0 trip 1"
+NAME = TripName((0, 0), 1)
 
 
 def faults(run=None, **changes):

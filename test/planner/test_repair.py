@@ -91,11 +91,11 @@ def test_agvs_keep_their_planned_tasks_between_reviews():
     scenario = generate(blocks_across=6, blocks_down=6, stations=18, agvs=50, tasks=150)
     live = SteppedRun(replace(scenario, disturbances=Disturbances(0.1)), Settings(evaluations=1))
     live.step(3)
-    before = live.allocator._dispatch.goals
+    before = live.allocator.dispatch.goals
     live.step(4)
     kept = sum(
         a.task == b.task is not None
-        for a, b in zip(before, live.allocator._dispatch.goals, strict=True)
+        for a, b in zip(before, live.allocator.dispatch.goals, strict=True)
     )
     assert kept >= 45
 

@@ -7,12 +7,17 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
 from rmfs_fleet import msg
+from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal, Goals, Permit
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.roster import Member
+from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.status import AgvStatus, Status
+from rmfs_fleet.model.steps import AgvState, FleetReport, Step, StepKind
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.ros.messages import agvs, picking, status
+from rmfs_fleet.ros.messages import agvs, cycle, picking, status
 from rmfs_fleet.ros.messages.codec import Codec, pair
 
 HOLD = [("task", str), ("tick", int)]
@@ -74,3 +79,27 @@ def test_a_status_is_sent_with_its_texts_and_closed_cells_cut_short():
     message = status.encode_status(Status(0, 0, 0, (agv,), closed=closed, notice=text))
     assert {message.notice, message.agvs[0].task, message.agvs[0].reason} == {text[:500]}
     assert len(message.closed) == 1000
+
+
+def test_a_trips_name_comes_back_as_a_trip_wherever_it_travels():
+    trip = TripName((1, 2), 3, (4, 5))
+    step = Step(StepKind.MOVE, (0, 0), 0, trip)
+    state = AgvState("a", 0, (0, 0), task=trip, kept=(step,), served=(trip,))
+    roster, permit = (Member("b", (1, 1), served=(trip,)),), Permit(frozenset([trip]))
+    snapshot = FleetSnapshot(
+        1, 0, (AgvSnapshot(state, (step,)),), permitted=permit.tasks, roster=roster
+    )
+    sent = Goals(snapshot, permit, (Goal(Task(trip, (1, 2))),))
+    goals = cycle.decode_goals(cycle.encode_goals(sent, cycle.encode_snapshot(snapshot), None))
+    (reported,) = agvs.decode_report(agvs.encode_report(FleetReport(0, (state,)))).states
+    (seen,), (member,) = goals.snapshot.agvs, goals.snapshot.roster
+    names = [
+        reported.task,
+        reported.kept[0].task,
+        *reported.served,
+        seen.state.task,
+        *seen.state.served,
+    ]
+    names += [seen.granted[0].task, *member.served, *goals.snapshot.permitted, *goals.permit.tasks]
+    names += [goals.by_agv[0].task.id]
+    assert [(name.pod, name.number, name.place) for name in names] == [((1, 2), 3, (4, 5))] * 10

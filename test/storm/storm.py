@@ -99,7 +99,7 @@ class Storm(ExitStack):
 
     def may_be_unavailable(self):
         """Its disk is full, or the allocator has not had a cycle since it started."""
-        return "disk" in self._ends or self.managers.allocator._dispatch is None
+        return "disk" in self._ends or self.managers.allocator.dispatch is None
 
     def pod_on(self, state):
         return pod_named(self.scenario, state.task, state.pod)
