@@ -16,3 +16,11 @@ def test_a_long_shift_is_valid_and_the_managers_do_not_grow(has_picking, tasks, 
     first, *_, last = soak(tasks, seed=1, stretches=4, has_picking=has_picking)
     assert last.served == tasks
     assert last.held_bytes - first.held_bytes < most_bytes
+
+
+@pytest.mark.slow
+def test_stock_turns_over_for_days_with_every_count_right():
+    soak = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "soak.py")
+    days = list(soak["turnover"](2))
+    assert sum(day.stowed for day in days) > soak["SKUS"] * soak["ITEMS_OF_AN_SKU"]
+    assert days[-1].held_bytes - days[0].held_bytes < 100_000
