@@ -11,7 +11,8 @@ from pathlib import Path
 from driving import SteppedRun
 from warehouses import HALL, drawn
 
-from rmfs_fleet.model.picking import Order, OrderLine, Picking, Stock
+from rmfs_fleet.allocator.handlers import ALLOCATOR
+from rmfs_fleet.model.picking import Order, OrderLine, Picking, Receipt, Stock
 from rmfs_fleet.model.scenario import Load, Timing
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -22,8 +23,16 @@ HOMES = [(x, 6) for x in (2, 4, 6, 8, 3, 7)]
 LEFT, RIGHT = (2, 0), (8, 0)
 
 
-def order(name, at_s=0.0, is_urgent=False, **lines):
-    return Order(name, tuple(OrderLine(*line) for line in lines.items()), at_s, is_urgent)
+def lines_of(**lines):
+    return tuple(OrderLine(*line) for line in lines.items())
+
+
+def order(name, at_s=0.0, is_urgent=False, due_s=None, **lines):
+    return Order(name, lines_of(**lines), at_s, is_urgent, due_s)
+
+
+def receipt(name, at_s=0.0, **lines):
+    return Receipt(name, lines_of(**lines), at_s)
 
 
 def shop(stock=None, orders=(), tasks=(), grid=HALL, homes=HOMES[:3], under=False, **picking):
@@ -70,6 +79,16 @@ class PickingRun(SteppedRun):
         moved = moved_pods(self._state, self.scenario)
         self.fleet, self.is_over = SimulatedFleet(self.scenario, self._settings.seed, moved), False
         self.restart()
+
+    def ask(self, request):
+        return ALLOCATOR.carry_out(self.allocator, request)
+
+    def told(self, kind):
+        """Each event of that kind so far."""
+        events = []
+        while page := self.allocator.events(events[-1].id if events else 0).events:
+            events += page
+        return [event for event in events if event.kind == kind]
 
     def carried(self):
         """By the simulator: each pod on its way to a station, and where it is."""
