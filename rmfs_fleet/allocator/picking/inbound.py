@@ -71,10 +71,10 @@ class Inbound:
         room, largest = float(self.rooms[number]), float(self.rooms.max())
         for line in self.lines.values():
             most = largest
-            if other := self._store.receipts.turned_down.get(line.receipt):
-                elsewhere = np.delete(self.rooms, self._numbers[other]).max(initial=0.0)
-                if fit(line.sku, elsewhere):
-                    most = 0.0 if other == pod else elsewhere
+            if tried := self._turned_down(line):
+                untried = np.delete(self.rooms, [self._numbers[each] for each in tried])
+                if fit(line.sku, elsewhere := untried.max(initial=0.0)):
+                    most = 0.0 if pod in tried else elsewhere
             fits = fit(line.sku, min(room, most))
             # A small part would leave as much to stow as before.
             is_split = fit(line.sku, most) < line.quantity and 2 * room >= most
@@ -110,6 +110,9 @@ class Inbound:
                 if quantity > 0 and self._stock.how_many_fit(sku, largest):
                     volume, waited_s = quantity * self._stock.size_of(sku), now_s - entry.since_s
                     yield InboundLine(name, sku, quantity, volume, waited_s, sku in awaited)
+
+    def _turned_down(self, line: InboundLine) -> Set[Cell]:
+        return self._store.receipts.turned_down.get(line.receipt, {}).get(line.sku, frozenset())
 
     def _below_limit(self, pod: Cell, sku: str) -> int:
         return max(0, limits.QUANTITY - self._stock[pod].get(sku, 0) - self._claimed[pod, sku])

@@ -156,14 +156,22 @@ class Orders(GoodsBook[Order]):
 
 
 class Receipts(GoodsBook[Receipt]):
-    """`turned_down` has the pod into which a person last put less of a receipt than was asked."""
+    """`turned_down` has, by receipt and SKU, the pods into which a person put less than asked."""
 
     verb = "bring"
 
     def __init__(self, scenario: Scenario, journal: WorkJournal, stock: Inventory) -> None:
         super().__init__(scenario, journal, journal.receipts)
         self._stock = stock
-        self.turned_down: dict[str, Cell] = {}
+
+    def load(self) -> None:
+        super().load()
+        self.turned_down: dict[str, dict[str, set[Cell]]] = {}
+        for stow in self._journal.receipts.short_stows():
+            self.turn_down(*stow)
+
+    def turn_down(self, receipt: str, sku: str, pod: Cell) -> None:
+        self.turned_down.setdefault(receipt, {}).setdefault(sku, set()).add(pod)
 
     def keep(self, entry: Entry[Receipt]) -> None:
         super().keep(entry)

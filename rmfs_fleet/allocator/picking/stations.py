@@ -209,7 +209,7 @@ class Stations:
             row = Stock(pick.pod, pick.sku, held + line.quantity)
             self._journal.end_stow(pick, count, at_s, receipt, row, is_full=is_full)
             if 0 <= count < pick.quantity:
-                self._receipts.turned_down[pick.receipt] = pick.pod
+                self._receipts.turn_down(pick.receipt, pick.sku, pick.pod)
             self._stock.keep(row, is_full or None)
             self._receipts.keep(receipt)
         else:

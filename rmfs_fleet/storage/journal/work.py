@@ -12,6 +12,7 @@ from typing import Generic
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.scenario import Scenario, Task
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.words import with_article
 from rmfs_fleet.model.work import (
     CANCELLED,
@@ -206,6 +207,14 @@ class ReceiptTable(GoodsTable[Receipt]):
     def entry_in(self, row: Row) -> Entry[Receipt]:
         receipt = Receipt(row["id"], lines_in(row["lines"]), max(0.0, row["at_s"]))
         return Entry(receipt, *_life_in(row), json.loads(row["remaining"]), None, row["done_s"])
+
+    def short_stows(self) -> list[tuple[str, str, Cell]]:
+        """Of those that are open: the receipt, the SKU and the pod."""
+        query = (
+            "SELECT receipt, sku, pod_x, pod_y FROM picks WHERE picked >= 0 AND picked < quantity "
+            "AND receipt IN (SELECT id FROM receipts WHERE state = ?)"
+        )
+        return [(name, sku, (x, y)) for name, sku, x, y in self._sql.execute(query, [OPEN])]
 
     def _tell(self, before: Entry[Receipt] | None, entry: Entry[Receipt]) -> None:
         kinds = {OPEN: "receipt_accepted", SERVED: "receipt_done", CANCELLED: "receipt_cancelled"}

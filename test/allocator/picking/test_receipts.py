@@ -191,7 +191,7 @@ def test_a_stow_waits_for_its_confirmation_which_counts_once():
 @pytest.mark.parametrize("death", ["", "kill", "restart"])
 @pytest.mark.parametrize(
     ("answer", "stowed"),
-    [({}, 5), ({"is_full": True}, 0), ({"stowed": 3, "is_full": True}, 3)],
+    [({}, 5), ({"stowed": 2}, 2), ({"is_full": True}, 0), ({"stowed": 3, "is_full": True}, 3)],
 )
 def test_what_a_person_does_not_stow_gets_another_pod(tmp_path, answer, stowed, death):
     scenario = pair([receipt("r", a=5)], confirm=True)
@@ -217,6 +217,14 @@ def test_what_a_person_does_not_stow_gets_another_pod(tmp_path, answer, stowed, 
     (other,) = {WEST, EAST} - {stow.pod}
     counts = {pod: stock["a"] for pod, stock in held(live).items()}
     assert Counter(counts) == Counter({stow.pod: stowed, other: 5 - stowed})
+
+
+def test_a_line_that_is_turned_down_again_and_again_gets_a_new_pod_each_time():
+    live, pods = PickingRun(depot([receipt("r", a=5)], confirm=True), simulate_pickers=False), set()
+    for _ in range(4):
+        pods.add((stow := live.next_pick()).pod)
+        live.ask(ConfirmStow(stow.number, 0))
+    assert len(pods) == 4
 
 
 def test_a_pod_that_was_called_full_gets_nothing_until_it_is_picked_from(tmp_path):
