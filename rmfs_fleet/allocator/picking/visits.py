@@ -164,6 +164,8 @@ class Visits:
 
     def _is_all_that_is_wanted(self, trip: Trip, station: Cell) -> bool:
         demand, others = self._workload.demand, [e for e in self._workload.trips if e is not trip]
+        if station not in self._stations.for_picks and demand.has_picks():
+            return False
         skus = self._store.stock[trip.pod].keys()
         return not (
             any(other.station == station for other in others)

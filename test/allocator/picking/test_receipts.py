@@ -25,6 +25,7 @@ from picking_runs import (
 from warehouses import HALL, HALL_PODS
 
 from rmfs_fleet import api
+from rmfs_fleet.allocator.picking.fetching import LONGEST_VISIT_S
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.policies import set_forgiving
@@ -424,3 +425,10 @@ def test_an_earlier_journal_opens_and_then_takes_receipts(tmp_path, write, versi
         assert in_all(live) == {"a": 2, "new": 2}
     else:
         assert in_all(live)["new"] == 4
+
+
+def test_a_long_receipt_does_not_keep_a_pod_from_the_order_that_waits_for_it():
+    long = receipt("r", **{f"k{number}": 1 for number in range(30)})
+    live = PickingRun(depot([long], orders=[order("o", k0=1)], stow_s=LONGEST_VISIT_S / 20))
+    live.until(lambda: live.store.orders.served)
+    assert live.store.receipts.open
