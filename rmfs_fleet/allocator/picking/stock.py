@@ -41,6 +41,8 @@ class Inventory(dict[Cell, dict[str, int]]):
         self.full = self._journal.full_pods()
         for row in self._journal.stock():
             self._put(row)
+        for pod in self:
+            self._measure(pod)
 
     def size_of(self, sku: str) -> float:
         return self._sizes.get(sku, 1.0)
@@ -94,12 +96,16 @@ class Inventory(dict[Cell, dict[str, int]]):
     def keep(self, row: Stock, is_full: bool | None = None) -> None:
         """Once the journal has it."""
         self._put(row)
+        self._measure(row.pod)
         if is_full is not None:
             (self.full.add if is_full else self.full.discard)(row.pod)
 
-    def _keep_counts(self, counts: Iterable[Stock]) -> None:
+    def _keep_counts(self, counts: Sequence[Stock]) -> None:
         for row in counts:
-            self.keep(row, is_full=False)
+            self._put(row)
+        for pod in {row.pod for row in counts}:
+            self._measure(pod)
+            self.full.discard(pod)
 
     def _added_up(self, rows: Iterable[Stock], may_take: bool = False) -> list[Stock]:
         totals = Counter[tuple[Cell, str]]()
@@ -127,14 +133,16 @@ class Inventory(dict[Cell, dict[str, int]]):
 
     def _put(self, row: Stock) -> None:
         pod, sku, quantity = row
-        change, number = quantity - self[pod].get(sku, 0), self._pods.numbers[pod]
-        self.in_all[sku] += change
-        # Rounding keeps the sum from drifting over months.
-        self._used[number] = round(float(self._used[number]) + change * self.size_of(sku), 10)
+        self.in_all[sku] += quantity - self[pod].get(sku, 0)
         self[pod][sku] = self.holders[sku][pod] = quantity
         if not quantity:
             del self[pod][sku], self.holders[sku][pod]
         self.version += 1
+
+    def _measure(self, pod: Cell) -> None:
+        """Anew, since a running sum would drift."""
+        volumes = (quantity * self.size_of(sku) for sku, quantity in self[pod].items())
+        self._used[self._pods.numbers[pod]] = math.fsum(volumes)
 
 
 def _out_of_range(sku: str) -> FieldError:

@@ -432,3 +432,13 @@ def test_a_long_receipt_does_not_keep_a_pod_from_the_order_that_waits_for_it():
     live = PickingRun(depot([long], orders=[order("o", k0=1)], stow_s=LONGEST_VISIT_S / 20))
     live.until(lambda: live.store.orders.served)
     assert live.store.receipts.open
+
+
+def test_a_pod_that_has_been_emptied_has_all_its_room_again():
+    keys = {"sizes": {"a": 1 / 3, "sofa": 2000}, "pod_capacity": 2000}
+    live = PickingRun(pair([], {WEST: {"a": 3600}, EAST: {"sofa": 1}}, **keys), until_done=False)
+    live.step()
+    for number in range(3600):
+        live.ask(AdjustStock(str(number), WEST, lines_of(a=-1)))
+    live.ask(SubmitReceipts([receipt("r", sofa=1)]))
+    assert live.next_pick().pod == WEST
