@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Set
 from dataclasses import replace
+from functools import cache
 from heapq import nsmallest
 from itertools import chain, islice
 
@@ -173,9 +174,14 @@ def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus,
 
 
 def _receipts(workload: Workload, dispatch: Dispatch | None) -> tuple[ReceiptStatus, ...]:
-    first = islice(workload.store.receipts.open.values(), ORDERS_LISTED)
-    listed = (receipt_status(workload, dispatch, entry) for entry in first)
-    return tuple(sorted(listed, key=lambda receipt: not receipt.is_blocked))
+    receipts, first = workload.store.receipts.open, list[str]()
+    if dispatch and len(receipts) > ORDERS_LISTED:
+        has_room = cache(workload.demand.inbound.has_room)
+        blocked = (name for name, entry in receipts.items() if not all(map(has_room, entry.left)))
+        first += islice(blocked, ORDERS_LISTED)
+    names = dict.fromkeys([*first, *islice(receipts, ORDERS_LISTED)])
+    listed = (receipt_status(workload, dispatch, receipts[name]) for name in names)
+    return tuple(sorted(listed, key=lambda receipt: not receipt.is_blocked)[:ORDERS_LISTED])
 
 
 def _why_overdue(workload: Workload, stations: Set[Cell]) -> str:

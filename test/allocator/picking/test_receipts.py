@@ -28,6 +28,7 @@ from rmfs_fleet import api
 from rmfs_fleet.allocator.picking.fetching import LONGEST_VISIT_S
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
 from rmfs_fleet.model.picking import Picking
+from rmfs_fleet.model.picking_status import ORDERS_LISTED
 from rmfs_fleet.model.policies import set_forgiving
 from rmfs_fleet.model.requests import (
     AdjustStock,
@@ -442,3 +443,12 @@ def test_a_pod_that_has_been_emptied_has_all_its_room_again():
         live.ask(AdjustStock(str(number), WEST, lines_of(a=-1)))
     live.ask(SubmitReceipts([receipt("r", sofa=1)]))
     assert live.next_pick().pod == WEST
+
+
+def test_a_blocked_receipt_is_in_the_status_however_many_came_before_it():
+    receipts = [receipt(f"r{n}", a=1) for n in range(ORDERS_LISTED)] + [receipt("last", sofa=1)]
+    stock = {WEST: {"a": 1}, EAST: {"a": 1}}
+    live = PickingRun(pair(receipts, stock, sizes={"sofa": 500}, pod_capacity=500))
+    live.step()
+    listed = live.allocator.status().picking.receipts
+    assert (len(listed), listed[0].receipt, listed[0].is_blocked) == (ORDERS_LISTED, "last", True)
