@@ -10,6 +10,7 @@ import numpy as np
 from rmfs_fleet.allocator.picking.access import Access
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim
+from rmfs_fleet.compiled import Array
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.warehouse import Cell
 
@@ -19,6 +20,7 @@ AWAITED = 5.0
 """The worth of a line that an order waits for. Any other is worth as much as an item picked."""
 GATHERS_S = 180.0
 """While there are picks to make, goods wait so long for more to share their trip."""
+_SLACK = 1e-6
 
 
 class InboundLine(NamedTuple):
@@ -64,6 +66,19 @@ class Inbound:
 
     def has_room(self, sku: str) -> bool:
         return self._stock.how_many_fit(sku, self.rooms.max(initial=0.0)) > 0
+
+    def useful_rooms(self) -> Array:
+        """`rooms`, but 0 for those that are too small for `fill` to put anything in."""
+        largest, size_of = float(self.rooms.max(initial=0.0)), self._stock.size_of
+
+        def least(line: InboundLine) -> float:
+            if self._turned_down(line):
+                return size_of(line.sku)
+            is_split = self._stock.how_many_fit(line.sku, largest) < line.quantity
+            return largest / 2 if is_split else line.volume
+
+        needed = min(map(least, self.lines.values()), default=0.0)
+        return np.where(self.rooms >= needed - _SLACK, self.rooms, 0.0)
 
     def fill(self, pod: Cell) -> Iterator[tuple[Claim, float]]:
         """What the pod could take, each with its worth. Only what fits in no pod is split."""

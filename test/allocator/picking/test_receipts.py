@@ -452,3 +452,16 @@ def test_a_blocked_receipt_is_in_the_status_however_many_came_before_it():
     live.step()
     listed = live.allocator.status().picking.receipts
     assert (len(listed), listed[0].receipt, listed[0].is_blocked) == (ORDERS_LISTED, "last", True)
+
+
+@pytest.mark.usefixtures("own_policies")
+def test_in_a_warehouse_that_is_nearly_full_only_pods_with_enough_room_are_looked_at():
+    looked_at = set()
+
+    def looking(choice):
+        looked_at.update(pod for pod, _ in choice.candidates())
+        return choice.options[0]
+
+    stock = {pod: {"old": 7} for pod in HALL_PODS if pod != POD}
+    stows_of(depot([receipt("r", a=4, b=5)], stock, pod_capacity=10, stow_policy=own(looking)))
+    assert looked_at == {POD}

@@ -151,7 +151,7 @@ class StowChoice(PodChoice):
     def _ranked(self) -> Array:
         # Room beyond what waits is of use too, for what comes while the pod is on its way.
         useful = _ROOM_TO_SPARE * sum(line.volume for line in self.lines)
-        return self._by_yield(np.clip(self._demand.inbound.rooms, 0.0, useful))
+        return self._by_yield(np.clip(self._demand.inbound.useful_rooms(), 0.0, useful))
 
 
 class Share(NamedTuple):
