@@ -45,13 +45,21 @@ def at_risk(store: Store, lacking: Mapping[str, str]) -> Iterator[tuple[Order, s
         order, own_s = entry.work, sum(entry.left.values()) * store.picking.item_s
         left_s = (order.due_s or 0.0) - store.now_s - _WARNING_S
         if order.id in lacking and lacking[order.id] not in coming:
-            yield order, f"it lacks stock of {lacking[order.id]}"
+            yield order, _what_lacks(store, entry, lacking[order.id])
         elif left_s < own_s + _A_LINE_S * len(entry.left):
             yield order, "too little time is left for it"
         elif left_s < (work_s + own_s) / pickers + _A_LINE_S:
             yield order, "the pickers have too much that is due sooner"
         else:
             work_s += own_s
+
+
+def _what_lacks(store: Store, entry: Entry[Order], sku: str) -> str:
+    if not sku:
+        return "no station can pick it"
+    if store.stock.in_all[sku] < entry.left[sku]:
+        return f"it lacks stock of {sku}"
+    return f"too little of {sku} can be fetched for it"
 
 
 def _attainable_s(entry: Entry[Order], now_s: float) -> float | None:

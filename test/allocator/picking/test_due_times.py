@@ -159,3 +159,14 @@ def test_a_due_time_outlives_a_kill_on_the_wall_clock(tmp_path, wall, given_as, 
 def test_a_due_time_that_makes_no_sense_is_refused(due, cause):
     with pytest.raises(FieldError, match=cause):
         PickingRun(one_agv([])).ask(SubmitOrders([replace(order("o", near=1), **due)]))
+
+
+@pytest.mark.parametrize(
+    ("closed", "cause"),
+    [(FAR, "too little of far can be fetched for it"), ((2, 0), "no station can pick it")],
+)
+def test_the_cause_of_a_risk_is_no_lack_of_stock_if_there_is_enough(closed, cause):
+    live = PickingRun(one_agv([order("o", 5, due_s=DAY_S, far=1)]))
+    live.site.set_closed([closed], True)
+    live.step(12)
+    assert [event.data["reason"] for event in live.told("order_at_risk")] == [cause]
