@@ -140,7 +140,7 @@ class Demand:
             )
 
     def task_worth(self, entry: Entry[Task]) -> float:
-        return worth_of(self._now_s - entry.since_s, entry.is_urgent)
+        return self._ahead(worth_of(self._now_s - entry.since_s, entry.is_urgent))
 
     def available(self, pod: Cell, sku: str) -> int:
         return self.store.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
@@ -274,8 +274,17 @@ class Demand:
                     Wish(order.id, lines, station, bool(station), worth, earlier, barred, due_in_s)
                 )
         self._press_passed_over(wishes, now_s)
+        most_pressing = max((wish.worth for wish in wishes if wish.worth < URGENT), default=0.0)
+        self._urgency = max(1.0, most_pressing / PRESSING)
+        wishes = [
+            w._replace(worth=self._ahead(w.worth)) if w.worth >= URGENT else w for w in wishes
+        ]
         wishes.sort(key=lambda wish: -wish.worth)
         self.wishes = {wish.order: wish for wish in wishes}
+
+    def _ahead(self, worth: float) -> float:
+        """What is urgent keeps its lead over a pod full of orders that are in a hurry."""
+        return worth * self._urgency if worth >= URGENT else worth
 
     def _press_passed_over(self, wishes: list[Wish], now_s: float) -> None:
         """Only as many at a time as there are pickers, so that overload costs no throughput."""

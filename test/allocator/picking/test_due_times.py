@@ -8,7 +8,7 @@ from warehouses import HALL, HALL_PODS
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.model.errors import FieldError
-from rmfs_fleet.model.requests import ListOrders, SetStationsClosed, SubmitOrders
+from rmfs_fleet.model.requests import ListOrders, SetStationsClosed, SubmitOrders, SubmitTask
 from rmfs_fleet.storage.formats.record import read_run, write_run
 from rmfs_fleet.storage.journal import work
 
@@ -170,3 +170,14 @@ def test_the_cause_of_a_risk_is_no_lack_of_stock_if_there_is_enough(closed, caus
     live.site.set_closed([closed], True)
     live.step(12)
     assert [event.data["reason"] for event in live.told("order_at_risk")] == [cause]
+
+
+@pytest.mark.parametrize("is_a_task", [False, True])
+def test_what_is_urgent_goes_before_a_whole_pod_of_orders_that_are_nearly_due(is_a_task):
+    orders = [order(f"o{n}", due_s=100, near=3) for n in range(20)]
+    live = PickingRun(one_agv(orders))
+    if is_a_task:
+        live.ask(SubmitTask("urgent", FAR, urgent=True))
+    else:
+        live.ask(SubmitOrders([order("urgent", is_urgent=True, far=1)]))
+    assert live.next_pick().pod == FAR
