@@ -294,8 +294,10 @@ class Demand:
             for index, wish in enumerate(wishes)
             if since_s.get(wish.order, now_s) < latest_s and wish.order not in self.lacking
         ]
-        for _, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
-            wishes[index] = wishes[index]._replace(worth=wishes[index].worth + PRESSING)
+        for at_s, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
+            # It must grow, or pods that have more to give would still go first for ever.
+            more = min(PRESSING * ((now_s - at_s) / max(1.0, now_s - latest_s)) ** 4, URGENT / 2)
+            wishes[index] = wishes[index]._replace(worth=wishes[index].worth + more)
 
 
 def _rough_worths(wish: Wish) -> Iterator[tuple[str, float]]:

@@ -181,3 +181,16 @@ def test_what_is_urgent_goes_before_a_whole_pod_of_orders_that_are_nearly_due(is
     else:
         live.ask(SubmitOrders([order("urgent", is_urgent=True, far=1)]))
     assert live.next_pick().pod == FAR
+
+
+@pytest.mark.parametrize("open_orders", [None, 2])
+def test_patience_bounds_the_wait_of_an_awkward_order(open_orders):
+    """Its two pods are far away, and the others always have more to give."""
+    stock = {HALL_PODS[n]: {f"k{n}": 999} for n in range(3)}
+    stock |= {HALL_PODS[-1]: {"x": 1}, HALL_PODS[-2]: {"y": 1}}
+    orders = [order(f"o{n}", 4 * n, **{f"k{n % 3}": 1}) for n in range(150)]
+    orders.append(order("awkward", 20, x=1, y=1))
+    for patience_s, state in ((80, "served"), (DAY_S, "open")):
+        live = PickingRun(one_agv(orders, stock, patience_s=patience_s, open_orders=open_orders))
+        live.step(400)
+        assert live.store.orders.entry("awkward").state == state
