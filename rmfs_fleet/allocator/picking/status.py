@@ -5,14 +5,14 @@ from collections.abc import Set
 from dataclasses import replace
 from functools import cache
 from heapq import nsmallest
-from itertools import chain, islice
+from itertools import islice
 
 from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Supply, Zone
 from rmfs_fleet.allocator.picking.demand import Wish
 from rmfs_fleet.allocator.picking.store import Store
-from rmfs_fleet.allocator.picking.trips import Stage, Trip, by_station
+from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.picking_status import (
@@ -146,8 +146,9 @@ def receipt_status(
     if dispatch:
         blocked = dispatch.why_no_agv or workload.why_no_station(None, stows=True)
         inbound, left = workload.demand.inbound, Counter(entry.left)
-        under_way = workload.store.stations.picks.values()
-        for each in chain(under_way, *(trip.claims for trip in workload.trips)):
+        under_way: list[Claim | OpenPick] = [c for trip in workload.trips for c in trip.claims]
+        under_way += workload.store.stations.picks.values()
+        for each in under_way:
             left[each.sku] -= each.quantity * (each.receipt == name)
         if not blocked and (sku := next((s for s in +left if not inbound.has_room(s)), "")):
             which = " that can be fetched" * bool(workload.access.limited)
