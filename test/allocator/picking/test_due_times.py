@@ -99,6 +99,7 @@ def test_risk_is_told_beforehand_and_once_even_across_restarts(tmp_path, wall):
     assert live.allocator.status().picking.orders_at_risk == 0
 
 
+@pytest.mark.slow
 def test_in_overload_each_order_that_is_late_was_told_of_beforehand_and_not_all_are_late():
     orders = [order(f"o{n}", due_s=400, **{"near" if n % 2 else "far": 3}) for n in range(20)]
     live = PickingRun(one_agv(orders, item_s=10))
@@ -123,7 +124,7 @@ def test_an_order_whose_station_stays_closed_is_told_of_beforehand():
     live.until(lambda: live.told("order_at_risk"), 399)
 
 
-@pytest.mark.parametrize("down_s", [1000, 5000])
+@pytest.mark.parametrize("down_s", [pytest.param(1000, marks=pytest.mark.slow), 5000])
 @pytest.mark.parametrize("given_as", ["scenario", "due_s", "due_at"])
 def test_a_due_time_outlives_a_kill_on_the_wall_clock(tmp_path, wall, given_as, down_s):
     dated, due_at = order("o", due_s=3000, far=1), wall.now_s + 3000
@@ -183,7 +184,7 @@ def test_what_is_urgent_goes_before_a_whole_pod_of_orders_that_are_nearly_due(is
     assert live.next_pick().pod == FAR
 
 
-@pytest.mark.parametrize("open_orders", [None, 2])
+@pytest.mark.parametrize("open_orders", [pytest.param(None, marks=pytest.mark.slow), 2])
 def test_patience_bounds_the_wait_of_an_awkward_order(open_orders):
     """Its two pods are far away, and the others always have more to give."""
     stock = {HALL_PODS[n]: {f"k{n}": 999} for n in range(3)}

@@ -190,7 +190,14 @@ def test_a_stow_waits_for_its_confirmation_which_counts_once():
     assert held(live) == {stow.pod: {"a": 5}}
 
 
-@pytest.mark.parametrize("death", ["", "kill", "restart"])
+@pytest.mark.parametrize(
+    "death",
+    [
+        pytest.param("", marks=pytest.mark.slow),
+        "kill",
+        pytest.param("restart", marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize(
     ("answer", "stowed"),
     [({}, 5), ({"stowed": 2}, 2), ({"is_full": True}, 0), ({"stowed": 3, "is_full": True}, 3)],
@@ -243,6 +250,7 @@ def test_a_pod_that_was_called_full_gets_nothing_until_it_is_picked_from(tmp_pat
     assert live.next_pick().pod == EAST
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ticks", range(3, 45, 6))
 def test_a_kill_loses_and_doubles_nothing_where_stows_end_by_themselves(tmp_path, ticks):
     scenario = pair([receipt("r", a=5, b=2)], orders=[order("o", a=4)], pod_capacity=4)
@@ -428,6 +436,7 @@ def test_an_earlier_journal_opens_and_then_takes_receipts(tmp_path, write, versi
         assert in_all(live)["new"] == 4
 
 
+@pytest.mark.slow
 def test_a_long_receipt_does_not_keep_a_pod_from_the_order_that_waits_for_it():
     long = receipt("r", **{f"k{number}": 1 for number in range(30)})
     live = PickingRun(depot([long], orders=[order("o", k0=1)], stow_s=LONGEST_VISIT_S / 20))
@@ -435,6 +444,7 @@ def test_a_long_receipt_does_not_keep_a_pod_from_the_order_that_waits_for_it():
     assert live.store.receipts.open
 
 
+@pytest.mark.slow
 def test_a_pod_that_has_been_emptied_has_all_its_room_again():
     keys = {"sizes": {"a": 1 / 3, "sofa": 2000}, "pod_capacity": 2000}
     live = PickingRun(pair([], {WEST: {"a": 3600}, EAST: {"sofa": 1}}, **keys), until_done=False)
