@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from harness import FLEET, SIM, pid_of, read_until, run, signal_node
-from picking_sites import PODS, write_site
+from picking_sites import GRID, PODS, write_site
 
 from rmfs_fleet import msg
 from rmfs_fleet.analysis.audit import audit
@@ -35,6 +35,20 @@ def valid_record(**tables):
 
 def picked_in(record):
     return Counter((pick.order or pick.task, pick.sku) for pick in record.picking.picks)
+
+
+def stowed_in(record):
+    stowed = Counter()
+    for stow in record.picking.stows:
+        stowed[stow.receipt, stow.sku] += stow.quantity
+    return stowed
+
+
+def site_with_a_dock(orders, **keys):
+    """[7, 0] is a stow station, and r1 brings 8 of `new`."""
+    Path("receipts.csv").write_text("receipt,sku,quantity\nr1,new,8\n")
+    grid = GRID.replace("S\n", "R\n")
+    return write_site(".", orders, grid=grid, receipts="receipts.csv", **keys)
 
 
 def ordered_in(scenario):
@@ -68,14 +82,17 @@ class Operator:
 
     def confirm_the_rest(self):
         """Returns the simulation's output."""
-        client = self.observer.create_client(services.CONFIRM_PICK.type, "confirm_pick")
-        self.observer.until(client.service_is_ready)
+        kinds = (services.CONFIRM_PICK, services.CONFIRM_STOW)
+        clients = [self.observer.create_client(each.type, each.name) for each in kinds]
+        self.observer.until(lambda: all(client.service_is_ready() for client in clients))
         sent = set()
 
         def is_over():
-            for number in {pick.number for pick in self.messages[-1].picks} - sent:
-                client.call_async(services.CONFIRM_PICK.type.Request(number=number))
-                sent.add(number)
+            for pick in self.messages[-1].picks:
+                if pick.number not in sent:
+                    client = clients[bool(pick.receipt)]
+                    client.call_async(client.srv_type.Request(number=pick.number))
+                    sent.add(pick.number)
             return self.sim.poll() is not None
 
         self.observer.until(is_over)
@@ -114,6 +131,71 @@ def test_a_pod_waits_for_its_picker_and_a_short_pick_is_made_up(start, observer)
     assert picked_in(record) == {("o1", "k0"): 3, ("count", ""): 1}
     assert Counter(pick.pod for pick in record.picking.picks) == {PODS[0]: 1, PODS[1]: 3}
     assert record.picking.withdrawn == ("o2",)
+
+
+@pytest.mark.slow
+def test_a_warehouse_system_brings_goods_in_and_gives_due_times(start, observer):
+    path = site_with_a_dock(1, picking=CONFIRMED | {"pod_capacity": 110})
+    Path("orders.csv").write_text("order,sku,quantity\no1,new,8\n")
+    operator = Operator(start(*SIM, path, *OUT, "--speed", 30), observer)
+    ask, diagnostics = operator.ask, observer.collect(topics.DIAGNOSTICS)
+
+    def told(name, key):
+        entries = (each for each in diagnostics[-1].status if each.name == f"rmfs_fleet: {name}")
+        pairs = (
+            (entry, pair) for entry in entries if entry.level == entry.WARN for pair in entry.values
+        )
+        return next((pair.value for _, pair in pairs if pair.key == key), "")
+
+    (stow,) = operator.picks()
+    assert (stow.receipt, stow.order, stow.quantity, stow.station.x) == ("r1", "", 8, 7)
+    assert "there is no pick" in ask(services.CONFIRM_PICK, False, number=stow.number)
+    assert "cannot have been" in ask(services.CONFIRM_STOW, False, number=stow.number, stowed=[9])
+
+    due = msg.Order(id="o2", skus=["gone"], quantities=[1], due_in_s=9e4, due_at=2e9)
+    assert "not both" in ask(services.SUBMIT_ORDERS, False, orders=[due])
+    due.due_at = 0.0
+    ask(services.SUBMIT_ORDERS, orders=[due])
+    receipts = [msg.Receipt(id=name, skus=["k0"], quantities=[1]) for name in ("r2", "r3")]
+    ask(services.SET_STATIONS_CLOSED, cells=[stow.station], closed=True)
+    assert "2 of them new" in ask(services.SUBMIT_RECEIPTS, receipts=receipts)
+    operator.until(lambda: diagnostics and "closed" in told("receipts", "receipt r3"))
+    operator.until(lambda: told("orders", "order o2").startswith("at risk, due in"))
+    (info,) = observer.call(services.LIST_ORDERS, id=["o2"]).orders
+    assert (info.order.due_in_s, info.is_at_risk) == (pytest.approx(9e4), True)
+    ask(services.CANCEL_RECEIPT, id="r3")
+    ask(services.SET_STATIONS_CLOSED, cells=[stow.station], closed=False)
+
+    assert "is confirmed" in ask(
+        services.CONFIRM_STOW, number=stow.number, stowed=[3], is_full=True
+    )
+    listed = observer.call(services.LIST_RECEIPTS).receipts
+    assert [(each.state, *each.left) for each in listed] == [
+        ("open", 5),
+        ("open", 1),
+        ("cancelled", 1),
+    ]
+    change = {"id": "c", "pod": encode_cell(PODS[2]), "skus": ["gone", "k2"], "quantities": [1, -9]}
+    assert "is made" in ask(services.ADJUST_STOCK, **change)
+    assert "before" in ask(services.ADJUST_STOCK, **change)
+
+    output = operator.confirm_the_rest()
+    assert operator.sim.wait() == 0, output
+    record = valid_record()
+    assert stowed_in(record) == {("r1", "new"): 8, ("r2", "k0"): 1}
+    assert len({each.pod for each in record.picking.stows if each.receipt == "r1"}) > 1
+    assert picked_in(record) == {("o1", "new"): 8, ("o2", "gone"): 1}
+    assert record.picking.withdrawn_receipts == ("r3",)
+    assert record.picking.orders[0].due_s == pytest.approx(info.at_s + 9e4)
+
+
+@pytest.mark.slow
+def test_simulated_pickers_stow_too():
+    path = site_with_a_dock(2, picking=CONFIRMED, disturbances={"pick_delay_s": 2})
+    run(*SIM, path, *OUT, "--speed", 50)
+    record = valid_record()
+    assert stowed_in(record) == {("r1", "new"): 8}
+    assert picked_in(record) == ordered_in(load_scenario(path))
 
 
 @pytest.mark.slow

@@ -1,6 +1,6 @@
 """The wording of a running fleet's picking, for the terminal, diagnostics and RViz."""
 
-from rmfs_fleet.model.picking_status import OpenPick, PickingStatus
+from rmfs_fleet.model.picking_status import OpenPick, OrderStatus, PickingStatus
 from rmfs_fleet.model.rates import per_each
 from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Cell
@@ -23,6 +23,15 @@ def pick_in_words(pick: OpenPick) -> str:
     if pick.receipt:
         return f"stow {pick.number}: {items} into {pod} from {cancelled}receipt {pick.receipt}"
     return f"pick {pick.number}: {items} from {pod} for {cancelled}order {pick.order}"
+
+
+def due_in_words(order: OrderStatus) -> str:
+    """Empty without a due time."""
+    if order.due_in_s is None:
+        return ""
+    if order.due_in_s < 0:
+        return f"late by {-order.due_in_s:,.0f} s"
+    return f"{'at risk, ' * order.is_at_risk}due in {order.due_in_s:,.0f} s"
 
 
 def trip_in_words(task: str) -> str:

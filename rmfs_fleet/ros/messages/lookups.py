@@ -1,14 +1,14 @@
-"""Events, and what has become of tasks and orders."""
+"""Events, and what has become of tasks, orders and receipts."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
 from rmfs_fleet import msg, srv
-from rmfs_fleet.model.answers import OrderInfo, Page, TaskInfo
+from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, TaskInfo
 from rmfs_fleet.model.events import Event, EventPage
-from rmfs_fleet.model.picking import OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.ros.messages import basics, picking
 from rmfs_fleet.ros.messages.answers import Form
 from rmfs_fleet.ros.messages.codec import pair
@@ -31,22 +31,56 @@ def _decode_events(response: srv.ListEvents.Response) -> EventPage:
 
 
 def _encode_order_info(info: OrderInfo) -> msg.OrderInfo:
-    left = dict(info.left)
+    """In a message, a due time counts from the order's arrival."""
     return msg.OrderInfo(
-        order=picking.encode_order(info.order),
-        at_s=float(info.order.at_s),
-        state=info.state,
-        left=[left.get(line.sku, 0) for line in info.order.lines],
+        order=picking.encode_order(_due_later(info.order, -info.order.at_s)),
         station=basics.encode_optional_cell(info.station),
-        reason=basics.clipped(info.reason),
+        is_at_risk=info.is_at_risk,
+        is_late=info.is_late,
+        **_encode_progress(info.order, info),
     )
 
 
 def _decode_order_info(message: msg.OrderInfo) -> OrderInfo:
     order = replace(picking.decode_order(message.order), at_s=message.at_s)
-    left = tuple(line for line in map(OrderLine, message.order.skus, message.left) if line.quantity)
-    station = basics.decode_optional_cell(message.station)
-    return OrderInfo(order, message.state, left, station, message.reason)
+    return OrderInfo(
+        _due_later(order, order.at_s),
+        message.state,
+        _decode_left(message.order.skus, message.left),
+        basics.decode_optional_cell(message.station),
+        message.reason,
+        message.is_at_risk,
+        message.is_late,
+    )
+
+
+def _due_later(order: Order, seconds: float) -> Order:
+    return order if order.due_s is None else replace(order, due_s=order.due_s + seconds)
+
+
+def _encode_receipt_info(info: ReceiptInfo) -> msg.ReceiptInfo:
+    receipt = picking.encode_receipt(info.receipt)
+    return msg.ReceiptInfo(receipt=receipt, **_encode_progress(info.receipt, info))
+
+
+def _decode_receipt_info(message: msg.ReceiptInfo) -> ReceiptInfo:
+    receipt = replace(picking.decode_receipt(message.receipt), at_s=message.at_s)
+    left = _decode_left(message.receipt.skus, message.left)
+    return ReceiptInfo(receipt, message.state, left, message.reason)
+
+
+def _encode_progress(work: Order | Receipt, info: OrderInfo | ReceiptInfo) -> dict[str, Any]:
+    left = dict(info.left)
+    return {
+        "at_s": float(work.at_s),
+        "state": info.state,
+        "left": [left.get(line.sku, 0) for line in work.lines],
+        "reason": basics.clipped(info.reason),
+    }
+
+
+def _decode_left(skus: Iterable[str], left: Iterable[int]) -> tuple[OrderLine, ...]:
+    return tuple(line for line in map(OrderLine, skus, left) if line.quantity)
 
 
 def _page_in(field: str, encode: Callable[[Any], Any], decode: Callable[[Any], Any]) -> Form:
@@ -58,5 +92,6 @@ def _page_in(field: str, encode: Callable[[Any], Any], decode: Callable[[Any], A
 
 TASKS = _page_in("tasks", *pair(TaskInfo, msg.TaskInfo, reason=basics.CLIPPED))
 ORDERS = _page_in("orders", _encode_order_info, _decode_order_info)
+RECEIPTS = _page_in("receipts", _encode_receipt_info, _decode_receipt_info)
 PODS = _page_in("pods", picking.encode_pod, picking.decode_pod)
 EVENTS = Form(lambda page: page._asdict() | {"events": encode_events(page)}, _decode_events)

@@ -1,12 +1,13 @@
-"""Picks, orders, pods, and picking's part of the status."""
+"""Picks, orders, receipts, pods, and picking's part of the status."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.model.errors import FieldError
-from rmfs_fleet.model.picking import Order, OrderLine
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.picking_status import (
     OpenPick,
     OrderStatus,
@@ -24,7 +25,7 @@ def _encode_lines(lines: Sequence[OrderLine]) -> dict[str, Any]:
     return {"skus": [line.sku for line in lines], "quantities": [line.quantity for line in lines]}
 
 
-def decode_lines(message: msg.Order | msg.Pod) -> tuple[OrderLine, ...]:
+def _decode_lines(message: Any) -> tuple[OrderLine, ...]:
     if len(message.skus) != len(message.quantities):
         raise FieldError(
             f"each SKU needs one quantity, but `skus` has {len(message.skus):,} "
@@ -43,19 +44,23 @@ def _decode_moves(numbers: Sequence[int]) -> tuple[tuple[Cell, Cell], ...]:
     return tuple(zip(cells[::2], cells[1::2], strict=True))
 
 
-# Programs from before there were due times leave these at 0.
-_ZERO_IF_NONE = Codec(lambda seconds: float(seconds or 0), lambda seconds: seconds or None)
-_LINES = columns(_encode_lines, decode_lines)
+# Programs from before there were due times leave these at 0. A true 0 goes as the next float.
+_ZERO_IF_NONE = Codec(
+    lambda seconds: 0.0 if seconds is None else float(seconds) or math.ulp(0),
+    lambda seconds: seconds or None,
+)
+LINES = columns(_encode_lines, _decode_lines)
 encode_order, decode_order = pair(
     Order,
     msg.Order,
     renamed={"is_urgent": "urgent", "due_s": "due_in_s"},
     model_only=["at_s"],
-    lines=_LINES,
+    lines=LINES,
     due_s=_ZERO_IF_NONE,
     due_at=_ZERO_IF_NONE,
 )
-encode_pod, decode_pod = pair(PodStatus, msg.Pod, stock=_LINES)
+encode_receipt, decode_receipt = pair(Receipt, msg.Receipt, model_only=["at_s"], lines=LINES)
+encode_pod, decode_pod = pair(PodStatus, msg.Pod, stock=LINES)
 _encode_pick, _decode_pick = pair(OpenPick, msg.OpenPick)
 pair(StationStatus, msg.StationStatus)
 pair(OrderStatus, msg.OrderStatus, reason=CLIPPED)

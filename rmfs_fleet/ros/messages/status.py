@@ -3,8 +3,8 @@
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from rmfs_fleet import msg
-from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words
-from rmfs_fleet.model.picking_status import PickingStatus, StationStatus
+from rmfs_fleet.analysis.report.picking_words import due_in_words, live_figures, pick_in_words
+from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.trips import read_job_name
 from rmfs_fleet.ros.messages import basics
@@ -29,6 +29,8 @@ def encode_diagnostics(status: Status) -> DiagnosticArray:
     entries = [_diagnose_queue(status), *map(_diagnose_agv, status.agvs)]
     if picking := status.picking:
         entries += [_diagnose_orders(picking), *map(_diagnose_station, picking.stations)]
+        if picking.receipts_open or picking.receipts_done:
+            entries.append(_diagnose_receipts(picking))
     return DiagnosticArray(header=basics.encode_header(status.time_s), status=entries)
 
 
@@ -45,18 +47,35 @@ def _diagnose_queue(status: Status) -> DiagnosticStatus:
 
 
 def _diagnose_orders(picking: PickingStatus) -> DiagnosticStatus:
-    blocked = {f"order {each.order}": each.reason for each in picking.orders if each.is_blocked}
+    troubled = (each for each in picking.orders if each.is_blocked or each.is_at_risk)
+    troubles = {f"order {each.order}": _trouble_of(each) for each in troubled}
     values = {"open": picking.orders_open, "done": picking.orders_done, "items": picking.items}
     return DiagnosticStatus(
-        level=DiagnosticStatus.WARN if blocked else DiagnosticStatus.OK,
+        level=DiagnosticStatus.WARN if troubles else DiagnosticStatus.OK,
         name="rmfs_fleet: orders",
         message=", ".join(live_figures(picking)),
-        values=_pairs({**values, **blocked}),
+        values=_pairs({**values, **troubles}),
+    )
+
+
+def _trouble_of(order: OrderStatus) -> str:
+    return ": ".join(filter(None, [due_in_words(order) * order.is_at_risk, order.reason]))
+
+
+def _diagnose_receipts(picking: PickingStatus) -> DiagnosticStatus:
+    blocked = {f"receipt {r.receipt}": r.reason for r in picking.receipts if r.is_blocked}
+    left, done = picking.receipts_open, picking.receipts_done
+    return DiagnosticStatus(
+        level=DiagnosticStatus.WARN if blocked else DiagnosticStatus.OK,
+        name="rmfs_fleet: receipts",
+        message=f"{left:,} open, {done:,} done",
+        values=_pairs({"open": left, "done": done, "items": picking.items_stowed, **blocked}),
     )
 
 
 def _diagnose_station(station: StationStatus) -> DiagnosticStatus:
-    activity = pick_in_words(station.pick) if station.pick else "no pick"
+    idle = "no pick" if station.picks else "no stow"
+    activity = pick_in_words(station.pick) if station.pick else idle
     values = {"queue": len(station.queue), "open orders": station.open_orders}
     return DiagnosticStatus(
         level=DiagnosticStatus.OK if station.is_open else DiagnosticStatus.WARN,

@@ -1,4 +1,4 @@
-"""The allocator's topics of events, open picks, and pods that were moved by hand."""
+"""The allocator's topics of events, open picks and stows, and pods that were moved by hand."""
 
 from std_msgs.msg import Int32MultiArray
 

@@ -1,7 +1,9 @@
-"""Who confirms the picks of a simulation on ROS."""
+"""Who confirms the picks and stows of a simulation on ROS."""
 
 import time
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 from rmfs_fleet import msg
 from rmfs_fleet.analysis.report.picking_words import pick_in_words
@@ -42,6 +44,11 @@ class _Prompter:
         self._told = {pick.number for pick in picks}
 
 
+class _Asked(NamedTuple):
+    at_s: float
+    forget: Callable[[], None]
+
+
 class _SimulatedPickers:
     """They go by the fleet's time, and ask again while a pick stays open, as after a restart."""
 
@@ -50,10 +57,12 @@ class _SimulatedPickers:
             Pickers(node.scenario, node.values["seed"]),
             node.scenario.tick_s,
         )
-        service = services.CONFIRM_PICK
-        self._allocator: Any = node.create_client(service.type, service.name)
+        self._for_picks, self._for_stows = (
+            node.create_client(service.type, service.name)
+            for service in (services.CONFIRM_PICK, services.CONFIRM_STOW)
+        )
         self._picks: list[OpenPick] = []
-        self._asked: dict[int, tuple[float, Any]] = {}
+        self._asked: dict[int, _Asked] = {}
         node.listen(topics.PICKS, self._on_picks)
         # A confirmation is timed by the allocator's clock, which can be behind the robots'.
         node.listen(topics.GOALS, self._on_goals)
@@ -61,14 +70,15 @@ class _SimulatedPickers:
     def _on_picks(self, message: msg.OpenPicks) -> None:
         self._picks = decode_picks(message.picks)
         for number in self._asked.keys() - {pick.number for pick in self._picks}:
-            self._allocator.remove_pending_request(self._asked.pop(number)[1])
+            self._asked.pop(number).forget()
 
     def _on_goals(self, message: msg.Goals) -> None:
         now = time.monotonic()
         for pick in self._pickers.due(self._picks, message.snapshot.tick * self._tick_s):
             if asked := self._asked.get(pick.number):
-                if now < asked[0] + _ASK_AGAIN_S:
+                if now < asked.at_s + _ASK_AGAIN_S:
                     continue
-                self._allocator.remove_pending_request(asked[1])
-            request = services.CONFIRM_PICK.type.Request(number=pick.number)
-            self._asked[pick.number] = now, self._allocator.call_async(request)
+                asked.forget()
+            client: Any = self._for_stows if pick.receipt else self._for_picks
+            answer = client.call_async(client.srv_type.Request(number=pick.number))
+            self._asked[pick.number] = _Asked(now, partial(client.remove_pending_request, answer))
