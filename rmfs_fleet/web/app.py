@@ -12,7 +12,7 @@ from rmfs_fleet.web.answers import Refusal, described
 from rmfs_fleet.web.feed import Feed
 from rmfs_fleet.web.guard import Guard
 from rmfs_fleet.web.refusals import explain_refusals
-from rmfs_fleet.web.routes import agvs, events, metrics, orders, picks, pods, site, tasks
+from rmfs_fleet.web.routes import agvs, events, metrics, orders, picks, pods, receipts, site, tasks
 from rmfs_fleet.web.streams import Streams
 
 _ANY_ROUTE_REFUSES = {
@@ -59,7 +59,7 @@ def make_app(gateway: Gateway, access: Access) -> FastAPI:
     app = _App(access)
     explain_refusals(app)
     streams = app.state.streams
-    for part in (site, tasks, orders, picks, pods, agvs):
+    for part in (site, tasks, orders, receipts, picks, pods, agvs):
         app.include_router(part.router(gateway))
     feed = Feed(gateway, streams.closing, access.limits.keep_alive_s)
     app.include_router(events.router(feed))

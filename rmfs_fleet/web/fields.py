@@ -1,12 +1,14 @@
 """The kinds of value that requests hold."""
 
 import unicodedata
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from fastapi import Path, Query
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.picking import OrderLine
 from rmfs_fleet.model.requests import LONGEST_PAGE
 
 USUAL_PAGE = 100
@@ -58,6 +60,27 @@ Limit = Annotated[int, Query(ge=1, le=LONGEST_PAGE)]
 
 class Urgency(Body):
     urgent: bool
+
+
+class NewLine(Body):
+    sku: Name
+    quantity: Annotated[int, Field(ge=1, le=limits.QUANTITY)]
+
+
+class Difference(Body):
+    """A negative `quantity` is taken from the pod."""
+
+    sku: Name
+    quantity: Annotated[int, Field(ge=-limits.QUANTITY, le=limits.QUANTITY)]
+
+
+_SOME_LINES = Field(min_length=1, max_length=limits.LINES_OF_AN_ORDER, fail_fast=True)
+Lines = Annotated[list[NewLine], _SOME_LINES]
+Differences = Annotated[list[Difference], _SOME_LINES]
+
+
+def lines_in(lines: Iterable[NewLine | Difference]) -> tuple[OrderLine, ...]:
+    return tuple(OrderLine(line.sku, line.quantity) for line in lines)
 
 
 def cell_in(query: str) -> tuple[int, int] | None:

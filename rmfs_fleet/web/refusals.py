@@ -22,6 +22,7 @@ _CAUSES = {
     "string_unicode": "must be valid Unicode",
     "int_type": "must be a whole number",
     "int_parsing": "must be a whole number",
+    "float_type": "must be a number",
     "bool_type": "must be true or false",
     "bool_parsing": "must be true or false",
     "string_type": "must be a string",

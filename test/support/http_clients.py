@@ -9,6 +9,7 @@ from itertools import islice
 from urllib.parse import urlsplit
 
 import httpx
+from prometheus_client.parser import text_string_to_metric_families
 from served import served
 
 PATIENCE_S = 30
@@ -28,6 +29,12 @@ def fleet_and_client(scenario, **options):
 def refusal(response):
     assert response.json()["error"]
     return response.status_code, response.json()["field"]
+
+
+def metrics_of(client):
+    families = text_string_to_metric_families(client.get("/metrics").text)
+    samples = [sample for family in families for sample in family.samples]
+    return {(sample.name, *sample.labels.values()): sample.value for sample in samples}
 
 
 def connected(url, first_words=b"", receive_buffer=None):

@@ -37,6 +37,13 @@ def shop(stock=None, orders=(), tasks=(), grid=HALL, homes=HOMES[:3], under=Fals
     )
 
 
+def with_dock(scenario):
+    """The hall's right station is one at which goods are stowed."""
+    top, *rest = scenario.warehouse.rows
+    rows = (top[: RIGHT[0]] + "R" + top[RIGHT[0] + 1 :], *rest)
+    return replace(scenario, warehouse=replace(scenario.warehouse, rows=rows))
+
+
 @cache
 def finishing():
     return runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "finishing.py")

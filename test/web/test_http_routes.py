@@ -5,9 +5,8 @@ from dataclasses import replace
 from urllib.parse import quote
 
 import pytest
-from http_clients import first_events, fleet_and_client, refusal
+from http_clients import first_events, fleet_and_client, metrics_of, refusal
 from picking_runs import LEFT, shop
-from prometheus_client.parser import text_string_to_metric_families
 from warehouses import hall
 
 from rmfs_fleet.analysis.report.status_json import status_json
@@ -29,12 +28,6 @@ def standing():
 def picking():
     with fleet_and_client(shop({(1, 2): {"k": 5}}, confirm=True)) as both:
         yield both
-
-
-def metrics_of(client):
-    families = text_string_to_metric_families(client.get("/metrics").text)
-    samples = [sample for family in families for sample in family.samples]
-    return {(sample.name, *sample.labels.values()): sample.value for sample in samples}
 
 
 def test_a_task_is_new_then_repeated_and_its_id_is_no_others(standing):

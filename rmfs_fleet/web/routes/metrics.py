@@ -55,6 +55,7 @@ class _Fleet(Collector):
             yield from _of_agvs(status)
             if status.picking:
                 yield from _of_picking(status.picking)
+                yield from _of_receipts(status.picking)
 
 
 def _of_work(status: Status) -> Iterator[Metric]:
@@ -85,11 +86,22 @@ def _of_picking(picking: PickingStatus) -> Iterator[Metric]:
     yield _counter("items_picked", "Items picked in this run", picking.items)
     yield _counter("orders_done", "Orders finished in this run", picking.orders_done)
     yield _gauge("orders_open", "Orders in the queue or under way", picking.orders_open)
+    yield _counter("orders_late", "Orders finished after their due time", picking.orders_late)
+    yield _gauge("orders_at_risk", "Open orders that are or will be late", picking.orders_at_risk)
     stations = {"{},{}".format(*station.cell): station for station in picking.stations}
     busy = {name: station.busy_share for name, station in stations.items()}
     yield _gauges("station_busy_ratio", "The picker's busy share of this run", "station", busy)
     queues = {name: len(station.queue) for name, station in stations.items()}
     yield _gauges("station_queue", "AGVs that are there or on their way", "station", queues)
+
+
+def _of_receipts(picking: PickingStatus) -> Iterator[Metric]:
+    done = picking.receipts_done
+    yield _counter("items_stowed", "Items stowed in this run", picking.items_stowed)
+    yield _counter("receipts_done", "Receipts wholly stowed in this run", done)
+    yield _gauge("receipts_open", "Receipts in the queue or under way", picking.receipts_open)
+    about = "From a receipt's arrival to the end of its last stow"
+    yield _summary("dock_to_stock_seconds", about, done, done * picking.mean_dock_to_stock_s)
 
 
 def _gauge(name: str, about: str, value: float) -> Metric:

@@ -8,6 +8,7 @@ from pydantic import Field
 from rmfs_fleet.model import limits, requests
 from rmfs_fleet.model.answers import OrderInfo
 from rmfs_fleet.model.gateway import Gateway
+from rmfs_fleet.model.moments import iso_8601_of, unix_time_of
 from rmfs_fleet.model.picking import Order, OrderLine
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
@@ -15,22 +16,26 @@ from rmfs_fleet.web.answers import accepted, creates
 from rmfs_fleet.web.routes.work import Work
 from rmfs_fleet.web.strict import strict_router
 
-
-class NewLine(fields.Body):
-    sku: fields.Name
-    quantity: Annotated[int, Field(ge=1, le=limits.QUANTITY)]
+_DueIn = Annotated[float, Field(ge=-limits.DUE_IN_S, le=limits.DUE_IN_S, allow_inf_nan=False)]
+_Moment = Annotated[str, Field(json_schema_extra={"format": "date-time"})]
 
 
 class NewOrder(fields.Body):
+    """It may be due `due_in_s` after it is accepted, or at `due_at`: ISO 8601, with a zone."""
+
     id: fields.Name
-    lines: Annotated[
-        list[NewLine], Field(min_length=1, max_length=limits.LINES_OF_AN_ORDER, fail_fast=True)
-    ]
+    lines: fields.Lines
     urgent: bool = False
+    due_in_s: _DueIn | None = None
+    due_at: _Moment | None = None
 
 
 class KnownOrder(NamedTuple):
-    """`left` is what has yet to be picked, and `reason` says why an open order waits."""
+    """`left` is what has yet to be picked, and `reason` says why an open order waits.
+
+    `due_at` is in ISO 8601, in UTC. It is `at_risk` while it is open, and late or going to be.
+    It is `late` if it was not finished by its due time.
+    """
 
     id: str
     lines: tuple[OrderLine, ...]
@@ -39,12 +44,24 @@ class KnownOrder(NamedTuple):
     left: tuple[OrderLine, ...]
     station: Cell | None
     reason: str
+    due_at: str | None
+    at_risk: bool
+    late: bool
 
 
 def _known(info: OrderInfo) -> dict[str, object]:
-    own = (info.order.id, info.order.lines, info.order.is_urgent)
-    values = (*own, info.state, info.left, info.station, info.reason)
+    order = info.order
+    own = (order.id, order.lines, order.is_urgent)
+    due_at = None if order.due_at is None else iso_8601_of(order.due_at)
+    due = (due_at, info.is_at_risk, info.is_late)
+    values = (*own, info.state, info.left, info.station, info.reason, *due)
     return dict(zip(KnownOrder._fields, values, strict=True))
+
+
+def _order_in(new: NewOrder) -> Order:
+    due_at = None if new.due_at is None else unix_time_of(new.due_at, "due_at")
+    lines = fields.lines_in(new.lines)
+    return Order(new.id, lines, is_urgent=new.urgent, due_s=new.due_in_s, due_at=due_at)
 
 
 _ORDERS = Work(
@@ -64,9 +81,8 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.post("/orders", **creates(KnownOrder))
     def submit_order(new: NewOrder) -> Response:
-        """409 if the id is that of an order with other lines."""
-        lines = tuple(OrderLine(line.sku, line.quantity) for line in new.lines)
-        done = gateway.ask(requests.SubmitOrders([Order(new.id, lines, is_urgent=new.urgent)]))
+        """409 if the id is that of an order with other lines. A repeat changes no due time."""
+        done = gateway.ask(requests.SubmitOrders([_order_in(new)]))
         return accepted(_ORDERS.look_up(gateway, new.id), done.is_new, "orders", new.id)
 
     _ORDERS.add_listing(routes, gateway)

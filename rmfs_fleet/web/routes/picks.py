@@ -1,4 +1,4 @@
-"""Stations, and the picks that are open at them."""
+"""Stations, and the picks and stows that are open at them."""
 
 from typing import Annotated
 
@@ -14,11 +14,20 @@ from rmfs_fleet.web.answers import Outcome, answer, gives, page, page_from, page
 from rmfs_fleet.web.fields import USUAL_PAGE, After, CellInQuery, CoordinateInPath, Limit
 from rmfs_fleet.web.strict import strict_router
 
+_Number = Annotated[int, Path(ge=0, le=fields.LARGEST_NUMBER)]
+
 
 class Confirmation(fields.Body):
     """Without `picked`, all were. With fewer, the pod has no more, unless it `is_cancelled`."""
 
     picked: fields.Quantity | None = None
+
+
+class StowConfirmation(fields.Body):
+    """Without `stowed`, all were, or none if the pod is `full`. The rest gets another pod."""
+
+    stowed: fields.Quantity | None = None
+    full: bool = False
 
 
 class Opening(fields.Body):
@@ -35,31 +44,38 @@ def _stations(gateway: Gateway) -> tuple[StationStatus, ...]:
 
 
 def _require_station(gateway: Gateway, cell: Cell) -> None:
-    if cell not in gateway.scenario.warehouse.stations:
+    if cell not in gateway.scenario.warehouse.all_stations:
         raise NotFoundError(f"{list(cell)} is no station", "station")
 
 
-def router(gateway: Gateway) -> APIRouter:
-    routes = strict_router("picking")
-
-    @routes.get("/picks", **gives(page_of(OpenPick), 404))
-    def list_picks(
+def _add_listing(routes: APIRouter, gateway: Gateway, folder: str, are_stows: bool) -> None:
+    @routes.get(f"/{folder}", name=f"list_{folder}", **gives(page_of(OpenPick), 404))
+    def list_open(
         station: CellInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
     ) -> Response:
         """Those that are open, the oldest first."""
         if cell := fields.cell_in(station):
             _require_station(gateway, cell)
-        picks = sorted(gateway.open_picks())
+        picks = sorted(pick for pick in gateway.open_picks() if bool(pick.receipt) == are_stows)
         picks = [pick for pick in picks if pick.number > after and cell in (None, pick.station)]
         return page(picks[:limit], picks[limit - 1].number if len(picks) > limit else None)
 
+
+def router(gateway: Gateway) -> APIRouter:
+    routes = strict_router("picking")
+    _add_listing(routes, gateway, "picks", are_stows=False)
+    _add_listing(routes, gateway, "stows", are_stows=True)
+
     @routes.post("/picks/{number}/confirm", **gives(Outcome, 404, 409))
-    def confirm_pick(
-        number: Annotated[int, Path(ge=0, le=fields.LARGEST_NUMBER)],
-        confirmation: Confirmation | None = None,
-    ) -> Response:
+    def confirm_pick(number: _Number, confirmation: Confirmation | None = None) -> Response:
         picked = confirmation.picked if confirmation else None
         return answer(Outcome(gateway.ask(requests.ConfirmPick(number, picked)).is_new))
+
+    @routes.post("/stows/{number}/confirm", **gives(Outcome, 404, 409))
+    def confirm_stow(number: _Number, confirmation: StowConfirmation | None = None) -> Response:
+        told = confirmation or StowConfirmation()
+        done = gateway.ask(requests.ConfirmStow(number, told.stowed, is_full=told.full))
+        return answer(Outcome(done.is_new))
 
     @routes.get("/stations", **gives(page_of(StationStatus)))
     def list_stations(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:

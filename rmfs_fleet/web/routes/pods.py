@@ -12,7 +12,7 @@ from rmfs_fleet.model.picking import Stock
 from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.roster import StrayPod
 from rmfs_fleet.web import fields
-from rmfs_fleet.web.answers import answer, gives, page, page_from, page_of
+from rmfs_fleet.web.answers import Outcome, answer, gives, page, page_from, page_of
 from rmfs_fleet.web.fields import USUAL_PAGE, After, CoordinateInPath, Limit, NameInQuery
 from rmfs_fleet.web.strict import strict_router
 
@@ -34,6 +34,12 @@ class StockRow(fields.Body):
 
 class Counts(fields.Body):
     rows: Annotated[list[StockRow], Field(min_length=1, fail_fast=True)]
+
+
+class Adjustment(fields.Body):
+    id: fields.Name
+    pod: fields.Cell
+    lines: fields.Differences
 
 
 def router(gateway: Gateway) -> APIRouter:
@@ -66,6 +72,15 @@ def router(gateway: Gateway) -> APIRouter:
         """
         rows = (Stock(row.pod, row.sku, row.quantity) for row in counts.rows)
         gateway.ask(requests.SetStock.of(rows))
+
+    @routes.post("/stock/adjustments", **gives(Outcome, 404, 409))
+    def adjust_stock(change: Adjustment) -> Response:
+        """Add items to a pod, or take some. All of it is done, or none, and once for one `id`.
+
+        409 if the id is that of another change, or the pod has too few or too little room.
+        """
+        asked = requests.AdjustStock(change.id, change.pod, fields.lines_in(change.lines))
+        return answer(Outcome(gateway.ask(asked).is_new))
 
     @routes.get("/strays", **gives(page_of(StrayPod)))
     def list_stray_pods(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
