@@ -27,6 +27,7 @@ from rmfs_fleet.storage.layout.goods import (
     with_random_orders,
     with_stock_for_orders,
 )
+from rmfs_fleet.storage.layout.turnover import with_due_times, with_receipts, with_sizes
 
 __all__ = [
     "Agv",
@@ -57,8 +58,11 @@ __all__ = [
     "route",
     "simulate",
     "tables",
+    "with_due_times",
     "with_empty_places",
     "with_random_orders",
+    "with_receipts",
+    "with_sizes",
     "with_stock_for_orders",
     "write_page",
     "write_run",

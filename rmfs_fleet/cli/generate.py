@@ -1,6 +1,6 @@
 """`rmfs-fleet generate`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +11,11 @@ from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display
 from rmfs_fleet.cli.planning import require_outputs
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.words import counted
 
-_OF_A_NEW_FLOOR = ("blocks_across", "blocks_down", "stations", "agvs", "tasks")
+_OF_A_NEW_FLOOR = ("blocks_across", "blocks_down", "stations", "stow_stations", "agvs", "tasks")
 
 
 def generate(
@@ -28,6 +29,9 @@ def generate(
     stations: Annotated[
         int | None, typer.Option(metavar="N", help="By default, one for each column of blocks.")
     ] = None,
+    stow_stations: Annotated[
+        int, typer.Option(metavar="N", help="Stations to add, at which goods are stowed.")
+    ] = 0,
     agvs: Annotated[int, typer.Option(metavar="N", help="The size of the fleet.")] = 5,
     tasks: Annotated[
         int,
@@ -51,11 +55,21 @@ def generate(
     pods_per_sku: Annotated[
         int, typer.Option(metavar="N", help="How many pods hold a SKU, on average.")
     ] = 3,
+    receipts: Annotated[
+        bool, typer.Option("--receipts", help="Make up receipts that replace what is ordered.")
+    ] = False,
+    pod_capacity: Annotated[
+        float | None, typer.Option(metavar="N", help="The room in a pod. Sizes are made up to fit.")
+    ] = None,
+    due_in_s: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="Orders are due in this time, a fifth in a quarter of it."),
+    ] = None,
 ) -> None:
-    """Make the paper's layout at any size, with seeded tasks, or stock and orders."""
+    """Make the paper's layout at any size, with seeded tasks, or stock, orders and receipts."""
 
     from rmfs_fleet.storage.formats import scenario as files
-    from rmfs_fleet.storage.layout import goods
+    from rmfs_fleet.storage.layout import goods, turnover
     from rmfs_fleet.storage.layout.generate import generate as new_floor
 
     _require_flags_that_fit(context)
@@ -67,6 +81,7 @@ def generate(
             blocks_across=blocks_across,
             blocks_down=blocks_down,
             stations=stations,
+            stow_stations=stow_stations,
             agvs=agvs,
             tasks=0 if has_orders and not _given(context, ["tasks"]) else tasks,
             seed=seed,
@@ -75,8 +90,10 @@ def generate(
         scenario = replace(scenario, stock=(), tasks=() if floor else scenario.tasks)
     scenario = goods.with_empty_places(scenario, places, seed)
     if orders is not None:
+        if pod_capacity is None and scenario.picking:
+            pod_capacity = scenario.picking.pod_capacity
         scenario = goods.with_random_orders(
-            scenario,
+            replace(scenario, receipts=(), sizes=()),
             orders,
             skus=skus,
             orders_per_hour=orders_per_hour,
@@ -86,6 +103,17 @@ def generate(
     elif stock_for:
         scenario = files.with_orders_of(scenario, stock_for)
         scenario = goods.with_stock_for_orders(scenario, pods_per_sku=pods_per_sku, seed=seed)
+    if receipts:
+        scenario = turnover.with_receipts(scenario, seed)
+    if due_in_s is not None:
+        scenario = turnover.with_due_times(scenario, due_in_s, seed)
+    if pod_capacity is not None:
+        scenario = turnover.with_sizes(scenario, pod_capacity, seed)
+    elif stock_for and scenario.picking and scenario.picking.pod_capacity:
+        try:
+            files.require_valid(scenario)
+        except InputError as error:
+            raise InputError(f"{error}. With --pod-capacity, sizes are made up to fit") from None
     if out is None:
         display.say(files.dump_scenario(scenario).rstrip("\n"))
     else:
@@ -101,12 +129,20 @@ def _write(out: Path, scenario: Scenario, stock_for: Path | None) -> None:
     require_outputs(inputs, {f"the {key} of --out": path for key, path in tables.items()})
     write_with_tables(out, scenario)
     display.say(f"Wrote {out}: {describe(scenario)}.")
-    if tables:
-        skus, pods = ({getattr(row, key) for row in scenario.stock} for key in ("sku", "pod"))
-        stock = f"{counted(len(skus), 'SKU')} on {counted(len(pods), 'pod')}"
-        items = sum(line.quantity for order in scenario.orders for line in order.lines)
-        wanted = f"{counted(len(scenario.orders), 'order')} of {counted(items, 'item')}"
-        display.say(f"Wrote {tables['stock']}: {stock}.\nWrote {tables['orders']}: {wanted}.")
+    skus, pods = ({getattr(row, key) for row in scenario.stock} for key in ("sku", "pod"))
+    contents = {
+        "stock": f"{counted(len(skus), 'SKU')} on {counted(len(pods), 'pod')}",
+        "orders": _in_words(scenario.orders, "order"),
+        "skus": counted(len(scenario.sizes), "size"),
+        "receipts": _in_words(scenario.receipts, "receipt"),
+    }
+    for key, path in tables.items():
+        display.say(f"Wrote {path}: {contents[key]}.")
+
+
+def _in_words(work: Sequence[Order | Receipt], kind: str) -> str:
+    items = sum(line.quantity for each in work for line in each.lines)
+    return f"{counted(len(work), kind)} of {counted(items, 'item')}"
 
 
 def _require_flags_that_fit(context: typer.Context) -> None:
@@ -115,7 +151,7 @@ def _require_flags_that_fit(context: typer.Context) -> None:
             raise InputError(f"{second} cannot be used with {first}")
     for flags, needed in (
         (["skus", "orders_per_hour"], ["orders"]),
-        (["pods_per_sku"], ["orders", "stock_for"]),
+        (["pods_per_sku", "receipts", "pod_capacity", "due_in_s"], ["orders", "stock_for"]),
         (["floor"], ["orders", "stock_for", "places"]),
     ):
         if (flag := _given(context, flags)) and not _given(context, needed):

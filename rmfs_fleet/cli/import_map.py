@@ -102,7 +102,7 @@ def import_map(
         )
     if not table:
         scenario = replace(scenario, tasks=generate.random_tasks(usable, random_tasks, seed))
-    pods_in_all, stations_in_all = scenario.warehouse.pods, scenario.warehouse.stations
+    pods_in_all, stations_in_all = scenario.warehouse.pods, scenario.warehouse.all_stations
     if walled_in := sorted(set(pods_in_all) - set(usable)):
         shut = counted(len(walled_in), "pod")
         display.note(f"No way leads to {shut}, such as the one at {list(walled_in[0])}.")

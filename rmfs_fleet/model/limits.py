@@ -14,6 +14,8 @@ ORDERS = 1_000_000
 STOCK_ROWS = 1_000_000
 LINES_OF_AN_ORDER = 1_000
 QUANTITY = 1_000_000
+# About thirty years, before or after now.
+DUE_IN_S = 10**9
 ID_LENGTH = 200
 # The routing kernels add ticks up in 32 bits.
 TICKS = 10_000_000

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
+from rmfs_fleet import api
 from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats.picking_tables import read_orders
@@ -36,6 +37,25 @@ def test_orders_go_beside_the_scenario_or_into_standard_output():
     assert load_scenario("a/shop.yaml") == load_scenario("inline.yaml") == expected
 
 
+def test_receipts_sizes_and_due_times_are_those_of_the_library():
+    flags = "--blocks-down 1 --stow-stations 2 --orders 30 --seed 4 --out day/a.yaml"
+    said = run(f"{flags} --receipts --pod-capacity 90 --due-in-s 600")
+    made = with_random_orders(generate(blocks_down=1, tasks=0, stow_stations=2), 30, seed=4)
+    made = api.with_sizes(api.with_receipts(made, seed=4), 90, seed=4)
+    assert load_scenario("day/a.yaml") == api.with_due_times(made, 600, seed=4)
+    assert f"Wrote day/a_receipts.csv: {len(made.receipts)} receipts of " in said
+    assert made.warehouse.rows[0].replace(".", "") == "SRSSSRS"
+
+
+def test_new_goods_on_a_given_floor_keep_to_its_capacity():
+    run("--floor day.yaml --orders 2000 --skus 3 --out busy.yaml")
+    busy = load_scenario("busy.yaml")
+    assert (busy.picking, busy.receipts) == (load_scenario("day.yaml").picking, ())
+    Path("bulk.csv").write_text("order,sku,quantity\no,k,5000")
+    with pytest.raises(InputError, match="With --pod-capacity, sizes are made up to fit"):
+        run("--floor day.yaml --stock-for bulk.csv")
+
+
 def test_tasks_come_with_orders_only_if_asked_for():
     assert run("--blocks-down 1 --orders 1 --tasks 36").count("{id: t") == 36
 
@@ -57,6 +77,10 @@ def test_stock_is_made_up_for_an_export_on_a_given_floor():
         ("--floor picking.yaml --orders 1 --out picking.yml", "overwrite the scenario's stock"),
         ("--floor picking.yaml --orders 1 --agvs 5", "--agvs cannot be used with --floor"),
         ("--stock-for order_export.csv --orders 1", "--orders cannot be used with --stock-for"),
+        ("--receipts", "--receipts needs --orders or --stock-for"),
+        ("--orders 1 --pod-capacity nan", "the pod capacity must be from 0.001 to 1,000,000,000"),
+        ("--orders 1 --due-in-s 0", "are due must be from 1 to 10,000,000, not 0"),
+        ("--stow-stations 43", "stow stations beside 5 others must be from 0 to 42, not 43"),
         ("--skus 5", "--skus needs --orders"),
         ("--floor picking.yaml", "--floor needs --orders or --stock-for or --places"),
     ],

@@ -161,6 +161,15 @@ def test_a_drawn_plan_is_the_same_from_csv_and_xlsx(tmp_path):
         read_map(tmp_path / "plan.csv", 1)
 
 
+def test_drawn_stow_stations_are_kept_and_left_clear(tmp_path):
+    (tmp_path / "plan.csv").write_text("\n".join(["r,R,R,R,R,R,R,R", *[".,.,.,.,.,.,.,."] * 11]))
+    site = furnish(read_map(tmp_path / "plan.csv", 1).warehouse, (), Furniture(chargers=2))
+    assert site.warehouse.rows[0] == "R" * 8
+    assert site.warehouse.stations
+    assert all(y > 0 for _, y in (agv.home for agv in site.agvs))
+    assert min(y for _, y in site.warehouse.pods) > 2
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_a_furnished_floor_has_what_was_asked_and_runs(seed):
     rng = random.Random(seed)

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime, timedelta, timezone
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from dateutil import parser
 
@@ -31,19 +32,40 @@ _LOOKS_LIKE_A_TIME = re.compile(
     rf"|\d[ .-]*{_MONTH_NAME}[a-z]*[ .,-]+\d\d|^{_MONTH_NAME}[a-z]*\.? \d\d?\w*,? \d{{4}}",
     re.IGNORECASE,
 )
-_NO_DATE, _NO_ZONE, _WITH_OFFSET = "no date", "a date and no zone", "an offset from UTC"
+NO_ZONE, WITH_OFFSET = "no zone", "an offset from UTC"
+_NO_DATE = "no date"
+_Read = TypeVar("_Read")
 _DEFAULTS = (datetime(4, 1, 1), datetime(8, 3, 3))
 
 
-class _Moment(NamedTuple):
-    """Only those of one `kind` can be compared."""
+class Moment(NamedTuple):
+    """Only those of one `kind` can be compared. One that `is_a_day` was written with no time."""
 
     since_epoch: timedelta
-    kind: str
+    zone: str = NO_ZONE
+    offset: timedelta = timedelta()
+    has_date: bool = True
+    is_a_day: bool = False
+
+    @property
+    def kind(self) -> str:
+        if self.zone == NO_ZONE:
+            return f"a date and {NO_ZONE}" if self.has_date else _NO_DATE
+        return self.zone if self.has_date else f"{_NO_DATE} and {self.zone}"
+
+    @property
+    def is_midnight(self) -> bool:
+        return not (self.since_epoch + self.offset) % timedelta(days=1)
+
+
+class StoredDate(str):
+    """A workbook's date, whose cell shows no time. It reads as that day's midnight."""
+
+    __slots__ = ()
 
 
 class ClockTimes(NamedTuple):
-    seconds: list[float]
+    seconds: list[str]
     passes_midnight: bool = False
 
 
@@ -57,7 +79,26 @@ def is_unix_time(text: str) -> bool:
 
 
 def read_clock_times(texts: list[str], is_day_first: bool | None = None) -> ClockTimes:
-    """Raises `ContentError`, whose key is the index of the text to blame."""
+    """An empty text stays empty. A `ContentError` has the index of the text to blame."""
+    return in_the_one_order(texts, is_day_first, lambda order: _read_in_order(texts, order))
+
+
+def read_moment(text: str, is_day_first: bool) -> Moment:
+    """Raises `ValueError` with the cause."""
+    text = _tidied(text)
+    try:
+        moment = _moment(text, is_day_first)
+    except (ValueError, ArithmeticError):
+        cause = f"{quoted(text)} is no whole date or time; write it like 2026-03-02 06:00:00"
+        raise ValueError(cause) from None
+    is_a_day = moment.is_midnight and not (_CLOCK.search(text) or is_unix_time(text))
+    return moment._replace(is_a_day=True) if is_a_day else moment
+
+
+def in_the_one_order(
+    texts: list[str], is_day_first: bool | None, read: Callable[[bool], _Read]
+) -> _Read:
+    """What `read` gives with the day first or the month first, whichever the texts allow."""
     texts = [_tidied(text) for text in texts]
     dates = {
         index: date
@@ -65,7 +106,7 @@ def read_clock_times(texts: list[str], is_day_first: bool | None = None) -> Cloc
         if (date := _DIGIT_DATE.search(text)) and len(date[1]) <= 2
     }
     orders = _possible_orders(texts, dates) if is_day_first is None else [is_day_first]
-    first, *others = (_read_in_order(texts, order) for order in orders)
+    first, *others = map(read, orders)
     # Within one day, it does not matter which day that is.
     if others and others[0] != first:
         index = next(index for index, date in dates.items() if int(date[1]) != int(date[3]))
@@ -99,25 +140,29 @@ def _possible_orders(texts: list[str], dates: dict[int, re.Match[str]]) -> list[
 
 
 def _read_in_order(texts: list[str], is_day_first: bool) -> ClockTimes:
-    known: dict[str, _Moment] = {}
-    for index, text in enumerate(texts):
+    known: dict[str, Moment] = {}
+    rows = [row for row, text in enumerate(texts) if text]
+    first = texts[rows[0]]
+    for row in rows:
+        text = texts[row]
         try:
-            moment = known[text] = known.get(text) or _moment(text, is_day_first)
-        except (ValueError, ArithmeticError):
-            cause = f"{quoted(text)} is no whole date or time; write it like 2026-03-02 06:00:00"
-            raise ContentError((index,), cause) from None
-        if moment.kind != (kind := known[texts[0]].kind):
-            cause = f"{quoted(text)} has {moment.kind}, but {quoted(texts[0])} has {kind}"
-            raise ContentError((index,), f"{cause}; write them alike")
-    moments = [known[text].since_epoch for text in texts]
-    passes_midnight = known[texts[0]].kind == _NO_DATE and _passes_midnight(moments)
+            moment = known[text] = known.get(text) or read_moment(text, is_day_first)
+        except ValueError as error:
+            raise ContentError((row,), str(error)) from None
+        if moment.kind != (kind := known[first].kind):
+            cause = f"{quoted(text)} has {moment.kind}, but {quoted(first)} has {kind}"
+            raise ContentError((row,), f"{cause}; write them alike")
+    moments = [known[texts[row]].since_epoch for row in rows]
+    passes_midnight = known[first].kind == _NO_DATE and _passes_midnight(rows, moments)
     if passes_midnight:
         moments = [moment + timedelta(days=moment < moments[0]) for moment in moments]
-    earliest = min(moments)
-    return ClockTimes([(moment - earliest).total_seconds() for moment in moments], passes_midnight)
+    earliest, seconds = min(moments), [""] * len(texts)
+    for row, since_epoch in zip(rows, moments, strict=True):
+        seconds[row] = str((since_epoch - earliest).total_seconds())
+    return ClockTimes(seconds, passes_midnight)
 
 
-def _passes_midnight(times: list[timedelta]) -> bool:
+def _passes_midnight(rows: list[int], times: list[timedelta]) -> bool:
     """Whether times without dates are a night's, in order. Out of order, nothing can tell."""
     half_a_day = timedelta(hours=12)
     drops = [
@@ -133,16 +178,16 @@ def _passes_midnight(times: list[timedelta]) -> bool:
         cause = (
             "the times are out of order and may pass midnight, which is ambiguous; add the dates"
         )
-        raise ContentError((drops[0][0],), cause)
+        raise ContentError((rows[drops[0][0]],), cause)
     return False
 
 
-def _moment(text: str, is_day_first: bool) -> _Moment:
+def _moment(text: str, is_day_first: bool) -> Moment:
     if unix := _UNIX_TIME.fullmatch(text):
-        return _Moment(timedelta(seconds=float(text) / (1000 if unix[1] else 1)), _WITH_OFFSET)
+        return Moment(timedelta(seconds=float(text) / (1000 if unix[1] else 1)), WITH_OFFSET)
     if clock := _HOURS.fullmatch(text):
         hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
-        return _Moment(timedelta(hours=hours, minutes=minutes, seconds=seconds), _NO_DATE)
+        return Moment(timedelta(hours=hours, minutes=minutes, seconds=seconds), has_date=False)
     if _HOUR_LOST.search(text):
         raise ValueError(text)
     text = _with_year_first(text, is_day_first)
@@ -158,8 +203,7 @@ def _moment(text: str, is_day_first: bool) -> _Moment:
         text
     ):
         raise ValueError(text)
-    since_epoch, kind = _dated(one.replace(year=_EPOCH.year))
-    return _Moment(since_epoch, _NO_DATE if kind == _NO_ZONE else f"{_NO_DATE} and {kind}")
+    return _dated(one.replace(year=_EPOCH.year))._replace(has_date=False)
 
 
 def _with_year_first(text: str, is_day_first: bool) -> str:
@@ -183,8 +227,8 @@ def _zone(name: str | None, offset_s: int | None) -> timezone | None:
     return timezone(timedelta(), f"the zone {name}") if name else None
 
 
-def _dated(moment: datetime) -> _Moment:
+def _dated(moment: datetime) -> Moment:
     if moment.tzinfo is None:
-        return _Moment(moment.replace(tzinfo=timezone.utc) - _EPOCH, _NO_ZONE)
-    name = moment.tzname() or ""
-    return _Moment(moment - _EPOCH, _WITH_OFFSET if name.startswith("UTC") else name)
+        return Moment(moment.replace(tzinfo=timezone.utc) - _EPOCH)
+    name, offset = moment.tzname() or "", moment.utcoffset() or timedelta()
+    return Moment(moment - _EPOCH, WITH_OFFSET if name.startswith("UTC") else name, offset)

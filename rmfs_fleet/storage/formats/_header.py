@@ -13,7 +13,7 @@ from rmfs_fleet.storage.formats._sheets import Sheet, sheets_of
 
 _HEADER_WITHIN_ROWS = 20
 _CELL_UNIT = re.compile(r"\s*[(\[]cells?[)\]]$")
-_SECONDS = re.compile(r"^at(_s)?\s*[(\[](s|sec|seconds)[)\]]$")
+_SECONDS = re.compile(r"^(at|due)(_s)?\s*[(\[](s|sec|seconds)[)\]]$")
 _MISSPELLING_LIKENESS = 0.85
 _REMARKS_AND_SIGNS = re.compile(r"(?<=.)[(\[].*|[\W_]")
 
@@ -78,7 +78,7 @@ def _as_header(sheet: Sheet, line: int, names: list[str], kind: TableKind) -> He
 def _names_in(cells: list[str]) -> list[str]:
     """Without case, a unit in brackets, or the empty names after a last delimiter."""
     names = [
-        re.sub(r"[\s-]+", "_", _CELL_UNIT.sub("", _SECONDS.sub("at_s", cell.lower())))
+        re.sub(r"[\s-]+", "_", _CELL_UNIT.sub("", _SECONDS.sub(r"\1_s", cell.lower())))
         for cell in cells
     ]
     while names and not names[-1]:

@@ -84,7 +84,7 @@ class _LineRow(Section):
 class OrderRow(_LineRow):
     order: Id
     urgent: bool = Order.is_urgent
-    due_s: float | None = None
+    due_s: float | None = Field(default=None, ge=-limits.DUE_IN_S, le=limits.DUE_IN_S)
 
 
 class ReceiptRow(_LineRow):

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.storage.formats._arrivals import arrivals_in
+from rmfs_fleet.storage.formats._arrivals import Arrivals, arrivals_in, later_by_s
 from rmfs_fleet.storage.formats._batches import CheckedRows, check_new_ids
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._due_times import due_columns, dues_in
 from rmfs_fleet.storage.formats._fields import Section, validated_list
 from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
 from rmfs_fleet.storage.formats._numbers import bare_number, plain_spelling
@@ -32,6 +33,9 @@ class Table:
         self.kind, self.sheet = kind, header.sheet
         self.entries: list[dict[str, Any]] = []
         self._names, self._rows = dict(header.columns), _rows_under(header, kind)
+        self._arrivals = Arrivals([], [])
+        # The Unix time from which `dues` count, if they count from one.
+        self.due_origin: float | None = None
 
     def texts(self, column: str) -> list[str]:
         if column not in self._names:
@@ -63,8 +67,24 @@ class Table:
         return [pair if all(pair) else None for pair in pairs]
 
     def arrivals(self) -> list[str]:
-        self._names["at_s"], seconds = arrivals_in(self._rows, self._names.get("due_s", ""))
+        others = due_columns(self._rows) if "due_s" in self.kind.columns else []
+        self._arrivals = arrivals_in(self._rows, others)
+        self._names["at_s"] = " and ".join(self._arrivals.names)
+        return self._arrivals.seconds
+
+    def dues(self, is_live: bool) -> list[str]:
+        """After `arrivals`, on whose clock they are."""
+        names, seconds, self.due_origin = dues_in(self._rows, self._arrivals, is_live)
+        self._names["due_s"] = " and ".join(names)
         return seconds
+
+    def share_clock_with(self, other: "Table") -> None:
+        """If both arrive by dates or times, their `entries` count from the earliest of all."""
+        gap_s = later_by_s(self._arrivals, other._arrivals)
+        for entry in (self if gap_s > 0 else other).entries if gap_s else ():
+            for key in entry.keys() & {"at_s", "due_s"}:
+                with suppress(ValueError):  # The row's check names what is no number.
+                    entry[key] = round(float(entry[key]) + abs(gap_s), 6)
 
     def ends_in_totals(self, column: str) -> bool:
         texts = self.texts(column)

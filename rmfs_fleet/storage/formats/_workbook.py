@@ -6,17 +6,19 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, time, timedelta
 from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import openpyxl
+from openpyxl.styles.numbers import is_datetime
 from openpyxl.utils import range_boundaries
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.storage.formats._clock_times import StoredDate
 from rmfs_fleet.storage.formats._numbers import StoredNumber
 from rmfs_fleet.storage.formats._problems import UNSAVED_FORMULA, shown
 from rmfs_fleet.storage.formats.files import plain_number
@@ -105,6 +107,10 @@ def _without_blank_end(xml: bytes, merged_rows: int) -> bytes:
     return xml
 
 
+def _shows_no_time(cell: Any) -> bool:
+    return bool(is_datetime((cell.number_format or "").lower()) == "date")
+
+
 def _text_of(cell: Any, typed: Any) -> str:
     value = cell.value
     if value is None:
@@ -113,6 +119,8 @@ def _text_of(cell: Any, typed: Any) -> str:
     if isinstance(value, timedelta):
         hours, rest = divmod(value, timedelta(hours=1))
         return f"{hours}{str(rest).removeprefix('0')}"
+    if isinstance(value, datetime) and value.time() == time() and _shows_no_time(cell):
+        return StoredDate(value)
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value).strip()
     text = plain = str(plain_number(value))

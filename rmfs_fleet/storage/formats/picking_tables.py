@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -124,11 +125,20 @@ class LabelledStock(NamedTuple):
     labels: Labels
 
 
-def read_orders(path: str | Path) -> tuple[Order, ...]:
-    """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
-    table = read_order_table(Path(path))
+def read_orders(path: str | Path, *, live: bool = False) -> tuple[Order, ...]:
+    """From CSV or xlsx, oldest first. `InputError` names the row and the cause.
+
+    For a fleet that is `live`, dates and times give `due_at`, and `due_s` counts from the arrival.
+    """
+    table = read_order_table(Path(path), live)
     with table.blaming_rows():
-        return orders_of(table.rows(OrderRow))
+        orders = orders_of(table.rows(OrderRow))
+    if (origin := table.due_origin) is None:
+        return orders
+    return tuple(
+        each if each.due_s is None else replace(each, due_s=None, due_at=origin + each.due_s)
+        for each in orders
+    )
 
 
 def read_receipts(path: str | Path) -> tuple[Receipt, ...]:
@@ -146,9 +156,9 @@ def read_stock(path: str | Path) -> LabelledStock:
         return LabelledStock(stock_of(rows), labels_of(rows))
 
 
-def read_order_table(path: Path) -> Table:
+def read_order_table(path: Path, is_live: bool = False) -> Table:
     table = _without_totals(Table(path, _ORDERS))
-    columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.numbers("due_s")}
+    columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.dues(is_live)}
     if not any(table.texts("urgent")):
         table.warn_if_ignored(_PRIORITY, "To put orders first, give them yes in a column urgent.")
     table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)

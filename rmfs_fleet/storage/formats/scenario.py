@@ -113,6 +113,8 @@ def read_scenario(
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
         sources, tables = _sources(path, data, given), _tables(path, data, given)
+        if {"orders", "receipts"} <= tables.keys():
+            tables["receipts"].share_clock_with(tables["orders"])
         with ExitStack() as blames:
             for key, table in tables.items():
                 blames.enter_context(table.blaming_rows())

@@ -99,7 +99,7 @@ def _place_pods(spots: Spots, wanted: Furniture) -> None:
 def _place_blocks(spots: Spots, width: int, depth: int, most: int) -> int:
     if not most or depth + 2 > len(spots.is_open) or width + 2 > len(spots.is_open[0]):
         return 0
-    is_clear = spots.is_open & ~ndimage.maximum_filter(spots.letters == STATION, 3)
+    is_clear = spots.is_open & ~ndimage.maximum_filter(spots.is_station(), 3)
     window = (depth + 2, width + 2)
     # True at the top left of each place where a block fits with its lane.
     fits = ndimage.minimum_filter(is_clear, window, origin=[-(side // 2) for side in window])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
-from rmfs_fleet.model.warehouse import FLOOR, POD, STATION, Cell, Warehouse
+from rmfs_fleet.model.warehouse import FLOOR, POD, STATION, STOW_STATION, Cell, Warehouse
 
 _BLOCK_WIDTH = 7
 _BLOCK_DEPTH = 2
@@ -23,6 +23,7 @@ def generate(
     agvs: int = 5,
     tasks: int = 36,
     seed: int = 0,
+    stow_stations: int = 0,
 ) -> Scenario:
     """Blocks of 2 x 7 pods, with stations along the top and homes along the bottom.
 
@@ -37,6 +38,7 @@ def generate(
     width = max(blocks_across * _BLOCK_PITCH - _CROSS_AISLE, _BLOCK_PITCH)
     stations = blocks_across if stations is None else stations
     require_within(f"stations on a floor {width} cells wide", stations, 1, width)
+    require_within(f"stow stations beside {stations} others", stow_stations, 0, width - stations)
     first_home_row = 2 + blocks_down * (_BLOCK_DEPTH + 1)
     homes = _homes(agvs, width, first_home_row)
     height = homes[-1][1] + 1
@@ -45,7 +47,7 @@ def generate(
 
     aisle = FLOOR * width
     shelves = (FLOOR * _CROSS_AISLE).join([POD * _BLOCK_WIDTH] * blocks_across).ljust(width, FLOOR)
-    rows = [_station_row(stations, width), aisle]
+    rows = [_station_row(stations + stow_stations, stow_stations, width), aisle]
     rows += ([shelves] * _BLOCK_DEPTH + [aisle]) * blocks_down
     rows += [aisle] * (height - first_home_row)
     warehouse = Warehouse(tuple(rows))
@@ -66,13 +68,15 @@ def _spread(count: int, length: int) -> list[int]:
     return [(2 * part + 1) * length // (2 * count) for part in range(count)]
 
 
-def _station_row(stations: int, width: int) -> str:
+def _station_row(stations: int, for_stowing: int, width: int) -> str:
     # With half a cross-aisle imagined at each end, one station a block lands on its middle.
     extended = width + _CROSS_AISLE
     columns = {(x - _CROSS_AISLE) // 2 for x in _spread(stations, 2 * extended)}
     if min(columns) < 0 or max(columns) >= width:
         columns = set(_spread(stations, width))
-    return "".join(STATION if x in columns else FLOOR for x in range(width))
+    stowing = set(_spread(for_stowing, stations))
+    letters = {x: STOW_STATION if n in stowing else STATION for n, x in enumerate(sorted(columns))}
+    return "".join(letters.get(x, FLOOR) for x in range(width))
 
 
 def _homes(agvs: int, width: int, first_row: int) -> list[Cell]:

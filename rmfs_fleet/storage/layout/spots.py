@@ -11,7 +11,16 @@ from scipy import ndimage
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.graphs import cut_cells, is_joined_round
 from rmfs_fleet.model.regions import Regions
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, WALL, Cell, Warehouse
+from rmfs_fleet.model.warehouse import (
+    CHARGER,
+    FLOOR,
+    POD,
+    STATION,
+    STOW_STATION,
+    WALL,
+    Cell,
+    Warehouse,
+)
 
 _SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1))
 # What a cell costs beyond its distance from where one is wanted, in cells.
@@ -33,16 +42,19 @@ class Spots:
         parts, _ = ndimage.label(~np.isin(self.letters, [WALL, POD]))
         sizes = np.bincount(parts.ravel(), minlength=2).astype(float)
         # A part that has a station or a home is the one that is meant, whatever its size.
-        sizes[np.unique(parts[self.letters == STATION])] += parts.size
+        sizes[np.unique(parts[self.is_station()])] += parts.size
         sizes[[parts[y + 1, x + 1] for x, y in homes]] += parts.size
         self.is_open = parts == 1 + sizes[1:].argmax()
         self._is_one_way = np.zeros_like(self.is_open)
         if warehouse.one_way and homes:
             self._keep_to_lanes(warehouse, homes)
-        self._needs_a_way = np.isin(self.letters, [POD, STATION, CHARGER])
+        self._needs_a_way = np.isin(self.letters, [POD, CHARGER]) | self.is_station()
         for x, y in homes:
             self._take(x + 1, y + 1)
-        self.is_open &= ~np.isin(self.letters, [STATION, CHARGER])
+        self.is_open &= (self.letters != CHARGER) & ~self.is_station()
+
+    def is_station(self) -> NDArray[np.bool_]:
+        return np.isin(self.letters, [STATION, STOW_STATION])
 
     def _keep_to_lanes(self, warehouse: Warehouse, homes: Sequence[Cell]) -> None:
         """Only what has a way to a home and back stays open."""
@@ -88,7 +100,7 @@ class Spots:
             return sum(np.roll(self.letters == letter, side, (0, 1)).astype(int) for side in _SIDES)
 
         walls = beside(WALL)
-        by_a_station = ndimage.maximum_filter(self.letters == STATION, 2 * _STATION_ROOM + 1)
+        by_a_station = ndimage.maximum_filter(self.is_station(), 2 * _STATION_ROOM + 1)
         costs = _IN_THE_OPEN * (walls == 0) + _IN_A_CORNER * (walls > 1) * walls
         costs += _ON_A_ONE_WAY_LANE * self._is_one_way
         return np.asarray(

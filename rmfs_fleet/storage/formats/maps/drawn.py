@@ -13,8 +13,8 @@ from rmfs_fleet.storage.formats.maps.floor_map import FloorMap, require_few_cell
 _HOME = "A"
 _LETTERS = {k: k for k in CELL_KINDS + _HOME} | dict.fromkeys("#XW", WALL) | {"": FLOOR}
 _LEGEND = (
-    "empty or . floor; @, #, X or W wall; P pod; _ an empty place; S station; C charger; "
-    "A an AGV's home"
+    "empty or . floor; @, #, X or W wall; P pod; _ an empty place; S station; R stow station; "
+    "C charger; A an AGV's home"
 )
 _SAMPLE_ROWS = 200
 
