@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 from rmfs_fleet.model.errors import InputError
@@ -161,6 +162,23 @@ def test_sizes_may_have_a_decimal_comma_and_a_bad_one_is_blamed_on_its_row(forma
     for size, cause in (("0", "must be above 0"), ("XL", "must be a number"), ("", "is empty")):
         with pytest.raises(InputError, match=re.escape(f"line 3, volume_(l): {cause}")):
             sizes(f"007;1\nbig;{size}")
+    assert sizes("007;1\nbig;2\nTotal;1")[-1] == ("Total", 1)
+    with pytest.raises(InputError, match="line 4: this looks like a row of totals"):
+        sizes("007;1\nbig;2\nTotal;3")
+
+
+def test_of_two_sheets_that_look_alike_the_name_tells_the_receipts(tmp_path):
+    book = openpyxl.Workbook()
+    for name in ("Orders", "Inbound"):
+        sheet = book.create_sheet(name)
+        sheet.append(["Shipment no", "SKU", "Qty"])
+        sheet.append([name, "k", 1])
+    book.save(tmp_path / "day.xlsx")
+    with pytest.raises(InputError, match="both hold receipts; name the right one receipts"):
+        read_receipts(tmp_path / "day.xlsx")
+    book["Inbound"].title = "Receipts"
+    book.save(tmp_path / "day.xlsx")
+    assert read_receipts(tmp_path / "day.xlsx") == (Receipt("Inbound", ONE),)
 
 
 def test_orders_and_receipts_with_dates_share_one_clock(format_1, saved):

@@ -79,7 +79,7 @@ def dues_in(table: HeadedSheet, arrivals: Arrivals, is_live: bool) -> Dues:
     instead = (
         f"Orders are due by {quoted(used[0])}."
         if used
-        else "It holds no dates or times. If it holds seconds from the start, name it due_s."
+        else "If orders are due by it, format it as dates and times, or name it due_s for seconds."
     )
     for name in filled:
         if name not in used:

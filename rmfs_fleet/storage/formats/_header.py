@@ -59,9 +59,11 @@ def find_header(path: Path, kind: TableKind) -> Header:
         for line, cells in islice(sheet.rows(None), _HEADER_WITHIN_ROWS)
     ]
     whole = [row for row in rows if row.columns.keys() >= set(kind.required)]
+    whole = [row for row in whole if row.sheet.name.lower() == kind.key] or whole
     if len(names := sorted({row.sheet.name for row in whole})) > 1:
         raise InputError(
-            f"{path}: the sheets {quoted(names[0])} and {quoted(names[1])} both hold {kind.key}"
+            f"{path}: the sheets {quoted(names[0])} and {quoted(names[1])} both hold {kind.key}; "
+            f"name the right one {kind.key}"
         )
     nothing = Header(sheets[0], 1, [], {})
     header = max(whole or rows, key=lambda row: len(row.columns), default=nothing)

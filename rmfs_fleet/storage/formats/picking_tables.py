@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -16,6 +17,7 @@ from rmfs_fleet.storage.formats._picking_schema import (
     OrderRow,
     ReceiptRow,
     Sizes,
+    SkuRow,
     StockRow,
     labels_of,
     orders_of,
@@ -108,6 +110,7 @@ _STOCK = TableKind(
     most_rows=limits.STOCK_ROWS,
     may_be_empty=("sku", "quantity"),
 )
+_TOTALS = "this looks like a row of totals; delete it"
 _PRIORITY = re.compile(r".*(prio|urgen).*")
 _YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})
 _NO = frozenset({"", "-", "0", "n", "no", "false", "normal", "standard", "nein", "falsch"})
@@ -178,7 +181,12 @@ def _lines(table: Table) -> dict[str, list[str]]:
 
 def read_sku_table(path: Path) -> Table:
     table = _without_totals(Table(path, _SKUS))
-    table.fill({"sku": _ids(table, "sku"), "size": table.numbers("size")}, needed=_SKUS.required)
+    sizes = table.numbers("size")
+    table.fill({"sku": _ids(table, "sku"), "size": sizes}, needed=_SKUS.required)
+    if table.ends_in_totals("sku"):
+        *others, last = (row.size for row in table.rows(SkuRow))
+        if math.isclose(sum(others), last, rel_tol=0.01):
+            raise table.refusal((-1,), _TOTALS)
     return table
 
 
@@ -192,7 +200,7 @@ def read_stock_table(path: Path) -> Table:
 def _without_totals(table: Table) -> Table:
     required = table.kind.required
     if any(map(table.ends_in_totals, required)) and not all(table.texts(c)[-1] for c in required):
-        raise table.refusal((-1,), "this looks like a row of totals; delete it")
+        raise table.refusal((-1,), _TOTALS)
     return table
 
 
