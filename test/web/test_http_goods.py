@@ -5,7 +5,7 @@ from datetime import datetime, timedelta, timezone
 
 import pytest
 from http_clients import fleet_and_client, metrics_of, refusal
-from picking_runs import RIGHT, shop, with_dock
+from picking_runs import HOMES, RIGHT, shop, with_dock
 
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.model.moments import unix_time_of
@@ -65,7 +65,7 @@ def test_stows_are_no_picks_and_what_is_not_stowed_gets_another_pod():
         second, path = next_stow()
         assert (second["quantity"], second["pod"] != first["pod"]) == (5, True)
         client.post(path)
-        fleet.until(lambda: not any(agv.task for agv in fleet.gateway.status().agvs))
+        fleet.until(lambda: [agv.cell for agv in fleet.gateway.status().agvs] == HOMES[:3])
         assert client.get("/v1/receipts/r").json()["state"] == "served"
         picking, metrics = client.get("/v1/status").json()["picking"], metrics_of(client)
         assert picking["items_stowed"] == metrics["rmfs_items_stowed_total",] == 8

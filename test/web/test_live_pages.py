@@ -5,13 +5,13 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
-from picking_runs import LEFT, RIGHT, order, shop
+from picking_runs import LEFT, RIGHT, order, shop, with_dock
 from playwright.sync_api import expect
 from served import served
 from warehouses import drawn
 
 from rmfs_fleet.model import requests
-from rmfs_fleet.model.picking import OrderLine
+from rmfs_fleet.model.picking import OrderLine, Receipt
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.simulation import mailbox
 
@@ -323,6 +323,72 @@ def test_picks_are_confirmed_whole_or_short_by_touch_and_by_key(open_page):
             OrderLine(pick.sku, 1)
             in fleet.gateway.ask(requests.ListOrders(id="<b>o1")).items[0].left
         )
+
+
+def receiving_shop(**lines):
+    receipt = Receipt("<b>r1", tuple(OrderLine(*line) for line in lines.items()))
+    return with_dock(replace(shop(confirm=True), receipts=(receipt,)))
+
+
+@pytest.mark.slow
+def test_a_stow_is_confirmed_with_fewer_or_a_full_pod_or_whole_and_is_never_a_pick(open_page):
+    with served(receiving_shop(**{HOSTILE: 8})) as fleet:
+        store = fleet.managers.allocator.store
+        first, page = at_first_pick(fleet, open_page)
+        told = f"Put 8 \N{MULTIPLICATION SIGN} {HOSTILE} into the pod"
+        assert page.inner_text("#what").split() == told.split()
+        assert page.inner_text("#for-order").split() == ["From", "receipt", "<b>r1"]
+        assert page.locator("img, b").count() == 0
+        wait_until_ready(page)
+        for key in ("f", "Escape", "s", "3", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#last")).to_contain_text("Last stow: 3 of 8")
+        assert (stock_of(fleet, first), store.stock.full) == (3, set())
+
+        second = next_pick(fleet, page, first)
+        wait_until_ready(page)
+        page.tap("#full")
+        expect(page.locator("#is-short")).to_contain_text("The pod is full")
+        page.tap("#more")
+        wait_until_ready(page)
+        page.tap("#report")
+        expect(page.locator("#last")).to_contain_text("1 of 5")
+        assert store.stock.full == {second.pod}
+
+        next_pick(fleet, page, second)
+        wait_until_ready(page)
+        page.tap("#done")
+        expect(page.locator("#last")).to_contain_text("4 of 4")
+        assert (store.stations.stowed, store.stations.items) == (8, 0)
+        assert store.stock.full == {second.pod}
+
+
+@pytest.mark.slow
+def test_a_stower_is_told_of_a_cancelled_receipt_and_asked_what_was_put_in(open_page):
+    with served(receiving_shop(nut=8)) as fleet:
+        stow, page = at_first_pick(fleet, open_page)
+        fleet.gateway.ask(requests.CancelReceipt(stow.receipt))
+        expect(page.locator("#is-cancelled")).to_contain_text("This receipt is cancelled")
+        wait_until_ready(page)
+        for key in ("2", "Enter"):
+            page.keyboard.press(key)
+        expect(page.locator("#last")).to_contain_text("2 of 8")
+        assert stock_of(fleet, stow) == 2
+
+
+def test_the_live_page_has_stow_stations_receipts_and_orders_at_risk(open_page):
+    orders = (replace(order("soon", nut=1), due_s=20), replace(order("later", nut=1), due_s=9000))
+    with served(replace(receiving_shop(nut=8), orders=orders)) as fleet:
+        page = open_page(fleet)
+        step(fleet, page, 2)
+        expect(page.locator("#receipts li")).to_contain_text("Receipt <b>r18 items")
+        expect(page.locator("#queue .at-risk")).to_contain_text(
+            "Order soon1 item · at risk, due in"
+        )
+        expect(page.locator("#stow-key")).to_be_visible()
+        assert colour_at(page, RIGHT[0] - 0.4, RIGHT[1] - 0.4) == "#5b3a8e"
+        page.mouse.click(*point_of(page, *RIGHT))
+        expect(page.locator("#selected")).to_have_text("Stow station [8, 0]")
 
 
 @pytest.mark.slow

@@ -26,6 +26,7 @@ class Live {
     this.selection.choose(null);
     byId("lane-key").hidden = !site.one_way.length;
     byId("charger-key").hidden = !site.rows.some((row) => row.includes("C"));
+    byId("stow-key").hidden = !site.rows.some((row) => row.includes("R"));
     byId("picker-key").hidden = !site.has_picking;
   }
 

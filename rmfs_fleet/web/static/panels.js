@@ -1,5 +1,5 @@
 
-// The status in words: the figures, what needs a person, the stations and the queue.
+// The status in words: the figures, what needs a person, the stations, the queue and the receipts.
 
 const ROWS_SHOWN = 50;
 
@@ -19,6 +19,8 @@ function figuresOf(status) {
     ["Throughput", amount(status.per_hour, "items/h")],
     busy,
     ["Orders", `${amount(picking.orders_done)} done, ${amount(picking.orders_open)} open`],
+    ...(picking.orders_late || picking.orders_at_risk ? [["Due times", `${amount(picking.orders_late)} done late, ${amount(picking.orders_at_risk)} at risk`]] : []),
+    ...(picking.receipts_done || picking.receipts_open ? [["Receipts", `${amount(picking.receipts_done)} done, ${amount(picking.receipts_open)} open`]] : []),
     ...(status.served || status.open ? [tasks] : []),
     atWork,
   ];
@@ -32,6 +34,7 @@ function alarmsOf({ notice, agvs, tasks, strays, picking }) {
     ...strays.map(({ pod, cell }) => ({ name: `Pod ${cellName(pod)}`, reason: `it was left in ${cellName(cell)}`, choice: { cell } })),
     ...tasks.filter((each) => each.is_blocked).map(taskRow),
     ...(picking?.orders ?? []).filter((each) => each.is_blocked).map(orderRow),
+    ...(picking?.receipts ?? []).filter((each) => each.is_blocked).map(receiptRow),
   ];
 }
 
@@ -39,9 +42,14 @@ function taskRow({ task, pod, age_s: ageS, is_urgent: isUrgent, agv, reason }) {
   return { name: `Task ${task}`, isUrgent, note: `pod ${cellName(pod)} · ${amount(ageS, "s")}`, reason: reason || `${agv} is on it`, choice: agv ? { agv } : { pod } };
 }
 
-function orderRow({ order, items_left: left, age_s: ageS, is_urgent: isUrgent, station, reason }) {
-  const note = `${counted(left, "item")} · ${amount(ageS, "s")}`;
-  return { name: `Order ${order}`, isUrgent, note, reason: reason || (station ? `being served at ${cellName(station)}` : "being served"), choice: station && { cell: station } };
+function orderRow({ order, items_left: left, age_s: ageS, is_urgent: isUrgent, station, reason, due_in_s: dueInS, is_at_risk: isAtRisk }) {
+  const risk = dueInS < 0 ? `late by ${amount(-dueInS, "s")}` : `at risk, due in ${amount(dueInS ?? 0, "s")}`;
+  const note = `${counted(left, "item")} · ${isAtRisk ? risk : amount(ageS, "s")}`;
+  return { name: `Order ${order}`, isUrgent, isAtRisk, note, reason: reason || (station ? `being served at ${cellName(station)}` : "being served"), choice: station && { cell: station } };
+}
+
+function receiptRow({ receipt, items_left: left, age_s: ageS, reason }) {
+  return { name: `Receipt ${receipt}`, note: `${counted(left, "item")} · ${amount(ageS, "s")}`, reason: reason || "being stowed" };
 }
 
 // Rows are reused, so that one keeps the focus, or a press, while its text changes.
@@ -58,7 +66,7 @@ function fillPanel(id, rows, total, choose) {
   };
   fillRows(byId(id).querySelector("ul"), rows.slice(0, ROWS_SHOWN), make, ({ firstChild: button }, row) => {
     for (const part of button.children) say(part, row[part.className] ?? "");
-    Object.assign(button, { disabled: !row.choice, className: row.isUrgent ? "urgent" : "", onclick: () => choose(row.choice) });
+    Object.assign(button, { disabled: !row.choice, className: `${row.isUrgent ? "urgent" : ""} ${row.isAtRisk ? "at-risk" : ""}`.trim(), onclick: () => choose(row.choice) });
   });
   const more = total - Math.min(rows.length, ROWS_SHOWN);
   say(byId(id).querySelector(".count"), total ? amount(total) : "");
@@ -82,5 +90,7 @@ function fillPanels(status, choose) {
   fillList(byId("figures"), figuresOf(status));
   fillPanel("alarms", alarms, alarms.length, choose);
   fillPanel("queue", [...status.tasks.map(taskRow), ...(picking?.orders ?? []).map(orderRow)], status.open + (picking?.orders_open ?? 0), choose);
+  byId("receipts").hidden = !picking?.receipts_open;
+  fillPanel("receipts", (picking?.receipts ?? []).map(receiptRow), picking?.receipts_open ?? 0, choose);
   fillStations(picking?.stations ?? []);
 }

@@ -100,7 +100,7 @@ class Selection {
 
   ofCell({ cell }) {
     const [{ live }, point] = [this, this.pointOf(cell)];
-    const kind = { S: "Station", C: "Charger", "@": "Wall", P: "Place", _: "Place" }[live.floor.letterOf(cell)] ?? "Cell";
+    const kind = { S: "Station", R: "Stow station", C: "Charger", "@": "Wall", P: "Place", _: "Place" }[live.floor.letterOf(cell)] ?? "Cell";
     const station = live.status.picking?.stations.find((each) => String(each.cell) === String(point));
     const details = kind === "Wall" ? [] : [["Cell", live.closed.has(cell) ? "closed to AGVs" : "open to AGVs"]];
     const actions = kind === "Wall" ? [] : [this.closing(cell)];
