@@ -41,12 +41,13 @@ def restore(
     _show(state, restore(file, state, incomplete))
     display.say(
         "It knows nothing of what happened later. Before robots run on it, check the orders, "
-        "the stock, the pods' places, the closures and the pause."
+        "the receipts, the stock, the pods' places, the closures and the pause."
     )
 
 
 def _show(written: Path, contents: "Contents") -> None:
     display.say(
         f"Wrote {written}. Open tasks: {contents.open_tasks:,}. "
-        f"Open orders: {contents.open_orders:,}. Newest event: {contents.newest_event}."
+        f"Open orders: {contents.open_orders:,}. Open receipts: {contents.open_receipts:,}. "
+        f"Newest event: {contents.newest_event}."
     )

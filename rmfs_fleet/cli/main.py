@@ -14,7 +14,7 @@ from rmfs_fleet.cli.groups import with_groups
 from rmfs_fleet.cli.import_map import import_map
 from rmfs_fleet.cli.interrupts import quiet_exit
 from rmfs_fleet.cli.journal import journal
-from rmfs_fleet.cli.picking import confirm, order, pods, stock
+from rmfs_fleet.cli.picking import confirm, order, pods, receipt, receipts, stock
 from rmfs_fleet.cli.plan import plan
 from rmfs_fleet.cli.report import report
 from rmfs_fleet.cli.serve import serve
@@ -36,7 +36,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-_TO_A_FLEET = (submit, order, stock, confirm, status, pods)
+_TO_A_FLEET = (submit, order, receipt, stock, confirm, status, pods, receipts)
 for _command in (sim, serve, plan, *_TO_A_FLEET, check, report, generate, gazebo):
     app.command()(with_groups(_command))
 app.command("import")(import_map)

@@ -1,19 +1,24 @@
-"""`rmfs-fleet confirm`, `order`, `stock` and `pods`."""
+"""`rmfs-fleet confirm`, `order`, `receipt`, `receipts`, `stock` and `pods`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
 from rmfs_fleet.cli import display, remote
 from rmfs_fleet.cli.remote import Fleet, Label, Pod
 from rmfs_fleet.model import limits, requests
-from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Order, OrderLine, Stock
+from rmfs_fleet.model.answers import Done, ReceiptInfo
+from rmfs_fleet.model.errors import InputError, NotFoundError
+from rmfs_fleet.model.moments import unix_time_of
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt, Stock
 from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.words import counted
+from rmfs_fleet.model.work import OPEN, Goods
 
 if TYPE_CHECKING:
     from rmfs_fleet.ros.client import Client
@@ -27,11 +32,13 @@ _Row = TypeVar("_Row")
 def confirm(
     number: Annotated[
         int | None,
-        typer.Argument(metavar="[NUMBER]", min=0, max=_LARGEST_NUMBER, help="The pick's number."),
+        typer.Argument(
+            metavar="[NUMBER]", min=0, max=_LARGEST_NUMBER, help="The pick's or stow's."
+        ),
     ] = None,
     station: Annotated[
         tuple[int, int] | None,
-        typer.Option(metavar="X Y", help="In place of a number: the pick that is open there."),
+        typer.Option(metavar="X Y", help="In place of a number: whatever is open there."),
     ] = None,
     picked: Annotated[
         int | None,
@@ -42,25 +49,55 @@ def confirm(
             help="Only so many were taken. The pod has no more, unless the order was cancelled.",
         ),
     ] = None,
+    stowed: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=limits.QUANTITY,
+            help="Only so many were stowed. The rest gets another pod.",
+        ),
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="The pod is full. Without --stowed, none were stowed.")
+    ] = False,
     *,
     fleet: Fleet,
 ) -> None:
-    """Say that a pick is done. Doing so twice by its number is harmless."""
-    stations = remote.cells_from(list(station or ()))
+    """Say that a pick or a stow is done. Doing so twice by its number is harmless."""
+    stations, is_stow = remote.cells_from(list(station or ())), full or stowed is not None
     if (number is None) == (station is None):
         raise InputError("give the pick's NUMBER, or --station X Y; `status` lists the open picks")
+    if is_stow and picked is not None:
+        raise InputError("--picked is for a pick, and --stowed and --full are for a stow")
     with fleet.connected() as client:
-        from rmfs_fleet.ros.messages import topics
-        from rmfs_fleet.ros.messages.picking import decode_picks
-
-        if stations:
-            # A request may be sent twice, and by its station it would then end the next pick too.
-            picks = decode_picks(client.first(topics.PICKS, fleet.timeout).picks)
-            number = next((pick.number for pick in picks if pick.station in stations), None)
-            if number is None:
-                raise InputError(f"no pick is open in {list(stations[0])}")
-        done = client.ask(requests.ConfirmPick(number or 0, picked), fleet.timeout)
+        number = _number_at(client, fleet.timeout, stations[0]) if stations else number or 0
+        if is_stow:
+            done = client.ask(requests.ConfirmStow(number, stowed, is_full=full), fleet.timeout)
+        elif picked is not None:
+            done = client.ask(requests.ConfirmPick(number, picked), fleet.timeout)
+        else:
+            done = _confirm_whole(client, fleet.timeout, number)
     display.say(done.message)
+
+
+def _number_at(client: "Client", timeout_s: float, station: Cell) -> int:
+    """A request may be sent twice, and by its station it would then end the next pick too."""
+    from rmfs_fleet.ros.messages import topics
+    from rmfs_fleet.ros.messages.picking import decode_picks
+
+    for pick in decode_picks(client.first(topics.PICKS, timeout_s).picks):
+        if pick.station == station:
+            return pick.number
+    raise InputError(f"no pick is open in {list(station)}, and no stow")
+
+
+def _confirm_whole(client: "Client", timeout_s: float, number: int) -> Done:
+    """No pick has the number of a stow."""
+    for request in (requests.ConfirmPick(number), requests.ConfirmStow(number)):
+        with suppress(NotFoundError):
+            return client.ask(request, timeout_s)
+    raise InputError(f"there is no pick {number}, and no stow")
 
 
 def order(
@@ -75,51 +112,124 @@ def order(
         bool, typer.Option("--urgent", help="Put it first. Without lines, mark an open order.")
     ] = False,
     cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the order.")] = False,
+    due_in: Annotated[
+        float | None,
+        typer.Option(metavar="S", help="It is due in so many seconds. A table's own time stays."),
+    ] = None,
+    due_at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Or at this time: ISO 8601, with a zone.")
+    ] = None,
     *,
     fleet: Fleet,
 ) -> None:
     """Give a running fleet orders, or cancel one. Doing either twice is harmless."""
     name, *pairs = words or [""]
+    dues = sum(each is not None for each in (due_in, due_at))
+    if dues > bool(file or pairs):
+        raise InputError("give one of --due-in and --due-at, and only with new orders")
+    moment = None if due_at is None else unix_time_of(due_at, "--due-at")
+
+    def marked(new: Order) -> Order:
+        if new.due_s is None and new.due_at is None:
+            new = replace(new, due_s=due_in, due_at=moment)
+        return replace(new, is_urgent=new.is_urgent or urgent)
+
     if file and not (words or cancel):
-        _submit_table(file, urgent, fleet)
+        from rmfs_fleet.storage.formats.picking_tables import read_orders
+
+        orders = list(map(marked, read_orders(file, live=True)))
+        _submit_table(file, "order", orders, requests.SubmitOrders, fleet)
     elif file or not words or (cancel if pairs else urgent == cancel):
         raise InputError(
             "give ID SKU QUANTITY for a new order, ID with one of --cancel and --urgent, or --file"
         )
     elif pairs:
-        orders = [Order(name, _lines_from(pairs), is_urgent=urgent)]
-        fleet.ask(requests.SubmitOrders(orders))
+        fleet.ask(requests.SubmitOrders([marked(Order(name, _lines_from(pairs)))]))
     elif cancel:
         fleet.ask(requests.CancelOrder(name))
     else:
         fleet.ask(requests.SetOrderUrgent(name, urgent=True))
 
 
+def receipt(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID [SKU QUANTITY]...]", help="The receipt's id, and its lines."),
+    ] = None,
+    file: Annotated[
+        Path | None, typer.Option(metavar="TABLE", help="Take receipts from this CSV or xlsx.")
+    ] = None,
+    cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the receipt.")] = False,
+    *,
+    fleet: Fleet,
+) -> None:
+    """Give a running fleet goods to stow, or cancel a receipt. Doing either twice is harmless."""
+    name, *pairs = words or [""]
+    if file and not (words or cancel):
+        from rmfs_fleet.storage.formats.picking_tables import read_receipts
+
+        _submit_table(file, "receipt", read_receipts(file), requests.SubmitReceipts, fleet)
+    elif file or not words or bool(pairs) == cancel:
+        raise InputError("give ID SKU QUANTITY for a new receipt, ID with --cancel, or --file")
+    elif pairs:
+        fleet.ask(requests.SubmitReceipts([Receipt(name, _lines_from(pairs))]))
+    else:
+        fleet.ask(requests.CancelReceipt(name))
+
+
+def receipts(
+    name: Annotated[str | None, typer.Argument(metavar="[ID]", help="Only this one.")] = None,
+    are_all: Annotated[
+        bool, typer.Option("--all", help="Also those that are stowed or cancelled.")
+    ] = False,
+    *,
+    fleet: Fleet,
+) -> None:
+    """List a running fleet's open receipts: what is left of each, and why it waits."""
+    wanted = requests.ListReceipts("" if are_all else OPEN, name)
+    with fleet.connected() as client:
+        found = _listed(client, fleet.timeout, wanted)
+    display.say(f"{counted(len(found), 'receipt' if are_all or name else 'open receipt')}.")
+    titles = ["Receipt", "State", "Brings", "Left", "Waits because"]
+    display.show_table(titles, list(map(_receipt_row, found)))
+
+
 def stock(
     words: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[X Y] [SKU QUANTITY]...", help="The pod's first cell, and what it now holds."
+            metavar="[X Y] [SKU QUANTITY]...", help="The pod's first cell, and its SKUs' counts."
         ),
     ] = None,
     label: Label = "",
     file: Annotated[
         Path | None, typer.Option(metavar="TABLE", help="Take the counts from this CSV or xlsx.")
     ] = None,
+    add: Annotated[bool, typer.Option("--add", help="Add so many to what it holds.")] = False,
+    take: Annotated[bool, typer.Option("--take", help="Take so many out of it.")] = False,
+    change: Annotated[
+        str | None,
+        typer.Option("--id", metavar="ID", help="Names what is added or taken: it is done once."),
+    ] = None,
     *,
     fleet: Fleet,
 ) -> None:
-    """Set how many of some SKUs a pod holds. Its other SKUs stay as they are."""
+    """Set or change how many of some SKUs a pod holds. Its other SKUs stay as they are."""
     words = words or []
     cell, pairs = ([], words) if label else (words[:2], words[2:])
+    if add + take != (change is not None) or (file and change is not None):
+        raise InputError("give one of --add and --take together with --id ID, and without --file")
     if file and not (words or label):
         _set_table(file, fleet)
     elif file or not pairs:
         raise InputError("give X Y SKU QUANTITY, or --label LABEL SKU QUANTITY, or --file")
     else:
         pod = remote.pod_from([_number(each, "X or Y") for each in cell], label)
-        rows = [Stock(pod, *line) for line in _lines_from(pairs)]
-        fleet.ask(requests.SetStock.of(rows, label))
+        lines = [OrderLine(sku, -count if take else count) for sku, count in _lines_from(pairs)]
+        if change is None:
+            fleet.ask(requests.SetStock.of([Stock(pod, *line) for line in lines], label))
+        else:
+            fleet.ask(requests.AdjustStock(change, pod, lines, label))
 
 
 def pods(
@@ -137,8 +247,9 @@ def pods(
     display.show_table(["Pod", "Label", "Place", "AGV", "Holds"], list(map(_pod_row, found)))
 
 
-def _listed(client: "Client", timeout_s: float, wanted: requests.ListPods) -> list[PodStatus]:
-    found: list[PodStatus] = []
+def _listed(client: "Client", timeout_s: float, wanted: Any) -> list[Any]:
+    """All the pages of a listing."""
+    found: list[Any] = []
     after: int | None = 0
     while after is not None:
         page = client.ask(replace(wanted, after=after), timeout_s)
@@ -148,24 +259,30 @@ def _listed(client: "Client", timeout_s: float, wanted: requests.ListPods) -> li
 
 
 def _pod_row(pod: PodStatus) -> list[str]:
-    holds = ", ".join(f"{line.quantity} x {line.sku}" for line in pod.stock)
-    return [str(list(pod.pod)), pod.label, str(list(pod.cell)), pod.agv, holds]
+    return [str(list(pod.pod)), pod.label, str(list(pod.cell)), pod.agv, _in_words(pod.stock)]
 
 
-def _submit_table(file: Path, are_urgent: bool, fleet: Fleet) -> None:
-    from rmfs_fleet.storage.formats.picking_tables import read_orders
+def _receipt_row(info: ReceiptInfo) -> list[str]:
+    lines = _in_words(info.receipt.lines)
+    return [info.receipt.id, info.state, lines, _in_words(info.left), info.reason]
 
-    orders = [replace(each, is_urgent=each.is_urgent or are_urgent) for each in read_orders(file)]
-    if any(each.at_s for each in orders):
-        display.note(f"The times in {file} are not waited for: all its orders arrive now.")
+
+def _in_words(lines: Iterable[OrderLine]) -> str:
+    return ", ".join(f"{line.quantity} x {line.sku}" for line in lines)
+
+
+def _submit_table(
+    file: Path,
+    kind: str,
+    work: Sequence[Goods],
+    submit: Callable[[Sequence[Goods]], requests.Request[Done]],
+    fleet: Fleet,
+) -> None:
+    if any(each.at_s for each in work):
+        display.note(f"The times in {file} are not waited for: all its {kind}s arrive now.")
     with fleet.connected() as client:
-        _send(
-            file,
-            orders,
-            _ORDERS_AT_ONCE,
-            lambda some: client.ask(requests.SubmitOrders(some), fleet.timeout),
-        )
-    display.say(f"{counted(len(orders), 'order')} accepted")
+        _send(file, work, _ORDERS_AT_ONCE, lambda some: client.ask(submit(some), fleet.timeout))
+    display.say(f"{counted(len(work), kind)} accepted")
 
 
 def _set_table(file: Path, fleet: Fleet) -> None:

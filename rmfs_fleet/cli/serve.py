@@ -59,6 +59,7 @@ def serve(
         warn_of_cut_cells(scenario)
         if scenario.picking and scenario.picking.confirm:
             display.note("Each pick waits for `rmfs-fleet confirm`, or the service confirm_pick.")
+            display.note("So does each stow, whose service is confirm_stow.")
         ending = run_on_ros(setup, values, namespace or "/", interruption.is_requested)
     show_ending(scenario, ending, setup)
     if out and ending.run:

@@ -4,10 +4,15 @@ from typing import Annotated
 
 import typer
 
-from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words, trip_in_words
+from rmfs_fleet.analysis.report.picking_words import (
+    due_in_words,
+    live_figures,
+    pick_in_words,
+    trip_in_words,
+)
 from rmfs_fleet.analysis.report.status_json import status_json
 from rmfs_fleet.cli import display, remote
-from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
+from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, ReceiptStatus, StationStatus
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.words import counted
 
@@ -35,6 +40,10 @@ def _show(fleet: Status) -> None:
     picking, counts = fleet.picking, []
     if picking:
         counts += [f"{counted(picking.orders_done, 'order')} done, {picking.orders_open:,} open"]
+    if picking and (picking.receipts_done or picking.receipts_open):
+        counts += [
+            f"{counted(picking.receipts_done, 'receipt')} done, {picking.receipts_open:,} open"
+        ]
     if fleet.served or fleet.open or not picking:
         counts += [f"{counted(fleet.served, 'task')} served, {fleet.open:,} open"]
     display.say(f"At {fleet.time_s:,.0f} s: {'; '.join(counts)}.")
@@ -51,18 +60,26 @@ def _show(fleet: Status) -> None:
     tasks = list(map(_task_row, fleet.tasks))
     display.show_table(["AGV", "Cell", "Battery", "Doing", "Task", "Waits because"], agvs)
     display.show_table(["Task", "Pod", "Age", "Urgent", "AGV", "Waits because"], tasks)
-    if fleet.tasks and fleet.open > len(fleet.tasks):
-        display.say(f"and {fleet.open - len(fleet.tasks):,} more")
+    _show_rest(len(tasks), fleet.open)
     if picking:
         _show_picking(picking)
 
 
 def _show_picking(picking: PickingStatus) -> None:
-    stations, orders = map(_station_row, picking.stations), map(_order_row, picking.orders)
-    display.show_table(["Station", "State", "Busy", "Orders", "Queue", "To do"], list(stations))
-    display.show_table(["Order", "Left", "Age", "Urgent", "Station", "Waits because"], list(orders))
-    if picking.orders and picking.orders_open > len(picking.orders):
-        display.say(f"and {picking.orders_open - len(picking.orders):,} more")
+    stations = list(map(_station_row, picking.stations))
+    display.show_table(["Station", "State", "Busy", "Orders", "Queue", "To do"], stations)
+    has_dues = any(order.due_in_s is not None for order in picking.orders)
+    titles = ["Order", "Left", "Age", *["Due"] * has_dues, "Urgent", "Station", "Waits because"]
+    display.show_table(titles, [_order_row(order, has_dues) for order in picking.orders])
+    _show_rest(len(picking.orders), picking.orders_open)
+    receipts = list(map(_receipt_row, picking.receipts))
+    display.show_table(["Receipt", "Left", "Age", "Waits because"], receipts)
+    _show_rest(len(receipts), picking.receipts_open)
+
+
+def _show_rest(shown: int, in_all: int) -> None:
+    if 0 < shown < in_all:
+        display.say(f"and {in_all - shown:,} more")
 
 
 def _agv_row(agv: AgvStatus, has_picking: bool) -> list[str]:
@@ -81,13 +98,18 @@ def _station_row(station: StationStatus) -> list[str]:
         str(list(station.cell)),
         "open" if station.is_open else "closed",
         f"{station.busy_share:.0%}",
-        str(station.open_orders),
+        str(station.open_orders) if station.picks else "stows only",
         ", ".join(station.queue),
         pick_in_words(station.pick) if station.pick else "",
     ]
 
 
-def _order_row(order: OrderStatus) -> list[str]:
+def _order_row(order: OrderStatus, has_dues: bool) -> list[str]:
     age, urgent = f"{order.age_s:,.0f} s", "yes" * order.is_urgent
     station = str(list(order.station)) if order.station else ""
-    return [order.order, f"{order.items_left:,}", age, urgent, station, order.reason]
+    due = [due_in_words(order)] * has_dues
+    return [order.order, f"{order.items_left:,}", age, *due, urgent, station, order.reason]
+
+
+def _receipt_row(receipt: ReceiptStatus) -> list[str]:
+    return [receipt.receipt, f"{receipt.items_left:,}", f"{receipt.age_s:,.0f} s", receipt.reason]

@@ -1,8 +1,10 @@
 """Picking on ROS: a person at the stations, simulated pickers, and an allocator that is killed."""
 
 import os
+import re
 import signal
 from collections import Counter
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import pytest
@@ -190,6 +192,56 @@ def test_a_warehouse_system_brings_goods_in_and_gives_due_times(start, observer)
 
 
 @pytest.mark.slow
+def test_the_commands_bring_goods_in_and_give_due_times(start, observer):
+    path = site_with_a_dock(1, picking=CONFIRMED)
+    Path("orders.csv").write_text("order,sku,quantity\no1,new,8\n")
+    Path("in.csv").write_text("receipt,sku,quantity\nr2,k0,1\nr3,k1,2\n")
+    due = (datetime.now(timezone.utc) + timedelta(days=1)).replace(microsecond=0)
+    Path("out.csv").write_text(f"order,sku,quantity,due\no2,gone,1,{due.isoformat()}\no3,gone,1,\n")
+    sim = start(*SIM, path, *OUT, "--speed", 20, "--state", "s")
+    operator = Operator(sim, observer)
+    (stow,) = operator.picks()
+
+    assert "2 receipts accepted" in command("receipt", "--file", "in.csv")
+    assert "receipt r4 is accepted" in command("receipt", "r4", "k2", 3)
+    assert "receipt r3 is cancelled" in command("receipt", "r3", "--cancel")
+    assert command("receipts").startswith("3 open receipts.")
+    assert re.search(r"r3 +cancelled +2 x k1", command("receipts", "--all"))
+    assert "Open receipts: 3." in run(*FLEET, "journal", "backup", "s", "copy").stdout
+    assert "2 orders accepted" in command("order", "--file", "out.csv", "--due-in", 0)
+    assert "is accepted" in command("order", "o4", "gone", 1, "--due-at", due.isoformat())
+    _, dated, at_once, flagged = observer.call(services.LIST_ORDERS).orders
+    assert dated.order.due_at == flagged.order.due_at == due.timestamp()
+    assert (at_once.is_late, dated.is_late) == (True, False)
+    shown = command("status")
+    for text in (
+        "0 receipts done, 3 open",
+        "8 x new into pod",
+        "at risk, due in",
+        "late by",
+        "\nr4 ",
+    ):
+        assert text in shown
+
+    assert "is made" in command("stock", *PODS[2], "gone", 4, "--add", "--id", "found")
+    assert "is made" in command("stock", *PODS[2], "gone", 1, "--take", "--id", "broken")
+    assert "there is no pick" in command("confirm", stow.number, "--picked", 8, status=2)
+    assert "is confirmed" in command("confirm", "--station", 7, 0, "--stowed", 3, "--full")
+    operator.until(
+        lambda: any(each.receipt for each in operator.messages[-1].picks if each != stow)
+    )
+    number = next(each.number for each in operator.picks() if each.receipt)
+    assert f"stow {number} is confirmed" in command("confirm", number)
+
+    output = operator.confirm_the_rest()
+    assert sim.wait() == 0, output
+    record = valid_record()
+    assert stowed_in(record) == {("r1", "new"): 8, ("r2", "k0"): 1, ("r4", "k2"): 3}
+    assert record.picking.stows[0].quantity == 3
+    assert [each.quantity for each in record.picking.stock_changes][:1] == [4]
+
+
+@pytest.mark.slow
 def test_simulated_pickers_stow_too():
     path = site_with_a_dock(2, picking=CONFIRMED, disturbances={"pick_delay_s": 2})
     run(*SIM, path, *OUT, "--speed", 50)
@@ -310,6 +362,12 @@ def test_a_run_that_lacks_stock_ends_alike_on_ros_and_in_process():
         (["order", "o1", "k1"], "needs a QUANTITY"),
         (["order", "o1", "k1", "2.5"], "a whole number"),
         (["order", "--file", "none.csv"], "none.csv"),
+        (["order", "o1", "--urgent", "--due-in", 5], "only with new orders"),
+        (["order", "o1", "k1", 1, "--due-at", "2027-03-01T16:30"], "--due-at has no time zone"),
+        (["receipt", "r1"], "give ID SKU QUANTITY"),
+        (["confirm", 1, "--picked", 1, "--full"], "--picked is for a pick"),
+        (["stock", 2, 2, "k1", 2, "--add"], "together with --id"),
+        (["stock", 2, 2, "k1", 2, "--id", "c"], "one of --add and --take"),
         (["stock", "k1", 2], "give X Y SKU QUANTITY"),
         (["site", "move-pod", "--to", 1, 2], "give a pod as X Y"),
     ],

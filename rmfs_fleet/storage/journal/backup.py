@@ -16,6 +16,7 @@ from rmfs_fleet.storage.journal.database import FILE_NAME, reading, require_read
 class Contents(NamedTuple):
     open_tasks: int
     open_orders: int
+    open_receipts: int
     newest_event: int
 
 
@@ -90,8 +91,10 @@ def _finish(copy: sqlite3.Connection, source: Path) -> Contents:
         query = f"SELECT {of} FROM {table} WHERE {where}"
         return (copy.execute(query).fetchone()[0] or 0) if _has_table(copy, table) else 0
 
-    tasks, orders = (number("count(*)", each, f"state = '{OPEN}'") for each in ("tasks", "orders"))
-    return Contents(tasks, orders, number("max(id)", "events"))
+    tasks, orders, receipts = (
+        number("count(*)", each, f"state = '{OPEN}'") for each in ("tasks", "orders", "receipts")
+    )
+    return Contents(tasks, orders, receipts, number("max(id)", "events"))
 
 
 def _has_table(sql: sqlite3.Connection, table: str) -> bool:
