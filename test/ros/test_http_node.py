@@ -283,6 +283,29 @@ def test_with_state_events_and_a_pause_outlive_a_restart(serve, mode):
     assert "task_accepted" not in kinds
 
 
+@slow
+def test_an_open_stow_and_a_due_time_outlive_the_allocator(serve):
+    write_site(".", 0, picking={"confirm": True})
+    sim, client = serve("--state", "s", "--out", "run.json")
+    lines = [{"sku": "new", "quantity": 2}]
+    order = ask(client, "POST", "orders", {"id": "o", "lines": lines, "due_in_s": 0}).json()
+    assert ask(client, "POST", "receipts", {"id": "r", "lines": lines}).json()["left"] == lines
+    (stow,) = wait_until(lambda: ask(client, "GET", "stows").json()["items"])
+    signal_node(sim, "task_allocator", signal.SIGKILL)
+    read_until(sim, "task_allocator was killed")
+    assert ask(client, "POST", f"stows/{stow['number']}/confirm").status_code == 200
+    assert ask(client, "GET", "receipts/r").json()["state"] == "served"
+    (pick,) = wait_until(lambda: ask(client, "GET", "picks").json()["items"])
+    ask(client, "POST", f"picks/{pick['number']}/confirm")
+    done = ask(client, "GET", "orders/o").json()
+    assert (done["state"], done["late"], done["due_at"]) == ("served", True, order["due_at"])
+    sim.send_signal(signal.SIGINT)
+    assert_all_end(sim)
+    assert [(each.receipt, each.quantity) for each in read_run("run.json").picking.stows] == [
+        ("r", 2)
+    ]
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [

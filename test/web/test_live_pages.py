@@ -376,6 +376,7 @@ def test_a_stower_is_told_of_a_cancelled_receipt_and_asked_what_was_put_in(open_
         assert stock_of(fleet, stow) == 2
 
 
+@pytest.mark.slow
 def test_the_live_page_has_stow_stations_receipts_and_orders_at_risk(open_page):
     orders = (replace(order("soon", nut=1), due_s=20), replace(order("later", nut=1), due_s=9000))
     with served(replace(receiving_shop(nut=8), orders=orders)) as fleet:

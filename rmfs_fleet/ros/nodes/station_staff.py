@@ -57,10 +57,9 @@ class _SimulatedPickers:
             Pickers(node.scenario, node.values["seed"]),
             node.scenario.tick_s,
         )
-        self._for_picks, self._for_stows = (
-            node.create_client(service.type, service.name)
-            for service in (services.CONFIRM_PICK, services.CONFIRM_STOW)
-        )
+        for_picks, for_stows = services.CONFIRM_PICK, services.CONFIRM_STOW
+        self._for_picks: Any = node.create_client(for_picks.type, for_picks.name)
+        self._for_stows: Any = node.create_client(for_stows.type, for_stows.name)
         self._picks: list[OpenPick] = []
         self._asked: dict[int, _Asked] = {}
         node.listen(topics.PICKS, self._on_picks)
@@ -79,6 +78,6 @@ class _SimulatedPickers:
                 if now < asked.at_s + _ASK_AGAIN_S:
                     continue
                 asked.forget()
-            client: Any = self._for_stows if pick.receipt else self._for_picks
+            client = self._for_stows if pick.receipt else self._for_picks
             answer = client.call_async(client.srv_type.Request(number=pick.number))
             self._asked[pick.number] = _Asked(now, partial(client.remove_pending_request, answer))

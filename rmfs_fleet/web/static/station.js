@@ -9,7 +9,7 @@ const PICK = {
   cancelled: "This order is cancelled. Stop picking. How many have you taken out of the pod?",
 };
 const STOW = {
-  name: "Stow", verb: "Put", whose: "From receipt", notAll: "Fewer", into: " into the pod",
+  name: "Stow", verb: "Put", whose: "From receipt", notAll: "Fewer", into: "into the pod",
   short: "How many did you put in? The rest gets another pod.",
   full: "The pod is full. How many did you put in? The rest gets another pod.",
   cancelled: "This receipt is cancelled. Stop stowing. How many have you put into the pod?",
