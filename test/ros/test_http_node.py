@@ -286,7 +286,7 @@ def test_with_state_events_and_a_pause_outlive_a_restart(serve, mode):
 @slow
 def test_an_open_stow_and_a_due_time_outlive_the_allocator(serve):
     write_site(".", 0, picking={"confirm": True})
-    sim, client = serve("--state", "s", "--out", "run.json")
+    sim, client = serve("--keep-running", "--state", "s", "--out", "run.json")
     lines = [{"sku": "new", "quantity": 2}]
     order = ask(client, "POST", "orders", {"id": "o", "lines": lines, "due_in_s": 0}).json()
     assert ask(client, "POST", "receipts", {"id": "r", "lines": lines}).json()["left"] == lines
