@@ -247,7 +247,7 @@ def test_each_backup_of_a_running_fleet_has_all_that_was_acknowledged(tmp_path, 
     for folder in tmp_path / "one", tmp_path / "two":
         restore(file, folder)
         with closing(WorkJournal(folder, EMPTY)) as restored:
-            assert restored.count(OPEN) == counts[-1]
+            assert restored.tasks.count(OPEN) == counts[-1]
             names.add(restored.events.page(0).journal)
     assert len(names) == 3
 
