@@ -13,7 +13,7 @@ from rmfs_fleet.storage.formats._sheets import Sheet, sheets_of
 
 _HEADER_WITHIN_ROWS = 20
 _CELL_UNIT = re.compile(r"\s*[(\[]cells?[)\]]$")
-_SECONDS = re.compile(r"^at(_s)?\s*[(\[](s|sec|seconds)[)\]]$")
+_SECONDS = re.compile(r"^(at|due)(_s)?\s*[(\[](s|sec|seconds)[)\]]$")
 _MISSPELLING_LIKENESS = 0.85
 _REMARKS_AND_SIGNS = re.compile(r"(?<=.)[(\[].*|[\W_]")
 
@@ -59,9 +59,11 @@ def find_header(path: Path, kind: TableKind) -> Header:
         for line, cells in islice(sheet.rows(None), _HEADER_WITHIN_ROWS)
     ]
     whole = [row for row in rows if row.columns.keys() >= set(kind.required)]
+    whole = [row for row in whole if row.sheet.name.lower() == kind.key] or whole
     if len(names := sorted({row.sheet.name for row in whole})) > 1:
         raise InputError(
-            f"{path}: the sheets {quoted(names[0])} and {quoted(names[1])} both hold {kind.key}"
+            f"{path}: the sheets {quoted(names[0])} and {quoted(names[1])} both hold {kind.key}; "
+            f"name the right one {kind.key}"
         )
     nothing = Header(sheets[0], 1, [], {})
     header = max(whole or rows, key=lambda row: len(row.columns), default=nothing)
@@ -78,7 +80,7 @@ def _as_header(sheet: Sheet, line: int, names: list[str], kind: TableKind) -> He
 def _names_in(cells: list[str]) -> list[str]:
     """Without case, a unit in brackets, or the empty names after a last delimiter."""
     names = [
-        re.sub(r"[\s-]+", "_", _CELL_UNIT.sub("", _SECONDS.sub("at_s", cell.lower())))
+        re.sub(r"[\s-]+", "_", _CELL_UNIT.sub("", _SECONDS.sub(r"\1_s", cell.lower())))
         for cell in cells
     ]
     while names and not names[-1]:

@@ -2,8 +2,10 @@
 
 import csv
 import io
+import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +17,7 @@ from rmfs_fleet.storage.formats._picking_schema import (
     OrderRow,
     ReceiptRow,
     Sizes,
+    SkuRow,
     StockRow,
     labels_of,
     orders_of,
@@ -107,6 +110,7 @@ _STOCK = TableKind(
     most_rows=limits.STOCK_ROWS,
     may_be_empty=("sku", "quantity"),
 )
+_TOTALS = "this looks like a row of totals; delete it"
 _PRIORITY = re.compile(r".*(prio|urgen).*")
 _YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})
 _NO = frozenset({"", "-", "0", "n", "no", "false", "normal", "standard", "nein", "falsch"})
@@ -124,11 +128,20 @@ class LabelledStock(NamedTuple):
     labels: Labels
 
 
-def read_orders(path: str | Path) -> tuple[Order, ...]:
-    """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
-    table = read_order_table(Path(path))
+def read_orders(path: str | Path, *, live: bool = False) -> tuple[Order, ...]:
+    """From CSV or xlsx, oldest first. `InputError` names the row and the cause.
+
+    For a fleet that is `live`, dates and times give `due_at`, and `due_s` counts from the arrival.
+    """
+    table = read_order_table(Path(path), live)
     with table.blaming_rows():
-        return orders_of(table.rows(OrderRow))
+        orders = orders_of(table.rows(OrderRow))
+    if (origin := table.due_origin) is None:
+        return orders
+    return tuple(
+        each if each.due_s is None else replace(each, due_s=None, due_at=origin + each.due_s)
+        for each in orders
+    )
 
 
 def read_receipts(path: str | Path) -> tuple[Receipt, ...]:
@@ -146,9 +159,9 @@ def read_stock(path: str | Path) -> LabelledStock:
         return LabelledStock(stock_of(rows), labels_of(rows))
 
 
-def read_order_table(path: Path) -> Table:
+def read_order_table(path: Path, is_live: bool = False) -> Table:
     table = _without_totals(Table(path, _ORDERS))
-    columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.numbers("due_s")}
+    columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.dues(is_live)}
     if not any(table.texts("urgent")):
         table.warn_if_ignored(_PRIORITY, "To put orders first, give them yes in a column urgent.")
     table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)
@@ -168,7 +181,12 @@ def _lines(table: Table) -> dict[str, list[str]]:
 
 def read_sku_table(path: Path) -> Table:
     table = _without_totals(Table(path, _SKUS))
-    table.fill({"sku": _ids(table, "sku"), "size": table.numbers("size")}, needed=_SKUS.required)
+    sizes = table.numbers("size")
+    table.fill({"sku": _ids(table, "sku"), "size": sizes}, needed=_SKUS.required)
+    if table.ends_in_totals("sku"):
+        *others, last = (row.size for row in table.rows(SkuRow))
+        if math.isclose(sum(others), last, rel_tol=0.01):
+            raise table.refusal((-1,), _TOTALS)
     return table
 
 
@@ -182,7 +200,7 @@ def read_stock_table(path: Path) -> Table:
 def _without_totals(table: Table) -> Table:
     required = table.kind.required
     if any(map(table.ends_in_totals, required)) and not all(table.texts(c)[-1] for c in required):
-        raise table.refusal((-1,), "this looks like a row of totals; delete it")
+        raise table.refusal((-1,), _TOTALS)
     return table
 
 
