@@ -3,11 +3,13 @@
 import colorsys
 from collections.abc import Iterator
 
-from rmfs_fleet.model.warehouse import Warehouse
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.warehouse import Cell, Warehouse
 
 Colour = tuple[float, float, float, float]
 
 STATION = (0.34, 0.71, 0.91, 1.0)
+STOW_STATION = (0.8, 0.47, 0.65, 1.0)
 CHARGER = (0.94, 0.89, 0.26, 1.0)
 GOLDEN_TURN = 0.618
 # In cells, around the origin. A bolt is two triangles, and an arrowhead two lines along x.
@@ -17,6 +19,17 @@ _ARROWHEAD = (-0.12 + 0.2j, 0.12, 0.12, -0.12 - 0.2j)
 
 def of_agv(number: int) -> Colour:
     return (*colorsys.hsv_to_rgb(number * GOLDEN_TURN % 1, 0.6, 0.95), 1.0)
+
+
+def stow_stations(scenario: Scenario) -> tuple[Cell, ...]:
+    """Those that are for stowing alone. Without picking, they are floor."""
+    warehouse = scenario.warehouse
+    return warehouse.all_stations[len(warehouse.stations) :] if scenario.picking else ()
+
+
+def of_stations(scenario: Scenario) -> dict[Cell, Colour]:
+    picking = dict.fromkeys(scenario.warehouse.stations, STATION)
+    return picking | dict.fromkeys(stow_stations(scenario), STOW_STATION)
 
 
 def arrowheads(warehouse: Warehouse) -> Iterator[complex]:

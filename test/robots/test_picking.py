@@ -37,9 +37,14 @@ SITES = [
 ]
 
 
-def arrived(accel):
+def arrived(accel, grid="P_PS", picking=LANE.picking):
     """A robot lifts until 1 s, and is three cells on at 4 s."""
-    scenario = replace(LANE, motion=Motion(accel, 1, reverses=True))
+    scenario = replace(
+        LANE,
+        warehouse=replace(LANE.warehouse, rows=(grid,)),
+        picking=picking,
+        motion=Motion(accel, 1, reverses=True),
+    )
     recorder = Recorder(scenario)
     logbook = Logbook(scenario.agvs[0], scenario.warehouse, recorder)
     logbook.confirm()
@@ -66,8 +71,15 @@ def test_a_recall_leaves_an_arrival_that_is_not_yet_reported():
     assert (state.steps_done, state.kept) == (3, (Step(StepKind.MOVE, (3, 0), 0),))
 
 
-def test_no_departure_is_recorded_before_its_grant_or_faster_than_motion():
-    logbook, recorder = arrived(0.5)
+@pytest.mark.parametrize(("picking", "tick"), [(LANE.picking, 6), (None, 0)])
+def test_a_station_for_stowing_is_awaited_like_any_but_is_floor_without_picking(picking, tick):
+    _, recorder = arrived(0.5, "P_PRS", picking)
+    assert recorder.first_report("a") == tick
+
+
+@pytest.mark.parametrize("grid", ["P_PS", "P_PRS"])
+def test_no_departure_is_recorded_before_its_grant_or_faster_than_motion(grid):
+    logbook, recorder = arrived(0.5, grid)
     recorder.run_s = 20.0
     logbook.receive(Steps("a", 4, (Step(StepKind.MOVE, (2, 0), 0),)), 0)
     logbook.finish(20.2)

@@ -31,7 +31,9 @@ from rmfs_fleet.ros.bringup.setups import GRID
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.nodes.fleet_visualizer import FleetVisualizer
 from rmfs_fleet.ros.rviz import camera, conflicts, palette, pods, repeated
+from rmfs_fleet.ros.rviz.plain import PlainScene
 from rmfs_fleet.ros.rviz.scene import Scene
+from rmfs_fleet.simulation import looks
 from rmfs_fleet.storage.formats.scenario import load_scenario, write_scenario
 
 WAREHOUSE = Warehouse(("S....S", "......", ".PPP@.", "C....."), cell_m=2, origin=(10, -4))
@@ -350,3 +352,71 @@ def test_stations_show_their_queues_picks_and_closures_and_the_figures_are_of_pi
     ]
     scene.view.snapshot, scene.view.status = FleetSnapshot(2, 1, ()), picking_status(1)
     assert (texts(scene, "picks"), texts(scene, "pod_labels")) == ([], ["R1", "new"])
+
+
+STOWED = replace(PICKED, warehouse=replace(WAREHOUSE, rows=("R.R..S", *WAREHOUSE.rows[1:])))
+MIDDLE = (2, 0)
+
+
+def colour_of(marker):
+    return pytest.approx((marker.color.r, marker.color.g, marker.color.b, marker.color.a))
+
+
+def test_stations_for_stowing_have_their_own_colour_and_names_and_show_their_stows():
+    stow = OpenPick(8, MIDDLE, POD, 0, sku="k12", quantity=30, receipt="r7")
+    stations = (
+        StationStatus(RIGHT, True, None, (), 0, 0),
+        StationStatus(LEFT, False, None, (), 0, 0, picks=False, stows=True),
+        StationStatus(MIDDLE, True, stow, ("a",), 0, 0, picks=False, stows=True),
+    )
+    state = AgvState("a", 0, MIDDLE, Load.LOADED, TripName(POD, 1), POD)
+    scene = Scene(STOWED)
+    scene.view.snapshot = FleetSnapshot(1, 0, (AgvSnapshot(state),))
+    scene.view.status = Status(
+        0, 0, 0, picking=replace(picking_status().picking, stations=stations)
+    )
+    assert (cells(scene, "stations"), cells(scene, "stow_stations")) == ([RIGHT], [LEFT, MIDDLE])
+    assert colour_of(*shown(scene, "stow_stations_lids")) == looks.STOW_STATION
+    assert [(marker.text, colour_of(marker)) for marker in shown(scene, "queues")] == [
+        ("Station 1, queue 0", looks.STATION),
+        ("Stow station 1 closed, queue 0", palette.ALARM),
+        ("Stow station 2, queue 1", looks.STOW_STATION),
+    ]
+    assert cells(scene, "closed_stations") == [LEFT]
+    assert texts(scene, "picks") == ["stow 8, pod [1, 2]\n30 x k12 from r7"]
+    assert texts(scene, "labels") == ["a\nstowing"]
+    last_step = Step(StepKind.PICK, MIDDLE, 0, state.task)
+    scene.view.snapshot = FleetSnapshot(2, 1, (AgvSnapshot(state, (last_step,)),))
+    assert texts(scene, "labels") == ["a\nstowing"]
+    (pads,) = (m for m in PlainScene(scene.view).draw().markers if m.ns == "stow_stations")
+    assert [(each.x, each.y) for each in pads.points] == [*map(WAREHOUSE.centre, (LEFT, MIDDLE))]
+
+
+def test_without_picking_a_station_for_stowing_is_drawn_as_floor():
+    floor = replace(WAREHOUSE, rows=(".....S", *WAREHOUSE.rows[1:]))
+    unused, plain = (Scene(replace(SCENARIO, warehouse=w)) for w in (STOWED.warehouse, floor))
+    assert unused.draw(0) == plain.draw(0)
+    assert PlainScene(unused.view).draw() == PlainScene(plain.view).draw()
+
+
+@pytest.mark.parametrize(
+    ("counts", "line", "colour"),
+    [
+        ({"receipts_open": 1, "receipts_done": 5}, "1 receipt open", palette.TEXT),
+        (
+            {"orders_at_risk": 3, "orders_late": 1},
+            "3 orders at risk  |  1 order done late",
+            palette.ALARM,
+        ),
+    ],
+)
+def test_open_receipts_and_late_orders_have_a_line_while_there_are_any(counts, line, colour):
+    scene = picking_scene()
+    scene.tell("Paused", 0)
+    usual = scene.view.status
+    scene.view.status = replace(usual, picking=replace(usual.picking, **counts))
+    (above, added), (_, notice) = shown(scene, "picking_figures"), shown(scene, "figures")
+    assert (added.text, colour_of(added)) == (line, colour)
+    assert above.pose.position.y > added.pose.position.y > notice.pose.position.y
+    scene.view.status = usual
+    assert len(shown(scene, "picking_figures", 1)) == 1

@@ -16,6 +16,7 @@ from warehouses import drawn
 
 from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import InputError, RunError
+from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.pose import Place
 from rmfs_fleet.model.scenario import Agv
 from rmfs_fleet.model.warehouse import Lane
@@ -277,3 +278,26 @@ def test_the_floor_shows_what_each_cell_is_and_each_robot_has_its_own_tag(tmp_pa
     assert arrow[1] > 2 * arrow[0]
     assert aisle.min() > 0.7
     assert len({tag.getpixel((0, 0)) for tag in tags}) == len(SCENARIO.agvs)
+
+
+def building_of(folder, grid, picking):
+    """The floor's picture, and the colours of all else."""
+    folder.mkdir()
+    scenario = drawn(grid, [(1, 0)], [], picking=picking)
+    file, _ = write_gazebo(scenario, folder, HARMONIC, are_pods_drawn=True)
+    building = ElementTree.parse(file).find(".//link[@name='building']")
+    picture = Image.open(folder / building.findtext(".//albedo_map")).rotate(-90, expand=True)
+    colours = [numbers(each, "diffuse")[:3] for each in building.iter("material")]
+    return np.array(picture), colours
+
+
+def test_a_station_for_stowing_has_its_own_pad_and_bench_and_without_picking_is_floor(tmp_path):
+    picture, colours = building_of(tmp_path / "with", "R.P.S", Picking())
+    side = picture.shape[1] / (5 + 2 * MARGIN)
+    for x, colour in ((0.5, looks.STOW_STATION), (4.5, looks.STATION)):
+        pad = picture[int((0.5 + MARGIN) * side), int((x + MARGIN) * side)]
+        assert pad / 255 == pytest.approx(colour[:3], abs=0.01)
+        assert colours.count(list(colour[:3])) == 1
+    unused, floor = (building_of(tmp_path / grid, grid, None) for grid in ("R.P.S", "..P.S"))
+    assert (unused[0] == floor[0]).all()
+    assert unused[1] == floor[1]

@@ -11,6 +11,7 @@ from rmfs_fleet.model.cycle import AgvSnapshot
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import StepKind, step_ticks
 from rmfs_fleet.model.view import FleetView, short_name
+from rmfs_fleet.model.warehouse import STOW_STATION
 from rmfs_fleet.ros.rviz import palette, pods
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label
 
@@ -81,6 +82,8 @@ def _state_of(view: FleetView, agv: AgvSnapshot) -> str:
     if agv.down:
         return "down"
     if granted := view.granted_to(agv):
+        if granted[0].kind is StepKind.PICK and view.warehouse.kind(agv.state.cell) == STOW_STATION:
+            return "stowing"
         driving = _CARRYING.get(agv.state.load, "fetching" if granted[0].task else "parking")
         return _DOING.get(granted[0].kind, driving)
     if agv.is_stuck:
@@ -88,7 +91,7 @@ def _state_of(view: FleetView, agv: AgvSnapshot) -> str:
     stations = view.picking.stations if view.picking and agv.state.load is Load.LOADED else ()
     for station in stations:
         if station.pick and station.pick.pod == view.pod_on(agv):
-            return "picking"
+            return "stowing" if station.pick.receipt else "picking"
         if agv.id in station.queue and agv.state.cell != station.cell and not agv.waiting:
             return "queueing"
     if agv.waiting or agv.state.load:

@@ -24,7 +24,7 @@ def caption_of(warehouse: Warehouse) -> tuple[complex, float]:
 def camera_of(warehouse: Warehouse) -> tuple[complex, float]:
     """The point of the floor to look at from the south, and the distance from it in metres."""
     caption, height = caption_of(warehouse)
-    front = (caption.imag - warehouse.origin[1]) / warehouse.cell_m - 3.5 * height
+    front = (caption.imag - warehouse.origin[1]) / warehouse.cell_m - 4.7 * height
     # The labels over the far side take up room too.
     middle = (front + warehouse.height + _LABELS_UP_TO * math.cos(PITCH)) / 2
     side = max(warehouse.width / 2 + 1, 20 * height)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from visualization_msgs.msg import Marker
 
+from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, PLACE, POD, WALL, Warehouse
 from rmfs_fleet.ros.rviz import palette
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, lines, positions, tiles, with_lids
@@ -14,7 +15,8 @@ from rmfs_fleet.simulation.looks import Colour
 _WALL_HEIGHT = 0.6
 
 
-def draw_floor(warehouse: Warehouse) -> Iterator[Shape]:
+def draw_floor(scenario: Scenario) -> Iterator[Shape]:
+    warehouse = scenario.warehouse
     cell_m, corner = warehouse.cell_m, complex(*warehouse.origin)
     across, up = warehouse.width * cell_m, warehouse.height * cell_m * 1j
     size, middle = (warehouse.width + 0.4, warehouse.height + 0.4, 0.2), corner + (across + up) / 2
@@ -29,6 +31,8 @@ def draw_floor(warehouse: Warehouse) -> Iterator[Shape]:
     yield lines("lanes", list(looks.arrowheads(warehouse)), 0.06, palette.LANE, 0.03)
     stations = positions(warehouse, warehouse.stations)
     yield from with_lids(tiles("stations", stations, 1, looks.STATION, 0.01), cell_m)
+    stowing = positions(warehouse, looks.stow_stations(scenario))
+    yield from with_lids(tiles("stow_stations", stowing, 1, looks.STOW_STATION, 0.01), cell_m)
     chargers = positions(warehouse, warehouse.cells_of(CHARGER))
     yield from with_lids(tiles("chargers", chargers, 0.95, looks.CHARGER, 0.01), cell_m)
     bolts = [charger + point * cell_m for charger in chargers for point in looks.BOLT]

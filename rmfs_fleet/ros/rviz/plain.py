@@ -18,7 +18,7 @@ from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 from rmfs_fleet.ros.messages.basics import encode_header
 from rmfs_fleet.ros.rviz.shapes import Triple
-from rmfs_fleet.simulation.looks import GOLDEN_TURN, Colour
+from rmfs_fleet.simulation.looks import GOLDEN_TURN, STOW_STATION, Colour, stow_stations
 
 _CONFLICTS_KEPT = 100
 _LOADS = {
@@ -36,6 +36,7 @@ _FORMS: dict[str, tuple[int, Triple]] = {
     "pods": (Marker.CUBE_LIST, (0.7, 0.7, 0.8)),
     "carried_pods": (Marker.CUBE_LIST, (0.7, 0.7, 0.8)),
     "stations": (Marker.CUBE_LIST, (1.0, 1.0, 0.02)),
+    "stow_stations": (Marker.CUBE_LIST, (1.0, 1.0, 0.02)),
     "chargers": (Marker.CUBE_LIST, (1.0, 1.0, 0.02)),
     "closed": (Marker.CUBE_LIST, (1.0, 1.0, 0.3)),
     "down": (Marker.SPHERE_LIST, (0.5, 0.5, 0.5)),
@@ -76,6 +77,8 @@ class PlainScene:
             self._marker("closed", 0, closed, (0.84, 0.37, 0.0, 0.5)),
             self._marker("down", 0, down, (0.1, 0.1, 0.1, 0.8)),
         ]
+        if stowing := self._over(stow_stations(view.scenario), 0.01):
+            markers.append(self._marker("stow_stations", 0, stowing, STOW_STATION))
         for load, colour in _LOADS.items():
             points = self._on((agv for agv in agvs if agv.state.load is load), 0.15)
             markers.append(self._marker("agvs", load, points, colour))

@@ -65,7 +65,7 @@ class Scene:
         tick = snapshot.tick if any(agv.granted for agv in snapshot.agvs) else None
         # Each with what it is drawn from. Nothing is drawn until a generator is read.
         drawings = (
-            (topics.FLOOR, draw_floor(view.warehouse), ()),
+            (topics.FLOOR, draw_floor(view.scenario), ()),
             (topics.PODS, draw_pods(view), (fleet, tasks, routes, view.moved, view.labels)),
             (topics.TRAFFIC, draw_traffic(view), (fleet, view.routes, view.commands, stations)),
             (topics.AGVS, draw_agvs(view), (fleet, tick, view.poses, view.commands, stations)),

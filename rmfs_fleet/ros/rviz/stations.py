@@ -1,4 +1,4 @@
-"""Each station's queue and, with picking, its open pick and whether it is closed."""
+"""Each station's queue and, with picking, its open pick or stow and whether it is closed."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -18,18 +18,22 @@ def draw_stations(view: FleetView, loaded_for: Counter[Cell]) -> Iterator[Shape]
     closed = [cell for cell, station in known.items() if not station.is_open]
     pads = tiles("closed_stations", positions(warehouse, closed), 1, palette.ALARM, 0.025)
     yield from with_lids(pads, warehouse.cell_m)
-    for number, cell in enumerate(warehouse.stations):
+    names = [f"Station {n + 1}" for n in range(len(warehouse.stations))]
+    names += [f"Stow station {n + 1}" for n in range(len(looks.stow_stations(view.scenario)))]
+    for number, (cell, usual) in enumerate(looks.of_stations(view.scenario).items()):
         station, at = known.get(cell), warehouse.position(cell)
-        state, colour = (" closed", palette.ALARM) if cell in closed else ("", looks.STATION)
+        state, colour = (" closed", palette.ALARM) if cell in closed else ("", usual)
         queue = len(station.queue) if station else loaded_for[cell]
-        text = f"Station {number + 1}{state}, queue {queue}"
+        text = f"{names[number]}{state}, queue {queue}"
         yield label("queues", number, text, at, 3.9, 0.58, colour)
         if station and station.pick:
             yield label("picks", number, _in_words(station.pick), at, 5.7, 0.42, palette.WANTED)
 
 
 def _in_words(pick: OpenPick) -> str:
-    pod = f"pick {pick.number}, pod {short_name(pick.label) or list(pick.pod)}"
+    kind = "stow" if pick.receipt else "pick"
+    pod = f"{kind} {pick.number}, pod {short_name(pick.label) or list(pick.pod)}"
     if pick.task:
         return f"{pod}\ntask {short_name(pick.task)}"
-    return f"{pod}\n{pick.quantity:,} x {short_name(pick.sku)} for {short_name(pick.order)}"
+    whose = f"from {short_name(pick.receipt)}" if pick.receipt else f"for {short_name(pick.order)}"
+    return f"{pod}\n{pick.quantity:,} x {short_name(pick.sku)} {whose}"

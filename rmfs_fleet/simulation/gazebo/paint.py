@@ -39,8 +39,8 @@ def floor_png(scenario: Scenario) -> bytes:
                 draw.rectangle(square((x, y), 0.88), _PLACES)
     for number, agv in enumerate(scenario.agvs):
         draw.ellipse(square(agv.home, 0.86), None, _bytes_of(looks.of_agv(number)), 2 * thin)
-    for cell in warehouse.stations:
-        draw.rectangle(square(cell, 1), _bytes_of(looks.STATION), "white", thin)
+    for cell, colour in looks.of_stations(scenario).items():
+        draw.rectangle(square(cell, 1), _bytes_of(colour), "white", thin)
     for cell in warehouse.cells_of(CHARGER):
         draw.rectangle(square(cell, 0.95), _bytes_of(looks.CHARGER))
         bolt = [pixel(warehouse.position(cell) + each * warehouse.cell_m) for each in looks.BOLT]

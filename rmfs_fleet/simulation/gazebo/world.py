@@ -63,7 +63,7 @@ def world_sdf(
     if kind.is_seen:
         add_view(world, warehouse, release, may_pause=not kind.is_served)
     building = add(world, "model", {"static": "true"}, name="the__building")
-    _add_building(add(building, "link", name="building"), warehouse)
+    _add_building(add(building, "link", name="building"), scenario)
     if kind.is_served:
         add_true_pose(building, release, BEAT, "building")
     add_pod = add_drawn_pod if kind.are_pods_drawn else add_free_pod
@@ -101,7 +101,8 @@ def _add_agv(
         add_load(world, release, name, home, warehouse.cell_m)
 
 
-def _add_building(link: Element, warehouse: Warehouse) -> None:
+def _add_building(link: Element, scenario: Scenario) -> None:
+    warehouse = scenario.warehouse
     cell_m, (left, bottom) = warehouse.cell_m, warehouse.origin
     middle = (left + warehouse.width * cell_m / 2, bottom + warehouse.height * cell_m / 2)
     size = ((warehouse.width + 2 * MARGIN) * cell_m, (warehouse.height + 2 * MARGIN) * cell_m)
@@ -117,20 +118,21 @@ def _add_building(link: Element, warehouse: Warehouse) -> None:
     for number, ((x, y), length) in enumerate(warehouse.stretches_of(WALL)):
         wall = Shape("box", (length * cell_m, cell_m, cell_m), (x, y, cell_m / 2))
         add_shape(link, f"wall{number}", wall, _WALLS)
-    for number, (shape, colour) in enumerate(_furniture(warehouse)):
+    for number, (shape, colour) in enumerate(_furniture(scenario)):
         add_shape(link, f"furniture{number}", shape, colour, None)
 
 
-def _furniture(warehouse: Warehouse) -> Iterator[tuple[Shape, Triple]]:
-    """A bench and a picker beside each station, where no robot drives."""
-    for x, y in warehouse.stations:
+def _furniture(scenario: Scenario) -> Iterator[tuple[Shape, Triple]]:
+    """A bench and a person beside each station, where no robot drives."""
+    warehouse = scenario.warehouse
+    for (x, y), paint in looks.of_stations(scenario).items():
         ways = ((0, -1), (-1, 0), (1, 0), (0, 1))
         for across, down in [(a, d) for a, d in ways if warehouse.kind((x + a, y + d)) == WALL][:1]:
             station, out = warehouse.position((x, y)) / warehouse.cell_m, complex(across, -down)
             bench, picker = station + 0.72 * out, station + 1.2 * out
             top = (0.4, 1.3) if across else (1.3, 0.4)
             for kind, size, at, z, colour in (
-                ("box", (*top, 1.02), bench, 0.51, looks.STATION[:3]),
+                ("box", (*top, 1.02), bench, 0.51, paint[:3]),
                 ("cylinder", (0.42, 0.42, 1.4), picker, 0.7, _VEST),
                 ("sphere", (0.3, 0.3, 0.3), picker, 1.55, _HELMET),
             ):
