@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 from picking_runs import pods_in
-from picking_sites import MOTION, write_site
+from picking_sites import GRID, MOTION, write_site
 from vehicles import Plant, needs_mosquitto
 from warehouses import drawn
 from wheels import Wheels
@@ -29,10 +29,12 @@ LANE = drawn(
     drive_under_pods=True,
     timing=Timing(lift_s=1),
 )
+GOODS_IN = {"receipts": "receipts.csv"}
+AT_R = GOODS_IN | {"grid": GRID.replace("S\n", "R\n")}
 SITES = [
     {},
-    {"motion": MOTION, "speed_m_per_s": 1.5},
-    {"drive_under_pods": True},
+    {"motion": MOTION, "speed_m_per_s": 1.5} | AT_R,
+    {"drive_under_pods": True} | GOODS_IN,
     {"motion": MOTION | {"reverses": True}, "drive_under_pods": True},
 ]
 
@@ -99,10 +101,24 @@ def test_mujoco_follows_its_pods():
         physics.advance(0.05)
 
 
+def site_with(folder, **keys):
+    """Where it has receipts, the last order wants what only they bring."""
+    path = write_site(folder, **keys)
+    if "receipts" in keys:
+        rows = "receipt,sku,quantity,at_s\nr1,nut,5,0\nr1,k0,3,0\nr2,bolt,2,40\n"
+        (folder / keys["receipts"]).write_text(rows)
+        with (folder / "orders.csv").open("a") as orders:
+            orders.write("\nlast,nut,2\nlast,bolt,1\n")
+    return load_scenario(path)
+
+
 def valid_record(scenario, driver, managers):
     run = managers.record(driver.recorder.run())
     assert audit(scenario, run) == []
     assert len(run.picking.picks) == sum(n for order in scenario.orders for _, n in order.lines)
+    received = [(receipt.id, *line) for receipt in scenario.receipts for line in receipt.lines]
+    assert sorted((s.receipt, s.sku, s.quantity) for s in run.picking.stows) == sorted(received)
+    assert {stow.station for stow in run.picking.stows} <= set(scenario.warehouse.stow_stations)
     return run
 
 
@@ -114,14 +130,15 @@ def finished(wheels):
 
 
 def confirm_all(managers):
-    for pick in managers.allocator.store.stations.open_picks():
-        managers.allocator.store.stations.confirm(pick.number)
+    stations = managers.allocator.store.stations
+    for pick in stations.open_picks():
+        (stations.confirm_stow if pick.receipt else stations.confirm)(pick.number)
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("keys", SITES)
 def test_wheeled_robots_pick_orders(tmp_path, keys):
-    with Wheels(load_scenario(write_site(tmp_path, **keys)), tmp_path / "spool") as wheels:
+    with Wheels(site_with(tmp_path, **keys), tmp_path / "spool") as wheels:
         finished(wheels)
     assert wheels.notices == []
     assert any(cell != pod for cell, pod in wheels.physics.pods.pod_in.items())
@@ -129,7 +146,7 @@ def test_wheeled_robots_pick_orders(tmp_path, keys):
 
 @pytest.mark.slow
 def test_trips_go_on_after_restarts_of_the_driver_and_pauses(tmp_path):
-    scenario = load_scenario(write_site(tmp_path, orders=4, motion=MOTION))
+    scenario = site_with(tmp_path, orders=4, motion=MOTION, **AT_R)
     with Wheels(scenario, tmp_path / "spool") as wheels:
         store = wheels.managers.allocator.store
 
@@ -151,7 +168,7 @@ def test_trips_go_on_after_restarts_of_the_driver_and_pauses(tmp_path):
 @needs_mosquitto
 @pytest.mark.parametrize("keys", SITES)
 def test_vehicles_pick_orders_and_name_each_pod_alike_at_both_ends(tmp_path, keys):
-    with Plant(load_scenario(write_site(tmp_path, **keys))) as plant:
+    with Plant(site_with(tmp_path, **keys)) as plant:
         plant.until(lambda: plant.is_finished)
         run = valid_record(plant.scenario, plant.master, plant.managers)
         assert (plant.refusals(), plant.notices) == ([], [])
@@ -168,8 +185,8 @@ def test_vehicles_pick_orders_and_name_each_pod_alike_at_both_ends(tmp_path, key
 @pytest.mark.slow
 @needs_mosquitto
 def test_vehicles_wait_for_a_picker_without_a_limit_and_go_on_after_recalls(tmp_path):
-    path = write_site(tmp_path, orders=3, picking={"confirm": True}, motion=MOTION)
-    with Plant(load_scenario(path), patience_s=20) as plant:
+    scenario = site_with(tmp_path, orders=3, picking={"confirm": True}, motion=MOTION, **AT_R)
+    with Plant(scenario, patience_s=20) as plant:
         managers = plant.managers
         plant.until(managers.allocator.store.stations.open_picks)
         plant.run_for(200)

@@ -399,24 +399,15 @@ def test_without_picking_a_station_for_stowing_is_drawn_as_floor():
     assert PlainScene(unused.view).draw() == PlainScene(plain.view).draw()
 
 
-@pytest.mark.parametrize(
-    ("counts", "line", "colour"),
-    [
-        ({"receipts_open": 1, "receipts_done": 5}, "1 receipt open", palette.TEXT),
-        (
-            {"orders_at_risk": 3, "orders_late": 1},
-            "3 orders at risk  |  1 order done late",
-            palette.ALARM,
-        ),
-    ],
-)
-def test_open_receipts_and_late_orders_have_a_line_while_there_are_any(counts, line, colour):
+def test_the_figures_have_open_receipts_and_late_orders_while_there_are_any():
     scene = picking_scene()
     scene.tell("Paused", 0)
     usual = scene.view.status
-    scene.view.status = replace(usual, picking=replace(usual.picking, **counts))
-    (above, added), (_, notice) = shown(scene, "picking_figures"), shown(scene, "figures")
-    assert (added.text, colour_of(added)) == (line, colour)
-    assert above.pose.position.y > added.pose.position.y > notice.pose.position.y
+    picking = replace(usual.picking, receipts_open=2, orders_at_risk=3, orders_late=1)
+    scene.view.status = replace(usual, picking=picking)
+    (above, below), (_, notice) = shown(scene, "picking_figures"), shown(scene, "figures")
+    assert above.text.endswith("1 order done late  |  3 orders at risk")
+    assert below.text == "pickers 50% busy  |  2 receipts open"
+    assert above.pose.position.y > below.pose.position.y > notice.pose.position.y
     scene.view.status = usual
     assert len(shown(scene, "picking_figures", 1)) == 1

@@ -4,7 +4,6 @@ import textwrap
 from collections.abc import Iterator
 
 from rmfs_fleet.analysis.report.picking_words import live_figures
-from rmfs_fleet.model.picking_status import PickingStatus
 from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.words import counted
 from rmfs_fleet.ros.rviz import palette
@@ -13,6 +12,7 @@ from rmfs_fleet.ros.rviz.conflicts import Conflicts
 from rmfs_fleet.ros.rviz.shapes import Shape, label
 
 _LONGEST_NOTICE = 110
+_FIGURES_IN_A_LINE = 5
 
 
 def figures_of(view: FleetView, conflicts: Conflicts) -> list[str]:
@@ -30,29 +30,19 @@ def figures_of(view: FleetView, conflicts: Conflicts) -> list[str]:
     ]
 
 
-def _goods_in_and_due_times(picking: PickingStatus) -> list[str]:
-    counts = (
-        (picking.receipts_open, "receipt", "open"),
-        (picking.orders_at_risk, "order", "at risk"),
-        (picking.orders_late, "order", "done late"),
-    )
-    return [f"{counted(count, noun)} {state}" for count, noun, state in counts if count]
-
-
 def draw_figures(view: FleetView, conflicts: Conflicts, notice: str) -> Iterator[Shape]:
     at, height = caption_of(view.warehouse)
     yield label(
         "figures", 0, "  |  ".join(figures_of(view, conflicts)), at, 0, height, palette.TEXT
     )
     line = -1.2j * height * view.warehouse.cell_m
-    if view.picking:
-        at, text = at + line, "  |  ".join(live_figures(view.picking))
-        yield label("picking_figures", 0, text, at, 0, height, palette.TEXT)
-        # The lines above are as wide as the window.
-        if text := "  |  ".join(_goods_in_and_due_times(view.picking)):
-            at += line
-            colour = palette.ALARM if view.picking.orders_at_risk else palette.TEXT
-            yield label("picking_figures", 1, text, at, 0, height, colour)
+    if picking := view.picking:
+        figures = live_figures(picking)
+        if picking.receipts_open:
+            figures.append(f"{counted(picking.receipts_open, 'receipt')} open")
+        for number, first in enumerate(range(0, len(figures), _FIGURES_IN_A_LINE)):
+            at, text = at + line, "  |  ".join(figures[first : first + _FIGURES_IN_A_LINE])
+            yield label("picking_figures", number, text, at, 0, height, palette.TEXT)
     if notice := notice or (view.status.notice if view.status else ""):
         text = textwrap.shorten(notice, _LONGEST_NOTICE, placeholder="...")
         yield label("figures", 1, text, at + 1.25 * line, 0, 0.8 * height, palette.WANTED)
