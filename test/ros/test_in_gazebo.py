@@ -92,16 +92,20 @@ def test_a_batch_is_served_out_of_everybodys_hearing(start):
     assert sorted(job.task for route in valid_record().routes for job in route.jobs) == ["t", "u"]
 
 
-def test_pods_move_house_on_a_floor_with_larger_cells():
-    Path("stock.csv").write_text("x,y,sku,quantity\n0,0,nut,9\n")
+def test_pods_move_house_and_are_filled_on_a_floor_with_larger_cells():
+    Path("stock.csv").write_text("x,y,sku,quantity\n0,0,nut,1\n")
+    Path("receipts.csv").write_text("receipt,sku,quantity,at_s\nr1,nut,5,60\n")
     Path("orders.csv").write_text("order,sku,quantity,at_s\no1,nut,1,0\no2,nut,2,60\n")
-    picking = "picking: {storage: any, place_policy: nearest, item_s: 1}\n"
-    goods = "cell_m: 1.25\nstock: stock.csv\norders: orders.csv\n"
-    Path("site.yaml").write_text(SITE.replace("P...S", "P._.S") + picking + goods)
+    picking = "picking: {storage: any, place_policy: nearest, item_s: 1, stow_s: 2}\n"
+    goods = "cell_m: 1.25\nstock: stock.csv\norders: orders.csv\nreceipts: receipts.csv\n"
+    floor = SITE.replace("P...S", "P._.S").replace(".....", "..R..")
+    Path("site.yaml").write_text(floor + picking + goods)
     assert "2 orders" in run(*IN_GAZEBO).stdout
-    trips = [(route.path, job) for route in valid_record().routes for job in route.trips]
+    record = valid_record()
+    assert [stow[1:] for stow in record.picking.stows] == [((2, 2), (0, 0), "r1", "nut", 5)]
+    trips = [(route.path, job) for route in record.routes for job in route.trips]
     moves = sorted((job.lift, path[job.lift], path[job.release]) for path, job in trips)
-    assert [cells for _, *cells in moves] == [[(0, 0), (2, 0)], [(2, 0), (2, 0)]]
+    assert [cells for _, *cells in moves] == [[(0, 0), (2, 0)], *[[(2, 0), (2, 0)]] * 2]
 
 
 def test_a_pause_stops_the_robots_and_one_is_exchanged(start, observer):
