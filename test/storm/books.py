@@ -2,6 +2,9 @@
 
 from collections import Counter
 
+from deadlines import Deadlines
+from goods import Goods
+
 from rmfs_fleet.model import requests
 from rmfs_fleet.model.scenario import Load
 
@@ -22,6 +25,10 @@ class Books:
         self.out, self.removed, self.strays, self.labels = set(), set(), {}, {}
         self.progress, self._last_event, self.accepted = 0, 0, []
         self._loads, self._stood, self._presumed, self._served = {}, Counter(), set(), set()
+        self.goods, self.deadlines = (
+            Goods(scenario, self.stock, self.cancelled),
+            Deadlines(scenario),
+        )
 
     def open_tasks(self):
         ended = self.cancelled | self._presumed | set(+self.picks)
@@ -36,6 +43,7 @@ class Books:
     def take(self, pod, station, picked, task="", order="", sku="", quantity=1):
         """A pick has ended."""
         self.progress += 1
+        assert station in self._scenario.warehouse.stations, f"{task or order} is at {station}"
         if task:
             self.picks[task] += 1
             assert self.picks[task] == 1, f"task {task} is picked again"
@@ -47,9 +55,18 @@ class Books:
         assert quantity <= left.get(sku, 0), f"order {order} gets too much of {sku}"
         if picked:
             assert self.stations.setdefault(order, station) == station, f"{order} changes station"
+            self.goods.full.discard(pod)
         is_short = picked < quantity and order not in self.cancelled
         self.stock[pod, sku] = 0 if is_short else max(0, self.stock[pod, sku] - picked)
         self.orders[order] = dict(Counter(left) - Counter({sku: picked}))
+
+    def stow(self, *what):
+        self.progress += 1
+        self.goods.stow(*what)
+
+    def count(self, pod, counts):
+        dict.update(self.stock, {(pod, sku): count for sku, count in counts.items()})
+        self.goods.full.discard(pod)
 
     def watch(self, states):
         """Without picking, the AGVs' own accounts tell of the picks."""
@@ -75,7 +92,7 @@ class Books:
             del self.picks[info.task.id]
 
     def read_events(self, gateway):
-        """Without `confirm`, they tell of the picks. Returns whether there are any."""
+        """Without `confirm`, they tell of the picks and stows. Returns whether there are any."""
         events = gateway.ask(requests.ListEvents(self._last_event)).events
         for event in events:
             assert event.id == self._last_event + 1, f"{event} is out of turn"
@@ -89,6 +106,11 @@ class Books:
                     key: data[key] for key in ("task", "order", "sku", "quantity") if key in data
                 }
                 self.take(tuple(data["pod"]), tuple(data["station"]), data["picked"], **what)
+            if event.kind == "stow_ended" and not self._scenario.picking.confirm:
+                self.stow(tuple(data["pod"]), data["receipt"], data["sku"], data["quantity"])
+            self.goods.hear(event)
+            self.deadlines.hear(event)
+        self.goods.check_events()
         return bool(events)
 
     def check_work(self, gateway):
@@ -113,10 +135,13 @@ class Books:
             state = "cancelled" if name in self.cancelled else "open" if info.left else "served"
             assert info.state == state, info
             assert state != "open" or info.order.is_urgent == (name in self.urgent), info
+            self.deadlines.check_order(info)
+        self.goods.check_receipts(gateway.ask(requests.ListReceipts(limit=EVERYTHING)).items)
 
     def check_stock(self, pods):
         counts = {(each.pod, sku): count for each in pods for sku, count in each.stock}
         assert counts == +self.stock, "the stock is wrong"
+        self.goods.check_room(pods)
         assert all(each.label == self.labels.get(each.pod, "") for each in pods), "a label is lost"
 
     def check_site(self, status):

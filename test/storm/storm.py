@@ -14,6 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 from typing import NamedTuple
+from unittest.mock import patch
 
 from rmfs_fleet.model import requests
 from rmfs_fleet.startup import start_quickly
@@ -32,6 +33,7 @@ from rmfs_fleet.model.settings import Settings  # noqa: E402
 from rmfs_fleet.model.steps import FleetCommand, pod_named  # noqa: E402
 from rmfs_fleet.simulation.in_process import Managers  # noqa: E402
 from rmfs_fleet.simulation.local_gateway import LocalGateway  # noqa: E402
+from rmfs_fleet.storage.journal import work  # noqa: E402
 from rmfs_fleet.storage.journal.picking import moved_pods  # noqa: E402
 
 STORM_TICKS, PATIENCE_TICKS, LOOK_EVERY_TICKS = 80, 400, 8
@@ -48,15 +50,19 @@ class StormError(Exception):
 class Outcome(NamedTuple):
     ticks: int
     picks: int
+    stows: int
+    late: int
 
 
 class Exposed(Managers):
     """As on ROS, a manager may be `dead` for a while, and requests may come in mid-cycle."""
 
     dead, answers, meanwhile, report, last = "", 0, None, None, FleetCommand(-1, ())
+    last_cycle, deadlines = 0, None
 
     def answer(self, report):
         self.answers, self.report = self.answers + 1, report
+        self.deadlines.advance(report.tick, self.last_cycle)
         if not self.dead:
             self.last = super().answer(report)
         elif self.dead != "executor":
@@ -69,7 +75,7 @@ class Exposed(Managers):
 
     def _dispatch(self, snapshot):
         self.meanwhile()
-        goals = super()._dispatch(snapshot)
+        goals, self.last_cycle = super()._dispatch(snapshot), snapshot.tick
         self.meanwhile()
         return goals
 
@@ -81,6 +87,7 @@ class Storm(ExitStack):
         self.scenario = floor_for(self.rng, has_driver=kind is not Grid)
         self.books, self.tick, self.blocked, self._faults = Books(self.scenario), 0, set(), {}
         self._folder = Path(self.enter_context(tempfile.TemporaryDirectory(dir=IN_MEMORY)))
+        self.enter_context(patch.object(work, "time", self.books.deadlines))
         self._people, self._is_raging = People(self), False
         # The last tick in which an AGV, or with "" any of them, may have missed a command.
         self._out_of_touch, self._ends, self._cells = Counter(), {}, {}
@@ -99,7 +106,7 @@ class Storm(ExitStack):
 
     def may_be_unavailable(self):
         """Its disk is full, or the allocator has not had a cycle since it started."""
-        return "disk" in self._ends or self.managers.allocator._dispatch is None
+        return "disk" in self._ends or self.managers.allocator.dispatch is None
 
     def pod_on(self, state):
         return pod_named(self.scenario, state.task, state.pod)
@@ -160,6 +167,7 @@ class Storm(ExitStack):
         settings = Settings(allocator=allocator, evaluations=2)
         self.managers = self._run.enter_context(Exposed(self.scenario, settings, **options))
         self.managers.meanwhile, self._age = self._ask_in_mid_cycle, 0
+        self.managers.deadlines = self.books.deadlines
         robots = self._kind(self.scenario, self.managers, self.rng, self._folder, *moved)
         self.robots = self._run.enter_context(robots)
         self._connect()
@@ -193,6 +201,12 @@ class Storm(ExitStack):
             self.books.check_work(self.gateway)
         if self.scenario.picking:
             self._check_pods(states)
+            has_cycled = (
+                self.managers.report and self.managers.report.tick == self.managers.last_cycle
+            )
+            self.books.deadlines.watch(
+                self.books.open_orders(), has_cycled and "disk" not in self._ends
+            )
             if confirms and self.scenario.picking.confirm:
                 self._people.ask(self._people.confirm)
 
@@ -224,7 +238,7 @@ class Storm(ExitStack):
                 "disk" in self._ends or self.tick - max(self._out_of_touch.values(), default=-9) < 3
             )
             assert is_excused or (pick.pod, pick.station) in there, f"{pick} has no pod"
-            assert pick.is_cancelled == (pick.order in self.books.cancelled), pick
+            assert pick.is_cancelled == ((pick.order or pick.receipt) in self.books.cancelled), pick
 
     def _for_a_while(self, subject, end, longest=25):
         self._ends[subject] = self.tick + self.rng.randint(1, longest), end
@@ -284,7 +298,9 @@ class Storm(ExitStack):
         if self.managers.dead:
             return
         self.log("kill")
+        self.books.read_events(self.gateway)
         self._run.close()
+        self.books.deadlines.begin_new_run(after_s=self.rng.choice([0, 20, 100]))
         self._start([moved_pods(self._folder, self.scenario)])
         self._cells, self._out_of_touch[""] = {}, self.tick
         self.robots.block(self.blocked)
@@ -292,6 +308,7 @@ class Storm(ExitStack):
             self.mend(agv)
         self.books.begin_new_run(self.gateway)
         self._step()
+        self._people.ask(self._people.repeat)
 
 
 def weather(seed, kind=None, is_told=False):
@@ -303,7 +320,8 @@ def weather(seed, kind=None, is_told=False):
             storm.audit()
     except Exception as error:
         raise StormError(f"seed {seed}: {type(error).__name__}: {error}") from error
-    return Outcome(storm.tick, storm.books.progress)
+    books, stows = storm.books, storm.books.goods.stows
+    return Outcome(storm.tick, books.progress - stows, stows, books.deadlines.late)
 
 
 def _outcome(seed, is_told=False):
@@ -323,7 +341,8 @@ if __name__ == "__main__":
             outcomes.append(outcome)
             if len(outcomes) % 1000 == 0:
                 print(f"{len(outcomes):,} done", flush=True)
-    ticks, picks = map(sum, zip((0, 0), *filter(None, outcomes), strict=True))
+    ticks, picks, stows, late = map(sum, zip((0, 0, 0, 0), *filter(None, outcomes), strict=True))
     failed, took_s = outcomes.count(None), time.monotonic() - began
-    print(f"{count:,} seeds, {failed} failed: {ticks:,} ticks, {picks:,} picks, {took_s:.0f} s")
+    done = f"{ticks:,} ticks, {picks:,} picks, {stows:,} stows, {late:,} late orders"
+    print(f"{count:,} seeds, {failed} failed: {done}, {took_s:.0f} s")
     sys.exit(bool(failed))

@@ -38,6 +38,10 @@ class Verdict:
         self._is_blurred = any(s.cell in self._shut and not s.fault for s in self._agvs.values())
         self._ways = Ways(self._floor, self._shut, scenario.drive_under_pods)
         self._open = set(self._floor.stations) - books.closed_stations - self._shut
+        self._for_picks, self._for_stows = (
+            scenario.warehouse.stations,
+            scenario.warehouse.stow_stations,
+        )
         # One that has been in a pod's cell for a task must do that task next.
         self._held = {task.agv for task in self._status.tasks if task.is_blocked}
         self._orders = books.open_orders()
@@ -51,6 +55,7 @@ class Verdict:
         is_flagged = has_waited and self._is_flagged()
         yield from self._doubts_of_tasks(is_flagged)
         yield from self._doubts_of_orders(is_flagged, has_waited)
+        yield from self._doubts_of_receipts(is_flagged)
         for told in status.agvs:
             yield from self._doubts_of_agv(told, has_waited)
 
@@ -90,10 +95,43 @@ class Verdict:
                 if can or not (is_flagged and (may or self._is_blurred)):
                     yield f"{name} wants {self._orders[name]} at {stations}, but is {told}"
 
+    def _doubts_of_receipts(self, is_flagged):
+        """A line that has room is stowed, though another of its receipt has none."""
+        picking, stations = self._status.picking, sorted(self._open.intersection(self._for_stows))
+        receipts = {each.receipt: each for each in picking.receipts} if picking else {}
+        for name, left in self._books.goods.open_receipts().items():
+            if (told := receipts.get(name)) is None:
+                yield f"{name} is not listed"
+                continue
+            pods = self._with_room(left, stations)
+            if told.items_left != sum(left.values()):
+                yield f"{name} has {left} left, but is {told}"
+            elif pods and (not is_flagged or any(self._can_bring(pod, stations) for pod in pods)):
+                yield f"{name} can stow some of {left} in {pods}, but is {told}"
+            elif told.is_blocked or not pods:
+                is_true = told.is_blocked and self._is_true_of_receipt(told.reason, left, stations)
+                if not (is_true or (is_flagged and self._is_blurred)):
+                    yield f"{name} has room for {left} in {pods}, but is {told}"
+
+    def _with_room(self, skus, stations):
+        """The pods that may be brought, and have room for one item of any of these."""
+        has_room = self._books.goods.has_room
+        pods = (pod for pod in self._places if any(has_room(pod, sku) for sku in skus))
+        return [pod for pod in pods if any(self._may_bring(pod, each) for each in stations)]
+
+    def _is_true_of_receipt(self, reason, left, stations):
+        if said := re.fullmatch(r"no pod( that can be fetched)? has room for (\w)", reason):
+            roomy = [pod for pod in self._places if self._books.goods.has_room(pod, said[2])]
+            return said[2] in left and not (
+                self._with_room(said[2], stations) if said[1] else roomy
+            )
+        return self._is_true_of_stations(reason, None, stows=True)
+
     def _is_flagged(self):
         """Whether a person is told of what traffic holds up."""
         status = self._status
-        waiting = chain(status.tasks, status.picking.orders if status.picking else ())
+        goods = (*status.picking.orders, *status.picking.receipts) if status.picking else ()
+        waiting = chain(status.tasks, goods)
         return any(a.needs_help for a in status.agvs) or any(
             "no route" in w.reason for w in waiting
         )
@@ -114,7 +152,11 @@ class Verdict:
             yield f"it waits for nobody: {told}"
 
     def _stations_for(self, station):
-        return [each for each in sorted(self._open) if station in (None, each)]
+        return [
+            each
+            for each in sorted(self._open.intersection(self._for_picks))
+            if station in (None, each)
+        ]
 
     def _has_way_to(self, pod, station):
         place, exists = self._places[pod], self._ways.exists
@@ -188,9 +230,11 @@ class Verdict:
         wanted = self._orders[order].items()
         return all(self._within_reach(sku, [station], brings) >= count for sku, count in wanted)
 
-    def _is_true_of_stations(self, reason, station):
-        closed, asked = self._books.closed_stations, {station} if station else self._floor.stations
-        subject = f"its station {list(station)}" if station else "every station"
+    def _is_true_of_stations(self, reason, station, stows=False):
+        closed, every = self._books.closed_stations, self._for_stows if stows else self._for_picks
+        asked, which = {station} if station else every, " that stows" if stows else " that picks"
+        subject = "every station" + which * (len(every) < len(self._floor.stations))
+        subject = f"its station {list(station)}" if station else subject
         return {
             "no AGV is in service": self._books.out >= self._agvs.keys(),
             f"{subject} is closed": closed.issuperset(asked),
