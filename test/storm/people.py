@@ -55,6 +55,10 @@ class People:
         except InputError:
             assert request.__name__ not in _ALWAYS_POSSIBLE, f"{request.__name__} is refused"
 
+    def disturb_stow(self):
+        kinds = [self.cancel_receipt, self.set_stock, self.adjust_stock, self.close_station]
+        self.ask(self._rng.choice(kinds))
+
     def awkward(self, cells):
         """Most often one that an AGV is in or is heading for."""
         ways = [(s.cell, *self._gateway.route(s.agv)) for s in self._storm.robots.states()]

@@ -117,14 +117,18 @@ class Storm(ExitStack):
         mishaps += [self._block, self._kill] if self._kind is Grid else [self._restart_driver]
         mishaps = some_of(mishaps, self.rng)
         asking, failing = self.rng.choice([0.15, 0.3, 0.7]), self.rng.choice([0.04, 0.1, 0.25])
+        confirming = self.rng.choice([0.08, 0.4, 0.4])
         for _ in range(STORM_TICKS):
             if self.rng.random() < asking:
                 self._people.ask()
             if self.rng.random() < failing:
                 self.rng.choice(mishaps)()
+            # Stows are too short for chance alone to hit many.
+            if any(pick.receipt for pick in self.gateway.open_picks()) and self.rng.random() < 0.15:
+                self.rng.choice([self._people.disturb_stow, self.rng.choice(mishaps)])()
             if self.books.paused is not None and self.rng.random() < 0.15:
                 self._people.ask(self._people.pause)
-            self._step(confirms=self.rng.random() < 0.4)
+            self._step(confirms=self.rng.random() < confirming)
         self._is_raging = False
 
     def settle(self):

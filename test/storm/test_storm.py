@@ -5,15 +5,21 @@ from storm import Grid, StormError, Twist, Vda, weather
 from vehicles import needs_mosquitto
 
 from rmfs_fleet.allocator.picking.access import Access
+from rmfs_fleet.allocator.picking.inbound import Inbound
+from rmfs_fleet.allocator.picking.orders import Orders
 from rmfs_fleet.allocator.picking.pods import Pods
+from rmfs_fleet.allocator.picking.stock import Inventory
 from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.storage.journal.picking import PickingJournal
 
 SEEDS_A_TEST = 20
 
 
 @pytest.mark.parametrize("first", range(0, 180, SEEDS_A_TEST))
 def test_nothing_is_lost_or_waits_in_silence_on_the_grid(first):
-    assert sum(weather(seed).picks for seed in range(first, first + SEEDS_A_TEST))
+    outcomes = [weather(seed) for seed in range(first, first + SEEDS_A_TEST)]
+    assert sum(each.picks for each in outcomes)
+    assert sum(each.stows for each in outcomes)
 
 
 @pytest.mark.parametrize("robots", [Twist, pytest.param(Vda, marks=needs_mosquitto)])
@@ -30,6 +36,16 @@ def survey_once(survey):
         return False if is_same else survey(self, dispatch, errands)
 
     return follow
+
+
+def without_stows(require_room):
+    return lambda self, counts, _under_way: require_room(self, counts, ())
+
+
+def once_it_is_late(warn):
+    return lambda self, at_risk: warn(
+        self, [each for each in at_risk if each[0].due_s < self._journal.now_s]
+    )
 
 
 FAULTS = {
@@ -50,6 +66,30 @@ FAULTS = {
         "follow",
         survey_once(Access.follow),
         "but is",
+    ),
+    "a count takes the room of an open stow": (
+        Inventory,
+        "_require_room",
+        without_stows(Inventory._require_room),
+        "is not refused",
+    ),
+    "a restart forgets which pods are full": (
+        PickingJournal,
+        "full_pods",
+        lambda _self: set(),
+        "a pod that is full",
+    ),
+    "a receipt without room does not say so": (
+        Inbound,
+        "has_room",
+        lambda _self, _sku: True,
+        "has room for .* but is",
+    ),
+    "the warning comes when the order is late": (
+        Orders,
+        "warn",
+        once_it_is_late(Orders.warn),
+        "late without a warning",
     ),
 }
 
