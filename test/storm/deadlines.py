@@ -14,7 +14,7 @@ class Deadlines:
     def __init__(self, scenario):
         self._scenario, self._listed = scenario, {each.id: each.due_s for each in scenario.orders}
         self._run_began_at = self.now = 1.8e9
-        self.due_at, self.late, self._warnings = {}, 0, {}
+        self.due_at, self.late, self._warnings, self._last_picks_s = {}, 0, {}, {}
         # An allocator that has missed cycles takes requests by a clock that is behind.
         self._slack_s, self._watched_s, self._owed = scenario.tick_s, Counter(), set()
 
@@ -41,6 +41,8 @@ class Deadlines:
         name = event.data.get("order")
         if event.kind == "order_accepted" and self._listed.get(name) is not None:
             self.due_at[name] = self._run_began_at + self._listed[name]
+        elif event.kind == "pod_arrived":
+            self._last_picks_s[name] = event.at_s
         elif event.kind == "order_at_risk":
             assert name in self.due_at, f"{event} is of an order without a due time"
             assert name not in self._warnings, f"{event} is told again"
@@ -60,9 +62,12 @@ class Deadlines:
             assert abs(by_run - due_at) <= self._slack_s, f"the due time of {info} has moved"
 
     def _check_end(self, name, event):
-        is_late, over_s = event.data["late"], self._run_began_at + event.at_s - self.due_at[name]
-        is_close = abs(over_s) <= 2 * self._slack_s + self._scenario.picking.item_s
-        assert is_close or is_late == (over_s > 0), f"{event} is {over_s} s after its due time"
+        is_late, due_s = event.data["late"], self.due_at[name] - self._run_began_at
+        picking = self._scenario.picking
+        # A pick that ends by itself does so on time, though a full disk may hold back the news.
+        earliest_s = event.at_s if picking.confirm else self._last_picks_s[name]
+        wrong_by_s = due_s - event.at_s - picking.item_s if is_late else earliest_s - due_s
+        assert wrong_by_s <= 2 * self._slack_s, f"{event} was due at {due_s} s"
         self.late += is_late
         if is_late and name in self._owed:
             assert self._warnings.get(name, 0) > 0, f"{name} is late without a warning"
