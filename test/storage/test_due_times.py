@@ -3,15 +3,18 @@
 import re
 import time
 from datetime import date, datetime, timezone
+from pathlib import Path
 
 import openpyxl
 import pytest
 
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.storage.formats.picking_tables import read_orders
+from rmfs_fleet.storage.formats.scenario import load_scenario
 
 HOUR, DAY = 3600, 86_400
 SIX = "2026-03-02 06:00"
+SHOP = Path(__file__).parents[2] / "examples" / "picking.yaml"
 
 
 @pytest.fixture
@@ -98,10 +101,10 @@ def test_what_is_no_due_time_is_ignored_with_one_warning(table, name, value, liv
     ]
 
 
-@pytest.mark.parametrize(
+UNCLEAR = pytest.mark.parametrize(
     ("names", "rows", "message"),
     [
-        ("ship by", [SIX], f"line 2, ship_by: '{SIX}' has no place in a run, unless the orders"),
+        ("due", [SIX], f"line 2, due: '{SIX}' has no place in a run, unless the orders"),
         ("at_s|due", ["5|14:00"], "arrive by times too. Add a column at"),
         ("at|due", [f"06:00|{SIX}"], "arrive by dates too"),
         ("at|due", [f"{SIX}|{SIX}", f"{SIX}|ASAP"], "line 3, due: 'ASAP' is no whole date or time"),
@@ -109,6 +112,51 @@ def test_what_is_no_due_time_is_ignored_with_one_warning(table, name, value, liv
         ("at|due", ["02/03/2026 06:00|03/03/2026 06:00"], "'02/03/2026 06:00' is ambiguous"),
         ("at|due", [f"{SIX}|48:00"], "line 2, due: '48:00' is no time of day"),
         ("at|due", [f"{SIX}|1900-01-01"], "more than the limit of 11,574 days away"),
+    ],
+)
+
+
+@UNCLEAR
+def test_a_column_due_s_of_unclear_times_is_refused(table, names, rows, message):
+    with pytest.raises(InputError, match=re.escape(message.replace("due:", "due_s:"))):
+        read_orders(table(names.replace("due", "due_s"), *rows))
+
+
+@UNCLEAR
+@pytest.mark.parametrize("name", ["due", "ship_by"])
+def test_a_scenario_opens_without_a_guessed_column_of_unclear_times(
+    table, name, names, rows, message, caplog
+):
+    def load(column):
+        return load_scenario(SHOP, orders=table(names.replace("due", column), *rows)).orders
+
+    orders = load(name)
+    (warning,) = (text for text in caplog.messages if "orders.csv" in text)
+    ignored = f": the column '{name}' is ignored, so no order is due:"
+    assert ignored in warning
+    assert message.replace(", due:", ignored) in warning
+    assert orders == load("remark")
+
+
+def test_no_warning_says_that_orders_are_due_by_an_ignored_column(table, caplog):
+    path = table("at|due|ship by", f"{SIX}|{SIX}|{SIX}", f"{SIX}|ASAP|{SIX}")
+    assert dues(path) == [None, None]
+    assert "'ship_by' is ignored. If orders are due by it, rename 'due'" in caplog.text
+    assert "Orders are due by" not in caplog.text
+
+
+def test_a_running_fleet_refuses_a_guessed_column_of_unclear_times(table):
+    with pytest.raises(InputError, match="line 3, ship_by: 'ASAP' is no whole date or time"):
+        read_orders(table("ship by", SIX, "ASAP"), live=True)
+
+
+def test_an_order_without_an_arrival_is_due_from_the_earliest(table):
+    assert dues(table("at|due", "|2026-03-02 08:00", f"{SIX}|2026-03-02 07:00")) == [2 * HOUR, HOUR]
+
+
+@pytest.mark.parametrize(
+    ("names", "rows", "message"),
+    [
         ("due_s", ["60", "soon"], "line 3, due_s: must be a number, not 'soon'"),
         ("due_s", ["inf"], "line 2, due_s: must be a finite number"),
         ("due_s", ["1772431200"], "line 2, due_s: must be at most 1,000,000,000"),

@@ -76,21 +76,39 @@ def dues_in(table: HeadedSheet, arrivals: Arrivals, is_live: bool) -> Dues:
     }
     filled = {name: some for name in texts if (some := list(filter(None, texts[name])))}
     used = ["due_s"] if "due_s" in filled else names_to_read(filled, [])
+    dues = _dues(table, {name: texts[name] for name in used}, arrivals, is_live)
     instead = (
         f"Orders are due by {quoted(used[0])}."
+        if dues
+        else f"If orders are due by it, rename {quoted(used[0])}."
         if used
         else "If orders are due by it, format it as dates and times, or name it due_s for seconds."
     )
     for name in filled:
         if name not in used:
             table.sheet.warn(table.header_line, f"the column {quoted(name)} is ignored. {instead}")
-    if not used:
-        return Dues([], [""] * len(table.rows))
-    if used == ["due_s"] and not holds_times(filled["due_s"]):
+    return dues or Dues([], [""] * len(table.rows))
+
+
+def _dues(
+    table: HeadedSheet, texts: dict[str, list[str]], arrivals: Arrivals, is_live: bool
+) -> Dues | None:
+    if not (used := list(texts)):
+        return None
+    if used == ["due_s"] and not holds_times(list(filter(None, texts["due_s"]))):
         rows = zip(texts["due_s"], table.numbers("due_s"), arrivals.seconds, strict=True)
         return Dues(used, [text and (_less(due, at) if is_live else due) for text, due, at in rows])
-    column = time_column(table, {name: texts[name] for name in used})
-    return _from_times(column, arrivals, is_live)
+    column = time_column(table, texts)
+    with column.blaming_rows():
+        try:
+            return _from_times(column, arrivals, is_live)
+        except ContentError as error:
+            # A guess must not keep a stored scenario from opening.
+            if is_live or used == ["due_s"]:
+                raise
+            text = f"the column {column.title} is ignored, so no order is due: {error.cause}."
+            table.sheet.warn(column.line_of(error), text)
+            return None
 
 
 def _less(due_s: str, at_s: str) -> str:
@@ -106,8 +124,7 @@ def _from_times(due: TimeColumn, arrivals: Arrivals, is_live: bool) -> Dues:
     # Either column may tell the day from the month.
     if arrivals.column and named is None:
         texts, named = texts + arrivals.column.texts, arrivals.column.is_day_first
-    with due.blaming_rows():
-        seconds, remarks = in_the_one_order(texts, named, partial(_seconds, due, arrivals, now))
+    seconds, remarks = in_the_one_order(texts, named, partial(_seconds, due, arrivals, now))
     if remarks or due.names != ["due"]:
         due.warn(" ".join([f"orders are due by {due.title}.", *remarks]))
     return Dues(due.names, seconds, now)

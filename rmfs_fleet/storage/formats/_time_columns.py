@@ -44,8 +44,11 @@ class TimeColumn(NamedTuple):
         try:
             yield
         except ContentError as error:
-            line = self.table.lines[int(error.keys[0]) % len(self.texts)]
+            line = self.line_of(error)
             raise self.table.sheet.refusal(line, " and ".join(self.names), error.cause) from None
+
+    def line_of(self, error: ContentError) -> int:
+        return self.table.lines[int(error.keys[0]) % len(self.texts)]
 
     def warn(self, text: str) -> None:
         self.table.sheet.warn(self.table.header_line, text)
