@@ -6,6 +6,8 @@
     tasks: ""  # A CSV or xlsx file of tasks. Empty: the scenario's.
     orders: ""  # Likewise.
     stock: ""
+    receipts: ""
+    skus: ""
 
 /**/task_allocator:
   ros__parameters:

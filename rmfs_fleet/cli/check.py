@@ -11,6 +11,8 @@ def check(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    receipts: options.Receipts = None,
+    skus: options.Skus = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit, broken_rules
@@ -20,7 +22,9 @@ def check(
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
-    scenario = load_scenario(scenario_path, tasks, orders=orders, stock=stock)
+    scenario = load_scenario(
+        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
+    )
     run = read_run(run_path)
     if faults := audit(scenario, run):
         broken = broken_rules(scenario, run)

@@ -49,6 +49,8 @@ def fleet_size(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    receipts: options.Receipts = None,
+    skus: options.Skus = None,
     plugin: options.Plugins = None,
     allocator: options.Allocator = options.DEFAULTS.allocator,
     rule: options.Rule = options.DEFAULTS.rule,
@@ -74,7 +76,9 @@ def fleet_size(
     if items_per_hour is not None and not 0 < items_per_hour <= _MOST_ITEMS_AN_HOUR:
         raise InputError(f"--items-per-hour must be above 0, and at most {_MOST_ITEMS_AN_HOUR:,}")
     sizes = _sizes_of(agvs)
-    scenario = load_scenario(scenario_path, tasks, orders=orders, stock=stock)
+    scenario = load_scenario(
+        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
+    )
     if problem := _why_not(scenario, items_per_hour):
         raise InputError(f"{scenario_path}: {problem}")
     try:

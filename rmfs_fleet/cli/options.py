@@ -112,6 +112,14 @@ Stock = Annotated[
     Path | None,
     typer.Option("--stock", metavar="FILE", help="Take the pods' stock from this CSV or xlsx."),
 ]
+Receipts = Annotated[
+    Path | None,
+    typer.Option("--receipts", metavar="FILE", help="Take the receipts from this CSV or xlsx."),
+]
+Skus = Annotated[
+    Path | None,
+    typer.Option("--skus", metavar="FILE", help="Take the SKUs' sizes from this CSV or xlsx."),
+]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]
 
 

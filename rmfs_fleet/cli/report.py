@@ -23,6 +23,8 @@ def report(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    receipts: options.Receipts = None,
+    skus: options.Skus = None,
 ) -> None:
     """Write one page that replays and explains a run, and works offline."""
     from rmfs_fleet.analysis.report.animation import write_animation
@@ -34,7 +36,9 @@ def report(
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
     scenario, run = (
-        load_scenario(scenario_path, tasks, orders=orders, stock=stock),
+        load_scenario(
+            scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
+        ),
         read_run(run_path),
     )
     out = out or run_path.with_suffix(".html")
@@ -44,7 +48,7 @@ def report(
     try:
         scene_of(scenario, run)
     except InputError as error:
-        flags = "--tasks, --orders or --stock" if run.picking else "--tasks"
+        flags = "--tasks, --orders, --stock, --receipts or --skus" if run.picking else "--tasks"
         hint = f"if it was made with {flags}, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
     done = Performance(scenario, run)

@@ -35,6 +35,8 @@ def serve(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    receipts: options.Receipts = None,
+    skus: options.Skus = None,
     planning: options.Planning,
 ) -> None:
     """Drive real robots, and take new tasks until Ctrl-C. This is no safety system."""
@@ -45,7 +47,8 @@ def serve(
     settings, plugins = planning.load()
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    values = node_values(setup, settings, files | {"state": state}, assignments, plugins)
+    files |= {"receipts": receipts, "skus": skus, "state": state}
+    values = node_values(setup, settings, files, assignments, plugins)
     values |= http_values(web)
     scenario = preflight(values, setup)
     remote.require_ros()

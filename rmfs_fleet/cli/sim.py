@@ -53,6 +53,8 @@ def sim(
     tasks: options.Tasks = None,
     orders: options.Orders = None,
     stock: options.Stock = None,
+    receipts: options.Receipts = None,
+    skus: options.Skus = None,
     planning: options.Planning,
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
@@ -75,7 +77,8 @@ def sim(
     if gui and robots != "gazebo":
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    values = node_values(setup, settings, files | {"state": state}, param or (), plugins)
+    files |= {"receipts": receipts, "skus": skus, "state": state}
+    values = node_values(setup, settings, files, param or (), plugins)
     values |= http_values(web)
     usual_speed = "max" if in_process and not (web.http or keep_running) else "1"
     values["speed"] = parse("speed", usual_speed if speed is None else speed)

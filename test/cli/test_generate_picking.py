@@ -90,3 +90,25 @@ def test_flags_that_do_not_fit_are_refused_and_nothing_is_written(flags, message
     with pytest.raises(InputError, match=message):
         run(flags)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_commands_take_receipts_and_sizes_in_place_of_the_scenarios():
+    def command(line):
+        files = "--orders o.csv --receipts r.csv --skus s.csv"
+        return CliRunner().invoke(app, f"{line} {files}".split(), catch_exceptions=False)
+
+    Path("o.csv").write_text("order,sku,quantity\no1,new,1\n")
+    Path("r.csv").write_text("receipt,sku,quantity\nr1,new,2\n")
+    Path("s.csv").write_text("sku,size\nnew,3\n")
+    assert command("sim day.yaml --in-process --out run.json").exit_code == 0
+    assert "is a valid run" in command("check day.yaml run.json").stdout
+    Path("s.csv").write_text("sku,size\nnew,101\n")
+    for line in (
+        "sim day.yaml --in-process",
+        "check day.yaml run.json",
+        "report day.yaml run.json",
+        "serve day.yaml --robots twist",
+        "study fleet-size day.yaml --agvs 1",
+    ):
+        with pytest.raises(InputError, match=r"r\.csv, line 2"):
+            command(line)

@@ -292,6 +292,17 @@ def test_the_commands_run_the_picking(start, observer):
 
 
 @pytest.mark.slow
+def test_the_nodes_get_the_receipts_and_sizes_of_the_options(start):
+    path = write_site(".", 0, picking={"pod_capacity": 1000})
+    Path("in.csv").write_text("receipt,sku,quantity\nr1,bulky,2\n")
+    Path("sizes.csv").write_text("sku,size\nbulky,600\n")
+    sim = start(*SIM, path, *OUT, "--receipts", "in.csv", "--skus", "sizes.csv", "--speed", "max")
+    assert sim.wait() == 0
+    stows = valid_record(receipts="in.csv", skus="sizes.csv").picking.stows
+    assert [(stow.receipt, stow.quantity) for stow in stows] == [("r1", 1)] * 2
+
+
+@pytest.mark.slow
 def test_an_answered_request_outlives_the_allocator(start, observer):
     path = write_site(".", 4, picking=CONFIRMED)
     sim = start(*SIM, path, *OUT, "--speed", 20, "--state", "s")

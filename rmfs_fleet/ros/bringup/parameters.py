@@ -33,6 +33,8 @@ PARAMETERS = {
     "tasks": Parameter("", "A CSV or xlsx file of tasks. Empty: the scenario's."),
     "orders": Parameter("", "A CSV or xlsx file of orders. Empty: the scenario's."),
     "stock": Parameter("", "A CSV or xlsx file of what the pods hold. Empty: the scenario's."),
+    "receipts": Parameter("", "A CSV or xlsx file of receipts. Empty: the scenario's."),
+    "skus": Parameter("", "A CSV or xlsx file of the SKUs' sizes. Empty: the scenario's."),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(
         _SETTINGS.allocator, f"The search: {', '.join(settings.ALLOCATORS)}, or your own."
@@ -103,7 +105,7 @@ SIMULATOR = "agv_simulator"
 HTTP_SERVER = "http_server"
 HTTP = ("http", "http_token_file", "http_read_token_file", "http_origins")
 SET_BY_LAUNCHERS = frozenset({"spool", "simulated", "forgiving"})
-TABLES = ("tasks", "orders", "stock")
+TABLES = ("tasks", "orders", "stock", "receipts", "skus")
 _SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
 LEFT_TO_MOTION = tuple(vars(_LIMITS))
@@ -212,8 +214,8 @@ def scenario_path_of(values: Mapping[str, Any]) -> Path:
 def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario:
     from rmfs_fleet.storage.formats.scenario import read_scenario
 
-    tasks, orders, stock = map(values.get, TABLES)
-    return read_scenario(scenario_path_of(values), tasks, checks_ways, orders=orders, stock=stock)
+    tables = {name: values.get(name) for name in TABLES}
+    return read_scenario(scenario_path_of(values), checks_ways=checks_ways, **tables)
 
 
 def state_of(values: Mapping[str, Any]) -> Path | None:
