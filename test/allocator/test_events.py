@@ -280,9 +280,10 @@ def test_a_simulation_that_is_killed_goes_on_with_the_same_events(tmp_path):
 
 
 def test_the_docs_list_every_kind():
-    sources = ("allocator/witness.py", "storage/journal/work.py", "storage/journal/picking.py")
+    sources = ["allocator/witness.py", "allocator/picking/orders.py"]
+    sources += ["storage/journal/work.py", "storage/journal/picking.py"]
     code = "".join((ROOT / "rmfs_fleet" / name).read_text() for name in sources)
-    kind = r"(?:task|order|pod|pick|agv|conflict|run)_[a-z]+"
+    kind = r"(?:task|order|receipt|pod|pick|stow|stock|agv|conflict|run)_[a-z_]+"
     rows = re.findall(r"^\|(.*?)\|", (ROOT / "docs" / "events.md").read_text(), re.MULTILINE)
     told = set(re.findall(f'(?<!row.)"({kind})"', code))
     assert told == set(re.findall(f"`({kind})`", "".join(rows)))

@@ -129,6 +129,13 @@ def test_a_due_time_in_any_zone_is_shown_in_utc(standing):
         assert standing.post("/v1/orders", json=order).json()["due_at"] == shown
 
 
+def test_a_repeat_keeps_the_first_due_time(standing):
+    order = {"id": "again", "lines": lines(k=1)}
+    new, repeat = (standing.post("/v1/orders", json=order | {"due_in_s": s}) for s in (900, 60))
+    assert (new.status_code, repeat.status_code) == (201, 200)
+    assert repeat.json()["due_at"] == new.json()["due_at"] is not None
+
+
 @pytest.mark.parametrize(
     ("due", "field", "cause"),
     [
