@@ -19,7 +19,7 @@ from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.work import Entry
 
-ORDERS_A_STATION = 100
+ORDERS_A_STATION = 250
 """So many orders for each station are weighed, if `lookahead` allows as many."""
 URGENT = 1000.0
 CLOSING = 1.0
@@ -288,15 +288,16 @@ class Demand:
 
     def _press_passed_over(self, wishes: list[Wish], now_s: float) -> None:
         """Only as many at a time as there are pickers, so that overload costs no throughput."""
-        since_s, latest_s = self.store.orders.weighed_since_s, now_s - self.picking.patience_s
-        passed_over = [
-            (since_s[wish.order], index)
-            for index, wish in enumerate(wishes)
-            if since_s.get(wish.order, now_s) < latest_s and wish.order not in self.lacking
-        ]
-        for at_s, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
+        since_s, passed_over = self.store.orders.weighed_since_s, []
+        for index, wish in enumerate(wishes):
+            # One that has a due time is looked after by that, and can wait longer.
+            patience_s = self.picking.patience_s * (1 if wish.due_in_s is None else 2)
+            waited = (now_s - since_s.get(wish.order, now_s)) / max(1.0, patience_s)
+            if waited > 1 and wish.order not in self.lacking:
+                passed_over.append((-waited, index))
+        for waited, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
             # It must grow, or pods that have more to give would still go first for ever.
-            more = min(PRESSING * ((now_s - at_s) / max(1.0, now_s - latest_s)) ** 4, URGENT / 2)
+            more = min(PRESSING * waited**4, URGENT / 2)
             wishes[index] = wishes[index]._replace(worth=wishes[index].worth + more)
 
 

@@ -10,8 +10,11 @@ PRESSING = 4.0
 """An order of this worth is begun wherever there is room, and pods are fetched for it alone."""
 _HURRY_S = 500.0
 """With so much time to spare, an order is worth double."""
-_MOST_HURRY = 64.0
-_A_LINE_S = 90.0
+_MOST_HURRY = 3.1
+"""Just enough to be `PRESSING`. Were it more, many pods would come for one item each."""
+_LAST_CALL_S, _LAST_CALL = 300.0, 12.0
+"""With less time to spare, it gains so much more."""
+_A_LINE_S = 120.0
 """About what it takes to get a pod for one more line."""
 _TOO_LATE_S = 20.0
 _TURN_COMES_S = 7200.0
@@ -24,7 +27,8 @@ def hurry_of(entry: Entry[Order], now_s: float) -> float:
     if (due_s := _attainable_s(entry, now_s)) is None:
         return 1.0
     spare_s = due_s - now_s - _A_LINE_S * (len(entry.left) - 1)
-    return 1 + min(_MOST_HURRY, (_HURRY_S / max(1.0, spare_s)) ** 3)
+    hurry = min(_MOST_HURRY, (_HURRY_S / max(1.0, spare_s)) ** 3)
+    return 1 + hurry + _LAST_CALL * (spare_s < _LAST_CALL_S)
 
 
 def turn_of(entry: Entry[Order], now_s: float) -> float:

@@ -18,7 +18,7 @@ LINES_A_STATION = 100
 """So many lines of receipts are weighed for each station that stows."""
 AWAITED = 5.0
 """The worth of a line that an order waits for. Any other is worth as much as an item picked."""
-GATHERS_S = 180.0
+GATHERS_S = 330.0
 """While there are picks to make, goods wait so long for more to share their trip."""
 _SLACK = 1e-6
 

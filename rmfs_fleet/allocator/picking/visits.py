@@ -15,6 +15,7 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
 
 _REMEMBERED = 0.9
+_MOST_AN_ITEM = 1.5
 
 
 class Visits:
@@ -30,7 +31,9 @@ class Visits:
     def note_yield(self, offer: Offer, cost_s: float) -> None:
         """What a new trip brings for an AGV's time is what a visit to another station must beat."""
         if offer.worth < URGENT:
-            self._worth_of_trips = _REMEMBERED * self._worth_of_trips + offer.worth
+            # One order in a hurry says nothing of what the next trip would bring.
+            worth = min(offer.worth, _MOST_AN_ITEM * sum(claim.quantity for claim in offer.claims))
+            self._worth_of_trips = _REMEMBERED * self._worth_of_trips + worth
             self._seconds_of_trips = _REMEMBERED * self._seconds_of_trips + cost_s
 
     def serve(self, dispatch: Dispatch) -> None:

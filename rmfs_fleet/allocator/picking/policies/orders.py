@@ -4,7 +4,7 @@ from itertools import islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, Wish
+from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Wish
 from rmfs_fleet.allocator.picking.due_times import PRESSING
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice
 from rmfs_fleet.model.policies import policy
@@ -35,7 +35,7 @@ def pile_on(choice: OrderChoice) -> _Ranking:
             room += choice.picking.combine and not match.rest
     for wish in (wish for wish in choice.options if not wish.station and room > 0):
         match = shelf.match(wish)
-        if match.given and (not match.rest or wish.worth >= PRESSING):
+        if match.given and (not match.rest or _may_press_in(choice, wish, room)):
             is_alone = len(wish.unclaimed) == 1 and wish.worth < PRESSING
             ranking.append(shelf.take(match, ALONE if is_alone else 1.0))
             room -= bool(match.rest)
@@ -51,6 +51,11 @@ def oldest(choice: OrderChoice) -> list[Wish]:
     unbound = (wish.order for wish in orders if not wish.station and wish.may_go_to(station))
     taken_in = set(islice(unbound, int(max(0, min(choice.room, len(orders))))))
     return [wish for wish in choice.options if wish.station or wish.order in taken_in]
+
+
+def _may_press_in(choice: OrderChoice, wish: Wish, room: float) -> bool:
+    """Only what is urgent takes the place that is kept for orders that a single pod serves."""
+    return wish.worth >= URGENT or (wish.worth >= PRESSING and room > min(1, choice.capacity / 2))
 
 
 def _openings(choice: OrderChoice, shelf: "_Shelf", matches: list[_Match], room: float) -> _Ranking:
