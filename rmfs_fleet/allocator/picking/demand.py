@@ -287,12 +287,18 @@ class Demand:
         return worth * self._urgency if worth >= URGENT else worth
 
     def _press_passed_over(self, wishes: list[Wish], now_s: float) -> None:
-        """Only as many at a time as there are pickers, so that overload costs no throughput."""
-        since_s, passed_over = self.store.orders.weighed_since_s, []
+        """Only as many at a time as there are pickers, so that overload costs little throughput.
+
+        Of orders that came together one must be last, so only later ones can pass an order over.
+        """
+        orders, passed_over = self.store.orders, []
+        arrivals_s = [orders.open[wish.order].since_s for wish in wishes]
+        newest_s = max(arrivals_s, default=now_s)
         for index, wish in enumerate(wishes):
+            weighed_s = now_s - orders.weighed_since_s.get(wish.order, now_s)
             # One that has a due time is looked after by that, and can wait longer.
             patience_s = self.picking.patience_s * (1 if wish.due_in_s is None else 2)
-            waited = (now_s - since_s.get(wish.order, now_s)) / max(1.0, patience_s)
+            waited = min(weighed_s, newest_s - arrivals_s[index]) / max(1.0, patience_s)
             if waited > 1 and wish.order not in self.lacking:
                 passed_over.append((-waited, index))
         for waited, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:

@@ -195,3 +195,14 @@ def test_patience_bounds_the_wait_of_an_awkward_order(open_orders):
         live = PickingRun(one_agv(orders, stock, patience_s=patience_s, open_orders=open_orders))
         live.step(400)
         assert live.store.orders.entry("awkward").state == state
+
+
+def test_orders_that_came_together_do_not_pass_each_other_over():
+    orders = [order(f"o{n}", **{f"k{n % 3}": 1}) for n in range(60)]
+    stock = {HALL_PODS[n]: {f"k{n}": 999} for n in range(3)}
+    live = PickingRun(one_agv(orders, stock, patience_s=20))
+    live.step(100)
+    live.ask(SubmitOrders([order("later", k0=1)]))
+    before = max(wish.worth for wish in live.workload.demand.wishes.values())
+    live.step(2)
+    assert before < 1.1 < max(wish.worth for wish in live.workload.demand.wishes.values())
