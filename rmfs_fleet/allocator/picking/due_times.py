@@ -8,7 +8,7 @@ from rmfs_fleet.model.work import Entry
 
 PRESSING = 4.0
 """An order of this worth is begun wherever there is room, and pods are fetched for it alone."""
-_HURRY_S = 700.0
+_HURRY_S = 950.0
 """With so much time to spare, an order is worth double."""
 _MOST_HURRY = 3.1
 """Just enough to be `PRESSING`. Were it more, many pods would come for one item each."""
