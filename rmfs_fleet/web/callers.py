@@ -30,7 +30,8 @@ class Callers:
         # Each has its own, so that strangers and readers cannot use up the operator's.
         self._rates = {role: _Rate(access.limits.requests_a_second) for role in _Role}
 
-    def admit(self, method: str, path: str, headers: Headers) -> None:
+    def admit(self, method: str, path: str, headers: Headers) -> bool:
+        """Returns whether this caller may change things."""
         self._require_own_site(headers)
         role = self._role(headers.get("authorization", ""))
         if not self._rates[role].allows_another():
@@ -42,6 +43,7 @@ class Callers:
             raise RefusedError(401, f"{cause}: send `Authorization: Bearer TOKEN`", "Authorization")
         if role is _Role.READER and method not in _READING:
             raise RefusedError(403, "this token only reads", "Authorization")
+        return role is _Role.OPERATOR
 
     def _require_own_site(self, headers: Headers) -> None:
         authority = headers.get("host", "").lower()

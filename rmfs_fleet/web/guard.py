@@ -38,7 +38,7 @@ class Guard:
         scope["path"], send = routed_path(scope["raw_path"]), _with_security_headers(send)
         headers = Headers(scope=scope)
         try:
-            self._callers.admit(scope["method"], scope["path"], headers)
+            scope["may_act"] = self._callers.admit(scope["method"], scope["path"], headers)
             whole = await self._with_whole_body(scope, headers, receive)
             if scope["method"] == "GET" and scope["path"] in STREAM_PATHS:
                 await self._streams.run(self._app, scope, whole, send)

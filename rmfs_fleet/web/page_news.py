@@ -21,6 +21,7 @@ def floor_of(scenario: Scenario) -> dict[str, Any]:
         "tick_s": scenario.tick_s,
         "has_picking": scenario.picking is not None,
         "confirms": bool(scenario.picking and scenario.picking.confirm),
+        "homes": [(agv.id, agv.home) for agv in scenario.agvs],
     }
 
 

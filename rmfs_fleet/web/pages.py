@@ -6,7 +6,7 @@ from functools import partial
 from importlib.resources import files
 from typing import Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from starlette.responses import JSONResponse, StreamingResponse
 
 from rmfs_fleet.analysis.report.page import shared_script, shared_style
@@ -63,14 +63,19 @@ def router(gateway: Gateway, closing: asyncio.Event) -> APIRouter:
         ),
     }
 
+    def floor_for(request: Request) -> page_news.News:
+        return floor | {"may_act": request.scope["may_act"]}
+
     @routes.get("/v1/floor")
-    def get_floor() -> Response:
-        return JSONResponse(floor)
+    def get_floor(request: Request) -> Response:
+        return JSONResponse(floor_for(request))
 
     @routes.get("/v1/frames")
-    async def follow_frames(view: Literal["floor", "stations"] = "floor") -> Response:
+    async def follow_frames(
+        request: Request, view: Literal["floor", "stations"] = "floor"
+    ) -> Response:
         return StreamingResponse(
-            page_stream(floor, views[view], closing),
+            page_stream(floor_for(request), views[view], closing),
             headers={"X-Accel-Buffering": "no"},
             media_type="text/event-stream",
         )

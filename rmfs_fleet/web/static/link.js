@@ -10,6 +10,7 @@ const cellName = ([x, y]) => `[${x}, ${y}]`;
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, thing) => `${amount(count)} ${thing}${count === 1 ? "" : "s"}`;
 const stationAddress = (cell) => `station?cell=${cell.join(",")}`;
+const addButton = (parent, text = "", attributes = {}) => add(parent, "button", text, { type: "button", ...attributes });
 
 // An alert would be read out again if the same text were set.
 function say(element, text) {
@@ -19,15 +20,35 @@ function say(element, text) {
 class Link {
   // `onNews` has a handler for each of the stream's events. `onChange` is called as `isUp` changes.
   constructor(address, onNews, onChange) {
-    Object.assign(this, { address, onNews, onChange, isUp: false, token: sessionStorage.getItem("token") ?? "" });
-    byId("sign-in").onsubmit = (event) => {
-      event.preventDefault();
-      sessionStorage.setItem("token", this.token = byId("token").value.trim());
-      [byId("token").value, byId("sign-in").hidden] = ["", true];
-      this.connect();
-    };
+    Object.assign(this, { address, onNews, onChange, isUp: false, mayAct: false });
+    this.token = sessionStorage.getItem("token") ?? "";
+    this.addTokenControls();
     // A browser has only six connections to a server, so a hidden page gives up its own.
     document.onvisibilitychange = () => (document.hidden ? this.hangUp() : this.connect());
+    this.connect();
+  }
+
+  addTokenControls() {
+    const [title, bar] = [byId("state").parentNode, byId("sign-in")];
+    const button = (parent, id, text, onclick) => Object.assign(addButton(parent, text), { id, onclick });
+    button(title, "read-only", "Read only", () => this.showSignIn("Changes need another token.")).hidden = true;
+    button(title, "sign-out", "Sign out", () => this.useToken("")).hidden = true;
+    button(bar, "keep-token", "Close", () => this.hideSignIn());
+    bar.onkeydown = ({ key }) => {
+      if (key === "Escape" && !byId("keep-token").hidden) this.hideSignIn();
+    };
+    bar.onsubmit = (event) => {
+      event.preventDefault();
+      this.useToken(byId("token").value.trim());
+    };
+  }
+
+  useToken(token) {
+    sessionStorage.setItem("token", this.token = token);
+    // A new page has nothing of what the token let this one see.
+    if (!token) return location.reload();
+    this.hideSignIn();
+    this.hangUp();
     this.connect();
   }
 
@@ -69,19 +90,30 @@ class Link {
   }
 
   take(kind, data) {
+    if (kind === "floor") this.takeRights(data.may_act);
     if (kind === "lost") this.setState("No fleet", `Lost the fleet: ${data.reason}. Waiting for it.`);
     else if (kind === "current") this.setState("Live");
     else this.onNews[kind]?.(data);
   }
 
+  takeRights(mayAct) {
+    this.mayAct = mayAct;
+    [byId("read-only").hidden, byId("sign-out").hidden] = [mayAct, !this.token];
+  }
+
   askForToken() {
     this.hangUp();
     this.setState("Locked");
-    this.showSignIn(this.token ? "That token was not accepted." : "This fleet needs a token.");
+    byId("read-only").hidden = byId("sign-out").hidden = true;
+    this.showSignIn(this.token ? "That token was not accepted." : "This fleet needs a token.", true);
   }
 
-  showSignIn(note) {
-    byId("sign-in").hidden = false;
+  hideSignIn() {
+    [byId("token").value, byId("sign-in").hidden] = ["", true];
+  }
+
+  showSignIn(note, isNeeded = false) {
+    [byId("sign-in").hidden, byId("keep-token").hidden] = [false, isNeeded];
     say(byId("token-note"), note);
     byId("token").focus();
   }
@@ -105,8 +137,8 @@ class Link {
       throw new Error("No answer from the server. The request may have been carried out.");
     }
     if (answer.status === 403 && this.token) this.showSignIn("This needs a token that may change things.");
-    if (!answer.ok) throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);
-    return answer.json().catch(() => null);
+    if (answer.ok) return answer.json().catch(() => null);
+    throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);
   }
 }
 
