@@ -15,6 +15,10 @@ from rmfs_fleet.web import page_news
 from rmfs_fleet.web.page_stream import BEAT_S, Source, page_stream
 
 _STATUS_KEEPS_S = 0.5
+_LIVE_SCRIPTS = (
+    *("traffic", "marks", "recent", "words", "paging", "actions", "operations"),
+    *("panels", "search", "subjects", "selection", "live"),
+)
 
 
 def _joined(*names: str) -> str:
@@ -24,7 +28,7 @@ def _joined(*names: str) -> str:
 def _files() -> dict[str, tuple[str, str]]:
     """By its path, each file's type and text."""
     script, style = shared_script() + _joined("link.js"), shared_style() + _joined("link.css")
-    live = _joined("traffic.js", "panels.js", "selection.js", "live.js")
+    live = _joined(*(f"{name}.js" for name in _LIVE_SCRIPTS))
     return {
         "/": ("text/html", _joined("live.html")),
         "/static/live.js": ("text/javascript", script + live),

@@ -4,6 +4,8 @@
 const LONGEST_GLIDE_MS = 1500;
 const CARRYING_BACK = /^(carrying back|releasing)/;
 
+const pointOf = (floor, cell) => [floor.columnOf(cell), floor.rowOf(cell)];
+
 class Traffic {
   constructor(floor, tickS) {
     Object.assign(this, { floor, tickS, agvs: new Map(), moved: [], returning: new Set(), timeS: null, arrived: 0, glideMs: 200 });
@@ -64,6 +66,11 @@ class Traffic {
   // A pod is named by the cell in which it starts.
   podIn(cell) {
     return this.guests.get(cell) ?? (this.floor.letterOf(cell) === "P" && !this.gone.has(cell) ? cell : null);
+  }
+
+  positionOf(id) {
+    const agv = this.agvs.get(id);
+    return agv && [agv.x, agv.y];
   }
 
   carrierOf(pod) {
