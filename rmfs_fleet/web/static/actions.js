@@ -4,6 +4,7 @@
 // One that has `go` in place of a request only looks, so it needs no right to act.
 
 const DONE_SHOWN_MS = 4000;
+const READING_MS_A_LETTER = 60;
 
 const cellIn = (text) => /^\[?\s*(\d+)[,\s]+(\d+)\s*\]?$/.exec(text)?.slice(1).map(Number);
 
@@ -131,6 +132,6 @@ class Actions {
     clearTimeout(this.fading);
     Object.assign(byId("answer"), { hidden: !text, className: isRefusal ? "refusal" : "" });
     say(byId("answer-text"), text);
-    if (text && !isRefusal) this.fading = setTimeout(() => this.tell(""), DONE_SHOWN_MS);
+    if (text && !isRefusal) this.fading = setTimeout(() => this.tell(""), DONE_SHOWN_MS + READING_MS_A_LETTER * text.length);
   }
 }

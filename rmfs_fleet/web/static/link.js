@@ -127,7 +127,7 @@ class Link {
     this.onChange();
   }
 
-  // Gives the answer's JSON, or throws an error that can be shown.
+  // Gives the answer's JSON or else the fleet's `message`, or throws an error that can be shown.
   async ask(method, address, body) {
     const headers = { ...this.headers, ...(body && { "Content-Type": "application/json" }) };
     let answer;
@@ -137,7 +137,7 @@ class Link {
       throw new Error("No answer from the server. The request may have been carried out.");
     }
     if (answer.status === 403 && this.token) this.showSignIn("This needs a token that may change things.");
-    if (answer.ok) return answer.json().catch(() => null);
+    if (answer.ok) return answer.json().catch(() => ({ message: answer.headers.get("Fleet-Message") }));
     throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);
   }
 }

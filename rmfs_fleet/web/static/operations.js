@@ -175,8 +175,11 @@ function closeCell(cell) {
   return atOnce("Close the cell", `Closed ${cellName(cell)}.`, "PUT", addressOf("closure", cell));
 }
 
+// Only the fleet knows whether something else still holds a cell.
+const fleetsWords = (_, { message }) => `${message}.`;
+
 function reopenCell(cell) {
-  return atOnce("Reopen the cell", `Reopened ${cellName(cell)}.`, "DELETE", addressOf("closure", cell));
+  return { label: "Reopen the cell", request: () => ["DELETE", addressOf("closure", cell)], done: fleetsWords };
 }
 
 function cellsBetween(floor, corner, opposite) {
@@ -189,11 +192,10 @@ function cellsBetween(floor, corner, opposite) {
 }
 
 function setAreaClosed(floor, closed) {
-  const cellsOf = ({ corner, opposite }) => cellsBetween(floor, corner, opposite);
   return {
     label: `${closed ? "Close" : "Reopen"} an area`,
     fields: [field("corner", "One corner", "cell"), field("opposite", "The opposite corner", "cell")],
-    request: (values) => ["PATCH", "v1/closures", { cells: cellsOf(values), closed }],
-    done: (values) => `${closed ? "Closed" : "Reopened"} ${counted(cellsOf(values).length, "cell")}.`,
+    request: ({ corner, opposite }) => ["PATCH", "v1/closures", { cells: cellsBetween(floor, corner, opposite), closed }],
+    done: fleetsWords,
   };
 }

@@ -3,7 +3,6 @@
 
 const CHART = { width: 200, height: 30 };
 
-// `top` is the least value at the top of a chart.
 function trendsOf({ picking, per_hour: perHour, pickers_busy: busy, open }) {
   const late = picking?.orders_late ? `, ${amount(picking.orders_late)} done late` : "";
   return [

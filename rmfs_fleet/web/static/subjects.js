@@ -5,6 +5,7 @@
 
 const CELL_KINDS = { S: "Station", R: "Stow station", C: "Charger", "@": "Wall", P: "Place", _: "Place" };
 const LINES_SHOWN = 20;
+const TASKS_SHOWN = 5;
 
 const middleOf = ([x, y]) => [x + 0.5, y + 0.5];
 const selecting = (live, label, kind, id) => ({ label, go: () => live.goTo(choiceOf(kind, id)) });
@@ -29,7 +30,7 @@ function agvSubject(live, id) {
     const agv = live.status.agvs.find((each) => each.agv === id);
     if (!agv) return { title: `AGV ${id}`, details: [["Doing", "not in the fleet"]], actions: [] };
     const { activity, cell, task, battery, reason, is_in_service: isInService } = agv;
-    if (activity === "off the floor") return { title: `AGV ${id}`, details: [["Doing", activity]], actions: [bringBack(id)] };
+    if (agv.is_off_floor) return { title: `AGV ${id}`, details: [["Doing", activity]], actions: [bringBack(id)] };
     const route = known?.route ?? [];
     return {
       title: `AGV ${id}`,
@@ -56,25 +57,23 @@ function podSubject(live, pod) {
   const stray = () => live.status.strays.find((each) => isSame(each.pod, pod));
   const carrier = () => live.traffic.carrierOf(floor.cellAt(pod));
   const place = () => stray()?.cell ?? pointOf(floor, live.traffic.placeOf(floor.cellAt(pod)));
-  // The status may be too old, or too full, to list the task that this page has sent for.
-  let sent = { id: freshId(), isOpen: false };
+  // A second press repeats the first, until the pod's tasks have been read anew.
+  let [taskId, isSent] = [freshId(), false];
   const load = async () => {
-    const asked = sent;
-    if (asked.isOpen && (await link.ask("GET", addressOf("task", asked.id))).state !== "open" && asked === sent) {
-      sent = { id: freshId(), isOpen: false };
-    }
-    return hasPicking ? read() : {};
+    const wasSent = isSent;
+    const open = sourceAt(link, "v1/tasks", { state: "open", pod }, (task) => task.id);
+    const [{ rows: tasks, next }, own] = await Promise.all([open(undefined, TASKS_SHOWN), hasPicking ? read() : {}]);
+    if (wasSent) [taskId, isSent] = [freshId(), false];
+    return { ...own, tasks: tasks.join(", ") + (next === null ? "" : " and more") };
   };
   const describe = (known) => {
-    const listed = live.status.tasks.filter((each) => isSame(each.pod, pod)).map((each) => each.task);
-    const tasks = [...new Set([...listed, ...(sent.isOpen ? [sent.id] : [])])];
-    const send = { ...sendFor(pod, sent.id), afterwards: () => { sent.isOpen = true; } };
+    const send = { ...sendFor(pod, taskId), afterwards: () => { isSent = true; } };
     const where = carrier() ? `on AGV ${carrier().id}` : `${stray() ? "left " : ""}in ${cellName(place())}`;
     return {
       title: `Pod ${cellName(pod)}`,
-      details: [["Label", known?.label], ["Where", where], ["Cell", !carrier() && closureInWords(live, place())], ["Tasks", tasks.join(", ")]],
+      details: [["Label", known?.label], ["Where", where], ["Cell", !carrier() && closureInWords(live, place())], ["Tasks", known?.tasks]],
       actions: [
-        stray() && returnPod(pod), tasks.length ? { label: "Sent for" } : send, addTask(pod),
+        stray() && returnPod(pod), known?.tasks ? { label: "Sent for" } : send, addTask(pod),
         ...(hasPicking ? [adjustStock(pod), labelPod(pod, known?.label), movePod(pod)] : []),
         !carrier() && closing(live, place()),
       ],
