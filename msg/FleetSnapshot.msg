@@ -10,6 +10,7 @@ string[] permitted  # The tasks of the last Permit that the executor received.
 Member[] roster     # As in FleetCommand.
 StrayPod[] strays   # The pods that stand away from their own places.
 bool is_paused      # The operator has paused the fleet.
+Closure[] held      # Those of `closed` that are not the operator's alone.
 
 uint64 executor       # Differs for each start of the executor, and with it these start again.
 uint64 conflicts      # How many settled conflicts it has heard of.

@@ -38,3 +38,17 @@ uint64 receipts_open          # How many receipts are accepted and not wholly st
 uint64 receipts_done          # How many are.
 uint64 items_stowed           # How many items have been stowed.
 float64 mean_dock_to_stock_s  # From a receipt's arrival to the end of its last stow.
+
+Closure[] closures  # Who holds each cell of `closed`.
+
+# These start again with the allocator.
+Sample[] recent       # The last 15 minutes, the oldest first.
+float64 recent_s      # The span of the next two: up to the last 5 minutes.
+float64 per_hour      # The rate of items, or of tasks without picking.
+float64 pickers_busy  # The share of the stations' time, from 0 to 1.
+
+# Over all runs of the journal.
+uint64 served_in_all         # How many tasks have been served.
+uint64 orders_done_in_all    # How many orders are finished.
+uint64 orders_late_in_all    # How many of those were late.
+uint64 receipts_done_in_all  # How many receipts are wholly stowed.

@@ -15,6 +15,7 @@ from rmfs_fleet.allocator.picking.status import with_picking
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.strategy import PickingAllocator
 from rmfs_fleet.allocator.picking.workload import Workload
+from rmfs_fleet.allocator.recent import Recent
 from rmfs_fleet.allocator.status import status_of, with_roster
 from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.allocator.witness import Witness
@@ -64,6 +65,7 @@ class Allocator:
         self.tasks = Tasks(scenario, journal, feed, until_done)
         self.store = Store(scenario, journal, self.tasks) if scenario.picking else None
         self._work = self.store or self.tasks
+        self._recent = Recent(scenario, self.tasks, self.store)
         journal.events.refresh()
         self._witness = Witness(scenario, journal.events, self.tasks)
         # A simulator is told where a person has put a pod.
@@ -134,6 +136,7 @@ class Allocator:
         self.tasks.update(snapshot.tick, self._served_tasks(served))
         dispatch = self.dispatch = self._live.take_stock(snapshot, self.tasks)
         near = self._strategies[snapshot.mode].decide(dispatch) if snapshot.agvs else set()
+        self._recent.follow(self._journal.now_s)
         is_home = all(
             agv.state.cell == own.home and not (agv.granted or agv.waiting)
             for agv, own in zip(snapshot.agvs, self._fleet.agvs, strict=True)
@@ -186,7 +189,7 @@ class Allocator:
         return self._work.progress()
 
     def status(self) -> Status:
-        status = status_of(self.tasks, self.dispatch, self._journal)
+        status = self._recent.added_to(status_of(self.tasks, self.dispatch, self._journal))
         if self.workload:
             status = with_picking(status, self.workload, self.dispatch)
         status = with_roster(status, self._scenario, self.dispatch)

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import replace
 from typing import Generic, NamedTuple
 
@@ -36,7 +36,8 @@ class Book(ABC, Generic[Work]):
     """One kind of work. Only what is `open` is held in memory, the oldest first.
 
     Requests raise one of the kinds of `InputError`. `version` rises with each change. It
-    `is_as_planned` while it has only what the scenario lists. So many were `served` in this run.
+    `is_as_planned` while it has only what the scenario lists. So many were `served` in this run,
+    and `served_earlier`.
     """
 
     most_open: int
@@ -57,7 +58,7 @@ class Book(ABC, Generic[Work]):
         self.version = self.taken_in = self.latency_count = 0
         self.latency_sum_s = 0.0
         self.load()
-        has_past = self.served or table.count(SERVED_EARLIER) or table.count(CANCELLED)
+        has_past = self.served_in_all or table.count(CANCELLED)
         self.is_as_planned = not (self.open or has_past)
 
     @abstractmethod
@@ -68,7 +69,12 @@ class Book(ABC, Generic[Work]):
     def expects_more(self) -> bool:
         return self._next is not None or bool(self._arrived)
 
+    @property
+    def served_in_all(self) -> int:
+        return self.served + self.served_earlier
+
     def load(self) -> None:
+        self.served_earlier = self.table.count(SERVED_EARLIER)
         self.open = {entry.work.id: entry for entry in self.table.where("state = ?", OPEN)}
         self.served, self.version = self.table.count(SERVED), self.version + 1
 
@@ -93,18 +99,19 @@ class Book(ABC, Generic[Work]):
         raise NotFoundError(f"there is no {self.kind} {name[: limits.ID_LENGTH]!r}", "id")
 
     def following(
-        self, after: int, states: Sequence[str]
+        self, after: int, states: Sequence[str], wants: Callable[[Work], bool]
     ) -> Iterator[tuple[int, Entry[Work] | None]]:
         """The scenario's and then the others as they came, so that each keeps its place.
 
-        One that is in another state is None.
+        One that is in another state, or not wanted, is None.
         """
         listed = self.table.in_scenario
         for place, work in numbered(listed, after):
-            entry = self.entry(work.id)
-            yield place, entry if entry.state in states else None
+            found = self.entry(work.id) if wants(work) else None
+            yield place, found if found and found.state in states else None
         for row, entry in self.table.following(after - len(listed), states):
-            yield len(listed) + row, None if entry.work.id in self.table.listed else entry
+            is_wanted = entry.work.id not in self.table.listed and wants(entry.work)
+            yield len(listed) + row, entry if is_wanted else None
 
     def why_not_open(self, entry: Entry[Work]) -> str:
         """Of one that is not among the `open`, unless it has ended."""

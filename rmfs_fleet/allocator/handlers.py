@@ -21,6 +21,7 @@ ALLOCATOR.of(requests.ListTasks)(lookups.list_tasks)
 ALLOCATOR.of(requests.ListOrders)(lookups.list_orders)
 ALLOCATOR.of(requests.ListReceipts)(lookups.list_receipts)
 ALLOCATOR.of(requests.ListPods)(lookups.list_pods)
+ALLOCATOR.of(requests.ListStock)(lookups.list_stock)
 
 
 @ALLOCATOR.of(requests.SubmitTask)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 from rmfs_fleet.allocator.allocator import NO_PICKING, Allocator
@@ -11,11 +12,18 @@ from rmfs_fleet.allocator.paging import numbered, page_of
 from rmfs_fleet.allocator.picking.status import order_status, receipt_status, with_access
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.allocator.status import task_status
-from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, TaskInfo
+from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, SkuStock, TaskInfo
 from rmfs_fleet.model.errors import ConflictError, NotFoundError
 from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.picking_status import PodStatus
-from rmfs_fleet.model.requests import ListOrders, ListPods, ListReceipts, ListTasks, WorkListing
+from rmfs_fleet.model.requests import (
+    ListOrders,
+    ListPods,
+    ListReceipts,
+    ListStock,
+    ListTasks,
+    WorkListing,
+)
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.work import OPEN, Entry, Work, is_late
 
@@ -51,8 +59,22 @@ def list_pods(allocator: Allocator, asked: ListPods) -> Page[PodStatus]:
         if asked.pod in (None, pod)
         and named in (None, pod)
         and (not sku or sku in store.stock[pod])
+        and asked.finds(chain(["{},{}".format(*pod), store.pods[pod].label], store.stock[pod]))
     )
     return page_of(rows, asked.size, store.pod_status, lambda pod: len(store.stock[pod]))
+
+
+def list_stock(allocator: Allocator, asked: ListStock) -> Page[SkuStock]:
+    """An SKU keeps its place in the list when it runs out, so that no other is skipped."""
+    if not (store := allocator.store):
+        raise ConflictError(NO_PICKING)
+    in_all, holders = store.stock.in_all, store.stock.holders
+    rows = (
+        (place, SkuStock(sku, in_all[sku], len(holders[sku])))
+        for place, sku in numbered(sorted(in_all), asked.after)
+        if in_all[sku] and asked.finds([sku])
+    )
+    return page_of(rows, asked.size, lambda row: row, lambda _: 1)
 
 
 def _without_picking(asked: WorkListing[_Info]) -> Page[_Info]:
@@ -67,7 +89,7 @@ def _page(
 ) -> Page[_Info]:
     if asked.id is not None:
         return Page((describe(book.entry(asked.id)),), None)
-    rows = book.following(asked.after, states_named(asked.state))
+    rows = book.following(asked.after, states_named(asked.state), asked.wants)
     return page_of(rows, asked.size, describe, lambda entry: len(getattr(entry.work, "lines", ())))
 
 

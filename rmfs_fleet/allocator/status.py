@@ -7,10 +7,11 @@ from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.matcher import waiting_since_s
 from rmfs_fleet.allocator.tasks import Tasks
-from rmfs_fleet.model.cycle import Goal
+from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.graphs import chains_of_waiting
 from rmfs_fleet.model.roster import Member, members
 from rmfs_fleet.model.scenario import Load, Scenario, Task
+from rmfs_fleet.model.site import OPERATOR, Closure
 from rmfs_fleet.model.status import TASKS_LISTED, AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.work import Entry
@@ -34,6 +35,7 @@ def status_of(book: Tasks, dispatch: Dispatch | None, journal: WorkJournal) -> S
         latency_sum_s=book.latency_sum_s,
         latency_count=book.latency_count,
         newest_event=journal.events.newest,
+        served_in_all=book.served_in_all,
     )
     if dispatch is None:
         return replace(status, notice=journal.trouble or NOT_STARTED)
@@ -52,6 +54,7 @@ def status_of(book: Tasks, dispatch: Dispatch | None, journal: WorkJournal) -> S
         agvs=tuple(_agv_status(dispatch, n, chains) for n in range(len(dispatch.agvs))),
         tasks=tuple(task_status(dispatch, entry, now_s) for entry in listed),
         closed=tuple(sorted(dispatch.snapshot.closed)),
+        closures=_closures(dispatch.snapshot),
         notice=journal.trouble or dispatch.snapshot.hold,
         is_paused=dispatch.snapshot.is_paused,
         conflicts=dispatch.snapshot.conflicts,
@@ -75,6 +78,11 @@ def with_roster(status: Status, scenario: Scenario, dispatch: Dispatch | None) -
     return replace(status, agvs=agvs, strays=dispatch.snapshot.strays)
 
 
+def _closures(snapshot: FleetSnapshot) -> tuple[Closure, ...]:
+    held = dict(snapshot.held)
+    return tuple(Closure(cell, held.get(cell, (OPERATOR,))) for cell in sorted(snapshot.closed))
+
+
 def _unplaced(member: Member) -> AgvStatus:
     """Its home stands for its cell."""
     if member.is_off_floor:
@@ -87,6 +95,7 @@ def _unplaced(member: Member) -> AgvStatus:
             "",
             needs_help=False,
             is_in_service=False,
+            is_off_floor=True,
         )
     reason = "it has not reported where it is"
     return AgvStatus(member.agv, member.home, "absent", "", None, reason, needs_help=True)
@@ -150,6 +159,7 @@ def _agv_status(dispatch: Dispatch, number: int, chains: dict[str, str]) -> AgvS
             reason = f"giving way to {chains[agv.id]}" if agv.id in chains else reason
             reason = dispatch.snapshot.hold or reason
     activity = "down" if agv.down else activity + " (out of service)" * agv.is_out
+    is_working = bool(task) and not (needs_help or agv.is_out or dispatch.snapshot.hold)
     return AgvStatus(
-        agv.id, state.cell, activity, task, battery, reason, needs_help, not agv.is_out
+        agv.id, state.cell, activity, task, battery, reason, needs_help, not agv.is_out, is_working
     )

@@ -34,15 +34,11 @@ class Tasks(Book[Task]):
     def expects_more(self) -> bool:
         return super().expects_more or not self._until_done
 
-    def load(self) -> None:
-        super().load()
-        self._served_earlier = self.table.count(SERVED_EARLIER)
-
     def backlog(self) -> Backlog:
         return Backlog(not self._unrecorded, bool(self.open), self.expects_more)
 
     def progress(self) -> tuple[float, str]:
-        listed = len(self._scenario.tasks) - self._served_earlier
+        listed = len(self._scenario.tasks) - self.served_earlier
         total = max(self.served + len(self.open), listed * self.expects_more)
         return self.served / max(total, 1), f"{self.served:,} of {total:,} tasks served"
 

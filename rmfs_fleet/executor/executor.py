@@ -29,7 +29,7 @@ from rmfs_fleet.model.errors import (
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.roster import on_the_floor
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.site import Site
+from rmfs_fleet.model.site import AGV, OPERATOR, SENSOR, STRAY, Closure, Site
 from rmfs_fleet.model.steps import (
     CHARGE,
     LIFT,
@@ -110,6 +110,15 @@ class Executor:
         before = self.site.closed
         self._change_site(replace(self.site, closed=before | cells if closed else before - cells))
 
+    def held_cells(self) -> tuple[Closure, ...]:
+        """The closed cells that stay so if the operator reopens them."""
+        holders = self._holders()
+        everyone = {OPERATOR: self.site.closed, **holders}.items()
+        return tuple(
+            Closure(cell, tuple(holder for holder, cells in everyone if cell in cells))
+            for cell in sorted(set[Cell]().union(*holders.values()))
+        )
+
     def set_paused(self, paused: bool) -> None:
         self._change_site(replace(self.site, is_paused=paused))
 
@@ -182,6 +191,7 @@ class Executor:
             conflicts=self._tally.conflicts,
             settled=self._tally.settled,
             times=self._tally.times,
+            held=self.held_cells(),
         )
 
     def take_update(self, update: RouteUpdate) -> FleetCommand | None:
@@ -321,12 +331,15 @@ class Executor:
         return tuple([step.task for step in steps if step.task and kind_of(step.cell) == POD])
 
     def _closed(self) -> frozenset[Cell]:
+        return self.site.closed.union(*self._holders().values())
+
+    def _holders(self) -> dict[str, set[Cell]]:
         blocked = self._report.blocked if self._report else ()
-        return self.site.closed.union(
-            filter(self._scenario.warehouse.contains, blocked),
-            (stray.cell for stray in self.site.strays),
-            self._tracking.kept_clear(),
-        )
+        return {
+            SENSOR: set(filter(self._scenario.warehouse.contains, blocked)),
+            STRAY: {stray.cell for stray in self.site.strays},
+            AGV: self._tracking.kept_clear(),
+        }
 
     def _hold(self) -> str:
         if not self._tracks:

@@ -5,9 +5,11 @@ from rmfs_fleet.model import requests
 from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.handlers import Handlers
+from rmfs_fleet.model.site import AGV, SENSOR, STRAY, Closure, Site
 from rmfs_fleet.model.words import counted
 
 EXECUTOR = Handlers[Executor]()
+_HELD_NAMED = 2
 
 
 @EXECUTOR.of(requests.SetCellsClosed)
@@ -15,7 +17,26 @@ def _set_cells_closed(executor: Executor, asked: requests.SetCellsClosed) -> Don
     if not 0 < len(asked.cells) <= (most := executor.cell_count):
         raise FieldError(f"name 1 to {most:,} cells, not {len(asked.cells):,}", "cells")
     executor.set_closed(cells := frozenset(asked.cells), asked.closed)
-    return Done(f"{counted(len(cells), 'cell')} {'closed' if asked.closed else 'reopened'}")
+    if asked.closed:
+        return Done(f"{counted(len(cells), 'cell')} closed")
+    held = [closure for closure in executor.held_cells() if closure.cell in cells]
+    reopened = len(cells) - len(held)
+    parts = [f"{counted(reopened, 'cell')} reopened"] * bool(reopened)
+    parts += [_why_still_closed(closure, executor.site) for closure in held[:_HELD_NAMED]]
+    if (more := len(held) - _HELD_NAMED) > 0:
+        parts.append(f"the status has the cause for {counted(more, 'more closed cell')}")
+    return Done("; ".join(parts))
+
+
+def _why_still_closed(closure: Closure, site: Site) -> str:
+    pod = next((list(stray.pod) for stray in site.strays if stray.cell == closure.cell), None)
+    causes = {
+        SENSOR: "a sensor sees a block there (clear the cell)",
+        STRAY: f"the stray pod {pod} stands there (put it back, and say that it is)",
+        AGV: "an AGV that is not answering may be there (bring it back, or remove it)",
+    }
+    held_by = " and ".join(cause for holder, cause in causes.items() if holder in closure.by)
+    return f"{list(closure.cell)} stays closed, since {held_by}"
 
 
 @EXECUTOR.of(requests.SetPaused)

@@ -60,3 +60,11 @@ class ReceiptInfo(NamedTuple):
     state: str
     left: tuple[OrderLine, ...]
     reason: str = ""
+
+
+class SkuStock(NamedTuple):
+    """There is this `quantity` in all, in so many `pods`."""
+
+    sku: str
+    quantity: int
+    pods: int

@@ -15,6 +15,7 @@ from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Load, Task
+from rmfs_fleet.model.site import Closure
 from rmfs_fleet.model.steps import LOAD_AFTER, AgvState, Step, Steps
 from rmfs_fleet.model.trips import JobName
 from rmfs_fleet.model.warehouse import Cell
@@ -91,7 +92,7 @@ class FleetSnapshot:
     `hold` says why nothing is granted, if so, and `permitted` has the tasks of the last permit.
     `agvs` leaves out those that are off the floor, or awaited and without a cell of their own.
     The `executor` has heard of so many `conflicts`. The last of them, `settled`, may be news to
-    the allocator.
+    the allocator. Of the `closed` cells, those that are not the operator's alone are `held`.
     """
 
     id: int
@@ -109,6 +110,7 @@ class FleetSnapshot:
     conflicts: int = 0
     settled: tuple[Resolution, ...] = ()
     times: CycleTimes = field(default_factory=CycleTimes)
+    held: tuple[Closure, ...] = ()
 
     @cached_property
     def ids(self) -> list[str]:

@@ -96,8 +96,8 @@ class PickingStatus:
     """`orders` lists at most `ORDERS_LISTED` of the open ones: the blocked, those at risk, the
     first. So does `receipts`.
 
-    The figures are of this run, and a task counts as an item. `moved` has each pod that does not
-    stand in its first cell, and where it does.
+    The figures are of this run, but for those `_in_all` runs of the journal. A task counts as an
+    item. `moved` has each pod that does not stand in its first cell, and where it does.
     """
 
     stations: tuple[StationStatus, ...]
@@ -116,3 +116,6 @@ class PickingStatus:
     receipts_done: int = 0
     items_stowed: int = 0
     mean_dock_to_stock_s: float = 0.0
+    orders_done_in_all: int = 0
+    orders_late_in_all: int = 0
+    receipts_done_in_all: int = 0

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.answers import Done, OrderInfo, Page, ReceiptInfo, TaskInfo
+from rmfs_fleet.model.answers import Done, OrderInfo, Page, ReceiptInfo, SkuStock, TaskInfo
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.events import EventPage
 from rmfs_fleet.model.picking import Order, OrderLine, Receipt, Stock
 from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 
 MOST_ORDERS = 1_000
@@ -233,6 +234,7 @@ class ReturnPod(Request[Done]):
 class _Listing(_Repeatable[Page[_Item]]):
     after: int = 0
     limit: int = 0
+    search: str = ""
 
     def __post_init__(self) -> None:
         if not 0 <= self.after <= _LAST_PLACE:
@@ -243,6 +245,11 @@ class _Listing(_Repeatable[Page[_Item]]):
     @property
     def size(self) -> int:
         return self.limit or _USUAL_PAGE
+
+    def finds(self, names: Iterable[str]) -> bool:
+        """Whether the `search` is a part of any of these, whatever the letter case."""
+        part = self.search.casefold()
+        return not part or any(part in name.casefold() for name in names)
 
 
 @dataclass(frozen=True)
@@ -256,9 +263,18 @@ class WorkListing(_Listing[_Item]):
         if self.id is None:
             super().__post_init__()
 
+    def wants(self, work: Task | Order | Receipt) -> bool:
+        return self.finds([work.id])
 
+
+@dataclass(frozen=True)
 class ListTasks(WorkListing[TaskInfo]):
-    pass
+    """With a `pod`, only those that are for it."""
+
+    pod: Cell | None = None
+
+    def wants(self, work: Task | Order | Receipt) -> bool:
+        return isinstance(work, Task) and self.pod in (None, work.pod) and super().wants(work)
 
 
 class ListOrders(WorkListing[OrderInfo]):
@@ -271,11 +287,15 @@ class ListReceipts(WorkListing[ReceiptInfo]):
 
 @dataclass(frozen=True)
 class ListPods(_Listing[PodStatus]):
-    """Those that match all that is given."""
+    """Those that match all that is given. The `search` is in a pod's `x,y`, label and SKUs."""
 
     pod: Cell | None = None
     label: str = ""
     sku: str = ""
+
+
+class ListStock(_Listing[SkuStock]):
+    """The SKUs that are in stock, sorted."""
 
 
 @dataclass(frozen=True)

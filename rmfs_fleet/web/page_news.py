@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from rmfs_fleet.analysis.report.picking_words import picker_busy_share, trip_in_words
+from rmfs_fleet.analysis.report.picking_words import trip_in_words
 from rmfs_fleet.analysis.report.status_json import plain
 from rmfs_fleet.model.gateway import Gateway
-from rmfs_fleet.model.rates import per_hour, share_of
 from rmfs_fleet.model.scenario import Scenario
-from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.warehouse import Cell
 
 News = dict[str, Any]
@@ -41,20 +39,19 @@ def traffic_news(gateway: Gateway) -> News:
 
 
 def status_news(gateway: Gateway) -> News:
+    """A page counts what is done over all runs of the journal."""
     status = gateway.status()
-    if status.picking:
-        agvs = tuple(replace(agv, task=trip_in_words(agv.task)) for agv in status.agvs)
-        status = replace(status, agvs=agvs, picking=replace(status.picking, moved=()))
-    return {"status": plain(status) | _rates(gateway.scenario, status)}
-
-
-def _rates(scenario: Scenario, status: Status) -> dict[str, float]:
-    """Over this run. Without picking, each task has kept a picker busy for `pick_s`."""
     if picking := status.picking:
-        return {"per_hour": picking.items_per_hour, "pickers_busy": picker_busy_share(picking)}
-    served, staffed_s = status.latency_count, status.time_s * len(scenario.warehouse.stations)
-    busy = share_of(staffed_s, served * scenario.timing.pick_s)
-    return {"per_hour": per_hour(served, status.time_s), "pickers_busy": busy}
+        picking = replace(
+            picking,
+            moved=(),
+            orders_done=picking.orders_done_in_all,
+            orders_late=picking.orders_late_in_all,
+            receipts_done=picking.receipts_done_in_all,
+        )
+        agvs = tuple(replace(agv, task=trip_in_words(agv.task)) for agv in status.agvs)
+        status = replace(status, agvs=agvs, picking=picking)
+    return {"status": plain(replace(status, served=status.served_in_all))}
 
 
 def station_news(gateway: Gateway) -> News:

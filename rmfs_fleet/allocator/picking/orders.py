@@ -12,7 +12,7 @@ from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.words import require_text, with_article
-from rmfs_fleet.model.work import CANCELLED, OPEN, SERVED, Entry, Goods, is_late
+from rmfs_fleet.model.work import CANCELLED, OPEN, SERVED, SERVED_EARLIER, Entry, Goods, is_late
 from rmfs_fleet.storage.journal.work import WEIGHED, GoodsTable, WorkJournal, wall_s
 
 ORDERS_REMEMBERED = 2_000
@@ -86,7 +86,8 @@ class Orders(GoodsBook[Order]):
 
     def load(self) -> None:
         super().load()
-        marks, self.late = self._journal.events.marks, self._journal.orders.count_late()
+        marks, self.late = self._journal.events.marks, self._journal.orders.count_late(SERVED)
+        self.late_earlier = self._journal.orders.count_late(SERVED_EARLIER)
         self.weighed_since_s = {order: float(at_s) for order, at_s in marks(WEIGHED).items()}
         self._warned = set(marks(_AT_RISK))
         self.dated = {name for name, entry in self.open.items() if entry.work.due_s is not None}

@@ -66,6 +66,9 @@ def with_picking(status: Status, workload: Workload, dispatch: Dispatch | None) 
         store.receipts.served,
         tallies.stowed,
         per_each(store.receipts.latency_sum_s, store.receipts.latency_count),
+        orders.served_in_all,
+        orders.late + orders.late_earlier,
+        store.receipts.served_in_all,
     )
     trips = {names[number]: trip for number, trip in store.trips.present().items()}
     return replace(

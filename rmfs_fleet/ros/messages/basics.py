@@ -9,6 +9,7 @@ from rmfs_fleet import msg
 from rmfs_fleet.model.conflict import Resolution
 from rmfs_fleet.model.roster import Member, StrayPod
 from rmfs_fleet.model.scenario import Task
+from rmfs_fleet.model.site import Closure
 from rmfs_fleet.model.trips import JobName, read_job_name
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages.codec import CODECS, Codec, codec_of, pair
@@ -41,6 +42,7 @@ CODECS[JobName] = Codec(decode=read_job_name)
 CODECS[Cell] = Codec(encode_cell, decode_cell)
 pair(Member, msg.Member)
 pair(StrayPod, msg.StrayPod)
+pair(Closure, msg.Closure)
 pair(Resolution, msg.Resolution)
 encode_task, decode_task = pair(Task, msg.Task, id=CODECS[JobName])
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from rmfs_fleet import msg, srv
-from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, TaskInfo
+from rmfs_fleet.model.answers import OrderInfo, Page, ReceiptInfo, SkuStock, TaskInfo
 from rmfs_fleet.model.events import Event, EventPage
 from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.ros.messages import basics, picking
@@ -94,4 +94,5 @@ TASKS = _page_in("tasks", *pair(TaskInfo, msg.TaskInfo, reason=basics.CLIPPED))
 ORDERS = _page_in("orders", _encode_order_info, _decode_order_info)
 RECEIPTS = _page_in("receipts", _encode_receipt_info, _decode_receipt_info)
 PODS = _page_in("pods", picking.encode_pod, picking.decode_pod)
+STOCK = _page_in("stock", *pair(SkuStock, msg.SkuStock))
 EVENTS = Form(lambda page: page._asdict() | {"events": encode_events(page)}, _decode_events)

@@ -5,23 +5,33 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rmfs_fleet import msg
 from rmfs_fleet.analysis.report.picking_words import due_in_words, live_figures, pick_in_words
 from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, StationStatus
-from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
+from rmfs_fleet.model.site import Closure
+from rmfs_fleet.model.status import AgvStatus, Sample, Status, TaskStatus
 from rmfs_fleet.model.trips import read_job_name
+from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.basics import CLIPPED
-from rmfs_fleet.ros.messages.codec import Codec, pair
+from rmfs_fleet.ros.messages.codec import Codec, codec_of, pair
 from rmfs_fleet.ros.messages.picking import PICKING_IF_ANY
 
 _CLOSED_LISTED = 1000
-_FIRST_CELLS = Codec(
-    lambda cells: basics.encode_cells(cells[:_CLOSED_LISTED]),
-    lambda cells: tuple(map(basics.decode_cell, cells)),
-)
+
+
+def _first_of(kind: object) -> Codec:
+    encode, decode = codec_of(kind)
+    return Codec(lambda items: encode(items[:_CLOSED_LISTED]), decode)
+
 
 pair(AgvStatus, msg.AgvStatus, task=Codec(basics.clipped, read_job_name), reason=CLIPPED)
 pair(TaskStatus, msg.TaskStatus, reason=CLIPPED)
+pair(Sample, msg.Sample)
 encode_status, decode_status = pair(
-    Status, msg.Status, closed=_FIRST_CELLS, notice=CLIPPED, picking=PICKING_IF_ANY
+    Status,
+    msg.Status,
+    closed=_first_of(tuple[Cell, ...]),
+    closures=_first_of(tuple[Closure, ...]),
+    notice=CLIPPED,
+    picking=PICKING_IF_ANY,
 )
 
 

@@ -175,8 +175,8 @@ class OrderTable(GoodsTable[Order]):
     def latest(self, count: int) -> list[Entry[Order]]:
         return self.where(f"rowid > (SELECT max(rowid) FROM {self.name}) - ?", count)
 
-    def count_late(self) -> int:
-        late = self.where("state = ? AND done_s > due_s", SERVED)
+    def count_late(self, state: str) -> int:
+        late = self.where("state = ? AND done_s > due_s", state)
         return sum(is_late(entry.work, entry.done_s) for entry in late)
 
     def _columns(self, entry: Entry[Order]) -> dict[str, object]:

@@ -6,6 +6,7 @@ from fastapi import APIRouter, Response
 from pydantic import ConfigDict, Field
 
 from rmfs_fleet.model import requests
+from rmfs_fleet.model.answers import SkuStock
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.picking import Stock
@@ -13,7 +14,7 @@ from rmfs_fleet.model.picking_status import PodStatus
 from rmfs_fleet.model.roster import StrayPod
 from rmfs_fleet.web import fields
 from rmfs_fleet.web.answers import Outcome, answer, gives, page, page_from, page_of
-from rmfs_fleet.web.fields import USUAL_PAGE, After, CoordinateInPath, Limit, NameInQuery
+from rmfs_fleet.web.fields import USUAL_PAGE, After, CoordinateInPath, Limit, NameInQuery, Search
 from rmfs_fleet.web.strict import strict_router
 
 
@@ -47,9 +48,15 @@ def router(gateway: Gateway) -> APIRouter:
 
     @routes.get("/pods", **gives(page_of(PodStatus), 404, 409))
     def list_pods(
-        label: NameInQuery = "", sku: NameInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
+        label: NameInQuery = "",
+        sku: NameInQuery = "",
+        search: Search = "",
+        after: After = 0,
+        limit: Limit = USUAL_PAGE,
     ) -> Response:
-        found = gateway.ask(requests.ListPods(label=label, sku=sku, after=after, limit=limit))
+        """`search` looks in a pod's `x,y`, its label and its SKUs."""
+        asked = requests.ListPods(label=label, sku=sku, search=search, after=after, limit=limit)
+        found = gateway.ask(asked)
         return page(found.items, found.following)
 
     @routes.get("/pods/{x}/{y}", **gives(PodStatus, 404, 409))
@@ -63,6 +70,12 @@ def router(gateway: Gateway) -> APIRouter:
             raise FieldError("give either cell or label", "cell")
         gateway.ask(requests.CorrectPod((x, y), cell=change.cell, new_label=change.label))
         return get_pod(x, y)
+
+    @routes.get("/stock", **gives(page_of(SkuStock), 409))
+    def list_stock(search: Search = "", after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
+        """The SKUs that are in stock, sorted."""
+        found = gateway.ask(requests.ListStock(search=search, after=after, limit=limit))
+        return page(found.items, found.following)
 
     @routes.put("/stock", **gives(None, 404, 409))
     def set_stock(counts: Counts) -> None:

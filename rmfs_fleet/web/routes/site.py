@@ -1,5 +1,7 @@
 """The fleet as a whole: its status, closed cells and the pause."""
 
+from typing import Any
+
 from fastapi import APIRouter, Response
 
 from rmfs_fleet.analysis.report.status_json import status_json
@@ -12,6 +14,8 @@ from rmfs_fleet.web.answers import answer, gives, page_from, page_of
 from rmfs_fleet.web.fields import USUAL_PAGE, After, CoordinateInPath, Limit
 from rmfs_fleet.web.strict import strict_router
 
+_MESSAGE = "Fleet-Message"
+
 
 class Closures(fields.Body):
     cells: fields.Cells
@@ -20,6 +24,14 @@ class Closures(fields.Body):
 
 class Pause(fields.Body):
     paused: bool
+
+
+def _gives_message() -> dict[str, Any]:
+    """In a header, since clients count on 204."""
+    route, about = gives(None, 409), "What was done, and why any cell stays closed."
+    header = {"description": about, "schema": {"type": "string"}}
+    route["responses"][204] = {"headers": {_MESSAGE: header}}
+    return route
 
 
 def router(gateway: Gateway) -> APIRouter:
@@ -39,17 +51,22 @@ def router(gateway: Gateway) -> APIRouter:
     def list_closed_cells(after: After = 0, limit: Limit = USUAL_PAGE) -> Response:
         return page_from(gateway.status().closed, after, limit)
 
-    @routes.patch("/closures", **gives(None, 409))
-    def set_cells_closed(change: Closures) -> None:
-        gateway.ask(requests.SetCellsClosed(list(set(change.cells)), change.closed))
+    def set_closed(cells: list[Cell], closed: bool) -> Response:
+        done = gateway.ask(requests.SetCellsClosed(cells, closed))
+        return Response(status_code=204, headers={_MESSAGE: done.message})
 
-    @routes.put("/closures/{x}/{y}", **gives(None, 409))
-    def close_cell(x: CoordinateInPath, y: CoordinateInPath) -> None:
-        gateway.ask(requests.SetCellsClosed([(x, y)], True))
+    @routes.patch("/closures", **_gives_message())
+    def set_cells_closed(change: Closures) -> Response:
+        return set_closed(list(set(change.cells)), change.closed)
 
-    @routes.delete("/closures/{x}/{y}", **gives(None, 409))
-    def reopen_cell(x: CoordinateInPath, y: CoordinateInPath) -> None:
-        gateway.ask(requests.SetCellsClosed([(x, y)], False))
+    @routes.put("/closures/{x}/{y}", **_gives_message())
+    def close_cell(x: CoordinateInPath, y: CoordinateInPath) -> Response:
+        return set_closed([(x, y)], True)
+
+    @routes.delete("/closures/{x}/{y}", **_gives_message())
+    def reopen_cell(x: CoordinateInPath, y: CoordinateInPath) -> Response:
+        """It lifts the operator's closure. The header says if something else holds the cell."""
+        return set_closed([(x, y)], False)
 
     @routes.get("/pause", **gives(Pause))
     def get_pause() -> Response:

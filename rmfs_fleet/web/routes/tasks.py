@@ -10,8 +10,16 @@ from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
-from rmfs_fleet.web.answers import Outcome, accepted, answer, creates, gives
-from rmfs_fleet.web.fields import IdInPath
+from rmfs_fleet.web.answers import Outcome, accepted, answer, creates, gives, page_of
+from rmfs_fleet.web.fields import (
+    USUAL_PAGE,
+    After,
+    CellInQuery,
+    IdInPath,
+    Limit,
+    Search,
+    StateInQuery,
+)
 from rmfs_fleet.web.routes.work import Work
 from rmfs_fleet.web.strict import strict_router
 
@@ -64,7 +72,19 @@ def router(gateway: Gateway) -> APIRouter:
         known = _known(fresh) if is_new else _TASKS.look_up(gateway, new.id)
         return accepted(known, is_new, "tasks", new.id)
 
-    _TASKS.add_listing(routes, gateway)
+    @routes.get("/tasks", **gives(page_of(KnownTask)))
+    def list_tasks(
+        state: StateInQuery = "",
+        pod: CellInQuery = "",
+        search: Search = "",
+        after: After = 0,
+        limit: Limit = USUAL_PAGE,
+    ) -> Response:
+        """In the sequence in which they came."""
+        asked = requests.ListTasks(
+            state, pod=fields.cell_in(pod), search=search, after=after, limit=limit
+        )
+        return _TASKS.listed(gateway, asked)
 
     @routes.post("/tasks/{id:text}/confirm", **gives(Outcome, 404, 409))
     def confirm_task(task: IdInPath) -> Response:

@@ -10,7 +10,7 @@ from rmfs_fleet.model.answers import Done, Page
 from rmfs_fleet.model.gateway import Gateway
 from rmfs_fleet.model.requests import Request
 from rmfs_fleet.web.answers import answer, gives, page, page_of
-from rmfs_fleet.web.fields import USUAL_PAGE, After, IdInPath, Limit, StateInQuery, Urgency
+from rmfs_fleet.web.fields import USUAL_PAGE, After, IdInPath, Limit, Search, StateInQuery, Urgency
 
 _Info = TypeVar("_Info")
 
@@ -32,16 +32,24 @@ class Work(Generic[_Info]):
     def look_up(self, gateway: Gateway, work_id: str) -> dict[str, object]:
         return self.known(gateway.ask(self.listing(id=work_id)).items[0])
 
+    def listed(self, gateway: Gateway, asked: Request[Page[_Info]]) -> Response:
+        found = gateway.ask(asked)
+        return page(map(self.known, found.items), found.following)
+
     def add_listing(self, routes: APIRouter, gateway: Gateway) -> None:
         described = gives(page_of(self.schema), *[409] * self.needs_picking)
 
         @routes.get(f"/{self.name}s", name=f"list_{self.name}s", **described)
         def list_all(
-            state: StateInQuery = "", after: After = 0, limit: Limit = USUAL_PAGE
+            state: StateInQuery = "",
+            search: Search = "",
+            after: After = 0,
+            limit: Limit = USUAL_PAGE,
         ) -> Response:
             """In the sequence in which they came."""
-            found = gateway.ask(self.listing(state, after=after, limit=limit))
-            return page(map(self.known, found.items), found.following)
+            return self.listed(
+                gateway, self.listing(state, search=search, after=after, limit=limit)
+            )
 
     def add_routes_by_id(self, routes: APIRouter, gateway: Gateway) -> None:
         path = f"/{self.name}s/{{id:{self.id_convertor}}}"
