@@ -16,6 +16,7 @@ from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.strategy import PickingAllocator
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.allocator.recent import Recent
+from rmfs_fleet.allocator.standstill import Standstill
 from rmfs_fleet.allocator.status import status_of, with_roster
 from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.allocator.witness import Witness
@@ -66,6 +67,7 @@ class Allocator:
         self.store = Store(scenario, journal, self.tasks) if scenario.picking else None
         self._work = self.store or self.tasks
         self._recent = Recent(scenario, self.tasks, self.store)
+        self._standstill = Standstill(self.tasks, self.store)
         journal.events.refresh()
         self._witness = Witness(scenario, journal.events, self.tasks)
         # A simulator is told where a person has put a pod.
@@ -137,6 +139,7 @@ class Allocator:
         dispatch = self.dispatch = self._live.take_stock(snapshot, self.tasks)
         near = self._strategies[snapshot.mode].decide(dispatch) if snapshot.agvs else set()
         self._recent.follow(self._journal.now_s)
+        self._standstill.follow(snapshot, self._journal.now_s)
         is_home = all(
             agv.state.cell == own.home and not (agv.granted or agv.waiting)
             for agv, own in zip(snapshot.agvs, self._fleet.agvs, strict=True)
@@ -192,7 +195,7 @@ class Allocator:
         status = self._recent.added_to(status_of(self.tasks, self.dispatch, self._journal))
         if self.workload:
             status = with_picking(status, self.workload, self.dispatch)
-        status = with_roster(status, self._scenario, self.dispatch)
+        status = self._standstill.added_to(with_roster(status, self._scenario, self.dispatch))
         troubles = self._deciders.troubles if self._deciders else ()
         notices = filter(None, (status.notice, *troubles, *self.failed_policies.values()))
         return replace(status, notice="; ".join(notices))

@@ -13,6 +13,7 @@ from rmfs_fleet.analysis.report.picking_words import (
 from rmfs_fleet.analysis.report.status_json import status_json
 from rmfs_fleet.cli import display, remote
 from rmfs_fleet.model.picking_status import OrderStatus, PickingStatus, ReceiptStatus, StationStatus
+from rmfs_fleet.model.site import OPERATOR, Closure
 from rmfs_fleet.model.status import AgvStatus, Status, TaskStatus
 from rmfs_fleet.model.words import counted
 
@@ -39,20 +40,25 @@ def status(
 def _show(fleet: Status) -> None:
     picking, counts = fleet.picking, []
     if picking:
-        counts += [f"{counted(picking.orders_done, 'order')} done, {picking.orders_open:,} open"]
-    if picking and (picking.receipts_done or picking.receipts_open):
         counts += [
-            f"{counted(picking.receipts_done, 'receipt')} done, {picking.receipts_open:,} open"
+            f"{counted(picking.orders_done_in_all, 'order')} done, {picking.orders_open:,} open"
         ]
-    if fleet.served or fleet.open or not picking:
-        counts += [f"{counted(fleet.served, 'task')} served, {fleet.open:,} open"]
+    if picking and (picking.receipts_done_in_all or picking.receipts_open):
+        done = counted(picking.receipts_done_in_all, "receipt")
+        counts += [f"{done} done, {picking.receipts_open:,} open"]
+    if fleet.served_in_all or fleet.open or not picking:
+        counts += [f"{counted(fleet.served_in_all, 'task')} served, {fleet.open:,} open"]
     display.say(f"At {fleet.time_s:,.0f} s: {'; '.join(counts)}.")
     if picking:
-        display.say(f"{counted(picking.items, 'item')} picked: {', '.join(live_figures(picking))}.")
+        when = " in this run" * (picking.orders_done < picking.orders_done_in_all)
+        picked = f"{counted(picking.items, 'item')} picked{when}"
+        display.say(f"{picked}: {', '.join(live_figures(picking))}.")
+    if fleet.recent_s:
+        display.say(_lately(fleet))
     if fleet.notice:
         display.say(f"Notice: {fleet.notice}")
     if fleet.closed:
-        cells = ", ".join(str(list(cell)) for cell in fleet.closed[:_CLOSED_SHOWN])
+        cells = ", ".join(map(_closure_in_words, fleet.closures[:_CLOSED_SHOWN]))
         display.say(f"Closed: {cells}{' and more' * (len(fleet.closed) > _CLOSED_SHOWN)}")
     for pod, cell in fleet.strays:
         display.say(f"Stray pod: {list(pod)} stands in {list(cell)}")
@@ -63,6 +69,15 @@ def _show(fleet: Status) -> None:
     _show_rest(len(tasks), fleet.open)
     if picking:
         _show_picking(picking)
+
+
+def _lately(fleet: Status) -> str:
+    rate = f"{fleet.per_hour:,.0f} {'items' if fleet.picking else 'tasks'} an hour"
+    return f"In the last {fleet.recent_s:,.0f} s: {rate}, pickers {fleet.pickers_busy:.0%} busy."
+
+
+def _closure_in_words(closure: Closure) -> str:
+    return str(list(closure.cell)) + f" ({', '.join(closure.by)})" * (closure.by != (OPERATOR,))
 
 
 def _show_picking(picking: PickingStatus) -> None:

@@ -207,6 +207,38 @@ def test_each_kind_of_request_reaches_its_manager(serve, mode):
 
 
 @slow
+def test_the_figures_and_searches_are_true_over_ros_and_after_a_kill(serve):
+    sensor = {"events": [{"at_s": 0, "block": [[0, 2]]}]}
+    write_site(".", orders=2, disturbances=sensor)
+    flags = "--keep-running", "--state", "journal"
+    sim, client = serve(*flags)
+    wait_until(lambda: any(agv["is_working"] for agv in status_of(client)["agvs"]))
+    wait_until(lambda: status_of(client)["picking"]["orders_done"] == 2)
+    status = wait_until(lambda: (s := status_of(client))["recent"] and s)
+    assert all((status["per_hour"], status["pickers_busy"], status["recent_s"]))
+    assert status["closures"] == [{"cell": [0, 2], "by": ["sensor"]}]
+    assert "a sensor" in ask(client, "DELETE", "closures/0/2").headers["Fleet-Message"]
+    ask(client, "PATCH", "stations/0/0", {"open": False})
+    ask(client, "PUT", "closures/7/0")
+    ask(client, "POST", "tasks", {"id": "T", "pod": PODS[1]})
+    for path, key, found in (
+        ("orders?search=O1", "id", "o1"),
+        ("tasks?search=t&pod={},{}".format(*PODS[1]), "id", "T"),
+        ("stock?search=K1", "sku", "k1"),
+        ("pods?search=K1", "pod", list(PODS[1])),
+    ):
+        assert [each[key] for each in ask(client, "GET", path).json()["items"]] == [found]
+    wait_until(lambda: any(t["is_blocked"] and t["age_s"] > 60 for t in status_of(client)["tasks"]))
+    os.killpg(sim.pid, signal.SIGKILL)
+    assert_all_end(sim)
+
+    _, client = serve(*flags, speed=1)
+    status = status_of(client)
+    assert (status["picking"]["orders_done"], status["picking"]["orders_done_in_all"]) == (0, 2)
+    assert status["tasks"][0]["age_s"] > status["time_s"] + 45
+
+
+@slow
 def test_the_server_is_started_again_and_the_fleet_works_without_it(serve):
     sim, client = serve("--keep-running", speed=10)
     manager = pid_of(sim, "task_allocator")

@@ -37,6 +37,8 @@ REPEATED = [
     requests.ListTasks(id="", limit=5000),
     requests.ListOrders("open", after=3),
     requests.ListPods(CELL, sku="k"),
+    requests.ListTasks(pod=CELL, search="T"),
+    requests.ListStock(search="K", after=2),
     requests.ListEvents(7, "j"),
 ]
 SENT_ONCE = [

@@ -11,6 +11,7 @@ from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Supply, Zone
 from rmfs_fleet.allocator.picking.demand import Wish
+from rmfs_fleet.allocator.picking.stations import Stations
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.workload import Workload
@@ -193,7 +194,14 @@ def _why_overdue(workload: Workload, stations: Set[Cell]) -> str:
     late = workload.store.stations.absent() & stations
     if not late or not stations.isdisjoint(workload.stations):
         return ""
-    pick = workload.store.stations.picks[min(late)]
+    return _overdue(workload.store.stations.picks[min(late)])
+
+
+def overdue_picks(stations: Stations) -> list[str]:
+    return [_overdue(stations.picks[cell]) for cell in sorted(stations.absent())]
+
+
+def _overdue(pick: OpenPick) -> str:
     return f"{_named(pick)} in {list(pick.station)} is overdue"
 
 
