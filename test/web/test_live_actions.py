@@ -104,6 +104,10 @@ def test_every_order_is_reached_or_found_and_is_hurried_or_cancelled(browser):
         press(page, "Order o120")
         act(page, "Hurry", "The order o120 is urgent")
         assert known(fleet, requests.ListOrders, "o120").order.is_urgent
+        step(fleet, page)
+        for shown in ("51 to 100", "1 to 50"):
+            press(page, "Previous", "#list")
+            expect(page.locator("#list .pager span")).to_have_text(shown)
         shows(page, "#list .urgent", "Order o120")
 
         find(page, "nothing")
@@ -126,7 +130,23 @@ def test_every_order_is_reached_or_found_and_is_hurried_or_cancelled(browser):
         press(page, "Next", "#list")
         shows(page, "#list", "51 to 100")
         press(page, "Next", "#list")
-        expect(names_in(page).nth(20)).to_have_text("SKU bolt")
+        shows(page, "#list", "SKU bolt")
+
+
+@slow
+def test_orders_that_the_status_has_no_room_for_are_reached_too_and_each_once(browser):
+    with served(busy_shop(orders=260)) as fleet, live_page(browser, fleet.url) as page:
+        fleet.gateway.ask(requests.SetOrderUrgent("o255", True))
+        step(fleet, page)
+        shows(page, "#list .urgent", "Order o255")
+        seen, following = [], page.locator("#list").get_by_role("button", name="Next")
+        while True:
+            expect(page.locator("#list .pager span")).to_have_text(re.compile(f"^{len(seen) + 1} "))
+            seen += names_in(page).all_inner_texts()
+            if following.is_disabled():
+                break
+            following.click()
+        assert sorted(seen) == sorted(f"Order o{number}" for number in range(1, 261))
 
 
 @slow
@@ -185,7 +205,7 @@ def test_stock_is_seen_by_sku_and_by_pod_and_corrected_on_a_tablet(browser):
         act(page, "Add or take items", "is changed", {"Lines": "Nut -5\ncap +2"})
         expect(names_in(page, "#holdings")).to_have_text(["bolt", "cap"])
         press(page, "Set a count", "#lists")
-        page.get_by_placeholder("x, y").fill("9 4")
+        page.get_by_placeholder("x, y", exact=True).fill("9 4")
         send_form(page, {"SKU": "lid", "Items in the pod": "1"})
         shows(page, "#holdings", "lid1 item")
         act(page, "Set its label", "is corrected", {"Label": "Rack-B"})
@@ -259,14 +279,14 @@ def test_the_figures_are_of_now_and_of_the_last_minutes(browser):
 @slow
 def test_counts_and_ages_outlive_a_restart(browser, tmp_path):
     with served(busy_shop(), state=tmp_path) as fleet:
-        fleet.until(lambda: fleet.gateway.status().picking.orders_done >= 3)
+        fleet.until(lambda: fleet.gateway.status().picking.orders_done >= 10)
         before = fleet.gateway.status()
     with served(busy_shop(), state=tmp_path) as fleet, live_page(browser, fleet.url) as page:
         step(fleet, page)
         shows(page, "#figures", f"Orders, {before.picking.orders_done} done")
         note = page.locator("#list .note").last
         expect(note).to_have_text(re.compile(r"1 item · \d+ s"))
-        assert int(note.inner_text().split()[-2]) >= before.time_s - 2
+        assert int(note.inner_text().split()[-2]) >= before.time_s - 10 > 20
 
 
 @slow

@@ -1,7 +1,7 @@
 
 // How anything is done from the page. An action has a `label`, and `request(values)` gives its method, address and
 // body. `done(values, answer)` says what came of it. With `fields` or a `warning` it asks first, under its `title`.
-// One that has `go` in place of a request only looks, so it needs no right to act.
+// `afterwards()` is called on success. One that has `go` for a request only looks, and needs no right to act.
 
 const DONE_SHOWN_MS = 4000;
 const READING_MS_A_LETTER = 60;
@@ -132,6 +132,7 @@ class Actions {
     clearTimeout(this.fading);
     Object.assign(byId("answer"), { hidden: !text, className: isRefusal ? "refusal" : "" });
     say(byId("answer-text"), text);
-    if (text && !isRefusal) this.fading = setTimeout(() => this.tell(""), DONE_SHOWN_MS + READING_MS_A_LETTER * text.length);
+    const shownMs = DONE_SHOWN_MS + READING_MS_A_LETTER * text.length;
+    if (text && !isRefusal) this.fading = setTimeout(() => this.tell(""), shownMs);
   }
 }

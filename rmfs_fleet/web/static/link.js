@@ -10,7 +10,7 @@ const cellName = ([x, y]) => `[${x}, ${y}]`;
 const percent = (share) => `${Math.round(100 * share)}%`;
 const counted = (count, thing) => `${amount(count)} ${thing}${count === 1 ? "" : "s"}`;
 const stationAddress = (cell) => `station?cell=${cell.join(",")}`;
-const addButton = (parent, text = "", attributes = {}) => add(parent, "button", text, { type: "button", ...attributes });
+const addButton = (parent, text = "", more = {}) => add(parent, "button", text, { type: "button", ...more });
 
 // An alert would be read out again if the same text were set.
 function say(element, text) {

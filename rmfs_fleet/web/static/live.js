@@ -150,7 +150,8 @@ class Live {
     traffic.glide(now);
     const agvs = [...traffic.agvs.values()];
     const markersOf = (ids) => ids.map((id) => traffic.agvs.get(id)).filter(Boolean);
-    const [helpless, chosen] = [markersOf(marked.helpless), markersOf(selection.choice?.kind === "agv" ? [selection.choice.id] : [])];
+    const helpless = markersOf(marked.helpless);
+    const chosen = markersOf(selection.choice?.kind === "agv" ? [selection.choice.id] : []);
     stage.drawFloor(traffic.flipped);
     stage.drawPickers(marked.busy);
     drawClosedStations(stage, marked.closedStations);

@@ -20,14 +20,16 @@ function drawClosedStations({ context, view }, cells) {
 function drawNames({ context, view }, agvs, foremost) {
   const isShown = ({ x, y }) => view.shows(x, y);
   const [shown, taken] = [agvs.filter(isShown), []];
-  const named = new Set([...foremost.filter(isShown).slice(0, MOST_NAMED), ...(shown.length > MOST_NAMED ? [] : shown)]);
+  const others = shown.length > MOST_NAMED ? [] : shown;
+  const named = new Set([...foremost.filter(isShown).slice(0, MOST_NAMED), ...others]);
   Object.assign(context, { font: `600 ${NAME_PX}px sans-serif`, textAlign: "left", textBaseline: "top" });
   for (const { id, x, y } of named) {
     const name = id.length > LONGEST_NAME ? `…${id.slice(1 - LONGEST_NAME)}` : id;
     const [[middle, below], width] = [view.point(x, y + 0.5), context.measureText(name).width + 4];
     const left = Math.max(0, Math.min(view.width - width, middle - width / 2));
     const top = Math.min(view.height - NAME_PX - 2, below);
-    if (taken.some((box) => left < box.left + box.width && box.left < left + width && Math.abs(top - box.top) < NAME_PX + 2)) continue;
+    const sameLine = taken.filter((box) => Math.abs(top - box.top) < NAME_PX + 2);
+    if (sameLine.some((box) => left < box.left + box.width && box.left < left + width)) continue;
     taken.push({ left, top, width });
     context.fillStyle = "#ffffffd0";
     context.fillRect(left, top, width, NAME_PX + 2);

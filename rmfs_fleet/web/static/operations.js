@@ -1,7 +1,7 @@
 
 // Everything that an operator can do, each as an action. Cells and pods are [x, y].
 
-const MOST_CELLS_AT_ONCE = 10000;
+const LARGEST_AREA = 10000;
 
 const addressOf = (kind, id) => `v1/${kind}s/${Array.isArray(id) ? id.join("/") : encodeURIComponent(id)}`;
 const field = (name, label, kind, more = {}) => ({ name, label, kind, ...more });
@@ -36,7 +36,8 @@ function submitting(kind, fields, bodyOf = (values) => values) {
 }
 
 function addTask(pod) {
-  return submitting("task", [field("pod", "Pod", "cell", { value: pod }), optional("station", "Station", "cell"), URGENT]);
+  const cells = [field("pod", "Pod", "cell", { value: pod }), optional("station", "Station", "cell")];
+  return submitting("task", [...cells, URGENT]);
 }
 
 const addOrder = () => submitting("order", [LINES, optional("due_at", "Due", "moment"), URGENT]);
@@ -106,8 +107,11 @@ function removeAgv(id) {
     label: "Declare it off the floor",
     title: `Declare ${id} off the floor`,
     warning: "Move it away first: other AGVs may drive through its cell at once. If it had a pod, say where that is.",
-    fields: [optional("cell", "Its pod was left in", "cell"), field("isBack", "Its pod is back in its place", "flag")],
-    request: ({ cell = "", isBack }) => ["DELETE", withQuery(addressOf("agv", id), { pod_at: cell, pod_is_back: isBack })],
+    fields: [
+      optional("pod_at", "Its pod was left in", "cell"),
+      field("pod_is_back", "Its pod is back in its place", "flag"),
+    ],
+    request: (values) => ["DELETE", withQuery(addressOf("agv", id), { ...values, pod_at: values.pod_at ?? "" })],
     done: () => `${id} is off the floor.`,
   };
 }
@@ -182,12 +186,12 @@ function reopenCell(cell) {
   return { label: "Reopen the cell", request: () => ["DELETE", addressOf("closure", cell)], done: fleetsWords };
 }
 
-function cellsBetween(floor, corner, opposite) {
+function cellsBetween(floor, { corner, opposite }) {
   const outside = [corner, opposite].find((cell) => !floor.contains(cell));
   if (outside) refuse(`${cellName(outside)} is not on the floor.`);
   const span = (a, b) => Array.from({ length: Math.abs(a - b) + 1 }, (_, step) => Math.min(a, b) + step);
   const [columns, rows] = [span(corner[0], opposite[0]), span(corner[1], opposite[1])];
-  if (columns.length * rows.length > MOST_CELLS_AT_ONCE) refuse(`An area has at most ${amount(MOST_CELLS_AT_ONCE)} cells.`);
+  if (columns.length * rows.length > LARGEST_AREA) refuse(`An area has at most ${amount(LARGEST_AREA)} cells.`);
   return rows.flatMap((y) => columns.map((x) => [x, y])).filter(([x, y]) => floor.rows[y][x] !== "@");
 }
 
@@ -195,7 +199,7 @@ function setAreaClosed(floor, closed) {
   return {
     label: `${closed ? "Close" : "Reopen"} an area`,
     fields: [field("corner", "One corner", "cell"), field("opposite", "The opposite corner", "cell")],
-    request: ({ corner, opposite }) => ["PATCH", "v1/closures", { cells: cellsBetween(floor, corner, opposite), closed }],
+    request: (corners) => ["PATCH", "v1/closures", { cells: cellsBetween(floor, corners), closed }],
     done: fleetsWords,
   };
 }

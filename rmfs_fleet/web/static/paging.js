@@ -1,6 +1,6 @@
 
 // Lists of any length, a page at a time. A source is a function of a cursor, which is undefined at first, and a
-// limit. It gives `rows`, the `next` cursor or null, and the `total` if it knows that.
+// limit. It gives about so many `rows`, the `next` cursor or null, and the `total` if it knows that.
 // A row has a `name`, a `note`, a `reason` and a `mark`. It may lead to a `choice`, and have an `action` beside it.
 
 const PAGE_ROWS = 50;
@@ -15,13 +15,14 @@ function sourceOf(items, rowOf = (row) => row) {
   };
 }
 
+// An item without a row is left out.
 function sourceAt(link, address, query, rowOf) {
   return async (after = 0, limit) => {
     const rows = [];
     // The server may give a short page, or an empty one, before the last.
     while (after !== null && rows.length < limit) {
-      const page = await link.ask("GET", withQuery(address, { ...query, after, limit: limit - rows.length }));
-      rows.push(...page.items.map(rowOf));
+      const page = await link.ask("GET", withQuery(address, { ...query, after, limit }));
+      rows.push(...page.items.map(rowOf).filter(Boolean));
       after = page.next;
     }
     return { rows, next: after };
@@ -32,7 +33,7 @@ function oneAfterAnother(sources) {
   return async ([index, cursor] = [0], limit) => {
     const rows = [];
     while (index < sources.length && rows.length < limit) {
-      const page = await sources[index](cursor, limit - rows.length);
+      const page = await sources[index](cursor, limit);
       rows.push(...page.rows);
       [index, cursor] = page.next === null ? [index + 1] : [index, page.next];
     }
@@ -79,9 +80,11 @@ class PagedList {
     Object.assign(this, { element, live, rows: [], watcher: new Watcher((page, error) => this.take(page, error)) });
     [this.list, this.remark] = [add(element, "ul", "", { class: "rows" }), add(element, "p", "", { role: "status" })];
     this.pager = add(element, "nav", "", { class: "pager", "aria-label": "Pages" });
-    [this.back, this.range, this.on] = [addButton(this.pager, "Previous"), add(this.pager, "span"), addButton(this.pager, "Next")];
-    this.back.onclick = () => this.turnTo(this.cursors.slice(0, -1));
-    this.on.onclick = () => this.turnTo([...this.cursors, this.next]);
+    this.back = addButton(this.pager, "Previous");
+    this.range = add(this.pager, "span");
+    this.on = addButton(this.pager, "Next");
+    this.back.onclick = () => this.turnTo(this.starts.slice(0, -1));
+    this.on.onclick = () => this.turnTo([...this.starts, this.next]);
     this.show(null);
   }
 
@@ -91,21 +94,22 @@ class PagedList {
     this.pager.hidden = true;
     say(this.remark, "Loading…");
     this.fill();
-    this.turnTo([undefined]);
+    this.turnTo([{ before: 0 }]);
   }
 
-  turnTo(cursors) {
+  // `starts` has the `cursor` of each page up to the wanted one, and how many rows came `before` it.
+  turnTo(starts) {
     const { source } = this;
-    this.watcher.ask(source && (async () => ({ ...await source(cursors.at(-1), PAGE_ROWS), cursors })));
+    this.watcher.ask(source && (async () => ({ ...await source(starts.at(-1).cursor, PAGE_ROWS), starts })));
     this.list.scrollTop = 0;
   }
 
   take(page, error) {
     if (error) return say(this.remark, `This list could not be read. ${error.message}`);
-    const { rows, next, total, cursors } = page;
-    if (!rows.length && cursors.length > 1) return this.turnTo(cursors.slice(0, -1));
-    Object.assign(this, { rows, next, cursors });
-    const before = PAGE_ROWS * (cursors.length - 1);
+    const { rows, next, total, starts } = page;
+    const { before } = starts.at(-1);
+    if (before && !rows.length) return this.turnTo(starts.slice(0, -1));
+    Object.assign(this, { rows, starts, next: { cursor: next, before: before + rows.length } });
     say(this.remark, rows.length ? "" : this.whenEmpty);
     say(this.range, `${amount(before + 1)} to ${amount(before + rows.length)}${total ? ` of ${amount(total)}` : ""}`);
     [this.back.disabled, this.on.disabled] = [!before, next === null];

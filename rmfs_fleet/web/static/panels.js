@@ -1,23 +1,30 @@
 
 // The lists beside the floor: what needs a person, and a tab for each kind of thing.
 
-const STATES = { Open: "open", Done: "served", Cancelled: "cancelled" };
+function workAt(live, kind, query, isLeftOut = () => false) {
+  return sourceAt(live.link, `v1/${kind}s`, query, (work) => !isLeftOut(work) && workRow(kind, work, live.status));
+}
 
-function workAt(live, kind, query) {
-  return sourceAt(live.link, `v1/${kind}s`, query, (work) => workRow(kind, work, live.status));
+// Of what is open, the most pressing comes first.
+function workViews(live, kind) {
+  const first = sourceOf(() => pressing(live.status, kind), (work) => workRow(kind, work));
+  const rest = workAt(live, kind, { state: "open" }, ({ id }) => listedIn(live.status, kind, id));
+  return {
+    Open: oneAfterAnother([first, rest]),
+    Done: workAt(live, kind, { state: "served" }),
+    Cancelled: workAt(live, kind, { state: "cancelled" }),
+  };
 }
 
 // By its name, each tab's `views`, which are sources, and its `actions`.
 function tabsOf(live) {
   const { link, floor, site } = live;
-  const byState = (kind) => Object.fromEntries(Object.entries(STATES).map(([name, state]) => [name, workAt(live, kind, { state })]));
-  const atRisk = sourceOf(() => pressing(live.status, "order").filter((each) => each.is_at_risk), (each) => workRow("order", each));
   const allStations = (open) => live.stations.length && setStationsOpen(live.stations.map((each) => each.cell), open);
   const ifPicking = (tab) => site.has_picking && tab;
   return Object.entries({
-    Orders: ifPicking({ views: { ...byState("order"), "At risk": atRisk }, actions: () => [addOrder()] }),
-    Tasks: { views: byState("task"), actions: () => [addTask()] },
-    Receipts: ifPicking({ views: byState("receipt"), actions: () => [addReceipt()] }),
+    Orders: ifPicking({ views: workViews(live, "order"), actions: () => [addOrder()] }),
+    Tasks: { views: workViews(live, "task"), actions: () => [addTask()] },
+    Receipts: ifPicking({ views: workViews(live, "receipt"), actions: () => [addReceipt()] }),
     AGVs: { views: { All: sourceOf(() => live.status.agvs, agvRow) }, actions: () => [addAgv()] },
     Stations: ifPicking({
       views: { All: sourceOf(() => live.stations, (each) => stationRow(each, live.status.closed)) },

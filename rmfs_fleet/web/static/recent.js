@@ -5,8 +5,9 @@ const CHART = { width: 200, height: 30 };
 
 function trendsOf({ picking, per_hour: perHour, pickers_busy: busy, open }) {
   const late = picking?.orders_late ? `, ${amount(picking.orders_late)} done late` : "";
+  const unit = picking ? "items/h" : "tasks/h";
   return [
-    { key: "per_hour", name: "Throughput", now: perHour, inWords: (rate) => amount(rate, picking ? "items/h" : "tasks/h") },
+    { key: "per_hour", name: "Throughput", now: perHour, inWords: (rate) => amount(rate, unit) },
     { key: "pickers_busy", name: "Pickers busy", now: busy, inWords: percent },
     { key: "backlog", name: "Backlog", now: open + (picking?.orders_open ?? 0), inWords: amount },
     picking && { key: "at_risk", name: `At risk${late}`, now: picking.orders_at_risk, inWords: amount },
@@ -17,7 +18,8 @@ function trendsOf({ picking, per_hour: perHour, pickers_busy: busy, open }) {
 function pointsOf(samples, key) {
   const [first, last] = [samples[0].time_s, samples.at(-1).time_s];
   const top = Math.max(1, ...samples.map((sample) => sample[key]));
-  return samples.map((sample) => [CHART.width * (sample.time_s - first) / (last - first), CHART.height * (1 - sample[key] / top)]);
+  const { width, height } = CHART;
+  return samples.map((sample) => [width * (sample.time_s - first) / (last - first), height * (1 - sample[key] / top)]);
 }
 
 function makeTrend(item) {
@@ -38,7 +40,8 @@ function fillRecent(status) {
     const values = samples.map((sample) => sample[trend.key]);
     say(caption, trend.name);
     say(figure, trend.inWords(trend.now));
-    say(title, values.length ? `From ${trend.inWords(Math.min(...values))} to ${trend.inWords(Math.max(...values))}` : "");
+    const [least, most] = [trend.inWords(Math.min(...values)), trend.inWords(Math.max(...values))];
+    say(title, values.length ? `Between ${least} and ${most}` : "");
     line.setAttribute("points", points.join(" "));
     area.setAttribute("points", [[0, CHART.height], ...points, [CHART.width, CHART.height]].join(" "));
   });

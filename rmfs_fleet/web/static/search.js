@@ -2,6 +2,7 @@
 // Finding anything by a part of its name, in any letter case.
 
 const ROWS_COMPARED = 200;
+const SOUGHT = "order, task, receipt, SKU, AGV, label or cell";
 
 class Search {
   constructor(live) {
@@ -46,7 +47,7 @@ class Search {
     const { actions, panels } = this.live;
     if (error) return actions.tell(error.message, true);
     const { text, sources, rows } = found;
-    if (!rows.length) return actions.tell(`Found no order, task, receipt, SKU, AGV, label or cell for "${text}".`, true);
+    if (!rows.length) return actions.tell(`Found no ${SOUGHT} for "${text}".`, true);
     const nameOf = (row) => row.label ?? row.choice.id;
     const whole = rows.filter((row) => nameOf(row).toLowerCase() === text.toLowerCase());
     const best = [rows, whole, whole.filter((row) => nameOf(row) === text)].find((some) => some.length === 1);

@@ -4,6 +4,7 @@
 // and a source of `rows`.
 
 const CELL_KINDS = { S: "Station", R: "Stow station", C: "Charger", "@": "Wall", P: "Place", _: "Place" };
+const UNPLACED = ["absent", "not started"];
 const LINES_SHOWN = 20;
 const TASKS_SHOWN = 5;
 
@@ -25,26 +26,28 @@ function closureInWords(live, cell) {
   return by.length ? `closed by ${closersInWords(by)}` : "";
 }
 
+function agvDetails({ activity, cell, task, battery, reason, is_in_service: isInService }, route) {
+  return [
+    ["Doing", activity], ["Waits", reason], ["Task", task],
+    [UNPLACED.includes(activity) ? "Home" : "Cell", cellName(cell)],
+    ["Route", route.length && `${counted(route.length, "cell")}, to ${cellName(route.at(-1))}`],
+    ["Battery", typeof battery === "number" && percent(battery)],
+    ["Service", !isInService && !activity.includes("service") && "out of service"],
+  ];
+}
+
 function agvSubject(live, id) {
   const describe = (known) => {
-    const agv = live.status.agvs.find((each) => each.agv === id);
-    if (!agv) return { title: `AGV ${id}`, details: [["Doing", "not in the fleet"]], actions: [] };
-    const { activity, cell, task, battery, reason, is_in_service: isInService } = agv;
-    if (agv.is_off_floor) return { title: `AGV ${id}`, details: [["Doing", activity]], actions: [bringBack(id)] };
-    const route = known?.route ?? [];
-    return {
-      title: `AGV ${id}`,
-      details: [
-        ["Doing", activity], ["Waits", reason], ["Task", task], [activity === "absent" ? "Home" : "Cell", cellName(cell)],
-        ["Route", route.length && `${counted(route.length, "cell")}, to ${cellName(route.at(-1))}`],
-        ["Battery", typeof battery === "number" && percent(battery)],
-        ["Service", !isInService && !activity.includes("service") && "out of service"],
-      ],
-      // It hides its cell, and any pod that stands there, from a click.
-      actions: [setInService(id, !isInService), removeAgv(id), { label: "Select its cell", go: () => live.goTo(live.choiceIn(cell)) }],
-    };
+    const [title, agv] = [`AGV ${id}`, live.status.agvs.find((each) => each.agv === id)];
+    if (!agv) return { title, details: [["Doing", "not in the fleet"]], actions: [] };
+    if (agv.is_off_floor) return { title, details: [["Doing", agv.activity]], actions: [bringBack(id)] };
+    // It hides its cell, and any pod that stands there, from a click.
+    const beneath = { label: "Select its cell", go: () => live.goTo(live.choiceIn(agv.cell)) };
+    const actions = [setInService(id, !agv.is_in_service), removeAgv(id), beneath];
+    return { title, details: agvDetails(agv, known?.route ?? []), actions };
   };
-  return { describe, load: () => live.link.ask("GET", addressOf("agv", id)), position: () => live.traffic.positionOf(id) };
+  const load = () => live.link.ask("GET", addressOf("agv", id));
+  return { describe, load, position: () => live.traffic.positionOf(id) };
 }
 
 function countRow(name, choice, count) {
@@ -71,7 +74,10 @@ function podSubject(live, pod) {
     const where = carrier() ? `on AGV ${carrier().id}` : `${stray() ? "left " : ""}in ${cellName(place())}`;
     return {
       title: `Pod ${cellName(pod)}`,
-      details: [["Label", known?.label], ["Where", where], ["Cell", !carrier() && closureInWords(live, place())], ["Tasks", known?.tasks]],
+      details: [
+        ["Label", known?.label], ["Where", where], ["Cell", !carrier() && closureInWords(live, place())],
+        ["Tasks", known?.tasks],
+      ],
       actions: [
         stray() && returnPod(pod), known?.tasks ? { label: "Sent for" } : send, addTask(pod),
         ...(hasPicking ? [adjustStock(pod), labelPod(pod, known?.label), movePod(pod)] : []),
@@ -98,7 +104,10 @@ function skuSubject(live, sku) {
 
 function describeStation(live, { cell, is_open: isOpen, busy_share: busy, queue, pick }) {
   return {
-    details: [["Station", `${isOpen ? "open" : "closed"}, ${percent(busy)} busy`], ["Now", pick && pickInWords(pick)], ["Queue", queue.join(", ")]],
+    details: [
+      ["Station", `${isOpen ? "open" : "closed"}, ${percent(busy)} busy`],
+      ["Now", pick && pickInWords(pick)], ["Queue", queue.join(", ")],
+    ],
     actions: [setStationsOpen([cell], !isOpen), { label: "Its page", go: () => location.assign(stationAddress(cell)) }],
     last: [pick && live.site.confirms && confirmPick(pick)],
   };
@@ -128,11 +137,12 @@ function cellSubject(live, cell) {
 
 function workDetails(kind, work, listed) {
   const isOpen = work.state === "open";
-  const due = work.due_at && joined(new Date(work.due_at).toLocaleString(), work.late ? "late" : work.at_risk && "at risk");
+  const due = work.due_at && joined(new Date(work.due_at).toLocaleString(), riskInWords(work));
+  const [lines, left] = [linesInWords(work.lines), linesInWords(work.left)];
   return [
     ["State", joined(work.state, work.urgent && "urgent")], ["Now", isOpen && progressOf(kind, work)],
     ["Pod", work.pod && cellName(work.pod)], ["Station", work.station && cellName(work.station)],
-    ["Lines", linesInWords(work.lines)], ["Left", linesInWords(work.left) !== linesInWords(work.lines) && linesInWords(work.left)],
+    ["Lines", lines], ["Left", left !== lines && left],
     ["Age", listed && spanInWords(listed.age_s)], ["Due", (listed && dueInWords(listed)) || due],
   ];
 }
@@ -145,7 +155,7 @@ function workSubject(live, id, kind) {
     const pick = live.site.confirms && live.stations.find((each) => each.pick?.[kind] === id)?.pick;
     return {
       title,
-      details: workDetails(kind, work, pressing(live.status, kind).find((each) => each[kind] === id)),
+      details: workDetails(kind, work, listedIn(live.status, kind, id)),
       actions: [
         isOpen && kind !== "receipt" && setUrgent(kind, id, !work.urgent), isOpen && cancel(kind, id),
         work.pod && selecting(live, "Select its pod", "pod", work.pod),
@@ -153,7 +163,10 @@ function workSubject(live, id, kind) {
       ],
     };
   };
-  const position = (work) => live.traffic.positionOf(work?.agv) ?? ((work?.pod ?? work?.station) && middleOf(work.pod ?? work.station));
+  const position = (work) => {
+    const cell = work?.pod ?? work?.station;
+    return live.traffic.positionOf(work?.agv) ?? (cell && middleOf(cell));
+  };
   return { describe, position, load: () => live.link.ask("GET", addressOf(kind, id)) };
 }
 

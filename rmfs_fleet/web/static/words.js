@@ -9,6 +9,7 @@ const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
 const lineInWords = ({ sku, quantity }) => `${amount(quantity)}\u00a0×\u00a0${sku}`;
 const itemsIn = (lines) => counted(lines.reduce((sum, { quantity }) => sum + quantity, 0), "item");
+const riskInWords = ({ late, at_risk: isAtRisk }) => (late ? "late" : isAtRisk && "at risk");
 const closersInWords = (by) => by.map((each) => CLOSED_BY[each]).join(" and ");
 
 function clockOf(seconds) {
@@ -27,15 +28,17 @@ function dueInWords({ due_in_s: dueInS, is_at_risk: isAtRisk }) {
 }
 
 function pickInWords(pick) {
-  return pick.task ? `task ${pick.task}` : `${lineInWords(pick)} ${pick.receipt ? "from" : "for"} ${pick.receipt || pick.order}`;
+  if (pick.task) return `task ${pick.task}`;
+  return `${lineInWords(pick)} ${pick.receipt ? `from ${pick.receipt}` : `for ${pick.order}`}`;
 }
 
 function figuresOf({ picking, agvs, served, open, time_s: timeS }) {
   const work = (name, done, left) => [`${name}, ${amount(done)} done`, `${amount(left)} open`];
+  const hasReceipts = picking?.receipts_done || picking?.receipts_open;
   return [
     ["Time", clockOf(timeS)],
     picking && work("Orders", picking.orders_done, picking.orders_open),
-    (picking?.receipts_done || picking?.receipts_open) && work("Receipts", picking.receipts_done, picking.receipts_open),
+    hasReceipts && work("Receipts", picking.receipts_done, picking.receipts_open),
     (!picking || served || open) && work("Tasks", served, open),
     ["AGVs at work", `${amount(agvs.filter((agv) => agv.is_working).length)} of ${amount(agvs.length)}`],
   ].filter(Boolean);
@@ -46,8 +49,11 @@ function pressing(status, kind) {
   return (kind === "task" ? status.tasks : status.picking?.[`${kind}s`]) ?? [];
 }
 
+const listedIn = (status, kind, id) => pressing(status, kind).find((each) => each[kind] === id);
+
 function progressOf(kind, { state = "open", reason, agv, station }) {
-  if (state !== "open" || reason) return state === "open" ? reason : state;
+  if (state !== "open") return state;
+  if (reason) return reason;
   if (kind === "task") return agv ? `${agv} is on it` : "open";
   return kind === "receipt" ? "being stowed" : `being served${station ? ` at ${cellName(station)}` : ""}`;
 }
@@ -55,11 +61,11 @@ function progressOf(kind, { state = "open", reason, agv, station }) {
 // Of a task, an order or a receipt, as its route gives it or as the status does.
 function workRow(kind, work, status) {
   const id = work.id ?? work[kind];
-  const listed = work.id === undefined ? work : pressing(status, kind).find((each) => each[kind] === id);
+  const listed = work.id === undefined ? work : listedIn(status, kind, id);
   const isAtRisk = work.at_risk ?? work.is_at_risk;
   const lines = work.state === "open" ? work.left : work.lines;
   const size = work.pod ? `pod ${cellName(work.pod)}` : lines ? itemsIn(lines) : counted(work.items_left, "item");
-  const time = listed ? (isAtRisk && dueInWords(listed)) || spanInWords(listed.age_s) : work.late ? "late" : isAtRisk && "at risk";
+  const time = listed ? (isAtRisk && dueInWords(listed)) || spanInWords(listed.age_s) : riskInWords(work);
   return {
     name: `${capital(kind)} ${id}`,
     note: joined(size, time),
@@ -95,7 +101,8 @@ function podRow({ pod, label, stock }) {
 }
 
 function skuRow({ sku, quantity, pods }) {
-  return { name: `SKU ${sku}`, note: `${counted(quantity, "item")} in ${counted(pods, "pod")}`, choice: choiceOf("sku", sku) };
+  const note = `${counted(quantity, "item")} in ${counted(pods, "pod")}`;
+  return { name: `SKU ${sku}`, note, choice: choiceOf("sku", sku) };
 }
 
 function alarmsOf(status) {
