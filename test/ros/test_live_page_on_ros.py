@@ -9,6 +9,16 @@ from playwright.sync_api import expect
 from supervising import act, find, live_page, press, send_form, shows
 
 
+def send_until_answered(page, values=None):
+    """ROS may take a while to find the services of a node that was started again."""
+    for _ in range(10):
+        send_form(page, values)
+        expect(page.locator("dialog:not([open]), #refusal:not(:empty)")).to_be_attached()
+        if page.is_hidden("dialog"):
+            return
+    pytest.fail(page.inner_text("#refusal"))
+
+
 @pytest.mark.slow
 def test_a_site_is_run_from_the_page_which_says_when_the_fleet_is_lost(browser, start, supervisor):
     write_site(".", orders=3, picking={"confirm": True})
@@ -30,14 +40,15 @@ def test_a_site_is_run_from_the_page_which_says_when_the_fleet_is_lost(browser, 
         expect(page.locator("#pause")).to_be_disabled()
         expect(page.locator("#actions button:enabled")).to_have_count(0)
         send_form(page)
-        shows(page, "#refusal", "Failed: ")
+        shows(page, "#refusal", "The request may have been carried out")
 
         signal_node(serve, "task_allocator", signal.SIGKILL)
         expect(page.locator("#state")).to_have_text("Live", timeout=120_000)
-        send_form(page)
+        send_until_answered(page)
         shows(page, "#details", "Statecancelled")
         find(page, "K0")
-        act(page, "Correct", "holds 7", {"Items in the pod": "7"})
+        press(page, "Correct", "#selection")
+        send_until_answered(page, {"Items in the pod": "7"})
         shows(page, "#holdings", "7 items")
         find(page, "3, 1")
         act(page, "Close the cell", "Closed")

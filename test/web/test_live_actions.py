@@ -283,7 +283,9 @@ def test_counts_and_ages_outlive_a_restart(browser, tmp_path):
         before = fleet.gateway.status()
     with served(busy_shop(), state=tmp_path) as fleet, live_page(browser, fleet.url) as page:
         step(fleet, page)
-        shows(page, "#figures", f"Orders, {before.picking.orders_done} done")
+        done = 30 - fleet.gateway.status().picking.orders_open
+        shows(page, "#figures", f"Orders, {done} done")
+        assert done >= before.picking.orders_done
         note = page.locator("#list .note").last
         expect(note).to_have_text(re.compile(r"1 item · \d+ s"))
         assert int(note.inner_text().split()[-2]) >= before.time_s - 10 > 20

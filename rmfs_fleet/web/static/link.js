@@ -130,15 +130,17 @@ class Link {
   // Gives the answer's JSON or else the fleet's `message`, or throws an error that can be shown.
   async ask(method, address, body) {
     const headers = { ...this.headers, ...(body && { "Content-Type": "application/json" }) };
+    const doubt = method === "GET" ? "" : " The request may have been carried out.";
     let answer;
     try {
       answer = await fetch(address, { method, headers, body: body && JSON.stringify(body), signal: AbortSignal.timeout(ANSWER_MS) });
     } catch {
-      throw new Error("No answer from the server. The request may have been carried out.");
+      throw new Error(`No answer from the server.${doubt}`);
     }
     if (answer.status === 403 && this.token) this.showSignIn("This needs a token that may change things.");
     if (answer.ok) return answer.json().catch(() => ({ message: answer.headers.get("Fleet-Message") }));
-    throw new Error(`${answer.status < 500 ? "Refused" : "Failed"}: ${await causeOf(answer)}`);
+    if (answer.status < 500) throw new Error(`Refused: ${await causeOf(answer)}`);
+    throw new Error(`Failed: ${await causeOf(answer)}.${doubt}`);
   }
 }
 
