@@ -33,7 +33,7 @@ def _why_still_closed(closure: Closure, site: Site) -> str:
     causes = {
         SENSOR: "a sensor sees a block there (clear the cell)",
         STRAY: f"the stray pod {pod} stands there (put it back, and say that it is)",
-        AGV: "an AGV that is not answering may be there (bring it back, or remove it)",
+        AGV: "an AGV whose place is in doubt may be there (see that it reports, or remove it)",
     }
     held_by = " and ".join(cause for holder, cause in causes.items() if holder in closure.by)
     return f"{list(closure.cell)} stays closed, since {held_by}"

@@ -34,7 +34,7 @@ def working(live):
     return "".join(agv.agv for agv in live.allocator.status().agvs if agv.is_working)
 
 
-@pytest.mark.parametrize("confirm", [False, True])
+@pytest.mark.parametrize("confirm", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_the_rates_are_of_the_last_minutes_and_fall_to_nothing(confirm):
     live, items = PickingRun(busy_shop(90, confirm=confirm, item_s=4.5, open_orders=3)), []
     for _ in range(9):
@@ -147,8 +147,10 @@ def test_with_one_station_closed_and_the_other_out_of_reach_all_work_is_blocked(
         live.site.set_closed([RIGHT] if cause == "closed" else around, True)
     live.step(90)
     status = live.allocator.status()
+    word = "no " if cause == "cut off" else "is closed"
     for kind in (status.tasks, status.picking.orders, status.picking.receipts):
-        assert {each.is_blocked and "station" in each.reason for each in kind} == {True}
+        assert {each.is_blocked for each in kind} == {True}
+        assert all(word in each.reason for each in kind)
     assert status.notice == ""
 
 
