@@ -200,6 +200,7 @@ def test_what_is_done_and_the_ages_outlive_a_death(tmp_path, capsys, death):
     live.step(201)
     for _ in range(2):
         getattr(live, death)()
+        assert live.order_status("open").age_s == pytest.approx(200, abs=10)
         live.step()
         status = live.allocator.status()
         goods = status.picking

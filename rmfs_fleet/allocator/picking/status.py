@@ -129,7 +129,7 @@ def order_status(workload: Workload, dispatch: Dispatch | None, entry: Entry[Ord
         waits = "it waits for earlier orders"
         if wish := workload.demand.wishes.get(order.id):
             waits = _why_no_pod(workload, dispatch, wish) if wish.unclaimed else ""
-    now_s = workload.store.now_s
+    now_s = _now_s(workload.store, dispatch)
     return OrderStatus(
         order.id,
         sum(entry.left.values()),
@@ -162,8 +162,13 @@ def receipt_status(
             is_weighed = any((name, sku) in inbound.lines for sku in +left)
             waits = "no pod is coming for it yet" if is_weighed else "it waits for other receipts"
     reason = blocked or (dispatch and dispatch.snapshot.hold) or waits
-    age_s = max(0.0, workload.store.now_s - entry.since_s)
+    age_s = max(0.0, _now_s(workload.store, dispatch) - entry.since_s)
     return ReceiptStatus(name, sum(entry.left.values()), age_s, reason, bool(blocked))
+
+
+def _now_s(store: Store, dispatch: Dispatch | None) -> float:
+    """After a restart, only the journal knows the time until the first cycle."""
+    return store.now_s if dispatch else store.journal.database.last_noted_s()
 
 
 def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus, ...]:

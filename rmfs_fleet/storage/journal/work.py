@@ -241,6 +241,10 @@ class WorkJournal(Database):
     def now_s(self) -> float:
         return self.events.now_s
 
+    def last_noted_s(self) -> float:
+        """The clock that open work was last timed by, even in an earlier run."""
+        return float(self.events.marks(_CLOCK[0]).get(_CLOCK[1], 0))
+
     def write(self, table: WorkTable[Work], entries: Iterable[Entry[Work]]) -> None:
         with self.writing():
             table.write(entries)
@@ -258,7 +262,7 @@ class WorkJournal(Database):
         What is open has then arrived before 0 s, and is due when the wall clock says.
         """
         with self.writing() as sql:
-            ended_s = float(self.events.marks(_CLOCK[0]).get(_CLOCK[1], 0))
+            ended_s = self.last_noted_s()
             sql.execute("DELETE FROM told WHERE subject = ? AND name = ?", _CLOCK)
             shift = "UPDATE {0} SET {1} = min(0, {1} - ?) WHERE {2} = ?".format
             for table in (each.name for each in self._tables):
