@@ -11,3 +11,5 @@ uint32 quantity    # How many.
 string task        # The task's id, or empty for an order.
 bool is_cancelled  # Its order was cancelled: confirm what has been taken so far.
 string receipt     # A receipt's id: this is then a stow, for confirm_stow, and the items go into the pod.
+uint32 slot        # Where the order's items go at the station, from 1. 0 for a task or a stow.
+string[] barcodes  # Those of the SKU, from the scenario's `skus`.

@@ -8,3 +8,4 @@ Cell[<=1] station  # Where it is picked, once that is settled.
 string reason      # Why no pod is coming for it, or empty.
 bool is_at_risk    # It is open, and late or going to be.
 bool is_late       # It was not finished by its due time.
+uint32 slot        # Its slot at that station while it is open, or 0.

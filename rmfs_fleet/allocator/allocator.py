@@ -21,7 +21,7 @@ from rmfs_fleet.allocator.witness import Witness
 from rmfs_fleet.model.cycle import NO_PLAN, FleetSnapshot, Goals, Mode, Permit
 from rmfs_fleet.model.errors import ConflictError, NoPlanError, UnavailableError
 from rmfs_fleet.model.events import EventPage
-from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.picking_status import Desk, OpenPick
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.roster import Fleets
@@ -181,6 +181,9 @@ class Allocator:
 
     def open_picks(self) -> list[OpenPick]:
         return self.store.stations.open_picks() if self.store else []
+
+    def desks(self) -> tuple[Desk, ...]:
+        return self.store.desks() if self.store else ()
 
     def progress(self) -> tuple[float, str]:
         return self._work.progress()

@@ -86,6 +86,12 @@ def _confirm_stow(allocator: Allocator, asked: requests.ConfirmStow) -> Done:
     return _once(f"stow {number}", "confirmed", is_new)
 
 
+@ALLOCATOR.of(requests.CorrectPick)
+def _correct_pick(allocator: Allocator, asked: requests.CorrectPick) -> Done:
+    is_new = allocator.require_picking().corrections.correct(asked.number, asked.count)
+    return _once(f"the count of {asked.number}", f"set to {asked.count}", is_new)
+
+
 @ALLOCATOR.of(requests.AdjustStock)
 def _adjust_stock(allocator: Allocator, asked: requests.AdjustStock) -> Done:
     store, pod = allocator.require_picking(), _pod_named(allocator, asked.pod, asked.label)

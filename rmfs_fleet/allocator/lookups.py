@@ -93,7 +93,8 @@ def _order_info(allocator: Allocator, workload: Workload, entry: Entry[Order]) -
     is_at_risk = order.id in workload.store.orders.at_risk
     finished_s = workload.store.now_s if entry.state == OPEN else entry.done_s
     late = finished_s is not None and is_late(order, finished_s)
-    return OrderInfo(order, entry.shown_state, left, entry.station, reason, is_at_risk, late)
+    slot = workload.store.stations.slots.number_of(order.id)
+    return OrderInfo(order, entry.shown_state, left, entry.station, reason, is_at_risk, late, slot)
 
 
 def _receipt_info(allocator: Allocator, workload: Workload, entry: Entry[Receipt]) -> ReceiptInfo:

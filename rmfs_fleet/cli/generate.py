@@ -93,7 +93,7 @@ def generate(
         if pod_capacity is None and scenario.picking:
             pod_capacity = scenario.picking.pod_capacity
         scenario = goods.with_random_orders(
-            replace(scenario, receipts=(), sizes=()),
+            replace(scenario, receipts=(), sizes=(), barcodes=()),
             orders,
             skus=skus,
             orders_per_hour=orders_per_hour,

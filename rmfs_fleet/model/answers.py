@@ -51,6 +51,7 @@ class OrderInfo(NamedTuple):
     reason: str = ""
     is_at_risk: bool = False
     is_late: bool = False
+    slot: int = 0
 
 
 class ReceiptInfo(NamedTuple):

@@ -14,7 +14,7 @@ class OpenPick(NamedTuple):
 
     With a `receipt` it is a stow, and the items go into the pod.
     No two picks of one journal share a `number`. It `is_cancelled` with its order, and is then
-    to be confirmed with what has been taken so far.
+    to be confirmed with what has been taken so far. An order's items go into its `slot`.
     """
 
     number: int
@@ -28,10 +28,54 @@ class OpenPick(NamedTuple):
     label: str = ""
     is_cancelled: bool = False
     receipt: str = ""
+    slot: int = 0
+    barcodes: tuple[str, ...] = ()
 
     def is_short(self, picked: int) -> bool:
         """Whether so few show that the pod has no more."""
         return 0 <= picked < self.quantity and not (self.is_cancelled or self.receipt)
+
+
+class Slot(NamedTuple):
+    """A numbered place at a station, and the order that has it or had it last.
+
+    Unless the order's `state` is `open`, the slot is to be cleared.
+    """
+
+    number: int
+    order: str
+    state: str
+    picked: int
+    items_left: int
+
+
+@dataclass(frozen=True)
+class EndedPick:
+    """It was confirmed with `count`. `why_final` says why that cannot be corrected, if so.
+
+    It `completes` its order or receipt if nothing is left of that.
+    """
+
+    pick: OpenPick
+    count: int
+    completes: bool
+    why_final: str
+
+
+class Desk(NamedTuple):
+    """All that the person at one station needs to know, as it was at one moment.
+
+    The picks and stows that were `withdrawn` since the `last` have booked nothing. So many items
+    were `picked` and `stowed` there, over all runs of the journal.
+    """
+
+    station: Cell
+    pick: OpenPick | None
+    last: EndedPick | None
+    withdrawn: tuple[OpenPick, ...]
+    slots: tuple[Slot, ...]
+    picked: int
+    stowed: int
 
 
 @dataclass(frozen=True)

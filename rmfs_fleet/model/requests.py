@@ -127,6 +127,14 @@ class ConfirmStow(Request[Done]):
 
 
 @dataclass(frozen=True)
+class CorrectPick(Request[Done]):
+    """The pick or stow that its station confirmed last was really of `count` items."""
+
+    number: int
+    count: int
+
+
+@dataclass(frozen=True)
 class AdjustStock(_Repeatable[Done]):
     """Each line's quantity is added to the pod, or taken from it if it is negative. All are, or
     none, and only once for one `id`. A `label` names the pod in place of `pod`.

@@ -112,6 +112,8 @@ class Scenario:
     receipts: tuple[Receipt, ...] = ()
     # Some SKUs, each with the room that one item takes. Any other has the size 1.
     sizes: tuple[tuple[str, float], ...] = ()
+    # Some SKUs, each with a barcode that its items bear. An SKU may have several.
+    barcodes: tuple[tuple[str, str], ...] = ()
 
     @property
     def tick_s(self) -> float:

@@ -10,7 +10,7 @@ from rmfs_fleet.allocator.handlers import ALLOCATOR
 from rmfs_fleet.executor.handlers import EXECUTOR
 from rmfs_fleet.model.answers import Done
 from rmfs_fleet.model.gateway import Frame
-from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.picking_status import Desk, OpenPick
 from rmfs_fleet.model.requests import Answer, Request
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
@@ -70,6 +70,9 @@ class LocalGateway:
 
     def open_picks(self) -> tuple[OpenPick, ...]:
         return tuple(self._ask(self._allocator.open_picks)) if self.scenario.picking else ()
+
+    def desks(self) -> tuple[Desk, ...]:
+        return self._ask(self._allocator.desks) if self.scenario.picking else ()
 
     def newest_event(self) -> int:
         return self._allocator.newest_event

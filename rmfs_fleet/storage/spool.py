@@ -6,7 +6,7 @@ It lasts for one run and is no format: only the program that wrote it reads it.
 import pickle
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -64,15 +64,16 @@ class Spool:
             raise InputError(f"{folder} cannot hold a spool: {error}") from None
 
     def add(self, name: str, item: object, owner: str = "", key: str | None = None) -> None:
-        """An item with the `key` of an earlier one replaces that."""
+        """An item with the `key` of an earlier one replaces that, and None removes it."""
         self._items.append((name, owner, key, pickle.dumps(item)))
 
     def items(self, name: str, owner: str = "") -> Spooled[Any]:
         def read() -> Iterator[Any]:
             self.save()
             query = "SELECT item FROM items WHERE list = ? AND owner = ? ORDER BY rowid"
-            yield from (pickle.loads(item) for (item,) in self._sql.execute(query, [name, owner]))
-            yield from (pickle.loads(each[3]) for each in self._items if each[:2] == (name, owner))
+            saved = (item for (item,) in self._sql.execute(query, [name, owner]))
+            unsaved = (each[3] for each in self._items if each[:2] == (name, owner))
+            yield from (x for x in map(pickle.loads, chain(saved, unsaved)) if x is not None)
 
         return Spooled(read)
 

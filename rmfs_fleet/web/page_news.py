@@ -55,16 +55,3 @@ def _rates(scenario: Scenario, status: Status) -> dict[str, float]:
     served, staffed_s = status.latency_count, status.time_s * len(scenario.warehouse.stations)
     busy = share_of(staffed_s, served * scenario.timing.pick_s)
     return {"per_hour": per_hour(served, status.time_s), "pickers_busy": busy}
-
-
-def station_news(gateway: Gateway) -> News:
-    status = gateway.status()
-    stations = [
-        {"cell": each.cell, "is_open": each.is_open, "coming": len(each.queue)}
-        for each in (status.picking.stations if status.picking else ())
-    ]
-    return {"desks": {"stations": stations, "is_paused": status.is_paused}}
-
-
-def pick_news(gateway: Gateway) -> News:
-    return {"picks": plain(gateway.open_picks())}

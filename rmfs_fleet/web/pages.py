@@ -11,10 +11,11 @@ from starlette.responses import JSONResponse, StreamingResponse
 
 from rmfs_fleet.analysis.report.page import shared_script, shared_style
 from rmfs_fleet.model.gateway import Gateway
-from rmfs_fleet.web import page_news
+from rmfs_fleet.web import page_news, station_news
 from rmfs_fleet.web.page_stream import BEAT_S, Source, page_stream
 
 _STATUS_KEEPS_S = 0.5
+_STATION_SCRIPTS = "station_memory.js", "station_input.js", "station_view.js", "station.js"
 
 
 def _joined(*names: str) -> str:
@@ -30,7 +31,7 @@ def _files() -> dict[str, tuple[str, str]]:
         "/static/live.js": ("text/javascript", script + live),
         "/static/live.css": ("text/css", style + _joined("live.css")),
         "/station": ("text/html", _joined("station.html")),
-        "/static/station.js": ("text/javascript", script + _joined("station.js")),
+        "/static/station.js": ("text/javascript", script + _joined(*_STATION_SCRIPTS)),
         "/static/station.css": ("text/css", style + _joined("station.css")),
     }
 
@@ -58,8 +59,8 @@ def router(gateway: Gateway, closing: asyncio.Event) -> APIRouter:
             source(page_news.status_news, _STATUS_KEEPS_S),
         ),
         "stations": (
-            source(page_news.station_news, _STATUS_KEEPS_S),
-            source(page_news.pick_news, brief_s),
+            source(station_news.station_news, _STATUS_KEEPS_S),
+            source(station_news.desk_news, brief_s),
         ),
     }
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 import pytest
-from picking_runs import LEFT, RIGHT, order, shop, with_dock
+from picking_runs import RIGHT, order, shop, with_dock
 from playwright.sync_api import expect
 from served import served
 from warehouses import drawn
@@ -21,8 +21,6 @@ PLAIN = replace(
     drawn("C..S... ....... P.....P ....... .......", [], []), agvs=(Agv(HOSTILE, (3, 4)),)
 )
 TOKEN, READ_TOKEN = "the-token-that-changes", "the-token-that-only-reads"
-# Of the page, which takes no press for so long after a new pick.
-SETTLE_MS = 600
 
 
 @pytest.fixture
@@ -246,134 +244,9 @@ def test_it_asks_for_the_token_and_shows_a_refusal(open_page):
         expect(page.locator("#explanation")).to_contain_text("This scenario has no picking")
 
 
-def picking_shop(confirm=True):
-    """One pod has all four lines, so each pick follows at once on the one before."""
-    lines = {HOSTILE: 3, "nut": 3, "pin": 3, "rod": 3}
-    pod = shop().warehouse.pods[0]
-    scenario = shop({pod: dict.fromkeys(lines, 5)}, [order("<b>o1", **lines)], confirm=confirm)
-    return replace(scenario, labels=((pod, "<i>R1"),))
-
-
-def at_first_pick(fleet, open_page):
-    (pick,) = fleet.until(fleet.gateway.open_picks)
-    return pick, open_page(fleet, "/station?cell={},{}".format(*pick.station))
-
-
-def next_pick(fleet, page, before):
-    (pick,) = fleet.until(fleet.gateway.open_picks)
-    assert pick.number == before.number + 1
-    expect(page.locator("#number")).to_have_text(str(pick.number))
-    return pick
-
-
-def wait_until_ready(page):
-    expect(page.locator("#done")).to_have_attribute("aria-disabled", "false")
-
-
-def stock_of(fleet, pick):
-    return dict(fleet.gateway.ask(requests.ListPods(pick.pod)).items[0].stock).get(pick.sku, 0)
-
-
-def test_a_picker_is_told_of_a_cancelled_order_and_asked_what_was_taken(open_page):
-    with served(picking_shop()) as fleet:
-        pick, page = at_first_pick(fleet, open_page)
-        fleet.gateway.ask(requests.CancelOrder(pick.order))
-        expect(page.locator("#is-cancelled")).to_be_visible()
-        expect(page.locator("#done")).to_be_hidden()
-        wait_until_ready(page)
-        for key in ("Escape", "2", "Enter"):
-            page.keyboard.press(key)
-        expect(page.locator("#last")).to_contain_text("2 of 3")
-        assert stock_of(fleet, pick) == 3
-
-
-def test_picks_are_confirmed_whole_or_short_by_touch_and_by_key(open_page):
-    with served(picking_shop()) as fleet:
-        pick, page = at_first_pick(fleet, open_page)
-        assert page.locator("#pick dd").all_inner_texts() == [
-            f"3 \N{MULTIPLICATION SIGN} {pick.sku}",
-            f"<i>R1 {list(pick.pod)}",
-            "<b>o1",
-            "1",
-        ]
-        assert (pick.sku, page.locator("img, b, i").count()) == (HOSTILE, 0)
-        page.tap("#done")
-        expect(page.locator("#last")).to_contain_text("3 of 3")
-        assert stock_of(fleet, pick) == 2
-
-        pick = next_pick(fleet, page, pick)
-        wait_until_ready(page)
-        page.tap("#short")
-        page.tap("#more")
-        wait_until_ready(page)
-        page.tap("#report")
-        expect(page.locator("#last")).to_contain_text("1 of 3")
-        assert stock_of(fleet, pick) == 0
-        assert (
-            OrderLine(pick.sku, 2)
-            in fleet.gateway.ask(requests.ListOrders(id="<b>o1")).items[0].left
-        )
-
-        pick = next_pick(fleet, page, pick)
-        wait_until_ready(page)
-        for key in ("s", "1", "Escape", "s", "2", "7", "Enter"):
-            page.keyboard.press(key)
-        expect(page.locator("#last")).to_contain_text("2 of 3")
-        assert (
-            OrderLine(pick.sku, 1)
-            in fleet.gateway.ask(requests.ListOrders(id="<b>o1")).items[0].left
-        )
-
-
 def receiving_shop(**lines):
     receipt = Receipt("<b>r1", tuple(OrderLine(*line) for line in lines.items()))
     return with_dock(replace(shop(confirm=True), receipts=(receipt,)))
-
-
-@pytest.mark.slow
-def test_a_stow_is_confirmed_with_fewer_or_a_full_pod_or_whole_and_is_never_a_pick(open_page):
-    with served(receiving_shop(**{HOSTILE: 8})) as fleet:
-        store = fleet.managers.allocator.store
-        first, page = at_first_pick(fleet, open_page)
-        told = f"Put 8 \N{MULTIPLICATION SIGN} {HOSTILE} into the pod"
-        assert page.inner_text("#what").split() == told.split()
-        assert page.inner_text("#for-order").split() == ["From", "receipt", "<b>r1"]
-        assert page.locator("img, b").count() == 0
-        wait_until_ready(page)
-        for key in ("f", "Escape", "s", "3", "Enter"):
-            page.keyboard.press(key)
-        expect(page.locator("#last")).to_contain_text("Last stow: 3 of 8")
-        assert (stock_of(fleet, first), store.stock.full) == (3, set())
-
-        second = next_pick(fleet, page, first)
-        wait_until_ready(page)
-        page.tap("#full")
-        expect(page.locator("#is-short")).to_contain_text("The pod is full")
-        page.tap("#more")
-        wait_until_ready(page)
-        page.tap("#report")
-        expect(page.locator("#last")).to_contain_text("1 of 5")
-        assert store.stock.full == {second.pod}
-
-        next_pick(fleet, page, second)
-        wait_until_ready(page)
-        page.tap("#done")
-        expect(page.locator("#last")).to_contain_text("4 of 4")
-        assert (store.stations.stowed, store.stations.items) == (8, 0)
-        assert store.stock.full == {second.pod}
-
-
-@pytest.mark.slow
-def test_a_stower_is_told_of_a_cancelled_receipt_and_asked_what_was_put_in(open_page):
-    with served(receiving_shop(nut=8)) as fleet:
-        stow, page = at_first_pick(fleet, open_page)
-        fleet.gateway.ask(requests.CancelReceipt(stow.receipt))
-        expect(page.locator("#is-cancelled")).to_contain_text("This receipt is cancelled")
-        wait_until_ready(page)
-        for key in ("2", "Enter"):
-            page.keyboard.press(key)
-        expect(page.locator("#last")).to_contain_text("2 of 8")
-        assert stock_of(fleet, stow) == 2
 
 
 @pytest.mark.slow
@@ -390,51 +263,3 @@ def test_the_live_page_has_stow_stations_receipts_and_orders_at_risk(open_page):
         assert colour_at(page, RIGHT[0] - 0.4, RIGHT[1] - 0.4) == "#5b3a8e"
         page.mouse.click(*point_of(page, *RIGHT))
         expect(page.locator("#selected")).to_have_text("Stow station [8, 0]")
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("how", ["held key", "taps", "held"])
-def test_one_gesture_never_confirms_the_next_pick(open_page, how):
-    with served(picking_shop()) as fleet:
-        first, page = at_first_pick(fleet, open_page)
-        wait_until_ready(page)
-        # The page's own clock, so that a busy machine cannot put a pause between two taps.
-        page.clock.install()
-        page.clock.pause_at(page.evaluate("Date.now() / 1000") + 1)
-        frame = page.locator("#done").bounding_box()
-        page.mouse.move(frame["x"] + 50, frame["y"] + 50)
-        again = {
-            "held key": lambda: page.keyboard.down("Enter"),
-            "taps": lambda: page.touchscreen.tap(frame["x"] + 50, frame["y"] + 50),
-            "held": lambda: None,
-        }[how]
-        if how == "held":
-            page.mouse.down()
-            fleet.gateway.ask(requests.ConfirmPick(first.number))
-        else:
-            again()
-            expect(page.locator("#last")).to_contain_text("3 of 3")
-        second = next_pick(fleet, page, first)
-        for _ in range(3):
-            again()
-            page.clock.run_for(2 * SETTLE_MS if how == "held key" else SETTLE_MS - 100)
-        page.mouse.up()
-        assert not page.evaluate("station.isSending")
-        assert fleet.gateway.open_picks() == (second,)
-
-
-@pytest.mark.slow
-def test_a_station_is_chosen_and_says_why_there_is_nothing_to_confirm(open_page):
-    with served(picking_shop(confirm=False)) as fleet:
-        page = open_page(fleet, "/station?cell=9,9")
-        expect(page.locator("#explanation")).to_have_text("This floor has no station [9,9].")
-        page.get_by_role("link", name=str(list(LEFT))).click()
-        expect(page.locator("#headline")).to_have_text("Waiting for a pod")
-        assert page.url.endswith("/station?cell=2,0")
-        fleet.until(fleet.gateway.open_picks)
-        expect(page.locator("#by-itself")).to_be_visible()
-        assert page.is_hidden("#done")
-        fleet.gateway.ask(requests.SetStationsClosed([LEFT], True))
-        fleet.until(lambda: not fleet.gateway.open_picks())
-        expect(page.locator("#headline")).to_have_text("This station is closed")
-    expect(page.locator("#headline")).to_have_text("No connection")

@@ -39,10 +39,10 @@ class GoodsBook(Book[Goods]):
         return super().submit(work, is_urgent)
 
     def after(self, name: str, line: OrderLine, done_s: float) -> Entry[Goods]:
-        """Its entry once so much more is done. It may have been cancelled meanwhile."""
+        """Its entry once so much more, or less, is done. It may have been cancelled meanwhile."""
         entry = self.entry(name)
-        counts = ((sku, n - line.quantity * (sku == line.sku)) for sku, n in entry.left.items())
-        entry = replace(entry, left={sku: n for sku, n in counts if n > 0})
+        counts = {**entry.left, line.sku: entry.left.get(line.sku, 0) - line.quantity}
+        entry = replace(entry, left={sku: n for sku, n in counts.items() if n > 0})
         if not entry.left and entry.state != CANCELLED:
             return replace(entry, state=SERVED, done_s=done_s)
         return replace(entry, station=None) if entry.left == dict(entry.work.lines) else entry
@@ -166,6 +166,9 @@ class Receipts(GoodsBook[Receipt]):
 
     def load(self) -> None:
         super().load()
+        self.load_turned_down()
+
+    def load_turned_down(self) -> None:
         self.turned_down: dict[str, dict[str, set[Cell]]] = {}
         for stow in self._journal.receipts.short_stows():
             self.turn_down(*stow)

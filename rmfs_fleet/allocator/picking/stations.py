@@ -1,26 +1,29 @@
 """The stations: which are closed, the pick or stow that is open at each, and the pickers' time."""
 
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.picking.orders import Orders, Receipts
 from rmfs_fleet.allocator.picking.pods import Pods
+from rmfs_fleet.allocator.picking.slots import Slots
 from rmfs_fleet.allocator.picking.stock import Inventory
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.errors import ConflictError, FieldError, NotFoundError
-from rmfs_fleet.model.picking import OrderLine, Picking, Stock
+from rmfs_fleet.model.picking import OrderLine, Picking
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.work import CANCELLED, OPEN
-from rmfs_fleet.storage.journal.picking import WITHDRAWN, PickingJournal
+from rmfs_fleet.storage.journal.picking import WITHDRAWN, Booking, PickingJournal
 from rmfs_fleet.storage.journal.picking_record import ended_picks, times_s
 
 NO_CONFIRMING = "picks end by themselves, since the scenario does not set `confirm`"
 _SAME_S = 1e-7
+_WITHDRAWN_KEPT = 10
 _ABSENT_AFTER_S = 60.0
 """A pick that is so much later than its estimate keeps further pods from its station."""
 
@@ -38,6 +41,9 @@ class Stations:
 
     A stow counts among the `picks`. This run has `stowed` so many items, and picked so many `items`
     on so many `trips`. A task counts as an item.
+
+    Over all runs, each station has its `last` booking, what was `withdrawn` since, and its items
+    `in_all`, by whether they were stowed.
     """
 
     def __init__(
@@ -53,12 +59,22 @@ class Stations:
         (self._tasks, self._orders, self._receipts), self.version = books, 0
         self.for_picks = frozenset(scenario.warehouse.stations)
         self.for_stows = frozenset(scenario.warehouse.stow_stations)
+        self._barcodes = defaultdict[str, tuple[str, ...]](tuple)
+        for sku, barcode in scenario.barcodes:
+            self._barcodes[sku] += (barcode,)
         self.load()
 
     def load(self) -> None:
         journal, cells = self._journal, self._scenario.warehouse.all_stations
         self.picks = {pick.station: pick for pick in journal.open_picks()}
         self.closed = journal.closed_stations()
+        self.slots = Slots(self._orders, self._picking.open_orders, journal.latest_in_slots())
+        self.last, self.in_all = journal.last_bookings(), journal.items_by_station()
+        self.withdrawn = {cell: deque[OpenPick](maxlen=_WITHDRAWN_KEPT) for cell in cells}
+        for pick in journal.withdrawn_picks():
+            last = self.last.get(pick.station)
+            if pick.station in self.withdrawn and not (last and last.pick.number > pick.number):
+                self.withdrawn[pick.station].append(pick)
         self._free_s, self._busy_s = dict.fromkeys(cells, 0.0), dict.fromkeys(cells, 0.0)
         self.items = self.trips = self.stowed = 0
         self._last_trips: dict[Cell, int] = {}
@@ -69,11 +85,11 @@ class Stations:
         return self.for_stows if stows else self.for_picks
 
     def open_picks(self) -> list[OpenPick]:
-        return list(map(self._as_shown, self.picks.values()))
+        return list(map(self.as_shown, self.picks.values()))
 
     def pick_at(self, station: Cell) -> OpenPick | None:
         self._require(station)
-        return self._as_shown(self.picks[station]) if station in self.picks else None
+        return self.as_shown(self.picks[station]) if station in self.picks else None
 
     def set_closed(self, stations: Iterable[Cell], is_closed: bool) -> None:
         """All of them, or none."""
@@ -114,7 +130,7 @@ class Stations:
     def confirm_task(self, task: str) -> bool:
         """False if it was served before."""
         state = self._tasks.entry(task).state
-        self._require_confirming()
+        self.require_confirming()
         if state == CANCELLED:
             raise ConflictError(f"task {task} is already cancelled", "id")
         if pick := self.pick_of(task):
@@ -166,11 +182,13 @@ class Stations:
             ends_s = sorted(self._orders.finishing_s, reverse=True)
             began_s = max([began_s, *ends_s[self._picking.lookahead - earlier_orders - 1 :]])
         pick, order = pick._replace(began_s=began_s), self._orders.open.get(pick.order)
-        order = order and replace(order, station=pick.station)
-        number = self._journal.begin_pick(self._as_shown(pick), self._trip_of(pick), order)
+        if order:
+            order, pick = replace(order, station=pick.station), self._with_slot(pick)
+        number = self._journal.begin_pick(self.as_shown(pick), self._trip_of(pick), order)
         self.picks[pick.station], self.version = pick._replace(number=number), self.version + 1
         if order:
             self._orders.keep(order)
+            self.slots.give(pick.station, pick.slot, pick.order)
 
     def end_if_due(self, pick: OpenPick) -> None:
         """Without `confirm`, a pick ends when its pod is no longer needed."""
@@ -181,11 +199,42 @@ class Stations:
     def withdraw(self, pick: OpenPick) -> None:
         self._end(pick, WITHDRAWN, self._journal.now_s)
 
+    def keep_correction(self, booking: Booking) -> None:
+        """Once the journal has it."""
+        pick, before = booking.pick, self.last[booking.pick.station].count
+        self.last[pick.station], self.version = booking, self.version + 1
+        self.in_all[pick.station, bool(pick.receipt)] += (more := booking.count - before)
+        if not before:
+            self._tally(pick, more, booking.ended_s, self._journal.trip_of(pick.number))
+        elif pick.receipt:
+            self.stowed += more
+        else:
+            self.items += more
+
+    def as_shown(self, pick: OpenPick) -> OpenPick:
+        book, name = (self._receipts, pick.receipt) if pick.receipt else (self._orders, pick.order)
+        return pick._replace(
+            label=self._pods[pick.pod].label if pick.pod in self._pods else "",
+            is_cancelled=bool(name) and book.entry(name).state == CANCELLED,
+            barcodes=self._barcodes.get(pick.sku, ()),
+        )
+
+    def require_confirming(self) -> None:
+        if not self._picking.confirm:
+            raise ConflictError(NO_CONFIRMING)
+
+    def _with_slot(self, pick: OpenPick) -> OpenPick:
+        last = self.last.get(pick.station)
+        slot = self.slots.number_of(pick.order)
+        return pick._replace(
+            slot=slot or self.slots.free_at(pick.station, last.pick.slot if last else 0)
+        )
+
     def _to_confirm(
         self, words: _Words, number: int, count: int | None
     ) -> tuple[OpenPick | None, int]:
         """It, unless it was confirmed so before; and how many that means."""
-        self._require_confirming()
+        self.require_confirming()
         found, (noun, done) = self._journal.find_pick(number), words
         if not found or bool(found[0].receipt) != (words is _STOW):
             raise NotFoundError(f"there is no {noun} {number}", "number")
@@ -202,28 +251,34 @@ class Stations:
         return pick if before is None else None, count
 
     def _end(self, pick: OpenPick, count: int, at_s: float, is_full: bool = False) -> None:
-        pick, line = self._as_shown(pick), OrderLine(pick.sku, max(0, count))
+        pick, line = self.as_shown(pick), OrderLine(pick.sku, max(0, count))
         held, free_s = self._stock[pick.pod].get(pick.sku, 0), self._free_after(pick, count, at_s)
         if pick.receipt:
             receipt = self._receipts.after(pick.receipt, line, free_s)
-            row = Stock(pick.pod, pick.sku, held + line.quantity)
-            self._journal.end_stow(pick, count, at_s, receipt, row, is_full=is_full)
+            booking = Booking(pick, count, at_s, held, held + line.quantity)
+            self._journal.end_stow(booking, receipt, is_full)
             if 0 <= count < pick.quantity:
                 self._receipts.turn_down(pick.receipt, pick.sku, pick.pod)
-            self._stock.keep(row, is_full or None)
+            self._stock.keep(booking.stock, is_full or None)
             self._receipts.keep(receipt)
         else:
             order = self._orders.after(pick.order, line, free_s) if pick.order else None
             left = 0 if pick.is_short(count) else max(0, held - line.quantity)
-            self._journal.end_pick(pick, count, at_s, order, row := Stock(pick.pod, pick.sku, left))
+            self._journal.end_pick(booking := Booking(pick, count, at_s, held, left), order)
             if order:
-                self._stock.keep(row, False if count > 0 else None)
+                self._stock.keep(booking.stock, False if count > 0 else None)
                 self._orders.keep(order)
             elif count > 0 and pick.task in self._tasks.open:
                 self._tasks.picked_s[pick.task] = self._journal.now_s
                 self._tasks.update(-1, [pick.task])
         del self.picks[pick.station]
         self.version += 1
+        if count == WITHDRAWN:
+            self.withdrawn[pick.station].append(pick)
+        else:
+            self.last[pick.station] = booking
+            self.withdrawn[pick.station].clear()
+            self.in_all[pick.station, bool(pick.receipt)] += count
         if count > 0:
             self._tally(pick, count, at_s, self._trip_of(pick))
 
@@ -245,15 +300,6 @@ class Stations:
         self._busy_s[pick.station] += ended_s - pick.began_s if self._picking.confirm else work_s
         self._free_s[pick.station] = self._free_after(pick, picked, ended_s)
 
-    def _as_shown(self, pick: OpenPick) -> OpenPick:
-        is_cancelled = bool(pick.order) and pick.order not in self._orders.open
-        is_cancelled |= bool(pick.receipt) and pick.receipt not in self._receipts.open
-        return pick._replace(label=self._pods[pick.pod].label, is_cancelled=is_cancelled)
-
     def _require(self, station: Cell) -> None:
         if station not in self._free_s:
             raise NotFoundError(f"there is no station in {list(station)}", "station")
-
-    def _require_confirming(self) -> None:
-        if not self._picking.confirm:
-            raise ConflictError(NO_CONFIRMING)

@@ -62,7 +62,7 @@ class Inventory(dict[Cell, dict[str, int]]):
         for _, sku, quantity in counts:
             if not 0 <= quantity <= limits.QUANTITY:
                 raise _out_of_range(sku)
-        self._require_room(counts, under_way)
+        self.require_room(counts, under_way)
         self._journal.write_stock(counts)
         self._keep_counts(counts)
 
@@ -88,10 +88,24 @@ class Inventory(dict[Cell, dict[str, int]]):
             if held + change > limits.QUANTITY:
                 raise _out_of_range(sku)
             counts.append(Stock(pod, sku, held + change))
-        self._require_room(counts, under_way)
+        self.require_room(counts, under_way)
         self._journal.write_adjustment(name, text, counts)
         self._keep_counts(counts)
         return True
+
+    def require_room(self, counts: Iterable[Stock], under_way: Iterable[OpenPick]) -> None:
+        """A pod that is over a capacity that was lowered may still be counted down."""
+        added = defaultdict[Cell, float](float)
+        for pod, sku, quantity in counts:
+            added[pod] += (quantity - self[pod].get(sku, 0)) * self.size_of(sku)
+        stowed = {p.pod: p.quantity * self.size_of(p.sku) for p in under_way if p.receipt}
+        for pod, more in added.items():
+            used = self._used[self._pods.numbers[pod]] + stowed.get(pod, 0.0) + more
+            if more > 0 and used > self.capacity + _ROUNDING:
+                cause = (
+                    f"the pod {list(pod)} would hold {used:g}, and has room for {self.capacity:g}"
+                )
+                raise ConflictError(cause, "quantity")
 
     def keep(self, row: Stock, is_full: bool | None = None) -> None:
         """Once the journal has it."""
@@ -116,20 +130,6 @@ class Inventory(dict[Cell, dict[str, int]]):
                 raise _out_of_range(sku)
             totals[pod, sku] += quantity
         return [Stock(*key, total) for key, total in totals.items()]
-
-    def _require_room(self, counts: Iterable[Stock], under_way: Iterable[OpenPick]) -> None:
-        """A pod that is over a capacity that was lowered may still be counted down."""
-        added = defaultdict[Cell, float](float)
-        for pod, sku, quantity in counts:
-            added[pod] += (quantity - self[pod].get(sku, 0)) * self.size_of(sku)
-        stowed = {p.pod: p.quantity * self.size_of(p.sku) for p in under_way if p.receipt}
-        for pod, more in added.items():
-            used = self._used[self._pods.numbers[pod]] + stowed.get(pod, 0.0) + more
-            if more > 0 and used > self.capacity + _ROUNDING:
-                cause = (
-                    f"the pod {list(pod)} would hold {used:g}, and has room for {self.capacity:g}"
-                )
-                raise ConflictError(cause, "quantity")
 
     def _put(self, row: Stock) -> None:
         pod, sku, quantity = row

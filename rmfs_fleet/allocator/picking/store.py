@@ -3,6 +3,7 @@
 from itertools import chain
 
 from rmfs_fleet.allocator.book import Backlog
+from rmfs_fleet.allocator.picking.corrections import Corrections
 from rmfs_fleet.allocator.picking.orders import Orders, Receipts
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.stations import Stations
@@ -12,7 +13,7 @@ from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.errors import ConflictError, FieldError, InputError
 from rmfs_fleet.model.picking import Order, OrderLine, Picking, PickingRecord
-from rmfs_fleet.model.picking_status import PodStatus
+from rmfs_fleet.model.picking_status import Desk, PodStatus
 from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.roster import on_the_floor
@@ -40,6 +41,10 @@ class Store:
         self.receipts = Receipts(scenario, journal, self.stock)
         self._books = self.tasks, self.orders, self.receipts
         self.stations = Stations(scenario, self.journal, self.pods, self.stock, self._books)
+        goods = self.orders, self.receipts
+        self.corrections = Corrections(self.journal, self.stations, self.stock, goods)
+        self._desks: tuple[Desk, ...] = ()
+        self._desks_made_for: tuple[int, ...] = ()
         self.trips = Trips(self.journal, self.pods, scenario.drive_under_pods)
         self._snapshot = FleetSnapshot(0, 0, ())
         for pod, entry in self.pods.items():
@@ -135,8 +140,26 @@ class Store:
         entry, lines = self.pods[pod], (OrderLine(*x) for x in sorted(self.stock[pod].items()))
         return PodStatus(pod, entry.label, entry.cell, self.trips.carrier_of(pod), tuple(lines))
 
+    def desks(self) -> tuple[Desk, ...]:
+        if self._desks_made_for != (version := self.version[:-1]):  # Trips do not show.
+            self._desks = tuple(map(self._desk_at, self._scenario.warehouse.all_stations))
+            self._desks_made_for = version
+        return self._desks
+
     def record(self) -> PickingRecord:
         return record_in(self.journal.database, self._scenario)
+
+    def _desk_at(self, cell: Cell) -> Desk:
+        stations, last = self.stations, self.stations.last.get(cell)
+        return Desk(
+            cell,
+            stations.pick_at(cell),
+            self.corrections.as_shown(last) if last else None,
+            tuple(map(stations.as_shown, stations.withdrawn[cell])),
+            stations.slots.at(cell),
+            stations.in_all[cell, False],
+            stations.in_all[cell, True],
+        )
 
     def _before_lift_s(self, pod: Cell) -> float:
         """A restart loses the time. Unless it was lifted for goods, its oldest task was open."""

@@ -12,14 +12,14 @@ from rmfs_fleet import msg
 from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.model.errors import UnavailableError
 from rmfs_fleet.model.gateway import PATIENCE_S, Frame
-from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.model.picking_status import Desk, OpenPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.status import Status
 from rmfs_fleet.model.view import FleetView
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.ros.bringup.http import announcement
 from rmfs_fleet.ros.messages import topics
-from rmfs_fleet.ros.messages.picking import decode_picks
+from rmfs_fleet.ros.messages.picking import decode_desk, decode_picks
 from rmfs_fleet.ros.onlooker import FEEDS, Onlooker
 
 _FIRST_STATUS_S = 2.0
@@ -33,10 +33,12 @@ class Watch:
         self._onlooker = Onlooker(node, self._view, FEEDS, self._on_news)
         self._is_heard, self._heard_at = threading.Event(), 0.0
         self._picks: tuple[OpenPick, ...] = ()
+        self._desks: tuple[Desk, ...] = ()
         self._newest_event = 0
         self._robots_news = ""
         for topic, take in (
             (topics.PICKS, self._on_picks),
+            (topics.DESKS, self._on_desks),
             (topics.EVENTS, self._on_event),
             (topics.PROGRESS, self._on_progress),
         ):
@@ -60,6 +62,10 @@ class Watch:
     def open_picks(self) -> tuple[OpenPick, ...]:
         self._require_heard()
         return self._picks
+
+    def desks(self) -> tuple[Desk, ...]:
+        self._require_heard()
+        return self._desks
 
     def newest_event(self) -> int:
         return self._newest_event
@@ -96,3 +102,6 @@ class Watch:
 
     def _on_picks(self, message: msg.OpenPicks) -> None:
         self._picks = tuple(decode_picks(message.picks))
+
+    def _on_desks(self, message: msg.Desks) -> None:
+        self._desks = tuple(map(decode_desk, message.desks))

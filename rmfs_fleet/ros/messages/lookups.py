@@ -37,6 +37,7 @@ def _encode_order_info(info: OrderInfo) -> msg.OrderInfo:
         station=basics.encode_optional_cell(info.station),
         is_at_risk=info.is_at_risk,
         is_late=info.is_late,
+        slot=info.slot,
         **_encode_progress(info.order, info),
     )
 
@@ -51,6 +52,7 @@ def _decode_order_info(message: msg.OrderInfo) -> OrderInfo:
         message.reason,
         message.is_at_risk,
         message.is_late,
+        message.slot,
     )
 
 

@@ -9,11 +9,14 @@ from rmfs_fleet import msg
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.picking import Order, OrderLine, Receipt
 from rmfs_fleet.model.picking_status import (
+    Desk,
+    EndedPick,
     OpenPick,
     OrderStatus,
     PickingStatus,
     PodStatus,
     ReceiptStatus,
+    Slot,
     StationStatus,
 )
 from rmfs_fleet.model.warehouse import Cell
@@ -62,6 +65,9 @@ encode_order, decode_order = pair(
 encode_receipt, decode_receipt = pair(Receipt, msg.Receipt, model_only=["at_s"], lines=LINES)
 encode_pod, decode_pod = pair(PodStatus, msg.Pod, stock=LINES)
 _encode_pick, _decode_pick = pair(OpenPick, msg.OpenPick)
+pair(Slot, msg.Slot)
+pair(EndedPick, msg.EndedPick)
+encode_desk, decode_desk = pair(Desk, msg.Desk)
 pair(StationStatus, msg.StationStatus)
 pair(OrderStatus, msg.OrderStatus, reason=CLIPPED)
 pair(ReceiptStatus, msg.ReceiptStatus, reason=CLIPPED)

@@ -30,6 +30,7 @@ SET_ORDER_URGENT = Service("set_order_urgent", srv.SetUrgent, requests.SetOrderU
 SUBMIT_RECEIPTS = Service("submit_receipts", srv.SubmitReceipts, requests.SubmitReceipts)
 CANCEL_RECEIPT = Service("cancel_receipt", srv.CancelTask, requests.CancelReceipt)
 CONFIRM_STOW = Service("confirm_stow", srv.ConfirmStow, requests.ConfirmStow)
+CORRECT_PICK = Service("correct_pick", srv.CorrectPick, requests.CorrectPick)
 ADJUST_STOCK = Service("adjust_stock", srv.AdjustStock, requests.AdjustStock)
 SET_STOCK = Service("set_stock", srv.SetStock, requests.SetStock)
 SET_STATIONS_CLOSED = Service("set_stations_closed", srv.SetCellsClosed, requests.SetStationsClosed)

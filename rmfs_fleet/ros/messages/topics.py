@@ -51,6 +51,7 @@ PROGRESS = Topic("progress", msg.Progress, _LATCHED_SERIES)
 STATUS = Topic("status", msg.Status, _STREAM)
 PULSE = Topic("pulse", KeyValue, _STREAM)
 PICKS = Topic("picks", msg.OpenPicks)
+DESKS = Topic("desks", msg.Desks)
 EVENTS = Topic(
     "events",
     msg.Event,

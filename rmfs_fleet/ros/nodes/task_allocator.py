@@ -9,7 +9,7 @@ from rmfs_fleet.allocator.allocator import Allocator
 from rmfs_fleet.allocator.batch import Allocation, Progress, allocate, require_suitable
 from rmfs_fleet.allocator.batch.warmup import load_allocator
 from rmfs_fleet.allocator.handlers import ALLOCATOR
-from rmfs_fleet.model.requests import ConfirmPick, ConfirmStow
+from rmfs_fleet.model.requests import ConfirmPick, ConfirmStow, CorrectPick
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.ros.bringup.parameters import settings_of, state_of
 from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
@@ -112,7 +112,7 @@ class TaskAllocator(FleetNode):
                 publisher.publish(encode(self._allocator.status()))
 
     def _after_request(self, request: object, _answer: object) -> None:
-        if isinstance(request, ConfirmPick | ConfirmStow):
+        if isinstance(request, ConfirmPick | ConfirmStow | CorrectPick):
             self._announcer.announce_picks()
 
     def _outcome(

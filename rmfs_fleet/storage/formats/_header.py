@@ -105,14 +105,17 @@ def _check(header: Header, kind: TableKind) -> None:
         ):
             raise sheet.refusal(line, "", f"unknown column {quoted(name)}; did you mean '{meant}'?")
     if missing := [column for column in kind.required if column in absent]:
-        needed = f"{', '.join(kind.required[:-1])} and {kind.required[-1]}"
+        needed = " and ".join(filter(None, [", ".join(kind.required[:-1]), kind.required[-1]]))
         cause = f"the header has no column {' or '.join(missing)}; it needs {needed}"
         raise sheet.refusal(line, "", cause)
 
 
 def _warn_of_rivals(header: Header, kind: TableKind) -> None:
     for column, name in header.columns.items():
-        if name != column and (rivals := kind.names_for(column, header.names)[1:]):
+        rivals = [
+            n for n in kind.names_for(column, header.names) if n not in header.columns.values()
+        ]
+        if name != column and rivals:
             header.sheet.warn(
                 header.line,
                 f"the column {quoted(name)} is read as {column}, and {quoted(rivals[0])} is "

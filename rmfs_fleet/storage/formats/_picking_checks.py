@@ -64,6 +64,8 @@ def check_as_read(made: Scenario, read: Scenario) -> None:
         raise ContentError(("picking",), "is None, but stock, labels and orders need it")
     if made.picking is None and (made.receipts or made.sizes):
         raise ContentError(("picking",), "is None, but receipts and sizes need it")
+    if made.picking is None and made.barcodes:
+        raise ContentError(("picking",), "is None, but barcodes need it")
     if len(made.stock) != len(read.stock):
         raise ContentError(("stock",), "has two entries for one pod and SKU; add them up")
     _check_lines("order", made.orders, read.orders)
@@ -110,7 +112,8 @@ def _warn_of_like_skus(scenario: Scenario) -> None:
     stocked = dict.fromkeys((row.sku for row in scenario.stock), "is in stock")
     received = {line.sku: "is received" for each in scenario.receipts for line in each.lines}
     ordered = {line.sku: "is ordered" for each in scenario.orders for line in each.lines}
-    sized = {sku: "has a size" for sku, _ in scenario.sizes}
+    sized = {sku: "has a barcode" for sku, _ in scenario.barcodes}
+    sized |= {sku: "has a size" for sku, _ in scenario.sizes}
     supplied = received | stocked
     for these, those in ((ordered, supplied), (received, stocked), (supplied, sized)):
         alike = {_loosely(sku): sku for sku in those}

@@ -14,6 +14,7 @@ from rmfs_fleet.storage.formats._problems import ContentError, Keys, quoted
 
 Labels = tuple[tuple[Cell, str], ...]
 Sizes = tuple[tuple[str, float], ...]
+Barcodes = tuple[tuple[str, str], ...]
 _Room = Annotated[float, Field(gt=0, le=1e15)]
 
 
@@ -72,7 +73,14 @@ class StockRow(Section):
 
 class SkuRow(Section):
     sku: Id
-    size: _Room
+    size: _Room | None = None
+    barcode: Id | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> "SkuRow":
+        if self.size is None and self.barcode is None:
+            raise ValueError(f"has neither a size nor a barcode for {quoted(self.sku)}")
+        return self
 
 
 class _LineRow(Section):
@@ -118,10 +126,24 @@ def labels_of(rows: Iterable[StockRow]) -> Labels:
 def sizes_of(rows: Iterable[SkuRow]) -> Sizes:
     sizes: dict[str, float] = {}
     for index, row in enumerate(rows):
-        if (size := sizes.setdefault(row.sku, row.size)) != row.size:
+        if row.size and (size := sizes.setdefault(row.sku, row.size)) != row.size:
             cause = f"{quoted(row.sku)} has the size {size:.12g} in an earlier row"
             raise ContentError(("skus", index, "size"), cause)
     return tuple(sizes.items())
+
+
+def barcodes_of(rows: Sequence[SkuRow]) -> Barcodes:
+    """A scan must mean one SKU."""
+    skus, names = dict[str, str](), {row.sku for row in rows}
+    for index, row in enumerate(rows):
+        if row.barcode is None or row.barcode == row.sku:
+            continue
+        keys, code = ("skus", index, "barcode"), quoted(row.barcode)
+        if row.barcode in names:
+            raise ContentError(keys, f"{code} is the name of another SKU")
+        if (sku := skus.setdefault(row.barcode, row.sku)) != row.sku:
+            raise ContentError(keys, f"{code} is the barcode of {quoted(sku)} too")
+    return tuple((sku, barcode) for barcode, sku in skus.items())
 
 
 def orders_of(rows: Sequence[OrderRow]) -> tuple[Order, ...]:
@@ -175,8 +197,9 @@ def stock_entries(stock: Iterable[Stock], labels: Labels) -> Iterator[dict[str, 
     yield from ({"pod": list(pod), "sku": sku, "quantity": count} for pod, sku, count in stock)
 
 
-def sku_entries(sizes: Sizes) -> Iterator[dict[str, Any]]:
-    return ({"sku": sku, "size": size} for sku, size in sizes)
+def sku_entries(sizes: Sizes, barcodes: Barcodes) -> Iterator[dict[str, Any]]:
+    yield from ({"sku": sku, "size": size} for sku, size in sizes)
+    yield from ({"sku": sku, "barcode": barcode} for sku, barcode in barcodes)
 
 
 def line_entries(kind: str, work: Iterable[Order | Receipt]) -> Iterator[dict[str, Any]]:

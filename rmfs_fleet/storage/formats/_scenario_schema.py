@@ -26,6 +26,7 @@ from rmfs_fleet.storage.formats._picking_schema import (
     ReceiptRow,
     SkuRow,
     StockRow,
+    barcodes_of,
     labels_of,
     orders_of,
     receipts_of,
@@ -185,4 +186,5 @@ class ScenarioFile(Section):
             labels=labels_of(self.stock),
             receipts=receipts_of(self.receipts),
             sizes=sizes_of(self.skus),
+            barcodes=barcodes_of(self.skus),
         )

@@ -122,7 +122,7 @@ def picking_entries(scenario: Scenario) -> dict[str, Iterator[dict[str, Any]]]:
     return {
         "stock": stock_entries(scenario.stock, scenario.labels),
         "orders": line_entries("order", scenario.orders),
-        "skus": sku_entries(scenario.sizes),
+        "skus": sku_entries(scenario.sizes, scenario.barcodes),
         "receipts": line_entries("receipt", scenario.receipts),
     }
 

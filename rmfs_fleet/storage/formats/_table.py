@@ -37,6 +37,9 @@ class Table:
         # The Unix time from which `dues` count, if they count from one.
         self.due_origin: float | None = None
 
+    def has(self, column: str) -> bool:
+        return column in self._names
+
     def texts(self, column: str) -> list[str]:
         if column not in self._names:
             return [""] * len(self._rows.lines)

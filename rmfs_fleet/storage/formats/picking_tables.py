@@ -13,6 +13,7 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Order, Receipt, Stock
 from rmfs_fleet.storage.formats._header import TableKind
 from rmfs_fleet.storage.formats._picking_schema import (
+    Barcodes,
     Labels,
     OrderRow,
     ReceiptRow,
@@ -85,9 +86,13 @@ _RECEIPTS = TableKind(
 )
 _SKUS = TableKind(
     "skus",
-    {"sku": _SKU, "size": ("(item|unit)?size", "(item|unit)?(volume|cube)|volumen")},
-    required=("sku", "size"),
-    ids=("sku",),
+    {
+        "sku": _SKU,
+        "size": ("(item|unit)?size", "(item|unit)?(volume|cube)|volumen"),
+        "barcode": (rf"{_GOODS}?(barcodes?|strichcode)", rf"(ean|gtin|upc)(\d+|a|{_NUMBER})?"),
+    },
+    required=("sku",),
+    ids=("sku", "barcode"),
     most_rows=limits.STOCK_ROWS,
     decimals=("size",),
 )
@@ -181,10 +186,17 @@ def _lines(table: Table) -> dict[str, list[str]]:
 
 def read_sku_table(path: Path) -> Table:
     table = _without_totals(Table(path, _SKUS))
-    sizes = table.numbers("size")
-    table.fill({"sku": _ids(table, "sku"), "size": sizes}, needed=_SKUS.required)
+    ids = {column: _ids(table, column) for column in _SKUS.ids}
+    sizes = table.numbers("size") if table.has("size") else table.texts("size")
+    if not table.has("size") and ids["barcode"] in (ids["sku"], [""] * len(sizes)):
+        raise table.refusal((), "it has no column size, and no barcodes beside its SKUs")
+    # Among barcodes, an SKU may lack either value. It is then scanned by its name.
+    has_barcodes = table.has("barcode") and ids["barcode"] != ids["sku"]
+    if has_barcodes:
+        ids["barcode"] = [code or sku for sku, code in zip(*ids.values(), strict=True)]
+    table.fill({**ids, "size": sizes}, needed=("sku",) if has_barcodes else ("sku", "size"))
     if table.ends_in_totals("sku"):
-        *others, last = (row.size for row in table.rows(SkuRow))
+        *others, last = (row.size or 0 for row in table.rows(SkuRow))
         if math.isclose(sum(others), last, rel_tol=0.01):
             raise table.refusal((-1,), _TOTALS)
     return table
@@ -256,8 +268,9 @@ def receipts_csv(receipts: Iterable[Receipt]) -> str:
     return _csv(_RECEIPTS, values)
 
 
-def skus_csv(sizes: Sizes) -> str:
-    return _csv(_SKUS, [(sku, plain_number(size)) for sku, size in sizes])
+def skus_csv(sizes: Sizes, barcodes: Barcodes) -> str:
+    rows = [(sku, plain_number(size), "") for sku, size in sizes]
+    return _csv(_SKUS, rows + [(sku, "", barcode) for sku, barcode in barcodes])
 
 
 def _csv(kind: TableKind, rows: Sequence[tuple[object, ...]]) -> str:

@@ -191,7 +191,7 @@ def require_valid(scenario: Scenario) -> None:
     """Hold a scenario that was made in Python to the rules for a file."""
     name = Path("the scenario")
     # The tables are long, and YAML is slow.
-    bare = replace(scenario, stock=(), orders=(), labels=(), receipts=(), sizes=())
+    bare = replace(scenario, stock=(), orders=(), labels=(), receipts=(), sizes=(), barcodes=())
     data = yaml.load(dump_scenario(bare), _SAFE_LOADER)
     data |= {key: list(entries) for key, entries in picking_entries(scenario).items()}
     try:
@@ -223,7 +223,7 @@ def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
     """Where `write_with_tables` puts each table. A pipe has nothing beside it."""
     if scenario.picking is None or is_stream(path):
         return {}
-    keys = ["stock", "orders", *["skus"] * bool(scenario.sizes)]
+    keys = ["stock", "orders", *["skus"] * bool(scenario.sizes or scenario.barcodes)]
     keys += ["receipts"] * bool(scenario.receipts)
     return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys}
 
@@ -234,7 +234,7 @@ def write_with_tables(path: Path, scenario: Scenario) -> None:
         write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
         write_text(tables["orders"], orders_csv(scenario.orders))
     if "skus" in tables:
-        write_text(tables["skus"], skus_csv(scenario.sizes))
+        write_text(tables["skus"], skus_csv(scenario.sizes, scenario.barcodes))
     if "receipts" in tables:
         write_text(tables["receipts"], receipts_csv(scenario.receipts))
     write_text(path, scenario_text(scenario, FORMAT, {k: file.name for k, file in tables.items()}))

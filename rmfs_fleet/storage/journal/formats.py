@@ -76,6 +76,15 @@ _SINCE_FORMAT_5 = (
     "ALTER TABLE orders ADD COLUMN due_s REAL",
     "ALTER TABLE orders ADD COLUMN due_at REAL",
     "ALTER TABLE picks ADD COLUMN receipt TEXT NOT NULL DEFAULT ''",
+    "ALTER TABLE picks ADD COLUMN slot INTEGER NOT NULL DEFAULT 0",
+    "ALTER TABLE picks ADD COLUMN held_before INTEGER",
+    "ALTER TABLE picks ADD COLUMN held_after INTEGER",
+    """UPDATE picks SET slot = begun.slot FROM (
+        SELECT id, station_x, station_y,
+            row_number() OVER (PARTITION BY station_x, station_y ORDER BY rowid) AS slot
+        FROM orders WHERE state = 'open' AND station_x IS NOT NULL) AS begun
+        WHERE (order_id, picks.station_x, picks.station_y)
+            = (begun.id, begun.station_x, begun.station_y)""",
     """CREATE TABLE receipts (
         id TEXT PRIMARY KEY, lines TEXT NOT NULL, at_start TEXT NOT NULL, remaining TEXT NOT NULL,
         at_s REAL NOT NULL, is_urgent INTEGER NOT NULL, is_submitted INTEGER NOT NULL,

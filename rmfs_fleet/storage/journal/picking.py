@@ -2,10 +2,12 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rmfs_fleet.model.picking import Order, Receipt, Stock
 from rmfs_fleet.model.picking_status import OpenPick
@@ -35,6 +37,25 @@ class PodEntry(NamedTuple):
     def after(self, trip: TripName) -> "PodEntry":
         """One without a place ended with its AGV's removal, whatever that AGV reports later."""
         return self._replace(cell=trip.place or self.cell, trips=trip.number)
+
+
+@dataclass(frozen=True)
+class Booking:
+    """A pick's or stow's end, and how many of its SKU the pod held before and after.
+
+    It `is_earlier` if it was not booked in this run.
+    """
+
+    pick: OpenPick
+    count: int
+    ended_s: float
+    held_before: int
+    held_after: int
+    is_earlier: bool = False
+
+    @property
+    def stock(self) -> Stock:
+        return Stock(self.pick.pod, self.pick.sku, self.held_after)
 
 
 class PickingJournal:
@@ -72,6 +93,40 @@ class PickingJournal:
         query = "SELECT * FROM picks WHERE number = ?"
         row = 0 < number <= _LAST_NUMBER and rows_of(self.sql, query, number).fetchone()
         return (open_pick(row), row["picked"]) if row else None
+
+    def trip_of(self, number: int) -> int:
+        query = "SELECT trip FROM picks WHERE number = ?"
+        return int(self.sql.execute(query, [number]).fetchone()[0])
+
+    def last_bookings(self) -> dict[Cell, Booking]:
+        """Each station's. One from before the journal kept the pods' counts is as if earlier."""
+        query = "SELECT *, max(number) FROM picks WHERE picked >= 0 GROUP BY station_x, station_y"
+        bookings = {}
+        for row in rows_of(self.sql, query):
+            pick, held = open_pick(row), (row["held_before"] or 0, row["held_after"] or 0)
+            is_earlier = bool(row["is_earlier"]) or row["held_before"] is None
+            bookings[pick.station] = Booking(pick, row["picked"], row["ended_s"], *held, is_earlier)
+        return bookings
+
+    def withdrawn_picks(self) -> Iterator[OpenPick]:
+        query = "SELECT * FROM picks WHERE picked = ? ORDER BY number"
+        return map(open_pick, rows_of(self.sql, query, WITHDRAWN))
+
+    def latest_in_slots(self) -> list[tuple[Cell, int, str]]:
+        """Each station's slots, and the order of the latest pick for each. The latest is last."""
+        query = (
+            "SELECT station_x, station_y, slot, order_id, max(number) FROM picks WHERE slot > 0 "
+            "GROUP BY 1, 2, 3 ORDER BY 5"
+        )
+        return [((x, y), slot, order) for x, y, slot, order, _ in self.sql.execute(query)]
+
+    def items_by_station(self) -> Counter[tuple[Cell, bool]]:
+        """And by whether they were stowed."""
+        query = (
+            "SELECT station_x, station_y, receipt != '', sum(picked) FROM picks WHERE picked > 0 "
+            "GROUP BY 1, 2, 3"
+        )
+        return Counter({((x, y), bool(stows)): n for x, y, stows, n in self.sql.execute(query)})
 
     def has_begun(self) -> bool:
         tables = "orders", "receipts", "picks", "agvs"
@@ -118,45 +173,46 @@ class PickingJournal:
         row = (*pick.station, *pick.pod, pick.began_s, pick.order, pick.sku, pick.quantity)
         with self.database.writing() as sql:
             self.database.orders.write([order] if order else [])
-            query = f"INSERT INTO picks VALUES (NULL, {'?, ' * 10}NULL, NULL, 0, ?)"
-            number = sql.execute(query, (*row, pick.task, trip, pick.receipt)).lastrowid or 0
+            query = f"INSERT INTO picks VALUES (NULL, {'?, ' * 10}NULL, NULL, 0, ?, ?, NULL, NULL)"
+            values = (*row, pick.task, trip, pick.receipt, pick.slot)
+            number = sql.execute(query, values).lastrowid or 0
             kind = "stow_begun" if pick.receipt else "pod_arrived"
             self._events.tell(kind, **_pick_data(pick._replace(number=number)))
             return number
 
-    def end_pick(
-        self, pick: OpenPick, picked: int, at_s: float, order: Entry[Order] | None, left: Stock
-    ) -> None:
-        """The pod then has `left` of the SKU."""
+    def end_pick(self, booking: Booking, order: Entry[Order] | None) -> None:
+        pick, picked, left = booking.pick, booking.count, booking.stock
         with self.database.writing() as sql:
             is_short = pick.is_short(picked)
             kind = "pick_short" if is_short else "pick_withdrawn" if picked < 0 else "pick_ended"
-            self._end(pick, picked, at_s, kind, picked=max(0, picked))
+            self._end(booking, kind, picked=max(0, picked))
             self.database.orders.write([order] if order else [])
             if pick.task and picked > 0:
                 self.database.tasks.serve(pick.task)
             elif pick.sku:
                 _write_stock(sql, [left])
-                _note_stock(sql, [left] * is_short, at_s)
+                _note_stock(sql, [left] * is_short, booking.ended_s)
                 _mark_full(sql, [pick.pod] * (picked > 0), is_full=False)
 
-    def end_stow(
-        self,
-        stow: OpenPick,
-        stowed: int,
-        at_s: float,
-        receipt: Entry[Receipt],
-        held: Stock,
-        *,
-        is_full: bool,
-    ) -> None:
+    def end_stow(self, booking: Booking, receipt: Entry[Receipt], is_full: bool) -> None:
+        stow, stowed = booking.pick, booking.count
         with self.database.writing() as sql:
             is_short = stowed < stow.quantity and not stow.is_cancelled
             kind = "stow_withdrawn" if stowed < 0 else "stow_short" if is_short else "stow_ended"
-            self._end(stow, stowed, at_s, kind, stowed=max(0, stowed), full=is_full)
+            self._end(booking, kind, stowed=max(0, stowed), full=is_full)
             self.database.receipts.write([receipt])
-            _write_stock(sql, [held])
+            _write_stock(sql, [booking.stock])
             _mark_full(sql, [stow.pod] * is_full, is_full=True)
+
+    def correct_pick(self, booking: Booking, before: int, work: Entry[Any]) -> None:
+        """A pick or stow that was booked with the count `before`, and its order or receipt."""
+        is_stow, database = bool(booking.pick.receipt), self.database
+        kind, done = ("stow_corrected", "stowed") if is_stow else ("pick_corrected", "picked")
+        with database.writing() as sql:
+            self._end(booking, kind, **{done: booking.count, "before": before})
+            (database.receipts if is_stow else database.orders).write([work])
+            _write_stock(sql, [booking.stock])
+            _note_stock(sql, [booking.stock], self.now_s)
 
     def begin_new_run(self, scenario: Scenario) -> None:
         """With no pick open. What is past becomes the new record's changes at 0 s."""
@@ -175,9 +231,13 @@ class PickingJournal:
             _note_stock(sql, changed, 0.0)
             _note_moves(sql, {pod: each for pod, each in pods.items() if each.cell != pod}, 0.0)
 
-    def _end(self, pick: OpenPick, count: int, at_s: float, kind: str, **outcome: object) -> None:
-        query = "UPDATE picks SET picked = ?, ended_s = ? WHERE number = ?"
-        self.sql.execute(query, [count, at_s, pick.number])
+    def _end(self, booking: Booking, kind: str, /, **outcome: object) -> None:
+        pick, held = booking.pick, (booking.held_before, booking.held_after)
+        self.sql.execute(
+            "UPDATE picks SET picked = ?, ended_s = ?, held_before = ?, held_after = ? "
+            "WHERE number = ?",
+            [booking.count, booking.ended_s, *held, pick.number],
+        )
         cancelled = {"cancelled": True} if pick.is_cancelled else {}
         self._events.tell(kind, **_pick_data(pick), **outcome, **cancelled)
 
@@ -212,7 +272,8 @@ def keep_reported_places(sql: sqlite3.Connection) -> None:
 def open_pick(row: sqlite3.Row) -> OpenPick:
     station, pod = (row["station_x"], row["station_y"]), (row["pod_x"], row["pod_y"])
     what = row["order_id"], row["sku"], row["quantity"], row["task"]
-    return OpenPick(row["number"], station, pod, row["began_s"], *what, receipt=row["receipt"])
+    whose = {"receipt": row["receipt"], "slot": row["slot"]}
+    return OpenPick(row["number"], station, pod, row["began_s"], *what, **whose)
 
 
 def _pick_data(pick: OpenPick) -> dict[str, object]:
@@ -220,7 +281,7 @@ def _pick_data(pick: OpenPick) -> dict[str, object]:
     goods = {"sku": pick.sku, "quantity": pick.quantity}
     if pick.receipt:
         return {"stow": pick.number, **where, "receipt": pick.receipt, **goods}
-    what = {"task": pick.task} if pick.task else {"order": pick.order, **goods}
+    what = {"task": pick.task} if pick.task else {"order": pick.order, **goods, "slot": pick.slot}
     return {"pick": pick.number, **where, **what}
 
 

@@ -39,12 +39,12 @@ _WATCHED = {
     },
     "receipts": {"INSERT": "new.is_submitted", "UPDATE": f"new.state = '{CANCELLED}'"},
     "changes": {"INSERT": "1"},
-    "picks": {"UPDATE": "new.picked > 0 AND old.picked IS NULL"},
+    "picks": {"UPDATE": "max(0, new.picked) != max(0, coalesce(old.picked, 0))"},
 }
 
 
 class FeedItem(NamedTuple):
-    """It replaces an earlier one of the same `list` and `key`."""
+    """It replaces an earlier one of the same `list` and `key`. An `item` of None removes that."""
 
     list: str
     key: str
@@ -102,12 +102,16 @@ class PickingFeed:
             # The row of an order or a receipt may change, and its news then replaces the earlier.
             is_work = table in ("orders", "receipts")
             yield FeedItem(name, row["id"] if is_work else f"{number} {index}", item)
+        if table == "picks":  # A correction may have lowered its count.
+            name, most = ("stows", 1) if row["receipt"] else ("picks", row["quantity"])
+            for index in range(row["picked"], most):
+                yield FeedItem(name, f"{number} {index}", None)
 
 
 def items_of(page: str) -> Iterator[FeedItem]:
     for name, key, fields in json.loads(page):
         kind = _KINDS.get(name)
-        yield FeedItem(name, key, kind(*_as_tuples(fields)) if kind else fields)
+        yield FeedItem(name, key, kind(*_as_tuples(fields)) if kind and fields else fields)
 
 
 def _as_tuples(value: Any) -> Any:

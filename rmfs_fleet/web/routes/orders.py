@@ -34,7 +34,8 @@ class KnownOrder(NamedTuple):
     """`left` is what has yet to be picked, and `reason` says why an open order waits.
 
     `due_at` is in ISO 8601, in UTC. It is `at_risk` while it is open, and late or going to be.
-    It is `late` if it was not finished by its due time.
+    It is `late` if it was not finished by its due time. While it is open at a station, it has a
+    `slot` there.
     """
 
     id: str
@@ -47,6 +48,7 @@ class KnownOrder(NamedTuple):
     due_at: str | None
     at_risk: bool
     late: bool
+    slot: int | None
 
 
 def _known(info: OrderInfo) -> dict[str, object]:
@@ -54,7 +56,7 @@ def _known(info: OrderInfo) -> dict[str, object]:
     own = (order.id, order.lines, order.is_urgent)
     due_at = None if order.due_at is None else iso_8601_of(order.due_at)
     due = (due_at, info.is_at_risk, info.is_late)
-    values = (*own, info.state, info.left, info.station, info.reason, *due)
+    values = (*own, info.state, info.left, info.station, info.reason, *due, info.slot or None)
     return dict(zip(KnownOrder._fields, values, strict=True))
 
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Path, Response
 from rmfs_fleet.model import requests
 from rmfs_fleet.model.errors import NotFoundError
 from rmfs_fleet.model.gateway import Gateway
-from rmfs_fleet.model.picking_status import OpenPick, StationStatus
+from rmfs_fleet.model.picking_status import Desk, OpenPick, StationStatus
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.web import fields
 from rmfs_fleet.web.answers import Outcome, answer, gives, page, page_from, page_of
@@ -28,6 +28,12 @@ class StowConfirmation(fields.Body):
 
     stowed: fields.Quantity | None = None
     full: bool = False
+
+
+class Correction(fields.Body):
+    """How many were really picked or stowed."""
+
+    count: fields.Quantity
 
 
 class Opening(fields.Body):
@@ -61,10 +67,26 @@ def _add_listing(routes: APIRouter, gateway: Gateway, folder: str, are_stows: bo
         return page(picks[:limit], picks[limit - 1].number if len(picks) > limit else None)
 
 
+def _add_desks(routes: APIRouter, gateway: Gateway) -> None:
+    @routes.post("/picks/{number}/correct", **gives(Outcome, 404, 409))
+    def correct_pick(number: _Number, correction: Correction) -> Response:
+        """A pick or stow, if it is its station's last. The desk says if it is final, and why."""
+        return answer(Outcome(gateway.ask(requests.CorrectPick(number, correction.count)).is_new))
+
+    @routes.get("/stations/{x}/{y}/desk", **gives(Desk, 404))
+    def get_desk(x: CoordinateInPath, y: CoordinateInPath) -> Response:
+        _require_station(gateway, (x, y))
+        for desk in gateway.desks():
+            if desk.station == (x, y):
+                return answer(desk)
+        raise NotFoundError("a station has a desk only in a running fleet with `picking`")
+
+
 def router(gateway: Gateway) -> APIRouter:
     routes = strict_router("picking")
     _add_listing(routes, gateway, "picks", are_stows=False)
     _add_listing(routes, gateway, "stows", are_stows=True)
+    _add_desks(routes, gateway)
 
     @routes.post("/picks/{number}/confirm", **gives(Outcome, 404, 409))
     def confirm_pick(number: _Number, confirmation: Confirmation | None = None) -> Response:

@@ -1,208 +1,315 @@
 
-// The station page: one picker's next pick or stow.
-
-// A new pick takes no press until the screen and the keys have been left alone for this long.
-const SETTLE_MS = 600;
-const PICK = {
-  name: "Pick", verb: "Pick", whose: "For order", notAll: "Short", into: "",
-  short: "How many did you pick? The pod is then taken to have no more.",
-  cancelled: "This order is cancelled. Stop picking. How many have you taken out of the pod?",
-};
-const STOW = {
-  name: "Stow", verb: "Put", whose: "From receipt", notAll: "Fewer", into: "into the pod",
-  short: "How many did you put in? The rest gets another pod.",
-  full: "The pod is full. How many did you put in? The rest gets another pod.",
-  cancelled: "This receipt is cancelled. Stop stowing. How many have you put into the pod?",
-};
-const wordsFor = (pick) => (pick.receipt ? STOW : PICK);
+// The station page: one person's next pick or stow. Each screen follows from the fleet's desk and the page's memory.
 
 class Station {
   constructor() {
-    Object.assign(this, { wanted: new URLSearchParams(location.search).get("cell"), site: null, desks: null, pick: null, key: "", picked: null, isArmed: false });
-    const onNews = {
-      // After a break, even a pick that looks the same may be a new one.
-      floor: (site) => Object.assign(this, { site, key: "" }),
-      desks: (desks) => {
-        this.desks = desks;
-        this.show();
-      },
-      picks: (picks) => this.take(picks),
+    const wanted = new URLSearchParams(location.search).get("cell");
+    Object.assign(this, { wanted, site: null, stations: null, desks: [], line: "", refusal: "", sending: new Set() });
+    Object.assign(this, { memory: new Memory(wanted), beeper: new Beeper(), guard: new PressGuard(() => this.show()) });
+    const keep = (name) => (news) => {
+      this[name] = news;
+      this.follow();
     };
-    this.link = new Link("v1/frames?view=stations", onNews, () => this.show());
-    this.listen();
+    // After a break, even a pick that looks the same may be a new one.
+    const floor = (site) => Object.assign(this, { site, booked: "" });
+    const onNews = { floor, stations: keep("stations"), desks: keep("desks") };
+    this.link = new Link("v1/frames?view=stations", onNews, () => this.follow());
+    listenToKeys(this);
+    drawKeypad((digit) => this.type(this.typed + digit), () => this.type(this.typed.slice(0, -1)));
+    byId("break").onclick = () => this.setOpen(!this.status.is_open);
+    byId("correct").onclick = () => this.beginCorrection();
   }
 
   get desk() {
-    return this.desks?.stations.find(({ cell }) => cell.join(",") === this.wanted);
+    return this.desks.find(({ station }) => station.join(",") === this.wanted);
   }
 
-  get isReady() {
-    return Boolean(this.link.isUp && this.site.confirms && this.pick && this.isArmed && !this.isSending && !this.isConfirmed);
+  get status() {
+    return this.stations?.all.find(({ cell }) => cell.join(",") === this.wanted);
   }
 
-  take(picks) {
-    const pick = picks.find(({ station }) => station.join(",") === this.wanted) ?? null;
-    const key = JSON.stringify(pick);
-    if (key !== this.key) {
-      Object.assign(this, { pick, key, picked: pick?.is_cancelled ? 0 : null, isFull: false, isSending: false, isConfirmed: false });
-      this.settle();
-    }
+  get mayAct() {
+    return this.link.isUp && this.site.may_act !== false;
+  }
+
+  // The count that is being entered, if that is what the screen shows.
+  get form() {
+    return this.screen.look === "counting" ? this.memory.form : null;
+  }
+
+  get typed() {
+    return this.form ? this.form.typed : this.line;
+  }
+
+  follow() {
+    if (this.link.isUp && this.desk && this.site.confirms) this.memory.follow(this.desk);
     this.show();
   }
 
-  settle() {
-    clearTimeout(this.timer);
-    this.isArmed = false;
-    this.timer = setTimeout(() => {
-      this.isArmed = true;
-      this.show();
-    }, SETTLE_MS);
-  }
+  // Screens.
 
-  // A press counts only for the pick that was ready when it began.
-  notePress() {
-    this.pressedFor = this.isReady ? this.key : null;
-    if (!this.isArmed) this.settle();
-  }
-
-  listen() {
-    addEventListener("pointerdown", () => this.notePress(), true);
-    addEventListener("keydown", (event) => this.onKey(event), true);
-    addEventListener("click", ({ detail, target }) => {
-      // A screen reader clicks without a press.
-      this.pressedFor = undefined;
-      // Enter is then to confirm, not to press the tapped button again.
-      if (detail) target.closest("button")?.blur();
-    });
-    const counts = () => this.isReady && [undefined, this.key].includes(this.pressedFor);
-    const onPress = (button, action) => { button.onclick = () => { if (counts()) action(); }; };
-    onPress(byId("done"), () => this.confirm());
-    // Other buttons then lie under the finger.
-    const turnTo = (picked, isFull) => {
-      this.settle();
-      this.count(picked, isFull);
-    };
-    onPress(byId("short"), () => turnTo(0));
-    onPress(byId("full"), () => turnTo(0, true));
-    onPress(byId("report"), () => this.confirm());
-    onPress(byId("back"), () => turnTo(null));
-    byId("fewer").onclick = () => this.count(this.picked - 1);
-    byId("more").onclick = () => this.count(this.picked + 1);
-  }
-
-  onKey(event) {
-    const { key, target, repeat } = event;
-    if (target.closest("form, a") || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (repeat) {
-      if (key === "Enter" || key === " ") event.preventDefault();
-      if (!this.isArmed) this.settle();
-      return;
+  get screen() {
+    const { desk, site, memory } = this;
+    if (!this.link.isUp) return this.unlinked;
+    if (!site.has_picking) {
+      const explanation = "This scenario has no picking, so a pod leaves its station after a fixed time.";
+      return { headline: "Nothing to pick here", explanation };
     }
-    this.notePress();
-    if (key === "Enter" && !target.matches("button")) {
-      event.preventDefault();
-      if (this.isReady) this.confirm();
-    } else if (this.picked === null) {
-      if (this.isReady && key.toLowerCase() === "s" && !this.pick.task) this.count(0);
-      if (this.isReady && key.toLowerCase() === "f" && this.pick.receipt) this.count(0, true);
-    } else if (/^\d$/.test(key)) {
-      this.type(Number(key));
+    if (!desk || !this.status) return this.choice;
+    const withdrawn = site.confirms && memory.unread(desk);
+    if (withdrawn) return this.withdrawal(withdrawn);
+    if (memory.form) return this.counting(memory.form.kind === "correction" ? desk.last.pick : desk.pick);
+    if (!desk.pick || keyOf(desk.pick) === this.booked) return this.waiting;
+    return desk.pick.is_cancelled && site.confirms ? this.cancellation(desk.pick) : this.picking(desk.pick);
+  }
+
+  get unlinked() {
+    const explanation = "Do not pick or stow. What you have counted is kept, and this page comes back by itself.";
+    return this.stations ? { headline: "No connection", explanation, look: "warning" } : { headline: "Connecting" };
+  }
+
+  get choice() {
+    const explanation = this.wanted && !this.status ? `This floor has no station [${this.wanted}].` : "";
+    return { headline: "Choose your station", explanation, choices: this.stations.all.map(({ cell }) => cell) };
+  }
+
+  get waiting() {
+    const { is_open: isOpen, coming } = this.status;
+    const [headline, explanation] = (
+      !isOpen ? ["This station is closed", "No pods are sent here until it is opened. Its open orders wait."]
+      : this.stations.is_paused ? ["The fleet is paused", "Pods will come once it is resumed."]
+      : ["Waiting for a pod", coming ? `${counted(coming, "pod")} for this station.` : "None is on its way."]
+    );
+    return { headline, explanation };
+  }
+
+  picking(pick) {
+    const words = wordsFor(pick);
+    const screen = { pick, headline: pick.task ? "Task" : words.verb };
+    if (!this.site.confirms) {
+      return { ...screen, explanation: "Nothing to confirm: in this scenario, picks and stows end by themselves." };
+    }
+    const closing = this.status.is_open ? "" : " The station is closed, so this is the last.";
+    const text = pick.task ? "Done" : `All ${amount(pick.quantity)} ${words.done}`;
+    const done = { id: "done", text, key: "F4", act: () => this.confirm(pick, pick.quantity) };
+    if (pick.task) return { ...screen, explanation: closing, buttons: [done] };
+    const short = { id: "short", text: words.notAll, key: "F2", act: () => this.beginCount("count", pick) };
+    const full = { id: "full", text: "Pod is full", act: () => this.beginCount("full", pick) };
+    const count = `${outOf(this.memory.scanned, pick)} scanned`;
+    const buttons = pick.receipt ? [short, full, done] : [short, done];
+    return { ...screen, explanation: words.scan + closing, count, buttons, takesScans: true };
+  }
+
+  cancellation(pick) {
+    const { undo, undone } = wordsFor(pick);
+    const buttons = [
+      { id: "short", text: "Enter a count", key: "F2", act: () => this.beginCount("count", pick) },
+      { id: "done", text: undone, key: "F4", act: () => this.confirm(pick, 0) },
+    ];
+    const explanation = `${undo} The pod then leaves.`;
+    return { pick, headline: `Stop. ${workOf(pick)} is cancelled`, explanation, buttons, look: "warning" };
+  }
+
+  withdrawal(pick) {
+    const booked = "Nothing of it is booked, and what is still wanted will be asked for again.";
+    const explanation = pick.task ? booked : `${booked} ${wordsFor(pick).undoAway}`;
+    const buttons = [{ id: "done", text: "Understood", key: "F4", act: () => this.memory.markRead(pick) }];
+    return { pick, headline: `Stop. This ${wordsFor(pick).name} was withdrawn`, explanation, buttons, look: "warning" };
+  }
+
+  counting(pick) {
+    const { kind, typed } = this.memory.form;
+    const { ask, fewer } = wordsFor(pick);
+    const lead = { correction: `Correct ${nameOf(pick)}. `, full: "The pod is full. " }[kind] ?? "";
+    const buttons = [
+      { id: "back", text: "Back", key: "Esc", act: () => { this.memory.form = null; } },
+      { id: "done", text: "Book this count", key: "Enter", act: () => this.bookCount(pick) },
+    ];
+    const [explanation, count] = [pick.is_cancelled ? "" : fewer, `${typed || "_"} of ${amount(pick.quantity)}`];
+    return { pick, headline: lead + ask, explanation, count, buttons, look: "counting" };
+  }
+
+  // What the person does.
+
+  type(text) {
+    const { form } = this;
+    if (form) {
+      // The first key replaces the count that the scans have given.
+      form.typed = form.isSuggested && text.length > form.typed.length ? text.slice(form.typed.length) : text;
+      form.isSuggested = false;
     } else {
-      const next = { Escape: null, Backspace: Math.floor(this.picked / 10), ArrowUp: this.picked + 1, ArrowDown: this.picked - 1 }[key];
-      if (next !== undefined) this.count(next);
+      this.line = text;
     }
-  }
-
-  type(digit) {
-    const fitting = [10 * this.picked + digit, digit].find((count) => count <= this.mostCounted);
-    if (fitting !== undefined) this.count(fitting);
-  }
-
-  get mostCounted() {
-    return this.pick.quantity - (this.pick.is_cancelled || this.isFull ? 0 : 1);
-  }
-
-  // How many were picked of a short or cancelled pick, or null if it is neither. So too for a stow.
-  count(picked, isFull = this.isFull) {
-    this.isFull = isFull && picked !== null;
-    this.picked = picked === null && !this.pick.is_cancelled ? null : Math.max(0, Math.min(this.mostCounted, picked));
     this.show();
   }
 
-  async confirm() {
-    const { key, pick, picked, isFull } = this;
-    const { name, whose } = wordsFor(pick);
-    const [folder, counts] = pick.receipt ? ["stows", { stowed: picked, full: isFull }] : ["picks", { picked }];
-    this.isSending = true;
-    say(byId("refusal"), "");
+  enter() {
+    const { screen, form, typed } = this;
+    this.line = "";
+    if (!typed && !this.memory.form) return screen.takesScans ? this.hint() : this.show();
+    if (this.hindrance) return this.refuse(`Not counted: ${this.hindrance}`);
+    if (!form) return this.scan(screen, typed.trim());
+    const mayBeAScan = !form.isSuggested && isCodeOf(screen.pick, typed) && this.isCount(screen.pick);
+    if (!mayBeAScan) return this.bookCount(screen.pick);
+    return this.refuse(`${typed} may be a scan of this item. If it is your count, press F4 or the green button.`);
+  }
+
+  // Some scanners end with a second Enter, which must neither book anything nor sound an alarm.
+  hint() {
+    this.show();
+    say(byId("typed"), "Scan an item, or press F4 for all.");
+  }
+
+  scan({ pick, takesScans }, code) {
+    if (!takesScans) return this.refuse(`Not counted: ${code}. Nothing was asked for.`);
+    if (!isCodeOf(pick, code)) {
+      const isInOtherCase = code.toLowerCase() === pick.sku.toLowerCase();
+      return this.refuse(`Wrong item: ${code}. It is not counted.${isInOtherCase ? " Is Caps Lock on?" : ""}`);
+    }
+    if (this.memory.scanned === pick.quantity) return this.refuse("Not counted: all have been scanned already.");
+    this.refusal = "";
+    this.beeper.good();
+    this.memory.scanned += 1;
+    return this.memory.scanned === pick.quantity ? this.confirm(pick, pick.quantity) : this.show();
+  }
+
+  // Why nothing can be booked just now.
+  get hindrance() {
+    if (!this.link.isUp) return "there was no connection.";
+    if (!this.mayAct) return "this token only reads.";
+    return this.sending.has(keyOf(this.screen.pick)) ? "the last count was still being booked." : "";
+  }
+
+  press(button, event) {
+    if (this.hindrance) return this.refuse(`Not done: ${this.hindrance}`);
+    if (button.id === "done" && !this.guard.allows(event)) {
+      return this.refuse("Not done: the screen had just changed. Read it, and press again.");
+    }
+    this.refusal = "";
+    button.act();
+    return this.show();
+  }
+
+  beginCount(kind, pick) {
+    const scanned = kind !== "correction" && this.memory.scanned;
+    this.memory.form = { kind, key: keyOf(pick), typed: scanned ? String(scanned) : "", isSuggested: Boolean(scanned) };
+    this.line = "";
+  }
+
+  beginCorrection() {
+    const { pick, why_final: cause } = this.desk.last;
+    if (cause) return this.refuse(`The last ${wordsFor(pick).name} cannot be corrected: ${cause}. Tell a supervisor.`);
+    this.refusal = "";
+    this.beginCount("correction", pick);
+    byId("correct").blur();
+    return this.show();
+  }
+
+  isCount(pick) {
+    return /^(0|[1-9]\d*)$/.test(this.form.typed) && Number(this.form.typed) <= pick.quantity;
+  }
+
+  bookCount(pick) {
+    const { form } = this;
+    if (!this.isCount(pick)) {
+      const given = form.typed ? `${form.typed} is not booked. ` : "";
+      form.typed = "";
+      return this.refuse(`${given}Enter a count from 0 to ${amount(pick.quantity)}.`);
+    }
+    const count = Number(form.typed);
+    return form.kind === "correction" ? this.correct(pick, count) : this.confirm(pick, count, form.kind === "full");
+  }
+
+  refuse(text) {
+    this.refusal = text;
+    this.beeper.bad();
+    this.show();
+  }
+
+  // What the fleet is asked.
+
+  confirm(pick, count, full = false) {
+    const [folder, body] = pick.receipt ? ["stows", { stowed: count, full }] : ["picks", { picked: count }];
+    return this.book(pick, count, `v1/${folder}/${pick.number}/confirm`, body);
+  }
+
+  correct(pick, count) {
+    return this.book(pick, count, `v1/picks/${pick.number}/correct`, { count });
+  }
+
+  async book(pick, count, address, body) {
+    const { memory } = this;
+    const [key, form, sent] = [keyOf(pick), memory.form, { pick, count }];
+    [this.refusal, memory.sent] = ["", sent];
+    this.sending.add(key);
     this.show();
     try {
-      await this.link.ask("POST", `v1/${folder}/${pick.number}/confirm`, picked === null ? {} : counts);
-      const what = pick.task ? `task ${pick.task}` : `${amount(picked ?? pick.quantity)} of ${amount(pick.quantity)} × ${pick.sku}, ${whose.toLowerCase()} ${pick.order || pick.receipt}`;
-      say(byId("last"), `Last ${name.toLowerCase()}: ${what}`);
-      if (key === this.key) this.isConfirmed = true;
-    } catch (refusal) {
-      say(byId("refusal"), `${name} no. ${pick.number}. ${refusal.message}`);
+      await this.link.ask("POST", address, body);
+      if (form?.kind !== "correction") this.booked = key;
+      if (memory.form === form) memory.form = null;
+    } catch (error) {
+      sent.failure = error.message;
     }
-    if (key === this.key) this.isSending = false;
+    this.sending.delete(key);
+    if (sent.failure && !this.isOnDesk(sent)) this.beeper.bad();
     this.show();
   }
 
-  // A headline and a line below it, where there is nothing to pick.
-  get message() {
-    const { desk, desks, site } = this;
-    if (!this.link.isUp) return desks ? ["No connection", "Do not pick or stow. This page comes back by itself."] : ["Connecting", ""];
-    if (!site.has_picking) return ["Nothing to pick here", "This scenario has no picking, so a pod leaves its station after a fixed time."];
-    if (!desk) return ["Choose your station", this.wanted ? `This floor has no station [${this.wanted}].` : ""];
-    if (this.pick && !this.isConfirmed) return null;
-    if (!desk.is_open) return ["This station is closed", "No more pods are sent here until it is opened."];
-    if (desks.is_paused) return ["The fleet is paused", "Pods will come once it is resumed."];
-    return ["Waiting for a pod", desk.coming ? `${counted(desk.coming, "pod")} for this station.` : "None is on its way."];
+  // It shows only under the pick that it is about.
+  failureUnder({ pick }) {
+    const { sent } = this.memory;
+    const isAboutIt = sent?.failure && keyOf(pick) === keyOf(sent.pick) && !this.isOnDesk(sent);
+    return isAboutIt ? `Not confirmed, ${nameOf(pick)}. ${sent.failure}` : "";
   }
+
+  isOnDesk({ pick, count }) {
+    const { last } = this.desk ?? {};
+    return keyOf(last?.pick) === keyOf(pick) && last.count === count;
+  }
+
+  // What became of a confirmation that got no good answer.
+  get aftermath() {
+    const { sent } = this.memory;
+    if (!sent?.failure || this.desk.last?.pick.number > sent.pick.number) return "";
+    if (this.isOnDesk(sent)) return "Its answer was lost, but it is booked.";
+    return `No booking is known of ${bookingOf(sent.pick, sent.count)}.`;
+  }
+
+  async setOpen(open) {
+    try {
+      await this.link.ask("PATCH", `v1/stations/${this.status.cell.join("/")}`, { open });
+    } catch (error) {
+      this.refuse(`${open ? "Opening" : "Closing"} the station. ${error.message}`);
+    }
+  }
+
+  // Drawing.
 
   show() {
-    const { desk, message } = this;
-    say(byId("title"), document.title = desk ? `Station ${cellName(desk.cell)}` : "Stations");
-    [byId("message").hidden, byId("pick").hidden, byId("change").hidden] = [!message, Boolean(message), !desk];
-    this.showChoices(this.link.isUp && !desk ? this.desks.stations : []);
-    if (!message) return this.showPick();
-    say(byId("headline"), message[0]);
-    say(byId("explanation"), message[1]);
+    const { screen, status, link: { isUp } } = this;
+    const desk = isUp && status ? this.desk : undefined;
+    const refusal = this.refusal || this.failureUnder(screen);
+    this.guard.watch(`${screen.headline} ${keyOf(screen.pick)}`);
+    drawScreen(screen, desk?.slots ?? []);
+    const isEnabled = ({ id }) => !this.hindrance && (id !== "done" || this.guard.isSettled);
+    drawButtons(screen.buttons ?? [], isEnabled, (button, event) => this.press(button, event));
+    const isKept = this.memory.save();
+    say(byId("refusal"), refusal);
+    say(byId("typed"), this.line || (isKept ? "" : "This browser keeps nothing, so a reload loses the count."));
+    byId("work").classList.toggle("refused", Boolean(refusal));
+    this.showAround(desk, screen);
   }
 
-  showChoices(stations) {
-    const text = JSON.stringify(stations.map(({ cell }) => cell));
-    if (text === this.shownChoices) return;
-    this.shownChoices = text;
-    byId("choices").replaceChildren();
-    for (const { cell } of stations) add(byId("choices"), "a", cellName(cell), { href: stationAddress(cell) });
-  }
-
-  showPick() {
-    const { pick, picked, site: { confirms } } = this;
-    const words = wordsFor(pick);
-    const texts = {
-      quantity: pick.task ? "" : `${amount(pick.quantity)} ×`,
-      item: pick.task || pick.sku,
-      verb: pick.task ? "Task" : pick.is_cancelled ? "Cancelled" : words.verb,
-      into: pick.is_cancelled ? "" : words.into,
-      whose: words.whose,
-      numbered: `${words.name} no.`,
-      "not-all": words.notAll,
-      "is-short": this.isFull ? words.full : words.short,
-      "is-cancelled": words.cancelled,
-      pod: pick.label || cellName(pick.pod),
-      "pod-cell": pick.label ? cellName(pick.pod) : "",
-      order: pick.order || pick.receipt,
-      number: String(pick.number),
-      picked: `${amount(picked ?? 0)} of ${amount(pick.quantity)}`,
-    };
-    for (const [id, text] of Object.entries(texts)) say(byId(id), text);
-    const shown = { "for-order": !pick.task, short: !pick.task, full: Boolean(pick.receipt), buttons: confirms && picked === null, counting: confirms && picked !== null, "by-itself": !confirms, closing: !this.desk.is_open, "is-short": !pick.is_cancelled, "is-cancelled": pick.is_cancelled, back: !pick.is_cancelled };
-    for (const [id, isShown] of Object.entries(shown)) byId(id).hidden = !isShown;
-    byId("pick").classList.toggle("stow", Boolean(pick.receipt));
-    // A disabled button would hide its presses, which must keep a new pick waiting.
-    for (const id of ["done", "short", "full", "report", "back"]) byId(id).setAttribute("aria-disabled", !this.isReady);
+  showAround(desk, screen) {
+    const { status } = this;
+    say(byId("title"), document.title = status ? `Station ${cellName(status.cell)}` : "Stations");
+    say(byId("break"), status?.is_open ? "Take a break" : "Back to work");
+    say(byId("complete"), desk ? completionOf(desk) : "");
+    [byId("change").hidden, byId("break").hidden, document.querySelector("footer").hidden] = [!status, !desk, !desk];
+    byId("break").disabled = !this.mayAct;
+    byId("correct").disabled = !(this.mayAct && this.site.confirms) || Boolean(this.form);
+    drawSlots(desk?.slots ?? [], screen.pick?.slot);
+    if (desk) drawFooter(desk, this.aftermath);
   }
 }
 

@@ -1,0 +1,3 @@
+# What every station's screen shows. It is sent whenever that changes.
+
+Desk[] desks  # One for each station.
