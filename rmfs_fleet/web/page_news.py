@@ -53,16 +53,3 @@ def status_news(gateway: Gateway) -> News:
         agvs = tuple(replace(agv, task=trip_in_words(agv.task)) for agv in status.agvs)
         status = replace(status, agvs=agvs, picking=picking)
     return {"status": plain(replace(status, served=status.served_in_all))}
-
-
-def station_news(gateway: Gateway) -> News:
-    status = gateway.status()
-    stations = [
-        {"cell": each.cell, "is_open": each.is_open, "coming": len(each.queue)}
-        for each in (status.picking.stations if status.picking else ())
-    ]
-    return {"desks": {"stations": stations, "is_paused": status.is_paused}}
-
-
-def pick_news(gateway: Gateway) -> News:
-    return {"picks": plain(gateway.open_picks())}

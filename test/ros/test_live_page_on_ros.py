@@ -3,7 +3,7 @@
 import signal
 
 import pytest
-from harness import FLEET, read_until, signal_node
+from harness import FLEET, SHUTDOWN_S, read_until, signal_node, wait_until
 from picking_sites import write_site
 from playwright.sync_api import expect
 from supervising import act, find, live_page, press, send_form, shows
@@ -11,12 +11,14 @@ from supervising import act, find, live_page, press, send_form, shows
 
 def send_until_answered(page, values=None):
     """ROS may take a while to find the services of a node that was started again."""
-    for _ in range(10):
+
+    def is_answered():
         send_form(page, values)
         expect(page.locator("dialog:not([open]), #refusal:not(:empty)")).to_be_attached()
-        if page.is_hidden("dialog"):
-            return
-    pytest.fail(page.inner_text("#refusal"))
+        print(page.text_content("#refusal"))
+        return page.is_hidden("dialog")
+
+    wait_until(is_answered, SHUTDOWN_S)
 
 
 @pytest.mark.slow

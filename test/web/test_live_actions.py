@@ -273,7 +273,11 @@ def test_the_figures_are_of_now_and_of_the_last_minutes(browser):
         expect(busy).to_have_text("0%")
         points = page.locator("#trends polyline").first.get_attribute("points").split()
         heights = [float(point.split(",")[1]) for point in points]
-        assert (len(heights), min(heights), heights[-1]) == (len(fleet.gateway.status().recent), 0, 30)
+        assert (len(heights), min(heights), heights[-1]) == (
+            len(fleet.gateway.status().recent),
+            0,
+            30,
+        )
 
 
 @slow
@@ -294,7 +298,10 @@ def test_counts_and_ages_outlive_a_restart(browser, tmp_path):
 @slow
 def test_a_cell_that_a_sensor_holds_is_not_called_reopened(browser):
     blocked = Disturbances(events=(Event(0, block=((5, 3),)),))
-    with served(hall(tasks=0, disturbances=blocked)) as fleet, live_page(browser, fleet.url) as page:
+    with (
+        served(hall(tasks=0, disturbances=blocked)) as fleet,
+        live_page(browser, fleet.url) as page,
+    ):
         press(page, "Closed", "#tabs")
         area = {"One corner": "6, 3", "The opposite corner": "4, 3"}
         act(page, "Close an area", "3 cells closed", area, "#lists")
