@@ -1,4 +1,4 @@
-"""The live page of `serve`, in headless Chromium, while its fleet starts, is lost and comes back."""
+"""The live page of `serve`, in Chromium, while its fleet starts, is lost and comes back."""
 
 import signal
 

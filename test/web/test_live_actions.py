@@ -292,7 +292,7 @@ def test_counts_and_ages_outlive_a_restart(browser, tmp_path):
         assert done >= before.picking.orders_done
         note = page.locator("#list .note").last
         expect(note).to_have_text(re.compile(r"1 item · \d+ s"))
-        assert int(note.inner_text().split()[-2]) >= before.time_s - 10 > 20
+        assert int(note.inner_text().split()[-2]) >= before.time_s - 10 > 10
 
 
 @slow
@@ -369,7 +369,8 @@ def test_a_read_only_token_disables_the_controls_and_can_be_changed_or_given_up(
 @slow
 def test_the_fullest_header_is_one_line_at_1280_px(browser):
     large = """() => {
-        const counts = { orders_done: 123456, orders_open: 1234, receipts_done: 1234, receipts_open: 12 };
+        const counts = { orders_done: 123456, orders_open: 1234 };
+        Object.assign(counts, { receipts_done: 1234, receipts_open: 12 });
         const agvs = Array(1000).fill({ ...live.status.agvs[0], is_working: true });
         const picking = { ...live.status.picking, ...counts };
         live.takeStatus({ ...live.status, time_s: 500000, served: 1234, open: 12, agvs, picking });

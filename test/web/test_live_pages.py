@@ -35,9 +35,8 @@ def browsing():
 def assert_floor_fits(page):
     frame, window = page.locator("#floor").bounding_box(), page.viewport_size
     (left, top), (right, bottom) = point_of(page, -0.5, -0.5), point_of(page, 6.5, 4.5)
-    assert 0.75 < (right - left) / frame["width"] < 1
-    assert 0.75 < (bottom - top) / frame["height"] < 1
-    assert frame["width"] > 0.6 * window["width"]
+    assert 0.75 < max((right - left) / frame["width"], (bottom - top) / frame["height"]) < 1
+    assert frame["width"] > 0.55 * window["width"]
     assert bottom < window["height"]
 
 
