@@ -15,7 +15,6 @@ def send_until_answered(page, values=None):
     def is_answered():
         send_form(page, values)
         expect(page.locator("dialog:not([open]), #refusal:not(:empty)")).to_be_attached()
-        print(page.text_content("#refusal"))
         return page.is_hidden("dialog")
 
     wait_until(is_answered, SHUTDOWN_S)

@@ -16,24 +16,34 @@ function drawClosedStations({ context, view }, cells) {
   }
 }
 
-// In a crowd only the `foremost` are named, and no name is written over another.
+function overlap([left, top, width, height], [x, y, across, down]) {
+  return left < x + across && x < left + width && top < y + down && y < top + height;
+}
+
+// Under its AGV, or else over it.
+function boxesFor(view, { x, y }, width) {
+  const [[middle, below], [, above], height] = [view.point(x, y + 0.5), view.point(x, y - 0.5), NAME_PX + 2];
+  const left = Math.max(0, Math.min(view.width - width, middle - width / 2));
+  return [Math.min(view.height - height, below), Math.max(0, above - height)].map((top) => [left, top, width, height]);
+}
+
+// In a crowd only the `foremost` are named. No other name hides an AGV, and none hides a name.
 function drawNames({ context, view }, agvs, foremost) {
   const isShown = ({ x, y }) => view.shows(x, y);
-  const [shown, taken] = [agvs.filter(isShown), []];
+  const [first, shown] = [foremost.filter(isShown).slice(0, MOST_NAMED), agvs.filter(isShown)];
   const others = shown.length > MOST_NAMED ? [] : shown;
-  const named = new Set([...foremost.filter(isShown).slice(0, MOST_NAMED), ...others]);
+  const [markers, names] = [others.map(({ x, y }) => view.square(x, y, 0.8)), []];
+  const isClearOf = (boxes) => (box) => !boxes.some((other) => overlap(box, other));
   Object.assign(context, { font: `600 ${NAME_PX}px sans-serif`, textAlign: "left", textBaseline: "top" });
-  for (const { id, x, y } of named) {
-    const name = id.length > LONGEST_NAME ? `…${id.slice(1 - LONGEST_NAME)}` : id;
-    const [[middle, below], width] = [view.point(x, y + 0.5), context.measureText(name).width + 4];
-    const left = Math.max(0, Math.min(view.width - width, middle - width / 2));
-    const top = Math.min(view.height - NAME_PX - 2, below);
-    const sameLine = taken.filter((box) => Math.abs(top - box.top) < NAME_PX + 2);
-    if (sameLine.some((box) => left < box.left + box.width && box.left < left + width)) continue;
-    taken.push({ left, top, width });
+  for (const agv of new Set([...first, ...others])) {
+    const name = agv.id.length > LONGEST_NAME ? `…${agv.id.slice(1 - LONGEST_NAME)}` : agv.id;
+    const boxes = boxesFor(view, agv, context.measureText(name).width + 4).filter(isClearOf(names));
+    const box = boxes.find(isClearOf(markers)) ?? (first.includes(agv) && boxes[0]);
+    if (!box) continue;
+    names.push(box);
     context.fillStyle = "#ffffffd0";
-    context.fillRect(left, top, width, NAME_PX + 2);
+    context.fillRect(...box);
     context.fillStyle = COLOURS.ink;
-    context.fillText(name, left + 2, top + 1);
+    context.fillText(name, box[0] + 2, box[1] + 1);
   }
 }
