@@ -209,13 +209,16 @@ def test_each_kind_of_request_reaches_its_manager(serve, mode):
 @slow
 def test_the_figures_and_searches_are_true_over_ros_and_after_a_kill(serve):
     sensor = {"events": [{"at_s": 0, "block": [[0, 2]]}]}
-    write_site(".", orders=2, disturbances=sensor)
+    write_site(".", orders=0, picking={"confirm": True}, disturbances=sensor)
     flags = "--keep-running", "--state", "journal"
-    sim, client = serve(*flags)
+    sim, client = serve(*flags, speed=10)
+    ask(client, "POST", "orders", {"id": "o1", "lines": [{"sku": "k0", "quantity": 99}]})
+    (pick,) = wait_until(lambda: ask(client, "GET", "picks").json()["items"])
     wait_until(lambda: any(agv["is_working"] for agv in status_of(client)["agvs"]))
-    wait_until(lambda: status_of(client)["picking"]["orders_done"] == 2)
-    status = wait_until(lambda: (s := status_of(client))["recent"] and s)
-    assert all((status["per_hour"], status["pickers_busy"], status["recent_s"]))
+    wait_until(lambda: any(sample["pickers_busy"] for sample in status_of(client)["recent"]))
+    ask(client, "POST", f"picks/{pick['number']}/confirm", {})
+    status = wait_until(lambda: (s := status_of(client))["per_hour"] and s)
+    assert status["per_hour"] == pytest.approx(99 * 3600 / status["recent_s"])
     assert status["closures"] == [{"cell": [0, 2], "by": ["sensor"]}]
     assert "a sensor" in ask(client, "DELETE", "closures/0/2").headers["Fleet-Message"]
     ask(client, "PATCH", "stations/0/0", {"open": False})
@@ -234,7 +237,7 @@ def test_the_figures_and_searches_are_true_over_ros_and_after_a_kill(serve):
 
     _, client = serve(*flags, speed=1)
     status = status_of(client)
-    assert (status["picking"]["orders_done"], status["picking"]["orders_done_in_all"]) == (0, 2)
+    assert (status["picking"]["orders_done"], status["picking"]["orders_done_in_all"]) == (0, 1)
     assert status["tasks"][0]["age_s"] > status["time_s"] + 45
 
 
