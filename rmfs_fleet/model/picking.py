@@ -91,7 +91,10 @@ class Receipt:
 
 
 class Pick(NamedTuple):
-    """One item of an order, or a task."""
+    """One item of an order, or a task.
+
+    If a person confirmed it, it kept them from `start_s` to `end_s`, and `at_s` lies in that time.
+    """
 
     at_s: float
     station: Cell
@@ -99,10 +102,12 @@ class Pick(NamedTuple):
     order: str = ""
     sku: str = ""
     task: str = ""
+    start_s: float | None = None
+    end_s: float | None = None
 
 
 class Stow(NamedTuple):
-    """A line of a receipt, or a part of one, is put into a pod from `at_s` on."""
+    """A line of a receipt, or a part of one, is put into a pod. Its times are as a pick's."""
 
     at_s: float
     station: Cell
@@ -110,6 +115,19 @@ class Stow(NamedTuple):
     receipt: str
     sku: str
     quantity: int
+    start_s: float | None = None
+    end_s: float | None = None
+
+
+class Short(NamedTuple):
+    """A picker says at `at_s` that so many of the items asked for are `missing` from the pod."""
+
+    at_s: float
+    station: Cell
+    pod: Cell
+    order: str
+    sku: str
+    missing: int
 
 
 class StockChange(NamedTuple):
@@ -147,3 +165,4 @@ class PickingRecord:
     stows: tuple[Stow, ...] = ()
     receipts: tuple[Receipt, ...] = ()
     withdrawn_receipts: tuple[str, ...] = ()
+    shorts: tuple[Short, ...] = ()

@@ -12,7 +12,7 @@ from warehouses import drawn
 
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
 from rmfs_fleet.api import InputError, Objectives, generate, write_page
-from rmfs_fleet.model.picking import Order, OrderLine, PodMove, Stock
+from rmfs_fleet.model.picking import Order, OrderLine, PodMove, Short, Stock
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
 
@@ -38,7 +38,7 @@ def run():
 def open_page(browser, tmp_path):
     """Fails the test on any error, dialog or request for another file."""
     context, troubles = (
-        browser.new_context(viewport={"width": 1366, "height": 768}, offline=True),
+        browser.new_context(viewport={"width": 1366, "height": 768}, offline=True, has_touch=True),
         [],
     )
 
@@ -227,7 +227,7 @@ def test_picks_are_shown_found_and_stay_text(open_page):
     assert page.locator("#stations tbody td").all_inner_texts()[:3] == ["[2, 0]", "3", "43%"]
     assert (page.inner_text("#picks-note"), colour_at(page, 2.62, 0)) == ("3 of 3.", "#1f2933")
     page.fill("#pick-filter", "007")
-    row = ["8 s", "[2, 0]", "<b>R1 [0, 0]", HOSTILE, sku]
+    row = ["8 s", "2 s", "[2, 0]", "<b>R1 [0, 0]", HOSTILE, sku]
     assert page.locator("#picks tbody td").all_inner_texts() == row
     page.click("#picks tbody button")
     page.locator("#details", has_text=f"{sku} for order {HOSTILE}").wait_for()
@@ -250,13 +250,95 @@ def test_stows_are_shown_as_picks_are_and_orders_with_their_due_time(open_page):
     assert (colour_at(page, 3.35, 0.35), colour_at(page, 3, 0.62)) == ("#5b3a8e", "#fbfaf7")
     page.fill("#pick-filter", "gear")
     stow = f"2 {TIMES} gear"
-    row = ["8 s", "[3, 0]", "[0, 0]", HOSTILE, f"{stow} stowed", ""]
+    row = ["8 s", "3 s", "[3, 0]", "[0, 0]", HOSTILE, f"{stow} stowed", ""]
     assert page.locator("#picks tbody td").all_inner_texts() == row
     page.click("#picks tbody button")
     page.locator("#details", has_text=f"{stow} from receipt {HOSTILE}").wait_for()
     assert "At a station" in page.inner_text("#details")
     assert (colour_at(page, 3, 0.62), page.locator("img, b").count()) == ("#e69f00", 0)
     page.fill("#pick-filter", "o1")
-    assert page.locator("#picks tbody td").all_inner_texts()[3:6] == ["o1", "nut", "17 s, 1 s late"]
+    assert page.locator("#picks tbody td").all_inner_texts()[4:7] == ["o1", "nut", "17 s, 1 s late"]
     page.locator("#picks tbody button").first.click()
     page.locator("#details", has_text="17 s, 1 s late").wait_for()
+
+
+def cards_for(page, text):
+    page.fill("#pick-filter", text)
+    return [card.split("\n") for card in page.locator("#named article").all_inner_texts()]
+
+
+def test_an_order_is_found_by_its_whole_id_and_tells_its_story(open_page):
+    nut = (OrderLine("nut", 3),)
+    orders = (
+        Order("o12", nut, 1, due_s=6),
+        Order("o1", nut, 2),
+        Order("Ü2", picked.ORDERS[1].lines),
+    )
+    picks = (
+        picked.PICKS[0]._replace(order="o12", start_s=4, end_s=5),
+        picked.PICKS[1]._replace(order="o12", start_s=5, end_s=7),
+        picked.PICKS[2]._replace(order="Ü2", start_s=7, end_s=10),
+    )
+    shorts = (Short(7, picked.STATION, picked.POD, "o12", "nut", 1),)
+    scenario = picked.scenario_with(orders=orders, confirm=True, item_s=0.5, pod_s=None)
+    page = open_page(scenario, picked.run_of(picks=picks, shorts=shorts))
+    assert page.locator("#stations tbody td").all_inner_texts()[:3] == ["[2, 0]", "3", "43%"]
+    waiting = ["Order o1", "Arrival", "2 s", "Picked", "0 of 3", "Ended", "not in this run"]
+    assert (cards_for(page, " O1"), page.is_hidden("#picks")) == ([waiting], True)
+    page.tap("#similar button")
+    story = page.inner_text("#named").split("\n")
+    assert story[:9:2] == ["Order o12", "1 s", "6 s, 8 s late", "2 of 3", f"1 {TIMES} nut at 7 s"]
+    skus = page.locator("#picks td:nth-child(6)").all_inner_texts()
+    assert skus == ["nut", "nut", f"1 {TIMES} nut short"]
+    assert cards_for(page, "ü2")[0][-2:] == ["Ended", "10 s, after 10 s"]
+    page.press("#pick-filter", "Enter")
+    page.locator("#details", has_text="bolt for order Ü2").wait_for()
+    assert page.inner_text("#clock") == "7 s of 14 s"
+    assert (cards_for(page, "o3"), "Nothing" in page.inner_text("#picks-note")) == ([], True)
+
+
+def test_tasks_and_receipts_are_found(open_page, run):
+    page = open_page(SCENARIO, run)
+    job = next(job for route in run.routes for job in route.jobs if job.task != "no")
+    ended = f"{job.pick + 8} s, after {job.pick + 8} s"
+    assert cards_for(page, "<B>007</B>") == [["Task <b>007</b>", "Arrival", "0 s", "Ended", ended]]
+    assert page.locator("#picks tbody tr").count() == 1
+    page = open_page(stowed.SCENARIO, stowed.run_of())
+    assert cards_for(page, "R1")[0][::2] == ["Receipt r1", "1 s", "5 of 5", "11 s, after 10 s"]
+
+
+def test_zoomed_in_it_follows_the_chosen_agv_until_the_floor_is_moved(open_page):
+    path = tuple((x, 0) for x in (*range(60), *range(58, -1, -1)))
+    scenario = drawn("." * 60 + " P" + "." * 58 + "S", [(0, 0)], [])
+    page = open_page(scenario, Run(Objectives(118, 118, 0, 0), (Route("a", path),)))
+
+    def is_seen_at(tick):
+        seek(page, tick)
+        return colour_at(page, *path[tick]) == "#0072b2"
+
+    page.tap("#floor", position=point_of(page, 0, 0))
+    for _ in range(3):
+        page.press("#floor", "+")
+    assert all(map(is_seen_at, (0, 30, 59, 110)))
+    page.press("#floor", "ArrowRight")
+    assert (is_seen_at(59), page.is_checked("#follow")) == (False, False)
+    page.tap("#follow")
+    assert is_seen_at(59)
+    ends = {"source_position": {"x": 99, "y": 50}, "target_position": {"x": 400, "y": 50}}
+    page.drag_and_drop("#floor", "#floor", **ends)
+    assert (is_seen_at(0), page.is_checked("#follow")) == (False, False)
+    page.press("#floor", " ")
+    page.get_by_text("Pause").wait_for()
+
+
+def test_the_heat_map_shows_a_station_in_which_an_agv_waited(open_page):
+    scenario = drawn("P.S", [(1, 0)], [])
+    page = open_page(scenario, Run(Objectives(0, 0, 0, 0), (Route("a", ((1, 0),)),)))
+    read = """(across) => {
+      content.waits = [[2, 9]];
+      drawHeat();
+      const point = new View(byId("heat"), floor).point(2.5 + across, 0.5);
+      return [...byId("heat").getContext("2d").getImageData(...point, 1, 1).data].slice(0, 3);
+    }"""
+    colours = [bytes(page.evaluate(read, across)).hex() for across in (0.3, 0.45)]
+    assert colours == ["1f2933", "6d0303"]

@@ -204,6 +204,7 @@ class Stations:
     def _end(self, pick: OpenPick, count: int, at_s: float, is_full: bool = False) -> None:
         pick, line = self._as_shown(pick), OrderLine(pick.sku, max(0, count))
         held, free_s = self._stock[pick.pod].get(pick.sku, 0), self._free_after(pick, count, at_s)
+        free_s = at_s if self._picking.confirm else free_s
         if pick.receipt:
             receipt = self._receipts.after(pick.receipt, line, free_s)
             row = Stock(pick.pod, pick.sku, held + line.quantity)

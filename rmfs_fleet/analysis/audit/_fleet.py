@@ -11,7 +11,15 @@ from rmfs_fleet.analysis.audit._changes import end_of, every_job, placement_faul
 from rmfs_fleet.analysis.audit._picks import pick_fault, picking_faults
 from rmfs_fleet.analysis.audit._pods import PodAudit, Stay
 from rmfs_fleet.analysis.audit._room import room_faults
-from rmfs_fleet.analysis.audit._rules import Handling, Rules, Undone, fault, rules_of
+from rmfs_fleet.analysis.audit._rules import (
+    ROUNDING_S,
+    Handling,
+    Rules,
+    Undone,
+    fault,
+    rules_of,
+    span_s,
+)
 from rmfs_fleet.analysis.audit._stock import stock_faults
 from rmfs_fleet.analysis.audit._stows import receipt_faults
 from rmfs_fleet.analysis.audit._traffic import traffic_faults
@@ -100,8 +108,13 @@ def _station_faults(
         return carriers[pick].visit_s(pick) if pick in carriers else (pick.at_s, pick.at_s)
 
     for pick in dict.fromkeys(handlings_in(record)):
+        start_s, end_s = span_s(pick)
         if pick not in carriers:
             yield pick_fault(pick, f"nobody carries the pod {list(pick.pod)}")
+        elif not start_s <= pick.at_s <= end_s:
+            yield pick_fault(pick, "that is not between its start_s and its end_s")
+        elif end_s > max(pick.at_s, visit_s(pick)[1]) + ROUNDING_S:
+            yield pick_fault(pick, "it ends after its pod has left")
     yield from stock_faults(rules, record, visit_s)
     yield from room_faults(rules, record, visit_s)
     yield from picking_faults(rules, record)

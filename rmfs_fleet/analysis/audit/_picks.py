@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Handling, Rules, Undone, noun_of
+from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Handling, Rules, Undone, noun_of, span_s
 from rmfs_fleet.analysis.audit._trips import handlings_in
 from rmfs_fleet.model.picking import Order, Pick, PickingRecord, Stow
 from rmfs_fleet.model.warehouse import STATION, STOW_STATION, Cell
@@ -34,15 +34,15 @@ def pick_fault(pick: Handling, what: str) -> str:
 def _picker_faults(rules: Rules, picks: Iterable[Handling]) -> Iterator[str]:
     stows_at = STOW_STATION if STOW_STATION in rules.letters.values() else STATION
     free_s: dict[Cell, float] = defaultdict(float)
-    for pick in picks:
+    for pick in sorted(picks, key=span_s):
         letter = rules.letters.get(pick.station)
         if letter not in (STATION, STOW_STATION):
             yield pick_fault(pick, "that is no station")
         elif letter != (stows_at if isinstance(pick, Stow) else STATION):
             yield pick_fault(pick, f"that station is not for {noun_of(pick)}s")
-        elif pick.at_s < free_s[pick.station] - ROUNDING_S:
+        elif span_s(pick)[0] < free_s[pick.station] - ROUNDING_S:
             yield pick_fault(pick, f"the picker is busy until {free_s[pick.station]:.1f} s")
-        free_s[pick.station] = rules.sure_end_s(pick)
+        free_s[pick.station] = max(rules.sure_end_s(pick), span_s(pick)[1])
 
 
 def _task_faults(rules: Rules, picks: Iterable[Pick]) -> Iterator[str]:

@@ -82,7 +82,7 @@ class Rules:
         return self.scenario.timing.pick_s if pick.task else self.picking.item_at_pod_s
 
     def sure_end_s(self, pick: Handling) -> float:
-        """How long a confirmed pick or stow took is not in the record."""
+        """With `confirm`, an item may have been handled as soon as it was asked for."""
         if self.picking.confirm:
             return pick.at_s
         is_an_item = isinstance(pick, Pick) and not pick.task
@@ -109,6 +109,14 @@ def rules_of(scenario: Scenario, run: Run) -> Rules:
 def _against(start: Cell, end: Cell) -> Iterator[tuple[Cell, Cell]]:
     xs, ys = (range(min(pair), max(pair) + 1) for pair in zip(start, end, strict=True))
     return pairwise(sorted(product(xs, ys), reverse=start < end))
+
+
+def span_s(pick: Handling) -> tuple[float, float]:
+    """From when to when the record says that it kept a person."""
+    return (
+        pick.at_s if pick.start_s is None else pick.start_s,
+        pick.at_s if pick.end_s is None else pick.end_s,
+    )
 
 
 def noun_of(pick: Handling) -> str:

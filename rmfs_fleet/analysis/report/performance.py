@@ -9,9 +9,10 @@ import numpy as np
 from rmfs_fleet.analysis.report.activities import Activity, absences, activities, tasks_of
 from rmfs_fleet.analysis.report.picking import (
     by_id,
+    in_order_of_time,
     items_lacking,
     items_unstowed,
-    pick_lasts_s,
+    pick_end_s,
     picker_s,
     picks_in,
     stowed_by_line,
@@ -51,14 +52,15 @@ class Performance:
     def __init__(self, scenario: Scenario, run: Run) -> None:
         self.scenario, self.run, self.tasks = scenario, run, tasks_of(scenario, run)
         record = run.picking or PickingRecord()
-        self.picks, self.stows = sorted(picks_in(scenario, run)), sorted(record.stows)
+        self.picks = in_order_of_time(picks_in(scenario, run))
+        self.stows, self.shorts = in_order_of_time(record.stows), sorted(record.shorts)
         self.orders = by_id(chain(scenario.orders, record.orders))
         self.receipts = by_id(chain(scenario.receipts, record.receipts))
         self.lacking = items_lacking(scenario, record)
         self.unstowed = items_unstowed(scenario, record)
         # An AGV that was taken off the floor may have stood at a station after its path ends.
-        lasts: list[Pick | Stow] = [*self.picks[-1:], *self.stows[-1:]]
-        self.span_s = max([run.objectives.max_time_s, *(each.at_s for each in lasts)])
+        known_s = (each.end_s or each.at_s for each in self.picks_and_stows)
+        self.span_s = max([run.objectives.max_time_s, *known_s])
         self.trips = sum(
             len(route.trips) + len(route.jobs) + sum(j.lift is not None for j in route.part_jobs)
             for route in run.routes
@@ -81,7 +83,17 @@ class Performance:
         }
 
     def end_s(self, pick: Pick | Stow) -> float:
-        return pick.at_s + pick_lasts_s(self.scenario, self.run, pick)
+        return pick_end_s(self.scenario, self.run, pick)
+
+    @property
+    def picks_and_stows(self) -> list[Pick | Stow]:
+        return [*self.picks, *self.stows]
+
+    @property
+    def has_estimated_ends(self) -> bool:
+        """Whether people confirmed the picks, and the record does not say when."""
+        is_confirmed = bool(self.scenario.picking and self.scenario.picking.confirm)
+        return is_confirmed and any(each.end_s is None for each in self.picks_and_stows)
 
     @property
     def orders_late(self) -> int:
@@ -187,8 +199,7 @@ class Performance:
         busy_s = dict.fromkeys(
             warehouse.all_stations if scenario.picking else warehouse.stations, 0.0
         )
-        both: list[Pick | Stow] = [*self.picks, *self.stows]
-        for each in both:
+        for each in self.picks_and_stows:
             if each.station in busy_s:
                 busy_s[each.station] += picker_s(scenario, each)
         return busy_s

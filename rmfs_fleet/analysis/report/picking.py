@@ -12,6 +12,7 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 
 _Work = TypeVar("_Work", Order, Receipt)
+_Handling = TypeVar("_Handling", Pick, Stow)
 
 
 def picks_in(scenario: Scenario, run: Run) -> Iterator[Pick]:
@@ -30,18 +31,31 @@ def picks_in(scenario: Scenario, run: Run) -> Iterator[Pick]:
             yield Pick(tick * scenario.tick_s, station, task.pod, task=task.id)
 
 
+def in_order_of_time(picks: Iterable[_Handling]) -> list[_Handling]:
+    """One that was confirmed at once comes before the next, which begins at the same moment."""
+    return sorted(picks, key=lambda each: (each.at_s, each.end_s or 0.0, each[:-2]))
+
+
+def start_s(pick: Pick | Stow) -> float:
+    return pick.at_s if pick.start_s is None else pick.start_s
+
+
 def picker_s(scenario: Scenario, pick: Pick | Stow) -> float:
-    """With `confirm`, this is only the scenario's estimate."""
+    """As it was recorded, or else as the scenario has it."""
+    if pick.end_s is not None:
+        return max(0.0, pick.end_s - start_s(pick))
     picking = scenario.picking or Picking()
     if isinstance(pick, Stow):
         return picking.stow_s
     return scenario.timing.pick_s if pick.task else picking.item_s
 
 
-def pick_lasts_s(scenario: Scenario, run: Run, pick: Pick | Stow) -> float:
+def pick_end_s(scenario: Scenario, run: Run, pick: Pick | Stow) -> float:
     """A job's pick lasts whole ticks."""
+    if pick.end_s is not None:
+        return pick.end_s
     seconds = picker_s(scenario, pick)
-    return seconds if run.picking else scenario.ticks(seconds) * scenario.tick_s
+    return pick.at_s + (seconds if run.picking else scenario.ticks(seconds) * scenario.tick_s)
 
 
 def items_lacking(scenario: Scenario, record: PickingRecord | None) -> dict[Order, Counter[str]]:
@@ -97,7 +111,7 @@ def skus_lacking(scenario: Scenario, record: PickingRecord | None) -> list[str]:
     )
     stow_s = 0.0 if picking.confirm else picking.stow_s
     for stow in record.stows:
-        if stow.at_s + stow_s >= counted_s.get((stow.pod, stow.sku), 0):
+        if (stow.end_s or stow.at_s + stow_s) >= counted_s.get((stow.pod, stow.sku), 0):
             left[stow.pod, stow.sku] += stow.quantity
     wanted = Counter[str]()
     for lacking in items_lacking(scenario, record).values():

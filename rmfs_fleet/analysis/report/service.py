@@ -7,9 +7,9 @@ from rmfs_fleet.analysis.report.performance import Latency, Performance
 
 def picking_figures(done: Performance) -> list[tuple[str, str]]:
     """Names and values. There are none without picking."""
-    if not (picking := done.scenario.picking):
+    if not done.scenario.picking:
         return []
-    busy = "Pickers busy, estimated" if picking.confirm else "Pickers busy"
+    busy = "Pickers busy, estimated" if done.has_estimated_ends else "Pickers busy"
     late = [("Late orders", f"{done.orders_late:,} ({done.late_share:.1%})")]
     stowed = [("Items stowed", f"{done.items_stowed:,}")]
     dock_to_stock = [("Mean dock to stock", f"{done.mean_dock_to_stock_s:,.1f} s")]

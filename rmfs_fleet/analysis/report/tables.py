@@ -7,6 +7,7 @@ from typing import Any
 from rmfs_fleet.analysis.report.activities import Activity
 from rmfs_fleet.analysis.report.ending import tasks_served
 from rmfs_fleet.analysis.report.performance import Performance, agv_busy_share
+from rmfs_fleet.analysis.report.picking import start_s
 from rmfs_fleet.analysis.report.trips import Trip, trip_of_each, trips_in
 from rmfs_fleet.model.picking import OrderLine, Pick, Stow
 from rmfs_fleet.model.plan import BEFORE
@@ -18,7 +19,7 @@ COLUMNS = {
         *("id", "kind", "state", "items", "picked"),
         *("at_s", "done_s", "latency_s", "due_s", "late_s"),
     ),
-    "picks": (*_WHEN_AND_WHERE, "order", "sku", "task", "agv", "trip"),
+    "picks": (*_WHEN_AND_WHERE, "order", "sku", "task", "agv", "trip", "start_s"),
     "trips": (
         *("trip", "agv", "pod_x", "pod_y", "lift_s", "release_s"),
         *("to_x", "to_y", "items", "stowed"),
@@ -26,7 +27,7 @@ COLUMNS = {
     "agvs": ("agv", "trips", "items", "busy_share", *(f"{a.name.lower()}_s" for a in Activity)),
     "stations": ("station_x", "station_y", "items", "busy_s", "busy_share", "stowed", "kind"),
     "receipts": ("id", "state", "items", "stowed", "at_s", "done_s", "latency_s"),
-    "stows": (*_WHEN_AND_WHERE, "receipt", "sku", "quantity", "agv", "trip"),
+    "stows": (*_WHEN_AND_WHERE, "receipt", "sku", "quantity", "agv", "trip", "start_s"),
 }
 
 Row = tuple[Any, ...]
@@ -45,11 +46,12 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
     stowed_at = _stowed_by((stow.station for stow in done.stows), done.stows)
     kind = done.scenario.warehouse.kind
     return {
-        "orders": [*_orders(done), *_tasks(done)],
+        "orders": list(order_rows(done)),
         "picks": [
             (
                 *_when_and_where(done, pick),
                 *(pick.order or None, pick.sku or None, pick.task or None, agv, number),
+                start_s(pick),
             )
             for pick, agv, number in zip(done.picks, agvs, numbers, strict=True)
         ],
@@ -72,7 +74,7 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
             )
             for cell, busy_s in done.picker_busy_s.items()
         ],
-        "receipts": list(_receipts(done)),
+        "receipts": list(receipt_rows(done)),
         "stows": [
             (
                 *_when_and_where(done, stow),
@@ -81,10 +83,16 @@ def rows_of(done: Performance) -> dict[str, list[Row]]:
                 stow.quantity,
                 agv_of[number],
                 number,
+                start_s(stow),
             )
             for stow, number in zip(done.stows, stow_numbers, strict=True)
         ],
     }
+
+
+def order_rows(done: Performance) -> Iterator[Row]:
+    yield from _orders(done)
+    yield from _tasks(done)
 
 
 def _when_and_where(done: Performance, pick: Pick | Stow) -> Row:
@@ -115,7 +123,7 @@ def _orders(done: Performance) -> Iterator[Row]:
         )
 
 
-def _receipts(done: Performance) -> Iterator[Row]:
+def receipt_rows(done: Performance) -> Iterator[Row]:
     stowed = _stowed_by((stow.receipt for stow in done.stows), done.stows)
     for id_, receipt in done.receipts.items():
         state, items = _state_and_items(done.unstowed.get(receipt), receipt.lines)

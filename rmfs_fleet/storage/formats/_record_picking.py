@@ -12,6 +12,7 @@ from rmfs_fleet.model.picking import (
     PickingRecord,
     PodMove,
     Receipt,
+    Short,
     StockChange,
     Stow,
 )
@@ -26,6 +27,8 @@ class _Pick(Part):
     order: str | None = None
     sku: str | None = None
     task: str | None = None
+    start_s: float | None = None
+    end_s: float | None = None
 
     @model_validator(mode="after")
     def _is_for_one_thing(self) -> "_Pick":
@@ -35,7 +38,7 @@ class _Pick(Part):
 
     def to_pick(self) -> Pick:
         names = (self.order or "", self.sku or "", self.task or "")
-        return Pick(self.at_s, self.station, self.pod, *names)
+        return Pick(self.at_s, self.station, self.pod, *names, self.start_s, self.end_s)
 
 
 class _Receipt(Part):
@@ -64,6 +67,7 @@ class PickingPart(Part):
     stows: list[Entry[Stow]] = Field(default=[], fail_fast=True)
     submitted_receipts: list[_Receipt] = Field(default=[], fail_fast=True)
     withdrawn_receipts: tuple[str, ...] = Field(default=(), fail_fast=True)
+    shorts: list[Entry[Short]] = Field(default=[], fail_fast=True)
 
     def to_picking(self) -> PickingRecord:
         return PickingRecord(
@@ -75,6 +79,7 @@ class PickingPart(Part):
             tuple(self.stows),
             tuple(receipt.to_receipt() for receipt in self.submitted_receipts),
             self.withdrawn_receipts,
+            tuple(self.shorts),
         )
 
 
@@ -90,15 +95,17 @@ def picking_lists(record: PickingRecord) -> Iterator[tuple[str, Iterable[object]
     if record.pod_moves:
         yield "pod_moves", map(PodMove._asdict, record.pod_moves)
     if record.stows:
-        yield "stows", map(Stow._asdict, record.stows)
+        yield "stows", map(_pick_entry, record.stows)
     if record.receipts:
         yield "submitted_receipts", map(_lines_entry, record.receipts)
     if record.withdrawn_receipts:
         yield "withdrawn_receipts", record.withdrawn_receipts
+    if record.shorts:
+        yield "shorts", map(Short._asdict, record.shorts)
 
 
-def _pick_entry(pick: Pick) -> dict[str, Any]:
-    return {key: value for key, value in pick._asdict().items() if value != ""}
+def _pick_entry(pick: Pick | Stow) -> dict[str, Any]:
+    return {key: value for key, value in pick._asdict().items() if value not in ("", None)}
 
 
 def _lines_entry(work: Order | Receipt) -> dict[str, Any]:

@@ -10,7 +10,16 @@ from contextlib import closing
 from dataclasses import astuple
 from typing import Any, NamedTuple
 
-from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, Receipt, StockChange, Stow
+from rmfs_fleet.model.picking import (
+    Order,
+    OrderLine,
+    Pick,
+    PodMove,
+    Receipt,
+    Short,
+    StockChange,
+    Stow,
+)
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.work import CANCELLED
 from rmfs_fleet.storage.journal.picking_record import ROWS, items_in
@@ -25,6 +34,7 @@ _KINDS: dict[str, Callable[..., object]] = {
     "stock_changes": StockChange,
     "pod_moves": PodMove,
     "stows": Stow,
+    "shorts": Short,
     "orders": lambda name, lines, *rest: Order(name, tuple(map(OrderLine._make, lines)), *rest),
     "receipts": lambda name, lines, at_s: Receipt(name, tuple(map(OrderLine._make, lines)), at_s),
     "submitted": Task,
@@ -39,7 +49,7 @@ _WATCHED = {
     },
     "receipts": {"INSERT": "new.is_submitted", "UPDATE": f"new.state = '{CANCELLED}'"},
     "changes": {"INSERT": "1"},
-    "picks": {"UPDATE": "new.picked > 0 AND old.picked IS NULL"},
+    "picks": {"UPDATE": "new.picked >= 0 AND old.picked IS NULL"},
 }
 
 

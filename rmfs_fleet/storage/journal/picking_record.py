@@ -1,8 +1,9 @@
 """What a run's record takes from the journal: its picks, and the changes to stock and orders."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
+from itertools import pairwise
 from sqlite3 import Row
 from typing import Any
 
@@ -13,6 +14,7 @@ from rmfs_fleet.model.picking import (
     PickingRecord,
     PodMove,
     Receipt,
+    Short,
     StockChange,
     Stow,
 )
@@ -28,7 +30,7 @@ ROWS = {
     "orders": "1 ORDER BY rowid",
     "receipts": "1 ORDER BY rowid",
     "changes": "1 ORDER BY rowid",
-    "picks": "picked > 0 AND NOT is_earlier ORDER BY ended_s, number",
+    "picks": "picked >= 0 AND NOT is_earlier ORDER BY ended_s, number",
 }
 """By table, the rows that belong in a record."""
 _WITHDRAWN = {"orders": "withdrawn", "receipts": "withdrawn_receipts"}
@@ -36,7 +38,7 @@ _WITHDRAWN = {"orders": "withdrawn", "receipts": "withdrawn_receipts"}
 
 def ended_picks(journal: WorkJournal) -> Iterator[tuple[OpenPick, int, float, int]]:
     """Each with how many were picked, when its pod was free to go, and the number of its trip."""
-    for row in rows_of(journal.sql, f"SELECT * FROM picks WHERE {ROWS['picks']}"):
+    for row in rows_of(journal.sql, f"SELECT * FROM picks WHERE picked > 0 AND {ROWS['picks']}"):
         yield open_pick(row), row["picked"], row["ended_s"], row["trip"]
 
 
@@ -59,13 +61,15 @@ def items_in(
 ) -> Iterator[tuple[str, Any]]:
     """What a row adds to the record, each with the name of its list in `PickingRecord`."""
     if table == "picks":
-        pick = open_pick(row)
+        pick, picked, ended_s = open_pick(row), row["picked"], row["ended_s"]
         where = pick.station, pick.pod
-        for at_s in times_s(scenario, pick, row["picked"], row["ended_s"]):
+        for at_s, span_s in _spans_s(scenario, pick, picked, ended_s) if picked else ():
             if pick.receipt:
-                yield "stows", Stow(at_s, *where, pick.receipt, pick.sku, row["picked"])
+                yield "stows", Stow(at_s, *where, pick.receipt, pick.sku, picked, *span_s)
             else:
-                yield "picks", Pick(at_s, *where, pick.order, pick.sku, pick.task)
+                yield "picks", Pick(at_s, *where, pick.order, pick.sku, pick.task, *span_s)
+        if pick.is_short(picked) and not _was_cancelled(journal, pick, ended_s):
+            yield "shorts", Short(ended_s, *where, pick.order, pick.sku, pick.quantity - picked)
     elif table in _WITHDRAWN:
         if row["state"] in (CANCELLED, SERVED_EARLIER):
             yield _WITHDRAWN[table], row["id"]
@@ -95,6 +99,27 @@ def record_in(journal: WorkJournal, scenario: Scenario) -> PickingRecord:
             for name, item in items_in(journal, table, row, scenario):
                 lists[name].append(item)
     return record_of(scenario, lambda name: tuple(lists[name]))
+
+
+def _spans_s(
+    scenario: Scenario, pick: OpenPick, picked: int, ended_s: float
+) -> Iterable[tuple[float, tuple[float | None, float | None]]]:
+    """Each of `times_s`, with its start and end. A line's items fill the time that it was open."""
+    moments_s = times_s(scenario, pick, picked, ended_s)
+    if not (scenario.picking and scenario.picking.confirm):
+        return [(at_s, (None, None)) for at_s in moments_s]
+    bounds_s = [round(pick.began_s, 9), *moments_s[1:], round(ended_s, 9)]
+    return zip(moments_s, pairwise(bounds_s), strict=True)
+
+
+def _was_cancelled(journal: WorkJournal, pick: OpenPick, ended_s: float) -> bool:
+    """Whether its order was when it ended. Otherwise, ending it early has emptied the pod."""
+    query = (
+        "SELECT 1 FROM orders WHERE id = ? AND state = ? AND NOT EXISTS (SELECT 1 FROM changes "
+        "WHERE at_s = ? AND (pod_x, pod_y, sku, quantity) = (?, ?, ?, 0))"
+    )
+    values = [pick.order, CANCELLED, ended_s, *pick.pod, pick.sku]
+    return bool(journal.sql.execute(query, values).fetchone())
 
 
 def _as_the_run_began(journal: WorkJournal, table: str, row: Row) -> Order | Receipt:

@@ -12,7 +12,7 @@ from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.storage.formats.files import write_text
 
-_SCRIPTS = ("run.js", "picks.js", "replay.js", "timeline.js", "charts.js", "main.js")
+_SCRIPTS = ("run.js", "picks.js", "search.js", "replay.js", "timeline.js", "charts.js", "main.js")
 
 
 def shared_script() -> str:

@@ -2,6 +2,7 @@
 // The heat map, the plots and the tables.
 
 const CONFLICTS_AT_ONCE = 200;
+const SMALLEST_LANDMARK_PX = 10;
 
 function drawHeat() {
   byId("heat").style.setProperty("--shape", floor.shape);
@@ -13,10 +14,25 @@ function drawHeat() {
     context.fillStyle = `hsl(${42 - 42 * part} 95% ${72 - 50 * part}%)`;
     context.fillRect(...view.squareOf(cell, 1));
   }
+  drawLandmarks(context, view);
   const total = content.waits.reduce((sum, [, ticks]) => sum + ticks, 0);
   byId("heat-note").textContent = most
     ? `Darker is longer: ${timeOf(total)} in all, and the most, ${timeOf(most)}, in ${nameOf(worst)}.`
     : "No AGV had to wait.";
+}
+
+// Stations and chargers, over the heat. Where there is room, the heat of their own cells shows round them.
+function drawLandmarks(context, view) {
+  const pixels = Math.max(SMALLEST_LANDMARK_PX, 0.7 * view.side);
+  Object.assign(context, { font: `bold ${0.8 * pixels}px sans-serif`, strokeStyle: "#fff", lineWidth: 1 });
+  for (const { 0: letter, index: cell } of floor.rows.join("").matchAll(/[SRC]/g)) {
+    const square = view.squareOf(cell, pixels / view.side);
+    context.fillStyle = COLOURS[letter];
+    context.fillRect(...square);
+    context.strokeRect(...square);
+    context.fillStyle = letter === "C" ? COLOURS.ink : "#fff";
+    context.fillText(letter, square[0] + 0.5 * pixels, square[1] + 0.56 * pixels);
+  }
 }
 
 // Draws axes, and returns the scales from values to the picture.
@@ -71,7 +87,7 @@ function drawFront() {
 function drawThroughput() {
   const counts = new Array(Math.min(LAST_TICK, 12)).fill(0);
   const spanS = (LAST_TICK * content.tickS) / counts.length;
-  for (const { end } of picks.filter((pick) => !isStow(pick))) {
+  for (const { end } of steps.filter(isPick)) {
     counts[Math.min(counts.length - 1, Math.floor((end / LAST_TICK) * counts.length))]++;
   }
   const [svg, rates] = [byId("throughput"), counts.map((count) => (3600 * count) / spanS)];
@@ -83,10 +99,8 @@ function drawThroughput() {
 }
 
 function fillStations() {
-  for (const [cell, here] of picksByStation) {
-    // A pick that was confirmed early ends when the next begins.
-    const busy = here.reduce((sum, { start, end }, n) => sum + Math.min(end, here[n + 1]?.start ?? end) - start, 0);
-    const [row, percent] = [add(byId("stations").tBodies[0], "tr"), (100 * busy) / LAST_TICK];
+  for (const [cell, busyShare] of content.stations) {
+    const [row, here, percent] = [add(byId("stations").tBodies[0], "tr"), picksByStation.get(cell), 100 * busyShare];
     const stows = here.filter(isStow).length;
     const counts = [here.length - stows, ...(hasStows ? [stows] : [])].map((count) => amount(count));
     for (const text of [nameOf(cell), ...counts, `${Math.round(percent)}%`]) add(row, "td", text);
@@ -105,9 +119,7 @@ function fillConflicts(replay) {
     for (const [tick, kind, cell, order, wasted, savedJ] of conflicts.slice(body.rows.length, body.rows.length + CONFLICTS_AT_ONCE)) {
       const row = add(body, "tr");
       add(add(row, "td"), "button", timeOf(tick), { type: "button" }).onclick = () => {
-        replay.choose(agvs.find((agv) => agv.id === order[0]));
-        replay.seek(tick - 3, cell);
-        byId("replay").scrollIntoView();
+        replay.reveal(agvs.find((agv) => agv.id === order[0]), tick - 3, cell);
       };
       for (const text of [kind, `[${cell.join(", ")}]`, order.join(" → "), amount(wasted, "J"), amount(savedJ, "J")]) add(row, "td", text);
     }

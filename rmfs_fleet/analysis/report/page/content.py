@@ -16,11 +16,14 @@ from rmfs_fleet.analysis.report.activities import (
 from rmfs_fleet.analysis.report.ending import cut_short
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.analysis.report.performance import Performance
+from rmfs_fleet.analysis.report.picking import start_s
 from rmfs_fleet.analysis.report.scene import Scene, scene_of
 from rmfs_fleet.analysis.report.service import service_figures
+from rmfs_fleet.analysis.report.tables import order_rows, receipt_rows
 from rmfs_fleet.model import limits
-from rmfs_fleet.model.picking import Pick, Stow
+from rmfs_fleet.model.picking import Pick, Short, Stow
 from rmfs_fleet.model.plan import Run
+from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 
@@ -47,13 +50,12 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
         "hasPicking": has_picking,
-        "stations": [_number(scenario, cell) for cell in done.picker_busy_s],
-        "picks": _picks(done),
-        "dues": [
-            [id_, order.due_s, done.lateness_s.get(id_, 0)]
-            for id_, order in done.orders.items()
-            if order.due_s is not None
+        "stations": [
+            [_number(scenario, cell), share_of(done.span_s, busy_s)]
+            for cell, busy_s in done.picker_busy_s.items()
         ],
+        "picks": _picks(done),
+        "work": _work(done),
         "labels": {_number(scenario, pod): label for pod, label in scenario.labels},
         "flips": [[_number(scenario, cell), ticks] for cell, ticks in scene.flips.items()],
         "moveJ": [scenario.move_j(load) for load in Load],
@@ -99,24 +101,38 @@ def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
 
 
 def _picks(done: Performance) -> list[list[Any]]:
-    """In order of time: the ticks from which and to which, the station, pod, order and item.
+    """With stows and shorts, in order of time: start and end in ticks, station, pod and `_what`."""
+    scenario, rows = done.scenario, list[list[Any]]()
+    every: list[Pick | Stow | Short] = [*done.picks_and_stows, *done.shorts]
+    for each in every:
+        span_s = (each.at_s,) * 2 if isinstance(each, Short) else (start_s(each), done.end_s(each))
+        start, end = (seconds / scenario.tick_s for seconds in span_s)
+        if 0 <= start <= limits.TICKS and scenario.warehouse.contains(each.station):
+            cells = (_number(scenario, cell) for cell in (each.station, each.pod))
+            rows.append(
+                [
+                    round(start, 3),
+                    round(max(start, min(end, limits.TICKS)), 3),
+                    *cells,
+                    *_what(each),
+                ]
+            )
+    return sorted(rows, key=lambda row: row[:2])
 
-    A stow has its receipt for the order, and then its quantity.
-    """
-    scenario, rows = done.scenario, []
-    both: list[Pick | Stow] = [*done.picks, *done.stows]
-    for pick in sorted(both, key=lambda each: each.at_s):
-        start, end = pick.at_s / scenario.tick_s, done.end_s(pick) / scenario.tick_s
-        if 0 <= start <= limits.TICKS and scenario.warehouse.contains(pick.station):
-            cells = (_number(scenario, cell) for cell in (pick.station, pick.pod))
-            rows.append([round(start, 3), round(end, 3), *cells, *_what(pick)])
-    return rows
+
+def _what(each: Pick | Stow | Short) -> list[str | int]:
+    """Its kind, the id of its work, and perhaps a SKU and a quantity."""
+    if isinstance(each, Stow):
+        return ["stow", each.receipt, each.sku, each.quantity]
+    if isinstance(each, Short):
+        return ["short", each.order, each.sku, each.missing]
+    return ["task", each.task] if each.task else ["item", each.order, each.sku]
 
 
-def _what(pick: Pick | Stow) -> list[str | int]:
-    if isinstance(pick, Stow):
-        return [pick.receipt, pick.sku, pick.quantity]
-    return [pick.order, pick.task or pick.sku]
+def _work(done: Performance) -> list[tuple[Any, ...]]:
+    """Orders, tasks and receipts, all in the columns of the table of orders."""
+    receipts = ((id_, "receipt", *rest, None, None) for id_, *rest in receipt_rows(done))
+    return [*order_rows(done), *receipts]
 
 
 def _runs(values: NDArray[Any]) -> list[int]:

@@ -18,7 +18,8 @@ function detailsOf(agv, tick) {
 let moveCursor = () => {};
 let shownDetails = "";
 
-function showMoment({ tick, chosen, isPlaying }) {
+function showMoment({ tick, chosen, isPlaying, isFollowing }) {
+  Object.assign(byId("follow"), { checked: isFollowing, disabled: !chosen });
   byId("play").textContent = isPlaying ? "Pause" : "Play";
   byId("scrub").value = tick;
   byId("clock").value = `${timeOf(tick)} of ${timeOf(LAST_TICK)}`;
@@ -39,7 +40,9 @@ for (const fault of content.faults) add(byId("faults").lastElementChild, "li", f
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
 byId("lane-key").hidden = !content.oneWay.length;
 byId("stow-key").hidden = !content.rows.some((row) => row.includes("R"));
-for (const [kind, isShown] of [["picking", content.hasPicking], ["stows", hasStows], ["dues", dues.size > 0]]) {
+const hasReceipts = works.some(({ kind }) => kind === "receipt");
+const has = { picking: content.hasPicking, stows: hasStows, receipts: hasReceipts, dues: hasDues };
+for (const [kind, isShown] of Object.entries(has)) {
   for (const part of document.querySelectorAll(`.with-${kind}`)) part.hidden = !isShown;
 }
 fillTimelineKey();
@@ -47,13 +50,14 @@ fillStations();
 
 const replay = new Replay(byId("floor"), showMoment);
 fillConflicts(replay);
-if (content.hasPicking) fillPicks(replay);
+new Search(replay);
 byId("scrub").max = LAST_TICK;
 byId("scrub").oninput = ({ target }) => replay.seek(Number(target.value));
 byId("play").onclick = () => replay.toggle();
 byId("chosen").onchange = ({ target }) => replay.choose(agvs[target.value]);
-byId("zoom-in").onclick = () => replay.move((view) => view.zoom(1.6));
-byId("zoom-out").onclick = () => replay.move((view) => view.zoom(1 / 1.6));
+byId("zoom-in").onclick = () => replay.zoom(1);
+byId("zoom-out").onclick = () => replay.zoom(-1);
+byId("follow").onchange = ({ target }) => replay.setFollowing(target.checked);
 
 function layOut() {
   moveCursor = drawTimeline(replay);

@@ -60,6 +60,7 @@ class Stage {
       pressed.set(pointerId, [offsetX, offsetY]);
       const [x, y, apart] = spread();
       travelled += Math.hypot(x - fromX, y - fromY);
+      if (pressed.size === 1 && travelled >= LONGEST_CLICK_PX) this.onDrag?.();
       this.move((view) => {
         view.pan(x - fromX, y - fromY);
         if (wasApart && apart) view.zoom(apart / wasApart, x, y);
