@@ -227,7 +227,7 @@ def test_picks_are_shown_found_and_stay_text(open_page):
     assert page.locator("#stations tbody td").all_inner_texts()[:3] == ["[2, 0]", "3", "43%"]
     assert (page.inner_text("#picks-note"), colour_at(page, 2.62, 0)) == ("3 of 3.", "#1f2933")
     page.fill("#pick-filter", "007")
-    row = ["8 s", "2 s", "[2, 0]", "<b>R1 [0, 0]", HOSTILE, sku]
+    row = ["8 s", "[2, 0]", "<b>R1 [0, 0]", HOSTILE, sku]
     assert page.locator("#picks tbody td").all_inner_texts() == row
     page.click("#picks tbody button")
     page.locator("#details", has_text=f"{sku} for order {HOSTILE}").wait_for()
@@ -250,14 +250,14 @@ def test_stows_are_shown_as_picks_are_and_orders_with_their_due_time(open_page):
     assert (colour_at(page, 3.35, 0.35), colour_at(page, 3, 0.62)) == ("#5b3a8e", "#fbfaf7")
     page.fill("#pick-filter", "gear")
     stow = f"2 {TIMES} gear"
-    row = ["8 s", "3 s", "[3, 0]", "[0, 0]", HOSTILE, f"{stow} stowed", ""]
+    row = ["8 s", "[3, 0]", "[0, 0]", HOSTILE, f"{stow} stowed", ""]
     assert page.locator("#picks tbody td").all_inner_texts() == row
     page.click("#picks tbody button")
     page.locator("#details", has_text=f"{stow} from receipt {HOSTILE}").wait_for()
     assert "At a station" in page.inner_text("#details")
     assert (colour_at(page, 3, 0.62), page.locator("img, b").count()) == ("#e69f00", 0)
     page.fill("#pick-filter", "o1")
-    assert page.locator("#picks tbody td").all_inner_texts()[4:7] == ["o1", "nut", "17 s, 1 s late"]
+    assert page.locator("#picks tbody td").all_inner_texts()[3:6] == ["o1", "nut", "17 s, 1 s late"]
     page.locator("#picks tbody button").first.click()
     page.locator("#details", has_text="17 s, 1 s late").wait_for()
 
@@ -288,7 +288,7 @@ def test_an_order_is_found_by_its_whole_id_and_tells_its_story(open_page):
     page.tap("#similar button")
     story = page.inner_text("#named").split("\n")
     assert story[:9:2] == ["Order o12", "1 s", "6 s, 8 s late", "2 of 3", f"1 {TIMES} nut at 7 s"]
-    skus = page.locator("#picks td:nth-child(6)").all_inner_texts()
+    skus = page.locator("#picks td:nth-child(5)").all_inner_texts()
     assert skus == ["nut", "nut", f"1 {TIMES} nut short"]
     assert cards_for(page, "ü2")[0][-2:] == ["Ended", "10 s, after 10 s"]
     page.press("#pick-filter", "Enter")

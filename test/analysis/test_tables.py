@@ -30,9 +30,9 @@ def test_the_tables_of_a_run_with_picking():
             ("new", "order", "open", 2, 0, 9, None, None, None, None),
         ],
         "picks": [
-            (4, 6, 2, 0, 0, 0, "o1", "nut", None, "a", 1),
-            (6, 8, 2, 0, 0, 0, "o1", "nut", None, "a", 1),
-            (8, 10, 2, 0, 0, 0, "o2", "bolt", None, "a", 1),
+            (4, 6, 2, 0, 0, 0, "o1", "nut", None, "a", 1, 4),
+            (6, 8, 2, 0, 0, 0, "o1", "nut", None, "a", 1, 6),
+            (8, 10, 2, 0, 0, 0, "o2", "bolt", None, "a", 1, 8),
         ],
         "trips": [(1, "a", 0, 0, 1, 11, 2, 1, 3, 0)],
         "agvs": [("a", 1, 3, 1, 0, 3, 2, 2, 5, 1, 1, 0, 0, 0)],
@@ -55,7 +55,7 @@ def test_the_tables_of_a_run_of_tasks_that_was_resumed_and_cut_short():
         ("whole", "task", "done", 1, 1, 2, 6, 4, None, None),
         ("cut", "task", "open", 1, 0, 2, None, None, None, None),
     ]
-    assert tables["picks"] == [(5, 6, 2, 0, 0, 0, None, None, "whole", "a", 2)]
+    assert tables["picks"] == [(5, 6, 2, 0, 0, 0, None, None, "whole", "a", 2, 5)]
     assert tables["trips"] == [
         (1, "a", 0, 0, None, 1, 0, 0, 0, 0),
         (2, "a", 0, 0, 2, 8, 0, 0, 1, 0),
@@ -75,8 +75,8 @@ def test_the_tables_of_a_run_with_receipts_and_due_times():
         ("new", "open", 5, 0, 9, None, None),
     ]
     assert tables["stows"] == [
-        (5, 8, 3, 0, 0, 0, "r1", "nut", 3, "a", 1),
-        (8, 11, 3, 0, 0, 0, "r1", "gear", 2, "a", 1),
+        (5, 8, 3, 0, 0, 0, "r1", "nut", 3, "a", 1, 5),
+        (8, 11, 3, 0, 0, 0, "r1", "gear", 2, "a", 1, 8),
     ]
     assert tables["trips"] == [(1, "a", 0, 0, 1, 19, 2, 1, 3, 5)]
     assert tables["stations"] == [(2, 0, 3, 6, 6 / 22, 0, "S"), (3, 0, 0, 6, 6 / 22, 5, "R")]

@@ -188,6 +188,8 @@ def test_a_warehouse_system_brings_goods_in_and_gives_due_times(start, observer)
     assert len({each.pod for each in record.picking.stows if each.receipt == "r1"}) > 1
     assert picked_in(record) == {("o1", "new"): 8, ("o2", "gone"): 1}
     assert record.picking.withdrawn_receipts == ("r3",)
+    assert record.picking.stows[0].start_s == stow.began_s < record.picking.stows[0].end_s
+    assert all(each.start_s <= each.end_s for each in record.picking.picks)
     assert record.picking.orders[0].due_s == pytest.approx(info.at_s + 9e4)
 
 

@@ -70,8 +70,7 @@ class Search {
   addRow(step) {
     const row = add(this.body, "tr", "", { class: step.kind });
     add(add(row, "td"), "button", timeOf(step.start), { type: "button" }).onclick = () => this.goTo(step);
-    const took = isShort(step) ? "" : timeOf(step.end - step.start);
-    for (const text of [took, nameOf(step.station), podName(step.pod)]) add(row, "td", text);
+    for (const text of [nameOf(step.station), podName(step.pod)]) add(row, "td", text);
     this.addName(add(row, "td"), step.id);
     const outcome = { stow: " stowed", short: " short" }[step.kind] ?? "";
     if (content.hasPicking) add(row, "td", goodsOf(step) + outcome);
