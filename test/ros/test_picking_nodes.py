@@ -133,6 +133,8 @@ def test_a_pod_waits_for_its_picker_and_a_short_pick_is_made_up(start, observer)
     assert picked_in(record) == {("o1", "k0"): 3, ("count", ""): 1}
     assert Counter(pick.pod for pick in record.picking.picks) == {PODS[0]: 1, PODS[1]: 3}
     assert record.picking.withdrawn == ("o2",)
+    first, (short,) = record.picking.picks[0], record.picking.shorts
+    assert (first.start_s, first.end_s, short.missing) == (pick.began_s, short.at_s, 2)
 
 
 @pytest.mark.slow

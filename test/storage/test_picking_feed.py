@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 from picking_sites import PODS, write_site
 
 from rmfs_fleet.allocator.allocator import Allocator
-from rmfs_fleet.model.picking import Order, OrderLine, Stock
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt, Stock
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.scenario import Task
@@ -43,6 +43,10 @@ def test_the_pages_add_up_to_the_journals_record_also_after_a_restart(tmp_path, 
     bookmark, _ = read(feed, "")
 
     store.stations.confirm(store.stations.open_picks()[0].number, 2)
+    store.receipts.submit(Receipt("r", (OrderLine("k1", 2),)))
+    store.stations.begin(OpenPick(0, (0, 0), PODS[0], 0.0, sku="k1", receipt="r"), None)
+    store.stations.confirm_stow(store.stations.open_picks()[0].number)
+    store.receipts.cancel("r")
     store.orders.set_urgent("o0", False)
     store.orders.cancel("o1")
     store.stock.set_counts([Stock(PODS[1], "k0", 4)])
