@@ -118,7 +118,9 @@ Receipts = Annotated[
 ]
 Skus = Annotated[
     Path | None,
-    typer.Option("--skus", metavar="FILE", help="Take the SKUs' sizes from this CSV or xlsx."),
+    typer.Option(
+        "--skus", metavar="FILE", help="Take the SKUs' sizes and barcodes from this CSV or xlsx."
+    ),
 ]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]
 

@@ -40,6 +40,7 @@ REPEATED = [
     requests.ListEvents(7, "j"),
 ]
 SENT_ONCE = [
+    requests.CorrectPick(3, 0),
     requests.ConfirmStow(station=(0, 0)),
     requests.ConfirmPick(station=(0, 0)),
     requests.SetStock.of([Stock(CELL, "k", 1)], "L"),

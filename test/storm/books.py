@@ -23,6 +23,7 @@ class Books:
         self.homes = {agv.id: agv.home for agv in scenario.agvs}
         self.closed, self.paused, self.closed_stations = {}, None, set()
         self.out, self.removed, self.strays, self.labels = set(), set(), {}, {}
+        self.last_picks, self.taken = {}, Counter()
         self.progress, self._last_event, self.accepted = 0, 0, []
         self._loads, self._stood, self._presumed, self._served = {}, Counter(), set(), set()
         self.goods, self.deadlines = (
@@ -53,12 +54,31 @@ class Books:
             return
         left = self.orders[order]
         assert quantity <= left.get(sku, 0), f"order {order} gets too much of {sku}"
+        self.taken[order] += picked
         if picked:
             assert self.stations.setdefault(order, station) == station, f"{order} changes station"
             self.goods.full.discard(pod)
         is_short = picked < quantity and order not in self.cancelled
+        self.last_picks[station] = picked, self.stock[pod, sku], is_short
         self.stock[pod, sku] = 0 if is_short else max(0, self.stock[pod, sku] - picked)
         self.orders[order] = dict(Counter(left) - Counter({sku: picked}))
+
+    def correct(self, pick, picked):
+        """The last pick of its station."""
+        before, held, was_short = self.last_picks[pick.station]
+        may_be_short = pick.order not in self.cancelled or (was_short and held > before)
+        is_short = picked < pick.quantity and may_be_short
+        self.stock[pick.pod, pick.sku] = 0 if is_short else max(0, held - picked)
+        self.last_picks[pick.station] = picked, held, is_short
+        left = Counter(self.orders[pick.order])
+        left[pick.sku] += before - picked
+        assert left[pick.sku] >= 0, f"order {pick.order} gets too much of {pick.sku}"
+        self.orders[pick.order] = dict(+left)
+        self.taken[pick.order] += picked - before
+        if not self.taken[pick.order]:
+            self.stations.pop(pick.order, None)
+        else:
+            assert self.stations.setdefault(pick.order, pick.station) == pick.station
 
     def stow(self, *what):
         self.progress += 1

@@ -40,6 +40,7 @@ class People:
             self._requests += [self.cancel_order, self.hurry_order, self.close_station, self.label]
             self._requests += [self.submit_receipt] * 3 + [self.adjust_stock] * 2
             self._requests += [self.cancel_receipt, self.close_station, self.repeat]
+            self._requests += [self.correct_pick] * 2
         self._requests = [self.submit_task, *some_of(self._requests, self._rng)]
 
     @property
@@ -135,6 +136,19 @@ class People:
             self._books.take(pick.pod, pick.station, picked, *what)
             self._storm.log("confirmed", (pick, picked))
             assert not self._gateway.ask(requests.ConfirmPick(pick.number, picked)).is_new
+            if may_be_short and self._rng.random() < 0.2:
+                self.ask(self.correct_pick)
+
+    def correct_pick(self):
+        lasts = [desk.last for desk in self._gateway.desks() if desk.last and desk.last.pick.order]
+        if not lasts:
+            return None
+        last = self._rng.choice(lasts)
+        picked = self._rng.randint(0, last.pick.quantity)
+        if self._gateway.ask(requests.CorrectPick(last.pick.number, picked)).is_new:
+            assert not last.why_final, f"{last} is corrected"
+            self._books.correct(last.pick, picked)
+        return last, picked
 
     def set_stock(self):
         pod, rng, totals = self._awkward_pod(), self._rng, Counter()

@@ -243,6 +243,12 @@ class Storm(ExitStack):
             )
             assert is_excused or (pick.pod, pick.station) in there, f"{pick} has no pod"
             assert pick.is_cancelled == ((pick.order or pick.receipt) in self.books.cancelled), pick
+        for desk in self.gateway.desks():
+            slots = {slot.order: slot.number for slot in desk.slots if slot.state == "open"}
+            begun = {
+                n for n in self.books.open_orders() if self.books.stations.get(n) == desk.station
+            }
+            assert begun <= slots.keys(), f"an order of {begun} has no slot in {desk}"
 
     def _for_a_while(self, subject, end, longest=25):
         self._ends[subject] = self.tick + self.rng.randint(1, longest), end

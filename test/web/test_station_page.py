@@ -145,9 +145,11 @@ def test_counts_outlive_a_reload_a_locked_screen_and_a_lost_server(open_station)
         assert left_of(fleet, pick) == {"nut": 5}
 
 
-def stop_the_clock(page):
+def stop_the_clock(picker):
     """The page's own, so that a busy machine cannot put a pause between two presses."""
-    page.clock.install()
+    (page := picker.page).clock.install()
+    page.reload()
+    picker.waits_until_ready()
     page.clock.pause_at(page.evaluate("Date.now() / 1000") + 1)
 
 
@@ -155,7 +157,7 @@ def stop_the_clock(page):
 def test_no_key_is_dropped_just_after_a_new_pick(open_station):
     with served(picking_shop()) as fleet:
         first, picker = at_first_pick(fleet, open_station)
-        stop_the_clock(picker.page)
+        stop_the_clock(picker)
         fleet.gateway.ask(requests.ConfirmPick(first.number))
         second = next_pick(fleet, picker)
         picker.presses("S", "Enter")
@@ -174,8 +176,8 @@ def test_no_key_is_dropped_just_after_a_new_pick(open_station):
 def test_one_gesture_never_confirms_the_next_pick(open_station, how):
     with served(picking_shop()) as fleet:
         first, picker = at_first_pick(fleet, open_station)
-        picker.waits_until_ready()
-        stop_the_clock(page := picker.page)
+        stop_the_clock(picker)
+        page = picker.page
         frame = page.locator("#done").bounding_box()
         page.mouse.move(*(point := (frame["x"] + 50, frame["y"] + 40)))
         again = {
@@ -327,6 +329,11 @@ def test_a_stower_is_told_of_a_cancelled_receipt_and_may_say_what_stays_in(open_
 
 @slow
 def test_the_longest_sku_leaves_every_button_on_a_tablet(open_station):
+    out_of_reach = """() => [...document.querySelectorAll("button")].filter((button) => {
+        const { left, right, top, bottom, width } = button.getBoundingClientRect();
+        const isAt = (y) => button.contains(document.elementFromPoint((left + right) / 2, y));
+        return width && !(isAt(top + 2) && isAt(bottom - 2));
+    }).map((button) => button.textContent)"""
     with served(picking_shop(**{"W" * 200: 1, "M" * 200: 3})) as fleet:
         first, picker = at_first_pick(fleet, open_station)
         picker.scans(first.sku)
@@ -337,9 +344,7 @@ def test_the_longest_sku_leaves_every_button_on_a_tablet(open_station):
             picker.scans("X" * 200)
             for width, height in ((1024, 600), (600, 960), (1280, 800)):
                 picker.page.set_viewport_size({"width": width, "height": height})
-                for button in picker.page.locator("button:visible").all():
-                    expect(button).to_be_in_viewport(ratio=0.99)
-                    button.click(trial=True)
+                assert picker.page.evaluate(out_of_reach) == []
 
 
 @slow

@@ -34,7 +34,9 @@ PARAMETERS = {
     "orders": Parameter("", "A CSV or xlsx file of orders. Empty: the scenario's."),
     "stock": Parameter("", "A CSV or xlsx file of what the pods hold. Empty: the scenario's."),
     "receipts": Parameter("", "A CSV or xlsx file of receipts. Empty: the scenario's."),
-    "skus": Parameter("", "A CSV or xlsx file of the SKUs' sizes. Empty: the scenario's."),
+    "skus": Parameter(
+        "", "A CSV or xlsx file of the SKUs' sizes and barcodes. Empty: the scenario's."
+    ),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(
         _SETTINGS.allocator, f"The search: {', '.join(settings.ALLOCATORS)}, or your own."

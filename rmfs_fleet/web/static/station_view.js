@@ -33,10 +33,11 @@ function bookingOf(pick, count) {
   return `${nameOf(pick)}: ${what}`;
 }
 
-function whereOf(pick, slots) {
+function whereOf(pick, slots, isAskedFor) {
   const isNew = slots.some(({ number, picked }) => number === pick.slot && !picked);
+  const into = isNew ? "Into the empty slot" : "Into slot";
   return [
-    pick.slot && [isNew ? "Into the empty slot" : "Into slot", String(pick.slot)],
+    pick.slot && [isAskedFor ? into : "Slot", String(pick.slot)],
     ["Pod", podOf(pick)],
     !pick.task && [wordsFor(pick).work, pick.order || pick.receipt],
     ["No.", String(pick.number)],
@@ -61,7 +62,7 @@ function drawScreen(screen, slots) {
   byId("keypad").hidden = look !== "counting";
   byId("what").hidden = !pick;
   if (pick) drawItem(pick);
-  const where = pick && look !== "counting" ? whereOf(pick, look ? [] : slots) : [];
+  const where = pick && look !== "counting" ? whereOf(pick, slots, !look) : [];
   redraw(byId("where"), where, (list) => fillList(list, where));
   byId("where").classList.toggle("long", where.some(([, text]) => text.length > 2 * LONG_TEXT));
   redraw(byId("choices"), choices, (list) => {

@@ -48,10 +48,9 @@ def info_of(live, name):
 
 
 def test_open_orders_keep_their_slots_over_a_kill_and_the_withdrawn_pick_is_told(tmp_path):
-    live = started([order("o1", a=2, b=1), order("o2", a=3, b=1)], state=tmp_path)
-    assert [book(live, 1).slot, book(live).slot, live.next_pick().slot] == [1, 1, 2]
-    book(live)
-    live.ask(requests.SetStock.of([Stock(POD, "a", 9)]))
+    live = started([order("o1", a=3), order("o2", b=4)], state=tmp_path)
+    assert [book(live, 2).slot, book(live, 1).slot] == [1, 2]
+    live.ask(requests.SetStock.of([Stock(POD, "b", 9)]))
     cut = live.next_pick()
     slots = desk_of(live).slots
     assert slots == (Slot(1, "o1", "open", 2, 1), Slot(2, "o2", "open", 1, 3))
@@ -60,7 +59,7 @@ def test_open_orders_keep_their_slots_over_a_kill_and_the_withdrawn_pick_is_told
     desk = desk_of(live)
     assert (desk.slots, desk.withdrawn, desk.picked, desk.last.count) == (slots, (cut,), 3, 1)
     assert [info_of(live, name).slot for name in ("o1", "o2")] == [1, 2]
-    assert book(live).slot == cut.slot
+    assert book(live).slot == cut.slot == 2
     assert (desk_of(live).withdrawn, desk_of(live).last.completes) == ((), True)
 
 
@@ -71,8 +70,8 @@ def test_a_slot_that_was_just_completed_is_used_last(most, slots):
 
 
 @pytest.mark.parametrize(("wrong", "right"), [(3, 1), (3, 0), (1, 3), (0, 3), (2, 1)])
-def test_a_correction_leaves_all_as_the_right_count_would_have(wrong, right):
-    live = started([order("o", a=3, b=1)], STOCK | {OTHER_POD: {"a": 5}})
+def test_a_correction_leaves_all_as_the_right_count_would_have(wrong, right, tmp_path):
+    live = started([order("o", a=3, b=1)], STOCK | {OTHER_POD: {"a": 5}}, tmp_path)
     feed, spool = PickingFeed(live.store.journal.database, live.scenario), Spool()
     pick = book(live, wrong)
     assert (pick.pod, pick.sku) == (POD, "a")
