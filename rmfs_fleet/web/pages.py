@@ -6,7 +6,7 @@ from functools import partial
 from importlib.resources import files
 from typing import Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 from starlette.responses import JSONResponse, StreamingResponse
 
 from rmfs_fleet.analysis.report.page import shared_script, shared_style
@@ -15,6 +15,10 @@ from rmfs_fleet.web import page_news, station_news
 from rmfs_fleet.web.page_stream import BEAT_S, Source, page_stream
 
 _STATUS_KEEPS_S = 0.5
+_LIVE_SCRIPTS = (
+    *("traffic", "marks", "recent", "words", "paging", "actions", "operations"),
+    *("panels", "search", "subjects", "selection", "live"),
+)
 _STATION_SCRIPTS = "station_memory.js", "station_input.js", "station_view.js", "station.js"
 
 
@@ -25,7 +29,7 @@ def _joined(*names: str) -> str:
 def _files() -> dict[str, tuple[str, str]]:
     """By its path, each file's type and text."""
     script, style = shared_script() + _joined("link.js"), shared_style() + _joined("link.css")
-    live = _joined("traffic.js", "panels.js", "selection.js", "live.js")
+    live = _joined(*(f"{name}.js" for name in _LIVE_SCRIPTS))
     return {
         "/": ("text/html", _joined("live.html")),
         "/static/live.js": ("text/javascript", script + live),
@@ -64,14 +68,19 @@ def router(gateway: Gateway, closing: asyncio.Event) -> APIRouter:
         ),
     }
 
+    def floor_for(request: Request) -> page_news.News:
+        return floor | {"may_act": request.scope["may_act"]}
+
     @routes.get("/v1/floor")
-    def get_floor() -> Response:
-        return JSONResponse(floor)
+    def get_floor(request: Request) -> Response:
+        return JSONResponse(floor_for(request))
 
     @routes.get("/v1/frames")
-    async def follow_frames(view: Literal["floor", "stations"] = "floor") -> Response:
+    async def follow_frames(
+        request: Request, view: Literal["floor", "stations"] = "floor"
+    ) -> Response:
         return StreamingResponse(
-            page_stream(floor, views[view], closing),
+            page_stream(floor_for(request), views[view], closing),
             headers={"X-Accel-Buffering": "no"},
             media_type="text/event-stream",
         )

@@ -1,6 +1,7 @@
-"""The live page and the station page, in headless Chromium, on a real fleet."""
+"""The live page's floor and link, in headless Chromium, on a real fleet."""
 
 import threading
+from contextlib import ExitStack
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -8,6 +9,7 @@ import pytest
 from picking_runs import RIGHT, order, shop, with_dock
 from playwright.sync_api import expect
 from served import served
+from supervising import colour_at, live_page, point_of, press, step
 from warehouses import drawn
 
 from rmfs_fleet.model import requests
@@ -20,60 +22,14 @@ POD, OTHER_POD = (0, 2), (6, 2)
 PLAIN = replace(
     drawn("C..S... ....... P.....P ....... .......", [], []), agvs=(Agv(HOSTILE, (3, 4)),)
 )
-TOKEN, READ_TOKEN = "the-token-that-changes", "the-token-that-only-reads"
+NARROW = {"viewport": {"width": 500, "height": 900}, "has_touch": True}
 
 
 @pytest.fixture
-def open_page(browser):
-    """Fails the test on any error, dialog, breach of the content policy or foreign request."""
-    context = browser.new_context(viewport={"width": 500, "height": 900}, has_touch=True)
-    context.set_default_timeout(15_000)
-    expect.set_options(timeout=15_000)
-    troubles = []
-
-    def note(message):
-        if message.type == "error" and not message.text.startswith("Failed to load resource"):
-            troubles.append(message.text)
-
-    def open_page(fleet, path="/", state="Live"):
-        page, url = context.new_page(), fleet.url
-        for event in ("pageerror", "dialog"):
-            page.on(event, lambda trouble: troubles.append(trouble))  # noqa: PLW0108
-        page.on("console", note)
-        page.on("request", lambda sent: sent.url.startswith(url) or troubles.append(sent.url))
-        page.goto(url + path)
-        expect(page.locator("#state")).to_have_text(state)
-        return page
-
-    yield open_page
-    context.close()
-    assert troubles == []
-
-
-def point_of(page, x, y):
-    frame = page.locator("#floor").bounding_box()
-    left, top = page.evaluate("([x, y]) => live.stage.view.point(x + 0.5, y + 0.5)", [x, y])
-    return frame["x"] + left, frame["y"] + top
-
-
-def colour_at(page, x, y):
-    """Once the AGVs have come to rest."""
-    read = """async ([x, y]) => {
-        do await new Promise(requestAnimationFrame); while (live.traffic.isGliding);
-        const { context, view } = live.stage;
-        return [...context.getImageData(...view.point(x + 0.5, y + 0.5), 1, 1).data].slice(0, 3);
-    }"""
-    return "#" + bytes(page.evaluate(read, [x, y])).hex()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).click()
-
-
-def step(fleet, page, ticks=1):
-    fleet.step(ticks)
-    time_s = round(fleet.gateway.status().time_s)
-    expect(page.locator("#figures")).to_contain_text(f"0:{time_s // 60:02}:{time_s % 60:02}")
+def browsing():
+    """For a page that outlasts its server."""
+    with ExitStack() as stack:
+        yield stack
 
 
 def assert_floor_fits(page):
@@ -92,9 +48,8 @@ def task_states(fleet):
     ]
 
 
-def test_a_pod_is_sent_for_by_its_button_and_its_agv_shows_its_route(open_page):
-    with served(PLAIN) as fleet:
-        page = open_page(fleet)
+def test_a_pod_is_sent_for_by_its_button_and_its_agv_shows_its_route(browser):
+    with served(PLAIN) as fleet, live_page(browser, fleet.url, **NARROW) as page:
         page.mouse.dblclick(*point_of(page, *POD))
         expect(page.locator("#selected")).to_have_text("Pod [0, 2]")
         assert_floor_fits(page)
@@ -109,7 +64,7 @@ def test_a_pod_is_sent_for_by_its_button_and_its_agv_shows_its_route(open_page):
         marker = fleet.gateway.frame().markers[0]
         assert colour_at(page, *POD) == "#fbfaf7"
         assert colour_at(page, marker.x, marker.y) == "#d55e00"
-        expect(page.locator("#queue")).to_contain_text(f"{HOSTILE} is on it")
+        expect(page.locator("#list")).to_contain_text(f"{HOSTILE} is on it")
         page.mouse.click(*point_of(page, marker.x, marker.y))
         expect(page.locator("#selected")).to_have_text(f"AGV {HOSTILE}")
         expect(page.locator("#details")).to_contain_text(
@@ -120,15 +75,13 @@ def test_a_pod_is_sent_for_by_its_button_and_its_agv_shows_its_route(open_page):
         fleet.until(lambda: fleet.gateway.status().served)
         step(fleet, page)
         time_s = fleet.gateway.status().time_s
-        expect(page.locator("#figures")).to_contain_text(
-            f"{3600 / time_s:.0f} tasks/hPickers busy{PLAIN.timing.pick_s / time_s:.0%}"
-        )
+        expect(page.locator("#trends")).to_contain_text(f"{3600 / time_s:.0f} tasks/h")
+        expect(page.locator("#trends")).to_contain_text(f"busy{PLAIN.timing.pick_s / time_s:.0%}")
 
 
 @pytest.mark.slow
-def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(open_page):
-    with served(PLAIN) as fleet:
-        page = open_page(fleet)
+def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(browser):
+    with served(PLAIN) as fleet, live_page(browser, fleet.url, **NARROW) as page:
         page.mouse.click(*point_of(page, *OTHER_POD))
         press(page, "Close the cell")
         expect(page.locator("#answer")).to_contain_text("Closed [6, 2]")
@@ -143,7 +96,7 @@ def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(open_page):
         expect(page.locator("#paused")).to_be_visible()
 
         press(page, "Reopen the cell")
-        expect(page.locator("#answer")).to_contain_text("Reopened [6, 2]")
+        expect(page.locator("#answer")).to_contain_text("1 cell reopened")
         press(page, "Resume the fleet")
         expect(page.locator("#answer")).to_contain_text("Resumed")
         step(fleet, page, 2)
@@ -158,9 +111,8 @@ def test_cells_close_the_fleet_pauses_and_what_is_blocked_says_why(open_page):
 
 
 @pytest.mark.slow
-def test_the_floor_fits_any_window_and_is_moved_without_selecting(open_page):
-    with served(PLAIN) as fleet:
-        page = open_page(fleet)
+def test_the_floor_fits_any_window_and_is_moved_without_selecting(browser):
+    with served(PLAIN) as fleet, live_page(browser, fleet.url, **NARROW) as page:
         for width, height in ((1200, 700), (800, 1300)):
             page.set_viewport_size({"width": width, "height": height})
             page.evaluate(
@@ -186,7 +138,7 @@ def test_the_floor_fits_any_window_and_is_moved_without_selecting(open_page):
 
 
 @pytest.mark.slow
-def test_agvs_glide_between_frames_but_not_to_where_they_are_put(open_page):
+def test_agvs_glide_between_frames_but_not_to_where_they_are_put(browser):
     halfway = """(x) => {
         const traffic = new Traffic(live.floor, 1);
         traffic.takeFrame({ time_s: 0, agvs: [["a", 0, 1, 3, null]] }, 10000);
@@ -194,15 +146,14 @@ def test_agvs_glide_between_frames_but_not_to_where_they_are_put(open_page):
         traffic.glide(10320);
         return [traffic.agvs.get("a").x - 0.5, traffic.agvs.get("a").across];
     }"""
-    with served(PLAIN) as fleet:
-        page = open_page(fleet)
+    with served(PLAIN) as fleet, live_page(browser, fleet.url, **NARROW) as page:
         assert page.evaluate(halfway, 1) == pytest.approx([0.5, -1])
         assert page.evaluate(halfway, 6)[0] == 6
 
 
-def test_it_says_what_it_has_lost_and_comes_back_to_another_floor(open_page, monkeypatch):
+def test_it_says_what_it_has_lost_and_comes_back_to_another_floor(browser, browsing, monkeypatch):
     with served(PLAIN) as fleet:
-        page, port = open_page(fleet), urlsplit(fleet.url).port
+        page, port = browsing.enter_context(live_page(browser, fleet.url)), urlsplit(fleet.url).port
         page.mouse.click(*point_of(page, *POD))
         with monkeypatch.context() as patch:
             patch.setattr(mailbox, "PATIENCE_S", 0.2)
@@ -220,28 +171,8 @@ def test_it_says_what_it_has_lost_and_comes_back_to_another_floor(open_page, mon
         expect(page.locator("#state")).to_have_text("Live")
         assert (page.is_hidden("#trouble"), page.is_hidden("#selection")) == (True, True)
         assert colour_at(page, RIGHT[0] + 0.4, 0) == "#1f2933"
-        assert page.locator("#stations a").all_inner_texts() == ["[2, 0]", "[8, 0]"]
-
-
-@pytest.mark.slow
-def test_it_asks_for_the_token_and_shows_a_refusal(open_page):
-    with served(PLAIN, token=TOKEN, read_token=READ_TOKEN) as fleet:
-        page = open_page(fleet, state="Locked")
-
-        def sign_in(token):
-            page.fill("#token", token)
-            page.press("#token", "Enter")
-
-        sign_in("wrong")
-        expect(page.locator("#token-note")).to_contain_text("not accepted")
-        sign_in(READ_TOKEN)
-        page.click("#pause")
-        expect(page.locator("#answer")).to_contain_text("Refused: this token only reads")
-        sign_in(TOKEN)
-        page.click("#pause")
-        expect(page.locator("#answer")).to_contain_text("Paused")
-        page.goto(f"{fleet.url}/station")
-        expect(page.locator("#explanation")).to_contain_text("This scenario has no picking")
+        press(page, "Stations", "#tabs")
+        expect(page.locator("#list .name")).to_have_text(["Station [2, 0]", "Station [8, 0]"])
 
 
 def receiving_shop(**lines):
@@ -250,16 +181,20 @@ def receiving_shop(**lines):
 
 
 @pytest.mark.slow
-def test_the_live_page_has_stow_stations_receipts_and_orders_at_risk(open_page):
+def test_the_live_page_has_stow_stations_receipts_and_orders_at_risk(browser):
     orders = (replace(order("soon", nut=1), due_s=20), replace(order("later", nut=1), due_s=9000))
-    with served(replace(receiving_shop(nut=8), orders=orders)) as fleet:
-        page = open_page(fleet)
+    with (
+        served(replace(receiving_shop(nut=8), orders=orders)) as fleet,
+        live_page(browser, fleet.url, **NARROW) as page,
+    ):
         step(fleet, page, 2)
-        expect(page.locator("#receipts li")).to_contain_text("Receipt <b>r18 items")
-        expect(page.locator("#queue .at-risk")).to_contain_text(
-            "Order soon1 item · at risk, due in"
-        )
+        expect(page.locator("#list .at-risk")).to_contain_text("Order soon1 item · at risk, due in")
+        expect(page.locator("#trends li").last).to_contain_text("At risk1")
+        press(page, "Receipts", "#tabs")
+        expect(page.locator("#list li")).to_contain_text("Receipt <b>r18 items")
         expect(page.locator("#stow-key")).to_be_visible()
         assert colour_at(page, RIGHT[0] - 0.4, RIGHT[1] - 0.4) == "#5b3a8e"
         page.mouse.click(*point_of(page, *RIGHT))
         expect(page.locator("#selected")).to_have_text("Stow station [8, 0]")
+        press(page, "Its page")
+        expect(page).to_have_url(f"{fleet.url}/station?cell=8,0")
