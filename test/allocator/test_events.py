@@ -218,7 +218,7 @@ def test_an_orders_events_tell_a_station_what_to_pick():
         "gone": ["order_accepted", "order_cancelled"],
     }
     where = {"pick": 1, "station": list(pick.station), "pod": list(pick.pod), "label": pick.label}
-    what = where | {"order": "o", "sku": "bolt", "quantity": 2}
+    what = where | {"order": "o", "sku": "bolt", "quantity": 2, "slot": 1}
     assert pick.label
     assert told(live, "pod_arrived")[0].data == what
     assert told(live, "pick_short")[0].data == what | {"picked": 1}

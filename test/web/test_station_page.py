@@ -357,3 +357,19 @@ def test_a_station_is_chosen_and_says_why_there_is_nothing_to_confirm(open_stati
         fleet.until(fleet.gateway.open_picks)
         picker.sees("explanation", "Nothing to confirm")
         picker.sees_no("done")
+
+
+@slow
+def test_a_token_that_only_reads_books_nothing(open_station):
+    with served(
+        picking_shop(pin=1), token="one-that-may-change", read_token="one-that-only-reads"
+    ) as fleet:
+        (pick,) = fleet.until(fleet.gateway.open_picks)
+        picker = open_station(fleet.url, pick.station)
+        picker.page.fill("#token", "one-that-only-reads")
+        picker.presses("Enter")
+        picker.sees("count", "0 of 1 scanned")
+        picker.scans("pin")
+        picker.sees("refusal", "this token only reads")
+        for button in ("#done", "#short", "#break"):
+            expect(picker.page.locator(button)).to_be_disabled()

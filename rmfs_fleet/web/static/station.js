@@ -29,7 +29,7 @@ class Station {
   }
 
   get mayAct() {
-    return this.link.isUp && this.site.may_act !== false;
+    return this.link.isUp && this.link.mayAct;
   }
 
   // The count that is being entered, if that is what the screen shows.
