@@ -133,6 +133,18 @@ def read_scenario(
     return replace(scenario, sources=sources)
 
 
+def load_floor(path: Path) -> Scenario:
+    """A scenario without its work and stock, whose files may have changed since."""
+    document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
+    try:
+        _require_format(document.data)
+        data = {key: value for key, value in document.data.items() if key not in _TABLE_READERS}
+        file = _validated(_with_defaults(data | {"tasks": []}))
+        return file.to_scenario(_grid_rows(path, document, file.grid))
+    except ContentError as error:
+        raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
+
+
 def _require_format(data: object) -> None:
     require_format(data, FORMAT, "scenario")
 

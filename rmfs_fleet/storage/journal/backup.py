@@ -20,11 +20,18 @@ class Contents(NamedTuple):
     newest_event: int
 
 
-def back_up(state: Path, file: Path) -> Contents:
-    """The fleet may be running, and is not held up. All else in `state` is locks."""
+def journal_in(state: Path) -> Path:
     if not (state / FILE_NAME).is_file():
         raise InputError(f"{state} is no state folder: it has no {FILE_NAME}")
-    return _copy(state / FILE_NAME, file, "Choose another name")
+    return state / FILE_NAME
+
+
+def back_up(state: Path, file: Path, keeps_name: bool = False) -> Contents:
+    """The fleet may be running, and is not held up. It needs nothing else that is in `state`.
+
+    Only a copy that is to take the journal's place `keeps_name`.
+    """
+    return _copy(journal_in(state), file, "Choose another name", keeps_name=keeps_name)
 
 
 def restore(file: Path, state: Path, may_be_incomplete: bool = False) -> Contents:
@@ -35,7 +42,13 @@ def restore(file: Path, state: Path, may_be_incomplete: bool = False) -> Content
     return _copy(file, state / FILE_NAME, advice, may_be_incomplete)
 
 
-def _copy(source: Path, target: Path, advice: str, may_be_incomplete: bool = False) -> Contents:
+def _copy(
+    source: Path,
+    target: Path,
+    advice: str,
+    may_be_incomplete: bool = False,
+    keeps_name: bool = False,
+) -> Contents:
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         _require_free(target, advice)
@@ -47,7 +60,7 @@ def _copy(source: Path, target: Path, advice: str, may_be_incomplete: bool = Fal
                 with closing(sqlite3.connect(draft, isolation_level=None)) as copy:
                     original.backup(copy)
                     original.rollback()
-                    contents = _finish(copy, source)
+                    contents = _finish(copy, source, keeps_name)
                 _flush(draft, os.O_RDWR)
                 _require_free(target, advice)
                 draft.rename(target)
@@ -77,14 +90,15 @@ def _require_journal(sql: sqlite3.Connection, file: Path, may_be_incomplete: boo
     (require_readable if may_be_incomplete else require_whole)(sql, file)
 
 
-def _finish(copy: sqlite3.Connection, source: Path) -> Contents:
+def _finish(copy: sqlite3.Connection, source: Path, keeps_name: bool) -> Contents:
     copy.execute("PRAGMA journal_mode = DELETE")
     (verdict,) = copy.execute("PRAGMA integrity_check(1)").fetchone()
     if verdict != "ok":
         raise InputError(f"{source} is damaged: {verdict.splitlines()[-1]}")
     if _has_table(copy, "journal"):
         # Its events' ids will be given out a second time, so it must get a name of its own.
-        copy.execute("UPDATE journal SET name = NULL, checkpoints = (SELECT checkpoints FROM wal)")
+        copy.execute("UPDATE journal SET name = NULL WHERE NOT ?", [keeps_name])
+        copy.execute("UPDATE journal SET checkpoints = (SELECT checkpoints FROM wal)")
         wal.end_checkpoint(copy)
 
     def number(of: str, table: str, where: str = "1") -> int:

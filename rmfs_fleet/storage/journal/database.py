@@ -1,8 +1,9 @@
 """Opening a journal: its format, its warehouse, and who may write to it."""
 
+import shlex
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -18,10 +19,16 @@ _WRITING_WAIT_S = 5
 _OPENING_WAIT_S = 60
 _POLL_S = 0.001
 _RETRY_BYTES = 2**18
+_TURN = "writing.lock"
+_SQLITE_BUSY, _SQLITE_LOCKED = 5, 6
 
 
 class JournalError(UnavailableError):
     """A write failed, as on a full disk. Nothing of it took effect."""
+
+
+class OtherWarehouseError(InputError):
+    """The scenario's grid is not the journal's."""
 
 
 class Database:
@@ -34,7 +41,7 @@ class Database:
     def __init__(self, folder: Path | None, scenario: Scenario, writer: str) -> None:
         self._file = folder / FILE_NAME if folder else None
         self._lock = FileLock(folder / f"{writer}.lock", thread_local=False) if folder else None
-        self._turn = FileLock(folder / "writing.lock", thread_local=False) if folder else None
+        self._turn = FileLock(folder / _TURN, thread_local=False) if folder else None
         self._is_whole, self._tried_at_bytes, self.trouble = False, 0, ""
         self.name = str(self._file or "the temporary journal")
         try:
@@ -121,14 +128,22 @@ class Database:
             sql.execute("BEGIN IMMEDIATE")
             if not sql.execute("SELECT count(*) FROM sqlite_master").fetchone()[0]:
                 formats.create(sql, scenario)
+            folder = shlex.quote(str(self._file.parent)) if self._file else "STATE"
+            advice = (
+                "If the grid has changed, carry the journal over with "
+                f"`rmfs-fleet journal migrate {folder} OLD.yaml NEW.yaml`"
+            )
             if formats.version_of(sql) == 1 and not formats.refingerprint(sql, scenario):
-                raise InputError(
+                raise OtherWarehouseError(
                     f"{self.name} is the journal of another warehouse or fleet. It has format 1: "
-                    "if only the AGVs differ, open it once with those that it was written for"
+                    "if only the AGVs differ, open it once with those that it was written for. "
+                    + advice
                 )
             stored = sql.execute("SELECT fingerprint FROM warehouse").fetchall()
             if stored != [(formats.fingerprint(scenario),)]:
-                raise InputError(f"{self.name} is the journal of another warehouse")
+                raise OtherWarehouseError(
+                    f"{self.name} is the journal of another warehouse. {advice}"
+                )
             formats.upgrade(sql)
             if not scenario.picking and sql.execute("SELECT 1 FROM pods").fetchone():
                 raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
@@ -156,6 +171,33 @@ class Database:
             if at_once or size > max(wal.CHECKPOINT_BYTES, self._tried_at_bytes + _RETRY_BYTES):
                 self._tried_at_bytes = size
                 wal.checkpoint(self.sql)
+
+
+@contextmanager
+def without_fleet(folder: Path) -> Iterator[None]:
+    """No writer has the journal open, and one that starts meanwhile waits for its turn."""
+    with ExitStack() as locks:
+        try:
+            locks.enter_context(FileLock(folder / _TURN, timeout=_WRITING_WAIT_S))
+            for lock in set(folder.glob("*.lock")) - {folder / _TURN}:
+                locks.enter_context(FileLock(lock, timeout=0))
+        except Timeout:
+            raise InputError(f"{folder} is in use by a running fleet. Stop it first") from None
+        yield
+
+
+def overwrite(file: Path, source: Path) -> None:
+    """In one transaction, so a kill leaves the one journal or the other. Needs `without_fleet`."""
+
+    def require_turn(status: int, _left: int, _pages: int) -> None:
+        if status in (_SQLITE_BUSY, _SQLITE_LOCKED):  # Python would try again for ever.
+            raise TimeoutError(f"another program has been writing it for {_WRITING_WAIT_S} s")
+
+    with reading(source) as new, closing(sqlite3.connect(file, _WRITING_WAIT_S)) as sql:
+        sql.execute("PRAGMA synchronous = FULL")
+        # What a kill leaves of a rollback journal cannot be read without writing.
+        sql.execute("PRAGMA journal_mode = WAL")
+        new.backup(sql, progress=require_turn)
 
 
 @contextmanager

@@ -43,11 +43,8 @@ class PickingJournal:
     def __init__(self, database: WorkJournal, scenario: Scenario) -> None:
         self.database, self.sql, self._events = database, database.sql, database.events
         if not self.sql.execute("SELECT count(*) FROM pods").fetchone()[0]:
-            labels = dict(scenario.labels)
-            pods = {pod: PodEntry(pod, 0, labels.get(pod, "")) for pod in scenario.warehouse.pods}
             with database.writing() as sql:
-                _write_pods(sql, pods)
-                _write_stock(sql, scenario.stock)
+                add_pods(sql, scenario, scenario.warehouse.pods)
 
     @property
     def now_s(self) -> float:
@@ -202,6 +199,14 @@ def moved_pods(folder: Path | None, scenario: Scenario) -> dict[Cell, Cell]:  # 
 def moved_among(pods: dict[Cell, PodEntry]) -> dict[Cell, Cell]:
     """Each pod that does not stand in its first cell, and where it does."""
     return {pod: entry.cell for pod, entry in pods.items() if entry.cell != pod}
+
+
+def add_pods(sql: sqlite3.Connection, scenario: Scenario, pods: Iterable[Cell]) -> None:
+    """With the labels and the first stock that the scenario gives them."""
+    labels = dict(scenario.labels)
+    entries = {pod: PodEntry(pod, 0, labels.get(pod, "")) for pod in pods}
+    _write_pods(sql, entries)
+    _write_stock(sql, (row for row in scenario.stock if row.pod in entries))
 
 
 def keep_reported_places(sql: sqlite3.Connection) -> None:

@@ -212,7 +212,8 @@ class ReceiptTable(GoodsTable[Receipt]):
         """Of those that are open: the receipt, the SKU and the pod."""
         query = (
             "SELECT receipt, sku, pod_x, pod_y FROM picks WHERE picked >= 0 AND picked < quantity "
-            "AND receipt IN (SELECT id FROM receipts WHERE state = ?)"
+            "AND receipt IN (SELECT id FROM receipts WHERE state = ?) "
+            "AND (pod_x, pod_y) IN (SELECT x, y FROM pods)"  # The floor may have changed since.
         )
         return [(name, sku, (x, y)) for name, sku, x, y in self._sql.execute(query, [OPEN])]
 
