@@ -63,6 +63,12 @@ def run_on(state, scenario, **options):
     return run
 
 
+def from_script(state, version):
+    script = (TEST / "fixtures" / f"format_{version}" / "journal.sql").read_text("utf-8")
+    with closing(sqlite3.connect(state / FILE_NAME)) as sql:
+        sql.executescript(script)
+
+
 def half_picked(run):
     orders = run.store.orders.open.items()
     return {name: e.station for name, e in orders if e.left != dict(e.work.lines)}
@@ -231,6 +237,8 @@ def test_what_the_operator_has_set_is_refused_until_the_advice_is_followed(tmp_p
         "its stock of 30 items",
     ):
         assert cause in message
+    around = dict.fromkeys([(4, 1), (5, 2), (4, 3)], "@")
+    assert "[4, 2], where it would be walled in" in refusal(tmp_path, old, redrawn(old, around))
     assert "scenario keeps no pod" in refusal(tmp_path, old, redrawn(old, {(4, 2): "."}))
 
     run.restart()
@@ -281,7 +289,7 @@ def test_a_running_fleet_may_only_be_asked(state, role):
 
 def test_no_fleet_starts_meanwhile_and_no_other_writer_is_waited_for_long(state, monkeypatch):
     def start(_line):
-        with pytest.raises(InputError, match="another process"):
+        with pytest.raises(InputError, match="in use"):
             WorkJournal(state, OLD)
 
     for wait in "_OPENING_WAIT_S", "_WRITING_WAIT_S":
@@ -338,16 +346,14 @@ def test_an_empty_agv_where_a_wall_now_stands_is_looked_for_anew(tmp_path):
     assert SteppedRun(new, state=tmp_path).finish().routes[0].path[-1] == (3, 6)
 
 
-@pytest.mark.parametrize("version", [1, 2, 4])
+@pytest.mark.parametrize("version", [pytest.param(1, marks=pytest.mark.slow), 2])
 def test_a_journal_of_an_earlier_format_serves_what_was_open(tmp_path, version):
     old = hall()
     if version == 1:
         shutil.copytree(TEST / "released" / "26b5580" / "journal", tmp_path, dirs_exist_ok=True)
         old = load_scenario(TEST / "released" / "26b5580" / "site.yaml")
     else:
-        script = (TEST / "fixtures" / f"format_{version}" / "journal.sql").read_text("utf-8")
-        with closing(sqlite3.connect(tmp_path / FILE_NAME)) as sql:
-            sql.executescript(script)
+        from_script(tmp_path, version)
     tasks = dict(rows_in(tmp_path, "SELECT id, state FROM tasks"))
     left = {task.id: "open" for task in old.tasks} | tasks
     migrated(tmp_path, old, enlarged(old), SHIFT)
@@ -355,6 +361,17 @@ def test_a_journal_of_an_earlier_format_serves_what_was_open(tmp_path, version):
     assert set(served) == {name for name, state in left.items() if state == "open"}
 
 
+def test_a_journal_of_format_4_finishes_its_open_pick_and_its_orders(tmp_path):
+    """Its orders take 3 of `a` in all, and one lacks 2 of `new`."""
+    from_script(tmp_path, 4)
+    old = shop({(1, 2): {"a": 5}}, homes=[(2, 6)], confirm=True)
+    migrated(tmp_path, old, enlarged(old), SHIFT)
+    run_on(tmp_path, enlarged(old)).finish()
+    stock = {(3, 5, "a", 2), (*NEW_PODS[0], "new", 1), (*NEW_PODS[1], "k0", 5)}
+    assert set(rows_in(tmp_path, "SELECT * FROM stock")) == stock
+
+
+@pytest.mark.slow
 def test_the_killed_journal_of_format_3_holds_what_it_held_and_is_finished(tmp_path):
     release = TEST / "released" / "fd2afd3"
     state = shutil.copytree(release / "journal", tmp_path / "state")
@@ -368,7 +385,7 @@ def test_the_killed_journal_of_format_3_holds_what_it_held_and_is_finished(tmp_p
 
     run = run_on(state, new)
     assert run.site.site.is_paused
-    assert run.site.site.closed == {at(each["cell"]) for each in held["closures"]}
+    assert run.site.site.closed == {at(cell) for cell in held["closures"]}
     for pod in held["pods"]:
         status = run.store.pod_status(at(pod["pod"]))
         assert (status.cell, status.label) == (at(pod["cell"]), pod["label"])

@@ -1,13 +1,17 @@
 """A shift's scenario, and the same site after its floor has changed."""
 
+import os
+import signal
 import sqlite3
-from contextlib import closing
+import time
+from contextlib import closing, suppress
 from dataclasses import replace
 
-from picking_runs import order, shop
+from picking_runs import order, picked_by_the_journal, shop, wanted_in
 
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Stock
-from rmfs_fleet.storage.journal.database import FILE_NAME
+from rmfs_fleet.storage.journal.database import FILE_NAME, reading
 
 GRID = """
     ..S.....S..
@@ -91,3 +95,28 @@ def tables_in(state, but=("journal", "wal")):
 def orders_done_in(state):
     query = "SELECT data ->> 'order' FROM events WHERE kind = 'order_done' ORDER BY 1"
     return [name for (name,) in rows_in(state, query)]
+
+
+def kill_in_mid_shift(sim, state):
+    """Once orders are done, and one is half picked. Returns those that are, and their stations."""
+    query = """SELECT id, station_x, station_y FROM orders WHERE state = 'open'
+        AND remaining != lines AND (SELECT count(*) FROM orders WHERE state = 'served') > 1"""
+
+    def begun():
+        with suppress(sqlite3.Error, InputError), reading(state / FILE_NAME) as sql:
+            return sql.execute(query).fetchall()
+
+    while not begun():
+        assert sim.poll() is None, "the shift ended before it could be killed"
+        time.sleep(0.02)
+    os.killpg(sim.pid, signal.SIGKILL)
+    sim.wait()
+    return begun()
+
+
+def assert_all_was_done_once(state, scenario, begun):
+    assert picked_by_the_journal(state, scenario) == wanted_in(scenario)
+    assert orders_done_in(state) == sorted(each.id for each in scenario.orders)
+    stations = set(rows_in(state, "SELECT order_id, station_x, station_y FROM picks"))
+    for name, x, y in begun:
+        assert [at for each, *at in stations if each == name] == [[x + SHIFT[0], y + SHIFT[1]]]

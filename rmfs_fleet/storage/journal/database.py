@@ -175,7 +175,7 @@ class Database:
 
 @contextmanager
 def without_fleet(folder: Path) -> Iterator[None]:
-    """No writer has the journal open, and one that starts meanwhile waits for its turn."""
+    """No writer has the journal open, and none can open it meanwhile."""
     with ExitStack() as locks:
         try:
             locks.enter_context(FileLock(folder / _TURN, timeout=_WRITING_WAIT_S))

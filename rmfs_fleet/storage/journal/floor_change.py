@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from rmfs_fleet.model.places import as_routed
+from rmfs_fleet.model.regions import Parts, Regions
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, STOW_STATION, Cell, Warehouse
 
@@ -34,6 +35,10 @@ class FloorChange:
 
     def gets_a_pod(self, cell: Cell) -> bool:
         return self.new_kind(cell) == POD and not self.is_kept(cell)
+
+    def is_walled_in(self, cell: Cell) -> bool:
+        """Whether no pod could be carried from there to a station of the new floor."""
+        return self._regions.beside(self.shifted(cell)).isdisjoint(self._around_stations)
 
     def gone(self, kind: str) -> list[Cell]:
         return [cell for cell in self.old.warehouse.cells_of(kind) if not self.is_kept(cell)]
@@ -72,3 +77,11 @@ class FloorChange:
     @cached_property
     def _routed(self) -> Warehouse:
         return as_routed(self.new).warehouse
+
+    @cached_property
+    def _regions(self) -> Regions:
+        return Regions(self._routed, set(), passes_pods=False)
+
+    @cached_property
+    def _around_stations(self) -> Parts:
+        return self._regions.beside_any(self._routed.stations)

@@ -38,7 +38,7 @@ def _carried_over(journal: FloorJournal, change: FloorChange) -> Iterator[str]:
             yield f"{counted(known, kind)}, {still_open:,} of them open"
     (begun,) = one(f"SELECT count(station_x) FROM orders WHERE state = '{OPEN}'")
     if begun:
-        yield f"{counted(begun, 'begun order')}, each at its station"
+        yield f"The station of {counted(begun, 'begun order')}"
     (pods,), (items,) = one("SELECT count(*) FROM pods"), one("SELECT sum(quantity) FROM stock")
     if pods:
         kept = counted(pods - len(change.gone_pods), "pod")
@@ -82,15 +82,19 @@ def _cautions(journal: FloorJournal, change: FloorChange) -> Iterator[str]:
     for x, y, at_x, at_y in journal.sql.execute("SELECT x, y, place_x, place_y FROM pods"):
         if (x, y) in change.gone_pods and (x, y) != (at_x, at_y):
             yield f"The pod that was {[x, y]} stands in the old {[at_x, at_y]}. Take it away"
-    for state, granted in journal.read_agvs():
-        if has_pod((state, granted)):
-            yield f"{state.agv} may have a pod, and goes on as after any restart"
-        elif cell := cell_in_the_way((state, granted), change):
-            yield f"{state.agv} may stand in the old {list(cell)}. Move it to a free cell"
+    holdings = journal.read_agvs()
+    if carriers := sum(map(has_pod, holdings)):
+        yield (
+            f"{counted(carriers, 'AGV')} may carry a pod. As at any restart, a real one goes on "
+            "with it, and a simulation puts it back"
+        )
+    for holding in holdings:
+        if cell := cell_in_the_way(holding, change):
+            yield f"{holding[0].agv} may stand in the old {list(cell)}. Move it to a free cell"
     (picks,) = journal.sql.execute("SELECT count(*) FROM picks WHERE picked IS NULL").fetchone()
     if picks:
         yield (
-            f"Open picks and stows, of which there are {picks:,}, will be asked for again. "
+            f"{counted(picks, 'station')} will be asked again for an open pick or stow. "
             "Put items that were not confirmed back where they came from"
         )
     old, new = change.old.warehouse, change.new.warehouse

@@ -19,7 +19,7 @@ _EMPTY = (
 )
 _FINISH = f"{_KEEP} let that work end, or cancel it."
 _CONFIRM = f"{_KEEP} close the station and let its pick end."
-_MOVE_POD = "Leave that place free for it, or first, on the old floor, use `site move-pod`."
+_MOVE_POD = "Keep that place as it was, or first, on the old floor, use `site move-pod`."
 _POD_BACK = "First, on the old floor, put the pod in its place and use `site pod-back`."
 _SET_DOWN = "First, on the old floor, use `site take-out` and let it return the pod."
 _HOME = "List it among the new scenario's AGVs with another home, or first use `site remove`."
@@ -50,7 +50,7 @@ def cell_in_the_way(holding: Holding, change: FloorChange) -> Cell | None:
     return next((step.cell for step in steps if not _is_possible(step, change)), None)
 
 
-def can_be_home(cell: Cell, change: FloorChange) -> bool:
+def _can_be_home(cell: Cell, change: FloorChange) -> bool:
     kind = change.routed_kind(cell)
     return kind != WALL and (kind != POD or change.new.drive_under_pods)
 
@@ -58,11 +58,19 @@ def can_be_home(cell: Cell, change: FloorChange) -> bool:
 def _is_possible(step: Step, change: FloorChange) -> bool:
     kind = change.routed_kind(step.cell)
     if step.kind in (LIFT, RELEASE):
-        return kind == POD and not change.gets_a_pod(step.cell)
+        return not _why_no_place(step.cell, change)
     if step.kind is PICK:
         return step.cell not in change.gone_stations
     was_place = change.old.warehouse.kind(step.cell) in (POD, PLACE)
     return kind != WALL and (kind != POD or was_place) and not change.gets_a_pod(step.cell)
+
+
+def _why_no_place(cell: Cell, change: FloorChange) -> str:
+    if change.gets_a_pod(cell):
+        return "the new grid has a new pod"
+    if change.routed_kind(cell) != POD:
+        return "the new scenario keeps no pod"
+    return "it would be walled in" if change.is_walled_in(cell) else ""
 
 
 def _stock(journal: FloorJournal, change: FloorChange) -> Iterator[Obstacle]:
@@ -91,11 +99,11 @@ def _work(journal: FloorJournal, change: FloorChange) -> Iterator[Obstacle]:
 
 
 def _places(journal: FloorJournal, change: FloorChange) -> Iterator[Obstacle]:
-    for x, y, at_x, at_y in journal.sql.execute("SELECT x, y, place_x, place_y FROM pods"):
-        if (x, y) not in change.gone_pods and not _is_possible(Step(LIFT, (at_x, at_y), 0), change):
-            is_taken = change.gets_a_pod((at_x, at_y))
-            now = "the new grid has a new pod" if is_taken else "the new scenario keeps no pod"
-            yield Obstacle(f"The pod {[x, y]} stands in {[at_x, at_y]}, where {now}.", _MOVE_POD)
+    """A pod in its first cell stands as the new scenario has it."""
+    query = "SELECT x, y, place_x, place_y FROM pods WHERE (x, y) != (place_x, place_y)"
+    for x, y, at_x, at_y in journal.sql.execute(query):
+        if (x, y) not in change.gone_pods and (why := _why_no_place((at_x, at_y), change)):
+            yield Obstacle(f"The pod {[x, y]} stands in {[at_x, at_y]}, where {why}.", _MOVE_POD)
 
 
 def _labels(journal: FloorJournal, change: FloorChange) -> Iterator[Obstacle]:
@@ -131,5 +139,5 @@ def _homes(journal: FloorJournal, change: FloorChange) -> Iterator[Obstacle]:
     listed = {agv.id: agv.home for agv in change.new.agvs}
     for agv, home, is_off_floor, *_ in journal.read_site().roster:
         holds = before.get(agv) == listed.get(agv)
-        if holds and not is_off_floor and not can_be_home(home, change):
+        if holds and not is_off_floor and not _can_be_home(home, change):
             yield Obstacle(f"{agv} has its home in {list(home)}, which is no longer floor.", _HOME)
