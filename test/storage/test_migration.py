@@ -172,7 +172,7 @@ def test_the_shift_goes_on_and_each_item_is_picked_once(state, mid_shift):
     assert rows_in(state, "SELECT name FROM journal") == name
 
 
-def test_a_dry_run_lists_the_same_and_the_backup_is_the_old_journal(state, tmp_path, mid_shift):
+def test_a_dry_run_lists_the_same_and_the_backup_is_the_old_journal(state, tmp_path):
     before = tables_in(state)
     listed = migrated(state, OLD, NEW, SHIFT, is_dry_run=True)
     assert tables_in(state) == before
@@ -184,8 +184,8 @@ def test_a_dry_run_lists_the_same_and_the_backup_is_the_old_journal(state, tmp_p
         f"14 pods with the journal's places, labels and stock of {items} items",
         f"Event {len(before['events']) + 1} is `floor_changed`",
         "- 2 pods: [3, 1], [4, 1]\n- 1 station: [1, 4]\n- 1 charger: [0, 0]\n- 12 items of first",
-        "moves by x 2 m, y 0 m. If real robots keep their map, the new scenario needs "
-        "`origin: [-2.0, 0.0]`",
+        "moves by x 2 m, y 0 m. If real robots keep their map",
+        "the new scenario needs `origin: [-2.0, 0.0]`",
     ):
         assert line in listed
     advised = replace(NEW, warehouse=replace(NEW.warehouse, origin=(-2.0, 0.0)))
@@ -314,6 +314,8 @@ def test_a_floor_may_shrink_past_what_is_over(tmp_path):
     run.store.stations.confirm_stow(run.next_pick().number, 0, is_full=True)
     run.until(lambda: not run.store.trips.by_pod)
     run.ask(requests.SetStock.of([Stock((4, 2), "a", 5)]))
+    run.site.add_agv("sold", (1, 3))
+    run.site.remove_agv("sold")
     run.site.set_closed([(0, 3), (6, 0)], closed=True)
     run.store.stations.set_closed([(0, 0)], is_closed=True)
     run.managers.close()
@@ -321,7 +323,9 @@ def test_a_floor_may_shrink_past_what_is_over(tmp_path):
     new = shifted(old, (-3, 0))
     listed = migrated(tmp_path, old, new, (-3, 0))
     assert "- 1 pod: [1, 2]\n- 1 station: [0, 0]\n- 2 closures: [0, 0], [0, 3]" in listed
+    assert "The home [1, 3] of sold" in listed
     run = run_on(tmp_path, new)
+    assert run.site.site.roster == ()
     assert (run.site.site.closed, run.store.stations.closed) == ({(3, 0)}, set())
     assert run.ask(requests.ListTasks(id="past")).items[0].state == "served"
     run.finish()

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from rmfs_fleet.model.trips import TripName, read_job_name
+from rmfs_fleet.model.warehouse import WALL
 from rmfs_fleet.storage.journal.floor_change import FloorChange
 
 # Further than any grid reaches. By way of it, no row takes a key that another still has.
@@ -40,16 +41,21 @@ class _Shifter(NamedTuple):
         return [(x, y) for x, y in map(self.cell, cells) if contains((x, y))]
 
     def roster(self, members: list[Any]) -> list[Any]:
-        return [
-            (agv, self.cell(home), is_off, removals, self.jobs(served), was and self.cell(was))
-            for agv, home, is_off, removals, served, was in members
-        ]
+        return [self._member(*member) for member in members]
 
     def strays(self, strays: list[Any]) -> list[Any]:
         return [(self.cell(pod), self.cell(cell)) for pod, cell in strays]
 
     def stock(self, rows: list[Any]) -> list[Any]:
         return [(self.cell(pod), *rest) for pod, *rest in rows]
+
+    def _member(self, agv: str, home: list[int], *rest: Any) -> list[Any]:
+        is_off_floor, removals, served, listed = rest
+        if self.change.new_kind((home[0], home[1])) == WALL:
+            # As if a scenario had given it that home: the new one gives another, or forgets it.
+            listed = home
+        listed = listed and self.cell(listed)
+        return [agv, self.cell(home), is_off_floor, removals, self.jobs(served), listed]
 
     def _is_of_gone_pod(self, text: str) -> bool:
         name = read_job_name(text)

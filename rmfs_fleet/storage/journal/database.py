@@ -195,8 +195,11 @@ def overwrite(file: Path, source: Path) -> None:
 
     with reading(source) as new, closing(sqlite3.connect(file, _WRITING_WAIT_S)) as sql:
         sql.execute("PRAGMA synchronous = FULL")
-        # What a kill leaves of a rollback journal cannot be read without writing.
-        sql.execute("PRAGMA journal_mode = WAL")
+        if sql.execute("PRAGMA journal_mode").fetchone() != ("wal",):
+            # `reading` could not undo a rollback journal, and this changes only the header.
+            sql.execute("PRAGMA journal_mode = OFF")
+            if sql.execute("PRAGMA journal_mode = WAL").fetchone() != ("wal",):
+                raise OSError("its file system does not support SQLite's -wal")
         new.backup(sql, progress=require_turn)
 
 

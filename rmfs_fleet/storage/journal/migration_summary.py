@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from rmfs_fleet.model.warehouse import POD, Cell
+from rmfs_fleet.model.warehouse import POD, WALL, Cell
 from rmfs_fleet.model.words import counted
 from rmfs_fleet.model.work import OPEN
 from rmfs_fleet.storage.journal.floor import FloorJournal
@@ -76,6 +76,9 @@ def _gone(journal: FloorJournal, change: FloorChange) -> Iterator[str]:
     closed = {cell for cell in journal.read_site().closed if not contains(change.shifted(cell))}
     if closed := closed | (_closed_stations(journal) & change.gone_stations):
         yield _named(sorted(closed), "closure")
+    for agv, home, is_off_floor, *_ in journal.read_site().roster:
+        if is_off_floor and change.new_kind(home) == WALL:
+            yield f"The home {list(home)} of {agv}, which is off the floor"
 
 
 def _cautions(journal: FloorJournal, change: FloorChange) -> Iterator[str]:
