@@ -152,8 +152,8 @@ def test_an_agv_that_the_scenario_drops_is_not_lost_silently(old_journal, is_sim
         assert journal.read_site().strays == (() if is_simulated else (((6, 4), (2, 0)),))
         assert [state.agv for state, _ in journal.read_agvs()] == ["c"]
         assert journal.follow_scenario() == []
-    with closing(WorkJournal(old_journal, scenario)) as tasks:
-        assert (tasks.find("4").state, tasks.find("5").state) == ("served", "open")
+    with closing(WorkJournal(old_journal, scenario)) as work:
+        assert (work.tasks.find("4").state, work.tasks.find("5").state) == ("served", "open")
 
 
 def test_a_new_run_has_the_agvs_that_the_last_was_left_with(tmp_path):
