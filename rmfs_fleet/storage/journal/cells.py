@@ -110,7 +110,8 @@ TABLES = {
     "adjustments": Table("id", lists={"change": _Shifter.stock}),
     "closed_stations": Table(cells="x", of="station"),
     "picks": Table(
-        "number began_s order_id sku quantity task trip picked ended_s is_earlier receipt",
+        "number began_s order_id sku quantity task trip picked ended_s is_earlier receipt "
+        "slot held_before held_after",
         "station_x pod_x",
     ),
     # Clients may have read an event, so it keeps the cells of its time. A mark must hold none.
