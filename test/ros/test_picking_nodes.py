@@ -133,6 +133,8 @@ def test_a_pod_waits_for_its_picker_and_a_short_pick_is_made_up(start, observer)
     assert picked_in(record) == {("o1", "k0"): 3, ("count", ""): 1}
     assert Counter(pick.pod for pick in record.picking.picks) == {PODS[0]: 1, PODS[1]: 3}
     assert record.picking.withdrawn == ("o2",)
+    first, (short,) = record.picking.picks[0], record.picking.shorts
+    assert (first.start_s, first.end_s, short.missing) == (pick.began_s, short.at_s, 2)
 
 
 @pytest.mark.slow
@@ -188,6 +190,8 @@ def test_a_warehouse_system_brings_goods_in_and_gives_due_times(start, observer)
     assert len({each.pod for each in record.picking.stows if each.receipt == "r1"}) > 1
     assert picked_in(record) == {("o1", "new"): 8, ("o2", "gone"): 1}
     assert record.picking.withdrawn_receipts == ("r3",)
+    assert record.picking.stows[0].start_s == stow.began_s < record.picking.stows[0].end_s
+    assert all(each.start_s <= each.end_s for each in record.picking.picks)
     assert record.picking.orders[0].due_s == pytest.approx(info.at_s + 9e4)
 
 

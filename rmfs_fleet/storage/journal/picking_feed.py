@@ -5,12 +5,22 @@ Like the spool it is no format: both ends are the same program.
 
 import json
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import astuple
 from typing import Any, NamedTuple
 
-from rmfs_fleet.model.picking import Order, OrderLine, Pick, PodMove, Receipt, StockChange, Stow
+from rmfs_fleet.model.picking import (
+    Order,
+    OrderLine,
+    Pick,
+    PodMove,
+    Receipt,
+    Short,
+    StockChange,
+    Stow,
+)
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.work import CANCELLED
 from rmfs_fleet.storage.journal.picking_record import ROWS, items_in
@@ -25,6 +35,7 @@ _KINDS: dict[str, Callable[..., object]] = {
     "stock_changes": StockChange,
     "pod_moves": PodMove,
     "stows": Stow,
+    "shorts": Short,
     "orders": lambda name, lines, *rest: Order(name, tuple(map(OrderLine._make, lines)), *rest),
     "receipts": lambda name, lines, at_s: Receipt(name, tuple(map(OrderLine._make, lines)), at_s),
     "submitted": Task,
@@ -39,7 +50,7 @@ _WATCHED = {
     },
     "receipts": {"INSERT": "new.is_submitted", "UPDATE": f"new.state = '{CANCELLED}'"},
     "changes": {"INSERT": "1"},
-    "picks": {"UPDATE": "max(0, new.picked) != max(0, coalesce(old.picked, 0))"},
+    "picks": {"UPDATE": "new.picked >= 0 AND new.picked IS NOT old.picked"},
 }
 
 
@@ -98,14 +109,18 @@ class PickingFeed:
         if table == "tasks":
             yield FeedItem("submitted", row["id"], journal.tasks.entry_in(row).work)
             return
-        for index, (name, item) in enumerate(items_in(journal, table, row, self._scenario)):
+        given = Counter[str]()
+        for name, item in items_in(journal, table, row, self._scenario):
             # The row of an order or a receipt may change, and its news then replaces the earlier.
             is_work = table in ("orders", "receipts")
-            yield FeedItem(name, row["id"] if is_work else f"{number} {index}", item)
-        if table == "picks":  # A correction may have lowered its count.
-            name, most = ("stows", 1) if row["receipt"] else ("picks", row["quantity"])
-            for index in range(row["picked"], most):
-                yield FeedItem(name, f"{number} {index}", None)
+            yield FeedItem(name, row["id"] if is_work else f"{number} {given[name]}", item)
+            given[name] += 1
+        if table == "picks" and self._scenario.picking and self._scenario.picking.confirm:
+            # A correction may have taken away some of what the row gave before.
+            most = {"stows": 1} if row["receipt"] else {"picks": row["quantity"], "shorts": 1}
+            for name, count in most.items():
+                for index in range(given[name], count):
+                    yield FeedItem(name, f"{number} {index}", None)
 
 
 def items_of(page: str) -> Iterator[FeedItem]:
