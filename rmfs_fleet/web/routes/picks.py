@@ -30,7 +30,7 @@ class StowConfirmation(fields.Body):
     full: bool = False
 
 
-class Correction(fields.Body):
+class PickCorrection(fields.Body):
     """How many were really picked or stowed."""
 
     count: fields.Quantity
@@ -69,7 +69,7 @@ def _add_listing(routes: APIRouter, gateway: Gateway, folder: str, are_stows: bo
 
 def _add_desks(routes: APIRouter, gateway: Gateway) -> None:
     @routes.post("/picks/{number}/correct", **gives(Outcome, 404, 409))
-    def correct_pick(number: _Number, correction: Correction) -> Response:
+    def correct_pick(number: _Number, correction: PickCorrection) -> Response:
         """A pick or stow, if it is its station's last. The desk says if it is final, and why."""
         return answer(Outcome(gateway.ask(requests.CorrectPick(number, correction.count)).is_new))
 

@@ -424,6 +424,8 @@ def test_an_earlier_journal_opens_and_then_takes_receipts(tmp_path, write, versi
     with closing(sqlite3.connect(tmp_path / "copy" / FILE_NAME)) as sql:
         assert sql.execute("PRAGMA user_version").fetchone() == (version,)
     live = PickingRun(scenario, tmp_path, until_done=False)
+    if version == 4:
+        assert [slot[:2] for slot in live.allocator.desks()[0].slots] == [(1, "begun")]
     live.step(3)
     live.site.set_paused(False)
     live.ask(SubmitReceipts([receipt("r", new=5)]))
