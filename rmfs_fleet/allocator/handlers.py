@@ -21,6 +21,7 @@ ALLOCATOR.of(requests.ListTasks)(lookups.list_tasks)
 ALLOCATOR.of(requests.ListOrders)(lookups.list_orders)
 ALLOCATOR.of(requests.ListReceipts)(lookups.list_receipts)
 ALLOCATOR.of(requests.ListPods)(lookups.list_pods)
+ALLOCATOR.of(requests.ListStock)(lookups.list_stock)
 
 
 @ALLOCATOR.of(requests.SubmitTask)
@@ -84,6 +85,12 @@ def _confirm_stow(allocator: Allocator, asked: requests.ConfirmStow) -> Done:
     number = stations.number_at(asked.station, number, is_stow=True) if asked.station else number
     is_new = stations.confirm_stow(number, asked.stowed, asked.is_full)
     return _once(f"stow {number}", "confirmed", is_new)
+
+
+@ALLOCATOR.of(requests.CorrectPick)
+def _correct_pick(allocator: Allocator, asked: requests.CorrectPick) -> Done:
+    is_new = allocator.require_picking().corrections.correct(asked.number, asked.count)
+    return _once(f"the count of {asked.number}", f"set to {asked.count}", is_new)
 
 
 @ALLOCATOR.of(requests.AdjustStock)

@@ -51,6 +51,7 @@ class OrderInfo(NamedTuple):
     reason: str = ""
     is_at_risk: bool = False
     is_late: bool = False
+    slot: int = 0
 
 
 class ReceiptInfo(NamedTuple):
@@ -60,3 +61,11 @@ class ReceiptInfo(NamedTuple):
     state: str
     left: tuple[OrderLine, ...]
     reason: str = ""
+
+
+class SkuStock(NamedTuple):
+    """There is this `quantity` in all, in so many `pods`."""
+
+    sku: str
+    quantity: int
+    pods: int

@@ -37,9 +37,12 @@ REPEATED = [
     requests.ListTasks(id="", limit=5000),
     requests.ListOrders("open", after=3),
     requests.ListPods(CELL, sku="k"),
+    requests.ListTasks(pod=CELL, search="T"),
+    requests.ListStock(search="K", after=2),
     requests.ListEvents(7, "j"),
 ]
 SENT_ONCE = [
+    requests.CorrectPick(3, 0),
     requests.ConfirmStow(station=(0, 0)),
     requests.ConfirmPick(station=(0, 0)),
     requests.SetStock.of([Stock(CELL, "k", 1)], "L"),

@@ -5,9 +5,11 @@ from dataclasses import astuple, replace
 from picking_sites import PODS, write_site
 
 from rmfs_fleet.allocator.allocator import Allocator
-from rmfs_fleet.model.picking import Order, OrderLine, Stock
+from rmfs_fleet.allocator.handlers import ALLOCATOR
+from rmfs_fleet.model.picking import Order, OrderLine, Receipt, Stock
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.model.requests import CorrectPick
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.storage.formats.scenario import load_scenario
 from rmfs_fleet.storage.journal import picking_feed
@@ -38,11 +40,19 @@ def test_the_pages_add_up_to_the_journals_record_also_after_a_restart(tmp_path, 
 
     store.orders.take_in(0)
     store.orders.set_urgent("o0")
-    store.orders.submit(Order("Ü", (OrderLine("k0", 3),)))
+    store.orders.submit(Order("Ü", (OrderLine("k0", 4),)))
     store.stations.begin(OpenPick(0, (0, 0), PODS[0], 0.0, "Ü", "k0", 3), None)
     bookmark, _ = read(feed, "")
 
-    store.stations.confirm(store.stations.open_picks()[0].number, 2)
+    store.stations.confirm(number := store.stations.open_picks()[0].number, 0)
+    for count in (2, 3, 1):
+        bookmark, _ = read(feed, bookmark)
+        ALLOCATOR.carry_out(allocator, CorrectPick(number, count))
+        assert [short.missing for short in store.record().shorts] == [3 - count] * (count < 3)
+    store.receipts.submit(Receipt("r", (OrderLine("k1", 2),)))
+    store.stations.begin(OpenPick(0, (0, 0), PODS[0], 0.0, sku="k1", receipt="r"), None)
+    store.stations.confirm_stow(store.stations.open_picks()[0].number)
+    store.receipts.cancel("r")
     store.orders.set_urgent("o0", False)
     store.orders.cancel("o1")
     store.stock.set_counts([Stock(PODS[1], "k0", 4)])

@@ -11,6 +11,7 @@ from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Supply, Zone
 from rmfs_fleet.allocator.picking.demand import Wish
+from rmfs_fleet.allocator.picking.stations import Stations
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.workload import Workload
@@ -66,6 +67,9 @@ def with_picking(status: Status, workload: Workload, dispatch: Dispatch | None) 
         store.receipts.served,
         tallies.stowed,
         per_each(store.receipts.latency_sum_s, store.receipts.latency_count),
+        orders.served_in_all,
+        orders.late + orders.late_earlier,
+        store.receipts.served_in_all,
     )
     trips = {names[number]: trip for number, trip in store.trips.present().items()}
     return replace(
@@ -125,7 +129,7 @@ def order_status(workload: Workload, dispatch: Dispatch | None, entry: Entry[Ord
         waits = "it waits for earlier orders"
         if wish := workload.demand.wishes.get(order.id):
             waits = _why_no_pod(workload, dispatch, wish) if wish.unclaimed else ""
-    now_s = workload.store.now_s
+    now_s = _now_s(workload.store, dispatch)
     return OrderStatus(
         order.id,
         sum(entry.left.values()),
@@ -158,8 +162,13 @@ def receipt_status(
             is_weighed = any((name, sku) in inbound.lines for sku in +left)
             waits = "no pod is coming for it yet" if is_weighed else "it waits for other receipts"
     reason = blocked or (dispatch and dispatch.snapshot.hold) or waits
-    age_s = max(0.0, workload.store.now_s - entry.since_s)
+    age_s = max(0.0, _now_s(workload.store, dispatch) - entry.since_s)
     return ReceiptStatus(name, sum(entry.left.values()), age_s, reason, bool(blocked))
+
+
+def _now_s(store: Store, dispatch: Dispatch | None) -> float:
+    """After a restart, only the journal knows the time until the first cycle."""
+    return store.now_s if dispatch else store.journal.database.last_noted_s()
 
 
 def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus, ...]:
@@ -190,7 +199,14 @@ def _why_overdue(workload: Workload, stations: Set[Cell]) -> str:
     late = workload.store.stations.absent() & stations
     if not late or not stations.isdisjoint(workload.stations):
         return ""
-    pick = workload.store.stations.picks[min(late)]
+    return _overdue(workload.store.stations.picks[min(late)])
+
+
+def overdue_picks(stations: Stations) -> list[str]:
+    return [_overdue(stations.picks[cell]) for cell in sorted(stations.absent())]
+
+
+def _overdue(pick: OpenPick) -> str:
     return f"{_named(pick)} in {list(pick.station)} is overdue"
 
 
