@@ -203,6 +203,6 @@ def test_orders_that_came_together_do_not_pass_each_other_over():
     live = PickingRun(one_agv(orders, stock, patience_s=20))
     live.step(100)
     live.ask(SubmitOrders([order("later", k0=1)]))
-    before = max(wish.worth for wish in live.workload.demand.wishes.values())
+    before = max(wish.worth for wish in live.allocator.workload.demand.wishes.values())
     live.step(2)
-    assert before < 1.1 < max(wish.worth for wish in live.workload.demand.wishes.values())
+    assert before < 1.1 < max(wish.worth for wish in live.allocator.workload.demand.wishes.values())
