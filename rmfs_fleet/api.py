@@ -90,7 +90,7 @@ def route(
     return batch_router.route(scenario, assignment, rule, router)
 
 
-def figures(scenario: Scenario, run: Run) -> dict[str, float]:
+def figures(scenario: Scenario, run: Run) -> dict[str, Any]:
     """A run's figures by name. Raises `InputError` if the run is not of this scenario."""
     return Performance(scenario, run).figures()
 

@@ -31,6 +31,7 @@ def test_the_figures_agree_with_values_worked_by_hand():
         "total_time_s": 14, "makespan_s": 14, "total_energy_j": 0, "max_energy_j": 0,
         "conflicts": 0,
         "orders_late": 0, "receipts_done": 0, "items_stowed": 0, "mean_dock_to_stock_s": 0,
+        "bottleneck": "agvs",
     }  # fmt: skip
     assert dict(picking_figures(Performance(later, run_of())))["Mean order latency"] == "5.5 s"
 
@@ -38,7 +39,7 @@ def test_the_figures_agree_with_values_worked_by_hand():
 def test_cancelled_and_unfinished_orders_have_no_latency():
     assert Performance(SCENARIO, run_of(withdrawn=("o1",))).order_latencies_s == {"o2": 10}
     assert Performance(SCENARIO, run_of(picks=PICKS[:2])).order_latencies_s == {"o1": 8}
-    assert set(api.figures(SCENARIO, run_of(route("01", ()), picks=())).values()) == {0}
+    assert set(api.figures(SCENARIO, run_of(route("01", ()), picks=())).values()) == {0, "none"}
 
 
 def test_an_agv_is_not_busy_while_it_idles_or_charges_and_does_not_count_off_the_floor():

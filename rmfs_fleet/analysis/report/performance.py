@@ -2,11 +2,12 @@
 
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rmfs_fleet.analysis.report.activities import Activity, absences, activities, tasks_of
+from rmfs_fleet.analysis.report.bottleneck import Bottleneck, bottleneck_of
 from rmfs_fleet.analysis.report.picking import (
     by_id,
     in_order_of_time,
@@ -158,7 +159,11 @@ class Performance:
             spent.append(seconds)
         return spent
 
-    def figures(self) -> dict[str, float]:
+    @cached_property
+    def bottleneck(self) -> Bottleneck:
+        return bottleneck_of(self.scenario, self.run)
+
+    def figures(self) -> dict[str, Any]:
         objectives, latency = self.run.objectives, self.latency
         chargers = len(self.scenario.warehouse.cells_of(CHARGER))
         charging_s = sum(each[Activity.CHARGING] for each in self.agv_seconds)
@@ -184,6 +189,7 @@ class Performance:
             "receipts_done": sum(not left for left in self.unstowed.values()),
             "items_stowed": self.items_stowed,
             "mean_dock_to_stock_s": self.mean_dock_to_stock_s,
+            "bottleneck": self.bottleneck.name,
         }
 
     def _trips_that_only_stow(self) -> int:
