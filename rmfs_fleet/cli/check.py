@@ -17,8 +17,6 @@ def check(
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit, broken_rules
     from rmfs_fleet.analysis.report.ending import cut_short
-    from rmfs_fleet.analysis.report.performance import Performance
-    from rmfs_fleet.analysis.report.service import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -34,5 +32,4 @@ def check(
             display.say(f"{cut_short(scenario, run)} Up to there it keeps every rule.")
         raise typer.Exit(1)
     display.say(f"{run_path} is a valid run of {scenario_path}.")
-    display.show_objectives(run.objectives)
-    display.show_figures(picking_figures(Performance(scenario, run)))
+    display.show_run(scenario, run)

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rmfs_fleet.analysis.report.figures import headline_figures
-from rmfs_fleet.model.plan import Objectives
+from rmfs_fleet.model.plan import Objectives, Run
+from rmfs_fleet.model.scenario import Scenario
 
 Report = Callable[[float, str], None]
 """Takes the fraction done, and a few words on how it is going."""
@@ -27,6 +28,21 @@ def note(text: str) -> None:
 
 def show_objectives(objectives: Objectives) -> None:
     show_figures(headline_figures(objectives))
+
+
+def show_run(scenario: Scenario, run: Run, may_read_paths: bool = True) -> None:
+    """A run with picking leads with its answer, for which every tick is read."""
+    from rmfs_fleet.analysis.report.performance import Performance
+    from rmfs_fleet.analysis.report.service import in_words, run_figures
+    from rmfs_fleet.analysis.report.summary.of_a_run import summary_of
+
+    done = Performance(scenario, run)
+    if not (scenario.picking and may_read_paths):
+        show_figures(run_figures(done))
+        return
+    summary = summary_of(done)
+    say("\n".join([summary.answer, *summary.advice]))
+    show_figures(in_words([*summary.figures, *summary.busy]))
 
 
 def show_figures(figures: Sequence[tuple[str, str]]) -> None:

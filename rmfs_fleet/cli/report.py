@@ -31,7 +31,6 @@ def report(
     from rmfs_fleet.analysis.report.page import write_page
     from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.analysis.report.scene import scene_of
-    from rmfs_fleet.analysis.report.service import picking_figures
     from rmfs_fleet.storage.formats.record import read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
@@ -51,16 +50,15 @@ def report(
         flags = "--tasks, --orders, --stock, --receipts or --skus" if run.picking else "--tasks"
         hint = f"if it was made with {flags}, give that too"
         raise InputError(f"{run_path} is no run of {scenario_path}: {error}; {hint}") from error
-    done = Performance(scenario, run)
-    display.show_figures(picking_figures(done))
+    if scenario.picking:
+        display.show_run(scenario, run)
     if out.suffix.lower() == ".gif":
         write_animation(out, scenario, run)
         display.say(f"Animation: {out}")
     elif out.suffix.lower() == ".xlsx":
-        from rmfs_fleet.analysis.report.tables import COLUMNS, rows_of
-        from rmfs_fleet.storage.formats.sheets import write_sheets
+        from rmfs_fleet.analysis.report.summary.workbook import write_tables
 
-        write_sheets(out, COLUMNS, rows_of(done))
+        write_tables(out, Performance(scenario, run))
         display.say(f"Tables: {out}")
     else:
         write_page(out, scenario, run, scenario_path.stem)

@@ -90,10 +90,10 @@ def run_on_ros(
         return run_nodes(setup, values, held, Listeners(stages.show, display.note, should_stop))
 
 
-def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
+def show_ending(
+    scenario: "Scenario", ending: "Ending", setup: Setup, may_read_paths: bool = False
+) -> None:
     from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
-    from rmfs_fleet.analysis.report.performance import Performance
-    from rmfs_fleet.analysis.report.service import service_figures
 
     if run := ending.run:
         display.say(
@@ -102,8 +102,7 @@ def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
         missing = what_is_missing(scenario, run)
         if missing:
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")
-        display.show_objectives(run.objectives)
-        display.show_figures(service_figures(Performance(scenario, run)))
+        display.show_run(scenario, run, may_read_paths)
         if setup.robots != "grid" and not (missing or ending.left_undone):
             _compare_with_plan(scenario, run)
     if ending.remark:

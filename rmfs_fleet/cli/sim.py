@@ -112,9 +112,10 @@ def sim(
             values["out"] = str(out)
             ending = run_on_ros(setup, values, should_stop=interruption.is_requested)
 
-    show_ending(scenario, ending, setup)
     if ending.run:
         write_run(out, ending.run)
+    show_ending(scenario, ending, setup, may_read_paths=True)
+    if ending.run:
         display.say(f"Run record: {out}")
         draw_routes(scenario, ending.run, picture)
         display.say(f"Picture: {picture}")

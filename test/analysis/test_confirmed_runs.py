@@ -10,7 +10,7 @@ from warehouses import HALL, drawn
 from rmfs_fleet import api
 from rmfs_fleet.analysis.audit import audit, broken_rules
 from rmfs_fleet.analysis.report.performance import Performance
-from rmfs_fleet.analysis.report.service import picking_figures
+from rmfs_fleet.analysis.report.service import run_figures
 from rmfs_fleet.model.picking import Short
 from rmfs_fleet.model.requests import ConfirmPick, ConfirmStow
 from rmfs_fleet.storage.formats.record import read_run, write_run
@@ -40,7 +40,7 @@ def test_the_figures_have_the_time_that_people_took(took_s, tmp_path):
     assert done.latency.mean_s == told.mean_latency_s == picked_s
     assert done.mean_dock_to_stock_s == told.mean_dock_to_stock_s == stowed_s - 90
     assert (tables["picks"][0]["start_s"], tables["picks"][-1]["end_s"]) == (pick.began_s, picked_s)
-    assert "Pickers busy" in dict(picking_figures(done))
+    assert "Pickers busy" in dict(run_figures(done))
 
 
 @pytest.mark.parametrize(("took_s", "late"), [(2, 0), (3, 1)])

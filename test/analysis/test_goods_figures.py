@@ -14,7 +14,7 @@ from rmfs_fleet.analysis.report.animation import write_animation
 from rmfs_fleet.analysis.report.ending import short_of, what_is_done, what_is_left, what_is_missing
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.picking_words import live_figures, pick_in_words
-from rmfs_fleet.analysis.report.service import picking_figures
+from rmfs_fleet.analysis.report.service import run_figures
 from rmfs_fleet.model.picking import StockChange
 from rmfs_fleet.model.picking_status import OpenPick, PickingStatus, ReceiptStatus
 from rmfs_fleet.model.plan import PodTrip
@@ -58,17 +58,15 @@ def test_a_line_is_in_stock_when_the_last_of_it_is():
 
 
 def test_the_terminal_has_the_new_figures_only_with_due_times_or_receipts():
-    plain = dict(picking_figures(Performance(picked.SCENARIO, picked.run_of())))
+    plain = dict(run_figures(Performance(picked.SCENARIO, picked.run_of())))
 
     def more(scenario, run):
-        return [
-            each for each in picking_figures(Performance(scenario, run)) if each[0] not in plain
-        ]
+        return [each for each in run_figures(Performance(scenario, run)) if each[0] not in plain]
 
-    late = ("Late orders", "1 (50.0%)")
-    stowed = [("Items stowed", "5"), ("Mean dock to stock", "8.5 s")]
-    assert more(SCENARIO, run_of()) == [late, *stowed]
-    assert more(scenario_with(receipts=()), run_of(stows=())) == [late]
+    late = [("Orders on time", "50.0%"), ("Late orders", "1")]
+    stowed = [("Items stowed", "5"), ("Mean dock to stock", "0.1 min")]
+    assert more(SCENARIO, run_of()) == [*late, *stowed]
+    assert more(scenario_with(receipts=()), run_of(stows=())) == late
     assert more(scenario_with(orders=picked.ORDERS), run_of()) == stowed
 
 

@@ -223,7 +223,7 @@ def test_picks_are_shown_found_and_stay_text(open_page):
     )
     picks = (*picked.PICKS[:2], last._replace(order=HOSTILE, sku=sku))
     page = open_page(scenario, picked.run_of(picks=picks))
-    assert "Items a trip\n3.00" in page.inner_text("#figures")
+    assert "Items a trip\n3.0" in page.inner_text("#figures")
     assert page.locator("#stations tbody td").all_inner_texts()[:3] == ["[2, 0]", "3", "43%"]
     assert (page.inner_text("#picks-note"), colour_at(page, 2.62, 0)) == ("3 of 3.", "#1f2933")
     page.fill("#pick-filter", "007")
@@ -241,7 +241,7 @@ def test_stows_are_shown_as_picks_are_and_orders_with_their_due_time(open_page):
     stows = [stow._replace(receipt=HOSTILE) for stow in stowed.STOWS]
     page = open_page(scenario, stowed.run_of(stows=stows))
     assert (page.is_hidden("#faults"), page.is_visible("#stow-key")) == (True, True)
-    assert "Late orders\n1 (50.0%)\nItems stowed\n5" in page.inner_text("#figures")
+    assert "Orders on time\n50.0%\nLate orders\n1\n" in page.inner_text("#figures")
     assert page.inner_text("#stations").split("\n")[0].split("\t")[1:3] == ["Picks", "Stows"]
     stations = ["[2, 0]", "3", "0", "27%", "", "[3, 0]", "0", "2", "27%", ""]
     assert page.locator("#stations tbody td").all_inner_texts() == stations

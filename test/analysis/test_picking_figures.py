@@ -12,7 +12,7 @@ from rmfs_fleet.analysis.report.animation import write_animation
 from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.scene import scene_of
-from rmfs_fleet.analysis.report.service import picking_figures
+from rmfs_fleet.analysis.report.service import run_figures
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import StockChange
 from rmfs_fleet.model.plan import Charge, Placement, PodTrip
@@ -33,7 +33,7 @@ def test_the_figures_agree_with_values_worked_by_hand():
         "orders_late": 0, "receipts_done": 0, "items_stowed": 0, "mean_dock_to_stock_s": 0,
         "bottleneck": "agvs",
     }  # fmt: skip
-    assert dict(picking_figures(Performance(later, run_of())))["Mean order latency"] == "5.5 s"
+    assert dict(run_figures(Performance(later, run_of())))["Mean order latency"] == "0.1 min"
 
 
 def test_cancelled_and_unfinished_orders_have_no_latency():
@@ -59,7 +59,7 @@ def test_an_agv_is_not_busy_while_it_idles_or_charges_and_does_not_count_off_the
     "scenario", [scenario_with(confirm=True), scenario_with(confirm=True, item_s=100)]
 )
 def test_how_busy_pickers_who_confirm_are_is_called_an_estimate(scenario):
-    figures = dict(picking_figures(Performance(scenario, run_of())))
+    figures = dict(run_figures(Performance(scenario, run_of())))
     assert ("Pickers busy" in figures, "Pickers busy, estimated" in figures) == (False, True)
     assert figures["Items an hour"] == "771"
 

@@ -111,7 +111,7 @@ def test_report_writes_receipts_and_stows_and_prints_their_figures(tmp_path):
     printed = " ".join(
         report(tmp_path, run, stowed.scenario_with(receipts=receipts)).output.split()
     )
-    assert "Late orders 1 (50.0%) Items stowed 5 Mean dock to stock 8.5 s" in printed
+    assert "Items stowed 5 Mean dock to stock 0.1 min" in printed
     book = openpyxl.load_workbook(tmp_path / "run.xlsx")
     cells = (book["receipts"]["A2"], book["stows"]["G3"])
     assert {(cell.value, cell.data_type) for cell in cells} == {("=1+1", "s")}
@@ -119,7 +119,7 @@ def test_report_writes_receipts_and_stows_and_prints_their_figures(tmp_path):
 
 def test_what_xml_cannot_hold_is_escaped_as_excel_does(tmp_path):
     text = "a\x00\x1b\r\ud800\uffff_x0041_"
-    sheets.write_sheets(tmp_path / "a.xlsx", {"a": ["b"]}, {"a": [[text]]})
+    sheets.write_workbook(tmp_path / "a.xlsx", {"a": sheets.Sheet(["b"], [[text]])})
     assert unescape(openpyxl.load_workbook(tmp_path / "a.xlsx")["a"]["A2"].value) == text
 
 

@@ -8,6 +8,7 @@ import pytest
 from rmfs_fleet.analysis.audit import audit, broken_rules
 from rmfs_fleet.analysis.report.ending import cut_short
 from rmfs_fleet.analysis.report.page.content import content_of
+from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -36,7 +37,7 @@ def test_at_whichever_tick_it_is_stopped_no_rule_is_broken(has_picking, drive_un
         assert bool(audit(scenario, run)) == bool(cut_short(scenario, run))
 
     halfway = runs[len(runs) // 2]
-    content = content_of(scenario, halfway, "")
+    content = content_of(Performance(scenario, halfway), "")
     assert (content["faults"], content["cutShort"][:21]) == ([], "The run was cut short")
     assert [len(agv["jobs"]) for agv in content["agvs"]] == [1, 1]
     without = replace(halfway, routes=tuple(replace(r, part_jobs=()) for r in halfway.routes))

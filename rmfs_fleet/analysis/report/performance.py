@@ -101,6 +101,16 @@ class Performance:
         return sum(map(bool, self.lateness_s.values()))
 
     @property
+    def orders_on_time(self) -> int:
+        """Those with a due time that were finished by it."""
+        return sum(id_ in self.order_latencies_s and not s for id_, s in self.lateness_s.items())
+
+    @property
+    def on_time_share(self) -> float:
+        """Of the orders with a due time."""
+        return per_each(self.orders_on_time, len(self.lateness_s))
+
+    @property
     def late_share(self) -> float:
         """Of all orders that were not withdrawn, with a due time or without."""
         return per_each(self.orders_late, len(self.lacking))
@@ -163,10 +173,18 @@ class Performance:
     def bottleneck(self) -> Bottleneck:
         return bottleneck_of(self.scenario, self.run)
 
-    def figures(self) -> dict[str, Any]:
-        objectives, latency = self.run.objectives, self.latency
+    @property
+    def agv_busy_share(self) -> float:
+        return agv_busy_share(*self.agv_seconds)
+
+    @property
+    def charger_busy_share(self) -> float:
         chargers = len(self.scenario.warehouse.cells_of(CHARGER))
         charging_s = sum(each[Activity.CHARGING] for each in self.agv_seconds)
+        return share_of(self.span_s * chargers, charging_s)
+
+    def figures(self) -> dict[str, Any]:
+        objectives, latency = self.run.objectives, self.latency
         return {
             "items": len(self.picks),
             "trips": self.trips,
@@ -177,9 +195,9 @@ class Performance:
             "mean_latency_s": latency.mean_s,
             "p95_latency_s": latency.p95_s,
             "late_share": self.late_share,
-            "agv_busy_share": agv_busy_share(*self.agv_seconds),
+            "agv_busy_share": self.agv_busy_share,
             "picker_busy_share": self.picker_busy_share,
-            "charger_busy_share": share_of(self.span_s * chargers, charging_s),
+            "charger_busy_share": self.charger_busy_share,
             "total_time_s": objectives.total_time_s,
             "makespan_s": objectives.max_time_s,
             "total_energy_j": objectives.total_energy_j,

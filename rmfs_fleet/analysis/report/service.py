@@ -1,40 +1,54 @@
-"""The wording of how well a run served orders and receipts, and tasks that came over time."""
+"""Which figures are shown of a run."""
 
+from collections.abc import Iterator
 from itertools import chain
 
+from rmfs_fleet.analysis.report.figures import headline_figures
 from rmfs_fleet.analysis.report.performance import Latency, Performance
+from rmfs_fleet.analysis.report.units import FIGURES, Reading, figures_for
 
 
-def picking_figures(done: Performance) -> list[tuple[str, str]]:
-    """Names and values. There are none without picking."""
-    if not done.scenario.picking:
-        return []
-    busy = "Pickers busy, estimated" if done.has_estimated_ends else "Pickers busy"
-    late = [("Late orders", f"{done.orders_late:,} ({done.late_share:.1%})")]
-    stowed = [("Items stowed", f"{done.items_stowed:,}")]
-    dock_to_stock = [("Mean dock to stock", f"{done.mean_dock_to_stock_s:,.1f} s")]
-    return [
-        ("Items an hour", f"{done.items_per_hour:,.0f}"),
-        ("Items a trip", f"{done.items_per_trip:,.2f}"),
-        *_latency("order latency", done.order_latencies_s),
-        *(late if done.lateness_s else ()),
-        *(stowed if done.receipts else ()),
-        *(dock_to_stock if done.dock_to_stock_s else ()),
-        (busy, f"{done.picker_busy_share:.1%}"),
-    ]
+def run_figures(done: Performance) -> list[tuple[str, str]]:
+    """Names and values, for which no path is read. Without picking, G1 to G4 lead."""
+    if done.scenario.picking:
+        return in_words([*picking_figures(done), pickers_busy(done)])
+    return headline_figures(done.run.objectives) + service_figures(done)
+
+
+def in_words(readings: list[Reading]) -> list[tuple[str, str]]:
+    return [(each.figure.name, each.text) for each in readings]
+
+
+def picking_figures(done: Performance) -> list[Reading]:
+    return [Reading(FIGURES[key], value) for key, value in _picking_values(done)]
+
+
+def _picking_values(done: Performance) -> Iterator[tuple[str, float]]:
+    if done.lateness_s:
+        yield "on_time_share", done.on_time_share
+        yield "orders_late", done.orders_late
+    yield "items_per_hour", done.items_per_hour
+    yield "items_per_trip", done.items_per_trip
+    if done.order_latencies_s or done.task_latencies_s:
+        yield from zip(("mean_latency_s", "p95_latency_s"), done.latency, strict=True)
+    if done.receipts:
+        yield "items_stowed", done.items_stowed
+    if done.dock_to_stock_s:
+        yield "mean_dock_to_stock_s", done.mean_dock_to_stock_s
+    yield "total_energy_j", done.run.objectives.total_energy_j
+
+
+def pickers_busy(done: Performance) -> Reading:
+    figure = FIGURES["picker_busy_share"]
+    name = figure.name + ", estimated" * done.has_estimated_ends
+    return Reading(figure._replace(name=name), done.picker_busy_share)
 
 
 def service_figures(done: Performance) -> list[tuple[str, str]]:
-    """Names and values. Tasks that were all known at the start have none."""
-    figures, waits_s = picking_figures(done), done.task_latencies_s
-    if waits_s and any(task.at_s for task in chain(done.scenario.tasks, done.run.submitted)):
-        figures += _latency("latency", waits_s)
-        if len(done.picks) == len(waits_s) and not done.stows:
-            per_task_j = done.run.objectives.total_energy_j / len(waits_s)
-            figures.append(("Energy per task", f"{per_task_j:,.0f} J"))
-    return figures
-
-
-def _latency(name: str, latencies_s: dict[str, float]) -> list[tuple[str, str]]:
-    values = zip(("Mean", "95%"), Latency.of(latencies_s), strict=True)
-    return [(f"{which} {name}", f"{value:,.1f} s") for which, value in values if latencies_s]
+    """Of a run without picking. Tasks that were all known at the start have none."""
+    figures, waits_s = figures_for(has_picking=False), done.task_latencies_s
+    if not (waits_s and any(task.at_s for task in chain(done.scenario.tasks, done.run.submitted))):
+        return []
+    values = dict(zip(("mean_latency_s", "p95_latency_s"), Latency.of(waits_s), strict=True))
+    values["energy_per_task_j"] = done.run.objectives.total_energy_j / len(waits_s)
+    return in_words([Reading(figures[key], value) for key, value in values.items()])

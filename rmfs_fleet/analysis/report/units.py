@@ -14,6 +14,7 @@ class Figure(NamedTuple):
     unit: str = ""
     decimals: int = 0
     rounding: Callable[[float], int] = round
+    is_signed: bool = False
 
     @property
     def title(self) -> str:
@@ -26,11 +27,34 @@ class Figure(NamedTuple):
         # Rounding first keeps 0.57 * 100 from being rounded down to 56.
         return float(self.rounding(round(steps, 6)) / 10**self.decimals)
 
-    def bare(self, value: float, sign: str = "") -> str:
-        return f"{self.number(value):{sign},.{self.decimals}f}"
+    def bare(self, value: float) -> str:
+        number = self.number(value)
+        return f"{'+' * (self.is_signed and number > 0)}{number:,.{self.decimals}f}"
 
     def text(self, value: float) -> str:
         return f"{self.bare(value)}{' ' * (self.unit not in ('', '%'))}{self.unit}"
+
+    def as_difference(self) -> "Figure":
+        return self._replace(name="Difference", rounding=round, is_signed=True)
+
+
+class Reading(NamedTuple):
+    """A figure's value, perhaps with its 95% confidence interval."""
+
+    figure: Figure
+    value: float
+    low: float | None = None
+    high: float | None = None
+
+    @property
+    def text(self) -> str:
+        return self.figure.text(self.value)
+
+    @property
+    def interval(self) -> str:
+        if self.low is None or self.high is None:
+            return ""
+        return f"{self.figure.bare(self.low)} to {self.figure.bare(self.high)}"
 
 
 FIGURES = {
@@ -58,6 +82,7 @@ _OF_TASKS = FIGURES | {
     "p95_latency_s": Figure("95% latency", "s", 1),
     "makespan_s": Figure("Makespan", "s"),
     "total_energy_j": Figure("Total energy", "J"),
+    "energy_per_task_j": Figure("Energy per task", "J"),
 }
 
 

@@ -6,9 +6,8 @@ from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.analysis.report.ending import what_is_left
-from rmfs_fleet.analysis.report.figures import headline_figures
 from rmfs_fleet.analysis.report.performance import Performance
-from rmfs_fleet.analysis.report.service import service_figures
+from rmfs_fleet.analysis.report.service import run_figures
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.ros.messages import services, topics
@@ -95,7 +94,7 @@ class RecordWriter:
             self._is_written = True
             write_run(self._out, run)
             done, log = Performance(self._node.scenario, run), self._node.get_logger().info
-            for name, value in headline_figures(run.objectives) + service_figures(done):
+            for name, value in run_figures(done):
                 log(f"{name}: {value}")
             log(f"Run record: {self._out}")
         return run

@@ -8,6 +8,10 @@ from pathlib import Path
 from string import Template
 
 from rmfs_fleet.analysis.report.page.content import content_of
+from rmfs_fleet.analysis.report.performance import Performance
+from rmfs_fleet.analysis.report.scene import scene_of
+from rmfs_fleet.analysis.report.summary.of_a_run import summary_of
+from rmfs_fleet.analysis.report.summary.page import summary_html, summary_style
 from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.storage.formats.files import write_text
@@ -31,10 +35,14 @@ def _joined(*names: str) -> str:
 def write_page(path: str | Path, scenario: Scenario, run: Run, title: str = "Fleet run") -> None:
     """Write the page atomically. Raises `InputError` if the run is not of this scenario."""
     script = shared_script() + _joined(*_SCRIPTS)
-    # Users' text reaches the page only as JSON, in which no tag can begin.
-    content = json.dumps(content_of(scenario, run, title), separators=(",", ":"))
+    scene_of(scenario, run)
+    done = Performance(scenario, run)
+    # Users' text reaches the script only as JSON, in which no tag can begin.
+    content = json.dumps(content_of(done, title), separators=(",", ":"))
+    brief = f"<section>{summary_html(summary_of(done))}</section>" if scenario.picking else ""
     page = Template(_joined("page.html")).substitute(
-        style=shared_style() + _joined("page.css"),
+        style=shared_style() + _joined("page.css") + summary_style(),
+        brief=brief,
         content=content.replace("<", "\\u003c"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

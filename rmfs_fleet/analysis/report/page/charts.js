@@ -99,12 +99,12 @@ function drawThroughput() {
 }
 
 function fillStations() {
-  for (const [cell, busyShare] of content.stations) {
-    const [row, here, percent] = [add(byId("stations").tBodies[0], "tr"), picksByStation.get(cell), 100 * busyShare];
+  for (const [cell, busy] of content.stations) {
+    const [row, here] = [add(byId("stations").tBodies[0], "tr"), picksByStation.get(cell)];
     const stows = here.filter(isStow).length;
     const counts = [here.length - stows, ...(hasStows ? [stows] : [])].map((count) => amount(count));
-    for (const text of [nameOf(cell), ...counts, `${Math.round(percent)}%`]) add(row, "td", text);
-    add(add(row, "td"), "div", "", { class: "bar" }).style.width = `${Math.min(100, percent)}%`;
+    for (const text of [nameOf(cell), ...counts, busy]) add(row, "td", text);
+    add(add(row, "td"), "div", "", { class: "bar" }).style.width = busy;
   }
 }
 

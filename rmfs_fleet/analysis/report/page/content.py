@@ -14,15 +14,15 @@ from rmfs_fleet.analysis.report.activities import (
     tasks_of,
 )
 from rmfs_fleet.analysis.report.ending import cut_short
-from rmfs_fleet.analysis.report.figures import describe, headline_figures
+from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.picking import start_s
 from rmfs_fleet.analysis.report.scene import Scene, scene_of
-from rmfs_fleet.analysis.report.service import service_figures
+from rmfs_fleet.analysis.report.service import run_figures
 from rmfs_fleet.analysis.report.tables import order_rows, receipt_rows
+from rmfs_fleet.analysis.report.units import FIGURES, figures_for
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Pick, Short, Stow
-from rmfs_fleet.model.plan import Run
 from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
@@ -30,19 +30,17 @@ from rmfs_fleet.model.warehouse import Cell
 _FAULTS_SHOWN = 5
 
 
-def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
+def content_of(done: Performance, title: str) -> dict[str, Any]:
     """Raises `InputError` if the run is not of this scenario."""
+    scenario, run = done.scenario, done.run
     scene, warehouse = scene_of(scenario, run), scenario.warehouse
     has_picking = scene.scenario.picking is not None
     agvs, waits = _agvs_and_waits(scene)
-    figures, done = headline_figures(run.objectives), Performance(scenario, run)
-    if not has_picking:
-        throughput = f"{done.items_per_hour:,.0f} tasks/h" if done.span_s > 0 else "none"
-        figures.append(("Throughput", throughput))
+    busy = FIGURES["picker_busy_share"]
     return {
         "title": title,
         "summary": describe(scenario, len(run.routes)),
-        "figures": [*figures, *service_figures(done)],
+        "figures": [] if scenario.picking else _task_figures(done),
         "cutShort": cut_short(scenario, run),
         "faults": broken_rules(scenario, run)[:_FAULTS_SHOWN],
         "rows": warehouse.rows,
@@ -51,7 +49,7 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
         "tickS": scenario.tick_s,
         "hasPicking": has_picking,
         "stations": [
-            [_number(scenario, cell), share_of(done.span_s, busy_s)]
+            [_number(scenario, cell), busy.text(share_of(done.span_s, busy_s))]
             for cell, busy_s in done.picker_busy_s.items()
         ],
         "picks": _picks(done),
@@ -69,6 +67,11 @@ def content_of(scenario: Scenario, run: Run, title: str) -> dict[str, Any]:
             for c in sorted(run.conflicts, key=lambda conflict: conflict.tick)
         ],
     }
+
+
+def _task_figures(done: Performance) -> list[tuple[str, str]]:
+    rate = figures_for(has_picking=False)["items_per_hour"]
+    return [*run_figures(done), (rate.name, rate.text(done.items_per_hour))]
 
 
 def _number(scenario: Scenario, cell: Cell) -> int:

@@ -34,7 +34,7 @@ function showMoment({ tick, chosen, isPlaying, isFollowing }) {
 
 document.title = byId("title").textContent = content.title;
 byId("summary").textContent = content.cutShort ? `${content.summary}. ${content.cutShort}` : content.summary;
-fillList(byId("figures"), content.figures);
+if (content.figures.length) fillList(add(document.querySelector("header"), "dl", "", { id: "figures" }), content.figures);
 byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
