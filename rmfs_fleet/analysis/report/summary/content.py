@@ -18,7 +18,7 @@ class Row(NamedTuple):
 
 
 class Table(NamedTuple):
-    """A column of `titles` for each of a row's readings. A page has room for `bounded` intervals."""
+    """A column of `titles` for each of a row's readings. A page shows `bounded` intervals."""
 
     titles: Sequence[str]
     rows: Sequence[Row]
