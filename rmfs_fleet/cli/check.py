@@ -13,6 +13,7 @@ def check(
     stock: options.Stock = None,
     receipts: options.Receipts = None,
     skus: options.Skus = None,
+    day: options.Day = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit, broken_rules
@@ -23,7 +24,7 @@ def check(
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
     scenario = load_scenario(
-        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
+        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
     )
     run = read_run(run_path)
     if faults := audit(scenario, run):

@@ -66,6 +66,7 @@ def migrate(
     stock: options.Stock = None,
     receipts: options.Receipts = None,
     skus: options.Skus = None,
+    day: options.Day = None,
 ) -> None:
     """Carry a stopped fleet's journal over to a changed floor, and keep a backup.
 
@@ -75,7 +76,9 @@ def migrate(
     from rmfs_fleet.storage.journal.migration import migrate
 
     before = load_floor(old)
-    after = load_scenario(new, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus)
+    after = load_scenario(
+        new, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
+    )
     if kept := migrate(state, before, after, shift, display.say, is_dry_run=dry_run):
         display.say(f"Done: {state} now runs on {new}. The old journal is kept as {kept}.")
     else:

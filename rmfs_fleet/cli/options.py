@@ -108,6 +108,10 @@ Orders = Annotated[
     Path | None,
     typer.Option("--orders", metavar="FILE", help="Take the orders from this CSV or xlsx."),
 ]
+Day = Annotated[
+    str | None,
+    typer.Option("--day", metavar="DATE|busiest", help="Take this one day of the tables' work."),
+]
 Stock = Annotated[
     Path | None,
     typer.Option("--stock", metavar="FILE", help="Take the pods' stock from this CSV or xlsx."),

@@ -25,6 +25,7 @@ def report(
     stock: options.Stock = None,
     receipts: options.Receipts = None,
     skus: options.Skus = None,
+    day: options.Day = None,
 ) -> None:
     """Write one page that replays and explains a run, and works offline."""
     from rmfs_fleet.analysis.report.animation import write_animation
@@ -37,7 +38,7 @@ def report(
 
     scenario, run = (
         load_scenario(
-            scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
+            scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
         ),
         read_run(run_path),
     )

@@ -35,7 +35,7 @@ _HAVE_OPTIONS = {
 def node_values(
     setup: Setup,
     settings: Settings,
-    paths: Mapping[str, Path | None],
+    paths: Mapping[str, Path | str | None],
     assignments: Sequence[str],
     plugins: Sequence[str] = (),
 ) -> dict[str, Value]:

@@ -37,6 +37,7 @@ def serve(
     stock: options.Stock = None,
     receipts: options.Receipts = None,
     skus: options.Skus = None,
+    day: options.Day = None,
     planning: options.Planning,
 ) -> None:
     """Drive real robots, and take new tasks until Ctrl-C. This is no safety system."""
@@ -47,7 +48,7 @@ def serve(
     settings, plugins = planning.load()
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    files |= {"receipts": receipts, "skus": skus, "state": state}
+    files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
     values = node_values(setup, settings, files, assignments, plugins)
     values |= http_values(web)
     scenario = preflight(values, setup)

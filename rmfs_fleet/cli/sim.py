@@ -55,6 +55,7 @@ def sim(
     stock: options.Stock = None,
     receipts: options.Receipts = None,
     skus: options.Skus = None,
+    day: options.Day = None,
     planning: options.Planning,
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
@@ -77,7 +78,7 @@ def sim(
     if gui and robots != "gazebo":
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    files |= {"receipts": receipts, "skus": skus, "state": state}
+    files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
     values = node_values(setup, settings, files, param or (), plugins)
     values |= http_values(web)
     usual_speed = "max" if in_process and not (web.http or keep_running) else "1"

@@ -12,6 +12,7 @@ AGVS = 100_000
 TASKS = 1_000_000
 ORDERS = 1_000_000
 STOCK_ROWS = 1_000_000
+VOLUME = 1_000
 LINES_OF_AN_ORDER = 1_000
 QUANTITY = 1_000_000
 # About thirty years, before or after now.

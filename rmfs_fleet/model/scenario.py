@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from rmfs_fleet.model.day import Day, overlap_s
 from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.picking import Order, Picking, Receipt, Stock
 from rmfs_fleet.model.warehouse import Cell, Warehouse
@@ -114,6 +115,7 @@ class Scenario:
     sizes: tuple[tuple[str, float], ...] = ()
     # Some SKUs, each with a barcode that its items bear. An SKU may have several.
     barcodes: tuple[tuple[str, str], ...] = ()
+    day: Day | None = None
 
     @property
     def tick_s(self) -> float:
@@ -129,6 +131,11 @@ class Scenario:
         """A duration in whole ticks, rounded up."""
         # Rounding first keeps 2.1 s / 0.3 s from becoming 8 ticks.
         return math.ceil(round(seconds / self.tick_s, 9))
+
+    def staffed_s(self, station: Cell, from_s: float, to_s: float) -> float:
+        """For how long somebody is at the station between two times of a run, overtime included."""
+        spans = self.day.staffed(self.warehouse, station) if self.day else [(0.0, math.inf)]
+        return overlap_s(spans, from_s, to_s)
 
     def move_j(self, load: Load) -> float:
         """The energy of one move."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,6 +38,10 @@ PARAMETERS = {
     "skus": Parameter(
         "", "A CSV or xlsx file of the SKUs' sizes and barcodes. Empty: the scenario's."
     ),
+    "day": Parameter(
+        "", "The date to take of the tables' work, or busiest. Empty: the scenario's."
+    ),
+    "keeps_hours": Parameter(True, "Stations keep the hours of the scenario's day."),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(
         _SETTINGS.allocator, f"The search: {', '.join(settings.ALLOCATORS)}, or your own."
@@ -106,8 +111,9 @@ PARAMETERS = {
 SIMULATOR = "agv_simulator"
 HTTP_SERVER = "http_server"
 HTTP = ("http", "http_token_file", "http_read_token_file", "http_origins")
-SET_BY_LAUNCHERS = frozenset({"spool", "simulated", "forgiving"})
-TABLES = ("tasks", "orders", "stock", "receipts", "skus")
+SET_BY_LAUNCHERS = frozenset({"spool", "simulated", "forgiving", "keeps_hours"})
+TABLES = ("tasks", "orders", "stock", "receipts", "skus", "day")
+"""What takes the place of the scenario's tables, and the day to take of them."""
 _SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
 LEFT_TO_MOTION = tuple(vars(_LIMITS))
@@ -126,7 +132,14 @@ _DRIVER = (
 _VDA = (*BROKER, *(name for name in PARAMETERS if name.startswith("vda_")))
 _POLICIES = ("plugins", "forgiving")
 NODES = {
-    "task_allocator": (*_SCENARIO, "state", "until_done", *_POLICIES, *vars(_SETTINGS)),
+    "task_allocator": (
+        *_SCENARIO,
+        "state",
+        "until_done",
+        "keeps_hours",
+        *_POLICIES,
+        *vars(_SETTINGS),
+    ),
     "path_planner": (*_SCENARIO, "router"),
     "conflict_arbiter": (*_SCENARIO, "rule", "router", *_POLICIES),
     "fleet_executor": (*_SCENARIO, "state", "cells_ahead", "wait_for_all", "patience_s"),
@@ -217,7 +230,8 @@ def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario
     from rmfs_fleet.storage.formats.scenario import read_scenario
 
     tables = {name: values.get(name) for name in TABLES}
-    return read_scenario(scenario_path_of(values), checks_ways=checks_ways, **tables)
+    scenario = read_scenario(scenario_path_of(values), checks_ways=checks_ways, **tables)
+    return scenario if values.get("keeps_hours", True) else replace(scenario, day=None)
 
 
 def state_of(values: Mapping[str, Any]) -> Path | None:

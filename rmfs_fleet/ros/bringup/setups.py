@@ -41,7 +41,7 @@ class Setup(NamedTuple):
         """The parameters that its robots need, whatever the user gives."""
         is_wheeled = self.simulator and self.driver == "twist_driver"
         simulated = {"simulated": "true"} if is_wheeled else {}
-        real = {} if self.simulator else {"forgiving": "true"}
+        real = {} if self.simulator else {"forgiving": "true", "keeps_hours": "false"}
         return real | simulated | (_OWN_GAZEBO if self.robots == "gazebo" else {})
 
     def share_of(self, node: str, values: Mapping[str, _Value]) -> dict[str, _Value]:

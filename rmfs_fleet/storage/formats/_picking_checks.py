@@ -33,7 +33,10 @@ def check_rows(
             cause = f"{what} is on no pod: {what_is(scenario.warehouse, row.pod)}"
             raise ContentError(("stock", index, "pod"), cause)
     for key, rows in (("orders", orders), ("receipts", receipts)):
-        check_durations(scenario, (((key, n, "at_s"), each.at_s) for n, each in enumerate(rows)))
+        # A row may be of another day than the scenario's, which may be far from the first.
+        kept_s = {each.id: each.at_s for each in getattr(scenario, key)}
+        times_s = (min(row.at_s, kept_s.get(getattr(row, key[:-1]), 0.0)) for row in rows)
+        check_durations(scenario, (((key, n, "at_s"), at_s) for n, at_s in enumerate(times_s)))
     if scenario.picking and scenario.picking.pod_capacity:
         _check_room(scenario.picking.pod_capacity, dict(scenario.sizes), stock, receipts)
 

@@ -17,6 +17,7 @@ from rmfs_fleet.model.warehouse import (
     Cell,
     Warehouse,
 )
+from rmfs_fleet.storage.formats._day_schema import check_day
 from rmfs_fleet.storage.formats._problems import ContentError, Keys, closest, quoted
 from rmfs_fleet.storage.formats._ways import check_ways
 
@@ -40,6 +41,7 @@ def check_scenario(scenario: Scenario, with_ways: bool = True) -> None:
     check_durations(scenario, _durations(scenario))
     _check_motion(scenario)
     _check_picking(scenario)
+    check_day(scenario)
     _check_lanes(scenario.warehouse)
     if with_ways:
         check_ways(scenario)

@@ -9,6 +9,7 @@ from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.warehouse import Lane, Warehouse
 from rmfs_fleet.storage.formats._batches import BatchCheck, check_new_ids
+from rmfs_fleet.storage.formats._day_schema import DayKeys
 from rmfs_fleet.storage.formats._fields import (
     Fraction,
     Id,
@@ -154,6 +155,7 @@ class ScenarioFile(Section):
     battery: _Battery | None = None
     disturbances: _Disturbances = _Disturbances()
     picking: PickingKeys | None = None
+    day: DayKeys | None = None
     stock: list[StockRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
     orders: list[OrderRow] = Field(default=[], fail_fast=True)
     skus: list[SkuRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
@@ -187,4 +189,5 @@ class ScenarioFile(Section):
             receipts=receipts_of(self.receipts),
             sizes=sizes_of(self.skus),
             barcodes=barcodes_of(self.skus),
+            day=self.day.to_day() if self.day else None,
         )

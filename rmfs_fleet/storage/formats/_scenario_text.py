@@ -9,6 +9,7 @@ import yaml
 
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.scenario import Disturbances, Event, Scenario, Task
+from rmfs_fleet.storage.formats._day_schema import day_entries
 from rmfs_fleet.storage.formats._picking_schema import line_entries, sku_entries, stock_entries
 from rmfs_fleet.storage.formats.files import plain_number
 
@@ -85,6 +86,8 @@ def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) ->
         document["disturbances"]["pick_delay_s"] = scenario.disturbances.pick_delay_s
     if scenario.picking:
         document["picking"] = _picking(scenario.picking)
+    if scenario.day:
+        document["day"] = day_entries(scenario.day)
     document["agvs"] = [_OneLine(id=agv.id, home=agv.home) for agv in scenario.agvs]
     document["tasks"] = [_task(task) for task in scenario.tasks]
     inline = (

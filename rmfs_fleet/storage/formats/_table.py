@@ -81,6 +81,10 @@ class Table:
         self._names["due_s"] = " and ".join(names)
         return seconds
 
+    @property
+    def arrived(self) -> Arrivals:
+        return self._arrivals
+
     def share_clock_with(self, other: "Table") -> None:
         """If both arrive by dates or times, their `entries` count from the earliest of all."""
         gap_s = later_by_s(self._arrivals, other._arrivals)

@@ -10,10 +10,13 @@ import yaml
 from pydantic import ValidationError
 
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.day import Day
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._day_schema import DayKeys
+from rmfs_fleet.storage.formats._day_work import at_volume, on_its_day, without_cut_off_dues
 from rmfs_fleet.storage.formats._grid import names_a_file, parse_grid
 from rmfs_fleet.storage.formats._picking_checks import (
     check_as_read,
@@ -78,10 +81,12 @@ def load_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    day: str | None = None,
 ) -> Scenario:
     """Read and check a scenario. `InputError` names the file, the place and the cause.
 
-    The others are CSV or xlsx files, which take the place of the scenario's tables.
+    The others are CSV or xlsx files, which take the place of the scenario's tables. `day` takes
+    that of its `day.date`.
     """
     return read_scenario(
         Path(path),
@@ -91,6 +96,7 @@ def load_scenario(
         stock=stock,
         receipts=receipts,
         skus=skus,
+        day=day,
     )
 
 
@@ -103,6 +109,7 @@ def read_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    day: str | None = None,
 ) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
@@ -113,7 +120,7 @@ def read_scenario(
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
         sources, tables = _sources(path, data, given), _tables(path, data, given)
-        if {"orders", "receipts"} <= tables.keys():
+        if {"orders", "receipts"} <= tables.keys() and not day and data.get("day") is None:
             tables["receipts"].share_clock_with(tables["orders"])
         with ExitStack() as blames:
             for key, table in tables.items():
@@ -124,13 +131,25 @@ def read_scenario(
             for key in ("agvs", *given) if document.is_guessed else ():
                 if key not in tables:
                     check_guessed_ids(path, key, data.get(key) or ())
+            keys = file.day or DayKeys()
+            scenario = on_its_day(scenario, tables, day, has_shift=bool(keys.shift))
             check_rows(scenario, file.stock, file.orders, file.receipts)
-            check_scenario(scenario, checks_ways)
+            check_scenario(_with_every_task(scenario, file), checks_ways)
+        scenario = at_volume(scenario, keys.volume)
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     if checks_ways:
         warn_of_useless_stock(scenario)
     return replace(scenario, sources=sources)
+
+
+def _with_every_task(scenario: Scenario, file: ScenarioFile) -> Scenario:
+    """In the file's sequence, so that the right row is blamed."""
+    if not scenario.day:
+        return scenario
+    times_s = {task.id: task.at_s for task in scenario.tasks}
+    tasks = (replace(row.to_task(), at_s=times_s.get(row.id, 0.0)) for row in file.tasks)
+    return replace(scenario, tasks=tuple(tasks))
 
 
 def load_floor(path: Path) -> Scenario:
@@ -190,13 +209,19 @@ class TaskFile:
         return scenario
 
 
-def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
-    """With a table's orders in place of its own. An error is blamed on its row."""
+def with_orders_of(scenario: Scenario, path: Path, day: str | None = None) -> Scenario:
+    """With a table's orders in place of its own, and of its `day`. An error is blamed on a row."""
     table = read_order_table(path)
-    with table.blaming_rows():
-        rows = table.rows(OrderRow)
-        check_rows(scenario, (), rows, ())
-        return replace(scenario, orders=orders_of(rows))
+    has_shift = bool(scenario.day and scenario.day.shift != Day.shift)
+    try:
+        with table.blaming_rows():
+            rows = table.rows(OrderRow)
+            scenario = replace(scenario, orders=orders_of(rows))
+            scenario = on_its_day(scenario, {"orders": table}, day, has_shift)
+            check_rows(scenario, (), rows, ())
+    except ContentError as error:
+        raise refusal(path, None, error.keys, error.cause) from None
+    return scenario
 
 
 def require_valid(scenario: Scenario) -> None:
@@ -223,7 +248,7 @@ def usable_pods(scenario: Scenario) -> list[Cell]:
 
 def dump_scenario(scenario: Scenario) -> str:
     """A scenario as YAML, with its grid and tables inline."""
-    return scenario_text(scenario, FORMAT, {})
+    return scenario_text(without_cut_off_dues(scenario), FORMAT, {})
 
 
 def write_scenario(path: str | Path, scenario: Scenario) -> None:
@@ -242,6 +267,7 @@ def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
 
 def write_with_tables(path: Path, scenario: Scenario) -> None:
     """Write a scenario with its tables of picking in CSV files. It comes last, as it names them."""
+    scenario = without_cut_off_dues(scenario)
     if tables := tables_beside(path, scenario):
         write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
         write_text(tables["orders"], orders_csv(scenario.orders))
