@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rmfs_fleet.model.day import DAY_S, Day, Span, clock_text
 from rmfs_fleet.model.scenario import Rates, Scenario
-from rmfs_fleet.model.warehouse import CHARGER
+from rmfs_fleet.model.warehouse import CHARGER, STOW_STATION
 from rmfs_fleet.model.words import counted
 
 _J_PER_KWH = 3.6e6
@@ -60,7 +60,7 @@ def _floor(scenario: Scenario) -> Iterator[str]:
     counts = {
         "pod": floor.pods,
         "station": floor.stations,
-        "stow station": floor.stow_stations,
+        "stow station": floor.cells_of(STOW_STATION),
         "charger": floor.cells_of(CHARGER),
         "AGV": scenario.agvs,
     }
