@@ -135,7 +135,7 @@ def test_differences_are_paired_and_users_text_stays_text(tab, tmp_path):
     assert "+10.0 (+10.0 to +10.0)" in rows[1]
     assert rows[2] == f"{HOSTILE}\t1 of 1 run failed: {HOSTILE}"
     cells = [c for sheet in book for row in sheet for c in row if HOSTILE in str(c.value)]
-    assert (len(cells), {cell.data_type for cell in cells}) == (6, {"s"})
+    assert (len(cells), {cell.data_type for cell in cells}) == (7, {"s"})
 
 
 def test_a_study_in_which_every_run_failed_still_has_a_report(tmp_path):

@@ -60,7 +60,7 @@ class _Plot:
         entries = (tag("span", tag("i", class_=kind), name) for kind, name in key.items())
         return tag(
             "figure",
-            tag("figcaption", tag("b", title), tag("small", *entries)),
+            tag("figcaption", tag("strong", title), tag("small", *entries)),
             tag("svg", *parts, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=title),
         )
 
