@@ -1,6 +1,6 @@
 """`rmfs-fleet study`."""
 
-from contextlib import ExitStack, closing
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -17,20 +17,22 @@ from rmfs_fleet.analysis.study.design import (
     Trial,
     with_the_papers,
 )
-from rmfs_fleet.analysis.study.workers import WorkerError
+from rmfs_fleet.analysis.study.workers import Workers
 from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.compare import compare
 from rmfs_fleet.cli.fleet_size import fleet_size
+from rmfs_fleet.cli.groups import with_groups
 from rmfs_fleet.cli.interrupts import immediate_exit
-from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.cli.workers import Scheduler, WorkerCount, duration, hired
 from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
-    from rmfs_fleet.analysis.study.cluster import Cluster
     from rmfs_fleet.analysis.study.store import TrialStore
 
-study = typer.Typer(rich_markup_mode=None, subcommand_metavar="[fleet-size ...]")
-study.command()(fleet_size)
+study = typer.Typer(rich_markup_mode=None, subcommand_metavar="[compare|fleet-size ...]")
+study.command()(with_groups(compare))
+study.command()(with_groups(fleet_size))
 
 
 @study.callback(invoke_without_command=True)
@@ -72,12 +74,8 @@ def rerun_paper(
     plugin: options.Plugins = None,
     router: options.Router = options.DEFAULTS.router,
     seed: options.Seed = options.DEFAULTS.seed,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Rerun the paper's experiments, and test its findings.
 
@@ -86,10 +84,6 @@ def rerun_paper(
     plugins = load_plugins(plugin)
     if context.invoked_subcommand:
         return
-    if workers is not None and workers < 1:
-        raise InputError(f"workers must be at least 1, not {workers}")
-    if workers is not None and scheduler is not None:
-        raise InputError("give --workers or --scheduler, not both: a cluster has its own workers")
     if seconds is None and evaluations is None:
         seconds, evaluations = (PAPER_SECONDS, None) if full else (None, REDUCED_EVALUATIONS)
     if instances is None:
@@ -103,60 +97,36 @@ def rerun_paper(
         router=router,
         allocators=with_the_papers(map(str.strip, allocators.split(","))),
     )
-    try:
-        _conduct(design, out, workers, scheduler, plugins)
-    except WorkerError as error:
-        display.note(f"error: {error}. Finished runs are kept, and the same command resumes.")
-        raise typer.Exit(1) from error
-
-
-def _conduct(
-    design: Design, out: Path, workers: int | None, scheduler: str | None, plugins: tuple[str, ...]
-) -> None:
     from rmfs_fleet.analysis.study.store import TrialStore
 
-    with ExitStack() as stack:
-        cluster = None
-        if scheduler is not None:
-            with immediate_exit():
-                from rmfs_fleet.analysis.study.cluster import Cluster
-
-                cluster = stack.enter_context(closing(Cluster(scheduler, plugins)))
+    with hired(workers, scheduler, plugins) as crew:
         store = TrialStore(out, design)
         trials, finished = design.trials(), store.finished()
         if finished:
             display.note(f"Resuming: {len(finished):,} of {len(trials):,} runs are in {out}.")
         if left := [trial for trial in trials if trial not in finished]:
-            _run(design, left, store, workers, cluster)
+            _run(design, left, store, crew, is_local=scheduler is None)
     _report(design, store, out)
 
 
 def _run(
-    design: Design,
-    left: list[Trial],
-    store: "TrialStore",
-    workers: int | None,
-    cluster: "Cluster | None",
+    design: Design, left: list[Trial], store: "TrialStore", crew: Workers, is_local: bool
 ) -> None:
     with immediate_exit():
         from rmfs_fleet.allocator.batch.warmup import load_allocator
         from rmfs_fleet.analysis.study.estimate import estimate_cpu_s
-        from rmfs_fleet.analysis.study.local import run_locally, usable_cores
+        from rmfs_fleet.analysis.study.local import usable_cores
+        from rmfs_fleet.analysis.study.trials import run_trial
 
         for allocator in design.allocators:
             load_allocator(allocator, display.note)
         cpu_s = estimate_cpu_s(design, left)
-    if cluster:
-        cores = min(cluster.threads(), len(left))
-        running = cluster.run(design, left)
-    else:
-        workers = min(workers or usable_cores(), len(left))
-        cores = min(workers, usable_cores())
-        running = run_locally(design, left, workers)
+    cores = min(crew.threads(), len(left), usable_cores() if is_local else len(left))
+    running = crew.run({trial: partial(run_trial, design, trial) for trial in left})
     wait = "The cluster has no workers yet; waiting for one."
     if cores:
-        wait = f"That is {_duration(cpu_s / cores)} on {counted(cores, 'idle core')}."
-    display.note(f"{counted(len(left), 'run')} to do, about {_duration(cpu_s)} of CPU time. {wait}")
+        wait = f"That is {duration(cpu_s / cores)} on {counted(cores, 'idle core')}."
+    display.note(f"{counted(len(left), 'run')} to do, about {duration(cpu_s)} of CPU time. {wait}")
 
     total = len(design.trials())
     with running as finishing, display.progress("Studying") as report:
@@ -179,9 +149,3 @@ def _report(design: Design, store: "TrialStore", out: Path) -> None:
     for finding in findings(samples):
         display.say(f"{finding.verdict:<20}{finding.claim}")
     display.say(f"Report: {path}")
-
-
-def _duration(seconds: float) -> str:
-    if seconds < 120:
-        return f"{max(seconds, 1):.0f} s"
-    return f"{seconds / 60:.0f} minutes" if seconds < 7200 else f"{seconds / 3600:,.0f} hours"

@@ -10,12 +10,14 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import pytest
 from typer.testing import CliRunner
 
 from rmfs_fleet.analysis.study import cluster
 from rmfs_fleet.analysis.study.design import SIZES, Design, Trial
+from rmfs_fleet.analysis.study.trials import run_trial
 from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import InputError
 
@@ -196,7 +198,8 @@ def test_leaving_a_cluster_frees_its_workers(local_cluster):
         def is_busy():
             return any(observer.run(lambda dask_worker: len(dask_worker.active_keys)).values())
 
-        with connection.run(Design(instances=1, seconds=1e5), [Trial(SIZES[0], 0, "alns")]):
+        job = partial(run_trial, Design(instances=1, seconds=1e5), Trial(SIZES[0], 0, "alns"))
+        with connection.run({"endless": job}):
             wait_until(is_busy)
         connection.close()
         assert observer.submit(abs, -1).result(timeout=PATIENCE_S) == 1

@@ -1,15 +1,12 @@
-"""Running trials on a Dask cluster."""
+"""Running jobs on a Dask cluster."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from rmfs_fleet.analysis.study.design import Design, Trial
-from rmfs_fleet.analysis.study.trial_result import TrialResult
-from rmfs_fleet.analysis.study.trials import run_trial
-from rmfs_fleet.analysis.study.workers import Finishing, WorkerError
+from rmfs_fleet.analysis.study.workers import Finishing, Job, Key, Result, WorkerError
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plugins import load_plugins
 from rmfs_fleet.model.policies import PolicyError
@@ -19,7 +16,7 @@ _CLOSE_TIMEOUT_S = 1
 
 
 class Cluster:
-    """A connection to a scheduler. Closing it cancels the trials that are left.
+    """A connection to a scheduler. Closing it cancels the jobs that are left.
 
     Its workers load the `plugins` themselves, so each needs them under the same path or name.
     """
@@ -50,15 +47,16 @@ class Cluster:
             self._client.close(timeout=_CLOSE_TIMEOUT_S)
 
     @contextmanager
-    def run(self, design: Design, trials: Sequence[Trial]) -> Iterator[Finishing]:
+    def run(self, jobs: Mapping[Key, Job[Result]]) -> Iterator[Finishing[Key, Result]]:
         from distributed import KilledWorker, as_completed
 
         try:
-            jobs = [(self._plugins, design, trial) for trial in trials]
-            submitted = self._client.map(_run_on_worker, jobs, pure=False)
-            futures: dict[Any, Trial] = dict(zip(submitted, trials, strict=True))
-            ending = as_completed(submitted, loop=self._client.loop)
-            yield ((futures[future], future.result()) for future in ending)
+            futures: dict[Any, Key] = {
+                self._client.submit(_run_on_worker, self._plugins, job, pure=False): key
+                for key, job in jobs.items()
+            }
+            ending = as_completed(futures, loop=self._client.loop)
+            yield ((futures.pop(future), future.result()) for future in ending)
         except PolicyError:
             raise
         except (CancelledError, KilledWorker, OSError, ImportError, RuntimeError) as error:
@@ -68,15 +66,14 @@ class Cluster:
             ) from error
 
 
-def _run_on_worker(job: tuple[Sequence[str], Design, Trial]) -> TrialResult:
-    """Dask cannot interrupt a task, so the search itself looks out for a cancellation."""
+def _run_on_worker(plugins: Sequence[str], job: Job[Result]) -> Result:
+    """Dask cannot interrupt a task, so the job itself looks out for a cancellation."""
     from distributed import get_worker
 
-    plugins, design, trial = job
     worker = get_worker()
     try:
         load_plugins(plugins)
     except InputError as error:
         raise InputError(f"on the worker {worker.address}, {error}") from None
     task = worker.state.tasks[worker.get_current_task()]
-    return run_trial(design, trial, should_stop=lambda: bool(task.state == "cancelled"))
+    return job(lambda: bool(task.state == "cancelled"))

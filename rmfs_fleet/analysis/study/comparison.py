@@ -29,10 +29,14 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """One run: `api.figures`, and `on_time_share` if orders are due. Or why it has none."""
+    """One run: `api.figures`, and `on_time_share` if orders are due. Or why it has none.
+
+    `limit` is the sentence for its bottleneck.
+    """
 
     figures: Mapping[str, float | str] = field(default_factory=dict)
     failure: str = ""
+    limit: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,15 @@
-"""Running trials in processes on this machine."""
+"""Running jobs in processes on this machine."""
 
 import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
-from rmfs_fleet.analysis.study.design import Design, Trial
-from rmfs_fleet.analysis.study.trials import run_trial
-from rmfs_fleet.analysis.study.workers import Finishing, WorkerError
+from rmfs_fleet.analysis.study.workers import Finishing, Job, Key, Result, WorkerError
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -20,23 +18,31 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def run_locally(design: Design, trials: Sequence[Trial], workers: int) -> Iterator[Finishing]:
-    """Leaving the block ends the workers at once, whatever they are doing."""
-    others = set(multiprocessing.active_children())
-    # A fork inherits the loaded kernels.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), _become_worker)
-    try:
-        with _signals_held():
-            futures = {pool.submit(run_trial, design, trial): trial for trial in trials}
-        yield ((futures[future], future.result()) for future in as_completed(futures))
-    except BrokenProcessPool as error:
-        raise WorkerError("a worker process was killed") from error
-    finally:
-        with _signals_held():
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.kill()
-            pool.shutdown()
+class Processes:
+    def __init__(self, count: int | None = None) -> None:
+        self._count = count or usable_cores()
+
+    def threads(self) -> int:
+        return self._count
+
+    @contextmanager
+    def run(self, jobs: Mapping[Key, Job[Result]]) -> Iterator[Finishing[Key, Result]]:
+        """Leaving the block ends the workers at once, whatever they are doing."""
+        others, count = set(multiprocessing.active_children()), min(self._count, len(jobs))
+        # A fork inherits the loaded kernels and plug-ins.
+        pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork"), _become_worker)
+        try:
+            with _signals_held():
+                futures = {pool.submit(job, bool): key for key, job in jobs.items()}
+            # A result that has been taken is let go, as it may hold a whole record.
+            yield ((futures.pop(future), future.result()) for future in as_completed(futures))
+        except BrokenProcessPool as error:
+            raise WorkerError("a worker process was killed") from error
+        finally:
+            with _signals_held():
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.kill()
+                pool.shutdown()
 
 
 @contextmanager

@@ -1,21 +1,17 @@
 """A study's folder: its settings, and one file for each finished trial."""
 
-import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
 
+from rmfs_fleet.analysis.study._json_files import read_json, write_json
 from rmfs_fleet.analysis.study.design import COMPARED_RULES, RULE_TRIAL, Design, Trial
 from rmfs_fleet.analysis.study.trial_result import TrialResult
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.storage.formats.files import read_text, require_writable, write_text
+from rmfs_fleet.storage.formats.files import require_writable
 
-FORMAT = 1
-_MOST_BYTES = 16 * 2**20  # Parsed, JSON takes up to 25 times its size.
 _RESULT = TypeAdapter(TrialResult)
-_Content = TypeVar("_Content")
 
 
 class TrialStore:
@@ -26,11 +22,11 @@ class TrialStore:
         manifest = folder / "study.json"
         require_writable(manifest)
         if manifest.exists():
-            self._require_same(_read(manifest, TypeAdapter(Design), "choose another --out"))
+            self._require_same(read_json(manifest, TypeAdapter(Design), "choose another --out"))
         elif any(not path.name.startswith(".") for path in folder.iterdir()):
             raise InputError(f"{folder}: is not empty and holds no study; choose another --out")
         else:
-            _write(manifest, asdict(design))
+            write_json(manifest, asdict(design))
         require_writable(self._path(design.trials()[0]).with_name("next"))
 
     def finished(self) -> dict[Trial, TrialResult]:
@@ -38,11 +34,11 @@ class TrialStore:
         return {trial: self._load(trial) for trial in trials if self._path(trial).exists()}
 
     def save(self, trial: Trial, result: TrialResult) -> None:
-        _write(self._path(trial), asdict(result))
+        write_json(self._path(trial), asdict(result))
 
     def _load(self, trial: Trial) -> TrialResult:
         path, remedy = self._path(trial), "delete it to repeat that run"
-        result = _read(path, _RESULT, remedy)
+        result = read_json(path, _RESULT, remedy)
         expected = COMPARED_RULES if trial.method == RULE_TRIAL else (trial.method,)
         if set(result.plans) != set(expected) or len(set(map(len, result.plans.values()))) > 1:
             raise InputError(f"{path}: does not hold the plans of this run; {remedy}")
@@ -68,18 +64,3 @@ def _shown(value: object) -> str:
     if isinstance(value, tuple):
         return ",".join(value)
     return "not set" if value is None else str(value)
-
-
-def _write(path: Path, content: dict[str, Any]) -> None:
-    write_text(path, json.dumps({"format": FORMAT, **content}) + "\n")
-
-
-def _read(path: Path, schema: TypeAdapter[_Content], remedy: str) -> _Content:
-    text = read_text(path, _MOST_BYTES)
-    try:
-        content = json.loads(text)
-        if (version := content["format"]) == FORMAT:
-            return schema.validate_python(content)
-    except (ValueError, KeyError, TypeError, RecursionError) as error:
-        raise InputError(f"{path}: is damaged; {remedy}") from error
-    raise InputError(f"{path}: has format {version!r}, and this release reads {FORMAT}; {remedy}")

@@ -1,12 +1,23 @@
 """What the local processes and a cluster have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
+from typing import Protocol, TypeVar
 
-from rmfs_fleet.analysis.study.design import Trial
-from rmfs_fleet.analysis.study.trial_result import TrialResult
+Key = TypeVar("Key")
+Result = TypeVar("Result")
 
-Finishing = Iterator[tuple[Trial, TrialResult]]
-"""Trials in the order in which they end."""
+Job = Callable[[Callable[[], bool]], Result]
+"""It can be pickled, and is given a function that says when to stop."""
+Finishing = Iterator[tuple[Key, Result]]
+"""Jobs' results in the order in which they end."""
+
+
+class Workers(Protocol):
+    def threads(self) -> int: ...
+    def run(
+        self, jobs: Mapping[Key, Job[Result]]
+    ) -> AbstractContextManager[Finishing[Key, Result]]: ...
 
 
 class WorkerError(RuntimeError):
