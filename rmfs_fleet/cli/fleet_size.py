@@ -1,35 +1,30 @@
-"""`rmfs-fleet study fleet-size`."""
+"""`rmfs-fleet study fleet-size`: a comparison of amounts of equipment."""
 
-import re
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from rmfs_fleet.cli import display, options
-from rmfs_fleet.cli.interrupts import immediate_exit
+from rmfs_fleet.cli.compare import whole_numbers
+from rmfs_fleet.cli.comparing import MOST_CASES, Studying, finish
 from rmfs_fleet.cli.planning import require_outputs
-from rmfs_fleet.model import limits
-from rmfs_fleet.model.errors import InputError, NoPlanError
-from rmfs_fleet.model.plugins import load_plugins
-from rmfs_fleet.model.settings import Settings
+from rmfs_fleet.model.errors import InputError
 
 if TYPE_CHECKING:
-    from rmfs_fleet.analysis.study.fleet_size import PickingSample, Sample
     from rmfs_fleet.model.scenario import Scenario
 
-_EVALUATIONS = 300
 _MOST_ITEMS_AN_HOUR = 10**9
-_TITLES = {
-    "agvs": "AGVs",
-    "items_per_hour": "Items/h",
-    "items_per_trip": "Items/trip",
-    "pickers_busy_percent": "Pickers busy, %",
-    "makespan_s": "Makespan, s",
-    "mean_latency_s": "Mean latency, s",
-    "p95_latency_s": "95% latency, s",
-    "total_energy_j": "Total energy, J",
-}
+_MOST_PRICE = 10**12
+_REPEATS_ON_TIME = 3
+_Amounts = Annotated[
+    str | None, typer.Option(metavar="A..B[:STEP]", help="How many of the grid's to try.")
+]
+_Price = Annotated[float | None, typer.Option(metavar="N", help="Of one, in any currency.")]
 
 
 def fleet_size(
@@ -37,120 +32,111 @@ def fleet_size(
     agvs: Annotated[
         str, typer.Option(metavar="A..B[:STEP]", help="The sizes, such as 4..40 or 5,10,20.")
     ],
-    out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Where the table and the plot go.")
-    ] = Path("out"),
+    stations: _Amounts = None,
+    chargers: _Amounts = None,
+    on_time: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="Search for the least that has, say, 95% on time."),
+    ] = None,
     items_per_hour: Annotated[
         float | None, typer.Option(metavar="N", help="Name the smallest fleet that picks so many.")
     ] = None,
-    backlog: Annotated[
-        bool, typer.Option("--backlog", help="Let all orders and tasks be there at the start.")
-    ] = False,
-    tasks: options.Tasks = None,
-    orders: options.Orders = None,
-    stock: options.Stock = None,
-    receipts: options.Receipts = None,
-    skus: options.Skus = None,
-    plugin: options.Plugins = None,
-    allocator: options.Allocator = options.DEFAULTS.allocator,
-    rule: options.Rule = options.DEFAULTS.rule,
-    seed: options.Seed = options.DEFAULTS.seed,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="Search this long for each size.")
-    ] = None,
-    evaluations: Annotated[
+    agv_price: _Price = None,
+    station_price: _Price = None,
+    charger_price: _Price = None,
+    repeats: Annotated[
         int | None,
-        typer.Option(metavar="N", help=f"Or this many evaluations. Default: {_EVALUATIONS}."),
+        typer.Option(metavar="N", help=f"Default: 1, or {_REPEATS_ON_TIME} with --on-time."),
     ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the runs, tables and report are kept.")
+    ] = Path("out"),
+    *,
+    studying: Studying,
 ) -> None:
-    """Show makespan, latency, energy and items an hour against the number of AGVs."""
-    from rmfs_fleet.storage.formats.scenario import load_scenario
-    from rmfs_fleet.storage.layout.furnish import with_fleet_of
-
-    if seconds is None and evaluations is None:
-        evaluations = _EVALUATIONS
-    load_plugins(plugin)
-    settings = Settings(
-        allocator=allocator, rule=rule, seed=seed, seconds=seconds, evaluations=evaluations
-    )
+    """Find how many AGVs, stations and chargers the work needs."""
     if items_per_hour is not None and not 0 < items_per_hour <= _MOST_ITEMS_AN_HOUR:
         raise InputError(f"--items-per-hour must be above 0, and at most {_MOST_ITEMS_AN_HOUR:,}")
-    sizes = _sizes_of(agvs)
-    scenario = load_scenario(
-        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus
-    )
-    if problem := _why_not(scenario, items_per_hour):
+    share = None if on_time is None else _share_of(on_time)
+    sizes = _sizes_of({"agvs": agvs, "stations": stations, "chargers": chargers})
+    prices = _prices_of({"agvs": agv_price, "stations": station_price, "chargers": charger_price}, sizes)
+    if repeats is None:
+        repeats = _REPEATS_ON_TIME if share else 1
+    setup = studying.setup([scenario_path], repeats, prices)
+    from rmfs_fleet.analysis.study import cheapest, conclusion
+    from rmfs_fleet.analysis.study.comparison_store import in_the_way
+    from rmfs_fleet.analysis.study.experiment import Variant
+    from rmfs_fleet.analysis.study.fleet_size import PLOT, TABLE, write_sizes
+    from rmfs_fleet.analysis.study.target import Target
+
+    (name,), target = setup.scenarios, Target(share, items_per_hour)
+    sets = [dict(zip(sizes, each, strict=True)) for each in product(*sizes.values())]
+    sets.sort(key=lambda counts: sum(prices.get(key, 0) * counts[key] for key in counts))
+    variants = [Variant(name, counts) for counts in sets]
+    _, scenario = setup.shape_of(variants[-1]), setup.shape_of(variants[0])
+    if problem := _why_not(scenario, share, items_per_hour):
         raise InputError(f"{scenario_path}: {problem}")
-    try:
-        with_fleet_of(scenario, sizes[-1])
-    except InputError as error:
-        raise InputError(f"{scenario_path}, with {sizes[-1]:,} AGVs: {error}") from error
-    table, plot = out / "fleet_size.csv", out / "fleet_size.png"
-    require_outputs(dict(scenario.sources), {"the table": table, "the plot": plot})
-    with immediate_exit():
-        from rmfs_fleet.allocator.batch.warmup import load_allocator
-        from rmfs_fleet.analysis.study import fleet_advice
-        from rmfs_fleet.analysis.study import fleet_size as study
+    require_outputs(dict(scenario.sources), {"the table": out / TABLE, "the plot": out / PLOT})
+    # Earlier releases wrote only those two, so the folder may hold another report.
+    folder = out / "fleet_size" if in_the_way(out) else out
+    searches = bool(share or (target and len(sets) > len(sizes["agvs"])))
+    with studying.experiment(setup, folder) as experiment:
+        if searches:
+            display.note(f"Searching {len(sets):,} sets of equipment for {target}.")
+            at_once = experiment.workers.threads()
+            cases = cheapest.search(variants, target, experiment.run, repeats, at_once)
+        else:
+            cases = experiment.run(variants, repeats)
 
-        load_allocator(allocator, display.note)
+    def conclude() -> conclusion.Conclusion:
+        if target:
+            return conclusion.for_a_target(cases, scenario, target, sizes)
+        return conclusion.near_the_best(cases, scenario)
 
-    scenario = study.as_backlog(scenario) if backlog else scenario
-    samples = _sample_each(scenario, sizes, settings, table)
-    if items_per_hour:
-        of_picking = [each for each in samples if isinstance(each, study.PickingSample)]
-        advice = fleet_advice.for_a_rate(scenario, of_picking, items_per_hour)
-    else:
-        advice = fleet_advice.near_the_best(scenario, samples)
-    if advice.text:
-        display.say(advice.text)
-    study.write_plot(plot, samples, advice.agvs, items_per_hour)
-    display.say(f"Table: {table}")
-    display.say(f"Plot: {plot}")
+    assumed = [cheapest.assumption(len(cases), len(sets))] * searches
+    comparison = finish(experiment, cases, conclude, folder, share, assumed)
+    write_sizes(comparison, out, bool(scenario.picking), items_per_hour)
+    display.say(f"Table: {out / TABLE}")
+    display.say(f"Plot: {out / PLOT}")
 
 
-def _why_not(scenario: "Scenario", items_per_hour: float | None) -> str:
+def _why_not(scenario: "Scenario", on_time: float | None, items_per_hour: float | None) -> str:
     from rmfs_fleet.analysis.report.ending import short_of
 
-    if not (scenario.tasks or scenario.orders):
-        return "has no tasks to serve; give some with --tasks, or orders with --orders"
     if items_per_hour and not scenario.picking:
         return "has no `picking` or `orders`, which --items-per-hour needs"
+    if on_time and all(order.due_s is None for order in scenario.orders):
+        return "no order is due, which --on-time needs; give the orders due times, or the `day` cut-offs"
     short = short_of(scenario, None)
     return f"no fleet can finish its orders: {short}" if short else ""
 
 
-def _sample_each(
-    scenario: "Scenario", sizes: list[int], settings: Settings, table: Path
-) -> "list[Sample | PickingSample]":
-    """Each is shown and saved as it comes."""
-    from rmfs_fleet.analysis.study import fleet_size as study
-    from rmfs_fleet.storage.layout.furnish import with_fleet_of
-
-    names = (study.PickingSample if scenario.picking else study.Sample)._fields
-    styles = [f">{len(_TITLES[name])},.{2 * (name == 'items_per_trip')}f" for name in names]
-    display.say("  ".join(_TITLES[name] for name in names))
-    samples = []
-    for size in sizes:
-        try:
-            samples.append(study.sample(with_fleet_of(scenario, size), settings))
-        except NoPlanError as error:
-            display.say(f"{size:{styles[0]}}  {error}")
-        else:
-            display.say("  ".join(map(format, samples[-1], styles)))
-            study.write_table(table, samples)
-    if not samples:
-        work = "order" if scenario.orders else "task"
-        raise NoPlanError(f"no fleet of these sizes served every {work}")
-    return samples
+def _share_of(text: str) -> float:
+    with suppress(ValueError):
+        number = float(text.strip().removesuffix("%"))
+        if 0 < (share := number / 100 if "%" in text or number > 1 else number) <= 1:
+            return share
+    raise InputError(f"--on-time must be a share such as 95% or 0.95, not {text!r}")
 
 
-def _sizes_of(text: str) -> list[int]:
-    sizes: set[int] = set()
-    for part in text.split(","):
-        found = re.fullmatch(r"(\d{1,9})(?:\.\.(\d{1,9})(?::([1-9]\d{0,8}))?)?", part.strip())
-        if not (found and 1 <= int(found[1]) <= int(found[2] or found[1]) <= limits.AGVS):
-            raise InputError(
-                f"--agvs must be like 4..40, 4..40:4 or 5,10,20, from 1 to {limits.AGVS:,}"
-            )
-        sizes.update(range(int(found[1]), int(found[2] or found[1]) + 1, int(found[3] or 1)))
-    return sorted(sizes)
+def _sizes_of(given: Mapping[str, str | None]) -> dict[str, list[int]]:
+    sizes = {
+        key: sorted(whole_numbers(text, f"--{key}", int(key != "chargers")))
+        for key, text in given.items()
+        if text is not None
+    }
+    if (count := math.prod(map(len, sizes.values()))) > MOST_CASES:
+        raise InputError(f"that makes {count:,} sets, and the limit is {MOST_CASES:,}; give a step")
+    return sizes
+
+
+def _prices_of(given: Mapping[str, float | None], sizes: Mapping[str, list[int]]) -> dict[str, float]:
+    prices = {key: price for key, price in given.items() if price is not None}
+    flags = {key: f"--{key[:-1]}-price" for key in given}
+    for key, price in prices.items():
+        if not 0 <= price <= _MOST_PRICE:
+            raise InputError(f"{flags[key]} must be from 0 to {_MOST_PRICE:,}")
+    varying = [key for key, amounts in sizes.items() if len(amounts) > 1]
+    if (prices or len(varying) > 1) and (lacking := [flags[k] for k in varying if k not in prices]):
+        raise InputError(f"the cheapest set depends on your prices; give {' and '.join(lacking)}")
+    return prices

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs_fleet.analysis.study.comparison import Case
+from rmfs_fleet.analysis.study.experiment import Variant
 from rmfs_fleet.analysis.study.target import Target
 
-Counts = dict[str, int]
-Trying = Callable[[Sequence[Counts], int], list[Case]]
+Trying = Callable[[Sequence[Variant], int], list[Case]]
 """Runs so many repeats of each set."""
 
 _MOST_WEIGHED = 500
@@ -22,13 +22,13 @@ _IF_SPARE = {"stations": ("pickers", "picker_busy_share"), "chargers": ("charger
 
 
 def search(
-    sets: Sequence[Counts], target: Target, run: Trying, repeats: int, at_once: int
+    sets: Sequence[Variant], target: Target, run: Trying, repeats: int, at_once: int
 ) -> list[Case]:
     """`sets` are in order of price, and so are the cases that were tried.
 
     Each gets one run, and only one that would be the answer gets all its repeats.
     """
-    keys, counts = list(sets[0]), np.array([list(each.values()) for each in sets])
+    keys, counts = list(sets[0].values), np.array([list(each.values.values()) for each in sets])
     tried: dict[int, Case] = {}
     while True:
         met = [index for index, case in tried.items() if target.is_met_by(case)]
@@ -37,12 +37,20 @@ def search(
         for index in tried.keys() - met:
             is_open &= ~_ruled_out(tried[index], target, keys, counts, counts[index])
         if is_open.any():
-            chosen, runs = _most_telling(counts, np.flatnonzero(is_open), at_once), 1
+            chosen, runs = _most_telling(counts, np.flatnonzero(is_open), max(1, at_once)), 1
         elif met and len(tried[best].runs) < repeats:
             chosen, runs = [best], repeats
         else:
             return [tried[index] for index in sorted(tried)]
         tried.update(zip(chosen, run([sets[index] for index in chosen], runs), strict=True))
+
+
+def assumption(tried: int, sets: int) -> str:
+    return (
+        f"The search ran {tried:,} of {sets:,} sets. It took a set that missed the target to rule out "
+        f"those with less, and those with only more stations or chargers where these were busy under "
+        f"{_SPARE_BELOW:.0%} of the time. A set must meet the target in every repeat."
+    )
 
 
 def _ruled_out(

@@ -67,6 +67,16 @@ class Case:
         sample = self._sample(figure)
         return Estimate.of(sample) if sample else None
 
+    def mean(self, figure: str) -> float:
+        """NaN where there is no estimate."""
+        return statistics.mean(self._sample(figure))
+
+    def line(self, cases: Sequence["Case"], key: str) -> list["Case"]:
+        """Those that differ from it only in the amount of this equipment, the least first."""
+        own = (self.scenario, {**self.values, key: 0})
+        alike = (each for each in cases if (each.scenario, {**each.values, key: 0}) == own)
+        return sorted(alike, key=lambda each: each.equipment[key])
+
     def difference(self, other: "Case", figure: str) -> Estimate | None:
         """This less the other, repeat by repeat."""
         pairs = zip(self._sample(figure), other._sample(figure), strict=False)
@@ -117,6 +127,10 @@ def in_words(values: Mapping[str, Value]) -> list[str]:
         else f"{key} {as_typed(value)}"
         for key, value in values.items()
     ]
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def as_typed(value: Value) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from rmfs_fleet.analysis.study.comparison import Case, Outcome, Value, in_words
 from rmfs_fleet.analysis.study.comparison_store import ComparisonStore
-from rmfs_fleet.analysis.study.repeat import Repeat
+from rmfs_fleet.analysis.study.repeat import Repeat, as_backlog
 from rmfs_fleet.analysis.study.variation import VOLUME, equipment_of, varied
 from rmfs_fleet.analysis.study.workers import Workers
 from rmfs_fleet.model.errors import InputError
@@ -42,6 +42,7 @@ class Setup:
     settings: Settings
     repeats: int
     prices: Mapping[str, float] = field(default_factory=dict)
+    is_backlog: bool = False
     code: str = ""
     _varied: dict[str, Scenario] = field(default_factory=dict, init=False, repr=False)
 
@@ -55,6 +56,11 @@ class Setup:
                 raise InputError(f"{variant.scenario}{case}: {cause}") from error
         return self._varied[key]
 
+    def shape_of(self, variant: Variant) -> Scenario:
+        """As its runs have it, but for the draws."""
+        scenario = self.scenario_of(variant)
+        return as_backlog(scenario) if self.is_backlog else scenario
+
     def repeat(self, variant: Variant, number: int) -> Repeat:
         """A single repeat is the scenario as it stands, if its volume is."""
         settings, volume = self.settings, variant.values.get(VOLUME, 1 if self.repeats > 1 else None)
@@ -62,7 +68,7 @@ class Setup:
             (seed,) = np.random.SeedSequence([settings.seed, number]).generate_state(1).tolist()
             settings = replace(settings, seed=seed)
         factor = None if volume is None else float(volume)
-        return Repeat(self.scenario_of(variant), settings, factor, keeps_record=not number)
+        return Repeat(self.scenario_of(variant), settings, factor, self.is_backlog, keeps_record=not number)
 
     def price_of(self, equipment: Mapping[str, int]) -> float | None:
         prices = self.prices

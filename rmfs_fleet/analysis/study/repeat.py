@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, count
 
 from rmfs_fleet.allocator.batch import allocate
 from rmfs_fleet.analysis.report.ending import what_is_left
@@ -28,12 +28,14 @@ class Repeat:
     scenario: Scenario
     settings: Settings
     volume: float | None
+    is_backlog: bool
     keeps_record: bool
 
     def drawn(self) -> Scenario:
-        if self.volume is None:
-            return self.scenario
-        return redrawn(self.scenario, self.settings.seed, self.volume)
+        scenario = self.scenario
+        if self.volume is not None:
+            scenario = redrawn(scenario, self.settings.seed, self.volume)
+        return as_backlog(scenario) if self.is_backlog else scenario
 
     def __call__(self, should_stop: Callable[[], bool] = bool) -> tuple[Outcome, Run | None]:
         scenario = self.drawn()
@@ -81,16 +83,15 @@ def _planned(scenario: Scenario, settings: Settings, should_stop: Callable[[], b
 
 def _simulated(scenario: Scenario, settings: Settings, should_stop: Callable[[], bool]) -> Run:
     """The fleet ends a run that it sees to be stuck. This also ends one that drives on in vain."""
-    patience, progress = scenario.ticks(3600 * _STALL_HOURS), None
-    tick, last_look = 0, scenario.ticks(last_arrival_s(scenario))
+    patience, ticks = scenario.ticks(3600 * _STALL_HOURS), count(1)
+    first_look, served = scenario.ticks(last_arrival_s(scenario)) + 1, [-1]
 
     def watch() -> None:
-        nonlocal tick, last_look, progress
-        tick += 1
-        if tick == last_look + (patience if progress else 1):
-            if progress == (now := managers.allocator.progress()):
+        if (since := next(ticks) - first_look) >= 0 and since % patience == 0:
+            tasks, store = managers.allocator.tasks, managers.allocator.store
+            served.append(tasks.served + (store.orders.served + store.receipts.served if store else 0))
+            if served[-1] == served[-2]:
                 raise RunError(f"the run stalled: nothing was finished in {_STALL_HOURS} hours")
-            last_look, progress = tick, now
 
     with Managers(scenario, settings) as managers:
         run = simulate(SimulatedFleet(scenario, settings.seed), managers, watch, should_stop)

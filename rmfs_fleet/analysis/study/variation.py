@@ -87,6 +87,8 @@ def _keys_in(section: Any, before: str = "") -> list[str]:
 
 def _require_key(scenario: Scenario, key: str) -> None:
     keys, section = [*EQUIPMENT, VOLUME, *_keys_in(scenario)], key.partition(".")[0]
+    if section == "day":
+        raise InputError("the `day` shapes the orders as they are read; vary `volume`, or give several files")
     if key in keys:
         return
     if _parts(scenario).get(section, "") is None:
@@ -122,4 +124,6 @@ def _with_only(scenario: Scenario, key: str, count: int) -> Scenario:
     rows = [list(row) for row in warehouse.rows]
     for x, y in spare:
         rows[y][x] = FLOOR
-    return replace(scenario, warehouse=replace(warehouse, rows=tuple(map("".join, rows))))
+    if day := scenario.day:
+        day = replace(day, stations=tuple(each for each in day.stations if each.station not in spare))
+    return replace(scenario, warehouse=replace(warehouse, rows=tuple(map("".join, rows))), day=day)

@@ -1,0 +1,112 @@
+"""The answer that a comparison's cases give, in words."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from rmfs_fleet.analysis.report.units import FIGURES, figures_for
+from rmfs_fleet.analysis.study.comparison import Case, in_words, listed, name_among
+from rmfs_fleet.analysis.study.remedies import remedies
+from rmfs_fleet.analysis.study.repeat import last_arrival_s
+from rmfs_fleet.analysis.study.target import ON_TIME, RATE, Target
+from rmfs_fleet.model.scenario import Scenario
+from rmfs_fleet.model.words import counted
+
+_NEAR = 0.1
+_LATENCY, _MAKESPAN = "mean_latency_s", "makespan_s"
+
+
+class Conclusion(NamedTuple):
+    answer: str
+    chosen: Case | None = None
+    advice: Sequence[str] = ()
+
+
+def failures_in(cases: Sequence[Case]) -> list[str]:
+    return [
+        f"{name_among(cases, case)} failed in {len(case.failures)} of "
+        f"{counted(len(case.runs), 'run')}, and has no means: {case.failures[0]}."
+        for case in cases
+        if case.failures
+    ]
+
+
+def the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
+    """Which case leads, and whether the repeats tell it from the next."""
+    whole = [case for case in cases if not case.failures]
+    key = _measure(scenario, RATE if scenario.picking else _MAKESPAN)
+    shares = [case.estimate(ON_TIME) for case in whole]
+    if all(shares) and len({each.mean for each in shares if each}) >= min(2, len(whole)):
+        key = ON_TIME
+    sign, figure = -1 if key in (ON_TIME, RATE) else 1, figures_for(bool(scenario.picking))[key]
+    best, *others = sorted(whole, key=lambda case: sign * case.mean(key))
+    name, value = name_among(cases, best), figure.text(best.mean(key))
+    advice = [f"With {name}: {_limit_of(best)}"]
+    if not (others and (lead := best.difference(others[0], key))):
+        return Conclusion(f"{figure.name}: {value}, with {name}.", None, advice)
+    against = f"{figure.text(others[0].mean(key))} with {name_among(cases, others[0])}"
+    if lead.low is None or lead.high is None:
+        doubt = "one run each cannot tell that from chance"
+    else:
+        doubt = f"the difference is {'within' if lead.low <= 0 <= lead.high else 'beyond'} chance"
+    answer = f"{figure.name}: {value} with {name} is the best, against {against}; {doubt}."
+    if not lead.mean:
+        answer = f"{figure.name}: {value} with {name}, and the same with {name_among(cases, others[0])}."
+    return Conclusion(answer, None, advice)
+
+
+def near_the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
+    """The cases are in order of price. With the same items, the makespan stands for the rate."""
+    whole, key = [case for case in cases if not case.failures], _measure(scenario, _MAKESPAN)
+    if len(whole) == 1:
+        return the_best(cases, scenario)
+    bound = (1 + _NEAR) * min(case.mean(key) for case in whole)
+    chosen = next(case for case in whole if case.mean(key) <= bound)
+    fleet = "smallest fleet" if chosen.price is None else "cheapest fleet"
+    measure = "mean latency" if key == _LATENCY else "makespan"
+    answer = f"The {fleet} within {_NEAR:.0%} of the best {measure} has {_bought(chosen)}."
+    is_least = chosen is cases[0] and chosen.equipment["agvs"] > 1
+    return Conclusion(answer, chosen, ["Fewer may do."] * is_least + [_limit_of(chosen)])
+
+
+def for_a_target(
+    cases: Sequence[Case], scenario: Scenario, target: Target, sizes: Mapping[str, Sequence[int]]
+) -> Conclusion:
+    """The cases are in order of price. `sizes` are the amounts that they were chosen from."""
+    whole = [case for case in cases if not case.failures]
+    if chosen := next(filter(target.is_met_by, whole), None):
+        advice = [f"It reaches {_reached(chosen, target)}."]
+        if cheaper := whole[: whole.index(chosen)]:
+            closest = max(cheaper, key=target.closeness)
+            advice.append(f"With {_bought(closest)}, it is {_reached(closest, target)}.")
+        for key, amounts in sizes.items():
+            own = chosen.equipment[key]
+            below = max((each for each in amounts if each < own), default=0)
+            advice += [f"Fewer may do: try --{key} {max(1, below)}..{own}."] * (own - below > 1)
+        verb = " you need" if chosen.price is None else ", the cheapest set found is"
+        return Conclusion(f"For {target}{verb} {_bought(chosen)}.", chosen, advice)
+    best = max(whole, key=target.closeness)
+    answer = f"No fleet of these reaches {target}: the most is {_reached(best, target)}"
+    return Conclusion(f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target))
+
+
+def _measure(scenario: Scenario, of_a_backlog: str) -> str:
+    """The makespan and the rate of a stream are set by its arrivals, so they say little."""
+    return _LATENCY if last_arrival_s(scenario) else of_a_backlog
+
+
+def _limit_of(case: Case) -> str:
+    return next(r.limit for r in case.runs if r.figures.get("bottleneck", "") == case.bottleneck)
+
+
+def _bought(case: Case) -> str:
+    price = "" if case.price is None else f", at a price of {FIGURES['price'].text(case.price)}"
+    return listed(in_words(case.values)) + price
+
+
+def _reached(case: Case, target: Target) -> str:
+    words = []
+    for key, wanted in target.least.items():
+        figure, worst = FIGURES[key], min(float(run.figures.get(key, 0)) for run in case.runs)
+        looks_met = worst < wanted and figure.number(worst) >= wanted and key == RATE
+        words.append(f"{'just under ' * looks_met}{figure.text(worst)} {target.UNITS[key]}")
+    return listed(words) + f" in the worst of {len(case.runs)} repeats" * (len(case.runs) > 1)
