@@ -54,7 +54,7 @@ def compare(
 
     variants = [
         Variant(name, dict(zip(values, each, strict=True)))
-        for name, *each in product(setup.scenarios, *values.values())
+        for name, each in product(setup.scenarios, product(*values.values()))
     ]
     first, *_ = map(setup.shape_of, variants)  # A wrong one is refused before any is run.
     with studying.experiment(setup, out) as experiment:
@@ -70,7 +70,9 @@ def whole_numbers(text: str, flag: str, least: int = 1) -> list[int]:
             raise InputError(
                 f"{flag} must be like 4..40, 4..40:4 or 5,10,20, from {least} to {limits.AGVS:,}"
             )
-        numbers |= dict.fromkeys(range(int(found[1]), int(found[2] or found[1]) + 1, int(found[3] or 1)))
+        numbers |= dict.fromkeys(
+            range(int(found[1]), int(found[2] or found[1]) + 1, int(found[3] or 1))
+        )
     return list(numbers)
 
 
@@ -80,7 +82,9 @@ def _values_of(flags: Sequence[str]) -> "dict[str, list[Value]]":
         key, _, text = map(str.strip, flag.partition("="))
         parts = [part.strip() for part in text.split(",")]
         if not (key and all(parts)):
-            raise InputError(f"--vary must be like picking.item_s=8,10 or agvs=4..12:2, not {flag!r}")
+            raise InputError(
+                f"--vary must be like picking.item_s=8,10 or agvs=4..12:2, not {flag!r}"
+            )
         if key in values:
             raise InputError(f"--vary has {key} twice; list its values once, such as {key}=1,2")
         each = whole_numbers(text, f"--vary {key}", 0) if ".." in text else map(_value_of, parts)

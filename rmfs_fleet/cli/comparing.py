@@ -150,7 +150,7 @@ def _show(comparison: "Comparison", has_picking: bool) -> None:
             return ""
         if estimate.high is None or key in _WITHOUT:
             return figures[key].bare(estimate.mean)
-        return f"{figures[key].bare(estimate.mean)} ± {figures[key].bare(estimate.high - estimate.mean)}"
+        return " ± ".join(map(figures[key].bare, (estimate.mean, estimate.high - estimate.mean)))
 
     columns = {"Case": [comparison.name_of(case) for case in cases]}
     if cases[0].price is not None:
@@ -174,7 +174,9 @@ def _progress_lines(setup: "Setup", out: Path) -> "Callable[[Progress], None]":
         kept, done, to_do, ended = progress
         if ended is None:
             started_s = time.monotonic()
-            display.note(f"{counted(to_do, 'run')} to do" + f"; {kept:,} kept in {out}" * bool(kept))
+            display.note(
+                f"{counted(to_do, 'run')} to do" + f"; {kept:,} kept in {out}" * bool(kept)
+            )
             return
         variant, number, outcome = ended
         name = [variant.scenario] * (len(setup.scenarios) > 1) + in_words(variant.values)
@@ -185,7 +187,9 @@ def _progress_lines(setup: "Setup", out: Path) -> "Callable[[Progress], None]":
         )
         left_s = (time.monotonic() - started_s) * (to_do - done) / done
         left = f" (about {duration(left_s)} left)" * (1 < done < to_do)
-        display.note(f"  {done:,}/{to_do:,} {', '.join([*name, f'repeat {number + 1}'])}: {result}{left}")
+        display.note(
+            f"  {done:,}/{to_do:,} {', '.join([*name, f'repeat {number + 1}'])}: {result}{left}"
+        )
 
     return show
 
@@ -197,5 +201,7 @@ def _digest_of_code(plugins: Sequence[str]) -> str:
         digest.update(version("rmfs-fleet").encode())
     for plugin in plugins:
         with suppress(OSError):
-            digest.update(Path(getattr(sys.modules.get(plugin), "__file__", None) or plugin).read_bytes())
+            digest.update(
+                Path(getattr(sys.modules.get(plugin), "__file__", None) or plugin).read_bytes()
+            )
     return digest.hexdigest()

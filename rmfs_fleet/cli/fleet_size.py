@@ -59,7 +59,9 @@ def fleet_size(
         raise InputError(f"--items-per-hour must be above 0, and at most {_MOST_ITEMS_AN_HOUR:,}")
     share = None if on_time is None else _share_of(on_time)
     sizes = _sizes_of({"agvs": agvs, "stations": stations, "chargers": chargers})
-    prices = _prices_of({"agvs": agv_price, "stations": station_price, "chargers": charger_price}, sizes)
+    prices = _prices_of(
+        {"agvs": agv_price, "stations": station_price, "chargers": charger_price}, sizes
+    )
     if repeats is None:
         repeats = _REPEATS_ON_TIME if share else 1
     setup = studying.setup([scenario_path], repeats, prices)
@@ -106,7 +108,7 @@ def _why_not(scenario: "Scenario", on_time: float | None, items_per_hour: float 
     if items_per_hour and not scenario.picking:
         return "has no `picking` or `orders`, which --items-per-hour needs"
     if on_time and all(order.due_s is None for order in scenario.orders):
-        return "no order is due, which --on-time needs; give the orders due times, or the `day` cut-offs"
+        return "--on-time needs due times; give the orders some, or the `day` its cut-offs"
     short = short_of(scenario, None)
     return f"no fleet can finish its orders: {short}" if short else ""
 
@@ -130,7 +132,9 @@ def _sizes_of(given: Mapping[str, str | None]) -> dict[str, list[int]]:
     return sizes
 
 
-def _prices_of(given: Mapping[str, float | None], sizes: Mapping[str, list[int]]) -> dict[str, float]:
+def _prices_of(
+    given: Mapping[str, float | None], sizes: Mapping[str, list[int]]
+) -> dict[str, float]:
     prices = {key: price for key, price in given.items() if price is not None}
     flags = {key: f"--{key[:-1]}-price" for key in given}
     for key, price in prices.items():

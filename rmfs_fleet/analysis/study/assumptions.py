@@ -13,12 +13,14 @@ def assumptions(setup: Setup, cases: Sequence[Case]) -> list[str]:
         said.append("Each case was run once, so its figures have no confidence intervals.")
     else:
         said.append(
-            f"The {setup.repeats} repeats are different draws, and the same for every case. Intervals "
-            "are Student's at 95%, and those of differences are paired by repeat."
+            f"The {setup.repeats} repeats are different draws, and the same for every case. "
+            "Intervals are Student's at 95%, and those of differences are paired by repeat."
         )
-        if any(each.orders for each in scenarios):
-            said.append("A repeat draws anew when the orders arrive, and which pod holds what.")
-        if any(each.disturbances.delay_probability or each.disturbances.pick_delay_s for each in scenarios):
+        said.append("A repeat draws anew when work arrives, and which pod holds what.")
+        if any(
+            each.disturbances.delay_probability or each.disturbances.pick_delay_s
+            for each in scenarios
+        ):
             said.append("A repeat draws the scenario's delays anew.")
         else:
             said.append("Nothing is delayed at random, since `disturbances` does not ask for it.")
@@ -28,6 +30,8 @@ def assumptions(setup: Setup, cases: Sequence[Case]) -> list[str]:
         said.append("An order without a due time counts as on time.")
     if fixed := [key for key in ("stations", "chargers") if key in keys]:
         said.append(f"A case with fewer {' or '.join(fixed)} keeps those nearest to the pods.")
-    if prices := [f"{price:,.12g} for each {EQUIPMENT[key]}" for key, price in setup.prices.items()]:
+    if prices := [
+        f"{price:,.12g} for each {EQUIPMENT[key]}" for key, price in setup.prices.items()
+    ]:
         said.append(f"The prices are {listed(prices)}. Nothing else is counted.")
     return said

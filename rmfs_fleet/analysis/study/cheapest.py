@@ -18,7 +18,10 @@ Trying = Callable[[Sequence[Variant], int], list[Case]]
 
 _MOST_WEIGHED = 500
 _SPARE_BELOW = 0.25
-_IF_SPARE = {"stations": ("pickers", "picker_busy_share"), "chargers": ("chargers", "charger_busy_share")}
+_IF_SPARE = {
+    "stations": ("pickers", "picker_busy_share"),
+    "chargers": ("chargers", "charger_busy_share"),
+}
 
 
 def search(
@@ -47,9 +50,9 @@ def search(
 
 def assumption(tried: int, sets: int) -> str:
     return (
-        f"The search ran {tried:,} of {sets:,} sets. It took a set that missed the target to rule out "
-        f"those with less, and those with only more stations or chargers where these were busy under "
-        f"{_SPARE_BELOW:.0%} of the time. A set must meet the target in every repeat."
+        f"The search ran {tried:,} of {sets:,} sets, and a set must meet the target in every "
+        "repeat. One that missed it ruled out those with less, and those with only more of "
+        f"stations or chargers that were busy under {_SPARE_BELOW:.0%} of the time."
     )
 
 
@@ -73,7 +76,7 @@ def _most_telling(counts: NDArray[np.int64], left: NDArray[np.int64], most: int)
     chosen: list[int] = []
     while len(left) and len(chosen) < most:
         weighed = np.arange(len(left))[:: 1 + len(left) // _MOST_WEIGHED]
-        is_below = (counts[left] <= counts[left[weighed], None]).all(axis=2)
+        is_below = np.asarray((counts[left] <= counts[left[weighed], None]).all(axis=2))
         if_missed, if_met = is_below.sum(axis=1), len(left) - weighed
         best = int(np.argmax(if_missed * if_met))
         chosen.append(int(left[weighed[best]]))

@@ -50,7 +50,9 @@ def the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
         doubt = f"the difference is {'within' if lead.low <= 0 <= lead.high else 'beyond'} chance"
     answer = f"{figure.name}: {value} with {name} is the best, against {against}; {doubt}."
     if not lead.mean:
-        answer = f"{figure.name}: {value} with {name}, and the same with {name_among(cases, others[0])}."
+        answer = (
+            f"{figure.name}: {value} with {name}, and the same with {name_among(cases, others[0])}."
+        )
     return Conclusion(answer, None, advice)
 
 
@@ -86,7 +88,9 @@ def for_a_target(
         return Conclusion(f"For {target}{verb} {_bought(chosen)}.", chosen, advice)
     best = max(whole, key=target.closeness)
     answer = f"No fleet of these reaches {target}: the most is {_reached(best, target)}"
-    return Conclusion(f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target))
+    return Conclusion(
+        f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target)
+    )
 
 
 def _measure(scenario: Scenario, of_a_backlog: str) -> str:

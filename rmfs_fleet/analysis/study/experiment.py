@@ -26,7 +26,7 @@ class Variant(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """Of the runs asked for at once, `kept` were in the folder. `ended` is the latest of the rest."""
+    """Of the runs asked for at once, `kept` were in the folder. `ended` is the latest other."""
 
     kept: int
     done: int
@@ -63,12 +63,17 @@ class Setup:
 
     def repeat(self, variant: Variant, number: int) -> Repeat:
         """A single repeat is the scenario as it stands, if its volume is."""
-        settings, volume = self.settings, variant.values.get(VOLUME, 1 if self.repeats > 1 else None)
+        settings, volume = (
+            self.settings,
+            variant.values.get(VOLUME, 1 if self.repeats > 1 else None),
+        )
         if number:
             (seed,) = np.random.SeedSequence([settings.seed, number]).generate_state(1).tolist()
             settings = replace(settings, seed=seed)
         factor = None if volume is None else float(volume)
-        return Repeat(self.scenario_of(variant), settings, factor, self.is_backlog, keeps_record=not number)
+        return Repeat(
+            self.scenario_of(variant), settings, factor, self.is_backlog, keeps_record=not number
+        )
 
     def price_of(self, equipment: Mapping[str, int]) -> float | None:
         prices = self.prices

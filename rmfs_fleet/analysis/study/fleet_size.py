@@ -14,17 +14,30 @@ TABLE, PLOT = "fleet_size.csv", "fleet_size.png"
 _RATE, _BUSY = "Items an hour", "pickers_busy_percent"
 _LATENCIES = ("mean_latency_s", "p95_latency_s")
 _OF_TASKS = ("makespan_s", *_LATENCIES, "total_energy_j")
-_OF_PICKING = ("items_per_hour", "items_per_trip", _BUSY, *_LATENCIES, "makespan_s", "total_energy_j")
+_OF_PICKING = (
+    "items_per_hour",
+    "items_per_trip",
+    _BUSY,
+    *_LATENCIES,
+    "makespan_s",
+    "total_energy_j",
+)
 _Columns = dict[str, np.ndarray]
 
 
-def write_sizes(comparison: Comparison, folder: Path, has_picking: bool, wanted: float | None) -> None:
+def write_sizes(
+    comparison: Comparison, folder: Path, has_picking: bool, wanted: float | None
+) -> None:
     """Of the cases with the answer's stations and chargers. `wanted` is in items an hour."""
-    cases = [each for each in comparison.baseline.line(comparison.cases, "agvs") if not each.failures]
+    cases = [
+        each for each in comparison.baseline.line(comparison.cases, "agvs") if not each.failures
+    ]
     columns = {"agvs": np.array([case.equipment["agvs"] for case in cases])}
     columns |= {name: _means(cases, name) for name in (_OF_PICKING if has_picking else _OF_TASKS)}
     rounded = (each.round(2 if name == "items_per_trip" else 1) for name, each in columns.items())
-    write_csv(folder / TABLE, [dict(zip(columns, row, strict=True)) for row in zip(*rounded, strict=True)])
+    write_csv(
+        folder / TABLE, [dict(zip(columns, row, strict=True)) for row in zip(*rounded, strict=True)]
+    )
     marked = comparison.chosen.equipment["agvs"] if comparison.chosen else None
     _write_plot(folder / PLOT, columns, marked, wanted)
 

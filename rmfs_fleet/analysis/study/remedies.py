@@ -31,7 +31,9 @@ def _bounds(best: Case, scenario: Scenario, rate: float) -> list[str]:
     bounds, picking = [], scenario.picking
     if picking and picking.item_s and not scenario.tasks:
         ceiling = 3600 * best.equipment["stations"] / picking.item_s
-        bounds += [f"The pickers can do no more than {ceiling:,.0f}, so add stations."] * (ceiling < rate)
+        bounds += [f"The pickers can do no more than {ceiling:,.0f}, so add stations."] * (
+            ceiling < rate
+        )
     if (hours := last_arrival_s(scenario) / 3600) * rate > best.mean("items"):
         arriving = f"Only about {best.mean('items') / hours:,.0f} an hour arrive"
         bounds.append(f"{arriving}; --backlog shows what a fleet can do.")

@@ -48,7 +48,9 @@ class Repeat:
         except (NoPlanError, RunError) as error:
             return Outcome(failure="; ".join(map(str.strip, str(error).splitlines()[:2]))), None
         done = Performance(scenario, run)
-        figures = done.figures() | ({"on_time_share": 1 - done.late_share} if done.lateness_s else {})
+        figures = done.figures() | (
+            {"on_time_share": 1 - done.late_share} if done.lateness_s else {}
+        )
         return Outcome(figures, limit=done.bottleneck.sentence), run if self.keeps_record else None
 
 
@@ -89,7 +91,9 @@ def _simulated(scenario: Scenario, settings: Settings, should_stop: Callable[[],
     def watch() -> None:
         if (since := next(ticks) - first_look) >= 0 and since % patience == 0:
             tasks, store = managers.allocator.tasks, managers.allocator.store
-            served.append(tasks.served + (store.orders.served + store.receipts.served if store else 0))
+            served.append(
+                tasks.served + (store.orders.served + store.receipts.served if store else 0)
+            )
             if served[-1] == served[-2]:
                 raise RunError(f"the run stalled: nothing was finished in {_STALL_HOURS} hours")
 

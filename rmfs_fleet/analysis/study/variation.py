@@ -33,7 +33,7 @@ def varied(scenario: Scenario, values: Mapping[str, Value]) -> Scenario:
     counts = {key: _count(key, values[key]) for key in EQUIPMENT if key in values}
     for key, value in values.items():
         if key == VOLUME:
-            _require_volume(scenario, value)
+            _require_volume(value)
         elif key not in counts:
             _require_key(scenario, key)
             scenario = _with(scenario, _path_of(key), value)
@@ -58,11 +58,9 @@ def _count(key: str, value: Value) -> int:
     return value
 
 
-def _require_volume(scenario: Scenario, value: Value) -> None:
+def _require_volume(value: Value) -> None:
     if isinstance(value, bool | str | None) or not 0 < value <= _MOST_VOLUME:
         raise InputError(f"volume is a factor above 0 and at most {_MOST_VOLUME}, such as 1.2")
-    if not scenario.orders:
-        raise InputError("volume scales the orders, and there are none")
 
 
 def _path_of(key: str) -> list[str]:
@@ -88,19 +86,23 @@ def _keys_in(section: Any, before: str = "") -> list[str]:
 def _require_key(scenario: Scenario, key: str) -> None:
     keys, section = [*EQUIPMENT, VOLUME, *_keys_in(scenario)], key.partition(".")[0]
     if section == "day":
-        raise InputError("the `day` shapes the orders as they are read; vary `volume`, or give several files")
+        raise InputError(
+            "the `day` shapes the orders as they are read; vary `volume`, or give several files"
+        )
     if key in keys:
         return
     if _parts(scenario).get(section, "") is None:
         raise InputError(f"has no `{section}`; write one into it, and then vary its keys")
     meant = get_close_matches(key, keys, 1) or [each for each in keys if each.endswith(f".{key}")]
-    hint = f"did you mean {meant[0]}?" if meant else "to compare tables or grids, give several files"
+    hint = (
+        f"did you mean {meant[0]}?" if meant else "to compare tables or grids, give several files"
+    )
     raise InputError(f"{key!r} is no key that holds one value, nor {', '.join(keys[:4])}; {hint}")
 
 
 def _with(section: Any, path: list[str], value: Value) -> Any:
     name, *rest = path
-    change = {name: _with(getattr(section, name), rest, value) if rest else value}
+    change: dict[str, Any] = {name: _with(getattr(section, name), rest, value) if rest else value}
     return section._replace(**change) if isinstance(section, Rates) else replace(section, **change)
 
 
@@ -125,5 +127,7 @@ def _with_only(scenario: Scenario, key: str, count: int) -> Scenario:
     for x, y in spare:
         rows[y][x] = FLOOR
     if day := scenario.day:
-        day = replace(day, stations=tuple(each for each in day.stations if each.station not in spare))
+        day = replace(
+            day, stations=tuple(each for each in day.stations if each.station not in spare)
+        )
     return replace(scenario, warehouse=replace(warehouse, rows=tuple(map("".join, rows))), day=day)
