@@ -29,10 +29,14 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Outcome:
-    """One run: `api.figures`, and `on_time_share` if orders are due. Or why it has none."""
+    """One run: `api.figures`, and `on_time_share` if orders are due. Or why it has none.
+
+    `limit` is the sentence for its bottleneck.
+    """
 
     figures: Mapping[str, float | str] = field(default_factory=dict)
     failure: str = ""
+    limit: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,16 @@ class Case:
         """None if a run failed or lacks the figure: the mean of the others would flatter it."""
         sample = self._sample(figure)
         return Estimate.of(sample) if sample else None
+
+    def mean(self, figure: str) -> float:
+        """NaN where there is no estimate."""
+        return statistics.mean(self._sample(figure))
+
+    def line(self, cases: Sequence["Case"], key: str) -> list["Case"]:
+        """Those that differ from it only in the amount of this equipment, the least first."""
+        own = (self.scenario, {**self.values, key: 0})
+        alike = (each for each in cases if (each.scenario, {**each.values, key: 0}) == own)
+        return sorted(alike, key=lambda each: each.equipment[key])
 
     def difference(self, other: "Case", figure: str) -> Estimate | None:
         """This less the other, repeat by repeat."""
@@ -113,6 +127,10 @@ def in_words(values: Mapping[str, Value]) -> list[str]:
         else f"{key} {as_typed(value)}"
         for key, value in values.items()
     ]
+
+
+def listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(words[:-1]), words[-1])))
 
 
 def as_typed(value: Value) -> str:
