@@ -200,7 +200,8 @@ class Allocator:
             status = with_picking(status, self.workload, self.dispatch)
         status = self._standstill.added_to(with_roster(status, self._scenario, self.dispatch))
         troubles = self._deciders.troubles if self._deciders else ()
-        notices = filter(None, (status.notice, *troubles, *self.failed_policies.values()))
+        hours = self.store.notices() if self.store else ()
+        notices = filter(None, (status.notice, *hours, *troubles, *self.failed_policies.values()))
         return replace(status, notice="; ".join(notices))
 
     def _follow_fleet(self, snapshot: FleetSnapshot) -> None:

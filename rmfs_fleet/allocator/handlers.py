@@ -126,8 +126,12 @@ def _correct_pod(allocator: Allocator, asked: requests.CorrectPod) -> Done:
 
 @ALLOCATOR.of(requests.SetStationsClosed)
 def _set_stations_closed(allocator: Allocator, asked: requests.SetStationsClosed) -> Done:
-    allocator.require_picking().stations.set_closed(stations := set(asked.cells), asked.closed)
-    return Done(f"{counted(len(stations), 'station')} {'closed' if asked.closed else 'open'}")
+    stations, cells = allocator.require_picking().stations, set(asked.cells)
+    stations.set_closed(cells, asked.closed)
+    if not asked.closed and (off_duty := cells & stations.closed):
+        but = f"{counted(len(off_duty), 'station')} {stations.why_closed(off_duty)}"
+        return Done(f"{counted(len(cells - off_duty), 'station')} open, and {but}")
+    return Done(f"{counted(len(cells), 'station')} {'closed' if asked.closed else 'open'}")
 
 
 @ALLOCATOR.of(requests.ListEvents)

@@ -102,12 +102,25 @@ def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
         missing = what_is_missing(scenario, run)
         if missing:
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")
+        if setup.simulator:
+            _tell_of_overtime(scenario, run)
         display.show_objectives(run.objectives)
         display.show_figures(service_figures(Performance(scenario, run)))
         if setup.robots != "grid" and not (missing or ending.left_undone):
             _compare_with_plan(scenario, run)
     if ending.remark:
         display.say(ending.remark)
+
+
+def _tell_of_overtime(scenario: "Scenario", run: "Run") -> None:
+    if not ((day := scenario.day) and run.picking):
+        return
+    done = [(each.at_s, each.station) for each in run.picking.picks]
+    done += [(each.at_s, each.station) for each in run.picking.stows]
+    ends_s = {cell: day.shift_at(cell)[1] for cell in scenario.warehouse.all_stations}
+    if late_s := [at_s for at_s, station in done if at_s > ends_s[station]]:
+        count, last = f"{len(late_s):,} of {len(done):,}", day.clock(max(late_s))
+        display.say(f"Overtime: {count} picks and stows came after hours, the last at {last}.")
 
 
 def _compare_with_plan(scenario: "Scenario", run: "Run") -> None:

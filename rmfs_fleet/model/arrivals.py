@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import accumulate, count
+from itertools import accumulate, count, pairwise
 from operator import attrgetter
 from typing import Generic, TypeVar
 
@@ -122,8 +122,10 @@ def _scaled(work: Sequence[Work], volume: float, day: Day, rng: random.Random) -
 
 
 def _evenly(work: Sequence[Work], wanted: int, rng: random.Random) -> list[Work]:
-    offset = rng.random()
-    return [work[int((n + offset) * len(work) / wanted)] for n in range(wanted)]
+    """All as often as they fit, and then one from each of so many equal stretches."""
+    rounds, rest = divmod(wanted, len(work) or 1)
+    edges = [n * len(work) // rest for n in range(rest + 1)] if rest else []
+    return [*work] * rounds + [rng.choice(work[a:b]) for a, b in pairwise(edges)]
 
 
 def _with_stock(scaled: Scenario, before: Scenario, volume: float) -> Scenario:

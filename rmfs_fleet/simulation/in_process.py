@@ -157,7 +157,7 @@ def simulate(
 ) -> Run:
     """Run until all is done or nothing more can be, and return what happened."""
     executor, store = managers.executor, managers.allocator.store
-    is_held = executor.site.awaits_the_operator or (store and store.stations.closed)
+    is_held = executor.site.awaits_the_operator or (store and store.stations.closed_by_hand)
     if (is_held or not executor.has_agvs) and not managers.is_attended:
         raise InputError(
             "the journal holds a pause, a closure, a stray pod or an AGV taken out, or has every "

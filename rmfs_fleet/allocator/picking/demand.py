@@ -147,6 +147,8 @@ class Demand:
 
     def room(self, station: Cell) -> float:
         """For more open orders, once all the pods that are coming have been there."""
+        if station in self.store.stations.finishing:
+            return 0
         lingering = sum(bool(wish.unclaimed) for wish in self.bound[station])
         return (self.picking.open_orders or math.inf) - lingering
 
@@ -267,6 +269,7 @@ class Demand:
                 worth = worth_of(now_s - since_s.get(order.id, now_s), entry.is_urgent)
                 worth += hurry_of(entry, now_s) - 1
                 barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
+                barred = barred | stations.finishing if stations.finishing else barred
                 self._unclaimed[order.id] = dict(entry.left)
                 lines = MappingProxyType(self._unclaimed[order.id])
                 due_in_s = None if order.due_s is None else order.due_s - now_s

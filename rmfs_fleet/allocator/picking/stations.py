@@ -1,10 +1,11 @@
 """The stations: which are closed, the pick or stow that is open at each, and the pickers' time."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Set
 from dataclasses import replace
 from typing import NamedTuple
 
+from rmfs_fleet.allocator.picking.hours import Hours
 from rmfs_fleet.allocator.picking.orders import Orders, Receipts
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.slots import Slots
@@ -42,6 +43,9 @@ class Stations:
     A stow counts among the `picks`. This run has `stowed` so many items, and picked so many `items`
     on so many `trips`. A task counts as an item.
 
+    Those are `closed` that are `closed_by_hand` or off duty. But one whose hours are over stays
+    open while it is `finishing` what no other may do.
+
     Over all runs, each station has its `last` booking, what was `withdrawn` since, and its items
     `in_all`, by whether they were stowed.
     """
@@ -62,12 +66,14 @@ class Stations:
         self._barcodes = defaultdict[str, tuple[str, ...]](tuple)
         for sku, barcode in scenario.barcodes:
             self._barcodes[sku] += (barcode,)
+        self.hours, self.finishing = Hours(scenario), set[Cell]()
+        self._bound: tuple[object, set[Cell | None]] = None, set()
         self.load()
 
     def load(self) -> None:
         journal, cells = self._journal, self._scenario.warehouse.all_stations
         self.picks = {pick.station: pick for pick in journal.open_picks()}
-        self.closed = journal.closed_stations()
+        self.closed = self.closed_by_hand = journal.closed_stations()
         self.slots = Slots(self._orders, self._picking.open_orders, journal.latest_in_slots())
         self.last, self.in_all = journal.last_bookings(), journal.items_by_station()
         self.withdrawn = {cell: deque[OpenPick](maxlen=_WITHDRAWN_KEPT) for cell in cells}
@@ -96,9 +102,24 @@ class Stations:
         stations = set(stations)
         for station in sorted(stations):
             self._require(station)
-        closed = self.closed | stations if is_closed else self.closed - stations
+        closed = self.closed_by_hand | stations if is_closed else self.closed_by_hand - stations
         self._journal.write_closed_stations(closed)
-        self.closed, self.version = closed, self.version + 1
+        self.closed_by_hand, self.version = closed, self.version + 1
+        self.keep_hours()
+
+    def keep_hours(self) -> None:
+        hours = self.hours
+        hours.follow(self._journal.now_s)
+        finishing = {cell for cell in hours.over if cell in self._with_own_work()}
+        closed = self.closed_by_hand | (hours.off_duty.keys() - finishing)
+        if (closed, finishing) != (self.closed, self.finishing):
+            self.closed, self.finishing, self.version = closed, finishing, self.version + 1
+
+    def why_closed(self, stations: Set[Cell]) -> str:
+        """Such as `on a break until 12:30`, or `closed` by hand."""
+        by_hand = stations & self.closed_by_hand
+        causes = ["closed"] * bool(by_hand) + self.hours.why(stations - by_hand)
+        return " or ".join(causes) or "closed"
 
     def confirm(self, number: int, picked: int | None = None) -> bool:
         """False if it was confirmed so before. If it was short, the pod has no more."""
@@ -158,11 +179,11 @@ class Stations:
         return self._free_s[station]
 
     def busy_share(self, station: Cell) -> float:
-        """With `confirm`, it is the time for which a pick was open there."""
+        """Of the time for which it was staffed. With `confirm`, it is busy while a pick is open."""
         busy_s, pick, now_s = self._busy_s[station], self.picks.get(station), self._journal.now_s
         if pick and self._picking.confirm:
             busy_s += max(0.0, now_s - pick.began_s)
-        return share_of(now_s, busy_s)
+        return share_of(self._scenario.staffed_s(station, 0.0, now_s), busy_s)
 
     def absent(self) -> set[Cell]:
         now_s = self._journal.now_s
@@ -222,6 +243,13 @@ class Stations:
     def require_confirming(self) -> None:
         if not self._picking.confirm:
             raise ConflictError(NO_CONFIRMING)
+
+    def _with_own_work(self) -> set[Cell | None]:
+        """The stations that have begun an order, or that a task names."""
+        if self._bound[0] != (version := (self._orders.version, self._tasks.version)):
+            named = {entry.work.station for entry in self._tasks.open.values()}
+            self._bound = version, named | {entry.station for entry in self._orders.open.values()}
+        return self._bound[1]
 
     def _with_slot(self, pick: OpenPick) -> OpenPick:
         last = self.last.get(pick.station)

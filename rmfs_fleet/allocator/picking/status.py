@@ -214,9 +214,12 @@ def _why_no_pod(workload: Workload, dispatch: Dispatch, wish: Wish) -> str:
     stations = set(filter(wish.may_go_to, workload.store.stations.for_picks))
     if overdue := _why_overdue(workload, stations):
         return overdue
+    every = workload.store.stations
+    if not wish.station and every.for_picks <= every.closed | every.finishing:
+        return f"every station that picks is {every.why_closed(every.for_picks)}"
     usable = stations.intersection(workload.stations)
     if not wish.station and usable and all(workload.demand.room(cell) <= 0 for cell in usable):
-        which = " that can reach all of it" * bool(wish.barred)
+        which = " that can reach all of it" * bool(wish.barred - every.finishing)
         return f"every station{which} has as many open orders as it may"
     for pod, agv in workload.retries.unrouted().items():
         if not workload.store.stock[pod].keys().isdisjoint(wish.unclaimed):

@@ -81,7 +81,8 @@ class Store:
         # A pod that is being picked may stand for any time, and that is no stall.
         expects_more = self.expects_more or bool(self.stations.picks)
         # Nor is work that may be waiting for a station to be opened, or for the journal.
-        expects_more |= bool((has_work and self.stations.closed) or self.journal.database.trouble)
+        may_open = self.stations.closed_by_hand or self.stations.hours.awaits_staff
+        expects_more |= bool((has_work and may_open) or self.journal.database.trouble)
         return Backlog(is_recorded, has_work, expects_more, self.pods.found)
 
     def progress(self) -> tuple[float, str]:
@@ -90,6 +91,9 @@ class Store:
             if known := book.served + len(book.open) + to_come:
                 return book.served / known, f"{book.served:,} of {known:,} {book.kind}s {done}"
         return self.tasks.progress()
+
+    def notices(self) -> list[str]:
+        return self.stations.hours.notices(self.now_s, self.stations.closed, self.has_open_work)
 
     def begin_new_run(self) -> None:
         """An open pick belongs to the old run's clock and floor, so it is asked for anew."""
@@ -118,6 +122,7 @@ class Store:
                 else:
                     self.stations.withdraw(pick)
         finally:
+            self.stations.keep_hours()
             self.trips.follow(snapshot, self._before_lift_s)
 
     def entry_of(self, claim: Claim) -> Entry[Task] | Entry[Order] | None:

@@ -102,7 +102,8 @@ class Workload:
         every = "every station" + ("" if is_all else " that stows" if stows else " that picks")
         subject = f"its station {list(wanted)}" if wanted else every
         cause = ", or its cell is closed or held by an AGV that is down"
-        return f"{subject} is closed{'' if self.store.stations.closed.issuperset(asked) else cause}"
+        cause *= not self.store.stations.closed.issuperset(asked)
+        return f"{subject} is {self.store.stations.why_closed(set(asked))}{cause}"
 
     def send(self, trip: Trip, offer: Offer) -> None:
         """The offer is of the present demand, which stays valid."""

@@ -151,8 +151,13 @@ def _placed(stamped: Sequence[tuple[Work, Stamp]], day: Day, kind: str) -> tuple
 def _with_cut_offs(scenario: Scenario, day: Day) -> Scenario:
     if not day.cut_offs:
         return scenario
-    if own := sum(each.due_s is not None for each in scenario.orders):
+    undated = [each for each in scenario.orders if each.due_s is None]
+    if own := len(scenario.orders) - len(undated):
         _warn("The cut-offs do not apply to %s with a due time already.", counted(own, "order"))
+    last_s = max((each - day.starts_at_s) % DAY_S for each in day.cut_offs)
+    if late := sum(each.at_s + day.lead_s > last_s for each in undated):
+        text = "Due at a later day's cut-off, since day.lead_s is not left before %s: %s."
+        _warn(text, day.clock(last_s), counted(late, "order"))
     orders = (
         replace(each, due_s=day.due_s(each.at_s)) if each.due_s is None else each
         for each in scenario.orders
