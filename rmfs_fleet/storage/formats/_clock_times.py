@@ -32,6 +32,7 @@ _LOOKS_LIKE_A_TIME = re.compile(
     rf"|\d[ .-]*{_MONTH_NAME}[a-z]*[ .,-]+\d\d|^{_MONTH_NAME}[a-z]*\.? \d\d?\w*,? \d{{4}}",
     re.IGNORECASE,
 )
+_SUMMER_ZONE = re.compile(r"(?P<area>[A-Z]{1,3})DT|(?P<europe>[CEMW]E)S(?P<end>[TZ])")
 NO_ZONE, WITH_OFFSET = "no zone", "an offset from UTC"
 _NO_DATE = "no date"
 _Read = TypeVar("_Read")
@@ -113,7 +114,8 @@ def in_the_one_order(
         raise ContentError(
             (index,),
             f"{quoted(texts[index])} is ambiguous, since no date tells the day from the month; "
-            "write the year first, or end the column's name with (dd/mm) or (mm/dd)",
+            "write the year first, or end the column's name with (dd/mm) or (mm/dd), "
+            'in the file or as in --column "orders.at=Date (dd/mm)"',
         )
     return first
 
@@ -221,9 +223,17 @@ def _with_year_first(text: str, is_day_first: bool) -> str:
 
 
 def _zone(name: str | None, offset_s: int | None) -> timezone | None:
-    """A name such as CST stands for several offsets, so it is only compared with itself."""
+    """A name such as CST stands for several offsets, so it is only compared with itself.
+
+    Its summer time is an hour ahead of it.
+    """
     if offset_s is not None:
         return timezone(timedelta(seconds=offset_s))
+    if name == "BST":  # Its winter time is GMT.
+        return timezone(timedelta(hours=1))
+    if summer := _SUMMER_ZONE.fullmatch(name or ""):
+        winter = f"{summer['area']}ST" if summer["area"] else summer["europe"] + summer["end"]
+        return timezone(timedelta(hours=1), f"the zone {winter}")
     return timezone(timedelta(), f"the zone {name}") if name else None
 
 

@@ -18,6 +18,8 @@ _DECIMAL = re.compile(r"\d+([.,])\d+")
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _EXPONENT = re.compile(r"[+-]?\d+(\.\d*)?[eE][+-]?\d\d?")
 _SECONDS = re.compile(r"(?<=\d)\s?(s|secs?|seconds?)$")
+# Accounts write (2), and some ERP systems 2-.
+_BELOW_ZERO = re.compile(r"[-\u2212\u2013] ?(\d.*)|\((\d.*)\)|(\d.*)-")
 _OTHER_MARK = {".": ",", ",": "."}
 _USUAL_DECIMAL_MARK = {",": ".", ";": ","}
 
@@ -55,6 +57,19 @@ def plain_spelling(text: str) -> str:
         return grouped[1].replace(grouped[2], "") + (f".{grouped[4]}" if grouped[4] else "")
     text = text.replace(",", ".") if text.count(",") == 1 and "." not in text else text
     return repr(float(text)) if _EXPONENT.fullmatch(text) else text
+
+
+def is_a_number(text: str) -> bool:
+    try:
+        float(plain_spelling(bare_number(text, is_seconds=False)))
+    except ValueError:
+        return is_below_zero(text)
+    return True
+
+
+def is_below_zero(text: str) -> bool:
+    signed = _BELOW_ZERO.fullmatch(text)
+    return signed is not None and len(text) < 40 and is_a_number("".join(signed.groups("")))
 
 
 class NumberColumn:

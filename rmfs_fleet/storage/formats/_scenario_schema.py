@@ -158,6 +158,7 @@ class ScenarioFile(Section):
     orders: list[OrderRow] = Field(default=[], fail_fast=True)
     skus: list[SkuRow] = Field(default=[], max_length=limits.STOCK_ROWS, fail_fast=True)
     receipts: list[ReceiptRow] = Field(default=[], fail_fast=True)
+    columns: Any = None  # Checked before the tables are read.
     agvs: list[_Agv] = Field(max_length=limits.AGVS, fail_fast=True)
     tasks: list[TaskRow] = Field(max_length=limits.TASKS, fail_fast=True)
 

@@ -21,6 +21,7 @@ Row = tuple[int, list[str]]
 _DELIMITERS = ",;\t|"
 _DECIMAL_COMMA = re.compile(r"\d+,\d+")
 _LINE = re.compile(r".*\n|.+")
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -120,19 +121,39 @@ def _text_rows(path: Path, text: str, delimiter: str, strict_from: int | None) -
             yield found[0]
 
     is_strict = bool(strict_from)
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True, strict=is_strict)
+    is_plain = delimiter == "\t" and '"' in text and _has_a_row_a_line(text, skipped)
+    reader = csv.reader(
+        lines(),
+        delimiter=delimiter,
+        skipinitialspace=True,
+        strict=is_strict,
+        quoting=csv.QUOTE_NONE if is_plain else csv.QUOTE_MINIMAL,
+    )
     try:
         for cells in reader:
             if len(cells) > limits.ROW_VALUES:
                 raise beyond(limits.ROW_VALUES, "values in a row")
-            is_blank = not "".join(cells).strip()
+            values = list(map(_unquoted, cells)) if is_plain else cells
+            is_blank = not "".join(values).strip()
             # Some programs put a blank line after each row.
             if (spare_blanks := spare_blanks + (-1 if is_blank else 1)) < 0:
                 raise beyond(limits.BLANK_ROWS, "blank rows")
-            yield line, [] if is_blank else [cell.strip() for cell in cells]
+            yield line, [] if is_blank else [value.strip() for value in values]
             line, characters = skipped + reader.line_num + 1, 0
     except csv.Error as error:
         raise refusal(path, line, (), f"is not valid CSV ({error}); check its quotes") from error
+
+
+def _has_a_row_a_line(text: str, skipped: int) -> bool:
+    """Then no quotes hide a tab or a line's end, and one that stands alone is part of its value."""
+    lines = (found[0] for found in islice(_LINE.finditer(text), skipped, None))
+    tabs = (line.count("\t") for line in lines if line.strip())
+    first = next(tabs, 0)
+    return first > 0 and all(count == first for count in tabs)
+
+
+def _unquoted(cell: str) -> str:
+    return found[1].replace('""', '"') if (found := _QUOTED.fullmatch(cell.strip())) else cell
 
 
 def _workbook_sheets(path: Path, data: bytes) -> list[Sheet]:

@@ -1,26 +1,33 @@
 """A spreadsheet such as the tasks or the orders, in the shape in which a scenario lists them."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from functools import partial
+from itertools import compress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.storage.formats._arrivals import Arrivals, arrivals_in, later_by_s
-from rmfs_fleet.storage.formats._batches import CheckedRows, check_new_ids
+from rmfs_fleet.model.words import counted
+from rmfs_fleet.storage.formats._arrivals import (
+    Arrivals,
+    arrivals_in,
+    is_named_as_a_time,
+    later_by_s,
+)
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._column_choice import GROUPS, choose_columns
 from rmfs_fleet.storage.formats._due_times import due_columns, dues_in
 from rmfs_fleet.storage.formats._fields import Section, validated_list
-from rmfs_fleet.storage.formats._header import Header, TableKind, find_header
-from rmfs_fleet.storage.formats._numbers import bare_number, plain_spelling
+from rmfs_fleet.storage.formats._header import TableKind, date_order_in, find_header
+from rmfs_fleet.storage.formats._named_columns import Named, how_to_name
 from rmfs_fleet.storage.formats._problems import UNSAVED_FORMULA, ContentError, Keys, quoted
+from rmfs_fleet.storage.formats._rows import rows_under
 from rmfs_fleet.storage.formats._sheets import HeadedSheet
+from rmfs_fleet.storage.formats._time_columns import dates_of_day_counts
 
 _CELL_COLUMNS = {"pod": ("x", "y"), "station": ("station_x", "station_y")}
-_TOTALS = frozenset({"total", "totals", "grand total", "sum"})
+_TOTALS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"})
 _DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 _Row = TypeVar("_Row", bound=Section)
 
@@ -28,17 +35,78 @@ _Row = TypeVar("_Row", bound=Section)
 class Table:
     """Columns go by their own names here, such as `sku`, and by the file's in messages."""
 
-    def __init__(self, path: Path, kind: TableKind) -> None:
-        header = find_header(path, kind)
-        self.kind, self.sheet = kind, header.sheet
+    def __init__(
+        self,
+        path: Path,
+        kinds: Sequence[TableKind],
+        named: Named | None = None,
+        labels: Callable[[], Collection[str]] = tuple,
+    ) -> None:
+        """The `labels` of the pods are asked for only if it goes by them."""
+        self._given = named or {}
+        header = find_header(path, kinds, self._given)
+        self.kind, self.sheet, self.header = header.kind, header.sheet, header.names
         self.entries: list[dict[str, Any]] = []
-        self._names, self._rows = dict(header.columns), _rows_under(header, kind)
+        rows, known = rows_under(header), labels() if "label" in self.kind.required else ()
+        self._names, self._named = choose_columns(header, rows, known), header.named
+        ids = tuple(self._names[column] for column in self.kind.ids if self.has(column))
+        self._rows = rows._replace(id_columns=ids)
         self._arrivals = Arrivals([], [])
         # The Unix time from which `dues` count, if they count from one.
         self.due_origin: float | None = None
 
     def has(self, column: str) -> bool:
         return column in self._names
+
+    def name_of(self, column: str) -> str:
+        return self._names[column]
+
+    def named(self, column: str, otherwise: Sequence[str] = ()) -> Sequence[str]:
+        """The names that the user gave for it."""
+        return self._named.get(column, otherwise)
+
+    def column(self, name: str) -> list[str]:
+        return self._rows.column(name)
+
+    def values(self, name: str) -> Iterator[str]:
+        place = self.header.index(name)
+        return (row[place] for row in self._rows.rows)
+
+    def replace(self, name: str, texts: Mapping[str, str]) -> None:
+        place = self.header.index(name)
+        for row in self._rows.rows if texts else ():
+            row[place] = texts.get(row[place], row[place])
+
+    def fill_down(self, name: str, where: Sequence[bool]) -> None:
+        place, rows = self.header.index(name), self._rows.rows
+        for row in compress(range(len(rows)), where):
+            rows[row][place] = rows[row - 1][place]
+
+    def leave_out(self, where: Sequence[bool], which: str, advice: str = "") -> None:
+        """Count them in a warning. `which` describes them, as "with no SKU" does."""
+        if not (rows := list(compress(range(len(where)), where))):
+            return
+        if all(where):
+            cause = f"only rows {which} remain, and those are left out. {advice}"
+            raise self.refusal((0,), cause.rstrip(". "))
+        self.warn_of(rows, which, "left out", advice)
+        stays = [not each for each in where]
+        self._rows = self._rows._replace(
+            lines=list(compress(self._rows.lines, stays)),
+            rows=list(compress(self._rows.rows, stays)),
+        )
+
+    def leave_out_totals(self) -> None:
+        """Such a row says so, and lacks a value that others need."""
+        columns = [self.texts(column) for column in self.kind.required]
+        where = [not all(row) and any(map(_says_total, row)) for row in zip(*columns, strict=True)]
+        self.leave_out(where, "of totals")
+
+    def warn_of(self, rows: Sequence[int], which: str, fate: str, advice: str = "") -> None:
+        are = "is" if len(rows) == 1 else "are"
+        text = f"{counted(len(rows), 'row')} {which} {are} {fate}"
+        text += "; this is the first" * (len(rows) > 1)
+        self.sheet.warn(self._rows.lines[rows[0]], f"{text}. {advice}".strip())
 
     def texts(self, column: str) -> list[str]:
         if column not in self._names:
@@ -71,15 +139,45 @@ class Table:
 
     def arrivals(self) -> list[str]:
         others = due_columns(self._rows) if "due_s" in self.kind.columns else []
-        self._arrivals = arrivals_in(self._rows, others)
+        others += [*self.named("due"), *self.named("due_s")]
+        self._restore_dates([*others, *self.named("at")])
+        self._arrivals = arrivals_in(self._times("at"), others)
         self._names["at_s"] = " and ".join(self._arrivals.names)
         return self._arrivals.seconds
 
     def dues(self, is_live: bool) -> list[str]:
         """After `arrivals`, on whose clock they are."""
-        names, seconds, self.due_origin = dues_in(self._rows, self._arrivals, is_live)
+        names, seconds, self.due_origin = dues_in(self._times("due"), self._arrivals, is_live)
         self._names["due_s"] = " and ".join(names)
         return seconds
+
+    def _restore_dates(self, others: Collection[str]) -> None:
+        """Under `at` and `at_s`, a spreadsheet's count of days cannot be told from seconds."""
+        seconds = {"at", "at_s", "due_s", *self.named("at_s"), *self.named("due_s")}
+        names = [
+            name
+            for name in self.header
+            if (is_named_as_a_time(name) or name in others)
+            and name not in (*seconds, *self._names.values())
+        ]
+        for has_dates in (False, True):
+            found = {name: dates_of_day_counts(self.column(name), has_dates) for name in names}
+            for name, dates in found.items():
+                self.replace(name, dates)
+            if not any(found.values()):
+                return
+
+    def _times(self, column: str) -> HeadedSheet:
+        """The rows, or if the user named this column or its seconds, only that, under our name."""
+        key = f"{column}_s" if self.named(f"{column}_s") else column
+        if not self._named.keys() & {column, f"{column}_s"}:
+            return self._rows
+        names, order = self.named(key), date_order_in(self._given.get(key, ""))
+        places = [self.header.index(name) for name in names]
+        return self._rows._replace(
+            names=[f"{key} ({name}){order}" if key == column else key for name in names],
+            rows=[[row[place] for place in places] for row in self._rows.rows],
+        )
 
     def share_clock_with(self, other: "Table") -> None:
         """If both arrive by dates or times, their `entries` count from the earliest of all."""
@@ -91,10 +189,10 @@ class Table:
 
     def ends_in_totals(self, column: str) -> bool:
         texts = self.texts(column)
-        return len(texts) > 1 and texts[-1].lower().rstrip(":") in _TOTALS
+        return len(texts) > 1 and _says_total(texts[-1])
 
-    def warn_if_ignored(self, pattern: re.Pattern[str], advice: str) -> None:
-        for name in filter(pattern.fullmatch, self._rows.names):
+    def warn_if_ignored(self, is_meant: Callable[[str], object], advice: str) -> None:
+        for name in filter(is_meant, self._rows.names):
             if name not in self._names.values() and any(self._rows.column(name)):
                 text = f"the column {quoted(name)} is ignored. {advice}"
                 self.sheet.warn(self._rows.header_line, text)
@@ -103,7 +201,11 @@ class Table:
         """Make the `entries`. An empty value is left out, unless it is `needed`."""
         for key in needed:
             if "" in columns[key]:
-                raise self.refusal((columns[key].index(""), key), "is empty")
+                cause = "is empty"
+                if key in GROUPS and columns[key][0]:
+                    how = how_to_name(self.kind.key, key, self._names[key])
+                    cause += f". If such rows belong to the {key} above, give {how}"
+                raise self.refusal((columns[key].index(""), key), cause)
         self.entries = [
             {key: value for key, value in zip(columns, values, strict=True) if value}
             for values in zip(*columns.values(), strict=True)
@@ -121,7 +223,7 @@ class Table:
 
     def refusal(self, keys: Keys, cause: str) -> InputError:
         """Blame the line and columns that hold the value at `keys` within `entries`."""
-        if not keys:
+        if not keys or int(keys[0]) >= len(self._rows.lines):
             return self.sheet.refusal(None, "", cause)
         columns = tuple(map(str, keys[1:2]))
         if columns and columns[0] in _CELL_COLUMNS:
@@ -141,53 +243,5 @@ class Table:
             raise self.refusal(problem.keys[1:], problem.cause) from None
 
 
-def _rows_under(header: Header, kind: TableKind) -> HeadedSheet:
-    sheet, width = header.sheet, len(header.names)
-    ids = tuple(header.columns[column] for column in kind.ids if column in header.columns)
-    checked = CheckedRows(partial(_check_batch, header, kind, set()))
-    table = HeadedSheet(sheet, header.line, header.names, [], checked.rows, kind.key, ids)
-    for line, cells in sheet.rows(header.line):
-        if line <= header.line or not any(cells):
-            continue
-        # In text, a value too many means that some have slipped, as by a decimal comma.
-        if sheet.delimiter and any(cells[width:]):
-            raise sheet.refusal(line, "", f"has {len(cells)} values under {width} column names")
-        if len(table.rows) == kind.most_rows:
-            cause = f"has more than the limit of {kind.most_rows:,} {kind.rows_are}"
-            raise sheet.refusal(line, "", cause)
-        if len(table.rows) * width > limits.SHEET_CELLS:
-            cause = f"has more than the limit of {limits.SHEET_CELLS:,} cells"
-            raise sheet.refusal(line, "", cause)
-        table.lines.append(line)
-        try:
-            checked.add(cells[:width] + [""] * (width - len(cells)), width)
-        except ContentError as error:
-            row, *column = error.keys
-            name = "".join(map(str, column))
-            raise sheet.refusal(table.lines[int(row)], name, error.cause) from None
-    return table
-
-
-def _check_batch(header: Header, kind: TableKind, seen: set[str], rows: list[list[str]]) -> None:
-    """Only the whole column tells what a number means, but not whether it is one."""
-    for column in kind.required:
-        name = header.columns[column]
-        place = header.names.index(name)
-        texts = [row[place] for row in rows]
-        for text in dict.fromkeys(texts):
-            if not text and column not in kind.may_be_empty:
-                raise ContentError((texts.index(text), name), "is empty")
-            if text and column not in kind.ids and not _is_a_number(text):
-                number = "number" if column in kind.decimals else "whole number"
-                cause = f"must be a {number}, not {quoted(text)}"
-                raise ContentError((texts.index(text), name), cause)
-        if column == "id":
-            check_new_ids(texts, name, seen)
-
-
-def _is_a_number(text: str) -> bool:
-    try:
-        float(plain_spelling(bare_number(text, is_seconds=False)))
-    except ValueError:
-        return False
-    return True
+def _says_total(text: str) -> bool:
+    return text.lower().rstrip(":") in _TOTALS

@@ -4,14 +4,19 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Order, Receipt, Stock
+from rmfs_fleet.storage.formats._arrivals import is_named_as_a_time
 from rmfs_fleet.storage.formats._header import TableKind
+from rmfs_fleet.storage.formats._lines import YES, keep_lines
+from rmfs_fleet.storage.formats._named_columns import Named, named_columns
+from rmfs_fleet.storage.formats._numbers import is_below_zero
 from rmfs_fleet.storage.formats._picking_schema import (
     Barcodes,
     Labels,
@@ -34,7 +39,6 @@ _GOODS = "(item|article|product|material|part|artikel)"
 _SKU = (
     rf"({_GOODS}|lineitem|variant|seller)?skus?{_NUMBER}?",
     rf"({_GOODS}|stock){_NUMBER}",
-    # Beside one of these, an item is often the number of an order's line.
     "article|material|artikel",
     "item",
     "product|part",
@@ -43,13 +47,22 @@ _SKU = (
 _AMOUNT = "(quantity|qty|pieces|pcs|units)"
 _COUNT = "count|items|menge|anzahl|stück|quantité|cantidad"
 _OF_A_LINE = ("(item|line|lineitem|product)?(quantity|qty)", rf"((number|no)of)?{_AMOUNT}", _COUNT)
+_NOT_WANTED = "(?!.*(cancel|return|refund|backorder|reserved|price|per|reorder))"
+_GUESSES = {
+    "sku": (
+        rf".*sku{_NUMBER}?",
+        rf".*(article|product|material|part|internal){_NUMBER}|asin|matnr",
+        rf".*product|(line)?{_GOODS}(name|title)",
+    ),
+    "quantity": (rf"{_NOT_WANTED}(.*{_AMOUNT}|(quantity|qty).*|.*menge)",),
+}
+_DOCUMENT = rf"name|number|ref|reference|(document|doc|transaction|beleg|bill){_NUMBER}?"
 _ORDERS = TableKind(
     "orders",
     {
         "order": (
             rf"(sales|customer)?order{_NUMBER}?|(auftrags?|bestell){_NUMBER}|auftrag",
             rf"(invoice|shipment|delivery){_NUMBER}",
-            "id",
         ),
         "sku": _SKU,
         "quantity": (
@@ -63,6 +76,15 @@ _ORDERS = TableKind(
     required=("order", "sku", "quantity"),
     ids=("order", "sku"),
     most_rows=limits.SHEET_CELLS,
+    guesses={
+        "order": (
+            "id",
+            rf".*order({_NUMBER}|name)",
+            rf"(invoice|so|picklist){_NUMBER}?",
+            _DOCUMENT,
+        ),
+        **_GUESSES,
+    },
 )
 _RECEIPTS = TableKind(
     "receipts",
@@ -71,7 +93,6 @@ _RECEIPTS = TableKind(
             rf"((goods)?receipt|grn|wareneingangs?){_NUMBER}?",
             rf"(asn|lieferschein){_NUMBER}?|(inbound)?(delivery|shipment)(note)?{_NUMBER}",
             rf"(po|purchaseorder){_NUMBER}?",
-            "id",
         ),
         "sku": _SKU,
         "quantity": (
@@ -83,6 +104,7 @@ _RECEIPTS = TableKind(
     required=("receipt", "sku", "quantity"),
     ids=("receipt", "sku"),
     most_rows=limits.SHEET_CELLS,
+    guesses={"receipt": ("id", rf".*(receipt|order)({_NUMBER}|name)", _DOCUMENT), **_GUESSES},
 )
 _SKUS = TableKind(
     "skus",
@@ -107,6 +129,7 @@ _STOCK = TableKind(
             rf"((number|no)of)?{_AMOUNT}",
             rf"{_AMOUNT}?(onhand|instock|stock){_AMOUNT}?|bestand",
             _COUNT,
+            r"(physical)?(qoh|soh)|(physical|counted)(quantity|qty|stock)",
         ),
         "label": ("(pod)?label", rf"pod(name|{_NUMBER})?"),
     },
@@ -114,10 +137,26 @@ _STOCK = TableKind(
     ids=("sku", "label"),
     most_rows=limits.STOCK_ROWS,
     may_be_empty=("sku", "quantity"),
+    guesses={
+        **_GUESSES,
+        "quantity": (".*(onhand|qoh|bestand).*", *_GUESSES["quantity"], "available|unrestricted"),
+    },
 )
-_TOTALS = "this looks like a row of totals; delete it"
+_STOCK_BY_LABEL = _STOCK._replace(
+    columns={
+        "label": (
+            *_STOCK.columns["label"],
+            rf"(storage|stock)?(bin|shelf|rack|slot)(location)?(name|{_NUMBER})?|lager(platz|fach)",
+            rf"(storage|stock)?(location|loc)(name|{_NUMBER})?|lagerort",
+        ),
+        **{column: _STOCK.columns[column] for column in ("sku", "quantity")},
+    },
+    required=("label", "sku", "quantity"),
+    guesses={"label": (".*(location|bin|shelf|rack|place).*",), **_STOCK.guesses},
+)
 _PRIORITY = re.compile(r".*(prio|urgen).*")
-_YES = frozenset({"1", "x", "y", "yes", "true", "urgent", "rush", "express", "ja", "wahr"})
+_OF_THE_PAST_OR_OF_EXPIRY = re.compile(r"expir|best|last|updated|lead")
+_YES = YES | {"urgent", "rush", "express"}
 _NO = frozenset({"", "-", "0", "n", "no", "false", "normal", "standard", "nein", "falsch"})
 # Exports write this to keep leading zeros.
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
@@ -133,12 +172,14 @@ class LabelledStock(NamedTuple):
     labels: Labels
 
 
-def read_orders(path: str | Path, *, live: bool = False) -> tuple[Order, ...]:
+def read_orders(
+    path: str | Path, *, live: bool = False, columns: Iterable[str] = ()
+) -> tuple[Order, ...]:
     """From CSV or xlsx, oldest first. `InputError` names the row and the cause.
 
     For a fleet that is `live`, dates and times give `due_at`, and `due_s` counts from the arrival.
     """
-    table = read_order_table(Path(path), live)
+    table = read_order_table(Path(path), live, named=named_columns(columns)["orders"])
     with table.blaming_rows():
         orders = orders_of(table.rows(OrderRow))
     if (origin := table.due_origin) is None:
@@ -149,32 +190,38 @@ def read_orders(path: str | Path, *, live: bool = False) -> tuple[Order, ...]:
     )
 
 
-def read_receipts(path: str | Path) -> tuple[Receipt, ...]:
+def read_receipts(path: str | Path, *, columns: Iterable[str] = ()) -> tuple[Receipt, ...]:
     """From CSV or xlsx, oldest first. `InputError` names the row and the cause."""
-    table = read_receipt_table(Path(path))
+    table = read_receipt_table(Path(path), named=named_columns(columns)["receipts"])
     with table.blaming_rows():
         return receipts_of(table.rows(ReceiptRow))
 
 
-def read_stock(path: str | Path) -> LabelledStock:
+def read_stock(
+    path: str | Path, *, columns: Iterable[str] = (), labels: Callable[[], Labels] = tuple
+) -> LabelledStock:
     """From CSV or xlsx. Whether its cells hold pods is left to the fleet that gets it."""
-    table = read_stock_table(Path(path))
+    table = read_stock_table(Path(path), labels, named=named_columns(columns)["stock"])
     with table.blaming_rows():
         rows = table.rows(StockRow)
         return LabelledStock(stock_of(rows), labels_of(rows))
 
 
-def read_order_table(path: Path, is_live: bool = False) -> Table:
-    table = _without_totals(Table(path, _ORDERS))
+def read_order_table(path: Path, is_live: bool = False, *, named: Named | None = None) -> Table:
+    table = Table(path, [_ORDERS], named)
+    keep_lines(table, "order")
     columns = {**_lines(table), "at_s": table.arrivals(), "due_s": table.dues(is_live)}
     if not any(table.texts("urgent")):
-        table.warn_if_ignored(_PRIORITY, "To put orders first, give them yes in a column urgent.")
+        table.warn_if_ignored(
+            _PRIORITY.fullmatch, "To put orders first, give them yes in a column urgent."
+        )
     table.fill({**columns, "urgent": _marks(table, "urgent")}, needed=_ORDERS.required)
     return table
 
 
-def read_receipt_table(path: Path) -> Table:
-    table = _without_totals(Table(path, _RECEIPTS))
+def read_receipt_table(path: Path, *, named: Named | None = None) -> Table:
+    table = Table(path, [_RECEIPTS], named)
+    keep_lines(table, "receipt")
     table.fill({**_lines(table), "at_s": table.arrivals()}, needed=_RECEIPTS.required)
     return table
 
@@ -184,8 +231,8 @@ def _lines(table: Table) -> dict[str, list[str]]:
     return {**ids, "quantity": table.whole_numbers("quantity")}
 
 
-def read_sku_table(path: Path) -> Table:
-    table = _without_totals(Table(path, _SKUS))
+def read_sku_table(path: Path, *, named: Named | None = None) -> Table:
+    table = Table(path, [_SKUS], named)
     ids = {column: _ids(table, column) for column in _SKUS.ids}
     sizes = table.numbers("size") if table.has("size") else table.texts("size")
     if not table.has("size") and ids["barcode"] in (ids["sku"], [""] * len(sizes)):
@@ -198,22 +245,49 @@ def read_sku_table(path: Path) -> Table:
     if table.ends_in_totals("sku"):
         *others, last = (row.size or 0 for row in table.rows(SkuRow))
         if math.isclose(sum(others), last, rel_tol=0.01):
-            raise table.refusal((-1,), _TOTALS)
+            raise table.refusal((-1,), "this looks like a row of totals; delete it")
     return table
 
 
-def read_stock_table(path: Path) -> Table:
-    table = _without_totals(Table(path, _STOCK))
+def read_stock_table(
+    path: Path, labels: Callable[[], Labels] = tuple, *, named: Named | None = None
+) -> Table:
+    """Only a table without x and y asks for the `labels` that the pods have, and it keeps them."""
+    pods = cache(lambda: {label: list(pod) for pod, label in labels()})
+    table = Table(path, [_STOCK, _STOCK_BY_LABEL], named, pods)
+    table.leave_out_totals()
+    if not table.has("x"):
+        _keep_labelled(table, pods())
+    texts = table.texts("quantity")
+    if below := dict.fromkeys(filter(is_below_zero, set(texts)), "0"):
+        rows = [row for row, text in enumerate(texts) if text in below]
+        table.warn_of(rows, "with a quantity below 0", "read as 0")
+        table.replace(table.name_of("quantity"), below)
+    table.warn_if_ignored(
+        lambda name: is_named_as_a_time(name) and not _OF_THE_PAST_OR_OF_EXPIRY.search(name),
+        "All stock is there from the start. Goods that come later belong in `receipts`.",
+    )
     ids = {column: _ids(table, column) for column in _STOCK.ids}
-    table.fill({"pod": table.cells("pod"), "quantity": table.whole_numbers("quantity"), **ids})
+    cells = table.cells("pod") if table.has("x") else [pods()[each] for each in ids["label"]]
+    table.fill({"pod": cells, "quantity": table.whole_numbers("quantity"), **ids})
+    if not table.has("x"):
+        table.entries += [{"pod": pod, "label": label} for label, pod in pods().items()]
     return table
 
 
-def _without_totals(table: Table) -> Table:
-    required = table.kind.required
-    if any(map(table.ends_in_totals, required)) and not all(table.texts(c)[-1] for c in required):
-        raise table.refusal((-1,), _TOTALS)
-    return table
+def _keep_labelled(table: Table, pods: dict[str, list[int]]) -> None:
+    name = quoted(table.name_of("label"))
+    if not pods:
+        raise table.refusal(
+            (),
+            f"it has no x and y, and no pod has a label for {name} to name. List the pods under "
+            "the scenario's `stock`, as {pod: [1, 2], label: R01}, and give this file as --stock",
+        )
+    table.leave_out(
+        [label not in pods for label in _ids(table, "label")],
+        f"whose {name} is no pod's label",
+        f"The labels are like {quoted(next(iter(pods)))}.",
+    )
 
 
 def _ids(table: Table, column: str) -> list[str]:

@@ -1,8 +1,9 @@
 """Scenario files: a warehouse, its AGVs and their work in YAML."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,21 @@ from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._fields import validated_list
 from rmfs_fleet.storage.formats._grid import names_a_file, parse_grid
+from rmfs_fleet.storage.formats._named_columns import Named, named_columns
 from rmfs_fleet.storage.formats._picking_checks import (
     check_as_read,
     check_rows,
     warn_of_useless_stock,
 )
-from rmfs_fleet.storage.formats._picking_schema import OrderRow, orders_of
+from rmfs_fleet.storage.formats._picking_schema import (
+    Labels,
+    OrderRow,
+    StockRow,
+    labels_of,
+    orders_of,
+)
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -46,6 +55,7 @@ from rmfs_fleet.storage.formats.picking_tables import (
     read_order_table,
     read_receipt_table,
     read_sku_table,
+    read_stock,
     read_stock_table,
     receipts_csv,
     skus_csv,
@@ -54,7 +64,7 @@ from rmfs_fleet.storage.formats.picking_tables import (
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TABLE_READERS = {
+_TABLE_READERS: dict[str, Callable[..., Table]] = {
     "tasks": read_task_table,
     "stock": read_stock_table,
     "orders": read_order_table,
@@ -78,10 +88,12 @@ def load_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    columns: Iterable[str] = (),
 ) -> Scenario:
     """Read and check a scenario. `InputError` names the file, the place and the cause.
 
     The others are CSV or xlsx files, which take the place of the scenario's tables.
+    `columns` names theirs where doubt remains, each as in `orders.sku=Material`.
     """
     return read_scenario(
         Path(path),
@@ -91,6 +103,7 @@ def load_scenario(
         stock=stock,
         receipts=receipts,
         skus=skus,
+        columns=columns,
     )
 
 
@@ -103,6 +116,7 @@ def read_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    columns: Iterable[str] = (),
 ) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
@@ -112,7 +126,8 @@ def read_scenario(
         data = dict(document.data)
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
-        sources, tables = _sources(path, data, given), _tables(path, data, given)
+        named = named_columns(columns, data.get("columns"))
+        sources, tables = _sources(path, data, given), _tables(path, data, given, named)
         if {"orders", "receipts"} <= tables.keys():
             tables["receipts"].share_clock_with(tables["orders"])
         with ExitStack() as blames:
@@ -161,12 +176,28 @@ def _sources(path: Path, data: dict[str, Any], given: _Files) -> tuple[tuple[str
     )
 
 
-def _tables(path: Path, data: dict[str, Any], given: _Files) -> dict[str, Table]:
+def _tables(
+    path: Path, data: dict[str, Any], given: _Files, named: dict[str, Named]
+) -> dict[str, Table]:
+    readers = dict(_TABLE_READERS)
+    if given["stock"]:
+        readers["stock"] = partial(read_stock_table, labels=partial(_own_labels, path, data))
     return {
-        key: _TABLE_READERS[key](Path(file) if file else _file_beside(path, key, data[key]))
+        key: readers[key](Path(file or _file_beside(path, key, data[key])), named=named[key])
         for key, file in given.items()
         if file or isinstance(data.get(key), str)
     }
+
+
+def _own_labels(path: Path, data: dict[str, Any]) -> Labels:
+    """Those in the scenario's own stock, of which another table takes the place."""
+    if isinstance(stock := data.get("stock") or [], str):
+        return read_stock(_file_beside(path, "stock", stock)).labels
+    try:
+        rows = validated_list(StockRow, stock)
+    except ContentError as error:
+        raise ContentError(("stock", *error.keys), error.cause) from None
+    return labels_of(rows)
 
 
 def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
@@ -178,8 +209,8 @@ def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
 class TaskFile:
     """Tasks from a CSV or xlsx file. An error in one is blamed on its row."""
 
-    def __init__(self, path: Path) -> None:
-        self._table = read_task_table(path)
+    def __init__(self, path: Path, columns: Iterable[str] = ()) -> None:
+        self._table = read_task_table(path, named=named_columns(columns)["tasks"])
         self.tasks = tuple(row.to_task() for row in self._table.rows(TaskRow))
 
     def put_into(self, scenario: Scenario) -> Scenario:
@@ -190,9 +221,9 @@ class TaskFile:
         return scenario
 
 
-def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
+def with_orders_of(scenario: Scenario, path: Path, columns: Iterable[str] = ()) -> Scenario:
     """With a table's orders in place of its own. An error is blamed on its row."""
-    table = read_order_table(path)
+    table = read_order_table(path, named=named_columns(columns)["orders"])
     with table.blaming_rows():
         rows = table.rows(OrderRow)
         check_rows(scenario, (), rows, ())
