@@ -151,6 +151,10 @@ class Table:
         self._names["due_s"] = " and ".join(names)
         return seconds
 
+    @property
+    def arrived(self) -> Arrivals:
+        return self._arrivals
+
     def _restore_dates(self, others: Collection[str]) -> None:
         """Under `at` and `at_s`, a spreadsheet's count of days cannot be told from seconds."""
         seconds = {"at", "at_s", "due_s", *self.named("at_s"), *self.named("due_s")}
