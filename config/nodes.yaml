@@ -8,6 +8,7 @@
     stock: ""
     receipts: ""
     skus: ""
+    column: ""  # Names of columns, as in orders.sku=Material;orders.order=Name.
 
 /**/task_allocator:
   ros__parameters:

@@ -14,6 +14,7 @@ def check(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
 ) -> None:
     """Check that a run record keeps every rule of its scenario."""
     from rmfs_fleet.analysis.audit import audit, broken_rules
@@ -24,7 +25,14 @@ def check(
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
     scenario = load_scenario(
-        scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
+        scenario_path,
+        tasks,
+        orders=orders,
+        stock=stock,
+        receipts=receipts,
+        skus=skus,
+        day=day,
+        columns=column or (),
     )
     run = read_run(run_path)
     if faults := audit(scenario, run):

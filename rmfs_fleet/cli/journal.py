@@ -67,6 +67,7 @@ def migrate(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
 ) -> None:
     """Carry a stopped fleet's journal over to a changed floor, and keep a backup.
 
@@ -77,7 +78,14 @@ def migrate(
 
     before = load_floor(old)
     after = load_scenario(
-        new, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
+        new,
+        tasks,
+        orders=orders,
+        stock=stock,
+        receipts=receipts,
+        skus=skus,
+        day=day,
+        columns=column or (),
     )
     if kept := migrate(state, before, after, shift, display.say, is_dry_run=dry_run):
         display.say(f"Done: {state} now runs on {new}. The old journal is kept as {kept}.")

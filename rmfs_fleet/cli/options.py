@@ -126,6 +126,14 @@ Skus = Annotated[
         "--skus", metavar="FILE", help="Take the SKUs' sizes and barcodes from this CSV or xlsx."
     ),
 ]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="TABLE.COLUMN=NAME",
+        help="Name a column, as in orders.sku=Material. May be repeated.",
+    ),
+]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]
 
 

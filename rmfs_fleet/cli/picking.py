@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
-from rmfs_fleet.cli import display, remote
+from rmfs_fleet.cli import display, options, remote
 from rmfs_fleet.cli.remote import Fleet, Label, Pod
 from rmfs_fleet.model import limits, requests
 from rmfs_fleet.model.answers import Done, ReceiptInfo
@@ -119,6 +119,7 @@ def order(
     due_at: Annotated[
         str | None, typer.Option(metavar="TIME", help="Or at this time: ISO 8601, with a zone.")
     ] = None,
+    column: options.Columns = None,
     *,
     fleet: Fleet,
 ) -> None:
@@ -137,7 +138,7 @@ def order(
     if file and not (words or cancel):
         from rmfs_fleet.storage.formats.picking_tables import read_orders
 
-        orders = list(map(marked, read_orders(file, live=True)))
+        orders = list(map(marked, read_orders(file, live=True, columns=column or ())))
         _submit_table(file, "order", orders, requests.SubmitOrders, fleet)
     elif file or not words or (cancel if pairs else urgent == cancel):
         raise InputError(
@@ -160,6 +161,7 @@ def receipt(
         Path | None, typer.Option(metavar="TABLE", help="Take receipts from this CSV or xlsx.")
     ] = None,
     cancel: Annotated[bool, typer.Option("--cancel", help="Withdraw the receipt.")] = False,
+    column: options.Columns = None,
     *,
     fleet: Fleet,
 ) -> None:
@@ -168,7 +170,8 @@ def receipt(
     if file and not (words or cancel):
         from rmfs_fleet.storage.formats.picking_tables import read_receipts
 
-        _submit_table(file, "receipt", read_receipts(file), requests.SubmitReceipts, fleet)
+        goods = read_receipts(file, columns=column or ())
+        _submit_table(file, "receipt", goods, requests.SubmitReceipts, fleet)
     elif file or not words or bool(pairs) == cancel:
         raise InputError("give ID SKU QUANTITY for a new receipt, ID with --cancel, or --file")
     elif pairs:
@@ -211,6 +214,7 @@ def stock(
         str | None,
         typer.Option("--id", metavar="ID", help="Names what is added or taken: it is done once."),
     ] = None,
+    column: options.Columns = None,
     *,
     fleet: Fleet,
 ) -> None:
@@ -220,7 +224,7 @@ def stock(
     if add + take != (change is not None) or (file and change is not None):
         raise InputError("give one of --add and --take together with --id ID, and without --file")
     if file and not (words or label):
-        _set_table(file, fleet)
+        _set_table(file, column or (), fleet)
     elif file or not pairs:
         raise InputError("give X Y SKU QUANTITY, or --label LABEL SKU QUANTITY, or --file")
     else:
@@ -285,10 +289,15 @@ def _submit_table(
     display.say(f"{counted(len(work), kind)} accepted")
 
 
-def _set_table(file: Path, fleet: Fleet) -> None:
+def _set_table(file: Path, columns: Sequence[str], fleet: Fleet) -> None:
     from rmfs_fleet.storage.formats.picking_tables import read_stock
 
-    rows, labels = read_stock(file)
+    def own_labels() -> tuple[tuple[Cell, str], ...]:
+        with fleet.connected() as client:
+            pods = _listed(client, fleet.timeout, requests.ListPods())
+        return tuple((each.pod, each.label) for each in pods if each.label)
+
+    rows, labels = read_stock(file, columns=columns, labels=own_labels)
     with fleet.connected() as client:
         _send(
             file,

@@ -28,6 +28,7 @@ def plan(
     ] = None,
     picture: options.Picture = None,
     tasks: options.Tasks = None,
+    column: options.Columns = None,
     *,
     planning: options.Planning,
 ) -> None:
@@ -40,7 +41,9 @@ def plan(
 
     settings, _ = planning.load()
     # Disturbances are the simulator's secret, so a plan neither sees them nor answers for them.
-    scenario = replace(load_scenario(scenario_path, tasks), disturbances=Disturbances())
+    scenario = replace(
+        load_scenario(scenario_path, tasks, columns=column or ()), disturbances=Disturbances()
+    )
     if picture:
         picture_format(picture)
     require_outputs(dict(scenario.sources), {"--out": out, "--front": front, "--picture": picture})

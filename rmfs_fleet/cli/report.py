@@ -26,6 +26,7 @@ def report(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
 ) -> None:
     """Write one page that replays and explains a run, and works offline."""
     from rmfs_fleet.analysis.report.animation import write_animation
@@ -38,7 +39,14 @@ def report(
 
     scenario, run = (
         load_scenario(
-            scenario_path, tasks, orders=orders, stock=stock, receipts=receipts, skus=skus, day=day
+            scenario_path,
+            tasks,
+            orders=orders,
+            stock=stock,
+            receipts=receipts,
+            skus=skus,
+            day=day,
+            columns=column or (),
         ),
         read_run(run_path),
     )

@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from rmfs_fleet.model.scenario import Scenario
     from rmfs_fleet.msg import Progress
 
-_PATHS = ("scenario", *TABLES, "state")
+_PATHS = {"scenario", *TABLES, "state"} - {"day", "column"}
 _HAVE_OPTIONS = {
     *_PATHS,
+    *TABLES,
     *HTTP,
     "out",
     "speed",

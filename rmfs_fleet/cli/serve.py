@@ -38,6 +38,7 @@ def serve(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
     planning: options.Planning,
 ) -> None:
     """Drive real robots, and take new tasks until Ctrl-C. This is no safety system."""
@@ -49,6 +50,7 @@ def serve(
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
+    files |= {"column": ";".join(column or ())}
     values = node_values(setup, settings, files, assignments, plugins)
     values |= http_values(web)
     scenario = preflight(values, setup)

@@ -56,6 +56,7 @@ def sim(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
     planning: options.Planning,
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
@@ -79,6 +80,7 @@ def sim(
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
+    files |= {"column": ";".join(column or ())}
     values = node_values(setup, settings, files, param or (), plugins)
     values |= http_values(web)
     usual_speed = "max" if in_process and not (web.http or keep_running) else "1"

@@ -41,6 +41,7 @@ PARAMETERS = {
     "day": Parameter(
         "", "The date to take of the tables' work, or busiest. Empty: the scenario's."
     ),
+    "column": Parameter("", "Names of columns, as in orders.sku=Material;orders.order=Name."),
     "keeps_hours": Parameter(True, "Stations keep the hours of the scenario's day."),
     "state": Parameter("", "The folder of the journal. Empty: none, and no manager restarts."),
     "allocator": Parameter(
@@ -112,8 +113,8 @@ SIMULATOR = "agv_simulator"
 HTTP_SERVER = "http_server"
 HTTP = ("http", "http_token_file", "http_read_token_file", "http_origins")
 SET_BY_LAUNCHERS = frozenset({"spool", "simulated", "forgiving", "keeps_hours"})
-TABLES = ("tasks", "orders", "stock", "receipts", "skus", "day")
-"""What takes the place of the scenario's tables, and the day to take of them."""
+TABLES = ("tasks", "orders", "stock", "receipts", "skus", "day", "column")
+"""What takes the place of the scenario's tables, the day to take of them, and their columns."""
 _SCENARIO = ("scenario", *TABLES)
 TUNING = tuple(vars(_TUNING))
 LEFT_TO_MOTION = tuple(vars(_LIMITS))
@@ -230,7 +231,9 @@ def scenario_of(values: Mapping[str, Any], checks_ways: bool = True) -> Scenario
     from rmfs_fleet.storage.formats.scenario import read_scenario
 
     tables = {name: values.get(name) for name in TABLES}
-    scenario = read_scenario(scenario_path_of(values), checks_ways=checks_ways, **tables)
+    columns = [tables.pop("column") or ""]
+    path = scenario_path_of(values)
+    scenario = read_scenario(path, checks_ways=checks_ways, columns=columns, **tables)
     return scenario if values.get("keeps_hours", True) else replace(scenario, day=None)
 
 

@@ -18,6 +18,8 @@ _COLUMNS = {
     "receipts": ("receipt", "sku", "quantity", "status", *_ARRIVAL),
 }
 _ASSIGNMENT = re.compile(r"(\w+)\.([^=]+)=(.*)", re.DOTALL)
+# A node's parameter holds several.
+_BETWEEN = re.compile(r";\s*(?=\w+\.\w+=)")
 
 
 def named_columns(assignments: Iterable[str], written: object = None) -> dict[str, Named]:
@@ -31,7 +33,7 @@ def named_columns(assignments: Iterable[str], written: object = None) -> dict[st
             if cause := _why_unknown(table, column):
                 raise ContentError(("columns", table, column), cause)
             named[table][column] = "" if name is None else str(name)
-    for assignment in assignments:
+    for assignment in (one for some in assignments if some for one in _BETWEEN.split(some)):
         if not (parts := _ASSIGNMENT.fullmatch(assignment)):
             raise InputError(f"--column must be like orders.sku=Material, not {quoted(assignment)}")
         table, column, name = map(str.strip, parts.groups())

@@ -6,12 +6,14 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
+from rmfs_fleet.model import limits
+from rmfs_fleet.model.day import DAY_S
 from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import POD, Cell
 from rmfs_fleet.storage.formats._picking_schema import OrderRow, ReceiptRow, StockRow
 from rmfs_fleet.storage.formats._problems import ContentError, quoted
-from rmfs_fleet.storage.formats._scenario_checks import check_durations, what_is
+from rmfs_fleet.storage.formats._scenario_checks import what_is
 from rmfs_fleet.storage.formats._ways import Ways
 
 _NUMBER_FORMAT = re.compile(r"^0+|[.,]0$|[\s.,'](?=\d{3})")
@@ -36,9 +38,20 @@ def check_rows(
         # A row may be of another day than the scenario's, which may be far from the first.
         kept_s = {each.id: each.at_s for each in getattr(scenario, key)}
         times_s = (min(row.at_s, kept_s.get(getattr(row, key[:-1]), 0.0)) for row in rows)
-        check_durations(scenario, (((key, n, "at_s"), at_s) for n, at_s in enumerate(times_s)))
+        _check_span(scenario, key, list(times_s))
     if scenario.picking and scenario.picking.pod_capacity:
         _check_room(scenario.picking.pod_capacity, dict(scenario.sizes), stock, receipts)
+
+
+def _check_span(scenario: Scenario, key: str, times_s: list[float]) -> None:
+    longest_s = limits.TICKS * scenario.tick_s
+    if (last_s := max(times_s, default=0)) > longest_s:
+        cause = (
+            f"the {key} span {last_s / DAY_S:,.1f} days, and the limit is "
+            f"{longest_s / DAY_S:,.1f} days. Choose one with --day DATE or --day busiest, or "
+            "with the scenario's `day`"
+        )
+        raise ContentError((key, times_s.index(last_s), "at_s"), cause)
 
 
 def _check_room(
