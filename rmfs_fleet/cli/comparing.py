@@ -123,6 +123,7 @@ def finish(
         from rmfs_fleet.analysis.study.comparison import Comparison
         from rmfs_fleet.analysis.study.comparison_tables import write_tables
         from rmfs_fleet.analysis.study.conclusion import Conclusion, failures_in
+        from rmfs_fleet.analysis.study.summary_page import write_report
 
     failures, setup = failures_in(cases), experiment.setup
     all_failed = len(failures) == len(cases)
@@ -134,6 +135,8 @@ def finish(
     write_tables(comparison, out)
     _show(comparison, any(each.picking for each in setup.scenarios.values()))
     display.say(f"Tables: {out / 'runs.csv'}, {out / 'summary.csv'}")
+    page, workbook = write_report(comparison, out)
+    display.say(f"Report: {page}, {workbook}")
     if all_failed:
         raise NoPlanError("no case finished all its work in every repeat")
     return comparison
