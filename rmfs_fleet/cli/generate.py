@@ -1,5 +1,7 @@
 """`rmfs-fleet generate`."""
 
+import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +17,9 @@ from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.words import counted
 
-_OF_A_NEW_FLOOR = ("blocks_across", "blocks_down", "stations", "stow_stations", "agvs", "tasks")
+_OF_THE_PAPERS_FLOOR = ("blocks_across", "blocks_down")
+_OF_A_NEW_FLOOR = (*_OF_THE_PAPERS_FLOOR, "hall", "stations", "stow_stations", "agvs", "tasks")
+_MADE_UP = "made up to cover the orders; yours would give other items a trip"
 
 
 def generate(
@@ -24,14 +28,19 @@ def generate(
         Path | None,
         typer.Option(metavar="SCENARIO", help="Write this file in place of standard output."),
     ] = None,
+    hall: Annotated[
+        str | None,
+        typer.Option(metavar="WxD", help="Fill a hall of so many metres, with typical values."),
+    ] = None,
     blocks_across: Annotated[int, typer.Option(metavar="N", help="Columns of 2 x 7 pods.")] = 5,
     blocks_down: Annotated[int, typer.Option(metavar="N", help="Rows of 2 x 7 pods.")] = 6,
     stations: Annotated[
-        int | None, typer.Option(metavar="N", help="By default, one for each column of blocks.")
+        int | None, typer.Option(metavar="N", help="By default, a few for the size of the floor.")
     ] = None,
     stow_stations: Annotated[
         int, typer.Option(metavar="N", help="Stations to add, at which goods are stowed.")
     ] = 0,
+    chargers: Annotated[int, typer.Option(metavar="N", help="Those of a hall.")] = 0,
     agvs: Annotated[int, typer.Option(metavar="N", help="The size of the fleet.")] = 5,
     tasks: Annotated[
         int,
@@ -43,14 +52,18 @@ def generate(
     ] = None,
     places: Annotated[int, typer.Option(metavar="N", help="Pods to leave out, for places.")] = 0,
     orders: Annotated[
-        int | None, typer.Option(metavar="N", help="Make up this many orders, and their stock.")
+        str | None,
+        typer.Option(metavar="FILE_OR_N", help="Your export, in CSV or xlsx, or so many made up."),
+    ] = None,
+    stock: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The export's. By default, it is made up.")
     ] = None,
     skus: Annotated[int | None, typer.Option(metavar="N", help="By default, two a pod.")] = None,
     orders_per_hour: Annotated[
         float | None, typer.Option(metavar="N", help="By default, all are there from the start.")
     ] = None,
     stock_for: Annotated[
-        Path | None, typer.Option(metavar="ORDERS", help="Make up stock for this CSV or xlsx.")
+        Path | None, typer.Option(metavar="ORDERS", help="Copy these, and make up their stock.")
     ] = None,
     pods_per_sku: Annotated[
         int, typer.Option(metavar="N", help="How many pods hold a SKU, on average.")
@@ -66,16 +79,26 @@ def generate(
         typer.Option(metavar="S", help="Orders are due in this time, a fifth in a quarter of it."),
     ] = None,
 ) -> None:
-    """Make the paper's layout at any size, with seeded tasks, or stock, orders and receipts."""
+    """Lay out a hall or the paper's floor, with your orders or with made-up work."""
 
     from rmfs_fleet.storage.formats import scenario as files
     from rmfs_fleet.storage.layout import goods, turnover
+    from rmfs_fleet.storage.layout.furnish import Furniture, furnished_hall
     from rmfs_fleet.storage.layout.generate import generate as new_floor
+    from rmfs_fleet.storage.layout.generate import with_random_tasks
+    from rmfs_fleet.storage.layout.typical import with_typical_operation
 
-    _require_flags_that_fit(context)
+    count, export = _count_or_file(orders)
+    _require_flags_that_fit(context, export)
     has_orders = orders is not None or stock_for is not None
+    tasks = 0 if has_orders and not _given(context, ["tasks"]) else tasks
     if floor:
         scenario = files.load_scenario(floor)
+    elif hall:
+        wanted = Furniture(
+            stations=stations, stow_stations=stow_stations, chargers=chargers, agvs=agvs
+        )
+        scenario = with_random_tasks(furnished_hall(*_metres_of(hall), wanted), tasks, seed)
     else:
         scenario = new_floor(
             blocks_across=blocks_across,
@@ -83,52 +106,85 @@ def generate(
             stations=stations,
             stow_stations=stow_stations,
             agvs=agvs,
-            tasks=0 if has_orders and not _given(context, ["tasks"]) else tasks,
+            tasks=tasks,
             seed=seed,
         )
     if has_orders:
         scenario = replace(scenario, stock=(), tasks=() if floor else scenario.tasks)
     scenario = goods.with_empty_places(scenario, places, seed)
-    if orders is not None:
+    if count is not None:
         if pod_capacity is None and scenario.picking:
             pod_capacity = scenario.picking.pod_capacity
         scenario = goods.with_random_orders(
             replace(scenario, receipts=(), sizes=(), barcodes=()),
-            orders,
+            count,
             skus=skus,
             orders_per_hour=orders_per_hour,
             pods_per_sku=pods_per_sku,
             seed=seed,
         )
-    elif stock_for:
-        scenario = files.with_orders_of(scenario, stock_for)
-        scenario = goods.with_stock_for_orders(scenario, pods_per_sku=pods_per_sku, seed=seed)
+    elif table := export or stock_for:
+        scenario = files.with_orders_of(
+            with_typical_operation(scenario) if export else scenario, table
+        )
+        if stock:
+            scenario = files.with_stock_of(scenario, stock)
+        else:
+            scenario = goods.with_stock_for_orders(scenario, pods_per_sku=pods_per_sku, seed=seed)
     if receipts:
         scenario = turnover.with_receipts(scenario, seed)
     if due_in_s is not None:
         scenario = turnover.with_due_times(scenario, due_in_s, seed)
     if pod_capacity is not None:
         scenario = turnover.with_sizes(scenario, pod_capacity, seed)
-    elif stock_for and scenario.picking and scenario.picking.pod_capacity:
+    elif (export or stock_for) and not stock and scenario.picking and scenario.picking.pod_capacity:
         try:
             files.require_valid(scenario)
         except InputError as error:
             raise InputError(f"{error}. With --pod-capacity, sizes are made up to fit") from None
+    named = {key: file for key, file in (("orders", export), ("stock", stock)) if file}
+    comments = {"stock": _MADE_UP} if has_orders and not stock else {}
+    _write(out, scenario, named, comments if hall or export else None, stock_for)
+
+
+def _count_or_file(orders: str | None) -> tuple[int | None, Path | None]:
+    try:
+        return (None if orders is None else int(orders)), None
+    except ValueError:
+        return None, Path(orders or "")
+
+
+def _metres_of(hall: str) -> tuple[float, float]:
+    side = r"\s*(\d{1,7}(?:\.\d+)?)\s*m?\s*"
+    if not (size := re.fullmatch(f"{side}[x*\u00d7]{side}", hall.lower())):
+        raise InputError(
+            f"--hall must be a width and a depth in metres, such as 40x25, not {hall!r}"
+        )
+    return float(size[1]), float(size[2])
+
+
+def _write(
+    out: Path | None,
+    scenario: Scenario,
+    named: dict[str, Path],
+    comments: dict[str, str] | None,
+    stock_for: Path | None,
+) -> None:
+    """The scenario has the `named` tables by their names. Its others are written beside it."""
+    from rmfs_fleet.storage.formats import scenario as files
+
+    names = {key: _name_from(out, path) for key, path in named.items()}
     if out is None:
-        display.say(files.dump_scenario(scenario).rstrip("\n"))
-    else:
-        _write(out, scenario, stock_for)
-
-
-def _write(out: Path, scenario: Scenario, stock_for: Path | None) -> None:
-    from rmfs_fleet.storage.formats.scenario import tables_beside, write_with_tables
-
+        display.say(files.text_naming(scenario, names, comments).rstrip("\n"))
+        return
     inputs: dict[str, Path | str | None] = {**dict(scenario.sources), "--stock-for": stock_for}
+    inputs |= {_flag(key): path for key, path in named.items()}
     require_outputs(inputs, {"--out": out})
-    tables = tables_beside(out, scenario)
+    tables = files.tables_beside(out, scenario, named)
     require_outputs(inputs, {f"the {key} of --out": path for key, path in tables.items()})
-    write_with_tables(out, scenario)
-    display.say(f"Wrote {out}: {describe(scenario)}.")
+    files.write_with_tables(out, scenario, names, comments)
+    room = "" if comments is None else f", with {counted(len(scenario.warehouse.pods), 'pod')}"
+    display.say(f"Wrote {out}: {describe(scenario)}{room}.")
     skus, pods = ({getattr(row, key) for row in scenario.stock} for key in ("sku", "pod"))
     contents = {
         "stock": f"{counted(len(skus), 'SKU')} on {counted(len(pods), 'pod')}",
@@ -140,18 +196,38 @@ def _write(out: Path, scenario: Scenario, stock_for: Path | None) -> None:
         display.say(f"Wrote {path}: {contents[key]}.")
 
 
+def _name_from(out: Path | None, table: Path) -> str:
+    """From the scenario's folder, so that the two can be moved together."""
+    from rmfs_fleet.storage.formats.files import is_stream
+
+    whole = table.parent.resolve() / table.name
+    return (
+        os.path.relpath(whole, out.parent.resolve()) if out and not is_stream(out) else str(whole)
+    )
+
+
 def _in_words(work: Sequence[Order | Receipt], kind: str) -> str:
     items = sum(line.quantity for each in work for line in each.lines)
     return f"{counted(len(work), kind)} of {counted(items, 'item')}"
 
 
-def _require_flags_that_fit(context: typer.Context) -> None:
-    for one, others in (("floor", _OF_A_NEW_FLOOR), ("stock_for", ["orders"])):
+def _require_flags_that_fit(context: typer.Context, export: Path | None) -> None:
+    if export and (flag := _given(context, ["skus", "orders_per_hour", "due_in_s"])):
+        raise InputError(f"{flag} is for made-up orders, and --orders names a file")
+    if not export and (flag := _given(context, ["stock"])):
+        raise InputError(f"{flag} needs --orders with a file")
+    for one, others in (
+        ("floor", _OF_A_NEW_FLOOR),
+        ("hall", _OF_THE_PAPERS_FLOOR),
+        ("stock_for", ["orders"]),
+        ("stock", ["places", "pods_per_sku", "receipts", "pod_capacity"]),
+    ):
         if (first := _given(context, [one])) and (second := _given(context, others)):
             raise InputError(f"{second} cannot be used with {first}")
     for flags, needed in (
         (["skus", "orders_per_hour"], ["orders"]),
         (["pods_per_sku", "receipts", "pod_capacity", "due_in_s"], ["orders", "stock_for"]),
+        (["chargers"], ["hall"]),
         (["floor"], ["orders", "stock_for", "places"]),
     ):
         if (flag := _given(context, flags)) and not _given(context, needed):

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict
+from textwrap import indent
 from typing import Any
 
 import yaml
@@ -10,9 +11,11 @@ import yaml
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.scenario import Disturbances, Event, Scenario, Task
 from rmfs_fleet.storage.formats._picking_schema import line_entries, sku_entries, stock_entries
+from rmfs_fleet.storage.formats._scenario_comments import COMMENTS, HEADING
 from rmfs_fleet.storage.formats.files import plain_number
 
 _NEVER_WRAP = 2**30
+_COMMENT_COLUMN = 30
 # Earlier releases refuse these keys of `picking`.
 _ONLY_IF_CHANGED = ("stow_s", "stow_policy", "patience_s")
 _json = json.JSONEncoder(ensure_ascii=False).encode
@@ -20,6 +23,10 @@ _json = json.JSONEncoder(ensure_ascii=False).encode
 
 class _OneLine(dict[str, Any]):
     """A mapping written as `{key: value}`."""
+
+
+class _Lines(dict[str, Any]):
+    """A mapping with a line for each key, however short."""
 
 
 class _Block(str):
@@ -46,15 +53,24 @@ _Dumper.add_representer(
     _OneLine, lambda dumper, data: dumper.represent_mapping(_TAG + "map", data, flow_style=True)
 )
 _Dumper.add_representer(
+    _Lines, lambda dumper, data: dumper.represent_mapping(_TAG + "map", data, flow_style=False)
+)
+_Dumper.add_representer(
     _Block, lambda dumper, text: dumper.represent_scalar(_TAG + "str", str(text), style="|")
 )
 _Dumper.add_representer(float, _represent_number)
 
 
-def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) -> str:
+def scenario_text(
+    scenario: Scenario,
+    version: int,
+    files: Mapping[str, str],
+    comments: Mapping[str, str] | None = None,
+) -> str:
     """Timing and energy are always written, so that the file shows what can be changed.
 
-    `files` has the names to write in place of tables, such as the stock.
+    `files` has the names to write in place of tables, such as the stock. With `comments`, which
+    are by key and may be none, the usual ones are written too.
     """
     warehouse = scenario.warehouse
     document: dict[str, Any] = {
@@ -92,7 +108,23 @@ def scenario_text(scenario: Scenario, version: int, files: Mapping[str, str]) ->
         for key, entries in picking_entries(scenario).items()
         if key not in files and (rows := "".join(map(_row, entries)))
     )
-    return _dumped({**document, **files}) + "".join(inline)
+    if comments is None:
+        return _dumped({**document, **files}) + "".join(inline)
+    return HEADING + _commented({**document, **files}, {**COMMENTS, **comments}) + "".join(inline)
+
+
+def _commented(document: dict[str, Any], comments: Mapping[str, str], section: str = "") -> str:
+    """A line for each value."""
+    text = ""
+    for key, value in document.items():
+        if isinstance(value, dict) and not section:
+            text += f"{key}:\n" + indent(_commented(value, comments, f"{key}."), "  ")
+            continue
+        first, _, rest = _dumped(_Lines({key: value})).partition("\n")
+        if comment := comments.get(section + key):
+            first = f"{first.ljust(_COMMENT_COLUMN - 2 * bool(section))}  # {comment}"
+        text += f"{first}\n{rest}"
+    return text
 
 
 def _row(entry: dict[str, Any]) -> str:

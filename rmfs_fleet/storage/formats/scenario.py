@@ -1,6 +1,6 @@
 """Scenario files: a warehouse, its AGVs and their work in YAML."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,13 @@ from rmfs_fleet.storage.formats._picking_checks import (
     check_rows,
     warn_of_useless_stock,
 )
-from rmfs_fleet.storage.formats._picking_schema import OrderRow, orders_of
+from rmfs_fleet.storage.formats._picking_schema import (
+    OrderRow,
+    StockRow,
+    labels_of,
+    orders_of,
+    stock_of,
+)
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
     first_problem,
@@ -199,6 +205,15 @@ def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
         return replace(scenario, orders=orders_of(rows))
 
 
+def with_stock_of(scenario: Scenario, path: Path) -> Scenario:
+    """With a table's stock in place of its own. An error is blamed on its row."""
+    table = read_stock_table(path)
+    with table.blaming_rows():
+        rows = table.rows(StockRow)
+        check_rows(scenario, rows, (), ())
+        return replace(scenario, stock=stock_of(rows), labels=labels_of(rows))
+
+
 def require_valid(scenario: Scenario) -> None:
     """Hold a scenario that was made in Python to the rules for a file."""
     name = Path("the scenario")
@@ -221,6 +236,13 @@ def usable_pods(scenario: Scenario) -> list[Cell]:
     return [pod for pod in scenario.warehouse.pods if not ways.why_walled_in(pod)]
 
 
+def text_naming(
+    scenario: Scenario, files: Mapping[str, str], comments: Mapping[str, str] | None = None
+) -> str:
+    """YAML that names these tables' files. With `comments`, even none, each value is explained."""
+    return scenario_text(scenario, FORMAT, files, comments)
+
+
 def dump_scenario(scenario: Scenario) -> str:
     """A scenario as YAML, with its grid and tables inline."""
     return scenario_text(scenario, FORMAT, {})
@@ -231,25 +253,34 @@ def write_scenario(path: str | Path, scenario: Scenario) -> None:
     write_text(path, dump_scenario(scenario))
 
 
-def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
+def tables_beside(path: Path, scenario: Scenario, named: Container[str] = ()) -> dict[str, Path]:
     """Where `write_with_tables` puts each table. A pipe has nothing beside it."""
-    if scenario.picking is None or is_stream(path):
+    if not any(next(rows, None) for rows in picking_entries(scenario).values()) or is_stream(path):
         return {}
     keys = ["stock", "orders", *["skus"] * bool(scenario.sizes or scenario.barcodes)]
     keys += ["receipts"] * bool(scenario.receipts)
-    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys}
+    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys if key not in named}
 
 
-def write_with_tables(path: Path, scenario: Scenario) -> None:
-    """Write a scenario with its tables of picking in CSV files. It comes last, as it names them."""
-    if tables := tables_beside(path, scenario):
-        write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
-        write_text(tables["orders"], orders_csv(scenario.orders))
-    if "skus" in tables:
-        write_text(tables["skus"], skus_csv(scenario.sizes, scenario.barcodes))
-    if "receipts" in tables:
-        write_text(tables["receipts"], receipts_csv(scenario.receipts))
-    write_text(path, scenario_text(scenario, FORMAT, {k: file.name for k, file in tables.items()}))
+def write_with_tables(
+    path: Path,
+    scenario: Scenario,
+    named: Mapping[str, str] | None = None,
+    comments: Mapping[str, str] | None = None,
+) -> None:
+    """Write a scenario with its tables of picking in CSV files, but for those `named` already."""
+    tables = tables_beside(path, scenario, named := named or {})
+    texts = {
+        "stock": lambda: stock_csv(scenario.stock, scenario.labels),
+        "orders": lambda: orders_csv(scenario.orders),
+        "skus": lambda: skus_csv(scenario.sizes, scenario.barcodes),
+        "receipts": lambda: receipts_csv(scenario.receipts),
+    }
+    for key, file in tables.items():
+        write_text(file, texts[key]())
+    # The scenario comes last, as it names them.
+    names = {**named, **{key: file.name for key, file in tables.items()}}
+    write_text(path, text_naming(scenario, names, comments))
 
 
 def _validated(data: dict[str, object]) -> ScenarioFile:

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Agv, Scenario, Task
-from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, Cell, Warehouse
-from rmfs_fleet.storage.layout.generate import require_within
-from rmfs_fleet.storage.layout.spots import Spots
+from rmfs_fleet.model.warehouse import CHARGER, FLOOR, POD, STATION, STOW_STATION, Cell, Warehouse
+from rmfs_fleet.storage.layout.generate import middles, require_within
+from rmfs_fleet.storage.layout.rows import rows_of_pods
+from rmfs_fleet.storage.layout.spots import NoRoomError, Spots
+from rmfs_fleet.storage.layout.typical import with_typical_agvs, with_typical_operation
 
-_BLOCKS = ((7, 2), (2, 7), (4, 2), (2, 2))
+# A station and its queue take so much of a wall, and so deep a strip before it.
+_STATION_PITCH, _STATION_DEPTH = 4, 2
 _OPEN_CELLS_A_STATION, _MOST_STATIONS = 200, 20
 _AGVS = 5
 
@@ -25,37 +27,68 @@ class Furniture:
     pods: int | None = None
     block: tuple[int, int] | None = None
     stations: int | None = None
+    stow_stations: int = 0
     chargers: int = 0
     agvs: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("pods", "stations", "chargers", "agvs"):
+        for name in ("pods", "stations", "stow_stations", "chargers", "agvs"):
             require_within(
-                name, getattr(self, name) or 0, 0, limits.CELLS if name == "pods" else limits.AGVS
+                name.replace("_", " "),
+                getattr(self, name) or 0,
+                0,
+                limits.CELLS if name == "pods" else limits.AGVS,
             )
         if self.block and not 1 <= min(self.block) <= 2:
             raise InputError(
                 "a block must be 1 or 2 pods deep, or its inner pods could not get out"
             )
 
+    def fills(self, warehouse: Warehouse) -> bool:
+        return bool(self.pods or self.block or (self.pods is None and not warehouse.pods))
+
 
 def furnish(warehouse: Warehouse, homes: Sequence[Cell], wanted: Furniture) -> Scenario:
     spots = Spots(warehouse, homes)
     if not spots.is_open.any():
-        raise InputError("the map has no free floor; if it is a ROS map, try a smaller --cell-m")
+        raise NoRoomError("the map has no free floor")
     some_stations = min(_MOST_STATIONS, 1 + int(spots.is_open.sum()) // _OPEN_CELLS_A_STATION)
     stations = (
         some_stations * (not warehouse.stations) if wanted.stations is None else wanted.stations
     )
-    spots.spread(stations, "stations", STATION)
-    spots.spread(wanted.chargers, "chargers", CHARGER)
-    agvs = _AGVS * (not homes) if wanted.agvs is None else wanted.agvs
-    homes = [*homes, *spots.spread(agvs, "AGVs")]
-    if wanted.pods or wanted.block or (wanted.pods is None and not warehouse.pods):
+    front = {STATION: stations, STOW_STATION: wanted.stow_stations}
+    back = {
+        FLOOR: _AGVS * (not homes) if wanted.agvs is None else wanted.agvs,
+        CHARGER: wanted.chargers,
+    }
+    # On a bare floor, stations get one wall, and chargers and homes another. The rest is spread.
+    is_bare = wanted.fills(warehouse) and not warehouse.pods
+    if is_bare:
+        _line_up(spots, front, _STATION_PITCH, _STATION_DEPTH)
+    for letter, count in front.items():
+        spots.spread(count, "stations", letter)
+    if is_bare:
+        homes = [*homes, *_line_up(spots, back, 1, 1)]
+    spots.spread(back[CHARGER], "chargers", CHARGER)
+    homes = [*homes, *spots.spread(back[FLOOR], "AGVs")]
+    if wanted.fills(warehouse):
         _place_pods(spots, wanted)
     rows = tuple("".join(row) for row in spots.letters[1:-1, 1:-1].tolist())
     fleet = tuple(Agv(f"agv{number}", home) for number, home in enumerate(homes, 1))
     return Scenario(replace(warehouse, rows=rows), fleet, ())
+
+
+def furnished_hall(width_m: float, depth_m: float, wanted: Furniture) -> Scenario:
+    """In cells of 1 m, with typical AGVs and pickers."""
+    width, depth = int(width_m), int(depth_m)
+    require_within("the cells of the hall", width * depth, 1, limits.CELLS)
+    require_within("AGVs", 1 if wanted.agvs is None else wanted.agvs, 1, limits.AGVS)
+    require_within("stations", 1 if wanted.stations is None else wanted.stations, 1, limits.AGVS)
+    try:
+        scenario = furnish(Warehouse((FLOOR * width,) * depth), (), wanted)
+    except NoRoomError as error:
+        raise InputError(f"a hall of {width} x {depth} m is too small: {error}") from None
+    return with_typical_operation(with_typical_agvs(replace(scenario, drive_under_pods=True)))
 
 
 def with_what_tasks_name(warehouse: Warehouse, tasks: Sequence[Task]) -> Warehouse:
@@ -84,32 +117,21 @@ def with_fleet_of(scenario: Scenario, size: int) -> Scenario:
     )
 
 
+def _line_up(spots: Spots, kinds: dict[str, int], pitch: int, depth: int) -> list[Cell]:
+    """Puts two kinds along the walls, the second evenly among the first, and counts them off."""
+    (first, many), (second, few) = kinds.items()
+    of_second = set(middles(few, many + few))
+    letters = "".join(second if n in of_second else first for n in range(many + few))
+    cells = spots.line_up(letters, pitch, depth)
+    for letter in letters[: len(cells)]:
+        kinds[letter] -= 1
+    return [cell for cell, letter in zip(cells, letters, strict=False) if letter == FLOOR]
+
+
 def _place_pods(spots: Spots, wanted: Furniture) -> None:
-    """Every block keeps an open lane all round, so nothing is cut off."""
-    left = wanted.pods or limits.CELLS
-    for size in [wanted.block] if wanted.block else _BLOCKS:
-        left -= _place_blocks(spots, *size, left)
-    if not wanted.block and (wanted.pods or left == limits.CELLS):
-        left -= _place_blocks(spots, 1, 1, left)
-    if left == limits.CELLS or (wanted.pods and left):
-        placed = (wanted.pods or limits.CELLS) - left
-        raise InputError(f"the floor has room for {placed:,} pods with a lane round each block")
-
-
-def _place_blocks(spots: Spots, width: int, depth: int, most: int) -> int:
-    if not most or depth + 2 > len(spots.is_open) or width + 2 > len(spots.is_open[0]):
-        return 0
-    is_clear = spots.is_open & ~ndimage.maximum_filter(spots.is_station(), 3)
-    window = (depth + 2, width + 2)
-    # True at the top left of each place where a block fits with its lane.
-    fits = ndimage.minimum_filter(is_clear, window, origin=[-(side // 2) for side in window])
-    placed = 0
-    for y, x in np.argwhere(fits).tolist():
-        if fits[y, x] and placed < most:
-            block = spots.letters[y + 1 : y + 1 + depth, x + 1 : x + 1 + width]
-            block.flat[: most - placed] = POD
-            spots.is_open[y + 1 : y + 1 + depth, x + 1 : x + 1 + width] &= block != POD
-            placed += int((block == POD).sum())
-            # Blocks in a row get a cross-aisle of two cells.
-            fits[y : y + depth + 1, max(0, x - width - 1) : x + width + 2] = False
-    return placed
+    cells = np.argwhere(rows_of_pods(spots.room_for_pods(), wanted.block))
+    if len(cells) < (wanted.pods or 1):
+        raise NoRoomError(
+            f"the floor has room for {len(cells):,} pods with a lane round each block"
+        )
+    spots.letters[tuple(cells[: wanted.pods or None].T)] = POD

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
@@ -32,8 +33,6 @@ def generate(
     require_within("blocks across", blocks_across, 1, limits.CELLS)
     require_within("blocks down", blocks_down, 1, limits.CELLS)
     require_within("AGVs", agvs, 1, limits.AGVS)
-    require_within("tasks", tasks, 0, limits.TASKS)
-    require_within("seed", seed, 0, 2**32 - 1)
     # A lone column of blocks keeps its cross-aisle, or it would cut the floor in two.
     width = max(blocks_across * _BLOCK_PITCH - _CROSS_AISLE, _BLOCK_PITCH)
     stations = blocks_across if stations is None else stations
@@ -50,12 +49,14 @@ def generate(
     rows = [_station_row(stations + stow_stations, stow_stations, width), aisle]
     rows += ([shelves] * _BLOCK_DEPTH + [aisle]) * blocks_down
     rows += [aisle] * (height - first_home_row)
-    warehouse = Warehouse(tuple(rows))
-    return Scenario(
-        warehouse,
-        tuple(Agv(f"agv{n}", home) for n, home in enumerate(homes, 1)),
-        random_tasks(warehouse.pods, tasks, seed),
-    )
+    fleet = tuple(Agv(f"agv{n}", home) for n, home in enumerate(homes, 1))
+    return with_random_tasks(Scenario(Warehouse(tuple(rows)), fleet, ()), tasks, seed)
+
+
+def with_random_tasks(scenario: Scenario, tasks: int, seed: int) -> Scenario:
+    require_within("tasks", tasks, 0, limits.TASKS)
+    require_within("seed", seed, 0, 2**32 - 1)
+    return replace(scenario, tasks=random_tasks(scenario.warehouse.pods, tasks, seed))
 
 
 def require_within(name: str, value: int, least: int, most: int) -> None:
@@ -63,7 +64,7 @@ def require_within(name: str, value: int, least: int, most: int) -> None:
         raise InputError(f"{name} must be from {least} to {most:,}, not {value}")
 
 
-def _spread(count: int, length: int) -> list[int]:
+def middles(count: int, length: int) -> list[int]:
     """The middles of `count` equal parts of a line of cells."""
     return [(2 * part + 1) * length // (2 * count) for part in range(count)]
 
@@ -71,10 +72,10 @@ def _spread(count: int, length: int) -> list[int]:
 def _station_row(stations: int, for_stowing: int, width: int) -> str:
     # With half a cross-aisle imagined at each end, one station a block lands on its middle.
     extended = width + _CROSS_AISLE
-    columns = {(x - _CROSS_AISLE) // 2 for x in _spread(stations, 2 * extended)}
+    columns = {(x - _CROSS_AISLE) // 2 for x in middles(stations, 2 * extended)}
     if min(columns) < 0 or max(columns) >= width:
-        columns = set(_spread(stations, width))
-    stowing = set(_spread(for_stowing, stations))
+        columns = set(middles(stations, width))
+    stowing = set(middles(for_stowing, stations))
     letters = {x: STOW_STATION if n in stowing else STATION for n, x in enumerate(sorted(columns))}
     return "".join(letters.get(x, FLOOR) for x in range(width))
 
@@ -82,11 +83,11 @@ def _station_row(stations: int, for_stowing: int, width: int) -> str:
 def _homes(agvs: int, width: int, first_row: int) -> list[Cell]:
     """One row if they fit. Otherwise several, with aisles between and the cross-aisles clear."""
     if agvs <= width:
-        return [(x, first_row) for x in _spread(agvs, width)]
+        return [(x, first_row) for x in middles(agvs, width)]
     whole_blocks, rest = divmod(width, _BLOCK_PITCH)
     bays_a_row = whole_blocks * _BLOCK_WIDTH + rest
     homes = []
-    for bay in _spread(agvs, math.ceil(agvs / bays_a_row) * bays_a_row):
+    for bay in middles(agvs, math.ceil(agvs / bays_a_row) * bays_a_row):
         row, place = divmod(bay, bays_a_row)
         homes.append((place + place // _BLOCK_WIDTH * _CROSS_AISLE, first_row + 2 * row))
     return homes

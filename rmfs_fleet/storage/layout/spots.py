@@ -21,6 +21,7 @@ from rmfs_fleet.model.warehouse import (
     Cell,
     Warehouse,
 )
+from rmfs_fleet.storage.layout.generate import middles
 
 _SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1))
 # What a cell costs beyond its distance from where one is wanted, in cells.
@@ -28,6 +29,10 @@ _IN_THE_OPEN, _BESIDE_A_POD, _IN_A_CORNER, _NEAR_A_STATION = 25, 50, 10, 200
 _ON_A_ONE_WAY_LANE = 100
 _STATION_ROOM = 2
 _MOST_CELLS_FOR_LOOPS = 5000
+
+
+class NoRoomError(InputError):
+    """The floor has too few free cells for what is wanted."""
 
 
 class Spots:
@@ -46,6 +51,9 @@ class Spots:
         sizes[[parts[y + 1, x + 1] for x, y in homes]] += parts.size
         self.is_open = parts == 1 + sizes[1:].argmax()
         self._is_one_way = np.zeros_like(self.is_open)
+        for x, y in chain.from_iterable(warehouse.wrong_ways):
+            self._is_one_way[y + 1, x + 1] = True
+        self._is_reserved = np.zeros_like(self.is_open)
         if warehouse.one_way and homes:
             self._keep_to_lanes(warehouse, homes)
         self._needs_a_way = np.isin(self.letters, [POD, CHARGER]) | self.is_station()
@@ -63,14 +71,53 @@ class Spots:
         for x, y in regions.cells_joined_to(homes):
             is_joined[y + 1, x + 1] = True
         self.is_open &= is_joined
-        for x, y in chain.from_iterable(warehouse.wrong_ways):
-            self._is_one_way[y + 1, x + 1] = True
+
+    def room_for_pods(self) -> NDArray[np.bool_]:
+        """Where a pod may stand: it has open floor all round, which no queue needs."""
+        is_free = self.is_open & ~self._is_reserved & ~ndimage.maximum_filter(self.is_station(), 3)
+        return np.asarray(ndimage.minimum_filter(is_free, 3) & ~self._is_one_way)
+
+    def line_up(self, letters: str, pitch: int, depth: int) -> list[Cell]:
+        """Cells for the first of these, at least `pitch` apart along the longest free walls.
+
+        Such a wall keeps a strip of `depth` cells to itself.
+        """
+        cells: list[Cell] = []
+        while len(cells) < len(letters):
+            wall, inwards = self._longest_wall()
+            count = min(len(letters) - len(cells), len(wall) // pitch)
+            if not count:
+                break
+            for step in range(depth):
+                self._is_reserved[tuple((wall + step * inwards).T)] = True
+            for point in wall[middles(count, len(wall))]:
+                for x, y in self._best(point[None], np.zeros(1), 1):
+                    self.letters[y + 1, x + 1] = letters[len(cells)]
+                    cells.append((x, y))
+        return cells
+
+    def _longest_wall(self) -> tuple[NDArray[Any], NDArray[Any]]:
+        """The free cells of one row or column with their backs to a wall, and the way they face."""
+        is_free = self.is_open & ~self._is_reserved & ~self._is_one_way & ~self._by_a_station()
+        walls = []
+        for down, across in _SIDES:
+            is_at = is_free & np.roll(self.letters == WALL, (down, across), (0, 1))
+            # Whatever stands there has room before it, and a lane beyond that.
+            for step in range(1, _STATION_ROOM + 1):
+                is_at &= np.roll(self.is_open, (-step * down, -step * across), (0, 1))
+            points, axis = np.argwhere(is_at), abs(across)
+            line = np.bincount(points[:, axis], minlength=1).argmax()
+            walls.append((points[points[:, axis] == line], np.array([down, across])))
+        return max(walls, key=lambda wall: len(wall[0]))
+
+    def _by_a_station(self) -> NDArray[np.bool_]:
+        return np.asarray(ndimage.maximum_filter(self.is_station(), 2 * _STATION_ROOM + 1))
 
     def spread(self, count: int, what: str, letter: str = FLOOR) -> list[Cell]:
         """One for each of `count` equal parts of the floor, along its walls if possible."""
         points = np.argwhere(self.is_open)
         if count > len(points):
-            raise InputError(f"the floor has no room for {count:,} {what}")
+            raise NoRoomError(f"the floor has no room for {count:,} {what}")
         costs = self._costs()
         found = [
             self._best(part, costs[tuple(part.T)] + np.hypot(*(part - part.mean(axis=0)).T), 1)
@@ -92,7 +139,7 @@ class Spots:
         cells = self._best(np.argwhere(self.is_open), costs[self.is_open], count)
         cells += self._on_loops(costs, count - len(cells))
         if (missing := count - len(cells)) > 0:
-            raise InputError(f"the floor has no room for the last {missing:,} of those {what}")
+            raise NoRoomError(f"the floor has no room for the last {missing:,} of those {what}")
         return cells
 
     def _costs(self) -> NDArray[Any]:
@@ -100,11 +147,10 @@ class Spots:
             return sum(np.roll(self.letters == letter, side, (0, 1)).astype(int) for side in _SIDES)
 
         walls = beside(WALL)
-        by_a_station = ndimage.maximum_filter(self.is_station(), 2 * _STATION_ROOM + 1)
         costs = _IN_THE_OPEN * (walls == 0) + _IN_A_CORNER * (walls > 1) * walls
         costs += _ON_A_ONE_WAY_LANE * self._is_one_way
         return np.asarray(
-            costs + _BESIDE_A_POD * (beside(POD) > 0) + _NEAR_A_STATION * by_a_station
+            costs + _BESIDE_A_POD * (beside(POD) > 0) + _NEAR_A_STATION * self._by_a_station()
         )
 
     def _best(
