@@ -91,7 +91,7 @@ def generate(
     count, export = _count_or_file(orders)
     _require_flags_that_fit(context, export)
     has_orders = orders is not None or stock_for is not None
-    tasks = 0 if has_orders and not _given(context, ["tasks"]) else tasks
+    tasks = 0 if has_orders and not given(context, ["tasks"]) else tasks
     if floor:
         scenario = files.load_scenario(floor)
     elif hall:
@@ -212,9 +212,9 @@ def _in_words(work: Sequence[Order | Receipt], kind: str) -> str:
 
 
 def _require_flags_that_fit(context: typer.Context, export: Path | None) -> None:
-    if export and (flag := _given(context, ["skus", "orders_per_hour", "due_in_s"])):
+    if export and (flag := given(context, ["skus", "orders_per_hour", "due_in_s"])):
         raise InputError(f"{flag} is for made-up orders, and --orders names a file")
-    if not export and (flag := _given(context, ["stock"])):
+    if not export and (flag := given(context, ["stock"])):
         raise InputError(f"{flag} needs --orders with a file")
     for one, others in (
         ("floor", _OF_A_NEW_FLOOR),
@@ -222,7 +222,7 @@ def _require_flags_that_fit(context: typer.Context, export: Path | None) -> None
         ("stock_for", ["orders"]),
         ("stock", ["places", "pods_per_sku", "receipts", "pod_capacity"]),
     ):
-        if (first := _given(context, [one])) and (second := _given(context, others)):
+        if (first := given(context, [one])) and (second := given(context, others)):
             raise InputError(f"{second} cannot be used with {first}")
     for flags, needed in (
         (["skus", "orders_per_hour"], ["orders"]),
@@ -230,11 +230,11 @@ def _require_flags_that_fit(context: typer.Context, export: Path | None) -> None
         (["chargers"], ["hall"]),
         (["floor"], ["orders", "stock_for", "places"]),
     ):
-        if (flag := _given(context, flags)) and not _given(context, needed):
+        if (flag := given(context, flags)) and not given(context, needed):
             raise InputError(f"{flag} needs {' or '.join(map(_flag, needed))}")
 
 
-def _given(context: typer.Context, names: Iterable[str]) -> str:
+def given(context: typer.Context, names: Iterable[str]) -> str:
     """The first of these flags that the user typed."""
     for name in names:
         if (source := context.get_parameter_source(name)) and source.name != "DEFAULT":

@@ -9,6 +9,7 @@ import typer
 
 from rmfs_fleet.analysis.report.figures import describe
 from rmfs_fleet.cli import display, options
+from rmfs_fleet.cli.generate import given
 from rmfs_fleet.cli.planning import require_outputs, warn_of_cut_cells
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.words import counted
@@ -22,15 +23,18 @@ def _how_many(help_text: str) -> typer.models.OptionInfo:
 
 
 def import_map(
+    context: typer.Context,
     map_path: Annotated[
-        Path, typer.Argument(metavar="MAP", help="A ROS map's YAML, a .map file, CSV or xlsx.")
+        Path, typer.Argument(metavar="MAP", help="A ROS map's YAML, LIF's JSON, .map, CSV or xlsx.")
     ],
     out: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario to write.")],
     tasks: options.Tasks = None,
     keepout: Annotated[
         Path | None, typer.Option(metavar="MASK", help="The YAML of a Nav2 keepout mask.")
     ] = None,
-    cell_m: Annotated[float, typer.Option(metavar="M", help="The side of a cell.")] = 1.0,
+    cell_m: Annotated[
+        float, typer.Option(metavar="M", help="The side of a cell. LIF has its own.")
+    ] = 1.0,
     pods: Annotated[
         int | None, _how_many("Pods to add. By default, fill a map that has none.")
     ] = None,
@@ -40,6 +44,7 @@ def import_map(
     stations: Annotated[
         int | None, _how_many("Stations to add. By default a few, if it has none.")
     ] = None,
+    stow_stations: Annotated[int, _how_many("Stations to add, at which goods are stowed.")] = 0,
     chargers: Annotated[int, _how_many("Chargers to add.")] = 0,
     agvs: Annotated[int | None, _how_many("AGVs to add. By default 5, if it has none.")] = None,
     drive_under_pods: Annotated[
@@ -61,35 +66,48 @@ def import_map(
         TaskFile,
         require_valid,
         usable_pods,
-        write_scenario,
+        write_with_tables,
     )
     from rmfs_fleet.storage.layout import generate
     from rmfs_fleet.storage.layout.furnish import Furniture, furnish, with_what_tasks_name
+    from rmfs_fleet.storage.layout.spots import NoRoomError
+    from rmfs_fleet.storage.layout.typical import with_typical_agvs
 
     if not 0.001 <= cell_m <= 1000:
         raise InputError(f"--cell-m must be from 0.001 to 1,000, not {cell_m}")
     generate.require_within("--random-tasks", random_tasks, 0, limits.TASKS)
     wanted = Furniture(
-        pods=pods, block=_size_of(block), stations=stations, chargers=chargers, agvs=agvs
+        pods=pods,
+        block=_size_of(block),
+        stations=stations,
+        stow_stations=stow_stations,
+        chargers=chargers,
+        agvs=agvs,
     )
     picture = picture or out.parent / f"{out.stem}_preview.png"
     picture_format(picture)
-    floor, table = read_map(map_path, cell_m), TaskFile(tasks) if tasks else None
+    floor = read_map(map_path, cell_m if given(context, ["cell_m"]) else None)
+    table = TaskFile(tasks) if tasks else None
     if keepout:
         floor = with_keepout(floor, keepout)
     inputs = {"the map": map_path, "the map's image": floor.image, "--tasks": tasks}
     inputs |= {"--keepout": keepout, "the mask's image": floor.mask_image}
     require_outputs(inputs, {"--out": out, "--picture": picture})
+    warehouse = with_what_tasks_name(floor.warehouse, table.tasks if table else ())
+    is_filled = wanted.fills(warehouse) and not warehouse.pods
     try:
-        warehouse = with_what_tasks_name(floor.warehouse, table.tasks if table else ())
         scenario = replace(
             furnish(warehouse, floor.homes, wanted), drive_under_pods=drive_under_pods
         )
+        if is_filled:
+            scenario = with_typical_agvs(scenario)
         require_valid(scenario)
         if not (scenario.warehouse.stations and scenario.warehouse.pods):
             raise InputError("the scenario would have no station, or no pod")
     except InputError as error:
-        raise InputError(f"{map_path}: {error}") from error
+        size = f"{warehouse.width} x {warehouse.height} cells of {warehouse.cell_m:g} m"
+        advice = f". It has {size}; {floor.if_too_small}" * isinstance(error, NoRoomError)
+        raise InputError(f"{map_path}: {error}{advice}") from error
     # The preview comes first: it shows why a task does not fit.
     draw_floor(scenario, picture)
     display.say(f"Preview: {picture}")
@@ -107,7 +125,7 @@ def import_map(
         shut = counted(len(walled_in), "pod")
         display.note(f"No way leads to {shut}, such as the one at {list(walled_in[0])}.")
     warn_of_cut_cells(scenario)
-    write_scenario(out, scenario)
+    write_with_tables(out, scenario, comments={} if is_filled else None)
     things = f"{counted(len(pods_in_all), 'pod')} and {counted(len(stations_in_all), 'station')}"
     display.say(f"Wrote {out}: {describe(scenario)}, with {things}.")
 

@@ -12,12 +12,16 @@ _SPEED_M_PER_S = 1.5
 _MOTION = Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5)
 _TIMING = Timing(lift_s=2.2, release_s=2.2)
 _PICKING = Picking(combine=True, storage="any", item_s=10.0, pod_s=3.0, open_orders=12)
+_LEAST_CELL_M = 0.25
 # Estimates, at which a busy AGV lasts about a shift.
 _ENERGY = Energy(move_j_per_m=Rates(120.0, 250.0, 250.0), stand_j_per_s=Rates(60.0, 80.0, 80.0))
 _BATTERY = Battery(capacity_j=5.4e6, charge_j_per_s=1000.0)
 
 
 def with_typical_agvs(scenario: Scenario) -> Scenario:
+    """Cells too small for a real AGV are a model's, and keep the paper's values."""
+    if scenario.warehouse.cell_m < _LEAST_CELL_M:
+        return scenario
     return replace(
         scenario, speed_m_per_s=_SPEED_M_PER_S, motion=_MOTION, timing=_TIMING, energy=_ENERGY
     )

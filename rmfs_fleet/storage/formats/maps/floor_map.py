@@ -7,6 +7,8 @@ from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.warehouse import Cell, Warehouse
 
+INSTEAD = "import the site's ROS map, draw its floor in a spreadsheet, or use `generate --hall`"
+
 
 class FloorMap(NamedTuple):
     """`image` is the file that a ROS map names, and `mask_image` that of its keepout mask."""
@@ -15,6 +17,7 @@ class FloorMap(NamedTuple):
     homes: tuple[Cell, ...] = ()
     image: Path | None = None
     mask_image: Path | None = None
+    if_too_small: str = "ask for less, or draw the pods and stations on it"
 
 
 def require_few_cells(path: Path, width: float, height: float) -> None:

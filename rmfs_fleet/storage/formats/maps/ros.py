@@ -42,7 +42,8 @@ def read_ros_map(path: Path, cell_m: float) -> FloorMap:
     warehouse = Warehouse(
         tuple(row.tobytes().decode() for row in rows), cell_m, (origin.real, origin.imag)
     )
-    return FloorMap(warehouse, image=image)
+    advice = f"if AGVs and pods fit in smaller cells, try --cell-m {cell_m / 2:g}"
+    return FloorMap(warehouse, image=image, if_too_small=advice)
 
 
 def _free_pixels(path: Path, described: MapFile) -> Mask:
