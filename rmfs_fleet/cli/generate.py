@@ -4,13 +4,14 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from rmfs_fleet.analysis.report.figures import describe
-from rmfs_fleet.cli import display
+from rmfs_fleet.cli import display, options
 from rmfs_fleet.cli.planning import require_outputs
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import Order, Receipt
@@ -19,7 +20,10 @@ from rmfs_fleet.model.words import counted
 
 _OF_THE_PAPERS_FLOOR = ("blocks_across", "blocks_down")
 _OF_A_NEW_FLOOR = (*_OF_THE_PAPERS_FLOOR, "hall", "stations", "stow_stations", "agvs", "tasks")
+_OF_A_DAY = ("day", "shift", "cut_off", "break_")
+_USUAL_SHIFT = "06:00-22:00"
 _MADE_UP = "made up to cover the orders; yours would give other items a trip"
+_SPREAD = "your quantities, on made-up pods; your own mix would give other items a trip"
 
 
 def generate(
@@ -58,6 +62,22 @@ def generate(
     stock: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The export's. By default, it is made up.")
     ] = None,
+    column: options.Columns = None,
+    day: Annotated[
+        str | None, typer.Option(metavar="DATE", help="The export's day. By default, the busiest.")
+    ] = None,
+    shift: Annotated[
+        str | None,
+        typer.Option(metavar="FROM-TO", help=f"For an export, by default {_USUAL_SHIFT}."),
+    ] = None,
+    cut_off: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TIME", help="When orders are due, such as 17:00. May be repeated."),
+    ] = None,
+    break_: Annotated[
+        list[str] | None,
+        typer.Option("--break", metavar="FROM-TO", help="Of all pickers. May be repeated."),
+    ] = None,
     skus: Annotated[int | None, typer.Option(metavar="N", help="By default, two a pod.")] = None,
     orders_per_hour: Annotated[
         float | None, typer.Option(metavar="N", help="By default, all are there from the start.")
@@ -81,6 +101,7 @@ def generate(
 ) -> None:
     """Lay out a hall or the paper's floor, with your orders or with made-up work."""
 
+    from rmfs_fleet.storage.formats import drafts
     from rmfs_fleet.storage.formats import scenario as files
     from rmfs_fleet.storage.layout import goods, turnover
     from rmfs_fleet.storage.layout.furnish import Furniture, furnished_hall
@@ -112,6 +133,19 @@ def generate(
     if has_orders:
         scenario = replace(scenario, stock=(), tasks=() if floor else scenario.tasks)
     scenario = goods.with_empty_places(scenario, places, seed)
+    if export or given(context, _OF_A_DAY):
+        scenario = with_typical_operation(scenario) if export else goods.with_picking(scenario)
+        shift = shift or (None if scenario.day else _USUAL_SHIFT)
+        scenario = drafts.with_day(scenario, _day_keys(day, shift, cut_off, break_))
+    stocking = partial(goods.with_stock_for_orders, pods_per_sku=pods_per_sku, seed=seed)
+    named, comments = {"orders": export}, {"stock": _MADE_UP}
+    if stock:
+        scenario, totals = drafts.with_stock_of(scenario, stock, column or ())
+        if totals is None:
+            stocking, named["stock"], comments = partial(replace), stock, {}
+        else:
+            stocking = partial(goods.with_stock_spread, totals=totals, **stocking.keywords)
+            comments = {"stock": _SPREAD}
     if count is not None:
         if pod_capacity is None and scenario.picking:
             pod_capacity = scenario.picking.pod_capacity
@@ -124,27 +158,43 @@ def generate(
             seed=seed,
         )
     elif table := export or stock_for:
-        scenario = files.with_orders_of(
-            with_typical_operation(scenario) if export else scenario, table
-        )
-        if stock:
-            scenario = files.with_stock_of(scenario, stock)
-        else:
-            scenario = goods.with_stock_for_orders(scenario, pods_per_sku=pods_per_sku, seed=seed)
-    if receipts:
-        scenario = turnover.with_receipts(scenario, seed)
-    if due_in_s is not None:
-        scenario = turnover.with_due_times(scenario, due_in_s, seed)
+        scenario = files.with_orders_of(scenario, table, day, column or (), stocking)
+    scenario = turnover.with_receipts(scenario, seed) if receipts else scenario
+    scenario = scenario if due_in_s is None else turnover.with_due_times(scenario, due_in_s, seed)
     if pod_capacity is not None:
         scenario = turnover.with_sizes(scenario, pod_capacity, seed)
-    elif (export or stock_for) and not stock and scenario.picking and scenario.picking.pod_capacity:
-        try:
-            files.require_valid(scenario)
-        except InputError as error:
-            raise InputError(f"{error}. With --pod-capacity, sizes are made up to fit") from None
-    named = {key: file for key, file in (("orders", export), ("stock", stock)) if file}
-    comments = {"stock": _MADE_UP} if has_orders and not stock else {}
-    _write(out, scenario, named, comments if hall or export else None, stock_for)
+    elif has_orders and scenario.picking and scenario.picking.pod_capacity:
+        _require_room_in_pods(scenario)
+    inputs = {"--orders": export, "--stock": stock, "--stock-for": stock_for}
+    names: dict[str, Any] = {key: _name_from(out, path) for key, path in named.items() if path}
+    names |= drafts.columns_of(names, column or ())
+    _write(out, scenario, names, comments if hall or export else None, inputs)
+
+
+def _day_keys(
+    day: str | None, shift: str | None, cut_offs: list[str] | None, breaks: list[str] | None
+) -> dict[str, Any]:
+    def span(text: str) -> list[str]:
+        if len(times := [each.strip() for each in text.split("-")]) != 2:
+            raise InputError(f"a shift or a break must be like 12:00-12:30, not {text!r}")
+        return times
+
+    keys = {
+        "date": day or "busiest",
+        "shift": shift and span(shift),
+        "cut_offs": cut_offs,
+        "breaks": list(map(span, breaks or ())),
+    }
+    return {key: value for key, value in keys.items() if value}
+
+
+def _require_room_in_pods(scenario: Scenario) -> None:
+    from rmfs_fleet.storage.formats.scenario import require_valid
+
+    try:
+        require_valid(scenario)
+    except InputError as error:
+        raise InputError(f"{error}. With --pod-capacity, sizes are made up to fit") from None
 
 
 def _count_or_file(orders: str | None) -> tuple[int | None, Path | None]:
@@ -166,21 +216,19 @@ def _metres_of(hall: str) -> tuple[float, float]:
 def _write(
     out: Path | None,
     scenario: Scenario,
-    named: dict[str, Path],
+    names: dict[str, Any],
     comments: dict[str, str] | None,
-    stock_for: Path | None,
+    given_files: dict[str, Path | None],
 ) -> None:
-    """The scenario has the `named` tables by their names. Its others are written beside it."""
+    """The scenario has some tables by their `names`. Its others are written beside it."""
     from rmfs_fleet.storage.formats import scenario as files
 
-    names = {key: _name_from(out, path) for key, path in named.items()}
     if out is None:
         display.say(files.text_naming(scenario, names, comments).rstrip("\n"))
         return
-    inputs: dict[str, Path | str | None] = {**dict(scenario.sources), "--stock-for": stock_for}
-    inputs |= {_flag(key): path for key, path in named.items()}
+    inputs: dict[str, Path | str | None] = {**dict(scenario.sources), **given_files}
     require_outputs(inputs, {"--out": out})
-    tables = files.tables_beside(out, scenario, named)
+    tables = files.tables_beside(out, scenario, names)
     require_outputs(inputs, {f"the {key} of --out": path for key, path in tables.items()})
     files.write_with_tables(out, scenario, names, comments)
     room = "" if comments is None else f", with {counted(len(scenario.warehouse.pods), 'pod')}"
@@ -214,19 +262,23 @@ def _in_words(work: Sequence[Order | Receipt], kind: str) -> str:
 def _require_flags_that_fit(context: typer.Context, export: Path | None) -> None:
     if export and (flag := given(context, ["skus", "orders_per_hour", "due_in_s"])):
         raise InputError(f"{flag} is for made-up orders, and --orders names a file")
-    if not export and (flag := given(context, ["stock"])):
+    of_a_table = ["stock"] if given(context, ["stock_for"]) else ["stock", "day", "column"]
+    if not export and (flag := given(context, of_a_table)):
         raise InputError(f"{flag} needs --orders with a file")
     for one, others in (
         ("floor", _OF_A_NEW_FLOOR),
         ("hall", _OF_THE_PAPERS_FLOOR),
         ("stock_for", ["orders"]),
-        ("stock", ["places", "pods_per_sku", "receipts", "pod_capacity"]),
+        ("stock", ["receipts", "pod_capacity"]),
     ):
         if (first := given(context, [one])) and (second := given(context, others)):
             raise InputError(f"{second} cannot be used with {first}")
     for flags, needed in (
         (["skus", "orders_per_hour"], ["orders"]),
-        (["pods_per_sku", "receipts", "pod_capacity", "due_in_s"], ["orders", "stock_for"]),
+        (
+            ["pods_per_sku", "receipts", "pod_capacity", "due_in_s", *_OF_A_DAY],
+            ["orders", "stock_for"],
+        ),
         (["chargers"], ["hall"]),
         (["floor"], ["orders", "stock_for", "places"]),
     ):
@@ -243,4 +295,4 @@ def given(context: typer.Context, names: Iterable[str]) -> str:
 
 
 def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
+    return f"--{name.strip('_').replace('_', '-')}"

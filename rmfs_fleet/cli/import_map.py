@@ -29,6 +29,7 @@ def import_map(
     ],
     out: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario to write.")],
     tasks: options.Tasks = None,
+    column: options.Columns = None,
     keepout: Annotated[
         Path | None, typer.Option(metavar="MASK", help="The YAML of a Nav2 keepout mask.")
     ] = None,
@@ -87,7 +88,7 @@ def import_map(
     picture = picture or out.parent / f"{out.stem}_preview.png"
     picture_format(picture)
     floor = read_map(map_path, cell_m if given(context, ["cell_m"]) else None)
-    table = TaskFile(tasks) if tasks else None
+    table = TaskFile(tasks, column or ()) if tasks else None
     if keepout:
         floor = with_keepout(floor, keepout)
     inputs = {"the map": map_path, "the map's image": floor.image, "--tasks": tasks}

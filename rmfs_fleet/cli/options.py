@@ -108,6 +108,10 @@ Orders = Annotated[
     Path | None,
     typer.Option("--orders", metavar="FILE", help="Take the orders from this CSV or xlsx."),
 ]
+Day = Annotated[
+    str | None,
+    typer.Option("--day", metavar="DATE|busiest", help="Take this one day of the tables' work."),
+]
 Stock = Annotated[
     Path | None,
     typer.Option("--stock", metavar="FILE", help="Take the pods' stock from this CSV or xlsx."),
@@ -120,6 +124,14 @@ Skus = Annotated[
     Path | None,
     typer.Option(
         "--skus", metavar="FILE", help="Take the SKUs' sizes and barcodes from this CSV or xlsx."
+    ),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column",
+        metavar="TABLE.COLUMN=NAME",
+        help="Name a column, as in orders.sku=Material. May be repeated.",
     ),
 ]
 RunPath = Annotated[Path, typer.Argument(metavar="RUN", help="A run record, in JSON.")]

@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from rmfs_fleet.model.scenario import Scenario
     from rmfs_fleet.msg import Progress
 
-_PATHS = ("scenario", *TABLES, "state")
+_PATHS = {"scenario", *TABLES, "state"} - {"day", "column"}
 _HAVE_OPTIONS = {
     *_PATHS,
+    *TABLES,
     *HTTP,
     "out",
     "speed",
@@ -35,7 +36,7 @@ _HAVE_OPTIONS = {
 def node_values(
     setup: Setup,
     settings: Settings,
-    paths: Mapping[str, Path | None],
+    paths: Mapping[str, Path | str | None],
     assignments: Sequence[str],
     plugins: Sequence[str] = (),
 ) -> dict[str, Value]:

@@ -3,6 +3,8 @@
 HEADING = """\
 # Speeds, times and energy begin as typical values. Put in your supplier's before you buy.
 """
+# The keys of `day` that are written even if they do nothing yet.
+IDLE_DAY = {"profile": [], "volume": 1, "cut_offs": [], "breaks": []}
 
 # A key with a dot is one of a section.
 COMMENTS = {
@@ -34,5 +36,12 @@ COMMENTS = {
     "picking.pod_policy": "which pod is fetched",
     "picking.place_policy": "where a pod is set down",
     "picking.pod_capacity": "the room in a pod, in the unit of the SKUs' sizes",
+    "day.date": "the one day of the orders that is run, or `busiest`",
+    "day.shift": "orders that have only a date are spread over it",
+    "day.profile": "their share in each hour of the shift; empty is even",
+    "day.volume": "so many times the orders",
+    "day.cut_offs": 'such as ["17:00"]: an order without a due time is due at the next',
+    "day.lead_s": "an order that comes later than this before a cut-off gets the one after",
+    "day.breaks": 'such as [["12:00", "12:30"]]: the stations are closed',
     "agvs": "each starts and ends at its home, [column, row] from the top left",
 }

@@ -10,8 +10,9 @@ import yaml
 
 from rmfs_fleet.model.picking import Picking
 from rmfs_fleet.model.scenario import Disturbances, Event, Scenario, Task
+from rmfs_fleet.storage.formats._day_schema import day_entries
 from rmfs_fleet.storage.formats._picking_schema import line_entries, sku_entries, stock_entries
-from rmfs_fleet.storage.formats._scenario_comments import COMMENTS, HEADING
+from rmfs_fleet.storage.formats._scenario_comments import COMMENTS, HEADING, IDLE_DAY
 from rmfs_fleet.storage.formats.files import plain_number
 
 _NEVER_WRAP = 2**30
@@ -64,7 +65,7 @@ _Dumper.add_representer(float, _represent_number)
 def scenario_text(
     scenario: Scenario,
     version: int,
-    files: Mapping[str, str],
+    files: Mapping[str, Any],
     comments: Mapping[str, str] | None = None,
 ) -> str:
     """Timing and energy are always written, so that the file shows what can be changed.
@@ -101,6 +102,8 @@ def scenario_text(
         document["disturbances"]["pick_delay_s"] = scenario.disturbances.pick_delay_s
     if scenario.picking:
         document["picking"] = _picking(scenario.picking)
+    if scenario.day:
+        document["day"] = day_entries(scenario.day)
     document["agvs"] = [_OneLine(id=agv.id, home=agv.home) for agv in scenario.agvs]
     document["tasks"] = [_task(task) for task in scenario.tasks]
     inline = (
@@ -110,6 +113,8 @@ def scenario_text(
     )
     if comments is None:
         return _dumped({**document, **files}) + "".join(inline)
+    if day := document.get("day"):
+        day |= {key: value for key, value in IDLE_DAY.items() if key not in day}
     return HEADING + _commented({**document, **files}, {**COMMENTS, **comments}) + "".join(inline)
 
 
@@ -120,7 +125,10 @@ def _commented(document: dict[str, Any], comments: Mapping[str, str], section: s
         if isinstance(value, dict) and not section:
             text += f"{key}:\n" + indent(_commented(value, comments, f"{key}."), "  ")
             continue
-        first, _, rest = _dumped(_Lines({key: value})).partition("\n")
+        # In quotes, since YAML 1.1 takes a bare 17:00 for a number.
+        is_times = section == "day." and isinstance(value, list)
+        lines = f"{key}: {_json(value)}\n" if is_times else _dumped(_Lines({key: value}))
+        first, _, rest = lines.partition("\n")
         if comment := comments.get(section + key):
             first = f"{first.ljust(_COMMENT_COLUMN - 2 * bool(section))}  # {comment}"
         text += f"{first}\n{rest}"

@@ -1,8 +1,9 @@
 """Scenario files: a warehouse, its AGVs and their work in YAML."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,22 +11,27 @@ import yaml
 from pydantic import ValidationError
 
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.day import Day
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
+from rmfs_fleet.storage.formats._day_schema import DayKeys
+from rmfs_fleet.storage.formats._day_work import at_volume, on_its_day, without_cut_off_dues
+from rmfs_fleet.storage.formats._fields import validated_list
 from rmfs_fleet.storage.formats._grid import names_a_file, parse_grid
+from rmfs_fleet.storage.formats._named_columns import Named, named_columns
 from rmfs_fleet.storage.formats._picking_checks import (
     check_as_read,
     check_rows,
     warn_of_useless_stock,
 )
 from rmfs_fleet.storage.formats._picking_schema import (
+    Labels,
     OrderRow,
     StockRow,
     labels_of,
     orders_of,
-    stock_of,
 )
 from rmfs_fleet.storage.formats._problems import (
     ContentError,
@@ -52,6 +58,7 @@ from rmfs_fleet.storage.formats.picking_tables import (
     read_order_table,
     read_receipt_table,
     read_sku_table,
+    read_stock,
     read_stock_table,
     receipts_csv,
     skus_csv,
@@ -60,7 +67,7 @@ from rmfs_fleet.storage.formats.picking_tables import (
 
 FORMAT = 1
 _SAFE_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TABLE_READERS = {
+_TABLE_READERS: dict[str, Callable[..., Table]] = {
     "tasks": read_task_table,
     "stock": read_stock_table,
     "orders": read_order_table,
@@ -84,10 +91,13 @@ def load_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    day: str | None = None,
+    columns: Iterable[str] = (),
 ) -> Scenario:
     """Read and check a scenario. `InputError` names the file, the place and the cause.
 
-    The others are CSV or xlsx files, which take the place of the scenario's tables.
+    The others are CSV or xlsx files, which take the place of the scenario's tables. `day` takes
+    that of its `day.date`. `columns` names columns, each as in `orders.sku=Material`.
     """
     return read_scenario(
         Path(path),
@@ -97,6 +107,8 @@ def load_scenario(
         stock=stock,
         receipts=receipts,
         skus=skus,
+        day=day,
+        columns=columns,
     )
 
 
@@ -109,6 +121,8 @@ def read_scenario(
     stock: str | Path | None = None,
     receipts: str | Path | None = None,
     skus: str | Path | None = None,
+    day: str | None = None,
+    columns: Iterable[str] = (),
 ) -> Scenario:
     """Finding walled-in pods takes most of the time, so it can be left to one of the nodes."""
     document = read_yaml(path, ID_KEYS, check_of_long_list, _require_format)
@@ -118,8 +132,9 @@ def read_scenario(
         data = dict(document.data)
         if {"image", "resolution"} <= data.keys():
             raise ContentError((), "is a ROS map; make a scenario of it with `rmfs-fleet import`")
-        sources, tables = _sources(path, data, given), _tables(path, data, given)
-        if {"orders", "receipts"} <= tables.keys():
+        named = named_columns(columns, data.get("columns"))
+        sources, tables = _sources(path, data, given), _tables(path, data, given, named)
+        if {"orders", "receipts"} <= tables.keys() and not day and data.get("day") is None:
             tables["receipts"].share_clock_with(tables["orders"])
         with ExitStack() as blames:
             for key, table in tables.items():
@@ -130,13 +145,25 @@ def read_scenario(
             for key in ("agvs", *given) if document.is_guessed else ():
                 if key not in tables:
                     check_guessed_ids(path, key, data.get(key) or ())
+            keys = file.day or DayKeys()
+            scenario = on_its_day(scenario, tables, day, has_shift=bool(keys.shift))
             check_rows(scenario, file.stock, file.orders, file.receipts)
-            check_scenario(scenario, checks_ways)
+            check_scenario(_with_every_task(scenario, file), checks_ways)
+        scenario = at_volume(scenario, keys.volume)
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
     if checks_ways:
         warn_of_useless_stock(scenario)
     return replace(scenario, sources=sources)
+
+
+def _with_every_task(scenario: Scenario, file: ScenarioFile) -> Scenario:
+    """In the file's sequence, so that the right row is blamed."""
+    if not scenario.day:
+        return scenario
+    times_s = {task.id: task.at_s for task in scenario.tasks}
+    tasks = (replace(row.to_task(), at_s=times_s.get(row.id, 0.0)) for row in file.tasks)
+    return replace(scenario, tasks=tuple(tasks))
 
 
 def load_floor(path: Path) -> Scenario:
@@ -167,12 +194,28 @@ def _sources(path: Path, data: dict[str, Any], given: _Files) -> tuple[tuple[str
     )
 
 
-def _tables(path: Path, data: dict[str, Any], given: _Files) -> dict[str, Table]:
+def _tables(
+    path: Path, data: dict[str, Any], given: _Files, named: dict[str, Named]
+) -> dict[str, Table]:
+    readers = dict(_TABLE_READERS)
+    if given["stock"]:
+        readers["stock"] = partial(read_stock_table, labels=partial(_own_labels, path, data))
     return {
-        key: _TABLE_READERS[key](Path(file) if file else _file_beside(path, key, data[key]))
+        key: readers[key](Path(file or _file_beside(path, key, data[key])), named=named[key])
         for key, file in given.items()
         if file or isinstance(data.get(key), str)
     }
+
+
+def _own_labels(path: Path, data: dict[str, Any]) -> Labels:
+    """Those in the scenario's own stock, of which another table takes the place."""
+    if isinstance(stock := data.get("stock") or [], str):
+        return read_stock(_file_beside(path, "stock", stock)).labels
+    try:
+        rows = validated_list(StockRow, stock)
+    except ContentError as error:
+        raise ContentError(("stock", *error.keys), error.cause) from None
+    return labels_of(rows)
 
 
 def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
@@ -184,8 +227,8 @@ def _with_defaults(data: dict[str, Any]) -> dict[str, Any]:
 class TaskFile:
     """Tasks from a CSV or xlsx file. An error in one is blamed on its row."""
 
-    def __init__(self, path: Path) -> None:
-        self._table = read_task_table(path)
+    def __init__(self, path: Path, columns: Iterable[str] = ()) -> None:
+        self._table = read_task_table(path, named=named_columns(columns)["tasks"])
         self.tasks = tuple(row.to_task() for row in self._table.rows(TaskRow))
 
     def put_into(self, scenario: Scenario) -> Scenario:
@@ -196,22 +239,28 @@ class TaskFile:
         return scenario
 
 
-def with_orders_of(scenario: Scenario, path: Path) -> Scenario:
-    """With a table's orders in place of its own. An error is blamed on its row."""
-    table = read_order_table(path)
-    with table.blaming_rows():
-        rows = table.rows(OrderRow)
-        check_rows(scenario, (), rows, ())
-        return replace(scenario, orders=orders_of(rows))
+def with_orders_of(
+    scenario: Scenario,
+    path: Path,
+    day: str | None = None,
+    columns: Iterable[str] = (),
+    stocking: Callable[[Scenario], Scenario] = replace,
+) -> Scenario:
+    """With a table's orders in place of its own, and of its `day`. An error is blamed on a row.
 
-
-def with_stock_of(scenario: Scenario, path: Path) -> Scenario:
-    """With a table's stock in place of its own. An error is blamed on its row."""
-    table = read_stock_table(path)
-    with table.blaming_rows():
-        rows = table.rows(StockRow)
-        check_rows(scenario, rows, (), ())
-        return replace(scenario, stock=stock_of(rows), labels=labels_of(rows))
+    `stocking` is given the orders of all days.
+    """
+    table = read_order_table(path, named=named_columns(columns)["orders"])
+    has_shift = bool(scenario.day and scenario.day.shift != Day.shift)
+    try:
+        with table.blaming_rows():
+            rows = table.rows(OrderRow)
+            scenario = stocking(replace(scenario, orders=orders_of(rows)))
+            scenario = on_its_day(scenario, {"orders": table}, day, has_shift)
+            check_rows(scenario, (), rows, ())
+    except ContentError as error:
+        raise refusal(path, None, error.keys, error.cause) from None
+    return scenario
 
 
 def require_valid(scenario: Scenario) -> None:
@@ -237,15 +286,15 @@ def usable_pods(scenario: Scenario) -> list[Cell]:
 
 
 def text_naming(
-    scenario: Scenario, files: Mapping[str, str], comments: Mapping[str, str] | None = None
+    scenario: Scenario, files: Mapping[str, Any], comments: Mapping[str, str] | None = None
 ) -> str:
     """YAML that names these tables' files. With `comments`, even none, each value is explained."""
-    return scenario_text(scenario, FORMAT, files, comments)
+    return scenario_text(without_cut_off_dues(scenario), FORMAT, files, comments)
 
 
 def dump_scenario(scenario: Scenario) -> str:
     """A scenario as YAML, with its grid and tables inline."""
-    return scenario_text(scenario, FORMAT, {})
+    return text_naming(scenario, {})
 
 
 def write_scenario(path: str | Path, scenario: Scenario) -> None:
@@ -265,10 +314,11 @@ def tables_beside(path: Path, scenario: Scenario, named: Container[str] = ()) ->
 def write_with_tables(
     path: Path,
     scenario: Scenario,
-    named: Mapping[str, str] | None = None,
+    named: Mapping[str, Any] | None = None,
     comments: Mapping[str, str] | None = None,
 ) -> None:
     """Write a scenario with its tables of picking in CSV files, but for those `named` already."""
+    scenario = without_cut_off_dues(scenario)
     tables = tables_beside(path, scenario, named := named or {})
     texts = {
         "stock": lambda: stock_csv(scenario.stock, scenario.labels),
