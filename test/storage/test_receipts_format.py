@@ -103,7 +103,7 @@ def test_receipts_that_would_not_do_what_is_meant_are_warned_of(saved, more, war
     ("old", "new", "message"),
     [
         ("stow_s: 4", "stow_s: 0", "line 6, picking.stow_s: must be above 0"),
-        ("stow_s: 4", "stow_s: 1e9", "line 6, picking.stow_s: 1,000,000,000 s is more than"),
+        ("stow_s: 4", "stow_s: 1e9", "line 6, picking.stow_s: the receipts span 11,574.1 days"),
         ("20.5", "0", "line 6, picking.pod_capacity: must be above 0"),
         ("20.5", "20.29", "line 12, stock[1].quantity: with this row, the stock of the pod [0, 0]"),
         ("size: 10", "size: -1", "line 9, skus[1].size: must be above 0"),

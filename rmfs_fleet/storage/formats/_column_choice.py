@@ -1,8 +1,8 @@
 """Which of the columns whose names fit holds what, as their values tell."""
 
 import re
-from collections import Counter, defaultdict
 from collections.abc import Collection
+from itertools import accumulate
 from typing import NamedTuple
 
 from rmfs_fleet.storage.formats._header import Candidate, Header
@@ -12,7 +12,8 @@ from rmfs_fleet.storage.formats._problems import quoted, shown
 from rmfs_fleet.storage.formats._sheets import HeadedSheet
 
 GROUPS = ("order", "receipt")
-_FIRST_LINE = re.compile(r"10{0,4}")
+_FIRST_LINES = (1, 10, 100, 1_000, 10_000)
+_BESIDE_A_LINES_NUMBER = re.compile("mat|arti|part")
 _A_DOCUMENTS_NUMBER = re.compile(r"\S*\d\S*")
 
 
@@ -111,36 +112,24 @@ class _Choice:
         return len(set(texts)) < len(texts) and _pair_up(texts, skus)
 
     def _numbers_lines(self, name: str) -> bool:
-        """As 1, 2, 3 or 10, 20, 30 do, anew in each order."""
+        """An `item` may count 1, 2, 3 or 10, 20, 30, anew in each order."""
         texts = self._table.column(name)
         group = next((self.names[each] for each in GROUPS if each in self.names), None)
-        if not group or not all(len(t) < 9 and t.isdecimal() for t in texts if t):
+        if not (group and "item" in name and all(len(t) < 9 and t.isdecimal() for t in texts if t)):
             return False
-        lines, owner = defaultdict[str, list[int]](list), ""
-        for given, text in zip(self._table.column(group), texts, strict=True):
-            owner = given or owner
+        owners = accumulate(self._table.column(group), lambda above, own: own or above)
+        least: dict[str, int] = {}
+        for owner, text in zip(owners, texts, strict=True):
             if text:
-                lines[owner].append(int(text))
-        for first, count in Counter(map(min, lines.values())).most_common(1):
-            are_steps = _FIRST_LINE.fullmatch(str(first)) and all(
-                len(set(some)) == len(some) and not (first > 1 and any(n % 10 for n in some[:2]))
-                for some in lines.values()
-            )
-            if are_steps and 2 * count > len(lines):
-                return self._is_no_other_name(name, is_by_tens=first > 1, orders=len(lines))
-        return False
-
-    def _is_no_other_name(self, name: str, is_by_tens: bool, orders: int) -> bool:
-        """Products too may be numbered from 1, but then each number has one name."""
-        texts = self._table.column(name)
-        others = [each for each in self._header.candidates["sku"] if each.name != name]
-        if not others:
-            return 1 < orders < len(texts)
-        if is_by_tens and not others[0].is_guess:
-            return True
-        return len(set(zip(texts, self._table.column(others[0].name), strict=True))) > len(
-            set(texts)
-        )
+                least[owner] = min(int(text), least.get(owner, int(text)))
+        if 2 * sum(first in _FIRST_LINES for first in least.values()) <= len(least):
+            return False
+        rival = next((c.name for c in self._header.candidates["sku"] if c.name != name), None)
+        if rival is None:
+            return 1 < len(least) < len(texts)
+        # Goods too may be numbered from 1, but then each number has one name.
+        pairs = set(zip(texts, self._table.column(rival), strict=True))
+        return len(pairs) > len(set(texts)) or bool(_BESIDE_A_LINES_NUMBER.match(rival))
 
     def _say_the_same(self, column: str, one: str, other: str) -> bool:
         these, those = self._table.column(one), self._table.column(other)

@@ -28,29 +28,31 @@ def keep_lines(table: Table, group: str) -> None:
     table.leave_out_totals()
     _fill_down(table, group)
     keep_all = f"To keep them, give {how_to_name(table.kind.key, 'status', '')}."
-    for name in table.named("status", otherwise=table.header):
+    likely = [name for name in table.header if _STATUS.fullmatch(bare_name(name)) or _marks(name)]
+    for name in table.named("status", otherwise=likely):
         texts = table.column(name)
-        if void := _void_values(name, set(texts), is_named=bool(table.named("status"))):
+        if void := {text for text in set(texts) if _is_void(text, name)}:
             reason = f"whose {quoted(name)} says {quoted(min(void))}"
             reason += " or the like" * (len(void) > 1)
             table.leave_out([text in void for text in texts], reason, keep_all)
     texts = table.texts("quantity")
     none = {text for text in set(texts) if is_below_zero(text) or _ZERO.fullmatch(text)}
-    table.leave_out([text in none for text in texts], "with a quantity of 0 or less, as of returns")
+    table.leave_out(
+        [text in none for text in texts], "with a quantity of 0 or less (such as returns)"
+    )
     table.leave_out([not text for text in table.texts("sku")], "with no SKU")
 
 
-def _void_values(name: str, values: set[str], is_named: bool) -> set[str]:
-    if _VOID_MARK.fullmatch(bare_name(name)):
-        dates = {text for text in values if looks_like_a_time(text) and not _NO_DATE.match(text)}
-        return dates | {text for text in values if text.lower() in YES or _says_void(text)}
-    return (
-        set(filter(_says_void, values)) if is_named or _STATUS.fullmatch(bare_name(name)) else set()
-    )
+def _marks(name: str) -> bool:
+    """Whether a yes or a date in it is enough, as under `Cancelled at`."""
+    return bool(_VOID_MARK.fullmatch(bare_name(name)))
 
 
-def _says_void(text: str) -> bool:
-    return bool(_VOID.fullmatch(text.lower()))
+def _is_void(text: str, name: str) -> bool:
+    if _VOID.fullmatch(text.lower()):
+        return True
+    is_set = text.lower() in YES or (looks_like_a_time(text) and not _NO_DATE.match(text))
+    return is_set and _marks(name)
 
 
 def _fill_down(table: Table, group: str) -> None:

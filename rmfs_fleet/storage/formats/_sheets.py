@@ -3,7 +3,7 @@
 import csv
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -67,6 +67,11 @@ class HeadedSheet(NamedTuple):
             return [""] * len(self.rows)
         index = self.names.index(name)
         return [row[index] for row in self.rows]
+
+    def replace(self, name: str, texts: Mapping[str, str]) -> None:
+        index = self.names.index(name)
+        for row in self.rows if texts else ():
+            row[index] = texts.get(row[index], row[index])
 
     def numbers(self, name: str, is_whole: bool = False) -> list[str]:
         """Whole numbers, or else seconds, as Python spells them. What is no number stays."""
@@ -147,9 +152,8 @@ def _text_rows(path: Path, text: str, delimiter: str, strict_from: int | None) -
 def _has_a_row_a_line(text: str, skipped: int) -> bool:
     """Then no quotes hide a tab or a line's end, and one that stands alone is part of its value."""
     lines = (found[0] for found in islice(_LINE.finditer(text), skipped, None))
-    tabs = (line.count("\t") for line in lines if line.strip())
-    first = next(tabs, 0)
-    return first > 0 and all(count == first for count in tabs)
+    tabs = next(lines, "").count("\t")
+    return tabs > 0 and all(line.count("\t") == tabs or '"' not in line for line in lines)
 
 
 def _unquoted(cell: str) -> str:

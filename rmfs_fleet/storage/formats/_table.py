@@ -12,19 +12,17 @@ from rmfs_fleet.model.words import counted
 from rmfs_fleet.storage.formats._arrivals import (
     Arrivals,
     arrivals_in,
-    is_named_as_a_time,
     later_by_s,
 )
 from rmfs_fleet.storage.formats._code_pages import check_guessed_ids
 from rmfs_fleet.storage.formats._column_choice import GROUPS, choose_columns
 from rmfs_fleet.storage.formats._due_times import due_columns, dues_in
 from rmfs_fleet.storage.formats._fields import Section, validated_list
-from rmfs_fleet.storage.formats._header import TableKind, date_order_in, find_header
+from rmfs_fleet.storage.formats._header import TableKind, find_header
 from rmfs_fleet.storage.formats._named_columns import Named, how_to_name
 from rmfs_fleet.storage.formats._problems import UNSAVED_FORMULA, ContentError, Keys, quoted
 from rmfs_fleet.storage.formats._rows import rows_under
-from rmfs_fleet.storage.formats._sheets import HeadedSheet
-from rmfs_fleet.storage.formats._time_columns import dates_of_day_counts
+from rmfs_fleet.storage.formats._table_times import as_named, restore_dates
 
 _CELL_COLUMNS = {"pod": ("x", "y"), "station": ("station_x", "station_y")}
 _TOTALS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "summe", "gesamt"})
@@ -73,9 +71,7 @@ class Table:
         return (row[place] for row in self._rows.rows)
 
     def replace(self, name: str, texts: Mapping[str, str]) -> None:
-        place = self.header.index(name)
-        for row in self._rows.rows if texts else ():
-            row[place] = texts.get(row[place], row[place])
+        self._rows.replace(name, texts)
 
     def fill_down(self, name: str, where: Sequence[bool]) -> None:
         place, rows = self.header.index(name), self._rows.rows
@@ -140,48 +136,22 @@ class Table:
     def arrivals(self) -> list[str]:
         others = due_columns(self._rows) if "due_s" in self.kind.columns else []
         others += [*self.named("due"), *self.named("due_s")]
-        self._restore_dates([*others, *self.named("at")])
-        self._arrivals = arrivals_in(self._times("at"), others)
+        spared = [*self._names.values(), *self.named("at_s"), *self.named("due_s")]
+        restore_dates(self._rows, [*others, *self.named("at")], spared)
+        self._arrivals = arrivals_in(as_named(self._rows, "at", self._named, self._given), others)
         self._names["at_s"] = " and ".join(self._arrivals.names)
         return self._arrivals.seconds
 
     def dues(self, is_live: bool) -> list[str]:
         """After `arrivals`, on whose clock they are."""
-        names, seconds, self.due_origin = dues_in(self._times("due"), self._arrivals, is_live)
+        rows = as_named(self._rows, "due", self._named, self._given)
+        names, seconds, self.due_origin = dues_in(rows, self._arrivals, is_live)
         self._names["due_s"] = " and ".join(names)
         return seconds
 
     @property
     def arrived(self) -> Arrivals:
         return self._arrivals
-
-    def _restore_dates(self, others: Collection[str]) -> None:
-        """Under `at` and `at_s`, a spreadsheet's count of days cannot be told from seconds."""
-        seconds = {"at", "at_s", "due_s", *self.named("at_s"), *self.named("due_s")}
-        names = [
-            name
-            for name in self.header
-            if (is_named_as_a_time(name) or name in others)
-            and name not in (*seconds, *self._names.values())
-        ]
-        for has_dates in (False, True):
-            found = {name: dates_of_day_counts(self.column(name), has_dates) for name in names}
-            for name, dates in found.items():
-                self.replace(name, dates)
-            if not any(found.values()):
-                return
-
-    def _times(self, column: str) -> HeadedSheet:
-        """The rows, or if the user named this column or its seconds, only that, under our name."""
-        key = f"{column}_s" if self.named(f"{column}_s") else column
-        if not self._named.keys() & {column, f"{column}_s"}:
-            return self._rows
-        names, order = self.named(key), date_order_in(self._given.get(key, ""))
-        places = [self.header.index(name) for name in names]
-        return self._rows._replace(
-            names=[f"{key} ({name}){order}" if key == column else key for name in names],
-            rows=[[row[place] for place in places] for row in self._rows.rows],
-        )
 
     def share_clock_with(self, other: "Table") -> None:
         """If both arrive by dates or times, their `entries` count from the earliest of all."""

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from rmfs_fleet.storage.formats._clock_times import is_unix_time, looks_like_a_time
@@ -19,11 +18,6 @@ _DAY_FIRST, _MONTH_FIRST = (
 _UNIT = re.compile(r"[(\[](ms|min|minutes|h|hours|d|days)[)\]]")
 _CLOCK_ALONE = re.compile(r"\d\d?([:h]\d\d|\s?[AaPp])[^/]*")
 _MIDNIGHT = re.compile(r"[ T]00:00(:00)?$")
-_DAY_COUNT = re.compile(r"\d{5}(\.\d+)?")
-_DAY_SHARE = re.compile(r"0(\.\d+)?")
-_DAY_ZERO = datetime(1899, 12, 30)
-_DAYS_TO_2000_AND_2050 = (36_526, 54_789)
-_LONGEST_EXPORT_DAYS = 2_000
 
 
 class TimeColumn(NamedTuple):
@@ -86,29 +80,6 @@ def holds_times(texts: list[str]) -> bool:
 
 def are_unix_times(texts: list[str]) -> bool:
     return all(is_unix_time(plain_spelling(text)) for text in texts)
-
-
-def dates_of_day_counts(texts: list[str], has_dates: bool) -> dict[str, str]:
-    """What each text means, if all are a spreadsheet's dates that have lost their format.
-
-    Times of day count too, in a table that `has_dates` of that kind.
-    """
-    days, pattern = {}, _DAY_SHARE if has_dates else _DAY_COUNT
-    for text in set(texts) - {""}:
-        if not pattern.fullmatch(plain := plain_spelling(text)):
-            return {}
-        days[text] = float(plain)
-    first, last = min(days.values(), default=0), max(days.values(), default=0)
-    earliest, latest = _DAYS_TO_2000_AND_2050
-    if not (has_dates or earliest <= first <= last <= min(latest, first + _LONGEST_EXPORT_DAYS)):
-        return {}
-    has_times = any(day % 1 for day in days.values())
-    form = " ".join(["%Y-%m-%d"] * (not has_dates) + ["%H:%M:%S"] * has_times)
-    return {
-        text: (_DAY_ZERO + timedelta(seconds=round(day * 86_400))).strftime(form)
-        for text, day in days.items()
-        if form
-    }
 
 
 def names_to_read(filled: Mapping[str, list[str]], sure: list[str]) -> list[str]:

@@ -56,7 +56,7 @@ _GUESSES = {
     ),
     "quantity": (rf"{_NOT_WANTED}(.*{_AMOUNT}|(quantity|qty).*|.*menge)",),
 }
-_DOCUMENT = rf"name|number|ref|reference|(document|doc|transaction|beleg|bill){_NUMBER}?"
+_DOCUMENT = rf"name|number|ref|reference|((sales)?document|doc|transaction|beleg|bill){_NUMBER}?"
 _ORDERS = TableKind(
     "orders",
     {
