@@ -1,6 +1,6 @@
 """Scenario files: a warehouse, its AGVs and their work in YAML."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
@@ -240,15 +240,22 @@ class TaskFile:
 
 
 def with_orders_of(
-    scenario: Scenario, path: Path, day: str | None = None, columns: Iterable[str] = ()
+    scenario: Scenario,
+    path: Path,
+    day: str | None = None,
+    columns: Iterable[str] = (),
+    stocking: Callable[[Scenario], Scenario] = replace,
 ) -> Scenario:
-    """With a table's orders in place of its own, and of its `day`. An error is blamed on a row."""
+    """With a table's orders in place of its own, and of its `day`. An error is blamed on a row.
+
+    `stocking` is given the orders of all days.
+    """
     table = read_order_table(path, named=named_columns(columns)["orders"])
     has_shift = bool(scenario.day and scenario.day.shift != Day.shift)
     try:
         with table.blaming_rows():
             rows = table.rows(OrderRow)
-            scenario = replace(scenario, orders=orders_of(rows))
+            scenario = stocking(replace(scenario, orders=orders_of(rows)))
             scenario = on_its_day(scenario, {"orders": table}, day, has_shift)
             check_rows(scenario, (), rows, ())
     except ContentError as error:
@@ -278,9 +285,16 @@ def usable_pods(scenario: Scenario) -> list[Cell]:
     return [pod for pod in scenario.warehouse.pods if not ways.why_walled_in(pod)]
 
 
+def text_naming(
+    scenario: Scenario, files: Mapping[str, Any], comments: Mapping[str, str] | None = None
+) -> str:
+    """YAML that names these tables' files. With `comments`, even none, each value is explained."""
+    return scenario_text(without_cut_off_dues(scenario), FORMAT, files, comments)
+
+
 def dump_scenario(scenario: Scenario) -> str:
     """A scenario as YAML, with its grid and tables inline."""
-    return scenario_text(without_cut_off_dues(scenario), FORMAT, {})
+    return text_naming(scenario, {})
 
 
 def write_scenario(path: str | Path, scenario: Scenario) -> None:
@@ -288,26 +302,35 @@ def write_scenario(path: str | Path, scenario: Scenario) -> None:
     write_text(path, dump_scenario(scenario))
 
 
-def tables_beside(path: Path, scenario: Scenario) -> dict[str, Path]:
+def tables_beside(path: Path, scenario: Scenario, named: Container[str] = ()) -> dict[str, Path]:
     """Where `write_with_tables` puts each table. A pipe has nothing beside it."""
-    if scenario.picking is None or is_stream(path):
+    if not any(next(rows, None) for rows in picking_entries(scenario).values()) or is_stream(path):
         return {}
     keys = ["stock", "orders", *["skus"] * bool(scenario.sizes or scenario.barcodes)]
     keys += ["receipts"] * bool(scenario.receipts)
-    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys}
+    return {key: path.with_name(f"{path.stem}_{key}.csv") for key in keys if key not in named}
 
 
-def write_with_tables(path: Path, scenario: Scenario) -> None:
-    """Write a scenario with its tables of picking in CSV files. It comes last, as it names them."""
+def write_with_tables(
+    path: Path,
+    scenario: Scenario,
+    named: Mapping[str, Any] | None = None,
+    comments: Mapping[str, str] | None = None,
+) -> None:
+    """Write a scenario with its tables of picking in CSV files, but for those `named` already."""
     scenario = without_cut_off_dues(scenario)
-    if tables := tables_beside(path, scenario):
-        write_text(tables["stock"], stock_csv(scenario.stock, scenario.labels))
-        write_text(tables["orders"], orders_csv(scenario.orders))
-    if "skus" in tables:
-        write_text(tables["skus"], skus_csv(scenario.sizes, scenario.barcodes))
-    if "receipts" in tables:
-        write_text(tables["receipts"], receipts_csv(scenario.receipts))
-    write_text(path, scenario_text(scenario, FORMAT, {k: file.name for k, file in tables.items()}))
+    tables = tables_beside(path, scenario, named := named or {})
+    texts = {
+        "stock": lambda: stock_csv(scenario.stock, scenario.labels),
+        "orders": lambda: orders_csv(scenario.orders),
+        "skus": lambda: skus_csv(scenario.sizes, scenario.barcodes),
+        "receipts": lambda: receipts_csv(scenario.receipts),
+    }
+    for key, file in tables.items():
+        write_text(file, texts[key]())
+    # The scenario comes last, as it names them.
+    names = {**named, **{key: file.name for key, file in tables.items()}}
+    write_text(path, text_naming(scenario, names, comments))
 
 
 def _validated(data: dict[str, object]) -> ScenarioFile:
