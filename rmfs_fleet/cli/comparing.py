@@ -44,6 +44,7 @@ class Studying(OptionGroup):
     stock: options.Stock = None
     receipts: options.Receipts = None
     skus: options.Skus = None
+    day: options.Day = None
     plugin: options.Plugins = None
     allocator: options.Allocator = options.DEFAULTS.allocator
     rule: options.Rule = options.DEFAULTS.rule
@@ -74,7 +75,7 @@ class Studying(OptionGroup):
             seconds=self.seconds,
             evaluations=_EVALUATIONS if has_no_budget else self.evaluations,
         )
-        tables = {key: getattr(self, key) for key in ("orders", "stock", "receipts", "skus")}
+        tables = {key: getattr(self, key) for key in ("orders", "stock", "receipts", "skus", "day")}
         scenarios = {}
         for path in paths:
             is_clear = sum(each.name == path.name for each in paths) == 1

@@ -12,7 +12,7 @@ from rmfs_fleet import api
 from rmfs_fleet.allocator.handlers import ALLOCATOR
 from rmfs_fleet.analysis.audit import audit, broken_rules
 from rmfs_fleet.analysis.report.ending import what_is_done
-from rmfs_fleet.analysis.study.fleet_size import sample
+from rmfs_fleet.analysis.study.repeat import Repeat
 from rmfs_fleet.model import requests
 from rmfs_fleet.model.picking import OrderLine, Receipt
 
@@ -55,8 +55,8 @@ def test_a_run_that_ends_with_no_room_says_so_and_does_not_blame_the_stock():
     headline, *_, reason = str(raised.value).split("\n  ")
     assert headline == "the run ended with 1 order unfinished and 1 receipt not stowed in full"
     assert reason == "receipt r1: no pod has room for nut"
-    with pytest.raises(api.NoPlanError, match="1 of the receipts could not be stowed"):
-        sample(replace(scenario, orders=()), GREEDY)
+    outcome, _ = Repeat(replace(scenario, orders=()), GREEDY, None, False, False)()
+    assert outcome.failure.endswith("not stowed in full; receipt r1: no pod has room for nut")
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from rmfs_fleet.analysis.report.units import FIGURES, figures_for
-from rmfs_fleet.analysis.study.comparison import Case, in_words, listed, name_among
+from rmfs_fleet.analysis.study.comparison import Case, Estimate, in_words, listed, name_among
 from rmfs_fleet.analysis.study.remedies import remedies
 from rmfs_fleet.analysis.study.repeat import last_arrival_s
 from rmfs_fleet.analysis.study.target import ON_TIME, RATE, Target
@@ -39,21 +39,23 @@ def the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
         key = ON_TIME
     sign, figure = -1 if key in (ON_TIME, RATE) else 1, figures_for(bool(scenario.picking))[key]
     best, *others = sorted(whole, key=lambda case: sign * case.mean(key))
-    name, value = name_among(cases, best), figure.text(best.mean(key))
-    advice = [f"With {name}: {_limit_of(best)}"]
-    if not (others and (lead := best.difference(others[0], key))):
-        return Conclusion(f"{figure.name}: {value}, with {name}.", None, advice)
-    against = f"{figure.text(others[0].mean(key))} with {name_among(cases, others[0])}"
+
+    def told(case: Case) -> str:
+        return f"{figure.text(case.mean(key))}, with {name_among(cases, case)}"
+
+    answer = f"{figure.name}: {told(best)}"
+    if others and (lead := best.difference(others[0], key)):
+        answer = f"{figure.name}: the best is {told(best)}; the next is {told(others[0])}, "
+        answer += f"and {_weighed(lead)}"
+    return Conclusion(f"{answer}.", None, [_limit_of(cases, best)])
+
+
+def _weighed(lead: Estimate) -> str:
     if lead.low is None or lead.high is None:
-        doubt = "one run each cannot tell that from chance"
-    else:
-        doubt = f"the difference is {'within' if lead.low <= 0 <= lead.high else 'beyond'} chance"
-    answer = f"{figure.name}: {value} with {name} is the best, against {against}; {doubt}."
-    if not lead.mean:
-        answer = (
-            f"{figure.name}: {value} with {name}, and the same with {name_among(cases, others[0])}."
-        )
-    return Conclusion(answer, None, advice)
+        return "one run each cannot tell the difference from chance"
+    if lead.low == lead.high:
+        return "the difference is the same in every repeat" if lead.mean else "they do not differ"
+    return f"the difference is {'within' if lead.low <= 0 <= lead.high else 'beyond'} chance"
 
 
 def near_the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
@@ -67,7 +69,8 @@ def near_the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
     measure = "mean latency" if key == _LATENCY else "makespan"
     answer = f"The {fleet} within {_NEAR:.0%} of the best {measure} has {_bought(chosen)}."
     is_least = chosen is cases[0] and chosen.equipment["agvs"] > 1
-    return Conclusion(answer, chosen, ["Fewer may do."] * is_least + [_limit_of(chosen)])
+    edges = ["Fewer may do."] * is_least + ["No larger fleet was tried."] * (chosen is cases[-1])
+    return Conclusion(answer, chosen, [*edges, _limit_of(cases, chosen)])
 
 
 def for_a_target(
@@ -83,7 +86,8 @@ def for_a_target(
         for key, amounts in sizes.items():
             own = chosen.equipment[key]
             below = max((each for each in amounts if each < own), default=0)
-            advice += [f"Fewer may do: try --{key} {max(1, below)}..{own}."] * (own - below > 1)
+            if own - below > 1 and (key == "agvs" or len(amounts) > 1):
+                advice.append(f"Fewer may do: try --{key} {max(1, below)}..{own}.")
         verb = " you need" if chosen.price is None else ", the cheapest set found is"
         return Conclusion(f"For {target}{verb} {_bought(chosen)}.", chosen, advice)
     best = max(whole, key=target.closeness)
@@ -98,8 +102,9 @@ def _measure(scenario: Scenario, of_a_backlog: str) -> str:
     return _LATENCY if last_arrival_s(scenario) else of_a_backlog
 
 
-def _limit_of(case: Case) -> str:
-    return next(r.limit for r in case.runs if r.figures.get("bottleneck", "") == case.bottleneck)
+def _limit_of(cases: Sequence[Case], case: Case) -> str:
+    limit = next(r.limit for r in case.runs if r.figures.get("bottleneck", "") == case.bottleneck)
+    return f"With {name_among(cases, case)}, {limit[:1].lower()}{limit[1:]}"
 
 
 def _bought(case: Case) -> str:

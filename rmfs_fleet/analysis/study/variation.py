@@ -18,7 +18,6 @@ from rmfs_fleet.storage.formats.scenario import require_valid
 from rmfs_fleet.storage.layout.furnish import with_fleet_of
 
 VOLUME = "volume"
-_MOST_VOLUME = 100
 _LETTERS = {"stations": STATION, "chargers": CHARGER}
 _MOST_PODS_WEIGHED = 2000
 
@@ -59,8 +58,8 @@ def _count(key: str, value: Value) -> int:
 
 
 def _require_volume(value: Value) -> None:
-    if isinstance(value, bool | str | None) or not 0 < value <= _MOST_VOLUME:
-        raise InputError(f"volume is a factor above 0 and at most {_MOST_VOLUME}, such as 1.2")
+    if isinstance(value, bool | str | None) or not 0 < value <= limits.VOLUME:
+        raise InputError(f"volume is a factor above 0 and at most {limits.VOLUME}, such as 1.2")
 
 
 def _path_of(key: str) -> list[str]:
