@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from rmfs_fleet.model.scenario import Scenario
     from rmfs_fleet.msg import Progress
 
-_PATHS = ("scenario", *TABLES, "state")
+_PATHS = {"scenario", *TABLES, "state"} - {"day", "column"}
 _HAVE_OPTIONS = {
     *_PATHS,
+    *TABLES,
     *HTTP,
     "out",
     "speed",
@@ -90,10 +91,10 @@ def run_on_ros(
         return run_nodes(setup, values, held, Listeners(stages.show, display.note, should_stop))
 
 
-def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
+def show_ending(
+    scenario: "Scenario", ending: "Ending", setup: Setup, may_read_paths: bool = False
+) -> None:
     from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
-    from rmfs_fleet.analysis.report.performance import Performance
-    from rmfs_fleet.analysis.report.service import service_figures
 
     if run := ending.run:
         display.say(
@@ -102,12 +103,24 @@ def show_ending(scenario: "Scenario", ending: "Ending", setup: Setup) -> None:
         missing = what_is_missing(scenario, run)
         if missing:
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")
-        display.show_objectives(run.objectives)
-        display.show_figures(service_figures(Performance(scenario, run)))
+        if setup.simulator:
+            _tell_of_overtime(scenario, run)
+        display.show_run(scenario, run, may_read_paths)
         if setup.robots != "grid" and not (missing or ending.left_undone):
             _compare_with_plan(scenario, run)
     if ending.remark:
         display.say(ending.remark)
+
+
+def _tell_of_overtime(scenario: "Scenario", run: "Run") -> None:
+    if not ((day := scenario.day) and run.picking):
+        return
+    done = [(each.at_s, each.station) for each in run.picking.picks]
+    done += [(each.at_s, each.station) for each in run.picking.stows]
+    ends_s = {cell: day.shift_at(cell)[1] for cell in scenario.warehouse.all_stations}
+    if late_s := [at_s for at_s, station in done if at_s > ends_s[station]]:
+        count, last = f"{len(late_s):,} of {len(done):,}", day.clock(max(late_s))
+        display.say(f"Overtime: {count} picks and stows came after hours, the last at {last}.")
 
 
 def _compare_with_plan(scenario: "Scenario", run: "Run") -> None:

@@ -56,6 +56,7 @@ def sim(
     receipts: options.Receipts = None,
     skus: options.Skus = None,
     day: options.Day = None,
+    column: options.Columns = None,
     planning: options.Planning,
 ) -> None:
     """Run the fleet on simulated AGVs, as ROS 2 nodes.
@@ -79,6 +80,7 @@ def sim(
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
     files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
     files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
+    files |= {"column": ";".join(column or ())}
     values = node_values(setup, settings, files, param or (), plugins)
     values |= http_values(web)
     usual_speed = "max" if in_process and not (web.http or keep_running) else "1"
@@ -113,9 +115,10 @@ def sim(
             values["out"] = str(out)
             ending = run_on_ros(setup, values, should_stop=interruption.is_requested)
 
-    show_ending(scenario, ending, setup)
     if ending.run:
         write_run(out, ending.run)
+    show_ending(scenario, ending, setup, may_read_paths=True)
+    if ending.run:
         display.say(f"Run record: {out}")
         draw_routes(scenario, ending.run, picture)
         display.say(f"Picture: {picture}")
