@@ -38,7 +38,7 @@ def with_stock_of(
 ) -> tuple[Scenario, Counter[str] | None]:
     """With a table's stock. One without x and y gives only the total of each SKU."""
     named = named_columns(columns)["stock"]
-    table = read_stock_table(path, named=named, anywhere=(0, 0))
+    table = read_stock_table(path, named=named, anywhere=[0, 0])
     with table.blaming_rows():
         rows = table.rows(StockRow)
         if not table.has("x"):

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Order, Receipt, Stock
-from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._arrivals import is_named_as_a_time
 from rmfs_fleet.storage.formats._header import TableKind
 from rmfs_fleet.storage.formats._lines import YES, keep_lines
@@ -259,7 +258,7 @@ def read_stock_table(
     labels: Callable[[], Labels] = tuple,
     *,
     named: Named | None = None,
-    anywhere: Cell | None = None,
+    anywhere: list[int] | None = None,
 ) -> Table:
     """Only a table without x and y asks for the `labels` that the pods have, and it keeps them.
 
