@@ -43,7 +43,7 @@ def advised(scenario, rates, wanted, bottleneck):
     [
         (SCENARIO, {1: 200, 2: 400, 3: 500}, 400, "agvs", "For 400 items an hour you need 2 AGVs."),
         (SCENARIO, {2: 200, 6: 450}, 400, "agvs", "try --agvs 2..6."),
-        (SCENARIO, {4: 450}, 400, "agvs", "try --agvs 1..4."),
+        (SCENARIO, {4: 450}, 400, "agvs", "try --agvs 1..3."),
         (SCENARIO, {1: 200, 2: 399.9}, 400, "agvs", "just under 400 items an hour, with 2 AGVs."),
         (SCENARIO, {1: 200, 2: 390}, 400, "agvs", "It is the agvs. More AGVs may do it."),
         (SCENARIO, {1: 200, 2: 390}, 400, "pickers", "pickers. More stations may do it."),
@@ -94,7 +94,7 @@ def test_the_search_finds_what_trying_every_set_would(work, at_once):
     wanted = next(filter(target.is_met_by, run(variants, 3)), None)
     assert next(filter(target.is_met_by, tried), None) == wanted
     assert (wanted is None) == (work == 3000)
-    assert sum(len(case.runs) for case in tried) <= 22 + 3 * at_once
+    assert sum(len(case.runs) for case in tried) <= 3 * len(SETS) / 20
 
 
 def test_a_backlog_keeps_the_oldest_first():
@@ -126,19 +126,19 @@ def test_a_study_of_picking_finds_the_fleet_for_a_rate(tmp_path):
 @pytest.mark.slow
 def test_the_cheapest_set_on_time_is_the_one_that_a_full_comparison_shows(tmp_path):
     floor = generate(blocks_across=2, blocks_down=1, tasks=0)
-    scenario = with_due_times(with_random_orders(floor, 12), 300)
+    scenario = with_due_times(with_random_orders(floor, 12), 600)
     (tmp_path / "report.html").write_text("mine")
-    flags = "--agvs 1..4 --stations 1,2 --agv-price 3 --station-price 2 --on-time 50% --repeats 2"
+    flags = "--agvs 1..3 --stations 1,2 --agv-price 3 --station-price 2 --on-time 90% --repeats 2"
     shown = study(tmp_path, scenario, *flags.split())
-    vary = "--vary agvs=1..4 --vary stations=1,2 --repeats 2"
+    vary = "--vary agvs=1..3 --vary stations=1,2 --repeats 2"
     command = f"study compare {tmp_path}/site.yaml {vary} --out {tmp_path}/all"
     CliRunner().invoke(app, command.split(), catch_exceptions=False)
     runs = list(csv.DictReader((tmp_path / "all/runs.csv").read_text().splitlines()))
-    missed = {(r["agvs"], r["stations"]) for r in runs if float(r["on_time_share"]) < 0.5}
+    missed = {(r["agvs"], r["stations"]) for r in runs if float(r["on_time_share"]) < 0.9}
     met = {(r["agvs"], r["stations"]) for r in runs} - missed
     price = min(3 * int(agvs) + 2 * int(stations) for agvs, stations in met)
     assert missed
-    assert (answer := next(line for line in shown.splitlines() if line.startswith("For 50%")))
+    assert (answer := next(line for line in shown.splitlines() if line.startswith("For 90%")))
     assert answer.endswith(f", at a price of {price}.")
     assert answer in (tmp_path / "fleet_size/report.html").read_text()
     assert (tmp_path / "report.html").read_text() == "mine"

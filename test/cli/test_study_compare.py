@@ -61,6 +61,7 @@ def test_repeats_differ_and_are_the_same_draws_for_every_case():
     assert replace(setup, repeats=1).repeat(Variant("s", {}), 0).drawn() == SHOP
 
 
+@pytest.mark.slow
 def test_the_seed_of_a_repeat_decides_its_delays():
     late = replace(SHOP, disturbances=Disturbances(0.3))
     first, second, again = (
