@@ -3,7 +3,7 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
@@ -75,7 +75,28 @@ def with_stock_for_orders(
             holders.add(next(deck))
         stock += (Stock(pod, sku, quantity) for pod in holders)
     stock.sort(key=lambda row: row.pod[::-1])
-    return replace(scenario, stock=tuple(stock), picking=scenario.picking or _PICKING)
+    return replace(with_picking(scenario), stock=tuple(stock))
+
+
+def with_picking(scenario: Scenario) -> Scenario:
+    return replace(scenario, picking=scenario.picking or _PICKING)
+
+
+def with_stock_spread(
+    scenario: Scenario, totals: Mapping[str, int], pods_per_sku: int = 3, seed: int = 0
+) -> Scenario:
+    """With just so many of each SKU, on the pods that made-up stock would have."""
+    stocked = with_stock_for_orders(
+        scenario, other_skus=totals, pods_per_sku=pods_per_sku, seed=seed
+    )
+    left, pods = Counter(totals), Counter(row.sku for row in stocked.stock)
+    stock = []
+    for pod, sku, _ in stocked.stock:
+        if share := math.ceil(left[sku] / pods[sku]):
+            stock.append(Stock(pod, sku, share))
+        left[sku] -= share
+        pods[sku] -= 1
+    return replace(stocked, stock=tuple(stock))
 
 
 def with_empty_places(scenario: Scenario, places: int, seed: int = 0) -> Scenario:
