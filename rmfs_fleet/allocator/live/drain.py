@@ -55,6 +55,7 @@ class Drain:
         # Only a new low counts as drain, or a gauge that flickers would add up.
         self._lowest_j: dict[int, float] = {}
         self.spare_j = [math.inf] * len(scenario.agvs)
+        self._above_reserve_j = self.spare_j.copy()
         self._last: FleetSnapshot | None = None
 
     def watch(self, snapshot: FleetSnapshot, levels: list[float]) -> None:
@@ -64,7 +65,6 @@ class Drain:
         pairs = zip(snapshot.agvs, levels, strict=True)
         ahead = sum(level < TOP_UP and not agv.down for agv, level in pairs)
         queueing_j = min(max(0, ahead - 1) * self._turn_j, _MOST_FOR_QUEUEING * self._capacity_j)
-        kept_j = _RESERVE * self._capacity_j + queueing_j
         for number, (before, agv) in enumerate(zip(last.agvs, snapshot.agvs, strict=True)):
             if agv.state.battery_j is None:
                 continue
@@ -76,8 +76,13 @@ class Drain:
             ticks = len(agv.granted) + max(0, agv.busy_until - snapshot.tick) * bool(
                 agv.end_load[1]
             )
-            usable_j = (agv.state.battery_j - kept_j) / self._ratio(number)
-            self.spare_j[number] = usable_j - ticks * max(self._move_j)
+            usable_j = (agv.state.battery_j - _RESERVE * self._capacity_j) / self._ratio(number)
+            self._above_reserve_j[number] = usable_j - ticks * max(self._move_j)
+            self.spare_j[number] = self._above_reserve_j[number] - queueing_j / self._ratio(number)
+
+    def reaches(self, number: int, moves: int) -> bool:
+        """Whether it can drive so far, empty, if it need not queue for a charger afterwards."""
+        return moves * self.empty_move_j <= self._above_reserve_j[number]
 
     def levels(self, snapshot: FleetSnapshot) -> list[float]:
         """The reported charges as fractions. An AGV that reports none counts as full."""
