@@ -86,8 +86,8 @@ def _as_asked(day: Day, asked: str | None, calendars: Mapping[str, Calendar]) ->
 
 
 def _date_of(stamp: Stamp, day: Day) -> datetime.date:
-    """A shift that passes midnight takes the small hours with it."""
-    past_midnight_s = 0.0 if stamp.is_a_day else max(0.0, day.starts_at_s + day.length_s - DAY_S)
+    """A shift that passes midnight takes the small hours with it, unless it never ends."""
+    past_midnight_s = day.shift[1] if day.shift[1] < day.shift[0] and not stamp.is_a_day else 0.0
     return _EPOCH + datetime.timedelta((stamp.local_s - past_midnight_s) // DAY_S)
 
 
