@@ -162,15 +162,27 @@ def test_receipts_are_read_alike_and_a_status_may_be_named_or_ignored(saved):
     [
         ("Date;Time", ("46083;0,25", "46083;0,5"), "", 21_600, None),
         ("Date;Ship by", ("46083;46083", "46084;46084"), "", 86_400, 172_800),
-        ("Eingang;Date", (f"46083,25;{EIGHT}", f"46083,5;{NINE}"), "orders.at=Eingang", 21_600, None),
+        (
+            "Eingang;Date",
+            (f"46083,25;{EIGHT}", f"46083,5;{NINE}"),
+            "orders.at=Eingang",
+            21_600,
+            None,
+        ),
         ("Tag;Uhr", ("2.3.2026;8:00", "2.3.2026;8:01"), "orders.at=Tag + Uhr", 60, None),
         ("Date;n", ("02/03/2026;", "03/03/2026;"), "orders.at=Date (dd/mm)", 86_400, None),
         ("Date;n", (f"{EIGHT};", f"{NINE};"), "orders.at=", 0, None),
-        ("Time;Due", ("46000;46100", "46083;46200"), "orders.at_s=time;orders.due_s=due", 46_083, 46_200),
+        (
+            "Time;Due",
+            ("46000;46100", "46083;46200"),
+            "orders.at_s=time;orders.due_s=due",
+            46_083,
+            46_200,
+        ),
         ("Date;Termin", (f"{EIGHT};", f"{EIGHT};{NINE}"), "orders.due=Termin", 0, 3600),
         ("Date;Due", (f"{EIGHT};", f"{EIGHT};{NINE}"), "orders.due=", 0, None),
     ],
-)  # fmt: skip
+)
 def test_times_as_counts_of_days_or_by_name(saved, names, rows, columns, at_s, due_s):
     table = saved(f"order;sku;qty;{names}\n1;A;1;{rows[0]}\n2;A;1;{rows[1]}")
     last = read_orders(table, columns=[columns])[-1]
@@ -241,8 +253,8 @@ def test_a_scenario_names_columns_and_a_node_or_flag_goes_before_it(tables, save
         ("", "sku=Teil", "--column must be like orders.sku=Material"),
         ("", "orders.item=Teil", "the columns of orders are order, sku"),
         ("", "orders.sku=Teil", "no column 'Teil', which is named as sku. It has invoiceno, stock"),
-        ("columns: {sku: Teil}", "", "line 11, columns: must be like"),
-        ("columns: {order: {sku: Teil}}", "", "line 11, columns.order.sku: the tables are"),
+        ("columns: {sku: Teil}", "", "line 12, columns: must be like"),
+        ("columns: {order: {sku: Teil}}", "", "line 12, columns.order.sku: the tables are"),
     ],
 )
 def test_a_wrong_name_is_refused(tables, saved, written, given, cause):

@@ -103,14 +103,14 @@ def test_receipts_that_would_not_do_what_is_meant_are_warned_of(saved, more, war
     ("old", "new", "message"),
     [
         ("stow_s: 4", "stow_s: 0", "line 6, picking.stow_s: must be above 0"),
-        ("stow_s: 4", "stow_s: 1e9", "line 6, picking.stow_s: the receipts span 11,574.1 days"),
+        ("stow_s: 4", "stow_s: 1e9", "line 6, picking.stow_s: 1,000,000,000 s is more than"),
         ("20.5", "0", "line 6, picking.pod_capacity: must be above 0"),
         ("20.5", "20.29", "line 12, stock[1].quantity: with this row, the stock of the pod [0, 0]"),
         ("size: 10", "size: -1", "line 9, skus[1].size: must be above 0"),
         ("size: 10", "size: inf", "line 9, skus[1].size: must be a finite number"),
         ("big, size", "007, size", "line 9, skus[1].size: '007' has the size 0.1 in an earlier"),
         ("skus:", "skus:\n  - {sku: new, size: 21}", "line 17, receipts[2].sku: 'new' fits in no"),
-        ("7.5", "1e9", "line 14, receipts[0].at_s: 1,000,000,000 s is more than"),
+        ("7.5", "1e9", "line 14, receipts[0].at_s: the receipts span 11,574.1 days"),
         ("900", "noon", "line 19, orders[0].due_s: must be a number, not 'noon'"),
     ],
 )
