@@ -154,6 +154,10 @@ _STOCK_BY_LABEL = _STOCK._replace(
     required=("label", "sku", "quantity"),
     guesses={"label": (".*(location|bin|shelf|rack|place).*",), **_STOCK.guesses},
 )
+_STOCK_ANYWHERE = _STOCK._replace(
+    columns={column: _STOCK.columns[column] for column in ("sku", "quantity")},
+    required=("sku", "quantity"),
+)
 _PRIORITY = re.compile(r".*(prio|urgen).*")
 _OF_THE_PAST_OR_OF_EXPIRY = re.compile(r"expir|best|last|updated|lead")
 _YES = YES | {"urgent", "rush", "express"}
@@ -250,13 +254,20 @@ def read_sku_table(path: Path, *, named: Named | None = None) -> Table:
 
 
 def read_stock_table(
-    path: Path, labels: Callable[[], Labels] = tuple, *, named: Named | None = None
+    path: Path,
+    labels: Callable[[], Labels] = tuple,
+    *,
+    named: Named | None = None,
+    anywhere: list[int] | None = None,
 ) -> Table:
-    """Only a table without x and y asks for the `labels` that the pods have, and it keeps them."""
+    """Only a table without x and y asks for the `labels` that the pods have, and it keeps them.
+
+    With `anywhere`, such a table needs no labels, and all its stock is on that pod.
+    """
     pods = cache(lambda: {label: list(pod) for pod, label in labels()})
-    table = Table(path, [_STOCK, _STOCK_BY_LABEL], named, pods)
+    table = Table(path, [_STOCK, _STOCK_ANYWHERE if anywhere else _STOCK_BY_LABEL], named, pods)
     table.leave_out_totals()
-    if not table.has("x"):
+    if table.kind is _STOCK_BY_LABEL:
         _keep_labelled(table, pods())
     texts = table.texts("quantity")
     if below := dict.fromkeys(filter(is_below_zero, set(texts)), "0"):
@@ -268,7 +279,11 @@ def read_stock_table(
         "All stock is there from the start. Goods that come later belong in `receipts`.",
     )
     ids = {column: _ids(table, column) for column in _STOCK.ids}
-    cells = table.cells("pod") if table.has("x") else [pods()[each] for each in ids["label"]]
+    cells = (
+        table.cells("pod")
+        if table.has("x")
+        else [pods().get(each, anywhere) for each in ids["label"]]
+    )
     table.fill({"pod": cells, "quantity": table.whole_numbers("quantity"), **ids})
     if not table.has("x"):
         table.entries += [{"pod": pod, "label": label} for label, pod in pods().items()]
