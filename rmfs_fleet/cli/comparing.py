@@ -23,6 +23,7 @@ from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.model.words import counted
 
 if TYPE_CHECKING:
+    from rmfs_fleet.analysis.report.summary.content import Summary
     from rmfs_fleet.analysis.study.comparison import Case, Comparison
     from rmfs_fleet.analysis.study.conclusion import Conclusion
     from rmfs_fleet.analysis.study.experiment import Experiment, Progress, Setup
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
 MOST_CASES = 10_000
 _MOST_REPEATS = 1000
 _EVALUATIONS = 300
-_WITH_INTERVALS = ("on_time_share", "items_per_hour", "mean_latency_s")
-_WITHOUT = ("makespan_s", "total_energy_j")
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,7 @@ def finish(
         from rmfs_fleet.analysis.study.comparison import Comparison
         from rmfs_fleet.analysis.study.comparison_tables import write_tables
         from rmfs_fleet.analysis.study.conclusion import Conclusion, failures_in
-        from rmfs_fleet.analysis.study.summary_page import write_report
+        from rmfs_fleet.analysis.study.summary_page import PAGE, WORKBOOK, write_report
 
     failures, setup = failures_in(cases), experiment.setup
     all_failed = len(failures) == len(cases)
@@ -134,35 +133,22 @@ def finish(
         tuple(cases), answer, experiment.first_run, chosen, (*advice, *failures), said, on_time
     )
     write_tables(comparison, out)
-    _show(comparison, any(each.picking for each in setup.scenarios.values()))
+    _show(write_report(comparison, out))
     display.say(f"Tables: {out / 'runs.csv'}, {out / 'summary.csv'}")
-    page, workbook = write_report(comparison, out)
-    display.say(f"Report: {page}, {workbook}")
+    display.say(f"Report: {out / PAGE}, {out / WORKBOOK}")
     if all_failed:
         raise NoPlanError("no case finished all its work in every repeat")
     return comparison
 
 
-def _show(comparison: "Comparison", has_picking: bool) -> None:
-    from rmfs_fleet.analysis.report.units import figures_for
-
-    figures, cases = figures_for(has_picking), comparison.cases
-    keys = [key for key in (*_WITH_INTERVALS, *_WITHOUT) if any(c.estimate(key) for c in cases)]
-
-    def cell(case: "Case", key: str) -> str:
-        if not (estimate := case.estimate(key)):
-            return ""
-        if estimate.high is None or key in _WITHOUT:
-            return figures[key].bare(estimate.mean)
-        return " ± ".join(map(figures[key].bare, (estimate.mean, estimate.high - estimate.mean)))
-
-    columns = {"Case": [comparison.name_of(case) for case in cases]}
-    if cases[0].price is not None:
-        columns["Price"] = [figures["price"].text(case.price or 0) for case in cases]
-    columns |= {figures[key].title: [cell(case, key) for case in cases] for key in keys}
-    columns["Bottleneck"] = ["FAILED" if case.failures else case.bottleneck for case in cases]
-    display.show_table(list(columns), list(zip(*columns.values(), strict=True)))
-    display.say("\n".join(("", comparison.answer, *comparison.advice)))
+def _show(summary: "Summary") -> None:
+    if table := summary.cases:
+        rows = [
+            [row.name, *(" ".join(filter(None, cell)) for cell in table.cells(row)), row.remark]
+            for row in table.rows
+        ]
+        display.show_table(["Case", *table.titles, "Limited by"], rows)
+    display.say("\n".join(("", summary.answer, *summary.advice)))
 
 
 def _progress_lines(setup: "Setup", out: Path) -> "Callable[[Progress], None]":

@@ -63,7 +63,7 @@ def test_the_terminal_has_the_new_figures_only_with_due_times_or_receipts():
     def more(scenario, run):
         return [each for each in run_figures(Performance(scenario, run)) if each[0] not in plain]
 
-    late = [("Orders on time", "0.0%"), ("Late orders", "1")]
+    late = [("Orders on time", "50.0%"), ("Late orders", "1")]
     stowed = [("Items stowed", "5"), ("Mean dock to stock", "0.1 min")]
     assert more(SCENARIO, run_of()) == [*late, *stowed]
     assert more(scenario_with(receipts=()), run_of(stows=())) == late

@@ -241,7 +241,7 @@ def test_stows_are_shown_as_picks_are_and_orders_with_their_due_time(open_page):
     stows = [stow._replace(receipt=HOSTILE) for stow in stowed.STOWS]
     page = open_page(scenario, stowed.run_of(stows=stows))
     assert (page.is_hidden("#faults"), page.is_visible("#stow-key")) == (True, True)
-    assert "Orders on time\n0.0%\nLate orders\n1\n" in page.inner_text("#figures")
+    assert "Orders on time\n50.0%\nLate orders\n1\n" in page.inner_text("#figures")
     assert page.inner_text("#stations").split("\n")[0].split("\t")[1:3] == ["Picks", "Stows"]
     stations = ["[2, 0]", "3", "0", "27%", "", "[3, 0]", "0", "2", "27%", ""]
     assert page.locator("#stations tbody td").all_inner_texts() == stations

@@ -5,18 +5,19 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from picked import ORDERS, PICKS, run_of, scenario_with
+from picked import ORDERS, PICKS, route, run_of, scenario_with
 
 from rmfs_fleet import api
 from rmfs_fleet.analysis.report.course import Period, clock, course_of
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.summary.assumptions import assumptions_of
-from rmfs_fleet.analysis.report.summary.of_a_run import summary_of
+from rmfs_fleet.analysis.report.summary.of_a_run import left_to_charge, summary_of
 from rmfs_fleet.analysis.report.units import FIGURES
 from rmfs_fleet.analysis.study.comparison import Case, Comparison, Outcome
 from rmfs_fleet.analysis.study.summary_page import write_report
 from rmfs_fleet.cli import display
 from rmfs_fleet.model.day import Day
+from rmfs_fleet.model.plan import Charge
 from rmfs_fleet.model.scenario import Battery
 
 HOSTILE = "=1+1</td><img src=x onerror=alert(1)>&amp;"
@@ -38,8 +39,8 @@ def case_of(agvs, *shares, price=None, name="hall"):
 
 def report_of(folder, *cases, answer="Buy 4 AGVs.", chosen=None):
     comparison = Comparison(cases, answer, lambda _: (SCENARIO, RUN), chosen, (answer,), (answer,))
-    page, workbook = write_report(comparison, folder)
-    return page, openpyxl.load_workbook(workbook)
+    write_report(comparison, folder)
+    return folder / "report.html", openpyxl.load_workbook(folder / "report.xlsx")
 
 
 @pytest.fixture
@@ -84,6 +85,16 @@ def test_an_open_order_stays_in_the_backlog_and_is_not_on_time_and_a_withdrawn_o
         assert summary.answer == f"1 AGV finished 1 of {of} on time, with the last pick at 17:00."
 
 
+def test_it_says_what_is_left_to_charge_only_if_that_is_most_of_what_was_used():
+    charging = route(charges=(Charge(13, 14),))
+    quick = replace(SCENARIO, battery=Battery(5.4e6, 3.6e6))
+    assert left_to_charge(Performance(quick, run_of(charging, joules=7e6))) == []
+    assert "2.00 kWh" in left_to_charge(Performance(quick, run_of(charging, joules=10.8e6)))[0]
+    assert left_to_charge(Performance(SCENARIO, run_of(joules=9e6))) == [
+        "The AGVs used at least 2.50 kWh more than they charged: 2.50 h at one charger."
+    ]
+
+
 def test_the_assumptions_are_the_scenarios():
     told = dict(assumptions_of(SCENARIO))
     assert told["Work"] == "2 orders for 3 items of 2 SKUs."
@@ -95,11 +106,14 @@ def test_the_assumptions_are_the_scenarios():
 
 def test_a_picking_run_leads_with_the_same_in_the_terminal_and_the_page(tab, tmp_path, capsys):
     display.show_run(SCENARIO, RUN)
-    answer, advice, *lines = capsys.readouterr().out.splitlines()
+    answer, limit, charge, *lines = capsys.readouterr().out.splitlines()
     assert answer == "1 AGV finished 1 of 2 orders on time, with the last pick at 17:00."
     api.write_page(tmp_path / "run.html", SCENARIO, RUN)
     tab.goto((tmp_path / "run.html").as_uri())
-    assert [tab.inner_text(part) for part in ("#answer", "#advice")] == [answer, advice]
+    assert [tab.inner_text(part) for part in ("#answer", "#advice")] == [
+        answer,
+        f"{limit} {charge}",
+    ]
     shown = " ".join(f"{tab.inner_text('#figures')} {tab.inner_text('#busy')}".split())
     assert shown == " ".join(" ".join(lines).split())
     assert shown.startswith("Orders on time 50.0%")
@@ -140,5 +154,5 @@ def test_differences_are_paired_and_users_text_stays_text(tab, tmp_path):
 
 def test_a_study_in_which_every_run_failed_still_has_a_report(tmp_path):
     failed = Case("hall", {"agvs": 1}, (Outcome(failure="no way"),))
-    page, _ = write_report(Comparison((failed,), "None ran.", lambda _: None), tmp_path)
-    assert "1 of 1 run failed: no way" in page.read_text()
+    write_report(Comparison((failed,), "None ran.", lambda _: None), tmp_path)
+    assert "1 of 1 run failed: no way" in (tmp_path / "report.html").read_text()

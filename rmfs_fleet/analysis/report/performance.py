@@ -102,13 +102,12 @@ class Performance:
 
     @property
     def orders_on_time(self) -> int:
-        """Those with a due time that were finished by it."""
-        return sum(id_ in self.order_latencies_s and not s for id_, s in self.lateness_s.items())
+        """Those that were finished, and not late. One without a due time cannot be late."""
+        return sum(not self.lateness_s.get(id_) for id_ in self.order_latencies_s)
 
     @property
     def on_time_share(self) -> float:
-        """Of the orders with a due time."""
-        return per_each(self.orders_on_time, len(self.lateness_s))
+        return per_each(self.orders_on_time, len(self.lacking))
 
     @property
     def late_share(self) -> float:
@@ -169,19 +168,22 @@ class Performance:
             spent.append(seconds)
         return spent
 
-    @cached_property
-    def bottleneck(self) -> Bottleneck:
-        return bottleneck_of(self.scenario, self.run)
-
     @property
     def agv_busy_share(self) -> float:
         return agv_busy_share(*self.agv_seconds)
 
     @property
+    def charging_s(self) -> float:
+        return sum(each[Activity.CHARGING] for each in self.agv_seconds)
+
+    @property
     def charger_busy_share(self) -> float:
         chargers = len(self.scenario.warehouse.cells_of(CHARGER))
-        charging_s = sum(each[Activity.CHARGING] for each in self.agv_seconds)
-        return share_of(self.span_s * chargers, charging_s)
+        return share_of(self.span_s * chargers, self.charging_s)
+
+    @cached_property
+    def bottleneck(self) -> Bottleneck:
+        return bottleneck_of(self.scenario, self.run)
 
     def figures(self) -> dict[str, Any]:
         objectives, latency = self.run.objectives, self.latency

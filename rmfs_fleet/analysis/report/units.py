@@ -54,7 +54,7 @@ class Reading(NamedTuple):
     def interval(self) -> str:
         if self.low is None or self.high is None:
             return ""
-        return f"{self.figure.bare(self.low)} to {self.figure.bare(self.high)}"
+        return f"({self.figure.bare(self.low)} to {self.figure.bare(self.high)})"
 
 
 FIGURES = {

@@ -49,7 +49,7 @@ class Repeat:
             return Outcome(failure="; ".join(map(str.strip, str(error).splitlines()[:2]))), None
         done = Performance(scenario, run)
         figures = done.figures() | (
-            {"on_time_share": 1 - done.late_share} if done.lateness_s else {}
+            {"on_time_share": done.on_time_share} if done.lateness_s else {}
         )
         return Outcome(figures, limit=done.bottleneck.sentence), run if self.keeps_record else None
 

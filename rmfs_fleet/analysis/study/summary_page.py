@@ -8,6 +8,7 @@ from rmfs_fleet.analysis.report.course import course_of
 from rmfs_fleet.analysis.report.performance import Performance
 from rmfs_fleet.analysis.report.summary.assumptions import assumptions_of
 from rmfs_fleet.analysis.report.summary.content import Row, Summary, Table
+from rmfs_fleet.analysis.report.summary.of_a_run import left_to_charge
 from rmfs_fleet.analysis.report.summary.page import write_summary_page
 from rmfs_fleet.analysis.report.summary.workbook import write_summary_workbook
 from rmfs_fleet.analysis.report.units import Figure, Reading, figures_for
@@ -21,21 +22,21 @@ _OF_TASKS = ("makespan_s", "mean_latency_s", "p95_latency_s", "total_energy_j")
 _PRICED_ROWS = 12
 
 
-def write_report(comparison: Comparison, folder: Path) -> tuple[Path, Path]:
-    """Returns the paths of the page and the workbook."""
-    summary = summary_of(comparison)
+def write_report(comparison: Comparison, folder: Path) -> Summary:
+    """Write the `PAGE` and the `WORKBOOK`, and return what they say."""
+    summary = _summary_of(comparison)
     names = dict.fromkeys(case.scenario for case in comparison.cases)
     write_summary_workbook(folder / WORKBOOK, summary)
     write_summary_page(
         folder / PAGE, _shortened(summary, comparison), f"Study of {', '.join(names)}"
     )
-    return folder / PAGE, folder / WORKBOOK
+    return summary
 
 
-def summary_of(comparison: Comparison) -> Summary:
+def _summary_of(comparison: Comparison) -> Summary:
     case = comparison.baseline
     first = comparison.first_run(case)
-    has_picking = not first or first[0].picking is not None
+    done, has_picking = first and Performance(*first), not first or first[0].picking is not None
     figures, keys = figures_for(has_picking), _OF_PICKING if has_picking else _OF_TASKS
 
     def readings(keys: Sequence[str]) -> list[Reading]:
@@ -45,10 +46,10 @@ def summary_of(comparison: Comparison) -> Summary:
     price = [] if case.price is None else [Reading(figures["price"], case.price)]
     return Summary(
         comparison.answer,
-        comparison.advice,
+        [*comparison.advice, *(left_to_charge(done) if done else ())],
         [*price, *readings(keys)],
         readings(busy),
-        course_of(Performance(*first)) if first else None,
+        course_of(done) if done else None,
         _basis(comparison, case),
         _table(comparison, figures, [*keys, *busy]),
         [
@@ -105,6 +106,8 @@ def _table(comparison: Comparison, figures: dict[str, Figure], keys: Sequence[st
     if is_compared:
         titles.insert(1, figures[keys[0]].as_difference().title)
     caption = "The difference is from the marked case, run by run on the same draws." * is_compared
+    if len({len(case.runs) for case in cases}) > 1:
+        caption = "A case without an interval was run once."
     ordered = sorted(cases, key=lambda case: case.price or 0.0) if is_priced else cases
     return Table(titles, [row(case) for case in ordered], caption, 1 + (is_priced or is_compared))
 
@@ -118,7 +121,7 @@ def _shortened(summary: Summary, comparison: Comparison) -> Summary:
     start = min(max(0, marked - _PRICED_ROWS * 2 // 3), len(table.rows) - _PRICED_ROWS)
     caption = (
         f"These {_PRICED_ROWS} of the {len(table.rows):,} cases are next to the marked one in "
-        f"price. {WORKBOOK} has all."
+        f"price. {WORKBOOK} has all. {table.caption}"
     )
     rows = table.rows[start : start + _PRICED_ROWS]
     return replace(summary, cases=table._replace(rows=rows, caption=caption))

@@ -1,8 +1,9 @@
 """What a scenario takes for granted, in words that a reader can hold against their own site."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from rmfs_fleet.model.day import DAY_S, Day, Span, clock_text
+from rmfs_fleet.model.picking import Order
 from rmfs_fleet.model.scenario import Rates, Scenario
 from rmfs_fleet.model.warehouse import CHARGER, STOW_STATION
 from rmfs_fleet.model.words import counted
@@ -14,7 +15,7 @@ def assumptions_of(scenario: Scenario) -> list[tuple[str, str]]:
     """Each subject, with its text."""
     subjects = {
         "Work": _work(scenario),
-        "Hours": _hours(scenario.day) if scenario.day else (),
+        "Hours": _hours(scenario.day, scenario.orders) if scenario.day else (),
         "Floor": _floor(scenario),
         "Pickers": _pickers(scenario),
         "AGVs": _agvs(scenario),
@@ -40,7 +41,7 @@ def _work(scenario: Scenario) -> Iterator[str]:
         yield f"{scenario.day.volume:g} times its volume"
 
 
-def _hours(day: Day) -> Iterator[str]:
+def _hours(day: Day, orders: Sequence[Order]) -> Iterator[str]:
     yield f"shift {_span(day.shift)}, and overtime until the work is done"
     if day.breaks:
         yield f"breaks {', '.join(map(_span, day.breaks))}"
@@ -49,6 +50,8 @@ def _hours(day: Day) -> Iterator[str]:
     if day.cut_offs:
         times, lead = ", ".join(map(clock_text, day.cut_offs)), f"{day.lead_s / 60:g} min"
         yield f"an order is due at the first cut-off ({times}) that is at least {lead} away"
+    if later := sum(day.starts_at_s + (order.due_s or 0) >= DAY_S for order in orders):
+        yield f"due on a later day: {counted(later, 'order')}"
 
 
 def _span(span: Span) -> str:

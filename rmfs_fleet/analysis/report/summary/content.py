@@ -25,6 +25,13 @@ class Table(NamedTuple):
     caption: str = ""
     bounded: int = 1
 
+    def cells(self, row: Row) -> list[tuple[str, str]]:
+        """Each number, and its interval in brackets. Either may be empty."""
+        return [
+            (each.figure.bare(each.value), each.interval * (n < self.bounded)) if each else ("", "")
+            for n, each in enumerate(row.readings)
+        ]
+
 
 @dataclass(frozen=True)
 class Summary:

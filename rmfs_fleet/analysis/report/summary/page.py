@@ -55,12 +55,12 @@ def _part(title: str, content: Markup) -> Markup:
 
 
 def _tile(reading: Reading, *more: Markup) -> Markup:
-    value = tag("dd", reading.text, *_interval(reading))
+    value = tag("dd", reading.text, *_small(reading.interval))
     return tag("div", tag("dt", reading.figure.name), value, *more)
 
 
-def _interval(reading: Reading) -> list[str]:
-    return [" ", tag("small", f"({reading.interval})")] if reading.interval else []
+def _small(interval: str) -> list[str]:
+    return [" ", tag("small", interval)] if interval else []
 
 
 def _bar(reading: Reading) -> Markup:
@@ -71,21 +71,16 @@ def _bar(reading: Reading) -> Markup:
 def _table(table: Table) -> Markup:
     titles = ("Case", *table.titles, "Limited by")
     head = tag("thead", tag("tr", *(tag("th", title, scope="col") for title in titles)))
-    body = tag("tbody", *(_row(row, table.bounded) for row in table.rows))
+    body = tag("tbody", *(_row(row, table) for row in table.rows))
     rows = tag("table", head, body, id="cases")
     return joined(tag("div", rows, class_="wide"), tag("p", table.caption, class_="note"))
 
 
-def _row(row: Row, bounded: int) -> Markup:
+def _row(row: Row, table: Table) -> Markup:
     name = tag("th", row.name, scope="row")
     if not any(row.readings):
         return tag("tr", name, tag("td", row.remark, colspan=len(row.readings) + 1))
-    cells = (
-        tag("td", each.figure.bare(each.value), *_interval(each) * (n < bounded))
-        if each
-        else tag("td")
-        for n, each in enumerate(row.readings)
-    )
+    cells = (tag("td", number, *_small(interval)) for number, interval in table.cells(row))
     return tag("tr", name, *cells, tag("td", row.remark), class_="marked" * row.is_marked)
 
 
