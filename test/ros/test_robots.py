@@ -40,6 +40,7 @@ def params(**values):
     return [f"--param={name}={value}" for name, value in values.items()]
 
 
+@pytest.mark.slow
 def test_mujoco_robots_with_a_localiser_noise_and_latency():
     flags = params(pose_noise_m=0.01, latency_s=0.2, pose_source="pose", lift="acknowledged")
     shown = run(

@@ -108,6 +108,7 @@ def test_a_signal_ends_everything(start, send, number, flags, moment):
     assert sim.returncode == 128 + number
 
 
+@pytest.mark.slow
 def test_compiling_is_announced_once_and_can_be_interrupted(start, tmp_path):
     sim = start(*SIM, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "empty")})
     read_until(sim, "Compiling")
@@ -123,6 +124,7 @@ def test_nodes_do_not_outlive_a_killed_launcher(start, tmp_path):
     assert_all_end(sim)
 
 
+@pytest.mark.slow
 def test_a_killed_node_ends_the_run(start):
     sim = start(*SIM, *FOR_EVER)
     read_until(sim, "Searching")

@@ -8,6 +8,7 @@ from rmfs_fleet.model.plan import Job
 from rmfs_fleet.model.roster import Member
 from rmfs_fleet.model.scenario import Agv, Scenario
 from rmfs_fleet.model.steps import Step, StepKind, Steps
+from rmfs_fleet.model.trips import TripName
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 
@@ -69,7 +70,7 @@ def test_the_pod_of_an_agv_that_is_carried_off_goes_back_to_where_it_was_lifted(
 
 
 @pytest.mark.parametrize(
-    ("served", "cell"), [("pod 0 0 trip 1", (0, 0)), ("pod 0 0 trip 1 to 1 0", (1, 0))]
+    ("served", "cell"), [(TripName((0, 0), 1), (0, 0)), (TripName((0, 0), 1, (1, 0)), (1, 0))]
 )
 def test_a_release_that_the_fleet_had_not_heard_of_is_undone_by_a_removal(served, cell):
     fleet = drive(*LIFTED, (1, 0), "release")

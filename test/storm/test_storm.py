@@ -69,8 +69,8 @@ FAULTS = {
     ),
     "a count takes the room of an open stow": (
         Inventory,
-        "_require_room",
-        without_stows(Inventory._require_room),
+        "require_room",
+        without_stows(Inventory.require_room),
         "is not refused",
     ),
     "a restart forgets which pods are full": (

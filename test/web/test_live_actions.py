@@ -58,6 +58,7 @@ def names_in(page, place="#list"):
     return page.locator(f"{place} .name")
 
 
+@pytest.mark.slow
 def test_a_broken_agv_is_taken_out_removed_and_brought_back_and_its_pod_returned(browser):
     with served(hall(agvs=1, tasks=1)) as rehearsal:
         rehearsal.until(lambda: agv_of(rehearsal, "a").activity == "carrying to a station")
@@ -94,6 +95,7 @@ def test_a_broken_agv_is_taken_out_removed_and_brought_back_and_its_pod_returned
         shows(page, "#alarms", "Nothing.")
 
 
+@pytest.mark.slow
 def test_every_order_is_reached_or_found_and_is_hurried_or_cancelled(browser):
     with served(busy_shop(orders=120)) as fleet, live_page(browser, fleet.url) as page:
         for first, last in ((1, 50), (51, 100), (101, 120)):

@@ -202,7 +202,7 @@ def test_orders_that_came_together_do_not_pass_each_other_over():
     stock = {HALL_PODS[n]: {f"k{n}": 999} for n in range(3)}
     live = PickingRun(one_agv(orders, stock, patience_s=20))
     live.step(100)
-    live.ask(SubmitOrders([order("later", k0=1)]))
     before = max(wish.worth for wish in live.allocator.workload.demand.wishes.values())
+    live.ask(SubmitOrders([order("later", k0=1)]))
     live.step(2)
     assert before < 1.1 < max(wish.worth for wish in live.allocator.workload.demand.wishes.values())
