@@ -8,12 +8,14 @@
     stock: ""
     receipts: ""
     skus: ""
+    day: ""  # The date to take of the tables, or busiest. Empty: the scenario's.
     column: ""  # Names of columns, as in orders.sku=Material;orders.order=Name.
 
 /**/task_allocator:
   ros__parameters:
     state: ""  # The folder of the journal. Keep it the same as the executor's.
     until_done: true  # fleet.launch.py and gazebo.launch.py set it to false.
+    keeps_hours: true  # fleet.launch.py sets it to false.
     plugins: ""  # Files or modules with your own policies. Keep it the same as the arbiter's.
     forgiving: false  # fleet.launch.py sets it.
     allocator: memetic

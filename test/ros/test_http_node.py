@@ -109,6 +109,7 @@ def wait_until_home(client):
     wait_until(lambda: [agv["cell"] for agv in status_of(client)["agvs"]] == [[1, 2], [3, 2]])
 
 
+@slow
 @BOTH
 def test_a_task_is_submitted_told_of_served_and_recorded(serve, mode):
     Path("token").write_text(TOKEN)

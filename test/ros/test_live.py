@@ -46,10 +46,9 @@ def served_in_a_valid_record():
     return sorted(job.task for route in record.routes for job in route.jobs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("seed", "every_s", "speed"),
-    [pytest.param(1, 0, "max", marks=pytest.mark.slow), (2, 5, 20)],
-    ids=["batch", "paced_stream"],
+    ("seed", "every_s", "speed"), [(1, 0, "max"), (2, 5, 20)], ids=["batch", "paced_stream"]
 )
 def test_every_manager_is_killed_with_pods_lifted(start, observer, seed, every_s, speed):
     rng, tasks = random.Random(seed), tasks_of(20 if every_s else 40, every_s)

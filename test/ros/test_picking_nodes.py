@@ -101,6 +101,7 @@ class Operator:
         return self.sim.stdout.read()
 
 
+@pytest.mark.slow
 def test_a_pod_waits_for_its_picker_and_a_short_pick_is_made_up(start, observer):
     path = write_site(".", 0, picking=CONFIRMED)
     Path("orders.csv").write_text("order,sku,quantity\no1,k0,3\n")

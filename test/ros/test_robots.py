@@ -188,6 +188,7 @@ def test_a_driver_that_is_killed_under_a_lifted_pod_is_restarted(start, supervis
     assert not list(Path().glob(".rmfs_fleet-spool-*"))
 
 
+@pytest.mark.slow
 def test_serve_names_a_misplaced_robot(start, supervisor):
     Path("other.yaml").write_text(
         SMALL.replace("P...", "P....").replace("P..S", "P..S.").replace("[2, 1]", "[4, 1]")

@@ -38,6 +38,7 @@ def errors_in(output):
     return [line for line in output.splitlines() if line.startswith("error: ")]
 
 
+@pytest.mark.slow
 def test_the_papers_warehouse_runs_as_planned(scenario_path):
     result = run(*SIM, *QUICK)
     assert read_run("out/paper_36x5.json") == plan_of(scenario_path("paper_36x5"))

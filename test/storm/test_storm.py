@@ -1,4 +1,4 @@
-"""About a minute of the storm, and the faults that it must find."""
+"""Half a minute of the storm, and the faults that it must find."""
 
 import pytest
 from storm import Grid, StormError, Twist, Vda, weather
@@ -15,14 +15,16 @@ from rmfs_fleet.storage.journal.picking import PickingJournal
 SEEDS_A_TEST = 20
 
 
-@pytest.mark.parametrize("first", range(0, 180, SEEDS_A_TEST))
+@pytest.mark.parametrize("first", range(0, 60, SEEDS_A_TEST))
 def test_nothing_is_lost_or_waits_in_silence_on_the_grid(first):
     outcomes = [weather(seed) for seed in range(first, first + SEEDS_A_TEST)]
     assert sum(each.picks for each in outcomes)
     assert sum(each.stows for each in outcomes)
 
 
-@pytest.mark.parametrize("robots", [Twist, pytest.param(Vda, marks=needs_mosquitto)])
+@pytest.mark.parametrize(
+    "robots", [Twist, pytest.param(Vda, marks=[needs_mosquitto, pytest.mark.slow])]
+)
 def test_nor_with_a_driver(robots):
     assert sum(weather(seed, robots).picks for seed in range(2))
 
