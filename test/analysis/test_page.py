@@ -8,10 +8,11 @@ import pytest
 import stowed
 from driving import SteppedRun
 from lanes import MOTION, with_lanes
+from picking_runs import HOMES, PickingRun, order, shop
 from warehouses import drawn
 
 from rmfs_fleet.analysis.report.activities import Activity, activities, tasks_of
-from rmfs_fleet.api import InputError, Objectives, generate, write_page
+from rmfs_fleet.api import InputError, Objectives, figures, generate, write_page
 from rmfs_fleet.model.picking import Order, OrderLine, PodMove, Short, Stock
 from rmfs_fleet.model.plan import Route, Run
 from rmfs_fleet.model.scenario import Agv, Battery, Task
@@ -295,6 +296,29 @@ def test_an_order_is_found_by_its_whole_id_and_tells_its_story(open_page):
     page.locator("#details", has_text="bolt for order Ü2").wait_for()
     assert page.inner_text("#clock") == "7 s of 14 s"
     assert (cards_for(page, "o3"), "Nothing" in page.inner_text("#picks-note")) == ([], True)
+
+
+@pytest.mark.slow
+def test_a_run_that_is_stopped_with_a_pod_at_a_station_is_shown_to_its_last_pick(open_page):
+    wanted = [order("o1", nut=1, bolt=1)]
+    scenario = shop({(1, 2): {"nut": 5, "bolt": 5}}, wanted, homes=HOMES[:1], confirm=True)
+    live = PickingRun(scenario, simulate_pickers=False)
+    pick = live.next_pick()
+    live.step(100)
+    live.store.stations.confirm(pick.number)
+    live.step(3)
+    run = live.managers.record(live.fleet.run())
+    end_s = run.picking.picks[0].end_s
+    assert len(run.routes[0].path) < 20 < 100 < end_s
+    page = open_page(scenario, run)
+    page.select_option("#chosen", "0")
+    seek(page, 90)
+    assert page.inner_text("#clock") == f"90 s of {end_s:.0f} s"
+    assert page.inner_text("#details").split("\n")[1] == "At a station"
+    assert page.is_visible("#charger-key")
+    assert open_page(picked.scenario_with(), picked.run_of()).is_hidden("#charger-key")
+    assert figures(scenario, run)["agv_busy_share"] > 0.95
+    assert "idle" not in page.inner_text("body").split("From the start")[0]
 
 
 def test_tasks_and_receipts_are_found(open_page, run):

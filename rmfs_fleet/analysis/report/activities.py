@@ -129,6 +129,16 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
     return np.where(moves, driving, standing)
 
 
+def last_activity(scenario: Scenario, route: Route) -> Activity:
+    """From the end of its path to that of the run. One that was cut short may stand in mid-job."""
+    if route.ends_off_floor:
+        return Activity.OFF_THE_FLOOR
+    if not any(job.is_under_way for job in route.part_jobs):
+        return Activity.IDLE
+    is_at_station = route.path[-1] in scenario.warehouse.all_stations
+    return Activity.AT_A_STATION if is_at_station else Activity.WAITING
+
+
 def _ticks_in_stations(scenario: Scenario, route: Route, job: Carry) -> list[int]:
     ticks, kind = range(job.lift, min(job.pick, len(route.path) - 1)), scenario.warehouse.kind
     return [tick for tick in ticks if kind(route.path[tick]) in (STATION, STOW_STATION)]

@@ -7,7 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_fleet.analysis.report.activities import Activity, activities, carries, tasks_of
+from rmfs_fleet.analysis.report.activities import (
+    Activity,
+    activities,
+    carries,
+    last_activity,
+    tasks_of,
+)
 from rmfs_fleet.analysis.report.picking import in_order_of_time, pick_end_s, picks_in, start_s
 from rmfs_fleet.analysis.report.scene import scene_of
 from rmfs_fleet.analysis.report.waiting import waiting_in
@@ -103,6 +109,10 @@ def _stations_in_use(
             start = free if free is not None and start - free <= change else start
             free_from[each.station] = end = scenario.ticks(pick_end_s(scenario, run, each))
             in_use[each.station][max(0, start) : end] = True
+    # A record has no pick that was still open when its run was cut short.
+    for route in run.routes:
+        if last_activity(scenario, route) is Activity.AT_A_STATION:
+            in_use[route.path[-1]][len(route.path) - 1 :] = True
     return in_use
 
 
@@ -135,8 +145,7 @@ def _doing(
 ) -> NDArray[np.int64]:
     """A path may end before the run does."""
     doing = activities(scenario, tasks, route)[:ticks]
-    after = Activity.OFF_THE_FLOOR if route.ends_off_floor else Activity.IDLE
-    return np.pad(doing, (0, ticks - len(doing)), constant_values=after)
+    return np.pad(doing, (0, ticks - len(doing)), constant_values=last_activity(scenario, route))
 
 
 def _needs_a_charger(scenario: Scenario, route: Route, ticks: int) -> _Ticks:

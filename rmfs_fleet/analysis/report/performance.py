@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.analysis.report.activities import Activity, absences, activities, tasks_of
+from rmfs_fleet.analysis.report.activities import (
+    Activity,
+    absences,
+    activities,
+    last_activity,
+    tasks_of,
+)
 from rmfs_fleet.analysis.report.bottleneck import Bottleneck, bottleneck_of
 from rmfs_fleet.analysis.report.picking import (
     by_id,
@@ -162,9 +168,8 @@ class Performance:
             seconds = dict(zip(Activity, (ticks * float(scenario.tick_s)).tolist(), strict=True))
             # A path may end before the run does.
             seconds[Activity.OFF_THE_FLOOR] = self._absent_s(route)
-            seconds[Activity.IDLE] = max(
-                0.0, seconds[Activity.IDLE] + self.span_s - sum(seconds.values())
-            )
+            last = Activity.IDLE if route.ends_off_floor else last_activity(scenario, route)
+            seconds[last] = max(0.0, seconds[last] + self.span_s - sum(seconds.values()))
             spent.append(seconds)
         return spent
 

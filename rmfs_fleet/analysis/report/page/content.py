@@ -1,5 +1,6 @@
 """What the page shows, as data. A cell is its number in reading order."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from rmfs_fleet.analysis.report.activities import (
     absences,
     activities,
     carries,
+    last_activity,
     tasks_of,
 )
 from rmfs_fleet.analysis.report.ending import cut_short
@@ -35,7 +37,11 @@ def content_of(done: Performance, title: str) -> dict[str, Any]:
     scenario, run = done.scenario, done.run
     scene, warehouse = scene_of(scenario, run), scenario.warehouse
     has_picking = scene.scenario.picking is not None
-    agvs, waits = _agvs_and_waits(scene)
+    picks = _picks(done)
+    # In a run that was cut short, picks may go on long after the last AGV has moved.
+    ends = [*(len(route.path) - 1 for route in run.routes), *(end for _, end, *_ in picks)]
+    last_tick = math.ceil(max([1, *ends]))
+    agvs, waits = _agvs_and_waits(scene, last_tick)
     busy = FIGURES["picker_busy_share"]
     return {
         "title": title,
@@ -47,12 +53,13 @@ def content_of(done: Performance, title: str) -> dict[str, Any]:
         "oneWay": warehouse.one_way,
         "motion": vars(scenario.motion) if scenario.motion else None,
         "tickS": scenario.tick_s,
+        "lastTick": last_tick,
         "hasPicking": has_picking,
         "stations": [
             [_number(scenario, cell), busy.text(share_of(done.span_s, busy_s))]
             for cell, busy_s in done.picker_busy_s.items()
         ],
-        "picks": _picks(done),
+        "picks": picks,
         "work": _work(done),
         "labels": {_number(scenario, pod): label for pod, label in scenario.labels},
         "flips": [[_number(scenario, cell), ticks] for cell, ticks in scene.flips.items()],
@@ -78,7 +85,7 @@ def _number(scenario: Scenario, cell: Cell) -> int:
     return cell[1] * scenario.warehouse.width + cell[0]
 
 
-def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
+def _agvs_and_waits(scene: Scene, last_tick: int) -> tuple[list[dict[str, Any]], NDArray[Any]]:
     scenario, run, _ = scene
     warehouse, tasks = scenario.warehouse, tasks_of(scenario, run)
     agvs, waits = [], np.zeros(warehouse.width * warehouse.height, dtype=np.int64)
@@ -86,6 +93,8 @@ def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
         cells = np.array(route.path) @ (1, warehouse.width)
         doing = activities(scenario, tasks, route)
         np.add.at(waits, cells[:-1][doing == Activity.WAITING], 1)
+        last = last_activity(scenario, route)
+        waits[cells[-1]] += (last_tick - len(doing)) * (last == Activity.WAITING)
         jobs = [
             [job.task, _number(scenario, tasks[job.task].pod), job.lift, job.picked, job.done]
             for job in carries(scenario, route)
@@ -95,6 +104,7 @@ def _agvs_and_waits(scene: Scene) -> tuple[list[dict[str, Any]], NDArray[Any]]:
                 "id": route.agv,
                 "steps": _runs(np.diff(cells, prepend=0)),
                 "doing": _runs(doing),
+                "lastDoing": int(last),
                 "jobs": jobs,
                 "absences": absences(route),
                 "placed": [[each.tick, each.battery_j] for each in route.placements if each.cell],

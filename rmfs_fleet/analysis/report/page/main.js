@@ -6,7 +6,7 @@ function detailsOf(agv, tick) {
   const battery = content.battery ? `${Math.round((100 * agv.energy.left[whole]) / content.battery.capacity_j)}%` : "not modelled";
   const pick = content.hasPicking && picksAt(tick).find((each) => each.station === agv.cellAt(tick) && each.pod === job?.pod);
   return [
-    ["Doing", ACTIVITIES[agv.isOffAt(tick) ? OFF_THE_FLOOR : agv.doing[whole] ?? 0][0]],
+    ["Doing", ACTIVITIES[agv.isOffAt(tick) ? OFF_THE_FLOOR : agv.doing[whole] ?? agv.lastDoing][0]],
     ["Cell", agv.isOffAt(tick) ? "none" : nameOf(agv.cellAt(tick))],
     ["Task", job ? `${job.task}, pod ${podName(job.pod)}` : "none left"],
     ...(pick ? pickDetails(pick) : []),
@@ -39,6 +39,7 @@ byId("faults").hidden = !content.faults.length;
 for (const fault of content.faults) add(byId("faults").lastElementChild, "li", fault);
 agvs.forEach((agv, number) => add(byId("chosen"), "option", agv.id, { value: number }));
 byId("lane-key").hidden = !content.oneWay.length;
+byId("charger-key").hidden = !content.rows.some((row) => row.includes("C"));
 byId("stow-key").hidden = !content.rows.some((row) => row.includes("R"));
 const hasReceipts = works.some(({ kind }) => kind === "receipt");
 const has = { picking: content.hasPicking, stows: hasStows, receipts: hasReceipts, dues: hasDues };

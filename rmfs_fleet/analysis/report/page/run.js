@@ -3,6 +3,7 @@
 
 const content = JSON.parse(document.getElementById("content").textContent);
 const floor = new Floor(content);
+const LAST_TICK = content.lastTick;
 const [CHARGING, OFF_THE_FLOOR, MANOEUVRING] = [7, 8, 9];
 
 function expanded(runs, ArrayType) {
@@ -30,12 +31,12 @@ const nameOf = (cell) => floor.nameOf(cell);
 const timeOf = (tick) => amount(tick * content.tickS, "s");
 
 class Agv {
-  constructor({ id, steps, doing, jobs, absences, placed }) {
-    Object.assign(this, { id, absences, placed: new Map(placed) });
+  constructor({ id, steps, doing, lastDoing, jobs, absences, placed }) {
+    Object.assign(this, { id, lastDoing, absences, placed: new Map(placed) });
     this.cells = expanded(steps, Int32Array);
     for (let tick = 1; tick < this.cells.length; tick++) this.cells[tick] += this.cells[tick - 1];
-    this.doingRuns = doing;
     this.doing = expanded(doing, Uint8Array);
+    this.doingRuns = [...doing, lastDoing, LAST_TICK - this.doing.length];
     this.jobs = jobs.map(([task, pod, lift, picked, done]) => ({ task, pod, lift, picked, done }));
   }
 
@@ -117,4 +118,3 @@ class Agv {
 }
 
 const agvs = content.agvs.map((each) => new Agv(each));
-const LAST_TICK = agvs.reduce((last, agv) => Math.max(last, agv.cells.length - 1), 1);
