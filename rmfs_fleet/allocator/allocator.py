@@ -11,7 +11,7 @@ from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.strategy import LiveAllocator
 from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.picking.stations import NO_CONFIRMING
-from rmfs_fleet.allocator.picking.status import with_picking
+from rmfs_fleet.allocator.picking.status import overdue_picks, with_picking
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.strategy import PickingAllocator
 from rmfs_fleet.allocator.picking.workload import Workload
@@ -201,8 +201,10 @@ class Allocator:
         status = self._standstill.added_to(with_roster(status, self._scenario, self.dispatch))
         troubles = self._deciders.troubles if self._deciders else ()
         hours = self.store.notices() if self.store else ()
-        notices = filter(None, (status.notice, *hours, *troubles, *self.failed_policies.values()))
-        return replace(status, notice="; ".join(notices))
+        overdue = overdue_picks(self.store.stations) if self.store else ()
+        untold = (each for each in overdue if each not in status.notice)
+        notices = (status.notice, *untold, *hours, *troubles, *self.failed_policies.values())
+        return replace(status, notice="; ".join(filter(None, notices)))
 
     def _follow_fleet(self, snapshot: FleetSnapshot) -> None:
         """With other AGVs, the live strategy begins anew, as after a restart."""

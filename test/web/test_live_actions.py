@@ -75,7 +75,8 @@ def test_a_broken_agv_is_taken_out_removed_and_brought_back_and_its_pod_returned
 
         press(page, "Declare it off the floor")
         send_form(page)
-        shows(page, "#refusal", f"the pod {pod}")
+        shows(page, "#refusal", f"the pod {pod}: say that it is back in its place, or where it")
+        assert "--" not in page.inner_text("#refusal")
         send_form(page, {"Its pod was left in": "here"})
         shows(page, "#refusal", "write a cell as x, y")
         send_form(page, {"Its pod was left in": "5, 3"})
@@ -249,6 +250,51 @@ def test_a_station_is_selected_under_its_agv_and_looks_closed_and_a_standstill_i
         act(page, "Open all stations", "Opened all stations", place="#lists")
         step(fleet, page)
         assert all(each.is_open for each in fleet.gateway.status().picking.stations)
+
+
+@slow
+def test_a_pick_that_nobody_confirms_needs_a_person_though_the_other_station_works(browser):
+    with served(busy_shop(200, confirm=True)) as fleet, live_page(browser, fleet.url) as page:
+        left = fleet.until(fleet.gateway.open_picks)[0]
+
+        def confirm_the_others(ticks):
+            for _ in range(ticks):
+                for each in set(fleet.gateway.open_picks()) - {left}:
+                    fleet.gateway.ask(requests.ConfirmPick(each.number))
+                fleet.step()
+            step(fleet, page)
+
+        confirm_the_others(55)
+        shows(page, "#alarms", "Nothing.")
+        confirm_the_others(15)
+        overdue = f"pick {left.number} in {list(left.station)} is overdue"
+        expect(page.locator("#alarms .reason")).to_have_text([overdue])
+        fleet.gateway.ask(requests.ConfirmPick(left.number))
+        step(fleet, page)
+        shows(page, "#alarms", "Nothing.")
+
+
+@slow
+def test_an_order_that_is_being_picked_is_not_said_to_have_no_pod(browser):
+    stock = {NUTS: {"Nut": 5}, BOLTS: {"bolt": 5}}
+    wanted = [order("o1", Nut=1, bolt=1)]
+    scenario = shop(stock, wanted, homes=HOMES[:1], confirm=True)
+    with served(scenario) as fleet, live_page(browser, fleet.url) as page:
+        fleet.until(fleet.gateway.open_picks)
+        step(fleet, page)
+        shows(page, "#list", "no pod is coming for the rest of it yet")
+
+
+@slow
+def test_the_tabs_and_the_charts_each_keep_to_one_line_on_a_tablet(browser):
+    lines = "(all) => new Set(all.map((each) => each.offsetTop)).size"
+    with served(busy_shop()) as fleet, live_page(browser, fleet.url, has_touch=True) as page:
+        find(page, "Rack-A")
+        shows(page, "#selected", "Pod")
+        for width, height in ((768, 1024), (1024, 768), (800, 1280)):
+            page.set_viewport_size({"width": width, "height": height})
+            for parts in ("#tabs button", "#trends li"):
+                assert page.locator(parts).evaluate_all(lines) == 1, (parts, width)
 
 
 @slow

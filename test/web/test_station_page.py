@@ -272,7 +272,10 @@ def test_a_cancelled_order_is_no_longer_asked_for(open_station):
         picker.scans("SF-1")
         fleet.gateway.ask(requests.CancelOrder(pick.order))
         picker.sees("headline", "Stop. Order <b>o1 is cancelled")
-        picker.sees("slots", "Cancelled")
+        picker.sees("slots", "Cancelled: clear it")
+        picker.page.set_viewport_size({"width": 768, "height": 1024})
+        advice = picker.page.locator("#slots span").last
+        assert advice.evaluate("(text) => text.scrollWidth <= text.clientWidth")
         picker.scans("SF-1")
         picker.sees("refusal", "Not counted")
         picker.taps("None is out of the pod")

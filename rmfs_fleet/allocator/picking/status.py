@@ -224,7 +224,9 @@ def _why_no_pod(workload: Workload, dispatch: Dispatch, wish: Wish) -> str:
     for pod, agv in workload.retries.unrouted().items():
         if not workload.store.stock[pod].keys().isdisjoint(wish.unclaimed):
             return f"{dispatch.agvs[agv].id} found no route for the pod {list(pod)}"
-    return "no pod is coming for it yet"
+    left = workload.store.orders.open[wish.order].left
+    is_partly_served = sum(wish.unclaimed.values()) < sum(left.values())
+    return f"no pod is coming for {'the rest of ' * is_partly_served}it yet"
 
 
 def _why_lacking(workload: Workload, entry: Entry[Order]) -> str:

@@ -146,7 +146,8 @@ class Link {
 
 async function causeOf(answer) {
   const body = await answer.json().catch(() => null);
-  return body?.error ?? `status ${answer.status}`;
+  // The command line's options mean nothing here.
+  return body?.error?.replace(/ \(--pod-[a-z]+( X Y)?\)/g, "") ?? `status ${answer.status}`;
 }
 
 // EventSource cannot send a token.
