@@ -37,7 +37,7 @@ class Book(ABC, Generic[Work]):
 
     Requests raise one of the kinds of `InputError`. `version` rises with each change. It
     `is_as_planned` while it has only what the scenario lists. So many were `served` in this run,
-    and `served_earlier`.
+    and `served_earlier`, and so many of the scenario's are `to_come`.
     """
 
     most_open: int
@@ -55,11 +55,13 @@ class Book(ABC, Generic[Work]):
         self._next = next(self._feed, None)
         self._arrived: deque[Work] = deque()
         self._unrecorded: list[Entry[Work]] = []
-        self.version = self.taken_in = self.latency_count = 0
+        self.version = self.latency_count = 0
         self.latency_sum_s = 0.0
         self.load()
         has_past = self.served_in_all or table.count(CANCELLED)
         self.is_as_planned = not (self.open or has_past)
+        is_new = self.is_as_planned
+        self.to_come = sum(is_new or not table.find(each.id) for each in table.in_scenario)
 
     @abstractmethod
     def _checked(self, work: Work) -> Work:
@@ -84,9 +86,9 @@ class Book(ABC, Generic[Work]):
             self._arrived.append(self._next)
             self._next = next(self._feed, None)
         if self._arrived or self._unrecorded:
-            new = (each for each in self._arrived if not self.table.find(each.id))
+            new = [each for each in self._arrived if not self.table.find(each.id)]
             self._write([new_entry(self._on_arrival(each)) for each in new])
-            self.taken_in += len(self._arrived)
+            self.to_come = max(0, self.to_come - len(new))
             self._arrived.clear()
 
     def entry(self, name: str) -> Entry[Work]:

@@ -87,8 +87,7 @@ class Store:
 
     def progress(self) -> tuple[float, str]:
         for book, done in ((self.orders, "picked"), (self.receipts, "stowed")):
-            to_come = len(book.table.in_scenario) - book.taken_in
-            if known := book.served + len(book.open) + to_come:
+            if known := book.served + len(book.open) + book.to_come:
                 return book.served / known, f"{book.served:,} of {known:,} {book.kind}s {done}"
         return self.tasks.progress()
 

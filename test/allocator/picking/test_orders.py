@@ -165,6 +165,19 @@ def test_orders_and_tasks_keep_their_age_and_worth_when_the_fleet_starts_again(t
     assert len(live.finish().picking.picks) == 3
 
 
+def test_progress_counts_an_order_once_when_the_fleet_starts_again(tmp_path):
+    orders = [order("early", 20, a=1), order("late", 500, a=1)]
+    live = PickingRun(shop({(1, 2): {"a": 9}}, orders), tmp_path)
+    live.site.set_paused(True)
+    live.step(30)
+    live.restart()
+    live.step()
+    assert live.allocator.progress() == (0, "0 of 2 orders picked")
+    live.site.set_paused(False)
+    live.until(lambda: live.is_over)
+    assert live.allocator.progress() == (1, "2 of 2 orders picked")
+
+
 def test_a_status_reads_nothing_from_the_journal():
     live = PickingRun(shop({(1, 2): {"a": 9}}, [order("o", a=2), order("p", 90, a=1)]))
     live.until(lambda: live.is_over)
