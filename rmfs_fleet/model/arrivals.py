@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate, count, pairwise
 from operator import attrgetter
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.day import HOUR_S, Day
@@ -17,7 +17,7 @@ from rmfs_fleet.model.picking import Order, Receipt, Stock
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
 
-Work = TypeVar("Work", Task, Order, Receipt)
+Work = TypeVar("Work", bound=Task | Order | Receipt)
 KINDS = ("orders", "tasks", "receipts")
 
 
@@ -38,6 +38,11 @@ def spread(work: Sequence[Work], day: Day, kind: str) -> list[Work]:
             at_s = max(0.0, due_s - day.lead_s) * rng.random()
         drawn.append(replace(each, at_s=float(math.floor(at_s))))
     return drawn
+
+
+def with_times(work: Work, **times: Any) -> Work:
+    """For `due_s`, which only an order has."""
+    return replace(work, **times)
 
 
 def in_sequence(work: Iterable[Work]) -> tuple[Work, ...]:
@@ -89,15 +94,15 @@ class _Hours(Generic[Work]):
         day, due_s = self._day, getattr(each, "due_s", None)
         start_s = each.at_s - (each.at_s + day.starts_at_s) % HOUR_S
         end_s = min(start_s + HOUR_S, day.length_s if each.at_s < day.length_s else math.inf)
-        if not isinstance(each, Order) or due_s is None:
+        if due_s is None:
             return replace(each, at_s=self._between(start_s, end_s))
         if due_s == day.due_s(each.at_s):
             at_s = self._between(start_s, end_s)
-            return replace(each, at_s=at_s, due_s=day.due_s(at_s))
+            return with_times(each, at_s=at_s, due_s=day.due_s(at_s))
         if due_s in self._deadlines:
             return replace(each, at_s=self._between(start_s, min(end_s, max(due_s, each.at_s))))
         at_s = self._between(start_s, end_s)
-        return replace(each, at_s=at_s, due_s=round(at_s + due_s - each.at_s, 6))
+        return with_times(each, at_s=at_s, due_s=round(at_s + due_s - each.at_s, 6))
 
     def _between(self, start_s: float, end_s: float) -> float:
         start_s, end_s = max(start_s, self._first_s), min(end_s, self._last_s)

@@ -43,7 +43,7 @@ def advised(scenario, rates, wanted, bottleneck):
     [
         (SCENARIO, {1: 200, 2: 400, 3: 500}, 400, "agvs", "For 400 items an hour you need 2 AGVs."),
         (SCENARIO, {2: 200, 6: 450}, 400, "agvs", "try --agvs 2..6."),
-        (SCENARIO, {4: 450}, 400, "agvs", "try --agvs 1..3."),
+        (SCENARIO, {4: 450}, 400, "agvs", "try --agvs 1..4."),
         (SCENARIO, {1: 200, 2: 399.9}, 400, "agvs", "just under 400 items an hour, with 2 AGVs."),
         (SCENARIO, {1: 200, 2: 390}, 400, "agvs", "It is the agvs. More AGVs may do it."),
         (SCENARIO, {1: 200, 2: 390}, 400, "pickers", "pickers. More stations may do it."),

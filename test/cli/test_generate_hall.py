@@ -13,6 +13,7 @@ from rmfs_fleet.allocator.picking.queues import WAITING_CELLS, lines_of
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import InputError
+from rmfs_fleet.model.places import as_routed
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.storage.formats.picking_tables import read_orders
 from rmfs_fleet.storage.formats.scenario import load_scenario, usable_pods
@@ -46,13 +47,14 @@ def test_the_hall_holds_more_than_rows_drawn_by_hand_in_straight_rows():
     assert usable_pods(hall) == list(floor.pods)
 
 
-@pytest.mark.parametrize("stations", [1, 4, 6, 8])
-def test_each_station_has_its_whole_queue_near_it(stations):
+@pytest.mark.parametrize(("stations", "pods"), [(1, 468), (4, 468), (5, 468), (6, 442), (8, 442)])
+def test_each_station_has_its_whole_queue_near_it(stations, pods):
+    """Stations that stand close need a deeper strip, which takes a pod from each row."""
     hall = furnished_hall(
         40, 25, Furniture(stations=stations, stow_stations=1, chargers=4, agvs=30)
     )
-    assert len(hall.warehouse.pods) >= 448
-    for (x, y), line in lines_of(hall).items():
+    assert len(hall.warehouse.pods) == pods
+    for (x, y), line in lines_of(as_routed(hall)).items():
         assert len(line) == 1 + WAITING_CELLS
         assert all(abs(a - x) + abs(b - y) <= 6 for a, b in line)
 

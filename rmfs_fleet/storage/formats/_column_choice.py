@@ -1,7 +1,7 @@
 """Which of the columns whose names fit holds what, as their values tell."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -117,7 +117,7 @@ class _Choice:
         group = next((self.names[each] for each in GROUPS if each in self.names), None)
         if not (group and "item" in name and all(len(t) < 9 and t.isdecimal() for t in texts if t)):
             return False
-        owners = accumulate(self._table.column(group), lambda above, own: own or above)
+        owners: Iterable[str] = accumulate(self._table.column(group), lambda last, own: own or last)
         least: dict[str, int] = {}
         for owner, text in zip(owners, texts, strict=True):
             if text:

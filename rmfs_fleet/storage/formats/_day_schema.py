@@ -94,10 +94,10 @@ def check_day(scenario: Scenario) -> None:
             raise ContentError(keys, f"there is no station in {list(cell)}")
         if any(earlier.station == cell for earlier in day.stations[:index]):
             raise ContentError(keys, f"the station {list(cell)} is listed twice")
-    for keys, span in _spans(day):
+    for where, span in _spans(day):
         if day.in_run(span)[1] > day.length_s:
             own, whole = (" to ".join(map(clock_text, each)) for each in (span, day.shift))
-            raise ContentError(("day", *keys), f"{own} is not within the shift, {whole}")
+            raise ContentError(("day", *where), f"{own} is not within the shift, {whole}")
 
 
 def _spans(day: Day) -> Iterator[tuple[Keys, Span]]:

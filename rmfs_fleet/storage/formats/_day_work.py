@@ -7,10 +7,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rmfs_fleet.model.arrivals import KINDS, Work, in_sequence, spread, with_volume
+from rmfs_fleet.model.arrivals import KINDS, Work, in_sequence, spread, with_times, with_volume
 from rmfs_fleet.model.day import DAY_S, HOUR_S, Day, clock_text
 from rmfs_fleet.model.errors import InputError
-from rmfs_fleet.model.picking import Order
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.words import counted
 from rmfs_fleet.storage.formats._calendar import Calendar, Stamp, calendar_of, warn_of_midnights
@@ -138,8 +137,8 @@ def _placed(stamped: Sequence[tuple[Work, Stamp]], day: Day, kind: str) -> tuple
     for each, stamp in stamped:
         at_s = round(stamp.local_s - day.starts_at_s, 6)
         moved = replace(each, at_s=max(0.0, at_s))
-        if isinstance(moved, Order) and moved.due_s is not None:
-            moved = replace(moved, due_s=round(moved.due_s + at_s - each.at_s, 6))
+        if (due_s := getattr(each, "due_s", None)) is not None:
+            moved = with_times(moved, due_s=round(due_s + at_s - each.at_s, 6))
         (dated if stamp.is_a_day else timed).append(moved)
     if dated:
         how = "by the profile" if day.profile else "evenly, as day.profile is not given"

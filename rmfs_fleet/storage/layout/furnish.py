@@ -14,8 +14,8 @@ from rmfs_fleet.storage.layout.rows import rows_of_pods
 from rmfs_fleet.storage.layout.spots import NoRoomError, Spots
 from rmfs_fleet.storage.layout.typical import with_typical_agvs, with_typical_operation
 
-# A station and its queue take so much of a wall, and so deep a strip before it.
-_STATION_PITCH, _STATION_DEPTH = 4, 2
+# A station and its queue take so much of a wall, so deep a strip, and so many cells of that.
+_STATION_PITCH, _STATION_DEPTH, _STATION_CELLS = 4, 2, 13
 _OPEN_CELLS_A_STATION, _MOST_STATIONS = 200, 20
 _AGVS = 5
 
@@ -64,11 +64,11 @@ def furnish(warehouse: Warehouse, homes: Sequence[Cell], wanted: Furniture) -> S
     # On a bare floor, stations get one wall, and chargers and homes another. The rest is spread.
     is_bare = wanted.fills(warehouse) and not warehouse.pods
     if is_bare:
-        _line_up(spots, front, _STATION_PITCH, _STATION_DEPTH)
+        _line_up(spots, front, _STATION_PITCH, _STATION_DEPTH, _STATION_CELLS)
     for letter, count in front.items():
         spots.spread(count, "stations", letter)
     if is_bare:
-        homes = [*homes, *_line_up(spots, back, 1, 1)]
+        homes = [*homes, *_line_up(spots, back, 1, 1, 1)]
     spots.spread(back[CHARGER], "chargers", CHARGER)
     homes = [*homes, *spots.spread(back[FLOOR], "AGVs")]
     if wanted.fills(warehouse):
@@ -117,12 +117,12 @@ def with_fleet_of(scenario: Scenario, size: int) -> Scenario:
     )
 
 
-def _line_up(spots: Spots, kinds: dict[str, int], pitch: int, depth: int) -> list[Cell]:
+def _line_up(spots: Spots, kinds: dict[str, int], pitch: int, depth: int, room: int) -> list[Cell]:
     """Puts two kinds along the walls, the second evenly among the first, and counts them off."""
     (first, many), (second, few) = kinds.items()
     of_second = set(middles(few, many + few))
     letters = "".join(second if n in of_second else first for n in range(many + few))
-    cells = spots.line_up(letters, pitch, depth)
+    cells = spots.line_up(letters, pitch, depth, room)
     for letter in letters[: len(cells)]:
         kinds[letter] -= 1
     return [cell for cell, letter in zip(cells, letters, strict=False) if letter == FLOOR]

@@ -1,5 +1,6 @@
 """Finding cells in which an AGV can stand for good, and cut nothing off."""
 
+import math
 from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from typing import Any
@@ -77,10 +78,10 @@ class Spots:
         is_free = self.is_open & ~self._is_reserved & ~ndimage.maximum_filter(self.is_station(), 3)
         return np.asarray(ndimage.minimum_filter(is_free, 3) & ~self._is_one_way)
 
-    def line_up(self, letters: str, pitch: int, depth: int) -> list[Cell]:
+    def line_up(self, letters: str, pitch: int, depth: int, room: int) -> list[Cell]:
         """Cells for the first of these, at least `pitch` apart along the longest free walls.
 
-        Such a wall keeps a strip of `depth` cells to itself.
+        Such a wall keeps a strip to itself, at least `depth` deep and with `room` cells for each.
         """
         cells: list[Cell] = []
         while len(cells) < len(letters):
@@ -88,7 +89,7 @@ class Spots:
             count = min(len(letters) - len(cells), len(wall) // pitch)
             if not count:
                 break
-            for step in range(depth):
+            for step in range(max(depth, math.ceil(room * count / len(wall)))):
                 self._is_reserved[tuple((wall + step * inwards).T)] = True
             for point in wall[middles(count, len(wall))]:
                 for x, y in self._best(point[None], np.zeros(1), 1):
