@@ -31,7 +31,7 @@ def test_the_figures_agree_with_values_worked_by_hand():
         "total_time_s": 14, "makespan_s": 14, "total_energy_j": 0, "max_energy_j": 0,
         "conflicts": 0,
         "orders_late": 0, "receipts_done": 0, "items_stowed": 0, "mean_dock_to_stock_s": 0,
-        "bottleneck": "agvs",
+        "bottleneck": "none",
     }  # fmt: skip
     assert dict(run_figures(Performance(later, run_of())))["Mean order latency"] == "0.1 min"
 

@@ -25,7 +25,8 @@ class Site:
     item_s: float = 4
     battery: Battery | None = None
     energy: Energy = THRIFTY
-    has_one_door: bool = False
+    door_m: int = 0
+    """How wide the passage to the stations is, if there is one."""
 
     def scenario(self):
         rng, warehouse = random.Random(self.seed), self._floor()
@@ -56,8 +57,8 @@ class Site:
             return "".join(kind if x in columns else "." for x in range(len(_AISLE)))
 
         top = [row("S", (7, 11, 3, 14)[: self.stations]), _AISLE, _AISLE]
-        if self.has_one_door:
-            top += ["@" * 5 + "." + "@" * 10] * 6 + [_AISLE]
+        if self.door_m:
+            top += [("@" * 5 + "." * self.door_m).ljust(len(_AISLE), "@")] * 14 + [_AISLE]
         racks = [_PODS, _PODS, _AISLE] * (2 + self.seed % 2)
         return Warehouse((*top, *racks, _AISLE, row("C", (0, 15, 1, 14)[: self.chargers])))
 

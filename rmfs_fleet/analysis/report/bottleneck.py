@@ -14,7 +14,7 @@ from rmfs_fleet.analysis.report.waiting import waiting_in
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking import Pick, Stow
 from rmfs_fleet.model.plan import Route, Run
-from rmfs_fleet.model.rates import share_of
+from rmfs_fleet.model.rates import per_each, share_of
 from rmfs_fleet.model.scenario import Scenario, Task
 from rmfs_fleet.model.warehouse import CHARGER, Cell
 
@@ -22,7 +22,7 @@ _Ticks = NDArray[np.bool_]
 
 _OF_THE_PEAK = 0.25
 """The rush is the time in which at least this share of the largest backlog waits."""
-_STATIONS_FULL = 0.85
+_STATIONS_FULL, _MUCH_CLOSED = 0.8, 0.5
 _CHARGERS_FULL = 0.5
 """Lower, as a charger is also taken while its AGV drives there."""
 # Shares of the AGVs' time.
@@ -64,9 +64,22 @@ def bottleneck_of(scenario: Scenario, run: Run) -> Bottleneck:
     stations = warehouse.stations
     if to_stow[rush].sum() > to_pick[rush].sum():
         stations = tuple(each for each in in_use if each not in stations) or stations
-    stations_share = float(np.mean([in_use[each][rush].mean() for each in stations]))
-    lost = _lost_in(rush, scenario, run, in_use)
-    return _judged(stations_share, _chargers_in_use(scenario, run, rush), lost)
+    staffed = {each: _staffed(scenario, each, ticks) for each in in_use}
+    is_open = np.any([staffed[each] for each in stations], axis=0)
+    if (closed := 1 - is_open[rush].mean()) >= _MUCH_CLOSED:
+        hours = f"while much work waited, no station was staffed {closed:.0%} of the time"
+        return Bottleneck("pickers", f"The pickers' hours are the limit: {hours}.")
+    rush &= is_open
+    stations_share = np.concatenate(
+        [in_use[each][rush & staffed[each]] for each in stations]
+    ).mean()
+    lost = _lost_in(rush, scenario, run, {each: in_use[each] | ~staffed[each] for each in in_use})
+    found = _judged(float(stations_share), _chargers_in_use(scenario, run, rush), lost)
+    a_trip = per_each(len(handled), sum(len(each.trips) + len(each.jobs) for each in run.routes))
+    if found.name == "agvs" and backlog[rush].mean() <= a_trip * len(run.routes):
+        kept_up = "even in the rush, the work that waited averaged at most a trip for each AGV"
+        return Bottleneck("none", f"No equipment is the limit: {kept_up}.")
+    return found
 
 
 def _judged(stations: float, chargers: float, lost: _Lost) -> Bottleneck:
@@ -78,7 +91,9 @@ def _judged(stations: float, chargers: float, lost: _Lost) -> Bottleneck:
         return Bottleneck(name, f"{subject} the limit: while much work waited, {use}, and {agvs}.")
 
     is_held_up = lost.for_pickers + lost.in_traffic >= _MUCH_HELD_UP
-    if stations >= _STATIONS_FULL or (is_held_up and lost.for_pickers > lost.in_traffic):
+    # More AGVs can win only the time that stations have to spare, and more stations that of AGVs.
+    is_full = stations >= _STATIONS_FULL and sum(lost) - lost.in_traffic >= 1 - stations
+    if is_full or (is_held_up and lost.for_pickers > lost.in_traffic):
         return found("pickers", "The pickers are", lost.for_pickers, "queueing for them")
     if chargers >= _CHARGERS_FULL and lost.for_chargers >= _MUCH_FOR_CHARGERS:
         use = f"they were in use {chargers:.0%} of the time"
@@ -104,6 +119,13 @@ def _stations_in_use(
             free_from[each.station] = end = scenario.ticks(pick_end_s(scenario, run, each))
             in_use[each.station][max(0, start) : end] = True
     return in_use
+
+
+def _staffed(scenario: Scenario, station: Cell, ticks: int) -> _Ticks:
+    if not scenario.day:
+        return np.ones(ticks, bool)
+    edges_s = np.ravel(scenario.day.staffed(scenario.warehouse, station))
+    return np.asarray(np.searchsorted(edges_s, np.arange(ticks) * scenario.tick_s, "right") % 2 > 0)
 
 
 def _chargers_in_use(scenario: Scenario, run: Run, rush: _Ticks) -> float:
