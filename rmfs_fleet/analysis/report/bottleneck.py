@@ -76,8 +76,9 @@ def bottleneck_of(scenario: Scenario, run: Run) -> Bottleneck:
     lost = _lost_in(rush, scenario, run, {each: in_use[each] | ~staffed[each] for each in in_use})
     found = _judged(float(stations_share), _chargers_in_use(scenario, run, rush), lost)
     a_trip = per_each(len(handled), sum(len(each.trips) + len(each.jobs) for each in run.routes))
-    if found.name == "agvs" and backlog[rush].mean() <= a_trip * len(run.routes):
-        kept_up = "even in the rush, the work that waited averaged at most a trip for each AGV"
+    at_work = len(run.routes) * (1 - sum(lost))
+    if found.name in ("agvs", "chargers") and backlog[rush].mean() <= a_trip * at_work:
+        kept_up = "even in the rush, what waited averaged at most a trip for each AGV at work"
         return Bottleneck("none", f"No equipment is the limit: {kept_up}.")
     return found
 

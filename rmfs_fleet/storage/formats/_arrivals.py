@@ -138,7 +138,8 @@ def _arrivals(table: HeadedSheet, used: list[str]) -> Arrivals:
     with column.blaming_rows():
         times = read_clock_times(column.texts, column.is_day_first)
     if rank_of(name, _USUAL_NAMES) != 0:
-        column.warn(f"{table.things} arrive by {column.title}, counted from the earliest.")
+        start = "the earliest, or from the start of a day's shift"
+        column.warn(f"{table.things} arrive by {column.title}, counted from {start}.")
     if times.passes_midnight:
         column.warn("the times are taken to run on past midnight.")
     return Arrivals(used, times.seconds, column)
