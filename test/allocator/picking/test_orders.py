@@ -170,7 +170,7 @@ def test_progress_counts_an_order_once_when_the_fleet_starts_again(tmp_path):
     live = PickingRun(shop({(1, 2): {"a": 9}}, orders), tmp_path)
     live.site.set_paused(True)
     live.step(30)
-    live.restart()
+    live.kill()
     live.step()
     assert live.allocator.progress() == (0, "0 of 2 orders picked")
     live.site.set_paused(False)
