@@ -44,6 +44,7 @@ class Studying(OptionGroup):
     receipts: options.Receipts = None
     skus: options.Skus = None
     day: options.Day = None
+    column: options.Columns = None
     plugin: options.Plugins = None
     allocator: options.Allocator = options.DEFAULTS.allocator
     rule: options.Rule = options.DEFAULTS.rule
@@ -80,7 +81,8 @@ class Studying(OptionGroup):
             is_clear = sum(each.name == path.name for each in paths) == 1
             if (name := path.name if is_clear else str(path)) in scenarios:
                 raise InputError(f"{path}: is given twice")
-            scenarios[name] = scenario = load_scenario(path, self.tasks, **tables)
+            scenario = load_scenario(path, self.tasks, columns=self.column or (), **tables)
+            scenarios[name] = scenario
             if not (scenario.tasks or scenario.orders or scenario.receipts):
                 remedy = "give some with --tasks, or orders with --orders"
                 raise InputError(f"{path}: has no tasks to serve; {remedy}")

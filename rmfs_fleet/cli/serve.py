@@ -48,9 +48,9 @@ def serve(
     setup = setup_of(robots, REAL)
     settings, plugins = planning.load()
     assignments = [*(param or ()), *([f"broker={broker}"] if broker else ())]
-    files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
-    files |= {"column": ";".join(column or ())}
+    files: dict[str, Path | str | None] = {"scenario": scenario_path, "state": state}
+    files |= {"tasks": tasks, "orders": orders, "stock": stock, "receipts": receipts, "skus": skus}
+    files |= {"day": day, "column": ";".join(column or ())}
     values = node_values(setup, settings, files, assignments, plugins)
     values |= http_values(web)
     scenario = preflight(values, setup)

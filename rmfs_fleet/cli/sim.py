@@ -78,9 +78,9 @@ def sim(
         raise InputError(f"--robots {robots} runs over ROS, so not --in-process")
     if gui and robots != "gazebo":
         raise InputError("--gui opens Gazebo's window, so it needs --robots gazebo")
-    files = {"scenario": scenario_path, "tasks": tasks, "orders": orders, "stock": stock}
-    files |= {"receipts": receipts, "skus": skus, "day": day, "state": state}
-    files |= {"column": ";".join(column or ())}
+    files: dict[str, Path | str | None] = {"scenario": scenario_path, "state": state}
+    files |= {"tasks": tasks, "orders": orders, "stock": stock, "receipts": receipts, "skus": skus}
+    files |= {"day": day, "column": ";".join(column or ())}
     values = node_values(setup, settings, files, param or (), plugins)
     values |= http_values(web)
     usual_speed = "max" if in_process and not (web.http or keep_running) else "1"

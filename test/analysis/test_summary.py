@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from picked import ORDERS, PICKS, route, run_of, scenario_with
+from picked import ORDERS, PATH, PICKS, route, run_of, scenario_with
 
 from rmfs_fleet import api
 from rmfs_fleet.analysis.report.course import Period, clock, course_of
@@ -86,7 +86,7 @@ def test_an_open_order_stays_in_the_backlog_and_is_not_on_time_and_a_withdrawn_o
 
 
 def test_it_says_what_is_left_to_charge_only_if_that_is_most_of_what_was_used():
-    charging = route(charges=(Charge(13, 14),))
+    charging = route(f"{PATH} 01", charges=(Charge(14, 15),))
     quick = replace(SCENARIO, battery=Battery(5.4e6, 3.6e6))
     assert left_to_charge(Performance(quick, run_of(charging, joules=7e6))) == []
     assert "2.00 kWh" in left_to_charge(Performance(quick, run_of(charging, joules=10.8e6)))[0]

@@ -116,6 +116,13 @@ def test_a_comparison_writes_its_tables_and_runs_only_what_it_lacks():
     assert "2 runs to do\n" in compare("=1+1.yaml --vary picking.item_s=5 --repeats 2").stderr
 
 
+def test_a_study_reads_the_columns_that_it_is_told():
+    sku = SHOP.stock[0].sku
+    Path("export.csv").write_text(f"order,sku,Material,quantity\no1,unknown,{sku},1\n")
+    compare("shop.yaml --orders export.csv --column orders.sku=Material --repeats 1")
+    assert [(row["failure"], float(row["items"])) for row in rows_of("runs.csv")] == [("", 1)]
+
+
 def test_a_failed_case_is_shown_with_its_cause():
     walled = Disturbances(events=(Event(0, block=SHOP.warehouse.stations),))
     api.write_scenario("walled.yaml", replace(SHOP, disturbances=walled))

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from PIL import Image
+from typer.testing import CliRunner
 
-from rmfs_fleet.cli.import_map import import_map
+from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.warehouse import Warehouse
 from rmfs_fleet.storage.formats.maps.floor_map import FloorMap
@@ -79,9 +80,12 @@ def test_a_mask_beside_the_map_is_warned_of(mask, caplog):
 
 def test_import_keeps_out(mask, exports, tmp_path, caplog):
     path, out = mask([[0, 0]], origin=[0, 1, 0]), tmp_path / "site.yaml"
-    import_map(exports / "kiva.map", out, keepout=path)
+    command = ["import", str(exports / "kiva.map"), "--out", str(out), "--keepout", str(path)]
+    CliRunner().invoke(app, command, catch_exceptions=False)
     scenario = load_scenario(out)
     assert (scenario.warehouse.cells_of("@"), len(scenario.agvs)) == (((0, 3), (1, 3)), 5)
     assert "takes away 1 of" in caplog.text
     with pytest.raises(InputError, match="would overwrite the mask's image"):
-        import_map(exports / "kiva.map", out, keepout=path, picture=tmp_path / "mask.png")
+        CliRunner().invoke(
+            app, [*command, "--picture", str(tmp_path / "mask.png")], catch_exceptions=False
+        )

@@ -69,9 +69,14 @@ def course_of(done: Performance) -> Course:
     backlog = accumulate(a - b - c for a, b, c in zip(arrived, on_time, late, strict=True))
     periods = [
         Period(
-            *(start_s - lead_s + edge * step_s for edge in (n, n + 1)),
-            *(arrived[n], on_time[n], late[n], left),
-            *(per_hour(items[n], step_s) for items in (ordered, picked)),
+            from_s=start_s - lead_s + n * step_s,
+            to_s=start_s - lead_s + (n + 1) * step_s,
+            arrived=arrived[n],
+            on_time=on_time[n],
+            late=late[n],
+            backlog=left,
+            ordered_per_hour=per_hour(ordered[n], step_s),
+            picked_per_hour=per_hour(picked[n], step_s),
         )
         for n, left in enumerate(backlog)
     ]

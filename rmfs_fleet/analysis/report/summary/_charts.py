@@ -48,7 +48,7 @@ class _Plot:
         most = max(1, *values)
         power = 10 ** max(0, math.floor(math.log10(most / 4)))
         self._step: int = next(n * power for n in (1, 2, 5, 10) if 4 * n * power >= most)
-        self._top = self._step * math.ceil(most / self._step)
+        self._top: int = self._step * math.ceil(most / self._step)
 
     def figure(self, title: str, key: dict[str, str], *marks: Markup) -> Markup:
         key = key | ({"cut-off": "cut-off"} if self._cut_offs_s else {})

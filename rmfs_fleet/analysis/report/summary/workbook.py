@@ -1,6 +1,6 @@
 """Excel workbooks, whose numbers are rounded as the pages' are."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from rmfs_fleet.analysis.report.course import Course, clock
@@ -32,7 +32,8 @@ def write_tables(path: Path, done: Performance) -> None:
 def _sheets(summary: Summary) -> Iterator[tuple[str, Sheet]]:
     figures = [[each.figure.title, *_numbers(each)] for each in (*summary.figures, *summary.busy)]
     titles = ["Figure", "Value", *_BOUNDS * any(each.interval for each in summary.figures)]
-    rows = [*([text] for text in summary.advice), [], titles, *figures, [], [summary.basis]]
+    rows: list[Sequence[object]] = [[text] for text in summary.advice]
+    rows += [[], titles, *figures, [], [summary.basis]]
     yield "Answer", Sheet([summary.answer], rows, (80, 12, 12, 12))
     if summary.course:
         yield "By the clock", _course(summary.course)
