@@ -116,7 +116,6 @@ def finish(
     cases: "Sequence[Case]",
     conclude: "Callable[[], Conclusion]",
     out: Path,
-    on_time: float | None = None,
     assumed: Sequence[str] = (),
 ) -> "Comparison":
     """Show and write the result. It is an error if every case failed."""
@@ -129,10 +128,10 @@ def finish(
 
     failures, setup = failures_in(cases), experiment.setup
     all_failed = len(failures) == len(cases)
-    answer, chosen, advice = Conclusion("Every case failed.") if all_failed else conclude()
+    answer, chosen, advice, best = Conclusion("Every case failed.") if all_failed else conclude()
     said = (*assumptions(setup, cases), *assumed)
     comparison = Comparison(
-        tuple(cases), answer, experiment.first_run, chosen, (*advice, *failures), said, on_time
+        tuple(cases), answer, experiment.first_run, chosen, (*advice, *failures), said, best
     )
     write_tables(comparison, out)
     _show(write_report(comparison, out))

@@ -96,7 +96,7 @@ def fleet_size(
         return conclusion.near_the_best(cases, scenario)
 
     assumed = [cheapest.assumption(len(cases), len(sets))] * searches
-    comparison = finish(experiment, cases, conclude, folder, share, assumed)
+    comparison = finish(experiment, cases, conclude, folder, assumed)
     write_sizes(comparison, out, bool(scenario.picking), items_per_hour)
     display.say(f"Table: {out / TABLE}")
     display.say(f"Plot: {out / PLOT}")

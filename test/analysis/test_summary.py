@@ -138,6 +138,18 @@ def test_a_search_fits_on_one_sheet_and_its_workbook_has_the_same_numbers(tab, t
     assert [row[:2] for row in book["By the clock"].values][1] == ("16:59", "17:00")
 
 
+def test_sets_of_equipment_and_long_advice_fit_on_one_sheet(tab, tmp_path):
+    sets = [{"agvs": n, "stations": 3, "chargers": 2} for n in range(10, 30)]
+    cases = [replace(case_of(1, 0.99, 0.98, price=379_000), values=each) for each in sets]
+    said = ("Sixty letters are about as many as a short sentence has, say.",)
+    answer, run = said[0] * 2, (SCENARIO, RUN)
+    write_report(
+        Comparison(tuple(cases), answer, lambda _: run, cases[9], said * 5, said * 12), tmp_path
+    )
+    tab.goto((tmp_path / "report.html").as_uri())
+    assert sheets_of_a4(tab) == 1
+
+
 def test_differences_are_paired_and_users_text_stays_text(tab, tmp_path):
     failed = Case(HOSTILE, {}, (Outcome(failure=HOSTILE),))
     cases = (case_of(2, 0.5, 0.7, name=HOSTILE), case_of(3, 0.6, 0.8), failed)

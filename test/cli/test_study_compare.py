@@ -5,6 +5,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import openpyxl
 import pytest
 from picked import SCENARIO
 from typer.testing import CliRunner
@@ -121,6 +122,13 @@ def test_a_study_reads_the_columns_that_it_is_told():
     Path("export.csv").write_text(f"order,sku,Material,quantity\no1,unknown,{sku},1\n")
     compare("shop.yaml --orders export.csv --column orders.sku=Material --repeats 1")
     assert [(row["failure"], float(row["items"])) for row in rows_of("runs.csv")] == [("", 1)]
+
+
+def test_the_figures_under_the_answer_are_of_the_case_that_it_names():
+    compare("shop.yaml --vary picking.item_s=30,1 --repeats 1")
+    (answer, *_), *rows = openpyxl.load_workbook("c/report.xlsx")["Answer"].values
+    shown = {row[0]: row[1] for row in rows}["Mean order latency, min"]
+    assert f"the best is {shown:.1f} min, with picking.item_s 1;" in answer
 
 
 def test_a_failed_case_is_shown_with_its_cause():

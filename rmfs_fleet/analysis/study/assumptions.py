@@ -23,7 +23,7 @@ def assumptions(setup: Setup, cases: Sequence[Case]) -> list[str]:
         ):
             said.append("A repeat draws the scenario's delays anew.")
         else:
-            said.append("Nothing is delayed at random, since `disturbances` does not ask for it.")
+            said.append("Nothing is delayed at random, since the scenario asks for no delays.")
     if setup.is_backlog:
         said.append("All work is there at the start, with its due times as they were.")
     if any(len({order.due_s is None for order in each.orders}) > 1 for each in scenarios):

@@ -4,12 +4,12 @@ It is a bisection in several dimensions. A set that meets the target rules out a
 One that misses it rules out those that have no more of anything it was short of.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs_fleet.analysis.study.comparison import Case
+from rmfs_fleet.analysis.study.comparison import Case, Outcome
 from rmfs_fleet.analysis.study.experiment import Variant
 from rmfs_fleet.analysis.study.target import Target
 
@@ -40,7 +40,8 @@ def search(
         for index in tried.keys() - met:
             is_open &= ~_ruled_out(tried[index], target, keys, counts, counts[index])
         if is_open.any():
-            chosen, runs = _most_telling(counts, np.flatnonzero(is_open), max(1, at_once)), 1
+            left = _with_least_of_the_spare(tried.values(), keys, counts, np.flatnonzero(is_open))
+            chosen, runs = _most_telling(counts, left, max(1, at_once)), 1
         elif met and len(tried[best].runs) < repeats:
             chosen, runs = [best], repeats
         else:
@@ -59,16 +60,30 @@ def assumption(tried: int, sets: int) -> str:
 def _ruled_out(
     case: Case, target: Target, keys: list[str], counts: NDArray[np.int64], own: NDArray[np.int64]
 ) -> NDArray[np.bool_]:
-    figures = next(run for run in case.runs if run.failure or target.missed_by(run)).figures
-    limit, is_no_better = figures.get("bottleneck"), counts <= own
+    missed = next(run for run in case.runs if run.failure or target.missed_by(run))
+    limit, is_no_better = missed.figures.get("bottleneck"), counts <= own
     for column, key in enumerate(keys):
-        name, share = _IF_SPARE.get(key, ("", ""))
         if key == "agvs" and limit in (None, "traffic"):
             # Fewer may not jam.
             is_no_better[:, column] = counts[:, column] == own[column]
-        elif limit != name and float(figures.get(share, 1)) < _SPARE_BELOW:
+        elif _is_spare(missed, key):
             is_no_better[:, column] = True
     return np.asarray(is_no_better.all(axis=1))
+
+
+def _is_spare(run: Outcome, key: str) -> bool:
+    name, share = _IF_SPARE.get(key, ("", ""))
+    return run.figures.get("bottleneck") != name and float(run.figures.get(share, 1)) < _SPARE_BELOW
+
+
+def _with_least_of_the_spare(
+    tried: Collection[Case], keys: list[str], counts: NDArray[np.int64], left: NDArray[np.int64]
+) -> NDArray[np.int64]:
+    """While something has been spare in every run, a set with the least of it tells as much."""
+    for column, key in enumerate(keys):
+        if tried and all(_is_spare(case.runs[0], key) for case in tried):
+            left = left[counts[left, column] == counts[left, column].min()]
+    return left
 
 
 def _most_telling(counts: NDArray[np.int64], left: NDArray[np.int64], most: int) -> list[int]:

@@ -93,8 +93,8 @@ class Case:
 class Comparison:
     """`answer` is one sentence, and `advice` and `assumptions` are further ones.
 
-    A case is `chosen` only if it meets a target, such as the share `on_time`. `first_run` gives
-    the scenario and record of a case's first repeat, or None if that failed.
+    A case is `chosen` only if it meets a target, and else the answer may name the `best`.
+    `first_run` gives the scenario and record of a case's first repeat, or None if that failed.
     """
 
     cases: tuple[Case, ...]
@@ -103,11 +103,16 @@ class Comparison:
     chosen: Case | None = None
     advice: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
-    on_time: float | None = None
+    best: Case | None = None
+
+    @property
+    def shown(self) -> Case:
+        """The case that the answer names, so that the figures beneath it are that case's."""
+        return self.best or self.baseline
 
     @property
     def baseline(self) -> Case:
-        """The case to show, and to take differences from: the chosen, or the first that ran."""
+        """The case to take differences from: the chosen, or the first that ran."""
         return self.chosen or min(self.cases, key=lambda case: bool(case.failures))
 
     def name_of(self, case: Case) -> str:

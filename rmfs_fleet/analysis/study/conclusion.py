@@ -19,6 +19,7 @@ class Conclusion(NamedTuple):
     answer: str
     chosen: Case | None = None
     advice: Sequence[str] = ()
+    best: Case | None = None
 
 
 def failures_in(cases: Sequence[Case]) -> list[str]:
@@ -47,7 +48,7 @@ def the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
     if others and (lead := best.difference(others[0], key)):
         answer = f"{figure.name}: the best is {told(best)}; the next is {told(others[0])}, "
         answer += f"and {_weighed(lead)}"
-    return Conclusion(f"{answer}.", None, [_limit_of(cases, best)])
+    return Conclusion(f"{answer}.", None, [_limit_of(cases, best)], best)
 
 
 def _weighed(lead: Estimate) -> str:
@@ -93,7 +94,7 @@ def for_a_target(
     best = max(whole, key=target.closeness)
     answer = f"No fleet of these reaches {target}: the most is {_reached(best, target)}"
     return Conclusion(
-        f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target)
+        f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target), best
     )
 
 

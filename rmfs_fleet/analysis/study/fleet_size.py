@@ -29,9 +29,7 @@ def write_sizes(
     comparison: Comparison, folder: Path, has_picking: bool, wanted: float | None
 ) -> None:
     """Of the cases with the answer's stations and chargers. `wanted` is in items an hour."""
-    cases = [
-        each for each in comparison.baseline.line(comparison.cases, "agvs") if not each.failures
-    ]
+    cases = [each for each in comparison.shown.line(comparison.cases, "agvs") if not each.failures]
     columns = {"agvs": np.array([case.equipment["agvs"] for case in cases])}
     columns |= {name: _means(cases, name) for name in (_OF_PICKING if has_picking else _OF_TASKS)}
     rounded = (each.round(2 if name == "items_per_trip" else 1) for name, each in columns.items())

@@ -34,7 +34,7 @@ def write_report(comparison: Comparison, folder: Path) -> Summary:
 
 
 def _summary_of(comparison: Comparison) -> Summary:
-    case = comparison.baseline
+    case = comparison.shown
     first = comparison.first_run(case)
     done, has_picking = first and Performance(*first), not first or first[0].picking is not None
     figures, keys = figures_for(has_picking), _OF_PICKING if has_picking else _OF_TASKS
@@ -44,9 +44,10 @@ def _summary_of(comparison: Comparison) -> Summary:
 
     busy = _BUSY if first and first[0].battery else _BUSY[:-1]
     price = [] if case.price is None else [Reading(figures["price"], case.price)]
+    who = "In the first run, the AGVs" if len(case.runs) > 1 else "The AGVs"
     return Summary(
         comparison.answer,
-        [*comparison.advice, *(left_to_charge(done) if done else ())],
+        [*comparison.advice, *(left_to_charge(done, who) if done else ())],
         [*price, *readings(keys)],
         readings(busy),
         course_of(done) if done else None,
@@ -87,6 +88,8 @@ def _table(comparison: Comparison, figures: dict[str, Figure], keys: Sequence[st
     is_priced = all(case.price is not None for case in cases)
     is_compared = bool(keys) and len(cases) > 1 and not is_priced
 
+    marked = baseline if is_compared else comparison.shown
+
     def row(case: Case) -> Row:
         if case.failures:
             failed = f"{len(case.failures)} of {counted(len(case.runs), 'run')} failed"
@@ -100,7 +103,7 @@ def _table(comparison: Comparison, figures: dict[str, Figure], keys: Sequence[st
         if is_priced:
             readings.insert(0, Reading(figures["price"], case.price or 0.0))
         limit = case.bottleneck.replace("agvs", "AGVs").replace("none", "nothing")
-        return Row(comparison.name_of(case), readings, limit, case is baseline)
+        return Row(comparison.name_of(case), readings, limit, case is marked)
 
     titles = [figures[key].title for key in ["price"] * is_priced + keys]
     if is_compared:

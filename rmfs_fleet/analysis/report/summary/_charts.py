@@ -10,6 +10,7 @@ from rmfs_fleet.model.day import DAY_S
 _WIDTH, _HEIGHT = 300, 160
 _LEFT, _RIGHT, _TOP, _BOTTOM = 40, 284, 8, 140
 _MOST_TIMES, _MOST_CUT_OFFS = 5, 6
+_HOUR_S = 3600
 
 
 def charts_of(course: Course) -> list[Markup]:
@@ -94,9 +95,11 @@ class _Plot:
     def _times(self) -> Iterator[Markup]:
         edges_s = [self._from_s, *(period.to_s for period in self._periods)]
         most = _MOST_TIMES if self._to_s < DAY_S else 3
-        every = next(n for n in (1, 2, 4, 6, 12) if len(edges_s) <= most * n + 1)
+        period_s = edges_s[1] - edges_s[0]
+        steps_s = (n * period_s for n in (1, 2, 3, 4, 6, 8, 12, 15) if len(edges_s) <= most * n + 1)
+        step_s = next(each for each in steps_s if 0 in (each % _HOUR_S, _HOUR_S % each))
         for at_s in edges_s:
-            if at_s % (every * (edges_s[1] - edges_s[0])) == 0:
+            if at_s % step_s == 0:
                 yield tag("path", d=f"M{self._x(at_s):.1f} {_BOTTOM}v4", class_="rule")
                 yield tag("text", clock(at_s), x=self._x(at_s), y=_HEIGHT - 4, text_anchor="middle")
 

@@ -24,14 +24,14 @@ def summary_of(done: Performance) -> Summary:
     )
 
 
-def left_to_charge(done: Performance) -> list[str]:
+def left_to_charge(done: Performance, who: str = "The AGVs") -> list[str]:
     """A sentence, if the AGVs lived off their batteries, so that idle chargers mislead nobody."""
     battery, used_j = done.scenario.battery, done.run.objectives.total_energy_j
     if not battery or (left_j := used_j - done.charging_s * battery.charge_j_per_s) <= used_j / 2:
         return []
     energy = FIGURES["total_energy_j"].text(left_j)
     hours = FIGURES["makespan_s"].text(left_j / battery.charge_j_per_s)
-    return [f"The AGVs used at least {energy} more than they charged: {hours} at one charger."]
+    return [f"{who} used at least {energy} more than they charged: {hours} at one charger."]
 
 
 def _answer(done: Performance) -> str:
