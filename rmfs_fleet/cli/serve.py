@@ -1,6 +1,7 @@
 """`rmfs-fleet serve`."""
 
 import os
+from pathlib import Path
 from typing import Annotated
 
 import typer
