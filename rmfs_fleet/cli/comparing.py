@@ -44,6 +44,7 @@ class Studying(OptionGroup):
     receipts: options.Receipts = None
     skus: options.Skus = None
     day: options.Day = None
+    column: options.Columns = None
     plugin: options.Plugins = None
     allocator: options.Allocator = options.DEFAULTS.allocator
     rule: options.Rule = options.DEFAULTS.rule
@@ -80,7 +81,8 @@ class Studying(OptionGroup):
             is_clear = sum(each.name == path.name for each in paths) == 1
             if (name := path.name if is_clear else str(path)) in scenarios:
                 raise InputError(f"{path}: is given twice")
-            scenarios[name] = scenario = load_scenario(path, self.tasks, **tables)
+            scenario = load_scenario(path, self.tasks, columns=self.column or (), **tables)
+            scenarios[name] = scenario
             if not (scenario.tasks or scenario.orders or scenario.receipts):
                 remedy = "give some with --tasks, or orders with --orders"
                 raise InputError(f"{path}: has no tasks to serve; {remedy}")
@@ -114,7 +116,6 @@ def finish(
     cases: "Sequence[Case]",
     conclude: "Callable[[], Conclusion]",
     out: Path,
-    on_time: float | None = None,
     assumed: Sequence[str] = (),
 ) -> "Comparison":
     """Show and write the result. It is an error if every case failed."""
@@ -127,10 +128,10 @@ def finish(
 
     failures, setup = failures_in(cases), experiment.setup
     all_failed = len(failures) == len(cases)
-    answer, chosen, advice = Conclusion("Every case failed.") if all_failed else conclude()
+    answer, chosen, advice, best = Conclusion("Every case failed.") if all_failed else conclude()
     said = (*assumptions(setup, cases), *assumed)
     comparison = Comparison(
-        tuple(cases), answer, experiment.first_run, chosen, (*advice, *failures), said, on_time
+        tuple(cases), answer, experiment.first_run, chosen, (*advice, *failures), said, best
     )
     write_tables(comparison, out)
     _show(write_report(comparison, out))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import openpyxl
 import pytest
-from picked import ORDERS, PICKS, route, run_of, scenario_with
+from picked import ORDERS, PATH, PICKS, route, run_of, scenario_with
 
 from rmfs_fleet import api
 from rmfs_fleet.analysis.report.course import Period, clock, course_of
@@ -86,7 +86,7 @@ def test_an_open_order_stays_in_the_backlog_and_is_not_on_time_and_a_withdrawn_o
 
 
 def test_it_says_what_is_left_to_charge_only_if_that_is_most_of_what_was_used():
-    charging = route(charges=(Charge(13, 14),))
+    charging = route(f"{PATH} 01", charges=(Charge(14, 15),))
     quick = replace(SCENARIO, battery=Battery(5.4e6, 3.6e6))
     assert left_to_charge(Performance(quick, run_of(charging, joules=7e6))) == []
     assert "2.00 kWh" in left_to_charge(Performance(quick, run_of(charging, joules=10.8e6)))[0]
@@ -136,6 +136,18 @@ def test_a_search_fits_on_one_sheet_and_its_workbook_has_the_same_numbers(tab, t
     assert list(header[: len(shown)]) == tab.locator("#cases thead th").all_inner_texts()
     assert ("Orders on time, %", 99.9, 99.5, 100) in book["Answer"].values
     assert [row[:2] for row in book["By the clock"].values][1] == ("16:59", "17:00")
+
+
+def test_sets_of_equipment_and_long_advice_fit_on_one_sheet(tab, tmp_path):
+    sets = [{"agvs": n, "stations": 3, "chargers": 2} for n in range(10, 30)]
+    cases = [replace(case_of(1, 0.99, 0.98, price=379_000), values=each) for each in sets]
+    said = ("Sixty letters are about as many as a short sentence has, say.",)
+    answer, run = said[0] * 2, (SCENARIO, RUN)
+    write_report(
+        Comparison(tuple(cases), answer, lambda _: run, cases[9], said * 5, said * 12), tmp_path
+    )
+    tab.goto((tmp_path / "report.html").as_uri())
+    assert sheets_of_a4(tab) == 1
 
 
 def test_differences_are_paired_and_users_text_stays_text(tab, tmp_path):
