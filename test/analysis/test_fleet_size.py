@@ -126,7 +126,7 @@ def test_a_study_of_picking_finds_the_fleet_for_a_rate(tmp_path):
 @pytest.mark.slow
 def test_the_cheapest_set_on_time_is_the_one_that_a_full_comparison_shows(tmp_path):
     floor = generate(blocks_across=2, blocks_down=1, tasks=0)
-    scenario = with_due_times(with_random_orders(floor, 12), 600)
+    scenario = with_due_times(with_random_orders(floor, 12), 300)
     (tmp_path / "report.html").write_text("mine")
     flags = "--agvs 1..3 --stations 1,2 --agv-price 3 --station-price 2 --on-time 90% --repeats 2"
     shown = study(tmp_path, scenario, *flags.split())
