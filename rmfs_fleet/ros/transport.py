@@ -13,9 +13,14 @@ from pathlib import Path
 
 # With LOCALHOST, ROS adds shared memory whatever a profile says of transports. But nobody writes to
 # a process that way unless it announces such an address. Discovery is left as ROS sets it.
+# Fast DDS 3 frees what its threads that look up others' types use before it stops them, so a
+# process may crash as it ends. Our nodes have every type that they need.
 _PARTICIPANT = """
 <participant profile_name="rmfs_fleet" is_default_profile="true"><rtps>
   <defaultUnicastLocatorList><locator><udpv4/></locator></defaultUnicastLocatorList>
+  <propertiesPolicy><properties><property>
+    <name>fastdds.type_propagation</name><value>registration_only</value>
+  </property></properties></propertiesPolicy>
 </rtps></participant>
 """
 # By default a lost message is repeated after 3 s, and a service drops its answer if it has not

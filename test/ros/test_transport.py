@@ -40,6 +40,9 @@ def test_a_node_has_no_port_in_shared_memory_to_leave_behind(
     ports = [file for file in files if re.search(r"_port\d+_el$", str(file.resolve()))]
     assert bool(ports) == is_through_memory
     if not is_through_memory:
+        threads = Path(f"/proc/{supervisor.processes['fleet_executor'].pid}/task").glob("*/comm")
+        # Those that look up types can crash the process as it ends.
+        assert not [name for name in threads if name.read_text().startswith("dds.tls")]
         assert "XMLPARSER" not in supervisor.last_words("fleet_executor")
 
 

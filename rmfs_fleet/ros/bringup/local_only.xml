@@ -5,6 +5,9 @@
     <rtps>
       <!-- As in ../transport.py. -->
       <defaultUnicastLocatorList><locator><udpv4/></locator></defaultUnicastLocatorList>
+      <propertiesPolicy><properties><property>
+        <name>fastdds.type_propagation</name><value>registration_only</value>
+      </property></properties></propertiesPolicy>
       <builtin>
         <discovery_config>
           <ignoreParticipantFlags>FILTER_DIFFERENT_HOST</ignoreParticipantFlags>

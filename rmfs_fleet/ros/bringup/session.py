@@ -25,8 +25,6 @@ from rmfs_fleet.storage.formats.record import read_run
 from rmfs_fleet.storage.outcome import Outcome
 from rmfs_fleet.storage.spool import Spool
 
-_TIME_FOR_A_RECORD_S = 120.0
-
 
 class Listeners(NamedTuple):
     on_progress: Callable[[Progress], None]
@@ -73,9 +71,8 @@ def run_nodes(
                 client.wait_briefly()
         except RunError as error:
             left_undone = str(error)
-        if setup.simulator and listeners.should_stop():
-            supervisor.stop(_TIME_FOR_A_RECORD_S)
-        supervisor.stop()
+        is_record_owed = setup.simulator and listeners.should_stop()
+        supervisor.stop((setup.driver, setup.simulator) if is_record_owed else ())
         run: Run | None = read_run(record) if record.exists() else None
         if values["out"] == os.devnull:
             run = _spooled_run(scenario, spool)

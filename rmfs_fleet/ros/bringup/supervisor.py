@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -23,6 +23,7 @@ OWN_GLOBAL_TOPICS = (("/clock", "clock"), ("/tf", "tf"), ("/diagnostics", "diagn
 
 SIM_TIME = "use_sim_time"
 _GRACE_S = 2.0
+_TIME_FOR_A_RECORD_S = 120.0
 _LOG_BYTES = 2**20
 _FATAL = "FATAL: "
 
@@ -91,14 +92,16 @@ class Supervisor:
                     raise failure
         return any(self.processes[node].returncode == 0 for node in DRIVERS & set(self.processes))
 
-    def stop(self, grace_s: float = _GRACE_S) -> None:
+    def stop(self, writers: Collection[str] = ()) -> None:
+        """Kill those that do not end in time. Only the `writers` of a record may take long."""
         for process in self.processes.values():
             process.terminate()
-        deadline = time.monotonic() + grace_s
         try:
-            for process in self.processes.values():
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(max(0.0, deadline - time.monotonic()))
+            for nodes, grace_s in ((writers, _TIME_FOR_A_RECORD_S), (self.processes, _GRACE_S)):
+                deadline = time.monotonic() + grace_s
+                for node in nodes:
+                    with suppress(subprocess.TimeoutExpired):
+                        self.processes[node].wait(max(0.0, deadline - time.monotonic()))
         finally:
             for process in self.processes.values():
                 process.kill()
