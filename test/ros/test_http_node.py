@@ -128,9 +128,8 @@ def test_a_task_is_submitted_told_of_served_and_recorded(serve, mode):
     if not mode:
         printed = json.loads(run(*FLEET, "status", "--json", "--timeout", PATIENCE_S).stdout)
         assert (printed.keys(), printed["served"]) == (status_of(client).keys(), 1)
-
-    if not mode:
         signal_node(sim, "path_planner", signal.SIGSTOP)  # A node that hangs holds nothing up.
+
     os.killpg(sim.pid, signal.SIGINT)
     output = assert_all_end(sim)
     assert sim.returncode == 130

@@ -102,7 +102,8 @@ def test_pods_move_house_and_are_filled_on_a_floor_with_larger_cells():
     Path("site.yaml").write_text(floor + picking + goods)
     assert "2 orders" in run(*IN_GAZEBO).stdout
     record = valid_record()
-    assert [stow[1:6] for stow in record.picking.stows] == [((2, 2), (0, 0), "r1", "nut", 5)]
+    (stow,) = record.picking.stows
+    assert stow[1:] == ((2, 2), (0, 0), "r1", "nut", 5, None, None)
     trips = [(route.path, job) for route in record.routes for job in route.trips]
     moves = sorted((job.lift, path[job.lift], path[job.release]) for path, job in trips)
     assert [cells for _, *cells in moves] == [[(0, 0), (2, 0)], *[[(2, 0), (2, 0)]] * 2]
