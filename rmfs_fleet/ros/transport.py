@@ -13,7 +13,7 @@ from pathlib import Path
 
 # With LOCALHOST, ROS adds shared memory whatever a profile says of transports. But nobody writes to
 # a process that way unless it announces such an address. Discovery is left as ROS sets it.
-# Fast DDS 3 frees what its threads that look up others' types use before it stops them, so a
+# The lookup of others' types is off: Fast DDS 3 frees its data before it stops its threads, so a
 # process may crash as it ends. Our nodes have every type that they need.
 _PARTICIPANT = """
 <participant profile_name="rmfs_fleet" is_default_profile="true"><rtps>
