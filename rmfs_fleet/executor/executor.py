@@ -1,7 +1,6 @@
 """The executor's part in each cycle: snapshots, grants, and the operator's requests."""
 
 import itertools
-from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
@@ -112,7 +111,8 @@ class Executor:
 
     def held_cells(self) -> tuple[Closure, ...]:
         """The closed cells that stay so if the operator reopens them."""
-        holders = self._holders()
+        if not (holders := self._holders()):
+            return ()
         everyone = {OPERATOR: self.site.closed, **holders}.items()
         return tuple(
             Closure(cell, tuple(holder for holder, cells in everyone if cell in cells))
@@ -272,7 +272,8 @@ class Executor:
 
     def _may_grant(self, closed: frozenset[Cell], tick: int) -> MayGrant:
         is_paused, strays = self.site.is_paused, {stray.pod for stray in self.site.strays}
-        carried = Counter([t.state.pod for t in self._tracks.values() if t.state.pod])
+        pods = [track.state.pod for track in self._tracks.values()]
+        carried = set(pods)
         permitted, scenario = self._permit.tasks, self._scenario
         fits_under_pods, warehouse = scenario.drive_under_pods, scenario.warehouse
 
@@ -283,21 +284,19 @@ class Executor:
             if kind is MOVE and cell in closed:
                 return False
             if kind is LIFT:
-                is_carried = carried[cell] > (track.state.pod == cell)
+                is_carried = cell in carried and pods.count(cell) > (track.state.pod == cell)
                 is_away = is_carried or pod_named(scenario, task, cell) in strays
                 return task in permitted and not is_away
             # It is then known when the pick ends, even if the AGV is never heard again.
             if kind is PICK and not scenario.picking:
                 return start <= tick and not track.granted
-            if warehouse.kind(cell) != POD:
+            if task in permitted or warehouse.kind(cell) != POD:
                 return True
             # A place is kept free for as long as a trip to it is permitted.
             if scenario.picking and kind is MOVE and place_of(task) == cell:
-                return task in permitted
+                return False
             # Where AGVs do not fit under pods, one may enter a pod's cell only for its next task.
-            return (
-                fits_under_pods or task in permitted or bool(self._snapshot_of(track).end_load[1])
-            )
+            return fits_under_pods or bool(self._snapshot_of(track).end_load[1])
 
         return may_grant
 
@@ -335,10 +334,13 @@ class Executor:
 
     def _holders(self) -> dict[str, set[Cell]]:
         blocked = self._report.blocked if self._report else ()
+        kept_clear = self._tracking.kept_clear()
+        if not (blocked or self.site.strays or kept_clear):
+            return {}
         return {
             SENSOR: set(filter(self._scenario.warehouse.contains, blocked)),
             STRAY: {stray.cell for stray in self.site.strays},
-            AGV: self._tracking.kept_clear(),
+            AGV: kept_clear,
         }
 
     def _hold(self) -> str:

@@ -135,7 +135,7 @@ class Grants:
                 if track.waiting:
                     self._grant_ahead(track, tick, may_grant)
                 if self._has_motion:
-                    track.facing = _facing(track, may_grant)
+                    track.facing = _facing(track, may_grant) if track.waiting else ANY_HEADING
         return self._granted > granted_before
 
     def commands(self) -> tuple[Steps, ...]:
@@ -239,7 +239,7 @@ def _rolls_on(track: Track) -> bool:
 
 def _facing(track: Track, may_grant: MayGrant) -> int:
     """Only towards a move that waits for its turn or its time, so a pause stops turns too."""
-    step = track.waiting[0] if track.waiting else None
-    if step and step.kind is MOVE and may_grant(track, step):
+    step = track.waiting[0]
+    if step.kind is MOVE and may_grant(track, step):
         return heading_of(track.end_cell, step.cell)
     return ANY_HEADING

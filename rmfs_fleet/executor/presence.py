@@ -27,7 +27,9 @@ class Presence:
         """The awaited, and those that were last known to be where another AGV is now."""
         unplaced = set(self.awaited)
         doubted = [t for t in tracks if t.is_recalled and t.agv not in unplaced]
-        held = {t.state.cell for t in tracks if not t.is_recalled} if doubted else set()
+        if not doubted:
+            return unplaced
+        held = {t.state.cell for t in tracks if not t.is_recalled}
         for track in sorted(doubted, key=lambda t: bool(t.agv in self.seen_at or down.get(t.agv))):
             cells = _cells_of(track) if down.get(track.agv) else {track.state.cell}
             if held.isdisjoint(cells):
@@ -39,7 +41,8 @@ class Presence:
     def kept_clear(self, tracks: Mapping[str, Track], unplaced: Collection[str]) -> set[Cell]:
         """With the place of a pod that has gone missing with its AGV."""
         cells = set(self.seen_at.values())
-        for track in map(tracks.__getitem__, unplaced):
+        for agv in unplaced:
+            track = tracks[agv]
             cells |= _cells_of(track) | {track.state.pod or track.state.cell}
         return cells
 

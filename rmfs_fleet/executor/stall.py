@@ -1,6 +1,6 @@
 """Telling when a fleet gets nowhere: it stands, or it drives about and does no work."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 
 from rmfs_fleet.executor.track import Track
 from rmfs_fleet.model.steps import CHARGE, MOVE
@@ -10,6 +10,7 @@ from rmfs_fleet.model.warehouse import Warehouse
 STANDING_CYCLES = 60
 DRIVING_CYCLES = 2000
 _TOPPED_OUT_AFTER_TICKS = 300
+_NO_WORK = {MOVE, CHARGE}
 
 
 class StallWatch:
@@ -26,12 +27,14 @@ class StallWatch:
 
     def is_stalled(self, tracks: Collection[Track], tick: int, conditions: object) -> bool:
         """Any change in `conditions` gets the full time to take effect."""
-        doing = (step.kind for track in _busy(tracks) for step in track.granted)
-        if conditions != self._conditions or any(kind not in (MOVE, CHARGE) for kind in doing):
+        busy = [t for t in tracks if t.granted and not (t.is_recalled or t.state.fault)]
+        doing = {step.kind for track in busy for step in track.granted}
+        if conditions != self._conditions or not doing <= _NO_WORK:
             self._standing, self._driving, self._conditions = 0, 0, conditions
             self._fullest.clear()
-        elif busy := list(_busy(tracks)):
-            self._driving += self._standing * (not self._gains_charge(busy, tick))
+        elif busy:
+            if not (CHARGE in doing and self._gains_charge(busy, tick)):
+                self._driving += self._standing
             self._standing = 0
         if self._driving > self._most_driving:
             return True
@@ -51,7 +54,3 @@ class StallWatch:
                     self._fullest[agv] = charge_j, tick
                 gains |= tick - self._fullest[agv][1] <= _TOPPED_OUT_AFTER_TICKS
         return gains
-
-
-def _busy(tracks: Collection[Track]) -> Iterator[Track]:
-    return (t for t in tracks if t.granted and not (t.is_recalled or t.state.fault))

@@ -19,7 +19,7 @@ class Tally:
 
     @property
     def settled(self) -> tuple[Resolution, ...]:
-        return tuple(resolution for _, resolution in self._unheard)
+        return tuple([resolution for _, resolution in self._unheard])
 
     def ask(self, snapshot: int, tick: int) -> None:
         self._last_snapshot = snapshot

@@ -85,7 +85,8 @@ class Warehouse:
 
     def kind(self, cell: Cell) -> str:
         """The letter of a cell. Everything off the grid is wall."""
-        return self.rows[cell[1]][cell[0]] if self.contains(cell) else WALL
+        x, y = cell
+        return self.rows[y][x] if 0 <= x < self.width and 0 <= y < self.height else WALL
 
     def neighbours(self, cell: Cell) -> list[Cell]:
         """The cells one move away that are not wall."""

@@ -3,12 +3,15 @@
 import numpy as np
 
 from rmfs_fleet.compiled import Array, entry
-from rmfs_fleet.model.conflict import Reservations, StopKind
+from rmfs_fleet.model.conflict import Reservations
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.pace import ANY_HEADING, DIRECTIONS
 from rmfs_fleet.routing.floor import FOREVER
 from rmfs_fleet.routing.table import Table, append_visit, cut_after
 from rmfs_fleet.routing.traffic import MOST_STOPS, STOP, Traffic
+from rmfs_fleet.routing.trips import HOME, IN_LINE, LIFT
+
+_HEADINGS, _LIFT_AND_REST = len(DIRECTIONS), 2
 
 
 def beginnings(counts: Array) -> Array:
@@ -49,36 +52,43 @@ def write_reservations(traffic: Traffic, reservations: Reservations, now: int) -
 
 def _fit(traffic: Traffic, reservations: Reservations) -> bool:
     """Reservations may come from another process, and the kernels check no bounds."""
-
-    def within(values: Array, low: int, end: int) -> bool:
-        return bool(low <= values.min() and values.max() < end)
-
-    agvs, cells, counts = (
-        len(traffic.trips),
-        len(traffic.floor.is_pod) - 1,
-        reservations.stop_counts,
-    )
-    if not (
-        len(reservations.visits) == len(reservations.starts) == len(counts) == agvs
-        and len(reservations.headings) == agvs
-        and within(reservations.headings, ANY_HEADING, len(DIRECTIONS))
-        and (reservations.stops.shape, reservations.stops.dtype) == ((agvs, MOST_STOPS), STOP)
-        and within(reservations.visits, 1, traffic.table.room + 1)
-        and within(counts, 1, MOST_STOPS + 1)
-        and reservations.visits.sum() == len(reservations.cells) == len(reservations.arrivals)
-    ):
-        return False
-    # A trip is the end of lift, pick, release and rest, or else a lift and a rest.
-    places = np.arange(MOST_STOPS) + MOST_STOPS - counts[:, None]
-    places[(counts == 2) & (reservations.stops["kind"][:, 0] == StopKind.LIFT), 0] = StopKind.LIFT
-    stops, places = reservations.stops[places < MOST_STOPS], places[places < MOST_STOPS]
-    ticks = (reservations.starts, reservations.arrivals, stops["not_before"], stops["begin"])
+    held, agvs = reservations, len(traffic.trips)
+    limits = traffic.table.room, len(traffic.floor.is_pod) - 1
+    by_agv = held.visits, held.starts, held.stop_counts, held.headings
     return (
-        np.array_equal(np.minimum(stops["kind"], StopKind.HOME), places)
-        and within(stops["kind"], 0, len(StopKind))
-        and all(within(each, 0, cells) for each in (reservations.cells, stops["cell"]))
-        and all(within(each, 0, FOREVER) for each in ticks)
+        all(len(each) == agvs for each in by_agv)
+        and (held.stops.shape, held.stops.dtype) == ((agvs, MOST_STOPS), STOP)
+        and held.visits.sum() == len(held.cells) == len(held.arrivals)
+        and _are_within(*by_agv, held.cells, held.arrivals, held.stops, *limits)
     )
+
+
+@entry
+def _are_within(
+    visits: Array,
+    starts: Array,
+    counts: Array,
+    headings: Array,
+    cells: Array,
+    arrivals: Array,
+    stops: Array,
+    room: int,
+    wall: int,
+) -> bool:
+    fit = True
+    for index in range(len(cells)):
+        fit &= 0 <= cells[index] < wall and 0 <= arrivals[index] < FOREVER
+    for agv in range(len(visits)):
+        fit &= 0 < visits[agv] <= room and 0 < counts[agv] <= MOST_STOPS
+        fit &= ANY_HEADING <= headings[agv] < _HEADINGS and 0 <= starts[agv] < FOREVER
+        for index in range(counts[agv] * fit):
+            stop = stops[agv, index]
+            # A trip is the end of lift, pick, release and rest, or else a lift and a rest.
+            is_only_lift = counts[agv] == _LIFT_AND_REST and index == 0 and stop.kind == LIFT
+            fit &= is_only_lift or min(stop.kind, HOME) == index + MOST_STOPS - counts[agv]
+            fit &= stop.kind <= IN_LINE and 0 <= stop.cell < wall
+            fit &= 0 <= stop.not_before < FOREVER and 0 <= stop.begin < FOREVER
+    return fit
 
 
 @entry

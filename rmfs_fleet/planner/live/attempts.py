@@ -1,8 +1,9 @@
 """Watching each AGV's progress towards its goal, so that no attempt is repeated for ever."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence, Set
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Task
@@ -13,6 +14,17 @@ _RETRY_AFTER_TICKS = 5
 _SETTLED_AFTER_TICKS = 60
 _REMEMBERED_TICKS = 20
 """However much happens meanwhile, so that a hopeless goal does not hold up every cycle."""
+_Walls = Callable[[], frozenset[Cell]]
+
+
+@dataclass
+class _Situation:
+    agvs: Sequence[AgvSnapshot]
+    walls: _Walls
+
+    @cached_property
+    def digest(self) -> int:
+        return hash((self.walls(), *((agv.state.pod, agv.state.served) for agv in self.agvs)))
 
 
 class Attempts:
@@ -28,9 +40,13 @@ class Attempts:
         # By AGV and goal: the situation in which the last resort failed, and the tick.
         self._hopeless: dict[tuple[int, Task | None, Cell | None], tuple[int, int]] = {}
         self._tick = 0
-        self._situation: Callable[[], int] = int
+        self._situation = _Situation((), frozenset)
 
-    def begin_cycle(self, snapshot: FleetSnapshot, goals: Sequence[Goal], walls: Set[Cell]) -> None:
+    def __bool__(self) -> bool:
+        """Whether any setback is remembered."""
+        return bool(self.stuck or self._counts or self._hopeless)
+
+    def begin_cycle(self, snapshot: FleetSnapshot, goals: Sequence[Goal], walls: _Walls) -> None:
         self._tick, agvs = snapshot.tick, snapshot.agvs
         self.stuck = {n: each for n, each in self.stuck.items() if each[0] == goals[n]}
         for number in list(self._counts):
@@ -38,11 +54,11 @@ class Attempts:
             has_rested = self._tick > self._last_tried[number][1] + _SETTLED_AFTER_TICKS
             if (is_at_rest and has_rested) or (agvs[number].state.pod and number not in self.stuck):
                 del self._counts[number]
-        self._situation = cache(partial(_situation_of, agvs, walls))
+        self._situation = _Situation(agvs, walls)
         self._hopeless = {
             key: (situation, tick)
             for key, (situation, tick) in self._hopeless.items()
-            if self._tick < tick + _REMEMBERED_TICKS or situation == self._situation()
+            if self._tick < tick + _REMEMBERED_TICKS or situation == self._situation.digest
         }
 
     def must_wait(self, number: int, goal: Goal) -> bool:
@@ -66,8 +82,4 @@ class Attempts:
         self.stuck.pop(number, None)
         if has_failed:
             self.stuck[number] = (goal, self._tick + 1)
-            self._hopeless[number, goal.task, goal.target] = (self._situation(), self._tick)
-
-
-def _situation_of(agvs: Iterable[AgvSnapshot], walls: Set[Cell]) -> int:
-    return hash((frozenset(walls), *((agv.state.pod, agv.state.served) for agv in agvs)))
+            self._hopeless[number, goal.task, goal.target] = (self._situation.digest, self._tick)

@@ -1,7 +1,8 @@
 """The live strategy: each cycle, new routes for the goals that have none."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,17 @@ class _Cycle(NamedTuple):
     resolutions: list[Resolution]
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """The executor has the steps of these routes that start before the tick `sent_until`."""
+
+    routes: Routes
+    sent_until: int = FOREVER
+
+    def runs_out(self, tick: int) -> bool:
+        return tick + TICKS_SENT > self.sent_until
+
+
 class LivePlanner:
     """It remembers only the routes in force. Without them it routes everyone anew."""
 
@@ -53,8 +65,7 @@ class LivePlanner:
         self._has_picking = scenario.picking is not None
         self._stations = frozenset(scenario.warehouse.stations)
         self._homes = [agv.home for agv in scenario.agvs]
-        # By their snapshot's id: routes, and the tick before which the executor has their steps.
-        self._plans: dict[int, tuple[Routes, int]] = {}
+        self._plans: dict[int, _Plan] = {}  # By their snapshot's id.
         self._last_resort, self._attempts = LastResort(live, self._floor), Attempts()
         warehouse, battery = scenario.warehouse, scenario.battery
         self._holds_below_j = TOP_UP * battery.capacity_j if battery else 0.0
@@ -67,10 +78,12 @@ class LivePlanner:
     def answer(self, question: Goals) -> Asking[RouteUpdate]:
         snapshot, goals = question.snapshot, question.by_agv
         self._plans = {plan: each for plan, each in self._plans.items() if plan == snapshot.plan}
+        if self._all_goes_to_plan(snapshot, goals):
+            return RouteUpdate(snapshot.id, question.permit)
         ends = self._floor.numbers([agv.end_cell for agv in snapshot.agvs])
         routes, is_changed, runs_out = self._routes_in_force(snapshot, ends)
         cycle = _Cycle(snapshot, goals, ends, self._walls(snapshot, goals, routes, ends), [])
-        self._attempts.begin_cycle(snapshot, goals, self._with_docked(cycle, routes))
+        self._attempts.begin_cycle(snapshot, goals, partial(self._with_docked, cycle, routes))
         in_force, layout = routes, self._last_resort.layout
         if layout.is_tight or not self._router.has_room_for(snapshot, routes):
             routes, hard = self._leave_to_last_resort(cycle, routes)
@@ -90,8 +103,9 @@ class LivePlanner:
                 self._attempts.note_last_resort(number, goals[number], number in failed)
         charging = [
             (number, ends[number], snapshot.tick, CHARGE)
-            for number in np.flatnonzero(routes.counts == 0).tolist()
-            if goals[number].charges and _should_charge(snapshot.agvs[number], goals[number])
+            for number, goal in enumerate(goals)
+            if goal.charges and not routes.counts[number]
+            if _should_charge(snapshot.agvs[number], goal)
         ]
         if charging:
             routes = routes.followed_by(np.array(charging, dtype=ROUTE_STEP))
@@ -99,6 +113,25 @@ class LivePlanner:
         update = RouteUpdate(snapshot.id, question.permit, (), stuck, tuple(cycle.resolutions))
         is_changed = is_changed or runs_out or routes is not in_force
         return self._with_routes(update, snapshot, routes) if is_changed else update
+
+    def _all_goes_to_plan(self, snapshot: FleetSnapshot, goals: Sequence[Goal]) -> bool:
+        """A quick yes, for the many cycles in which AGVs have only followed their routes."""
+        plan = self._plans.get(snapshot.plan)
+        if not plan or plan.runs_out(snapshot.tick) or snapshot.obstacles or self._attempts:
+            return False
+        routes, cells = plan.routes, self._cells
+        columns = routes.first_steps.tolist(), routes.tasks, routes.outlines.tolist()
+        for agv, goal, first, task, outline in zip(snapshot.agvs, goals, *columns, strict=True):
+            count, after_work, _, last_cell = outline
+            left = agv.waiting
+            if agv.state.steps_done + len(agv.granted) + left != first + count:
+                return False
+            end = cells[last_cell] if left else agv.end_cell
+            if not _is_met(goal, agv, task if left > after_work else "", end):
+                return False
+            if goal.charges and not left and _should_charge(agv, goal):
+                return False
+        return True
 
     def _route(
         self, cycle: _Cycle, routes: Routes, runs_out: bool
@@ -178,13 +211,12 @@ class LivePlanner:
         """The steps that still hold, whether the executor has others, and whether it needs more."""
         next_steps = np.array([agv.state.steps_done + len(agv.granted) for agv in snapshot.agvs])
         waiting = np.array([agv.waiting for agv in snapshot.agvs])
-        routes, sent_until = self._plans.get(snapshot.plan, (no_routes(next_steps), FOREVER))
+        plan = self._plans.get(snapshot.plan) or _Plan(no_routes(next_steps))
         # The executor drops the waiting steps of an AGV that it recalls.
-        routes = routes.from_steps(next_steps)
-        recalled = np.flatnonzero(routes.counts > waiting).tolist()
+        routes = plan.routes.from_steps(next_steps)
+        recalled = (routes.counts > waiting).nonzero()[0].tolist()
         routes = self._unblocked(snapshot, routes.without(recalled), ends)
-        runs_out = snapshot.tick + TICKS_SENT > sent_until
-        return routes, not np.array_equal(routes.counts, waiting), runs_out
+        return routes, bool((routes.counts != waiting).any()), plan.runs_out(snapshot.tick)
 
     def _unblocked(self, snapshot: FleetSnapshot, routes: Routes, ends: Array) -> Routes:
         is_obstacle = np.zeros(len(self._floor.is_pod), dtype=np.bool_)
@@ -198,9 +230,7 @@ class LivePlanner:
         last_cells = self._cells[routes.last_cells(cycle.ends)].tolist()
         fleet = zip(snapshot.agvs, goals, routes.open_tasks(), last_cells, strict=True)
         for number, (agv, goal, has, end) in enumerate(fleet):
-            # An AGV that has the pod for its place in line has no work to do on the way.
-            task = goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
-            if has == task and (goal.target is None or goal.target == end):
+            if _is_met(goal, agv, has, end):
                 if number in stuck:
                     del stuck[number]
                 continue
@@ -212,6 +242,7 @@ class LivePlanner:
             else:
                 # First attempts come first, then lifted pods, then tasks. Equals take turns.
                 turn = (number - snapshot.tick * most) % len(goals)
+                task = _work_in(goal, agv)
                 new.append((number in stuck, not agv.end_load[1], not task, turn, number))
         return wanted | {number: goals[number] for *_, number in sorted(new)[:most]}
 
@@ -222,8 +253,9 @@ class LivePlanner:
         if len(starts) > STEPS_SENT:
             first_unsent = int(np.partition(starts, STEPS_SENT)[STEPS_SENT])
             sent_until = max(snapshot.tick + TICKS_SENT, first_unsent)
-        self._plans[snapshot.id] = (routes, sent_until)
-        sent, last_work_at = routes.only(starts < sent_until), routes.last_work_at
+        self._plans[snapshot.id] = _Plan(routes, sent_until)
+        sent = routes if sent_until == FOREVER else routes.only(starts < sent_until)
+        last_work_at = routes.last_work_at
         return replace(
             update,
             routes=self._step_maker.steps_of(sent, snapshot.ids, last_work_at),
@@ -234,6 +266,16 @@ class LivePlanner:
 
 def _task_of(goal: Goal) -> str:
     return goal.task.id if goal.task else ""
+
+
+def _work_in(goal: Goal, agv: AgvSnapshot) -> str:
+    """An AGV that has the pod for its place in line has no work to do on the way."""
+    return goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
+
+
+def _is_met(goal: Goal, agv: AgvSnapshot, task: str, end: Cell) -> bool:
+    """By a route that has work left for this task, and ends in this cell."""
+    return task == _work_in(goal, agv) and (goal.target is None or goal.target == end)
 
 
 def _should_charge(agv: AgvSnapshot, goal: Goal) -> bool:

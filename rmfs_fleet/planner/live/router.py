@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from operator import add
 from typing import NamedTuple
 
 from rmfs_fleet.compiled import Array
@@ -51,8 +52,8 @@ class LiveRouter:
 
     def has_room_for(self, snapshot: FleetSnapshot, routes: Routes) -> bool:
         """The last resort's routes may be longer than the table can hold."""
-        counts = routes.counts + [len(agv.granted) for agv in snapshot.agvs]
-        return bool(counts.max() < self._state.traffic.table.room)
+        granted = [len(agv.granted) for agv in snapshot.agvs]
+        return bool(max(map(add, routes.counts.tolist(), granted)) < self._state.traffic.table.room)
 
     def route(
         self,

@@ -8,20 +8,30 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.compiled import Array, Record, entry, fields, inlined
-from rmfs_fleet.model.conflict import Reservations, StopKind
+from rmfs_fleet.model.conflict import Reservations
 from rmfs_fleet.model.cycle import FleetSnapshot
 from rmfs_fleet.model.pace import ANY_HEADING
 from rmfs_fleet.model.scenario import EMPTY, Scenario
 from rmfs_fleet.model.steps import StepKind, step_ticks
-from rmfs_fleet.planner.live.routes import ROUTE_STEP, Routes
+from rmfs_fleet.planner.live.routes import CHARGE, FIRST_WORK, MOVE, ROUTE_STEP, Routes
 from rmfs_fleet.routing.floor import FOREVER, Floor
-from rmfs_fleet.routing.reservations import beginnings
 from rmfs_fleet.routing.stances import FACING_ANY, direction_of, setting_off, stopped
 from rmfs_fleet.routing.traffic import MOST_STOPS, STOP
-from rmfs_fleet.routing.trips import write_stop
+from rmfs_fleet.routing.trips import (
+    ASIDE,
+    HOLDING_POD,
+    HOME,
+    IN_LINE,
+    RELEASE,
+    UNDER_POD,
+    write_stop,
+)
 
 _LINE = fields(
-    first=np.int64,
+    here=np.int64,
+    target=np.int64,
+    lines_up=np.bool_,
+    has_pod=np.bool_,
     last=np.int64,
     since=np.int64,
     free=np.int64,
@@ -30,9 +40,8 @@ _LINE = fields(
     stance=np.int64,
     has_begun=np.bool_,
 )
-"""One AGV's timetable so far: its visits, and the tick at which its last step ends."""
+"""One AGV's timetable so far: its last visit, and the tick at which its last step ends."""
 _PASSAGE = fields(holder=np.int32, open_from=np.int32)
-_FIRST_WORK, MOVE, CHARGE = int(StepKind.LIFT), int(StepKind.MOVE), int(StepKind.CHARGE)
 
 
 class Targets(NamedTuple):
@@ -44,6 +53,7 @@ class Targets(NamedTuple):
 
 class _Draft(NamedTuple):
     lines: Array
+    visits: Array
     cells: Array
     arrivals: Array
     stops: Array
@@ -61,43 +71,21 @@ class Timetable:
     ) -> Reservations:
         floor, agvs = self._floor, snapshot.agvs
         granted = _granted_steps(floor, snapshot)
-        visits = np.ones(len(agvs), dtype=np.int64)
-        for steps in (granted, routes.steps):
-            visits += np.bincount(steps["agv"][steps["kind"] == MOVE], minlength=len(agvs))
         lines = np.zeros(len(agvs), dtype=_LINE)
-        lines["first"] = lines["last"] = beginnings(visits)
+        lines["here"] = floor.numbers([agv.state.cell for agv in agvs])
         lines["since"], lines["free"] = [agv.since for agv in agvs], snapshot.tick
-        headings = np.array([agv.heading for agv in agvs], dtype=np.int64)
-        lines["stance"] = np.where(headings == ANY_HEADING, FACING_ANY, headings)
-        cells, arrivals = np.zeros((2, np.sum(visits)), dtype=np.int64)
-        cells[lines["first"]] = floor.numbers([agv.state.cell for agv in agvs])
-        arrivals[lines["first"]] = snapshot.tick
+        lines["stance"] = headings = np.array([agv.heading for agv in agvs], dtype=np.int64)
+        lines["has_pod"] = [agv.end_load[0] is not EMPTY for agv in agvs]
+        lines["target"], lines["lines_up"] = targets
+        visits = np.ones(len(agvs), dtype=np.int64)
+        cells, arrivals = np.zeros((2, len(agvs) + len(granted) + len(routes.steps)), np.int64)
         stops = np.zeros((len(agvs), MOST_STOPS), dtype=STOP)
-        draft = _Draft(
-            lines, cells, arrivals, stops, np.zeros(len(floor.is_pod), dtype=_PASSAGE), self._ticks
-        )
-        _retime(floor, draft, granted, routes.steps, _in_order_of_time(routes.steps))
-
-        ends, is_idle = cells[lines["last"]], lines["stops"] == 0
-        is_carrying = np.array([agv.end_load[0] is not EMPTY for agv in agvs])
-        last_kinds = stops["kind"][np.arange(len(agvs)), lines["stops"] - 1]
-        has_pod = np.where(is_idle, is_carrying, last_kinds != StopKind.RELEASE)
-        is_there = ends == targets.cells
-        rests = np.zeros(len(agvs), dtype=STOP)
-        rests["cell"], rests["begin"] = ends, lines["free"]
-        rests["kind"] = np.select(
-            [
-                has_pod & is_there & targets.are_in_line,
-                has_pod,
-                is_idle & is_there,
-                floor.is_pod[ends],
-            ],
-            [StopKind.IN_LINE, StopKind.HOLDING_POD, StopKind.HOME, StopKind.UNDER_POD],
-            StopKind.ASIDE,
-        )
-        stops[np.arange(len(agvs)), lines["stops"]] = rests
+        passages = np.zeros(len(floor.is_pod), dtype=_PASSAGE)
+        draft = _Draft(lines, visits, cells, arrivals, stops, passages, self._ticks)
+        end = _retime(floor, draft, granted, routes.steps, _in_order_of_time(routes.steps))
+        starts, stop_counts = lines["start"].copy(), lines["stops"] + 1
         return Reservations(
-            visits, cells, arrivals, lines["start"].copy(), lines["stops"] + 1, stops, headings
+            visits, cells[:end], arrivals[:end], starts, stop_counts, stops, headings
         )
 
 
@@ -119,7 +107,17 @@ def _granted_steps(floor: Floor, snapshot: FleetSnapshot) -> Array:
 
 
 @entry
-def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: Array) -> None:
+def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: Array) -> int:
+    """Returns the number of visits."""
+    for steps in (granted, waiting):
+        for step in steps:
+            draft.visits[step.agv] += step.kind == MOVE
+    end = 0
+    for agv in range(len(draft.lines)):
+        line = draft.lines[agv]
+        line.last, line.stance = end, FACING_ANY if line.stance == ANY_HEADING else line.stance
+        draft.cells[end], draft.arrivals[end] = line.here, line.free
+        end += draft.visits[agv]
     for index in range(len(granted)):
         step = granted[index]
         line = draft.lines[step.agv]
@@ -141,10 +139,24 @@ def _retime(floor: Floor, draft: _Draft, granted: Array, waiting: Array, order: 
         elif step.kind != CHARGE:
             begin = max(step.start, line.free)
             write_stop(
-                draft.stops[step.agv, line.stops], step.kind - _FIRST_WORK, step.cell + 0, 0, begin
+                draft.stops[step.agv, line.stops], step.kind - FIRST_WORK, step.cell + 0, 0, begin
             )
-            line.stops += 1
+            line.stops, line.has_pod = line.stops + 1, step.kind - FIRST_WORK != RELEASE
             _work(floor, line, begin + draft.ticks[step.kind])
+    for agv in range(len(draft.lines)):
+        line = draft.lines[agv]
+        cell = draft.cells[line.last]
+        write_stop(draft.stops[agv, line.stops], _rest_kind(floor, line, cell), cell, 0, line.free)
+    return end
+
+
+@inlined
+def _rest_kind(floor: Floor, line: Record, cell: int) -> int:
+    if line.has_pod:
+        return IN_LINE if line.lines_up and cell == line.target else HOLDING_POD
+    if line.stops == 0 and cell == line.target:
+        return HOME
+    return UNDER_POD if floor.is_pod[cell] else ASIDE
 
 
 @inlined

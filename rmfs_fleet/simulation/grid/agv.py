@@ -8,8 +8,20 @@ from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pace import DIRECTIONS, Gait, heading_of, pace_of
 from rmfs_fleet.model.plan import Charge, Job, PartJob, Placement, Route
 from rmfs_fleet.model.scenario import Agv, Load, Scenario
-from rmfs_fleet.model.steps import SERVED_REPORTED, AgvState, Step, StepKind, Steps, step_ticks
-from rmfs_fleet.model.warehouse import CHARGER, Cell
+from rmfs_fleet.model.steps import (
+    CHARGE,
+    LIFT,
+    MOVE,
+    PICK,
+    RELEASE,
+    SERVED_REPORTED,
+    AgvState,
+    Step,
+    StepKind,
+    Steps,
+    step_ticks,
+)
+from rmfs_fleet.model.warehouse import CHARGER, WALL, Cell
 from rmfs_fleet.simulation.grid.disturbances import BROKEN_DOWN, Mishaps
 from rmfs_fleet.simulation.standing_pods import StandingPods
 
@@ -45,6 +57,7 @@ class SimulatedAgv:
         self._moves, self._stands = [0] * len(Load), [0] * len(Load)
         self._move_j = [scenario.move_j(load) for load in Load]
         self._stand_j = [scenario.stand_j(load) for load in Load]
+        self._moving_j = self._standing_j = 0.0
         self._served: tuple[str, ...] = ()
         self._placements: list[Placement] = []
         self._part_jobs: list[PartJob] = []
@@ -59,9 +72,7 @@ class SimulatedAgv:
 
     @property
     def energy_j(self) -> float:
-        moving_j: float = sum(map(mul, self._moves, self._move_j))
-        standing_j: float = sum(map(mul, self._stands, self._stand_j))
-        return moving_j + standing_j
+        return self._moving_j + self._standing_j
 
     @property
     def fault(self) -> str:
@@ -81,8 +92,8 @@ class SimulatedAgv:
             self.battery_j,
             self.fault,
             self._recall,
-            kept=(self._steps[0],) if self._keeps_step else (),
-            served=self._served,
+            (self._steps[0],) if self._keeps_step else (),
+            self._served,
         )
 
     def route(self) -> Route:
@@ -93,8 +104,8 @@ class SimulatedAgv:
 
     def _job_in_hand(self, taken: int | None) -> list[PartJob]:
         if self.pod:
-            pick = self._begun[StepKind.PICK] if self._load is Load.RETURNING else None
-            return [PartJob(self._task, self._begun[StepKind.LIFT], pick, taken=taken)]
+            pick = self._begun[PICK] if self._load is Load.RETURNING else None
+            return [PartJob(self._task, self._begun[LIFT], pick, taken=taken)]
         is_given_up = taken is None and self._entered_for != self._task
         if self._entered_for and not is_given_up:
             return [PartJob(self._entered_for, taken=taken)]
@@ -119,7 +130,7 @@ class SimulatedAgv:
 
     def join(self, cell: Cell, tick: int) -> None:
         """It is set down, with the scenario's initial charge."""
-        self._stands[self._unpaid_wait[0]] += self._unpaid_wait[1]
+        self._pay_for_standing(*self._unpaid_wait)
         self._path += [*[self._path[-1]] * (tick - len(self._path)), cell]
         self.cell, self.previous_cell = cell, cell
         self._gait = Gait(pace_of(self._scenario), tick=tick)
@@ -147,12 +158,12 @@ class SimulatedAgv:
         if self._ticks_left is None:
             self._drain(self._stand_j[self._load])
             return
-        if self._steps[0].kind is StepKind.MOVE:
+        if self._steps[0].kind is MOVE:
             self._move(self._steps[0].cell, tick)
-        elif self._steps[0].kind is StepKind.CHARGE:
+        elif self._steps[0].kind is CHARGE:
             self._charge(tick)
         else:
-            self._stands[self._load] += 1
+            self._pay_for_standing(self._load, 1)
             self._drain(self._stand_j[self._load])
         self._path.append(self.cell)
         self._ticks_left -= 1
@@ -162,7 +173,7 @@ class SimulatedAgv:
     def _may_begin(self, step: Step, tick: int) -> bool:
         if tick < step.start or self.fault:
             return False
-        if step.kind is not StepKind.MOVE:
+        if step.kind is not MOVE:
             return True
         is_turning = tick < self._gait.earliest(heading_of(self.cell, step.cell))
         if is_turning or step.cell in self._mishaps.blocked:
@@ -171,6 +182,10 @@ class SimulatedAgv:
             self._delay_left = self._mishaps.delay()
         self._delay_left -= 1
         return self._delay_left < 0
+
+    def _pay_for_standing(self, load: Load, ticks: int) -> None:
+        self._stands[load] += ticks
+        self._standing_j = sum(map(mul, self._stands, self._stand_j))
 
     def _drain(self, energy_j: float) -> None:
         if self.battery_j is not None:
@@ -192,30 +207,30 @@ class SimulatedAgv:
         self._charges.append(Charge(self._charges.pop().start if goes_on else tick, tick + 1))
 
     def _begin(self, step: Step, tick: int) -> None:
-        is_move = step.kind is StepKind.MOVE
-        if step.cell not in (
-            self._scenario.warehouse.neighbours(self.cell) if is_move else [self.cell]
-        ):
+        is_move = step.kind is MOVE
+        moves = abs(step.cell[0] - self.cell[0]) + abs(step.cell[1] - self.cell[1])
+        if moves != is_move or (is_move and self._scenario.warehouse.kind(step.cell) == WALL):
             raise RunError(
                 f"{self.id} is in {list(self.cell)} at tick {tick}, and cannot carry out "
                 f"a {step.kind.name.lower()} that ends in {list(step.cell)}"
             )
         # A wait is paid for only now, since one that no step follows is after the running time.
-        waited = tick + 1 - len(self._path)
-        self._stands[self._load] += waited
-        self._path.extend([self.cell] * waited)
+        if waited := tick + 1 - len(self._path):
+            self._pay_for_standing(self._load, waited)
+            self._path.extend([self.cell] * waited)
         self._ticks_left = self._ticks[step.kind]
         if self.pod is None:
             self._task = step.task
         self._begun[step.kind] = tick
         if not is_move:
             self._gait.note_work(tick + self._ticks_left)
-        if step.kind is StepKind.LIFT:
+        if step.kind is LIFT:
             self._pods.lift(self.id, self.cell)
             self._load, self.pod = Load.LOADED, self.cell
 
     def _move(self, cell: Cell, tick: int) -> None:
         self._moves[self._load] += 1
+        self._moving_j = sum(map(mul, self._moves, self._move_j))
         self._drain(self._move_j[self._load])
         self._delay_left = None
         self._gait.note_move(heading_of(self.cell, cell), tick + 1)
@@ -227,11 +242,11 @@ class SimulatedAgv:
         step = self._steps.popleft()
         self._steps_done += 1
         self._ticks_left, self._keeps_step = None, False
-        if step.kind is StepKind.PICK:
+        if step.kind is PICK:
             self._load = Load.RETURNING
-        elif step.kind is StepKind.RELEASE:
+        elif step.kind is RELEASE:
             self._pods.release(self.id, self.cell)
-            lift, pick = self._begun[StepKind.LIFT], self._begun[StepKind.PICK]
-            self._jobs.append(Job(step.task, lift, pick, self._begun[StepKind.RELEASE]))
+            lift, pick = self._begun[LIFT], self._begun[PICK]
+            self._jobs.append(Job(step.task, lift, pick, self._begun[RELEASE]))
             self._served = (*self._served, step.task)[-SERVED_REPORTED:]
             self._load, self._task, self.pod, self._entered_for = Load.EMPTY, "", None, ""

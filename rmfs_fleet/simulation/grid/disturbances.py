@@ -35,6 +35,8 @@ class Mishaps:
         return any(end < math.inf for _, end, _ in self._under_way)
 
     def advance_to(self, tick: int) -> None:
+        if not (self._to_come or self._under_way):
+            return
         while self._to_come and self._to_come[-1][0] <= tick:
             self._under_way.append(self._to_come.pop())
         self._under_way = [span for span in self._under_way if tick < span[1]]

@@ -34,7 +34,7 @@ class SimulatedFleet:
         self._in_lock_step = scenario.disturbances == Disturbances()
 
     def report(self) -> FleetReport:
-        states = tuple(agv.state() for agv in self.agvs.values())
+        states = tuple([agv.state() for agv in self.agvs.values()])
         return FleetReport(self.tick, states, self.mishaps.blocked, self._in_lock_step)
 
     def receive(self, commands: Iterable[Steps]) -> None:
@@ -65,12 +65,13 @@ class SimulatedFleet:
         """Run one tick. Raises `RunError` on a collision."""
         for agv in self.agvs.values():
             agv.advance(self.tick)
-        self.has_moved = any(agv.cell != agv.previous_cell for agv in self.agvs.values())
+        moved = [agv for agv in self.agvs.values() if agv.cell != agv.previous_cell]
+        self.has_moved = bool(moved)
         if self.has_moved:
             self._resting_poses = []
         self.tick += 1
         self.mishaps.advance_to(self.tick)
-        self._require_no_collision()
+        self._require_no_collision(moved)
         self._set_down_added()
 
     def is_over(self, command: FleetCommand) -> bool:
@@ -110,8 +111,8 @@ class SimulatedFleet:
                 self.agvs[name], self._resting_poses = self._everyone[name], []
                 self.agvs[name].join(member.home, self.tick)
 
-    def _require_no_collision(self) -> None:
-        came_from = {agv.previous_cell: agv for agv in self.agvs.values()}
+    def _require_no_collision(self, moved: list[SimulatedAgv]) -> None:
+        came_from = {agv.previous_cell: agv for agv in moved}
         holders: dict[Cell, SimulatedAgv] = {}
         for agv in self.agvs.values():
             if (other := holders.setdefault(agv.cell, agv)) is not agv:
@@ -120,7 +121,7 @@ class SimulatedFleet:
             if other is not agv and other.cell == agv.previous_cell:
                 cells = f"{list(agv.previous_cell)} and {list(agv.cell)}"
                 raise self._collision(f"{agv.id} and {other.id} meet head-on between {cells}")
-            if self.pods.runs_into_one(agv.id, agv.cell):
+            if agv.pod and self.pods.runs_into_one(agv.id, agv.cell):
                 raise self._collision(f"{agv.id} carries a pod into the one at {list(agv.cell)}")
 
     def _collision(self, what: str) -> RunError:
