@@ -9,7 +9,9 @@ from rmfs_fleet.allocator.picking.inbound import Inbound
 from rmfs_fleet.allocator.picking.orders import Orders
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.stock import Inventory
+from rmfs_fleet.model.cycle import RouteUpdate
 from rmfs_fleet.model.picking_status import OpenPick
+from rmfs_fleet.planner.live.planner import LivePlanner
 from rmfs_fleet.storage.journal.picking import PickingJournal
 
 SEEDS_A_TEST = 20
@@ -104,3 +106,20 @@ def test_it_finds_a_fault_whose_fix_is_taken_out(monkeypatch, fault):
     with pytest.raises(StormError, match=rf"seed \d+: .*{symptom}") as found:
         all(weather(seed, Grid) for seed in range(1000))
     print(found.value)
+
+
+def test_the_planners_quick_answer_is_the_one_that_it_would_have_worked_out(monkeypatch):
+    is_quick, answer, checked = LivePlanner._all_goes_to_plan, LivePlanner.answer, []
+
+    def both_ways(self, question):
+        expects_no_change = is_quick(self, question.snapshot, question.by_agv)
+        update = yield from answer(self, question)
+        if expects_no_change:
+            checked.append(update == RouteUpdate(question.snapshot.id, question.permit))
+        return update
+
+    monkeypatch.setattr(LivePlanner, "_all_goes_to_plan", lambda *_: False)
+    monkeypatch.setattr(LivePlanner, "answer", both_ways)
+    for seed in range(4):
+        weather(seed, Grid)
+    assert set(checked) == {True}
