@@ -2,11 +2,12 @@
 
 from rmfs_fleet.compiled import Array, Record, inlined, kernel
 from rmfs_fleet.routing.floor import Floor
-from rmfs_fleet.routing.heap import pop, push
 from rmfs_fleet.routing.stances import setting_off
 
 UNREACHABLE = 0xFFFF
-_PLACE_BITS = 32
+_STATE_BITS = 32
+_STRAIGHT, _BACK, _SIDEWAYS = range(3)
+"""Two headings differ by these bits."""
 
 
 @inlined
@@ -60,24 +61,43 @@ def _flood_moves(floor: Floor, field: Array, queue: Array, goal: int, under_pods
 
 
 @inlined
-def _flood_ticks(floor: Floor, field: Array, heap: Array, goal: int, under_pods: bool) -> None:
-    """Dijkstra's algorithm over cells and headings."""
+def _flood_ticks(floor: Floor, field: Array, queue: Array, goal: int, under_pods: bool) -> None:
+    """Dijkstra's algorithm over cells and headings, tick by tick and without a heap.
+
+    A move costs one of three amounts. So for each, one reader follows the queue that far behind.
+    """
     for heading in range(4):
-        field[place_of(floor, goal, 1 + heading)] = 0
-        push(heap, heading, 4 * goal + heading)
-    size = 4
-    while size:
-        item = pop(heap, size)
-        size -= 1
-        ticks, state = item >> _PLACE_BITS, item & (1 << _PLACE_BITS) - 1
-        cell, direction = state >> 2, state & 3
-        origin = floor.sources[cell, direction] + 0
-        if ticks > field[place_of(floor, cell, 1 + direction)]:
-            continue
-        for heading in range(4):
-            total = min(ticks + 1 + setting_off(floor, heading, direction), UNREACHABLE - 1)
-            if total < field[place_of(floor, origin, 1 + heading)]:
-                field[place_of(floor, origin, 1 + heading)] = total
+        field[place_of(floor, goal, 1 + heading)], queue[heading] = 0, 4 * goal + heading
+    straight = sideways = back = ticks = 0
+    end = 4
+    while min(straight, sideways, back) < end:
+        ticks += 1
+        straight, end = _spread(floor, field, queue, straight, end, ticks, _STRAIGHT, under_pods)
+        sideways, end = _spread(floor, field, queue, sideways, end, ticks, _SIDEWAYS, under_pods)
+        back, end = _spread(floor, field, queue, back, end, ticks, _BACK, under_pods)
+
+
+@inlined
+def _spread(
+    floor: Floor,
+    field: Array,
+    queue: Array,
+    reader: int,
+    end: int,
+    ticks: int,
+    change: int,
+    under_pods: bool,
+) -> tuple[int, int]:
+    """Queue the states that are `ticks` away by this change of heading. Returns both places."""
+    due = ticks - 1 - setting_off(floor, 0, change)
+    while reader < end and queue[reader] >> _STATE_BITS <= due:
+        cell, direction = (queue[reader] & (1 << _STATE_BITS) - 1) >> 2, queue[reader] & 3
+        origin, reader = floor.sources[cell, direction] + 0, reader + 1
+        for side in range(1 + (change == _SIDEWAYS)):
+            heading = direction ^ change ^ side
+            place = place_of(floor, origin, 1 + heading)
+            if field[place] == UNREACHABLE:
+                field[place] = min(ticks, UNREACHABLE - 1)
                 if under_pods or not floor.is_pod[origin]:
-                    push(heap, size, total << _PLACE_BITS | 4 * origin + heading)
-                    size += 1
+                    queue[end], end = ticks << _STATE_BITS | 4 * origin + heading, end + 1
+    return reader, end

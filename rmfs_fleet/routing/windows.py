@@ -54,7 +54,7 @@ def make_distances(floor: Floor) -> Distances:
         values=np.zeros(room, dtype=np.uint16),
         used=np.array([places]),
         flooded=np.zeros(places, dtype=np.uint16),
-        queue=np.zeros(cells * (1 + 16 * floor.has_motion), dtype=np.int64),
+        queue=np.zeros(cells * (1 + 3 * floor.has_motion), dtype=np.int64),
     )
     distances.windows[ANYWHERE] = (0, 0, floor.width, floor.height, 0, True, 0)
     distances.values[cells - 1 : places : cells] = UNREACHABLE
