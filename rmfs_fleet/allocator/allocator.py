@@ -132,7 +132,8 @@ class Allocator:
         self._is_catching_up = False
         self._follow_fleet(snapshot)
         self._journal.note_time(snapshot.tick * self._scenario.tick_s)
-        self._journal.events.refresh()
+        if not self.dispatch or self.dispatch.snapshot.executor != snapshot.executor:
+            self._journal.events.refresh()
         self._witness.see(snapshot)
         served = [agv.state.served for agv in snapshot.agvs] + [m.served for m in snapshot.roster]
         self.tasks.update(snapshot.tick, self._served_tasks(served))

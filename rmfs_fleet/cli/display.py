@@ -3,10 +3,14 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rmfs_fleet.analysis.report.figures import headline_figures
 from rmfs_fleet.model.plan import Objectives, Run
 from rmfs_fleet.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from rmfs_fleet.analysis.report.performance import Performance
 
 Report = Callable[[float, str], None]
 """Takes the fraction done, and a few words on how it is going."""
@@ -30,7 +34,7 @@ def show_objectives(objectives: Objectives) -> None:
     show_figures(headline_figures(objectives))
 
 
-def show_run(scenario: Scenario, run: Run, may_read_paths: bool = True) -> None:
+def show_run(scenario: Scenario, run: Run, may_read_paths: bool = True) -> "Performance":
     """A run with picking leads with its answer, for which every tick is read."""
     from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.analysis.report.service import in_words, run_figures
@@ -39,10 +43,11 @@ def show_run(scenario: Scenario, run: Run, may_read_paths: bool = True) -> None:
     done = Performance(scenario, run)
     if not (scenario.picking and may_read_paths):
         show_figures(run_figures(done))
-        return
+        return done
     summary = summary_of(done)
     say("\n".join([summary.answer, *summary.advice]))
     show_figures(in_words([*summary.figures, *summary.busy]))
+    return done
 
 
 def show_figures(figures: Sequence[tuple[str, str]]) -> None:

@@ -15,6 +15,7 @@ from rmfs_fleet.ros.bringup.setups import Setup
 
 if TYPE_CHECKING:
     from rmfs_fleet.analysis.report.ending import Ending
+    from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.model.plan import Run
     from rmfs_fleet.model.scenario import Scenario
     from rmfs_fleet.msg import Progress
@@ -93,9 +94,10 @@ def run_on_ros(
 
 def show_ending(
     scenario: "Scenario", ending: "Ending", setup: Setup, may_read_paths: bool = False
-) -> None:
+) -> "Performance | None":
     from rmfs_fleet.analysis.report.ending import what_is_done, what_is_missing
 
+    done = None
     if run := ending.run:
         display.say(
             f"{what_is_done(scenario, run)}; {counted(len(run.conflicts), 'conflict')} settled."
@@ -105,11 +107,12 @@ def show_ending(
             display.say(f"The run is unfinished, with {missing}. Its figures so far:")
         if setup.simulator:
             _tell_of_overtime(scenario, run)
-        display.show_run(scenario, run, may_read_paths)
+        done = display.show_run(scenario, run, may_read_paths)
         if setup.robots != "grid" and not (missing or ending.left_undone):
             _compare_with_plan(scenario, run)
     if ending.remark:
         display.say(ending.remark)
+    return done
 
 
 def _tell_of_overtime(scenario: "Scenario", run: "Run") -> None:

@@ -65,7 +65,7 @@ def sim(
     """
     from rmfs_fleet.analysis.audit import audit
     from rmfs_fleet.analysis.report.ending import what_is_missing
-    from rmfs_fleet.analysis.report.page import write_page
+    from rmfs_fleet.analysis.report.page import write_page_of
     from rmfs_fleet.analysis.report.picture import draw_routes, picture_format
     from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
     from rmfs_fleet.storage.formats.record import write_run
@@ -117,12 +117,11 @@ def sim(
 
     if ending.run:
         write_run(out, ending.run)
-    show_ending(scenario, ending, setup, may_read_paths=True)
-    if ending.run:
+    if done := show_ending(scenario, ending, setup, may_read_paths=True):
         display.say(f"Run record: {out}")
-        draw_routes(scenario, ending.run, picture)
+        draw_routes(scenario, done.run, picture)
         display.say(f"Picture: {picture}")
-        write_page(report, scenario, ending.run, scenario_path.stem)
+        write_page_of(report, done, scenario_path.stem)
         display.say(f"Report: {report}")
     if interruption.is_requested():
         raise typer.Exit(interruption.exit_status)

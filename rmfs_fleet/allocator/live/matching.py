@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from rmfs_fleet.compiled import Array
 
@@ -28,6 +27,9 @@ class Options(NamedTuple):
 
 def least_total_wait(options: Options) -> dict[int, int]:
     """The best matching of all. A task may wait for an AGV that is about to be free beside it."""
+    # It is slow to import, and a fleet with picking never needs it.
+    from scipy.optimize import linear_sum_assignment
+
     costs = options.moves + options.busy[:, None] - _AGE_WEIGHT * options.ages - options.favour
     rows, columns = linear_sum_assignment(np.minimum(costs, _IMPOSSIBLE))
     pairs = zip(rows.tolist(), columns.tolist(), strict=True)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from enum import IntEnum
 from itertools import chain
+from operator import ne
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,7 +101,7 @@ def activities(scenario: Scenario, tasks: Mapping[str, Task], route: Route) -> N
     """Entry t is about the time from tick t to the next."""
     lift = scenario.ticks(scenario.timing.lift_s)
     lifted_before = {job.task for job in route.part_jobs if job.lift == BEFORE}
-    moves = np.abs(np.diff(np.array(route.path), axis=0)).sum(axis=1) > 0
+    moves = np.fromiter(map(ne, route.path, route.path[1:]), dtype=np.bool_)
     driving = np.full(len(moves), Activity.DRIVING_EMPTY)
     standing = np.full(len(moves), Activity.IDLE)
     free = 0

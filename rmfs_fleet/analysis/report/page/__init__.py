@@ -34,9 +34,13 @@ def _joined(*names: str) -> str:
 
 def write_page(path: str | Path, scenario: Scenario, run: Run, title: str = "Fleet run") -> None:
     """Write the page atomically. Raises `InputError` if the run is not of this scenario."""
-    script = shared_script() + _joined(*_SCRIPTS)
     scene_of(scenario, run)
-    done = Performance(scenario, run)
+    write_page_of(path, Performance(scenario, run), title)
+
+
+def write_page_of(path: str | Path, done: Performance, title: str) -> None:
+    """For a run whose figures are at hand, and need not be worked out again."""
+    script, scenario = shared_script() + _joined(*_SCRIPTS), done.scenario
     # Users' text reaches the script only as JSON, in which no tag can begin.
     content = json.dumps(content_of(done, title), separators=(",", ":"))
     brief = f"<section>{summary_html(summary_of(done))}</section>" if scenario.picking else ""
