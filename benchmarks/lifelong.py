@@ -20,7 +20,7 @@ from rmfs_fleet.model.scenario import Energy, Rates
 from rmfs_fleet.model.warehouse import FLOOR, WALL, Cell, Warehouse
 from rmfs_fleet.planner.live.warmup import load_live_kernels
 from rmfs_fleet.planner.repair.repairer import Repairer
-from rmfs_fleet.routing.reservations import beginnings, read_reservations, write_reservations
+from rmfs_fleet.routing.reservations import read_reservations, write_reservations
 from rmfs_fleet.routing.traffic import Traffic
 
 EFFORT_AN_AGENT = 500
@@ -44,6 +44,11 @@ def random_goals(endpoints: list[Cell], rng: random.Random) -> Iterator[Cell]:
     while True:
         if (goal := rng.choice(endpoints)) != last:
             yield (last := goal)
+
+
+def beginnings(counts: np.ndarray) -> np.ndarray:
+    """Where each of some stretches begins, when they follow each other."""
+    return np.asarray(np.cumsum(counts) - counts)
 
 
 def forget_the_past(traffic: Traffic, now: int) -> list[int]:

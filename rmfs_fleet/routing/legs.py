@@ -60,7 +60,7 @@ def prepare_legs(traffic: Traffic, agv: int, cell: int, stance: int) -> bool:
     for index in range(trip.next_stop, trip.stops):
         leg = legs[index]
         _describe(traffic, agv, index)
-        ticks = ticks_left_in(traffic, leg, cell, stance)
+        leg.ticks = ticks = ticks_left_in(traffic, leg, cell, stance)
         postpone(traffic.table.visits, floor.clearance, leg, tick + ticks)
         if ticks >= UNREACHABLE or leg.soonest >= FOREVER:
             return False

@@ -14,20 +14,11 @@ from rmfs_fleet.routing.trips import HOME, IN_LINE, LIFT
 _HEADINGS, _LIFT_AND_REST = len(DIRECTIONS), 2
 
 
-def beginnings(counts: Array) -> Array:
-    """Where each of some stretches begins, when they follow each other."""
-    return np.asarray(np.cumsum(counts) - counts)
-
-
 def read_reservations(traffic: Traffic) -> Reservations:
     table, trips = traffic.table, traffic.trips
     visits = table.last - table.first + 1
-    firsts = beginnings(visits)
-    numbers = np.repeat(table.first - firsts, visits) + np.arange(visits.sum())
-    # A granted cell is held from now on, so the arrival is told by leaving the one before.
-    arrivals = table.visits["leave"][numbers - 1].astype(np.int64) + 1
-    arrivals[firsts] = table.visits["enter"][table.first]
-    cells = table.visits["cell"][numbers].astype(np.int64)
+    cells, arrivals = np.empty((2, visits.sum()), dtype=np.int64)
+    _copy_routes(table, cells, arrivals)
     starts, stop_counts = trips["start"].copy(), trips["stops"].copy()
     return Reservations(
         visits, cells, arrivals, starts, stop_counts, traffic.stops.copy(), trips["heading"].copy()
@@ -89,6 +80,17 @@ def _are_within(
             fit &= stop.kind <= IN_LINE and 0 <= stop.cell < wall
             fit &= 0 <= stop.not_before < FOREVER and 0 <= stop.begin < FOREVER
     return fit
+
+
+@entry
+def _copy_routes(table: Table, cells: Array, arrivals: Array) -> None:
+    place = 0
+    for agv in range(len(table.first)):
+        arrival = table.visits[table.first[agv]].enter + 0
+        for visit in table.visits[table.first[agv] : table.last[agv] + 1]:
+            cells[place], arrivals[place] = visit.cell, arrival
+            # A granted cell is held from now on, so the arrival is told by leaving the one before.
+            place, arrival = place + 1, visit.leave + 1
 
 
 @entry

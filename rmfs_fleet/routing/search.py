@@ -8,9 +8,12 @@ way it then faces.
 Each leg has its own open list, and the search works on the leg with the lowest bound. Once a
 stop is made in one gap of its cell, that leg's bound jumps to the cell's next gap. A delay late
 in the trip therefore does not reopen the legs before it.
+
+To prove that a long trip cannot be a tick quicker takes the whole floor. So after `EXACT_NODES`,
+nodes get credit for the way that they have made, and the trip may end a little later than it could.
 """
 
-from rmfs_fleet.compiled import Array, Record, inlined, kernel
+from rmfs_fleet.compiled import inlined, kernel
 from rmfs_fleet.routing.distances import UNREACHABLE
 from rmfs_fleet.routing.floor import FOREVER, NOBODY
 from rmfs_fleet.routing.heap import pop, push
@@ -19,6 +22,9 @@ from rmfs_fleet.routing.nodes import can_stop, departure, swaps
 from rmfs_fleet.routing.stances import setting_off, stance_after, stopped
 from rmfs_fleet.routing.table import gap_at, gap_end, gap_start
 from rmfs_fleet.routing.traffic import MOST_STOPS, NODE_BITS, Scratch, Traffic
+
+EXACT_NODES = 8000
+_TICKS_A_CREDIT = 4
 
 # An open list's item is one integer: the bound, then the ticks left, then the newest node first.
 _LEFT_BITS = 11
@@ -86,11 +92,22 @@ def _add_node(
 
 
 @inlined
-def _open(open_list: Array, leg: Record, node: int, ready: int, left: int) -> None:
+def _open(scratch: Scratch, index: int, node: int, ready: int, left: int) -> None:
+    leg = scratch.legs[index]
     bound = min(max(ready + left, leg.soonest), FOREVER)
+    if scratch.node_count[0] > EXACT_NODES:
+        bound -= (leg.ticks - left) // _TICKS_A_CREDIT
     item = bound << _BOUND_SHIFT | min(left, _MOST_LEFT) << NODE_BITS | _LAST_NODE - node
-    push(open_list, leg.open_count, item)
+    push(scratch.open_lists[index], leg.open_count, item)
     leg.open_count += 1
+
+
+@inlined
+def _first_open(scratch: Scratch, index: int) -> tuple[int, int]:
+    """A leg's next node, and its bound without any credit."""
+    item = scratch.open_lists[index, 0]
+    node, left = _LAST_NODE - (item & _LAST_NODE), item >> NODE_BITS & _MOST_LEFT
+    return node, scratch.nodes[node].ready + left
 
 
 @inlined
@@ -116,7 +133,7 @@ def _most_promising(scratch: Scratch, first: int, last: int) -> tuple[int, int, 
         if leg.sprint_first < leg.sprint_end:
             bound = leg.soonest + leg.remainder
         elif leg.open_count:
-            bound = max(leg.soonest, scratch.open_lists[index, 0] >> _BOUND_SHIFT) + leg.remainder
+            bound = max(leg.soonest, _first_open(scratch, index)[1]) + leg.remainder
         else:
             continue
         if bound <= lowest:
@@ -190,7 +207,7 @@ def _open_sprint(traffic: Traffic, index: int) -> None:
     for node in range(leg.sprint_end - 1, leg.sprint_first - 1, -1):
         passed = scratch.nodes[node]
         left = ticks_left_in(traffic, leg, passed.cell + 0, passed.stance + 0)
-        _open(scratch.open_lists[index], leg, node, passed.ready, left)
+        _open(scratch, index, node, passed.ready, left)
     leg.sprint_first = leg.sprint_end
 
 
@@ -201,13 +218,13 @@ def _explore(traffic: Traffic, index: int, limit: int) -> int:
     leg, open_list = scratch.legs[index], scratch.open_lists[index]
     _open_sprint(traffic, index)
     while leg.open_count:
-        bound = open_list[0] >> _BOUND_SHIFT
+        node, bound = _first_open(scratch, index)
         if max(bound, leg.soonest) + leg.remainder > limit:
             break
         if bound > leg.soonest:
             postpone(traffic.table.visits, traffic.floor.clearance, leg, bound)
             continue
-        node = _LAST_NODE - (pop(open_list, leg.open_count) & _LAST_NODE)
+        pop(open_list, leg.open_count)
         leg.open_count -= 1
         if scratch.best_node[scratch.nodes[node].state] == node:
             _expand(traffic, index, node)
@@ -239,7 +256,7 @@ def _expand(traffic: Traffic, index: int, parent: int) -> None:
             if fits and not swaps(visits, node.gap, gap, arrival):
                 child = _add_node(traffic, cell, gap, index, stance, arrival, arrival, parent)
                 if child != NOBODY:
-                    _open(scratch.open_lists[index], leg, child, arrival, left)
+                    _open(scratch, index, child, arrival, left)
             if gap == cell:
                 break
             gap = visits[gap].later + 0

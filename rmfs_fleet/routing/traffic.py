@@ -68,6 +68,8 @@ LEG = fields(
     # Where the AGV's own pod is a short cut: the field to it, and the distance on from it.
     via_field=np.int64,
     via_ticks=np.int64,
+    # The least time that the way takes.
+    ticks=np.int64,
     # The least time from the beginning of this stop to the end of the trip.
     remainder=np.int64,
     # No way still to be found begins this stop sooner.

@@ -26,6 +26,8 @@ from rmfs_fleet.routing.floor import FOREVER
 
 NEW_TRIPS_A_CYCLE = 16
 """More wait for the next cycle, so that no burst of tasks holds the whole fleet up."""
+_CELLS_A_TRIP = 200
+"""A longer trip counts as several."""
 STEPS_SENT, TICKS_SENT = 4000, 8
 """The executor gets all routes up to one tick: about so many steps, and at least so many ticks."""
 
@@ -244,7 +246,12 @@ class LivePlanner:
                 turn = (number - snapshot.tick * most) % len(goals)
                 task = _work_in(goal, agv)
                 new.append((number in stuck, not agv.end_load[1], not task, turn, number))
-        return wanted | {number: goals[number] for *_, number in sorted(new)[:most]}
+        for *_, number in sorted(new):
+            wanted[number] = goals[number]
+            most -= max(1, _cells_to_go(goals[number], snapshot.agvs[number]) // _CELLS_A_TRIP)
+            if most <= 0:
+                break
+        return wanted
 
     def _with_routes(
         self, update: RouteUpdate, snapshot: FleetSnapshot, routes: Routes
@@ -271,6 +278,13 @@ def _task_of(goal: Goal) -> str:
 def _work_in(goal: Goal, agv: AgvSnapshot) -> str:
     """An AGV that has the pod for its place in line has no work to do on the way."""
     return goal.task.id if goal.task and not (goal.target and agv.end_load[1]) else ""
+
+
+def _cells_to_go(goal: Goal, agv: AgvSnapshot) -> int:
+    """At least."""
+    pod = goal.task.pod if goal.task and _work_in(goal, agv) else agv.end_cell
+    legs = (agv.end_cell, pod), (pod, goal.target or pod)
+    return sum(abs(x - to_x) + abs(y - to_y) for (x, y), (to_x, to_y) in legs)
 
 
 def _is_met(goal: Goal, agv: AgvSnapshot, task: str, end: Cell) -> bool:

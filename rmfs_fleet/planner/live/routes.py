@@ -43,10 +43,9 @@ class Routes:
         return Routes(self.steps.compress(is_kept), self.first_steps, self.tasks)
 
     def from_steps(self, first_steps: Array) -> "Routes":
-        steps = self.steps.copy()
-        return Routes(
-            steps[: _skip(steps, first_steps - self.first_steps)], first_steps, self.tasks
-        )
+        left = np.empty(len(self.steps), dtype=ROUTE_STEP)
+        count = _skip(self.steps, first_steps - self.first_steps, left)
+        return Routes(left[:count], first_steps, self.tasks)
 
     def without(self, agvs: Collection[int]) -> "Routes":
         if not agvs:
@@ -107,14 +106,14 @@ def _outline(steps: Array, outlines: Array) -> None:
 
 
 @entry
-def _skip(steps: Array, skipped: Array) -> int:
-    """Close the steps up, without so many of each AGV's first. Returns how many are left."""
+def _skip(steps: Array, skipped: Array, left: Array) -> int:
+    """Copy the steps, without so many of each AGV's first. Returns how many are left."""
     count = 0
     for step in steps:
         if skipped[step.agv] > 0:
             skipped[step.agv] -= 1
         else:
-            _write_step(steps[count], step.agv, step.cell, step.start, step.kind)
+            _write_step(left[count], step.agv, step.cell, step.start, step.kind)
             count += 1
     return count
 
