@@ -9,8 +9,8 @@ Each leg has its own open list, and the search works on the leg with the lowest 
 stop is made in one gap of its cell, that leg's bound jumps to the cell's next gap. A delay late
 in the trip therefore does not reopen the legs before it.
 
-To prove that a long trip cannot be a tick quicker takes the whole floor. So after `EXACT_NODES`,
-nodes get credit for the way that they have made, and the trip may end a little later than it could.
+To prove that a long trip cannot be a tick quicker takes the whole floor. So after many nodes,
+each gets credit for the way that it has made, and the trip may end a little later than it could.
 """
 
 from rmfs_fleet.compiled import inlined, kernel
@@ -23,7 +23,7 @@ from rmfs_fleet.routing.stances import setting_off, stance_after, stopped
 from rmfs_fleet.routing.table import gap_at, gap_end, gap_start
 from rmfs_fleet.routing.traffic import MOST_STOPS, NODE_BITS, Scratch, Traffic
 
-EXACT_NODES = 8000
+_EXACT_NODES = 20_000
 _TICKS_A_CREDIT = 4
 
 # An open list's item is one integer: the bound, then the ticks left, then the newest node first.
@@ -95,7 +95,7 @@ def _add_node(
 def _open(scratch: Scratch, index: int, node: int, ready: int, left: int) -> None:
     leg = scratch.legs[index]
     bound = min(max(ready + left, leg.soonest), FOREVER)
-    if scratch.node_count[0] > EXACT_NODES:
+    if scratch.node_count[0] > _EXACT_NODES:
         bound -= (leg.ticks - left) // _TICKS_A_CREDIT
     item = bound << _BOUND_SHIFT | min(left, _MOST_LEFT) << NODE_BITS | _LAST_NODE - node
     push(scratch.open_lists[index], leg.open_count, item)

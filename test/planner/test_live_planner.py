@@ -6,6 +6,7 @@ from warehouses import drawn
 from rmfs_fleet.model.conflict import Priority
 from rmfs_fleet.model.cycle import AgvSnapshot, FleetSnapshot, Goal, Goals, Mode, Permit
 from rmfs_fleet.model.steps import AgvState, Step, StepKind
+from rmfs_fleet.planner.core.conflicts import unasked
 from rmfs_fleet.planner.planner import Planner
 
 
@@ -41,3 +42,13 @@ def test_no_route_slips_through_a_granted_cell_before_its_holder_gets_there():
     with pytest.raises(StopIteration) as done:
         settle(questions, "ab")
     assert done.value.value.routes[1].steps[0] == Step(StepKind.MOVE, (2, 0), 7)
+
+
+@pytest.mark.parametrize(("length", "routed"), [(100, 16), (800, 4)])
+def test_a_cycle_takes_on_fewer_trips_if_they_are_long(length, routed):
+    scenario = drawn(" ".join(["." * (length + 1)] * 20), [(0, y) for y in range(20)], [])
+    agvs = tuple(AgvSnapshot(AgvState(agv.id, 0, agv.home)) for agv in scenario.agvs)
+    goals = tuple(Goal(target=(length, y)) for y in range(20))
+    question = Goals(FleetSnapshot(1, 0, agvs, mode=Mode.LIVE), Permit(), goals)
+    update = unasked(Planner(scenario, rule="energy").answer(question))
+    assert sum(bool(route.steps) for route in update.routes) == routed

@@ -11,12 +11,14 @@ from warehouses import assigned, drawn, random_assignment, random_scenario
 
 from rmfs_fleet import api
 from rmfs_fleet.allocator.batch.costs import make_costs
+from rmfs_fleet.model.conflict import Priority
 from rmfs_fleet.model.errors import InputError, NoPlanError
 from rmfs_fleet.model.motion import Motion
 from rmfs_fleet.model.pace import Pace, pace_of
+from rmfs_fleet.model.plan import Assignment
 from rmfs_fleet.model.scenario import Timing
 from rmfs_fleet.model.warehouse import Lane
-from rmfs_fleet.planner.batch.router import route
+from rmfs_fleet.planner.batch.router import BatchRouter, route
 from rmfs_fleet.planner.core.state import PlannerState
 
 WHEELED = Motion(accel_m_per_s2=1, turn_rad_per_s=1.5, turn_accel_rad_per_s2=3)
@@ -145,3 +147,18 @@ def test_those_that_know_no_motion_say_so(settings):
     scenario = drawn("S..P", [(1, 0)], [(3, 0)], motion=WHEELED)
     with pytest.raises(InputError, match="knows neither motion nor one_way"):
         api.allocate(scenario, api.Settings(**settings))
+
+
+def test_long_trips_in_traffic_take_few_nodes_and_little_more_time():
+    """Exact searches take up to 46,922 nodes here, and the AGVs 67,097 s."""
+    scenario = api.generate(blocks_across=60, blocks_down=16, stations=3, agvs=90, tasks=90)
+    scenario = replace(scenario, motion=Motion(1, 1.5), drive_under_pods=True)
+    pairs = zip(scenario.agvs, scenario.tasks, strict=True)
+    planner, nodes = BatchRouter(scenario), []
+    planner.start(Assignment({agv.id: (task.id,) for agv, task in pairs}))
+    while conflict := planner.advance():
+        nodes.append(planner._state.traffic.scratch.node_count[0])
+        planner.apply(Priority((*(each.rival for each in conflict.meetings), conflict.newcomer)))
+    assert 20_000 < max(nodes) < 30_000
+    assert planner.run().objectives.total_time_s < 1.01 * 67_097
+    assert api.audit(scenario, planner.run()) == []
