@@ -110,11 +110,13 @@ def simulate(scenario: Scenario, settings: Settings | None = None) -> Run:
     """Run the fleet as `sim --in-process` does. Raises `RunError` if work is left undone."""
     from rmfs_fleet.simulation import in_process
     from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
+    from rmfs_fleet.simulation.idle_time import IdleTime
 
     require_valid(scenario)
     settings = settings or Settings()
     with in_process.Managers(scenario, settings) as managers:
-        run = in_process.simulate(SimulatedFleet(scenario, settings.seed), managers)
+        fleet = SimulatedFleet(scenario, settings.seed)
+        run = in_process.simulate(fleet, managers, IdleTime(scenario, fleet, managers).skip)
         if left := what_is_left(scenario, run, managers.allocator.status()):
             raise RunError(left)
     return run

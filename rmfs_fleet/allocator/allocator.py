@@ -89,6 +89,10 @@ class Allocator:
         """Any thread may read it."""
         return self._journal.events.newest
 
+    @property
+    def is_closing(self) -> bool:
+        return self._permit.is_closing
+
     def events(self, after: int) -> EventPage:
         return self._journal.events.page(after)
 

@@ -1,5 +1,6 @@
 """The work that the fleet knows of. Every change is in the journal before it is acknowledged."""
 
+import math
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
@@ -70,6 +71,12 @@ class Book(ABC, Generic[Work]):
     @property
     def expects_more(self) -> bool:
         return self._next is not None or bool(self._arrived)
+
+    @property
+    def next_arrival_s(self) -> float:
+        """What has arrived and could not be written down is tried again at once."""
+        is_behind = self._arrived or self._unrecorded
+        return 0.0 if is_behind else self._next.at_s if self._next else math.inf
 
     @property
     def served_in_all(self) -> int:

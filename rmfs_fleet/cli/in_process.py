@@ -1,5 +1,6 @@
 """`sim --in-process`, with its progress display."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from functools import cache
@@ -19,6 +20,7 @@ from rmfs_fleet.planner.warmup import load_kernels
 from rmfs_fleet.ros.bringup.http import access_in, announcement
 from rmfs_fleet.ros.bringup.parameters import moved_pods_of, settings_of, state_of, tuning_of
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
+from rmfs_fleet.simulation.idle_time import IdleTime
 from rmfs_fleet.simulation.in_process import Managers, Simulator, simulate
 from rmfs_fleet.simulation.local_gateway import LocalGateway
 from rmfs_fleet.simulation.mailbox import Mailbox
@@ -59,6 +61,10 @@ def run_in_process(
         if managers.awaits_confirmations:
             display.note(YOURS_TO_CONFIRM)
 
+        idle_time = None
+        if isinstance(fleet, SimulatedFleet) and values["speed"] == math.inf and not may_wait:
+            idle_time = IdleTime(scenario, fleet, managers)
+
         @cache
         def bar() -> display.Report:
             """Opened at the first tick, when the search's own bar has closed."""
@@ -67,6 +73,8 @@ def run_in_process(
         def report_and_pace() -> None:
             bar()(*managers.allocator.progress())
             pacer.wait(managers.steps_done, interruption.is_requested)
+            if idle_time:
+                idle_time.skip()
 
         run = simulate(fleet, managers, report_and_pace, interruption.is_requested)
         left_undone = what_is_left(scenario, run, managers.allocator.status())

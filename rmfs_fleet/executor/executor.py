@@ -243,6 +243,12 @@ class Executor:
         is_live, is_finished = self.mode is Mode.LIVE, self._permit.is_finished
         return FleetCommand(tick, commands, is_live, is_finished, is_stalled, self.site.roster)
 
+    def rest(self, ticks: int) -> None:
+        """So many cycles are left out, in which AGVs only stand, or repeat a step of charging."""
+        self._stall.count_cycle(ticks)
+        for track in self._tracks.values():
+            track.since += ticks * bool(track.granted)
+
     def roll_call(self) -> FleetCommand | None:
         """Before the first report, the roster alone: a driver may wait for an AGV that has left."""
         return None if self._report else FleetCommand(-1, (), roster=self.site.roster)

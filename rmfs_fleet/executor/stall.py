@@ -22,8 +22,8 @@ class StallWatch:
         # The most that each AGV has held, and the tick at which it first did.
         self._fullest: dict[str, tuple[float, int]] = {}
 
-    def count_cycle(self) -> None:
-        self._standing += 1
+    def count_cycle(self, times: int = 1) -> None:
+        self._standing += times
 
     def is_stalled(self, tracks: Collection[Track], tick: int, conditions: object) -> bool:
         """Any change in `conditions` gets the full time to take effect."""

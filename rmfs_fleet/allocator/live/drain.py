@@ -117,5 +117,8 @@ class Drain:
         moves = abs(now.cell[0] - before.cell[0]) + abs(now.cell[1] - before.cell[1])
         stood = max(0, ticks - moves)
         modelled_j = moves * self._move_j[before.load] + stood * self._stand_j[before.load]
-        self._modelled_j[number] = max(1.0, _FORGETTING * self._modelled_j[number] + modelled_j)
-        self._seen_j[number] = _FORGETTING * self._seen_j[number] + max(0.0, seen_j)
+        # As if each of the ticks had been noted.
+        kept = _FORGETTING ** max(1, ticks)
+        share = (1 - kept) / (1 - _FORGETTING) / max(1, ticks)
+        self._modelled_j[number] = max(1.0, kept * self._modelled_j[number] + share * modelled_j)
+        self._seen_j[number] = kept * self._seen_j[number] + share * max(0.0, seen_j)

@@ -37,7 +37,7 @@ def turn_of(entry: Entry[Order], now_s: float) -> float:
     return anyway_s if due_s is None else min(due_s, anyway_s)
 
 
-def at_risk(store: Store, lacking: Mapping[str, str]) -> Iterator[tuple[Order, str]]:
+def at_risk(store: Store, lacking: Mapping[str, str], now_s: float) -> Iterator[tuple[Order, str]]:
     """Each with the cause. Pickers are taken to work without a break, the first due first."""
     stations, work_s = store.stations, 0.0
     pickers = max(1, len(stations.for_picks - stations.closed))
@@ -47,7 +47,7 @@ def at_risk(store: Store, lacking: Mapping[str, str]) -> Iterator[tuple[Order, s
     dated = (store.orders.open[name] for name in store.orders.dated)
     for entry in sorted(dated, key=lambda each: (each.work.due_s, each.work.id)):
         order, own_s = entry.work, sum(entry.left.values()) * store.picking.item_s
-        left_s = (order.due_s or 0.0) - store.now_s - _WARNING_S
+        left_s = (order.due_s or 0.0) - now_s - _WARNING_S
         if order.id in lacking and lacking[order.id] not in coming:
             yield order, _what_lacks(store, entry, lacking[order.id])
         elif left_s < own_s + _A_LINE_S * len(entry.left):

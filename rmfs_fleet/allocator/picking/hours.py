@@ -24,6 +24,10 @@ class Hours:
     def awaits_staff(self) -> bool:
         return len(self.off_duty) > len(self.over)
 
+    @property
+    def next_change_s(self) -> float:
+        return self._holds_s[1]
+
     def follow(self, now_s: float) -> None:
         if self._holds_s[0] <= now_s < self._holds_s[1]:
             return

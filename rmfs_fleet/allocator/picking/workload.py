@@ -78,6 +78,15 @@ class Workload:
             self.demand.has_picks() or bool(self.demand.inbound.lines)
         )
 
+    @property
+    def is_at_rest(self) -> bool:
+        """No pod is out, and no open station is wanted for anything."""
+        if self.trips.by_pod or not self.has_wishes:
+            return not self.trips.by_pod
+        wanted = {False: self.demand.has_picks(), True: self.demand.inbound.lines}
+        that_do = self.store.stations.that_do
+        return all(that_do(stows).isdisjoint(self.stations) for stows in wanted if wanted[stows])
+
     def follow(self, dispatch: Dispatch) -> None:
         snapshot, stations = dispatch.snapshot, self.store.stations
         self._changes += self.access.follow(dispatch, self.trips)
@@ -181,9 +190,8 @@ class Workload:
 
     def _watch_due_times(self) -> None:
         orders, (count, at_s) = self.store.orders, self._watched
-        if orders.dated and (
-            len(orders.dated) > count or self.store.now_s >= at_s + _WATCH_EVERY_S
-        ):
-            orders.warn(at_risk(self.store, self.demand.lacking))
+        is_due = self.store.now_s // _WATCH_EVERY_S != at_s // _WATCH_EVERY_S
+        if orders.dated and (len(orders.dated) > count or is_due):
+            orders.warn(at_risk(self.store, self.demand.lacking, self.store.now_s))
             at_s = self.store.now_s
         self._watched = len(orders.dated), at_s

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from itertools import chain, count
+from itertools import chain
 
 from rmfs_fleet.allocator.batch import allocate
 from rmfs_fleet.analysis.report.ending import what_is_left
@@ -15,6 +15,7 @@ from rmfs_fleet.model.scenario import Disturbances, Scenario
 from rmfs_fleet.model.settings import Settings
 from rmfs_fleet.planner.batch.router import route
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
+from rmfs_fleet.simulation.idle_time import IdleTime
 from rmfs_fleet.simulation.in_process import Managers, simulate
 from rmfs_fleet.storage.layout.draws import redrawn
 
@@ -85,11 +86,12 @@ def _planned(scenario: Scenario, settings: Settings, should_stop: Callable[[], b
 
 def _simulated(scenario: Scenario, settings: Settings, should_stop: Callable[[], bool]) -> Run:
     """The fleet ends a run that it sees to be stuck. This also ends one that drives on in vain."""
-    patience, ticks = scenario.ticks(3600 * _STALL_HOURS), count(1)
+    patience, fleet = scenario.ticks(3600 * _STALL_HOURS), SimulatedFleet(scenario, settings.seed)
     first_look, served = scenario.ticks(last_arrival_s(scenario)) + 1, [-1]
 
     def watch() -> None:
-        if (since := next(ticks) - first_look) >= 0 and since % patience == 0:
+        idle_time.skip()
+        while fleet.tick >= first_look + (len(served) - 1) * patience:
             tasks, store = managers.allocator.tasks, managers.allocator.store
             served.append(
                 tasks.served + (store.orders.served + store.receipts.served if store else 0)
@@ -98,7 +100,8 @@ def _simulated(scenario: Scenario, settings: Settings, should_stop: Callable[[],
                 raise RunError(f"the run stalled: nothing was finished in {_STALL_HOURS} hours")
 
     with Managers(scenario, settings) as managers:
-        run = simulate(SimulatedFleet(scenario, settings.seed), managers, watch, should_stop)
+        idle_time = IdleTime(scenario, fleet, managers)
+        run = simulate(fleet, managers, watch, should_stop)
         status = managers.allocator.status()
     picking = status.picking
     if status.open or (picking and (picking.orders_open or picking.receipts_open)):

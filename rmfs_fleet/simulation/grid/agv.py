@@ -2,8 +2,11 @@
 
 import math
 from collections import deque
-from operator import mul
+from functools import reduce
+from itertools import repeat
+from operator import add, mul
 
+from rmfs_fleet.model.charge_levels import ENOUGH, FULL, LOW, TOP_UP
 from rmfs_fleet.model.errors import RunError
 from rmfs_fleet.model.pace import DIRECTIONS, Gait, heading_of, pace_of
 from rmfs_fleet.model.plan import Charge, Job, PartJob, Placement, Route
@@ -169,6 +172,31 @@ class SimulatedAgv:
         self._ticks_left -= 1
         if self._ticks_left == 0:
             self._finish()
+
+    def even_ticks(self) -> float:
+        """For how long it can stand, or go on charging, before its battery is at a charge level."""
+        battery, gain_j = self._scenario.battery, self._gain_at_rest_j()
+        if not (battery and gain_j) or self.battery_j is None:
+            return math.inf
+        levels_j = (level * battery.capacity_j for level in (0, LOW, TOP_UP, ENOUGH, FULL))
+        ticks = ((level_j - self.battery_j) / gain_j for level_j in levels_j)
+        # The managers have yet to see one that it passed in the last tick.
+        return min((each for each in ticks if each > -2), default=0) - 1
+
+    def rest(self, tick: int, ticks: int) -> None:
+        """Stand, or draw out its step of charging, for so many of its `even_ticks`."""
+        if self.battery_j is not None:
+            # One by one, so that the sum is rounded as it would have been.
+            self.battery_j = reduce(add, repeat(self._gain_at_rest_j(), ticks), self.battery_j)
+        if self._steps:
+            self._path += [self.cell] * ticks
+            self._charges[-1] = Charge(self._charges[-1].start, tick + ticks)
+            self._gait.note_work(tick + ticks + (self._ticks_left or 0))
+
+    def _gain_at_rest_j(self) -> float:
+        if self._steps and (battery := self._scenario.battery):
+            return battery.charge_j_per_s * self._scenario.tick_s
+        return 0.0 if self._is_flat else -self.drain_factor * self._stand_j[self._load]
 
     def _may_begin(self, step: Step, tick: int) -> bool:
         if tick < step.start or self.fault:

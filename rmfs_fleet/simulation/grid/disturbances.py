@@ -34,6 +34,11 @@ class Mishaps:
         """Whether something that is in the way now will go."""
         return any(end < math.inf for _, end, _ in self._under_way)
 
+    @property
+    def next_change(self) -> float:
+        starts = [start for start, _, _ in self._to_come[-1:]]
+        return min([math.inf, *starts, *(end for _, end, _ in self._under_way)])
+
     def advance_to(self, tick: int) -> None:
         if not (self._to_come or self._under_way):
             return

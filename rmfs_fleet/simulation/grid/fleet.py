@@ -74,6 +74,12 @@ class SimulatedFleet:
         self._require_no_collision(moved)
         self._set_down_added()
 
+    def rest(self, ticks: int) -> None:
+        """Pass ticks in which no mishap begins or ends, and all AGVs have `even_ticks` left."""
+        for agv in self.agvs.values():
+            agv.rest(self.tick, ticks)
+        self.tick += ticks
+
     def is_over(self, command: FleetCommand) -> bool:
         """Whether all is done, or nothing more can be."""
         return command.is_finished or (command.is_stalled and not self.mishaps.may_clear)
