@@ -63,7 +63,10 @@ Evaluations = Annotated[
     typer.Option("--evaluations", metavar="N", help="Search for this many routed assignments."),
 ]
 Out = Annotated[
-    Path | None, typer.Option("--out", metavar="RUN", help="Write the run record, in JSON.")
+    Path | None,
+    typer.Option(
+        "--out", metavar="RUN", help="Write the run record, in JSON; packed, if RUN ends in .gz."
+    ),
 ]
 Picture = Annotated[
     Path | None, typer.Option("--picture", metavar="FILE", help="Draw the routes, as PNG or SVG.")

@@ -33,7 +33,7 @@ def report(
     from rmfs_fleet.analysis.report.page import write_page
     from rmfs_fleet.analysis.report.performance import Performance
     from rmfs_fleet.analysis.report.scene import scene_of
-    from rmfs_fleet.storage.formats.record import read_run
+    from rmfs_fleet.storage.formats.record import beside, read_run
     from rmfs_fleet.storage.formats.scenario import load_scenario
 
     scenario, run = (
@@ -49,7 +49,7 @@ def report(
         ),
         read_run(run_path),
     )
-    out = out or run_path.with_suffix(".html")
+    out = out or beside(run_path, ".html")
     if out.suffix.lower() not in (".html", ".htm", ".gif", ".xlsx"):
         raise InputError(f"{out}: the name of a report must end in .html, .gif or .xlsx")
     require_outputs(dict(scenario.sources) | {"the record": run_path}, {"--out": out})

@@ -68,7 +68,7 @@ def sim(
     from rmfs_fleet.analysis.report.page import write_page_of
     from rmfs_fleet.analysis.report.picture import draw_routes, picture_format
     from rmfs_fleet.ros.bringup.preflight import preflight, reserved_journal
-    from rmfs_fleet.storage.formats.record import write_run
+    from rmfs_fleet.storage.formats.record import beside, write_run
     from rmfs_fleet.storage.formats.scenario import default_scenario_path
 
     settings, plugins = planning.load()
@@ -93,8 +93,8 @@ def sim(
     out = out or _OUT_FOLDER / f"{scenario_path.stem}.json"
     # A device or a pipe has no folder of the user's to put the others in.
     is_file = out.is_file() or not out.exists()
-    beside = out if is_file else _OUT_FOLDER / scenario_path.name
-    picture, report = picture or beside.with_suffix(".png"), report or beside.with_suffix(".html")
+    named = out if is_file else _OUT_FOLDER / scenario_path.name
+    picture, report = picture or beside(named, ".png"), report or beside(named, ".html")
     picture_format(picture)
     require_outputs(
         dict(scenario.sources), {"--out": out, "--picture": picture, "--report": report}

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress, count, islice
+from operator import ne
 from typing import NamedTuple
 
 from rmfs_fleet.model.conflict import Resolution
@@ -118,6 +120,11 @@ class Charge:
 
     start: int
     end: int
+
+
+def changes_in(by_tick: Sequence[object]) -> list[int]:
+    """The ticks whose value is not that of the next. In a path, those at which a move begins."""
+    return list(compress(count(), map(ne, by_tick, islice(by_tick, 1, None))))
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """The rules that one AGV must keep by itself."""
 
 from collections.abc import Iterator
-from itertools import dropwhile, pairwise
+from itertools import chain, dropwhile, pairwise
 
 from rmfs_fleet.analysis.audit._changes import end_of, every_job, off_floor, part_job_faults
 from rmfs_fleet.analysis.audit._motion import Stop, motion_faults
 from rmfs_fleet.analysis.audit._rules import Rules, Span, Undone, fault
-from rmfs_fleet.model.plan import BEFORE, PartJob, Route
+from rmfs_fleet.model.plan import BEFORE, PartJob, Route, changes_in
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.warehouse import CHARGER, POD, STATION, WALL, Cell
 
@@ -21,6 +21,7 @@ class AgvAudit:
         self._route = route
         self._path = route.path
         self.ticks = len(route.path) - 1
+        self._moves = changes_in(route.path)
         self.energy_j = 0.0
         self._pick_ticks = rules.pick
         # Entry t of each is about the step from tick t to tick t + 1.
@@ -163,12 +164,12 @@ class AgvAudit:
         breakdowns = rules.breakdowns.get(self._route.agv)
         was_vertical: bool | None = None
         arrived = 0
-        for tick, (here, there) in enumerate(pairwise(self._path)):
-            if (placed := self._placements.get(tick + 1)) and placed.cell:
+        by_hand = self._moves_by_hand()
+        for tick in sorted(by_hand.union(self._moves)):
+            if tick in by_hand:
                 was_vertical = None
                 continue
-            if here == there:
-                continue
+            here, there = self._path[tick : tick + 2]
             if self._is_off[tick]:
                 yield self._fault(tick, "moves while it is off the floor")
             letter = rules.letters.get(there, WALL)
@@ -189,6 +190,9 @@ class AgvAudit:
             if there in rules.blocks and _during(tick, rules.blocks[there]):
                 yield self._fault(tick, f"enters {list(there)} while that is blocked")
 
+    def _moves_by_hand(self) -> set[int]:
+        return {tick - 1 for tick, each in self._placements.items() if each.cell and tick}
+
     def _runs_into_pod(self, cell: Cell, tick: int) -> bool:
         return self._rules.letters[cell] == POD and not self._may_go_under(cell, tick)
 
@@ -200,27 +204,29 @@ class AgvAudit:
         scenario, tick_s = self._rules.scenario, self._rules.tick_s
         move_j = [rate * scenario.warehouse.cell_m for rate in scenario.energy.move_j_per_m]
         stand_j = [rate * tick_s for rate in scenario.energy.stand_j_per_s]
-        drives = [here != there for here, there in pairwise(self._path)]
-        for placement in self._route.placements:
-            if placement.cell and placement.tick:
-                drives[placement.tick - 1] = False
-        steps = zip(drives, self._loads, self._charging, self._is_off, strict=True)
-        used_j = [
-            0.0 if charging or is_off else move_j[load] if is_driving else stand_j[load]
-            for is_driving, load, charging, is_off in steps
-        ]
-        self.energy_j = sum(used_j)
-        if (battery := scenario.battery) is None:
-            return
-        level_j = battery.capacity_j * battery.initial
-        for tick, (used, charging) in enumerate(zip(used_j, self._charging, strict=True)):
+        drives, battery = set(self._moves) - self._moves_by_hand(), scenario.battery
+        level_j = battery.capacity_j * battery.initial if battery else 0.0
+        for tick, end in self._even_stretches():
+            is_free = self._charging[tick] or self._is_off[tick]
+            used_j = 0.0 if is_free else (move_j if tick in drives else stand_j)[self._loads[tick]]
+            self.energy_j += used_j * (end - tick)
+            if battery is None:
+                continue
             if (placed := self._placements.get(tick)) and placed.battery_j is not None:
-                level_j = placed.battery_j
-            gained = battery.charge_j_per_s * tick_s if charging else 0.0
-            level_j = min(level_j + gained - used, battery.capacity_j)
-            if level_j < -_ROUNDING_J:
-                yield self._fault(tick, "runs its battery flat")
-                return
+                level_j = min(placed.battery_j, battery.capacity_j)
+            gained_j = battery.charge_j_per_s * tick_s * self._charging[tick] - used_j
+            if level_j + gained_j * (end - tick) < -_ROUNDING_J:
+                lasts = int((level_j + _ROUNDING_J) / used_j) if level_j > 0 else 0
+                yield self._fault(tick + lasts, "runs its battery flat")
+                battery = None
+            else:
+                level_j = min(level_j + gained_j * (end - tick), battery.capacity_j)
+
+    def _even_stretches(self) -> Iterator[tuple[int, int]]:
+        """From and to which tick it does one thing: a single move, or a whole wait or charge."""
+        changes = chain(self._moves, *map(changes_in, (self._loads, self._charging, self._is_off)))
+        cuts = {0, self.ticks, *self._moves, *self._placements, *(tick + 1 for tick in changes)}
+        return pairwise(sorted(tick for tick in cuts if 0 <= tick <= self.ticks))
 
 
 def _during(tick: int, spans: list[Span]) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from rmfs_fleet.analysis.audit._rules import ROUNDING_S, Rules, fault
 from rmfs_fleet.model.motion import Motion
-from rmfs_fleet.model.plan import Route
+from rmfs_fleet.model.plan import Route, changes_in
 from rmfs_fleet.model.warehouse import Cell
 
 
@@ -59,7 +59,8 @@ def _every_stop(rules: Rules, route: Route, work: Iterable[Stop]) -> list[Stop]:
 
 def _runs(cells: Sequence[Cell]) -> list[tuple[Cell, int]]:
     """The direction of each straight run, and its moves."""
-    moves = ((b[0] - a[0], b[1] - a[1]) for a, b in pairwise(cells) if a != b)
+    steps = (cells[tick : tick + 2] for tick in changes_in(cells))
+    moves = ((b[0] - a[0], b[1] - a[1]) for a, b in steps)
     return [(way, sum(1 for _ in run)) for way, run in groupby(moves)]
 
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from rmfs_fleet.analysis.audit._changes import off_floor
 from rmfs_fleet.analysis.audit._rules import fault
-from rmfs_fleet.model.plan import Route
+from rmfs_fleet.model.plan import Route, changes_in
 from rmfs_fleet.model.warehouse import Cell
 
 _Move = tuple[str, Cell | None, Cell | None]
@@ -54,15 +54,9 @@ def _cells_held(route: Route, longest: int) -> _Held:
 
 
 def _moves_by_arrival(paths: Sequence[tuple[str, _Held]]) -> Iterator[tuple[int, list[_Move]]]:
-    running = sorted(paths, key=lambda entry: -len(entry[1]))
-    for tick in range(1, len(running[0][1]) if running else 0):
-        while len(running[-1][1]) <= tick:
-            running.pop()
-        yield (
-            tick,
-            [
-                (agv, path[tick - 1], path[tick])
-                for agv, path in running
-                if path[tick - 1] != path[tick]
-            ],
-        )
+    moving = defaultdict[int, list[tuple[str, _Held]]](list)
+    for each in sorted(paths, key=lambda entry: -len(entry[1])):
+        for tick in changes_in(each[1]):
+            moving[tick].append(each)
+    for tick in sorted(moving):
+        yield tick + 1, [(agv, path[tick], path[tick + 1]) for agv, path in moving[tick]]

@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import cycle, pairwise
+from itertools import cycle
 from typing import BinaryIO, NamedTuple
 
 import matplotlib as mpl
@@ -21,7 +21,7 @@ from rmfs_fleet.analysis.report.activities import homes_of, served_by
 from rmfs_fleet.analysis.report.arrows import lane_arrows
 from rmfs_fleet.analysis.report.figures import describe, headline_figures
 from rmfs_fleet.model.conflict import ConflictKind
-from rmfs_fleet.model.plan import Route, Run
+from rmfs_fleet.model.plan import Route, Run, changes_in
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import (
     CHARGER,
@@ -202,8 +202,9 @@ def _passes(routes: Iterable[Route]) -> Counter[tuple[Cell, Cell]]:
         (here, there) if here < there else (there, here)
         for route in routes
         for by_hand in [{placement.tick for placement in route.placements if placement.cell}]
-        for tick, (here, there) in enumerate(pairwise(route.path), 1)
-        if here != there and tick not in by_hand
+        for tick in changes_in(route.path)
+        if tick + 1 not in by_hand
+        for here, there in [route.path[tick : tick + 2]]
     )
 
 

@@ -152,25 +152,22 @@ def _manoeuvres(
     pace, path, ticks = pace_of(scenario), route.path, list[int]()
     stops = {tick for job in carries(scenario, route) for tick in (job.lift, job.pick, job.release)}
     placed = {placement.tick for placement in route.placements}
-    gait, owed, stood = Gait(pace), 0, list[int]()
-
-    def settle() -> int:
-        paid = stood[max(0, len(stood) - owed) :]
-        ticks.extend(paid)
-        stood.clear()
-        return owed - len(paid)
-
+    spare, gait, owed, settled = np.flatnonzero(is_spare), Gait(pace), 0, 0
     # The gait's clock stays at 0, so the earliest tick of a move is what the move owes.
-    for tick, (is_move, can_pay) in enumerate(zip(moves.tolist(), is_spare.tolist(), strict=True)):
-        if tick in stops or tick in placed:
-            settle()
+    events = {*stops, *placed, *np.flatnonzero(moves).tolist(), len(moves)}
+    events_in_order = sorted(tick for tick in events if 0 <= tick <= len(moves))
+    stood_by = np.searchsorted(spare, events_in_order).tolist()
+    for tick, stood in zip(events_in_order, stood_by, strict=True):
+        if tick in stops or tick in placed or tick == len(moves):
+            ticks += spare[max(settled, stood - owed) : stood].tolist()
             gait, owed = Gait(pace, ANY_HEADING if tick in placed else gait.heading), 0
-        way = (path[tick + 1][0] - path[tick][0], path[tick + 1][1] - path[tick][1])
-        if is_move and way in DIRECTIONS:
-            owed += gait.earliest(DIRECTIONS.index(way))
-            gait.note_move(DIRECTIONS.index(way), 0)
-            owed = settle()
-        elif can_pay:
-            stood.append(tick)
-    settle()
+            settled = stood
+        if tick < len(moves) and moves[tick]:
+            way = (path[tick + 1][0] - path[tick][0], path[tick + 1][1] - path[tick][1])
+            if way in DIRECTIONS:
+                owed += gait.earliest(DIRECTIONS.index(way))
+                gait.note_move(DIRECTIONS.index(way), 0)
+                paid = min(owed, stood - settled)
+                ticks += spare[stood - paid : stood].tolist()
+                owed, settled = owed - paid, stood
     return ticks

@@ -54,4 +54,4 @@ class ComparisonStore:
         write_json(self._runs / f"{digest}.json", asdict(outcome))
 
     def _record_path(self, digest: str) -> Path:
-        return self._runs / f"{digest}.record.json"
+        return self._runs / f"{digest}.record.json.gz"

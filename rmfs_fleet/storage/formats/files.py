@@ -1,12 +1,15 @@
 """The one place that decodes text, and the one that writes files."""
 
 import codecs
+import gzip
 import os
 import re
 import shutil
 import uuid
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -19,6 +22,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARK = "\ufeff"
 _UTF8_LATIN_LETTER = re.compile(rb"(?<![\x80-\xff])\xc3[\x80-\xbf](?![\x80-\xff])")
 _DOS_END_OF_FILE = "\x1a"
@@ -42,6 +46,21 @@ def read_bytes(path: str | Path, max_bytes: int) -> bytes:
     if data is None or len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes:,} bytes")
     return data
+
+
+def unpacked(path: str | Path, data: bytes, max_bytes: int) -> bytes:
+    """As it is, unless it is in gzip."""
+    if not data.startswith(_GZIP_MARK):
+        return data
+    try:
+        with gzip.open(BytesIO(data)) as file:
+            # Counted first, so that a small file cannot fill the memory.
+            size = file.seek(max_bytes + 1)
+        if size <= max_bytes:
+            return gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: is a damaged gzip file: {error}") from error
+    raise InputError(f"{path}: unpacks to more than the limit of {max_bytes:,} bytes")
 
 
 def read_text(path: str | Path, max_bytes: int) -> str:

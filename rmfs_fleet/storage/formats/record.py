@@ -1,19 +1,31 @@
-"""Run records: every AGV's cell at every tick, in JSON."""
+"""Run records: every AGV's cell at every tick, in JSON, which may be packed with gzip."""
 
 import json
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict
-from itertools import islice
+from gzip import GzipFile
+from itertools import chain, islice, pairwise, repeat
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationError, model_validator
+from pydantic import AfterValidator, Field, ValidationError, model_validator
 from pydantic_core import from_json
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
-from rmfs_fleet.model.plan import Charge, Job, Objectives, PartJob, Placement, PodTrip, Route, Run
+from rmfs_fleet.model.plan import (
+    Charge,
+    Job,
+    Objectives,
+    PartJob,
+    Placement,
+    PodTrip,
+    Route,
+    Run,
+    changes_in,
+)
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats._problems import (
@@ -27,7 +39,13 @@ from rmfs_fleet.storage.formats._problems import (
 )
 from rmfs_fleet.storage.formats._record_parts import Entry, Part
 from rmfs_fleet.storage.formats._record_picking import PickingPart, picking_lists
-from rmfs_fleet.storage.formats.files import atomic_write, plain_number, read_text
+from rmfs_fleet.storage.formats.files import (
+    atomic_write,
+    decode,
+    plain_number,
+    read_bytes,
+    unpacked,
+)
 
 FORMAT = 1
 _WRITTEN_AT_ONCE = 2000
@@ -41,9 +59,15 @@ _KIND_NAMES = {
 _KINDS = {name: kind for kind, name in _KIND_NAMES.items()}
 
 
+def _with_shared_stays(path: Sequence[Any]) -> tuple[Any, ...]:
+    """A tick at rest then takes 8 bytes in place of 100."""
+    ends = [*(tick + 1 for tick in changes_in(path)), len(path)] if path else []
+    return tuple(chain.from_iterable(repeat(path[a], b - a) for a, b in pairwise([0, *ends])))
+
+
 class _Agv(Part):
     id: str
-    path: tuple[Cell, ...] = Field(fail_fast=True)
+    path: Annotated[tuple[Cell, ...], Field(fail_fast=True), AfterValidator(_with_shared_stays)]
     jobs: list[Entry[Job]] = Field(fail_fast=True)
     trips: list[Entry[PodTrip]] = Field(default=[], fail_fast=True)
     charges: list[Entry[Charge]] = Field(default=[], fail_fast=True)
@@ -78,9 +102,21 @@ class _Record(PickingPart):
 
 
 def write_run(path: str | Path, run: Run) -> None:
-    """Write a record atomically, one AGV or conflict a line. No list is ever whole in memory."""
-    with atomic_write(path) as file:
+    """Write a record atomically, one AGV or conflict a line; packed, if its name ends in `.gz`."""
+    with (
+        atomic_write(path) as plain,
+        GzipFile("", "wb", 6, plain, mtime=0) if _is_packed(path) else nullcontext(plain) as file,
+    ):
         file.writelines(text.encode() for text in _run_text(run))
+
+
+def beside(record: Path, suffix: str) -> Path:
+    """The name of a record's picture or page."""
+    return (record.with_suffix("") if _is_packed(record) else record).with_suffix(suffix)
+
+
+def _is_packed(path: str | Path) -> bool:
+    return Path(path).suffix.lower() == ".gz"
 
 
 def read_run(path: str | Path) -> Run:
@@ -121,11 +157,12 @@ def read_run(path: str | Path) -> Run:
 
 
 def _read_document(path: str | Path) -> Any:
-    text = read_text(path, limits.RECORD_BYTES)
+    most = limits.RECORD_BYTES
+    text = decode(path, unpacked(path, read_bytes(path, most), most), may_guess=False).text
     try:
         if len(text) > 2 * _TRIED_FIRST:
             _try_beginning(text)
-        document = json.loads(text, object_pairs_hook=_without_duplicates)
+        document = json.loads(text, object_pairs_hook=_entries_of)
         require_format(document, FORMAT, "run record")
     except json.JSONDecodeError as error:
         cause = f"is not valid JSON: {error.msg} (column {error.colno})"
@@ -169,11 +206,13 @@ def _keys_of_last_value(value: Any) -> Keys:
     return (last, *_keys_of_last_value(value[last]))
 
 
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _entries_of(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     entries = dict(pairs)
     if len(entries) < len(pairs):
         repeated = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise ContentError((), f"duplicate key {quoted(repeated)}")
+    if isinstance(path := entries.get("path"), list):
+        entries["path"] = _with_shared_stays(path)
     return entries
 
 

@@ -25,6 +25,7 @@ from rmfs_fleet.analysis.report.tables import order_rows, receipt_rows
 from rmfs_fleet.analysis.report.units import FIGURES, figures_for
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.picking import Pick, Short, Stow
+from rmfs_fleet.model.plan import changes_in
 from rmfs_fleet.model.rates import share_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
@@ -90,7 +91,9 @@ def _agvs_and_waits(scene: Scene, last_tick: int) -> tuple[list[dict[str, Any]],
     warehouse, tasks = scenario.warehouse, tasks_of(scenario, run)
     agvs, waits = [], np.zeros(warehouse.width * warehouse.height, dtype=np.int64)
     for route in run.routes:
-        cells = np.array(route.path) @ (1, warehouse.width)
+        starts = [0, *(tick + 1 for tick in changes_in(route.path))]
+        visited = [_number(scenario, route.path[tick]) for tick in starts]
+        cells = np.repeat(visited, np.diff(starts, append=len(route.path)))
         doing = activities(scenario, tasks, route)
         np.add.at(waits, cells[:-1][doing == Activity.WAITING], 1)
         last = last_activity(scenario, route)
