@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rmfs_fleet.analysis.report.figures import headline_figures
@@ -28,6 +29,14 @@ def say(text: str) -> None:
 def note(text: str) -> None:
     """Print something that is no result."""
     print(text, file=sys.stderr, flush=True)
+
+
+def show_record(out: Path) -> None:
+    from rmfs_fleet.storage.formats.record import is_worth_packing
+
+    say(f"Run record: {out}")
+    if is_worth_packing(out):
+        note(f"That record is large. With --out {out}.gz it is packed, and far smaller.")
 
 
 def show_objectives(objectives: Objectives) -> None:

@@ -71,7 +71,7 @@ def serve(
     show_ending(scenario, ending, setup)
     if out and ending.run:
         write_run(out, ending.run)
-        display.say(f"Run record: {out}")
+        display.show_record(out)
     if ending.left_undone and not interruption.is_requested():
         raise RunError(ending.left_undone)
     raise typer.Exit(interruption.exit_status)

@@ -118,7 +118,7 @@ def sim(
     if ending.run:
         write_run(out, ending.run)
     if done := show_ending(scenario, ending, setup, may_read_paths=True):
-        display.say(f"Run record: {out}")
+        display.show_record(out)
         draw_routes(scenario, done.run, picture)
         display.say(f"Picture: {picture}")
         write_page_of(report, done, scenario_path.stem)

@@ -17,21 +17,24 @@ class IdleTime:
 
     def __init__(self, scenario: Scenario, fleet: SimulatedFleet, managers: Managers) -> None:
         self._scenario, self._fleet, self._managers = scenario, fleet, managers
-        self._ahead: list[float] = []
+        self._situation: object = None
         self._since = 0
 
     def skip(self) -> None:
         """Call it after each tick. The last tick before anything happens is run."""
         scenario, fleet, allocator = self._scenario, self._fleet, self._managers.allocator
         ahead = [at_s / scenario.tick_s for at_s in rests_until_s(scenario, allocator)]
-        ahead += [fleet.mishaps.next_change] if ahead else []
-        if ahead != self._ahead:
-            self._ahead, self._since = ahead, fleet.tick
-        if not ahead or min(ahead) == math.inf or fleet.tick < self._since + _SETTLED_AFTER_TICKS:
+        if not ahead:
+            self._situation = None
+            return
+        ahead.append(fleet.mishaps.next_change)
+        agvs = fleet.agvs.values()
+        if (situation := (ahead, [agv.fault for agv in agvs])) != self._situation:
+            self._situation, self._since = situation, fleet.tick
+        if min(ahead) == math.inf or fleet.tick < self._since + _SETTLED_AFTER_TICKS:
             return
         if allocator.is_closing and not fleet.mishaps.may_clear:
             return  # The run is about to end.
-        agvs = fleet.agvs.values()
         last = fleet.tick + int(min(min(ahead) - fleet.tick - 1, *(a.even_ticks() for a in agvs)))
         ticks = ticks_without_a_warning(scenario, allocator, range(fleet.tick, last + 1)) - 1
         # Each AGV that charges is then as far into its step as it is now.

@@ -1,6 +1,7 @@
 """`study compare`: its draws, tables, folder and workers."""
 
 import csv
+import gzip
 import json
 from dataclasses import replace
 from pathlib import Path
@@ -96,6 +97,16 @@ def test_fewer_stations_are_spread_and_among_those_of_more():
     assert kept[0] == floor.warehouse.stations[2:3]
     assert kept[1][0] < kept[1][1] == kept[0][0] < kept[1][2]
     assert kept[2] == floor.warehouse.stations
+
+
+def test_a_folder_with_plain_records_needs_no_run_again(monkeypatch):
+    compare("shop.yaml --repeats 1")
+    (packed,) = Path("c/runs").glob("*.record.json.gz")
+    packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
+    packed.unlink()
+    monkeypatch.delattr(repeat.Repeat, "__call__")
+    assert compare("shop.yaml --repeats 1").exit_code == 0
+    assert not packed.exists()
 
 
 def test_a_comparison_writes_its_tables_and_runs_only_what_it_lacks():

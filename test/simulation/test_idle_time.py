@@ -6,10 +6,12 @@ from pathlib import Path
 
 import pytest
 from picking_runs import order, shop
+from typer.testing import CliRunner
 from warehouses import HALL_PODS, hall
 
 from rmfs_fleet import api
 from rmfs_fleet.analysis.study.repeat import Repeat
+from rmfs_fleet.cli.main import app
 from rmfs_fleet.model.day import DAY_S, Day
 from rmfs_fleet.model.scenario import Battery, Energy, Event, Rates
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
@@ -46,12 +48,13 @@ def sparse(seed):
 
     dues_s = ((o, rng.choice([None, o.at_s + rng.uniform(0, 900)])) for o in later(scenario.orders))
     events = tuple(mishap() for _ in range(rng.randint(0, 2)))
+    delay_s = rng.choice([None, 40]) if scenario.picking and scenario.picking.confirm else None
     scenario = replace(
         scenario,
         tasks=later(scenario.tasks),
         orders=tuple(replace(each, due_s=due_s) for each, due_s in dues_s),
         receipts=later(scenario.receipts),
-        disturbances=replace(scenario.disturbances, events=events),
+        disturbances=replace(scenario.disturbances, events=events, pick_delay_s=delay_s),
     )
     if scenario.picking and rng.random() < 0.4:
         pause = sorted(rng.uniform(0, span_s) for _ in range(2))
@@ -82,7 +85,9 @@ def outcome(scenario, jumps):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(6), pytest.param(range(6, 100), marks=pytest.mark.slow)], ids=["few", "many"]
+    "seeds",
+    [(0, 1, 2, 67), pytest.param(range(3, 100), marks=pytest.mark.slow)],
+    ids=["few", "many"],
 )
 def test_a_run_is_the_same_with_and_without_the_jumps(seeds):
     cycles = ticks = 0
@@ -120,3 +125,21 @@ def test_a_day_between_two_tasks_takes_few_cycles(simulated, monkeypatch):
     run = simulated(scenario := hall(2, 2, every_s=DAY_S), SETTINGS)
     assert len(ticks) < 400 < DAY_S < ticks[-1]
     assert api.audit(scenario, run) == []
+
+
+def test_a_large_record_brings_a_hint_and_every_command_takes_the_packed_one(tmp_path, monkeypatch):
+    def command(line):
+        result = CliRunner().invoke(app, line.split(), catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return result.output
+
+    monkeypatch.chdir(tmp_path)
+    api.write_scenario("day.yaml", hall(1, 2, every_s=DAY_S))
+    sim = "sim day.yaml --in-process --allocator greedy"
+    assert "With --out out/day.json.gz it is packed" in command(sim)
+    assert "packed" not in command(f"{sim} --out day.json.gz")
+    assert Path("day.json.gz").stat().st_size < 3000
+    Path("day.html").unlink()
+    assert "is a valid run" in command("check day.yaml day.json.gz")
+    command("report day.yaml day.json.gz")
+    assert Path("day.html").exists()

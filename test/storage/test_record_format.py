@@ -1,11 +1,13 @@
 """Run records and fronts."""
 
 import csv
+import gzip
 import json
 import re
 
 import pytest
 
+from rmfs_fleet.model import limits
 from rmfs_fleet.model.conflict import ConflictKind, Resolution
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.plan import Assignment, Candidate, Charge, Job, Objectives, Route
@@ -60,6 +62,29 @@ def test_a_malformed_record_is_refused(stored, tmp_path, old, new, message):
     (tmp_path / "run.json").write_text(stored.replace(old, new, 1), "utf-8")
     with pytest.raises(InputError, match=re.escape(f"run.json{message}")):
         read_run(tmp_path / "run.json")
+
+
+def test_a_packed_record_is_the_plain_one_in_gzip_and_is_read_under_any_name(format_1, tmp_path):
+    run = read_run(format_1 / "every_key.json")
+    write_run(plain := tmp_path / "run.json", run)
+    write_run(packed := tmp_path / "run.json.gz", run)
+    assert gzip.decompress(packed.read_bytes()) == plain.read_bytes()
+    assert read_run(packed) == run == read_run(packed.replace(plain))
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda packed: packed[:-30], "is a damaged gzip file"),
+        (lambda packed: packed[:20] + bytes(9) + packed[29:], "is a damaged gzip file"),
+        (lambda packed: packed + gzip.compress(b" " * 5000), "more than the limit of 5,000 bytes"),
+    ],
+)
+def test_a_spoilt_packed_record_is_refused(stored, tmp_path, monkeypatch, spoil, message):
+    monkeypatch.setattr(limits, "RECORD_BYTES", 5000)
+    (tmp_path / "run.json.gz").write_bytes(spoil(gzip.compress(stored.encode())))
+    with pytest.raises(InputError, match=message):
+        read_run(tmp_path / "run.json.gz")
 
 
 def test_a_front_is_one_plan_a_row_by_makespan(tmp_path):

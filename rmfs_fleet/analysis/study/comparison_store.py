@@ -54,4 +54,5 @@ class ComparisonStore:
         write_json(self._runs / f"{digest}.json", asdict(outcome))
 
     def _record_path(self, digest: str) -> Path:
-        return self._runs / f"{digest}.record.json.gz"
+        plain = self._runs / f"{digest}.record.json"  # As earlier releases wrote it.
+        return plain if plain.exists() else plain.with_suffix(".json.gz")

@@ -50,6 +50,7 @@ from rmfs_fleet.storage.formats.files import (
 FORMAT = 1
 _WRITTEN_AT_ONCE = 2000
 _TRIED_FIRST = 2**19
+_WORTH_PACKING_BYTES = 500_000
 
 _KIND_NAMES = {
     ConflictKind.HEAD_ON: "head_on",
@@ -113,6 +114,10 @@ def write_run(path: str | Path, run: Run) -> None:
 def beside(record: Path, suffix: str) -> Path:
     """The name of a record's picture or page."""
     return (record.with_suffix("") if _is_packed(record) else record).with_suffix(suffix)
+
+
+def is_worth_packing(record: Path) -> bool:
+    return not _is_packed(record) and record.stat().st_size > _WORTH_PACKING_BYTES
 
 
 def _is_packed(path: str | Path) -> bool:
