@@ -224,7 +224,8 @@ class AgvAudit:
 
     def _even_stretches(self) -> Iterator[tuple[int, int]]:
         """From and to which tick it does one thing: a single move, or a whole wait or charge."""
-        changes = chain(self._moves, *map(changes_in, (self._loads, self._charging, self._is_off)))
+        states = changes_in(self._loads), changes_in(self._charging), changes_in(self._is_off)
+        changes = chain(self._moves, *states)
         cuts = {0, self.ticks, *self._moves, *self._placements, *(tick + 1 for tick in changes)}
         return pairwise(sorted(tick for tick in cuts if 0 <= tick <= self.ticks))
 
