@@ -30,7 +30,7 @@ from rmfs_fleet.ros.bringup import window
 from rmfs_fleet.ros.bringup.setups import GRID
 from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.nodes.fleet_visualizer import FleetVisualizer
-from rmfs_fleet.ros.rviz import camera, conflicts, palette, pods, repeated
+from rmfs_fleet.ros.rviz import agvs, camera, conflicts, palette, pods, repeated
 from rmfs_fleet.ros.rviz.plain import PlainScene
 from rmfs_fleet.ros.rviz.scene import Scene
 from rmfs_fleet.simulation import looks
@@ -156,6 +156,18 @@ def test_a_large_floor_has_plain_pods_and_agvs_that_keep_their_labels():
     counts = [len(shown(scene, name)) for name in ("pods", "shelves", "chassis", "labels")]
     assert counts == [1, 1, 0, 2]
     assert len(shown(scene, "agvs")[0].points) == 2
+
+
+def test_in_a_crowd_only_trouble_has_a_label_and_routes_share_markers():
+    crowd = [
+        AgvSnapshot(AgvState(f"a{number}", 0, (0, 1)), tuple(moves((1, 1))))
+        for number in range(agvs.MOST_SHOWN_SINGLY)
+    ]
+    scene = scene_with(*crowd, carrier(POD, down="broken"))
+    assert texts(scene, "labels") == ["Unal 82%\ndown"]
+    assert cells(scene, "granted") == [(1, 1)] * len(crowd)
+    assert cells(scene, "routes") == [(0, 1), (1, 1)] * len(crowd)
+    assert len(shown(scene, "routes")) < len(crowd) / 10
 
 
 def test_granted_cells_differ_from_the_route_and_the_station_counts_its_queue():

@@ -1,6 +1,7 @@
 """What the executor and the AGVs tell each other."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from std_msgs.msg import Header
 
@@ -11,9 +12,10 @@ from rmfs_fleet.model.pose import Pose
 from rmfs_fleet.model.scenario import Load
 from rmfs_fleet.model.steps import AgvState, FleetCommand, FleetReport, Step, Steps
 from rmfs_fleet.ros.messages.basics import clipped, decode_cell, encode_cell
-from rmfs_fleet.ros.messages.codec import Codec, Spread, pair
+from rmfs_fleet.ros.messages.codec import CODECS, Codec, Spread, pair
 from rmfs_fleet.ros.messages.conflicts import encode_resolutions
 
+_STEPS_KEPT = 2**14
 _POD_IF_LOADED = Spread(
     ["pod"],
     lambda pod: {"pod": encode_cell(pod or (0, 0))},
@@ -24,7 +26,9 @@ _FACING = Codec(
     lambda facing: facing - 1 if 0 < facing <= len(DIRECTIONS) else ANY_HEADING,
 )
 
-pair(Step, msg.Step)
+_encode_step, _decode_step = pair(Step, msg.Step)
+# A step is sent again in each command until it is done.
+CODECS[Step] = Codec(lru_cache(_STEPS_KEPT)(_encode_step), _decode_step)
 pair(Steps, msg.Steps, facing=_FACING)
 pair(AgvState, msg.AgvState, pod=_POD_IF_LOADED, fault=Codec(decode=clipped))
 encode_report, decode_report = pair(FleetReport, msg.FleetReport)

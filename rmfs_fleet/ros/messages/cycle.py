@@ -10,11 +10,10 @@ from typing import Any
 
 from rmfs_fleet import msg
 from rmfs_fleet.model import cycle
-from rmfs_fleet.model.scenario import Load
+from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.steps import AgvState, Step, StepKind, Steps
 from rmfs_fleet.model.trips import read_job_name
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.ros.messages import basics
 from rmfs_fleet.ros.messages.assignments import decode_assignment
 from rmfs_fleet.ros.messages.codec import codec_of, columns, inline, pair
 
@@ -91,13 +90,22 @@ def encode_goals(
         targets=_encode_cells(goal.target for goal in goals.by_agv),
         charges=[goal.charges for goal in goals.by_agv],
         workers=list(tasks),
-        tasks=list(map(basics.encode_task, tasks.values())),
+        tasks=[task.id for task in tasks.values()],
+        pods=_encode_cells(task.pod for task in tasks.values()),
+        stations=_encode_cells(task.station for task in tasks.values()),
+        arrivals_s=[float(task.at_s) for task in tasks.values()],
         batch=[batch] if goals.batch else [],
     )
 
 
+def decode_tasks(message: msg.Goals) -> Iterator[Task]:
+    pods = (pod or _NOWHERE for pod in _decode_cells(message.pods))
+    ids, stations = map(read_job_name, message.tasks), _decode_cells(message.stations)
+    return map(Task, ids, pods, stations, message.arrivals_s)
+
+
 def decode_goals(message: msg.Goals) -> cycle.Goals:
-    tasks = dict(zip(message.workers, map(basics.decode_task, message.tasks), strict=True))
+    tasks = dict(zip(message.workers, decode_tasks(message), strict=True))
     each_task = map(tasks.get, range(len(message.charges)))
     return cycle.Goals(
         decode_snapshot(message.snapshot),

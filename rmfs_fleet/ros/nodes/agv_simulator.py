@@ -18,6 +18,8 @@ from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 # No answer comes faster than this, so shorter ticks need no pacing.
 _SHORTEST_PACED_TICK_S = 1e-3
 _IDLE_FRAME_S = 0.5
+# A larger fleet is seen from afar, where fewer frames will do.
+_MOST_POSES_A_SECOND = 5000
 _LAST_DELIVERY = Duration(seconds=1)
 
 
@@ -83,8 +85,9 @@ class AgvSimulator(SimulatorNode):
 
     def _set_pace(self) -> None:
         rate_hz = self.values["odom_rate_hz"]
-        if not (self._fleet.has_moved or self._odometry.is_watched):
-            rate_hz = min(rate_hz, 1 / _IDLE_FRAME_S)
+        if not self._odometry.is_watched:
+            most_hz = _MOST_POSES_A_SECOND / max(1, len(self._fleet.agvs))
+            rate_hz = min(rate_hz, most_hz if self._fleet.has_moved else 1 / _IDLE_FRAME_S)
         self._frames_a_tick = max(1, math.ceil(self._real_tick_s * rate_hz))
         frame_s = self._real_tick_s / self._frames_a_tick
         if self._timer.is_canceled():

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 
 class ConflictArbiter(FleetNode):
+    only_routes = True
+
     def __init__(self) -> None:
         super().__init__("conflict_arbiter")
         self._settings = settings_of(self.values)

@@ -30,6 +30,7 @@ from rmfs_fleet.ros.messages.answers import encode_answer, encode_refusal
 from rmfs_fleet.ros.messages.basics import clipped
 from rmfs_fleet.ros.messages.requests import decode_request
 from rmfs_fleet.ros.messages.services import BY_REQUEST, Service
+from rmfs_fleet.storage.formats.scenario import picking_floor
 
 PULSE_EVERY_S = 1.0
 AT_WORK, UNTIL_DONE = "at work", "until done"
@@ -45,6 +46,8 @@ class FleetNode(Node):
     """Callbacks run on one thread. Whatever they raise ends the process, with its message."""
 
     has_pickers = False
+    only_routes = False
+    """With picking, such a node needs neither the work nor the stock."""
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
@@ -57,7 +60,10 @@ class FleetNode(Node):
         }
         load_plugins(parameters.plugins_of(self.values))
         set_forgiving(self.values.get("forgiving", False))
-        self.scenario = parameters.scenario_of(self.values, checks_ways=name == "task_allocator")
+        floor = (
+            picking_floor(parameters.scenario_path_of(self.values)) if self.only_routes else None
+        )
+        self.scenario = floor or parameters.scenario_of(self.values, name == "task_allocator")
         if not (name == parameters.SIMULATOR or self.values.get("simulated")):
             # Every simulator has pickers. Other disturbances are the grid's, or the driver's.
             delay_s = self.scenario.disturbances.pick_delay_s

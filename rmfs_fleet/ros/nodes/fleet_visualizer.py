@@ -7,6 +7,7 @@ from rmfs_fleet.ros.messages import topics
 from rmfs_fleet.ros.messages.conflicts import decode_resolutions
 from rmfs_fleet.ros.messages.cycle import decode_routes
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
+from rmfs_fleet.ros.nodes.ration import Ration
 from rmfs_fleet.ros.onlooker import FEEDS, Onlooker
 from rmfs_fleet.ros.rviz.clicks import Clicks
 from rmfs_fleet.ros.rviz.on_demand import OnDemand
@@ -25,7 +26,6 @@ class FleetVisualizer(FleetNode):
         super().__init__("fleet_visualizer")
         self._scene = Scene(self.scenario)
         self._routes: msg.RouteUpdate | None = None
-        self._rests_until = 0.0
         self._layers = {topic.name: Repeated(self.advertise(topic)) for topic in topics.LAYERS}
         self._plain = PlainScene(self._scene.view)
         self._markers = OnDemand(self, topics.MARKERS, self._plain.draw, self._plain.sources)
@@ -34,7 +34,8 @@ class FleetVisualizer(FleetNode):
         self._onlooker = Onlooker(self, self._scene.view, feeds, lambda _: self._wake())
         self.listen(topics.ROUTES, self._on_routes)
         self._clicks = Clicks(self, self._scene.view, self._tell)
-        self._timer = self.every(1 / self.values["marker_rate_hz"], self._draw)
+        drawing = Ration(_SHARE_OF_A_CORE, self._draw)
+        self._timer = self.every(1 / self.values["marker_rate_hz"], drawing.run_if_due)
         self.every(_LOOK_FOR_READERS_EVERY_S, self._serve_readers)
         self._draw()
 
@@ -62,15 +63,12 @@ class FleetVisualizer(FleetNode):
 
     def _draw(self) -> None:
         started = time.monotonic()
-        if started < self._rests_until:
-            return
         self._take_news()
         for topic, markers in self._scene.draw(started).items():
             self._layers[topic].publish(markers, started)
         self._markers.update()
         if not self._scene.is_fading:
             self._timer.cancel()
-        self._rests_until = started + (time.monotonic() - started) / _SHARE_OF_A_CORE
 
     def _take_news(self) -> None:
         self._onlooker.catch_up()

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 class PathPlanner(FleetNode):
     """It finishes one cycle at a time, and then takes up only the newest goals."""
 
+    only_routes = True
     _cycle: Generator[Conflict, Priority, RouteUpdate]
 
     def __init__(self) -> None:

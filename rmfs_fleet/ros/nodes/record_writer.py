@@ -14,6 +14,7 @@ from rmfs_fleet.ros.messages import services, topics
 from rmfs_fleet.ros.messages.assignments import decode_objectives
 from rmfs_fleet.ros.messages.basics import decode_task
 from rmfs_fleet.ros.messages.conflicts import decode_resolutions
+from rmfs_fleet.ros.messages.cycle import decode_tasks
 from rmfs_fleet.ros.messages.status import decode_status
 from rmfs_fleet.ros.nodes.fleet_node import FleetNode
 from rmfs_fleet.ros.nodes.waits import Waits
@@ -104,8 +105,9 @@ class RecordWriter:
 
     def _on_goals(self, message: msg.Goals) -> None:
         permitted = set(message.permit.tasks) - self._listed
-        new = [task for task in message.tasks if task.id in permitted - self._begun]
-        self._outcome.submit(map(decode_task, new))
+        wanted = permitted - self._begun
+        new = [task for task in decode_tasks(message) if task.id in wanted] if wanted else []
+        self._outcome.submit(new)
         self._begun = (self._begun & permitted) | {task.id for task in new}
 
     def _ask(self) -> None:
@@ -113,15 +115,15 @@ class RecordWriter:
         if self._question and not self._allocator.service_is_ready():
             self._allocator.remove_pending_request(self._question)
         request = services.GET_OUTCOME.type.Request(
-            without_tasks=self._are_tasks_many and not is_last, bookmark=self._bookmark
+            without_tasks=self._are_tasks_many and not is_last,
+            with_status=is_last,
+            bookmark=self._bookmark,
         )
         self._question = self._allocator.call_async(request)
         self._question.add_done_callback(lambda done: self._take(request, done.result(), is_last))
 
     def _take(self, request: Any, answer: Any, is_last: bool) -> None:
-        status = decode_status(answer.status)
-        # Without AGVs, the allocator has not seen the fleet since it started.
-        if not status.agvs or request.bookmark != self._bookmark:
+        if not answer.is_ready or request.bookmark != self._bookmark:
             return
         if answer.picking:
             self._outcome.take_picking(answer.picking)
@@ -136,7 +138,7 @@ class RecordWriter:
         if self._are_tasks_many and not (self.is_over or self._has_picking):
             self._timer.cancel()
         if is_last:
-            left = what_is_left(self._node.scenario, self.write(), status)
+            left = what_is_left(self._node.scenario, self.write(), decode_status(answer.status))
             if left and not self._is_cut_short:
                 raise RunError(left)
             self._node.finished = True

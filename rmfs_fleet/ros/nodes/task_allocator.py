@@ -1,6 +1,6 @@
 """The node that takes tasks, orders and receipts, and decides which AGV does what."""
 
-from functools import partial
+from functools import cache, partial
 
 from diagnostic_msgs.msg import KeyValue
 
@@ -16,11 +16,12 @@ from rmfs_fleet.ros.messages import assignments, basics, cycle, services, topics
 from rmfs_fleet.ros.messages.status import encode_diagnostics, encode_status
 from rmfs_fleet.ros.nodes.announcer import Announcer
 from rmfs_fleet.ros.nodes.fleet_node import RULE_TROUBLE, FleetNode
+from rmfs_fleet.ros.nodes.ration import Ration
 from rmfs_fleet.storage.journal.database import JournalError
 from rmfs_fleet.storage.journal.picking_feed import PickingFeed
 from rmfs_fleet.storage.journal.work import WorkJournal
 
-_STATUS_EVERY_S = 1.0
+_STATUS_EVERY_S, _STATUS_SHARE = 1.0, 0.3
 
 
 class TaskAllocator(FleetNode):
@@ -47,7 +48,7 @@ class TaskAllocator(FleetNode):
         self.listen(topics.SNAPSHOT, self._on_snapshot)
         self.take_requests(ALLOCATOR, self._allocator, self._after_request)
         self.create_service(services.GET_OUTCOME.type, services.GET_OUTCOME.name, self._outcome)
-        self.every(_STATUS_EVERY_S, self._publish_status)
+        self.every(_STATUS_EVERY_S, Ration(_STATUS_SHARE, self._publish_status).run_if_due)
 
     def lingers(self) -> bool:
         """For those who read the last events, and for the record of a run that is stopped."""
@@ -107,21 +108,22 @@ class TaskAllocator(FleetNode):
 
     def _publish_status(self) -> None:
         encoders = ((self._status, encode_status), (self._diagnostics, encode_diagnostics))
+        status = cache(self._allocator.status)
         for publisher, encode in encoders:
             if publisher.get_subscription_count():
-                publisher.publish(encode(self._allocator.status()))
+                publisher.publish(encode(status()))
 
     def _after_request(self, request: object, _answer: object) -> None:
         if isinstance(request, ConfirmPick | ConfirmStow | CorrectPick):
-            self._announcer.announce_picks()
+            self._announcer.announce_picks_soon()
 
     def _outcome(
         self, request: srv.GetOutcome.Request, response: srv.GetOutcome.Response
     ) -> srv.GetOutcome.Response:
+        # An empty answer is asked for again. Before the first cycle, a new run may yet begin.
+        if not self._is_ready:
+            return response
         if self._allocator.store:
-            # An empty answer is asked for again. Before the first cycle, a new run may yet begin.
-            if not self._is_ready:
-                return response
             try:
                 self._feed = self._feed or PickingFeed(self._journal, self.scenario)
             except JournalError:
@@ -133,5 +135,7 @@ class TaskAllocator(FleetNode):
             response.submitted = [basics.encode_task(task) for task in submitted]
             response.withdrawn = list(withdrawn)
             response.carried_over = list(self._allocator.tasks.carried_over())
-        response.status = encode_status(self._allocator.status())
+        if request.with_status and not response.has_more:
+            response.status = encode_status(self._allocator.status())
+        response.is_ready = True
         return response

@@ -15,6 +15,9 @@ from rmfs_fleet.model.warehouse import STOW_STATION
 from rmfs_fleet.ros.rviz import palette, pods
 from rmfs_fleet.ros.rviz.shapes import Shape, boxes, label
 
+MOST_SHOWN_SINGLY = 250
+"""A marker is slow to send. With more AGVs, routes share some, and only trouble has a label."""
+
 # In cells. The nose sticks out, so that it shows under a pod.
 _CHASSIS = (0.86, 0.86, 0.22)
 _NOSE = (0.66, 0.24 + 0.24j, 0.24 - 0.24j)
@@ -44,7 +47,8 @@ def draw_agvs(view: FleetView) -> Iterator[Shape]:
         if is_detailed:
             colour = palette.DOWN if agv.down else palette.LOADS[agv.state.load]
             yield Shape("chassis", number, Marker.CYLINDER, _CHASSIS, colour, 0.14, at)
-        yield _label(view, number, agv, at)
+        if len(view.snapshot.agvs) <= MOST_SHOWN_SINGLY or _is_in_trouble(view, agv):
+            yield _label(view, number, agv, at)
     for load, places in by_load.items():
         # The lift on its chassis, or else all of the AGV.
         height = 0.06 + (_LIFT if load else 0)
@@ -69,12 +73,20 @@ def _lifted(agv: AgvSnapshot, tick: int, ticks: dict[StepKind, int]) -> float:
     return done if kind is StepKind.LIFT else 1 - done
 
 
+def _level(view: FleetView, agv: AgvSnapshot) -> float | None:
+    battery, left_j = view.scenario.battery, agv.state.battery_j
+    return left_j / battery.capacity_j if battery and left_j is not None else None
+
+
+def _is_in_trouble(view: FleetView, agv: AgvSnapshot) -> bool:
+    level = _level(view, agv)
+    return bool(agv.down or agv.is_stuck or (level is not None and level < charge_levels.LOW))
+
+
 def _label(view: FleetView, number: int, agv: AgvSnapshot, at: complex) -> Shape:
-    title, is_low = short_name(agv.id), False
-    if (battery := view.scenario.battery) and agv.state.battery_j is not None:
-        level = agv.state.battery_j / battery.capacity_j
-        title, is_low = f"{title} {level:.0%}", level < charge_levels.LOW
-    colour = palette.ALARM if agv.down or agv.is_stuck or is_low else palette.TEXT
+    level = _level(view, agv)
+    title = short_name(agv.id) + ("" if level is None else f" {level:.0%}")
+    colour = palette.ALARM if _is_in_trouble(view, agv) else palette.TEXT
     return label("labels", number, f"{title}\n{_state_of(view, agv)}", at, 2.2, 0.48, colour)
 
 

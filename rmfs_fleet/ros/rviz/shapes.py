@@ -78,7 +78,8 @@ def label(
 
 
 def positions(warehouse: Warehouse, cells: Iterable[Cell]) -> list[complex]:
-    return list(map(warehouse.position, cells))
+    first, cell_m = warehouse.position((0, 0)), warehouse.cell_m
+    return [first + complex(x, -y) * cell_m for x, y in cells]
 
 
 class Layer:
@@ -129,14 +130,19 @@ class Layer:
         if old is None or old.text != shape.text:
             marker.text = _in_rviz_font(shape.text)
         if shape.points:
-            marker.points = self._points_of(shape.points)
+            before = zip(old.points or () if old else (), marker.points, strict=False)
+            marker.points = self._points_of(shape.points, before)
         place = marker.pose.position
         place.x, place.y, place.z = shape.at.real, shape.at.imag, shape.z * self._cell_m
 
-    def _points_of(self, places: Sequence[complex]) -> list[Point]:
+    def _points_of(
+        self, places: Sequence[complex], before: Iterable[tuple[complex, Point]]
+    ) -> list[Point]:
         """The parts of shelves follow each other, and share their points."""
         if places is not self._last_points[0]:
-            self._last_points = places, [Point(x=place.real, y=place.imag) for place in places]
+            kept = dict(before)
+            points = [kept.get(place) or Point(x=place.real, y=place.imag) for place in places]
+            self._last_points = places, points
         return self._last_points[1]
 
 

@@ -1,7 +1,7 @@
 """Scenario files: a warehouse, its AGVs and their work in YAML."""
 
 from collections.abc import Callable, Container, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.day import Day
+from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.formats import DEFAULT_SCENARIO
@@ -176,6 +177,15 @@ def load_floor(path: Path) -> Scenario:
         return file.to_scenario(_grid_rows(path, document, file.grid))
     except ContentError as error:
         raise refusal(path, document.line_of(error.keys), error.keys, error.cause) from None
+
+
+def picking_floor(path: Path) -> Scenario | None:
+    """`load_floor`, if that is sound and has `picking`. A large site's tables take seconds."""
+    with suppress(InputError, ContentError):
+        if (floor := load_floor(path)).picking:
+            check_scenario(floor, with_ways=False)
+            return floor
+    return None
 
 
 def _require_format(data: object) -> None:
