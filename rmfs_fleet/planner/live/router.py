@@ -87,7 +87,7 @@ class LiveRouter:
         if trips and not self._repairer.reserve(trips, snapshot.tick) and len(trips) > 1:
             for number, trip in trips.items():
                 self._repairer.reserve({number: trip}, snapshot.tick)
-        self._repairer.improve(snapshot.tick, _effort(len(targets)))
+        self._repairer.improve(snapshot.tick, _effort(self._state.scenario))
 
     def _failed(self, targets: Array, wanted: Mapping[int, Goal]) -> set[int]:
         traffic, tasks = self._state.traffic, self._state.schedule.accounts["task"]
@@ -122,6 +122,11 @@ class LiveRouter:
                 accounts["stays"][number] = False
 
 
-def _effort(agvs: int) -> int:
-    """The nodes for improving routes in one cycle. A large fleet has less time to spare."""
-    return min(500 * agvs, max(120_000 - 100 * agvs, 20 * agvs))
+def _effort(scenario: Scenario) -> int:
+    """The nodes for improving routes in one cycle. A large fleet has less time to spare.
+
+    With picking, routes change in almost every cycle, and more effort gains no items.
+    """
+    agvs = len(scenario.agvs)
+    most = 8000 if scenario.picking else 120_000 - 100 * agvs
+    return min(500 * agvs, max(most, 20 * agvs))
