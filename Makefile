@@ -94,6 +94,7 @@ bench: $(INSTALLED) install-gazebo
 	$(BIN)/python benchmarks/shift.py
 	$(BIN)/python benchmarks/finishing.py 1000
 	$(BIN)/python benchmarks/picking.py
+	$(BIN)/python benchmarks/picking_speed.py
 	$(BIN)/python benchmarks/idle_time.py
 	$(BIN)/python benchmarks/status.py
 	$(BIN)/python benchmarks/physics.py

@@ -1,16 +1,13 @@
-"""Picking with a full backlog: each policy beside its baseline, and a warehouse ten times as large.
+"""Picking with a full backlog: the items an hour of each policy, beside its baseline.
 
-usage: picking.py [policies] [scale] [SCENARIO.yaml]
+usage: picking.py [SCENARIO.yaml]
 
-With no name, both. The warehouse is made from a seed, unless another is given for `policies`.
+The warehouse is made from a seed, unless another is given.
 """
 
 import sys
-import time
 from collections import Counter
 from dataclasses import replace
-
-import numpy as np
 
 from rmfs_fleet import api
 from rmfs_fleet.model.picking import ORDER_POLICIES, PLACE_POLICIES, POD_POLICIES
@@ -20,7 +17,7 @@ from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers
 from rmfs_fleet.startup import start_quickly
 
-SHIFT_S, SCALE_S = 7200, 900
+SHIFT_S = 7200
 BASELINES = {
     "order_policy": ORDER_POLICIES[-1],
     "pod_policy": POD_POLICIES[-1],
@@ -28,31 +25,26 @@ BASELINES = {
 }
 
 
-def warehouse(times: int, across: int, down: int, agvs: int) -> api.Scenario:
-    """So many times 4 stations and 1,000 SKUs. Of the places, 15% are empty."""
-    floor = api.generate(
-        blocks_across=across, blocks_down=down, stations=4 * times, agvs=agvs, tasks=0
-    )
+def warehouse() -> api.Scenario:
+    """Of the places, 15% are empty."""
+    floor = api.generate(blocks_across=4, blocks_down=9, stations=4, agvs=8, tasks=0)
     scenario = replace(
         api.with_empty_places(floor, round(0.15 * len(floor.warehouse.pods))),
         speed_m_per_s=1.5,
         motion=Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5),
         timing=Timing(lift_s=2.2, release_s=2.2, clearance_s=0.6),
         drive_under_pods=True,
-        picking=api.Picking(True, "any", pod_s=3.0, open_orders=12, lookahead=250 * times),
+        picking=api.Picking(True, "any", pod_s=3.0, open_orders=12, lookahead=250),
     )
-    return api.with_random_orders(scenario, 2000 * times, skus=1000 * times, pods_per_sku=4)
+    return api.with_random_orders(scenario, 2000, skus=1000, pods_per_sku=4)
 
 
 def measure(name: str, scenario: api.Scenario, until_s: float) -> None:
     """The rate counts the items of orders that are finished by then."""
-    fleet, answers_s, started = SimulatedFleet(scenario), [], time.process_time()
+    fleet = SimulatedFleet(scenario)
     with Managers(scenario, api.Settings()) as managers:
         while fleet.tick * scenario.tick_s < until_s:
-            report, asked = fleet.report(), time.perf_counter()
-            command = managers.answer(report)
-            answers_s.append(time.perf_counter() - asked)
-            fleet.obey(command)
+            fleet.obey(managers.answer(fleet.report()))
             fleet.advance()
         run = managers.record(fleet.run())
     picks, item_s = run.picking.picks, scenario.picking.item_s
@@ -60,13 +52,7 @@ def measure(name: str, scenario: api.Scenario, until_s: float) -> None:
     sizes = {order.id: sum(line.quantity for line in order.lines) for order in scenario.orders}
     items = sum(count for order, count in given.items() if count == sizes.get(order))
     trips = sum(len(route.trips) for route in run.routes)
-    middle, tail, worst = np.percentile(answers_s[1:], [50, 99, 100]) * 1000
-    print(
-        f"{name}: {items * 3600 / until_s:,.0f} items an hour, {len(picks) / trips:.1f} a trip; "
-        f"{time.process_time() - started:.0f} s of processor time; of a tick's "
-        f"{scenario.tick_s * 1000:.0f} ms, {middle:.0f} at the median, {tail:.0f} at 99% "
-        f"and {worst:.0f} at worst, after {answers_s[0] * 1000:.0f} for the first"
-    )
+    print(f"{name}: {items * 3600 / until_s:,.0f} items an hour, {len(picks) / trips:.1f} a trip")
 
 
 def policies(scenario: api.Scenario) -> None:
@@ -75,20 +61,13 @@ def policies(scenario: api.Scenario) -> None:
         measure(name, replace(scenario, picking=replace(scenario.picking, **keys)), SHIFT_S)
 
 
-def scale(_: api.Scenario) -> None:
-    measure("12 AGVs", warehouse(1, 4, 9, 12), SCALE_S)
-    measure("ten times all", warehouse(10, 20, 18, 120), SCALE_S)
-
-
 if __name__ == "__main__":
     start_quickly()
-    parts = {part.__name__: part for part in (policies, scale)}
-    paths = [word for word in sys.argv[1:] if word not in parts]
+    paths = sys.argv[1:]
     if len(paths) > 1 or not all(path.endswith(".yaml") for path in paths):
         sys.exit(__doc__)
-    given = api.load_scenario(paths[0]) if paths else warehouse(1, 4, 9, 8)
+    given = api.load_scenario(paths[0]) if paths else warehouse()
     if not given.orders:
         sys.exit(f"{paths[0]} has no orders")
     load_live_kernels()
-    for chosen in [word for word in sys.argv[1:] if word in parts] or parts:
-        parts[chosen](given)
+    policies(given)

@@ -25,6 +25,7 @@ class Fields:
         self._distances = make_distances(self.floor)
         self._closures = Closures(self.floor, self._distances)
         kept = 1 + _FIELDS_BYTES // (2 * len(self.floor.is_pod))
+        kept += len(scenario.warehouse.stations) if scenario.picking else 0
         self.field = lru_cache(kept)(weakly(self._flood))
 
     @property

@@ -33,7 +33,7 @@ class Reach:
         self._scenario, self._to = scenario, Fields(scenario)
         self._floor, lanes = self._to.floor, scenario.warehouse.one_way
         self._from = Fields(_with_lanes_reversed(scenario)) if lanes else self._to
-        self.numbers = self._floor.numbers
+        self.number, self.numbers = self._floor.number, self._floor.numbers
         self.chargers = scenario.warehouse.cells_of(CHARGER)
         self.from_pod = lru_cache(_PODS_KEPT)(weakly(self._from_pod))
         self.nearest_and_farthest = lru_cache(_PODS_KEPT)(weakly(self._nearest_and_farthest))
@@ -42,6 +42,10 @@ class Reach:
         refuges = (self.chargers, [agv.home for agv in scenario.agvs]) if scenario.battery else ()
         self._refuges = list(map(self.numbers, refuges))
         self._find_regions()
+
+    @property
+    def obstacles(self) -> frozenset[Cell]:
+        return frozenset(self._to.obstacles)
 
     def avoid(self, obstacles: Set[Cell]) -> None:
         if obstacles != self._to.obstacles:

@@ -30,7 +30,11 @@ class TripName(str):
         return TripName, (self.pod, self.number, self.place)
 
     def to(self, place: Cell) -> "TripName":
-        return TripName(self.pod, self.number, place)
+        return _named(self.pod, self.number, place)
+
+
+_named = lru_cache(1 << 12)(TripName)
+"""Each cycle names every trip that has turned back."""
 
 
 JobName = str | TripName

@@ -5,10 +5,12 @@ from storm import Grid, StormError, Twist, Vda, weather
 from vehicles import needs_mosquitto
 
 from rmfs_fleet.allocator.picking.access import Access
+from rmfs_fleet.allocator.picking.demand import Demand
 from rmfs_fleet.allocator.picking.inbound import Inbound
 from rmfs_fleet.allocator.picking.orders import Orders
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.stock import Inventory
+from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.model.cycle import RouteUpdate
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.planner.live.planner import LivePlanner
@@ -123,3 +125,37 @@ def test_the_planners_quick_answer_is_the_one_that_it_would_have_worked_out(monk
     for seed in range(4):
         weather(seed, Grid)
     assert set(checked) == {True}
+
+
+def held_by(demand):
+    """Worths are left out, since they are as of their last review."""
+    wishes, stock = demand.wishes.values(), demand.store.stock
+    return {
+        "wishes": {w.order: (w.unclaimed, w.station, w.is_begun, w.barred) for w in wishes},
+        "lacking": demand.lacking.keys(),
+        "wanting": (demand.wanting, demand.lines_wanted),
+        "bound": {cell: wishes.keys() for cell, wishes in demand.bound.items() if wishes},
+        "tasks": {pod: tasks for pod, tasks in demand.tasks.items() if tasks},
+        "claims": {trip.pod: list(trip.claims) for trip in demand.store.trips},
+        "available": [demand.available(pod, sku) for pod in stock for sku in stock[pod]],
+    }
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(4), pytest.param(range(4, 80), marks=pytest.mark.slow)], ids=["few", "many"]
+)
+def test_the_demand_that_is_kept_by_difference_is_the_one_made_anew(monkeypatch, seeds):
+    follow, wishes = Workload.follow, []
+
+    def compare(self, dispatch):
+        follow(self, dispatch)
+        kept, anew = held_by(self.demand), Demand(self.store, self.ways, self.access)
+        anew.update()
+        for part, held in held_by(anew).items():
+            assert kept[part] == held, f"{part} at tick {dispatch.tick}"
+        wishes.append(len(anew.wishes))
+
+    monkeypatch.setattr(Workload, "follow", compare)
+    for seed in seeds:
+        weather(seed, Grid)
+    assert sum(wishes) > 20 * len(seeds)

@@ -28,6 +28,7 @@ class Access:
     """Lanes join the stations of one of the `zones`. A pod can get to all, unless it is `limited`.
 
     A station whose cell is closed or held is in no zone, and not among the `stations`.
+    `version` rises with each change.
     """
 
     def __init__(self, warehouse: Warehouse, pods: Pods, reach: Reach) -> None:
@@ -37,6 +38,7 @@ class Access:
         self._zone_of_part: dict[int, Zone] = {}
         self._odd_places: dict[Cell, Range] = {}
         self._floor: object = None
+        self.version = 0
 
     @property
     def out_of_reach(self) -> list[Cell]:
@@ -45,7 +47,8 @@ class Access:
     @property
     def is_plain(self) -> bool:
         """Whether every pod can be brought to every station."""
-        return not self.limited and self.zones == [frozenset(self._warehouse.stations)]
+        is_whole = len(self.stations) == len(self._warehouse.stations)
+        return is_whole and not self.limited and len(self.zones) == 1
 
     def stations_for(self, pod: Cell) -> Zone:
         return self.limited[pod].stations if pod in self.limited else self.stations
@@ -59,8 +62,7 @@ class Access:
         where = f"the station {list(min(stations))}" if len(stations) == 1 else "an open station"
         return f"no way is open from the pod {list(pod)} to {where}"
 
-    def follow(self, dispatch: Dispatch, trips: Iterable[Trip]) -> bool:
-        """True if anything has changed."""
+    def follow(self, dispatch: Dispatch, trips: Iterable[Trip]) -> None:
         snapshot, pod_in, before = dispatch.snapshot, self._pods.pod_in, self.limited
         parts = self._reach.parts_around(self._working_cells(snapshot))
         if has_changed := (snapshot.obstacles, snapshot.closed, parts) != self._floor:
@@ -75,7 +77,7 @@ class Access:
                 self.limited[trip.pod] = self._while_carried(dispatch, trip)
                 if self.stations and self.limited[trip.pod].stations == self.stations:
                     del self.limited[trip.pod]
-        return has_changed or self.limited != before
+        self.version += has_changed or self.limited != before
 
     def _working_cells(self, snapshot: FleetSnapshot) -> list[Cell]:
         cells = []

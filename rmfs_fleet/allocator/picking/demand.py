@@ -1,37 +1,37 @@
-"""What is wanted and has no pod coming for it yet. It is made anew whenever anything changes."""
+"""What is wanted and has no pod coming for it yet. It is kept up to date by difference."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import chain
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import NamedTuple
 
-import numpy as np
-
-from rmfs_fleet.allocator.picking.access import Access, Supply, Zone
-from rmfs_fleet.allocator.picking.due_times import PRESSING, hurry_of, turn_of
+from rmfs_fleet.allocator.picking.access import Access, Zone
+from rmfs_fleet.allocator.picking.due_times import HURRY_STEP_S, PRESSING
+from rmfs_fleet.allocator.picking.efforts import Efforts
+from rmfs_fleet.allocator.picking.forecast import Forecast
 from rmfs_fleet.allocator.picking.inbound import Inbound
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim
+from rmfs_fleet.allocator.picking.ways import Ways
+from rmfs_fleet.allocator.picking.weighing import BySku, Weighing
+from rmfs_fleet.allocator.picking.worths import URGENT, Worths, worth_of
 from rmfs_fleet.compiled import Array
+from rmfs_fleet.model.picking import Order
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.work import Entry
 
-ORDERS_A_STATION = 250
-"""So many orders for each station are weighed, if `lookahead` allows as many."""
-URGENT = 1000.0
-CLOSING = 1.0
-"""What it is worth, in items, to finish an open order and so free its room at the station."""
-ALONE = 0.5
-"""The worth of an order's only line. It is less than 1, since such lines come along on any trip."""
-_ONE_OF_SEVERAL = 0.1
-"""The rough worth of a line of an order that is not open. Few of those will be opened."""
-_DOUBLES_AFTER_S = 7200.0
-_NOTHING, _NONE = 1e-6, Zone()
-_STEEPNESS = 6
-"""A pod's chance to be fetched next rises with this power of its yield."""
+AN_ITEM, A_SECOND = 0.45, 1 / 66
+"""What a line is worth for each item, and for each second of other trips that it saves."""
+CLOSING = 0.45
+"""What it is worth to finish an open order, and so free its room at the station."""
+ALONE = 0.3
+"""The share of its worth that an order's only line has, since such lines come along on any trip."""
+_ONE_OF_SEVERAL = 0.08
+"""The rough share for a line of an order that is not open. Few of those will be opened."""
+_STALE_S = 30.0
 
 
 class Offer(NamedTuple):
@@ -43,7 +43,8 @@ class Offer(NamedTuple):
     worth: float
 
 
-class Wish(NamedTuple):
+@dataclass(frozen=True, slots=True, eq=False)
+class Wish:
     """An order that may be picked now, with its lines that are `unclaimed`.
 
     A claim binds it to a `station` for as long as it holds. `worth` is that of one of its items.
@@ -56,9 +57,22 @@ class Wish(NamedTuple):
     station: Cell | None
     is_begun: bool
     worth: float
-    earlier_orders: int
     barred: Zone
-    due_in_s: float | None
+    _entry: Entry[Order]
+    _store: Store
+
+    def __repr__(self) -> str:
+        return f"Wish({self.order!r}, {dict(self.unclaimed)}, {self.station}, {self.worth:g})"
+
+    @property
+    def earlier_orders(self) -> int:
+        goes_first = self.is_begun or self._entry.is_urgent
+        return 0 if goes_first else self._store.orders.earlier_than(self.order)
+
+    @property
+    def due_in_s(self) -> float | None:
+        due_s = self._entry.work.due_s
+        return None if due_s is None else due_s - self._store.now_s
 
     def may_go_to(self, station: Cell) -> bool:
         return self.station == station if self.station else station not in self.barred
@@ -72,75 +86,92 @@ class _Prospect(NamedTuple):
     trips_until: dict[str, float]
 
 
-def worth_of(waited_s: float, is_urgent: bool) -> float:
-    """It grows without bound, so nothing starves, even under urgent work."""
-    return 1 + (waited_s / _DOUBLES_AFTER_S) ** 4 + URGENT * is_urgent
-
-
-class Forecast:
-    """How soon an SKU is likely to come to a station. `trips_s` has each pod's round trip."""
-
-    def __init__(self, store: Store, trips_s: Callable[[Cell], Array]) -> None:
-        self._numbers, self._stock, self._trips_s = store.pods.numbers, store.stock, trips_s
-        self._known: dict[str, tuple[set[Cell], list[int]]] = {}
-
-    def by_pod(self, worths: Iterable[tuple[str, float]]) -> Array:
-        """For each pod, the sum over the SKUs that it has."""
-        pods: list[int] = []
-        weights: list[float] = []
-        for sku, worth in worths:
-            holders = self._pods_with(sku)
-            pods += holders
-            weights += [worth] * len(holders)
-        return np.bincount(pods, weights, len(self._numbers)).astype(float)
-
-    def chances(self, station: Cell, awaited: Array) -> Array:
-        """Of each pod to be fetched next, if one more item is wanted of it than is `awaited`."""
-        trips_s = self._trips_s(station)
-        with_one_more = ((awaited + 2) / trips_s) ** _STEEPNESS
-        return np.asarray(with_one_more / ((((awaited + 1) / trips_s) ** _STEEPNESS).sum() or 1))
-
-    def trips_until(self, sku: str, chances: Array) -> float:
-        return 1 / max(float(chances[self._pods_with(sku)].sum()), 1e-9)
-
-    def _pods_with(self, sku: str) -> list[int]:
-        holders, known = self._stock.holders[sku].keys(), self._known.get(sku)
-        if known is None or known[0] != holders:
-            known = self._known[sku] = set(holders), [self._numbers[pod] for pod in holders]
-        return known[1]
-
-
 class Demand:
-    """`wishes` are in the sequence of their worth. `lacking` has the SKU that holds up an order."""
+    """`wanting` has the unclaimed lines of the `wishes`, which are so many `lines_wanted`.
 
-    def __init__(self, store: Store, forecast: Forecast, access: Access) -> None:
-        self.store, self.picking, self._forecast = store, store.picking, forecast
-        self._prospects: dict[Cell, _Prospect] = {}
-        self._unbound: Array | None = None
-        self._coming: defaultdict[Cell, set[Cell]] = defaultdict(set)
+    `lacking` has the SKU that holds up an order.
+    """
+
+    inbound: Inbound
+
+    def __init__(self, store: Store, ways: Ways, access: Access) -> None:
+        self.store, self.picking, self._access = store, store.picking, access
+        self._weighing, self._worths = Weighing(store, access), Worths(store)
+        self._forecast, self.lacking = Forecast(store, ways), self._weighing.lacking
+        self.efforts = Efforts(store, ways)
         self.wishes: dict[str, Wish] = {}
+        self.wanting, self.lines_wanted = BySku(), 0
+        self.bound = defaultdict[Cell, dict[str, Wish]](dict)
+        self.tasks = defaultdict[Cell, dict[str, Entry[Task]]](dict)
         self._unclaimed: dict[str, dict[str, int]] = {}
-        self.lacking: dict[str, str] = {}
-        self._weigh_orders(access, store.now_s, ORDERS_A_STATION * len(store.stations.for_picks))
-        self.wanting: defaultdict[str, list[Wish]] = defaultdict(list)
-        self.bound: defaultdict[Cell, list[Wish]] = defaultdict(list)
-        for wish in self.wishes.values():
-            for sku in wish.unclaimed:
-                self.wanting[sku].append(wish)
-            if wish.station:
-                self.bound[wish.station].append(wish)
-        self.tasks: defaultdict[Cell, dict[str, Entry[Task]]] = defaultdict(dict)
-        for name, entry in store.tasks.open.items():
-            self.tasks[entry.work.pod][name] = entry
-        self._now_s, self._claimed = store.now_s, Counter[tuple[Cell, str]]()
-        self.inbound = Inbound(store, access, self._short_skus() if store.receipts.open else set())
-        for pick in (each for each in store.stations.picks.values() if not each.receipt):
-            self.claim(
-                pick.pod, pick.station, [Claim(pick.order, pick.sku, pick.quantity, pick.task)]
-            )
+        self._urgent: set[str] = set()
+        # What the pods have claimed, except to stow.
+        self._claims = defaultdict[Cell, list[tuple[Cell, Claim]]](list)
+        self._claimed = Counter[tuple[Cell, str]]()
+        self._pods_of: dict[str, set[Cell]] = {}
+        self._coming = defaultdict[Cell, set[Cell]](set)
+        # What is worked out only when it is asked for.
+        self._prospects: dict[Cell, _Prospect] = {}
+        self._ranked: tuple[Wish, ...] | None = None
+        self._not_forecast: set[str] = set()
+        self._news, self._news_at = 0, Counter[Cell]()
+        self._tasks_version, self._inbound_version = -1, tuple[object, ...]()
+        self._has_inbound = True
+        store.trips.changed.update(store.trips.by_pod)
+        store.stations.changed.update(pick.pod for pick in store.stations.picks.values())
+        store.orders.changed.update(dict.fromkeys(store.orders.open))
+
+    def update(self) -> None:
+        """It also takes from each trip the claims that no longer hold."""
+        store = self.store
+        self.efforts.update()
+        pods, skus = store.trips.changed | store.stations.changed, []
+        for pod, sku in store.stock.changed:
+            if self._forecast.restock(pod, sku):
+                self._prospects.clear()
+            pods.add(pod)
+            skus.append(sku)
+        orders = self._weighing.update(store.orders.changed, skus)
+        for part in (store.trips, store.stations, store.stock, store.orders):
+            part.changed.clear()
+        self._renew(orders, pods)
+        if store.receipts.open or self._has_inbound:
+            self._renew_inbound()
+
+    def review(self) -> Iterator[None]:
+        """Brings all worths up to date, one order at each step."""
+        for name, worth in self._worths.review(list(self.wishes), self.lacking):
+            self._rate(name, worth)
+            yield
+
+    def review_due_times(self) -> Iterator[None]:
+        """The same for the worths and turns of those that have one."""
+        weighing, orders = self._weighing, self.store.orders
+        for name in [name for name in self.wishes if name in orders.dated] if orders.dated else ():
+            if name in self.wishes and (entry := orders.open.get(name)):
+                if weighing.turn(name) != weighing.turns[name]:
+                    orders.touch(name)
+                self._rate(name, self._worths.of(entry))
+            yield
+
+    def news_at(self, station: Cell) -> object:
+        """It changes when the pods that are coming there may be able to do more."""
+        store = self.store
+        versions = store.tasks.version, store.receipts.version
+        return self._news, self._news_at[station], *versions, store.now_s // _STALE_S
+
+    def ranked(self) -> tuple[Wish, ...]:
+        """All wishes."""
+        if self._ranked is None:
+            self._ranked = self.by_worth(self.wishes.values())
+        return self._ranked
+
+    def by_worth(self, wishes: Iterable[Wish]) -> tuple[Wish, ...]:
+        turns = self._weighing.turns
+        return tuple(sorted(wishes, key=lambda wish: (-wish.worth, turns[wish.order])))
 
     def task_worth(self, entry: Entry[Task]) -> float:
-        return self._ahead(worth_of(self._now_s - entry.since_s, entry.is_urgent))
+        return self._worths.ahead(worth_of(self.store.now_s - entry.since_s, entry.is_urgent))
 
     def available(self, pod: Cell, sku: str) -> int:
         return self.store.stock[pod].get(sku, 0) - self._claimed.get((pod, sku), 0)
@@ -149,168 +180,215 @@ class Demand:
         """For more open orders, once all the pods that are coming have been there."""
         if station in self.store.stations.finishing:
             return 0
-        lingering = sum(bool(wish.unclaimed) for wish in self.bound[station])
+        lingering = sum(bool(wish.unclaimed) for wish in self.bound[station].values())
         return (self.picking.open_orders or math.inf) - lingering
 
     def capacity(self, station: Cell) -> float:
         """Its `open_orders`, less those that wait for stock."""
-        stuck = sum(wish.order in self.lacking for wish in self.bound[station])
+        stuck = sum(map(self.lacking.__contains__, self.bound[station]))
         return (self.picking.open_orders or math.inf) - stuck
+
+    def needs(self, stations: Iterable[Cell]) -> dict[Cell, float]:
+        """Those at which anything could be picked, with the most worth that only they may pick."""
+        needs: dict[Cell | None, float] = {}
+        for entry in (each for of_pod in self.tasks.values() for each in of_pod.values()):
+            needs[entry.station] = max(needs.get(entry.station, 0.0), self.task_worth(entry))
+        has_unbound = None in needs or len(self.wishes) > sum(map(len, self.bound.values()))
+        return {
+            cell: need
+            for cell in stations
+            for own in [(wish.worth for wish in self.bound[cell].values() if wish.unclaimed)]
+            if (need := max(has_unbound, needs.get(cell, 0.0), *own))
+        }
 
     def rough_worths(self, station: Cell) -> Array:
         """For each pod, about what it could do for the orders there."""
-        if self._unbound is None:
-            unbound = (wish for wish in self.wishes.values() if not wish.station)
-            self._unbound = self._forecast.by_pod(chain.from_iterable(map(_rough_worths, unbound)))
-        awaited = self._prospect(station).awaited
-        has_room = (awaited > 0) | (self.room(station) > 0)
-        worths: Array = awaited + self._unbound * (has_room & (self._unbound > _NOTHING))
+        for name in self._not_forecast:
+            wish = self.wishes.get(name)
+            self._forecast.set_unbound(name, self._rough_lines(wish) if wish else ())
+        self._not_forecast.clear()
+        awaited, unbound = self._prospect(station).awaited, self._forecast.unbound
+        worths: Array = awaited + (unbound if self.room(station) > 0 else unbound * (awaited > 0))
         return worths
 
     def trips_until(self, sku: str, station: Cell) -> float:
         """How many pods are likely to come there before one with this SKU, if that is wanted."""
         _, chances, known = self._prospect(station)
         if sku not in known:
-            is_coming = any(self.available(pod, sku) > 0 for pod in self._coming[station])
-            known[sku] = 0.0 if is_coming else self._forecast.trips_until(sku, chances)
+            known[sku] = self._forecast.trips_until(sku, chances)
         return known[sku]
 
     def has_urgent(self) -> bool:
-        wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
         tasks = (entry for of_pod in self.tasks.values() for entry in of_pod.values())
-        is_pressed = any(wish.unclaimed and wish.worth >= URGENT for wish in wishes)
-        return is_pressed or any(entry.is_urgent for entry in tasks)
+        return self._any_unclaimed(self._urgent) or any(entry.is_urgent for entry in tasks)
 
     def has_picks(self) -> bool:
-        wishes = (wish for wish in self.wishes.values() if wish.order not in self.lacking)
-        return any(self.tasks.values()) or any(wish.unclaimed for wish in wishes)
+        return any(self.tasks.values()) or self._any_unclaimed(reversed(self.wishes))
 
     def claim(self, pod: Cell, station: Cell, claims: Iterable[Claim]) -> list[Claim]:
         """Take as much of these as is still wanted, there and from this pod, and return that."""
-        taken = []
-        for claim in claims:
-            if claim.task:
-                taken += [claim] * (self.tasks[pod].pop(claim.task, None) is not None)
-            elif claim.receipt:
-                taken += self.inbound.claim(pod, claim)
-            elif (wish := self.wishes.get(claim.order)) and wish.may_go_to(station):
-                may_begin = wish.station or not self.lacking or self.capacity(station) > 0
-                wanted = wish.unclaimed.get(claim.sku, 0) if may_begin else 0
-                if (quantity := min(claim.quantity, wanted, self.available(pod, claim.sku))) > 0:
-                    taken.append(claim._replace(quantity=quantity))
-                    self._take(wish, pod, station, taken[-1])
-        return taken
+        self._news_at[station] += 1
+        return [
+            taken
+            for each in claims
+            for taken in (
+                self.inbound.claim(pod, each) if each.receipt else self._take(pod, station, each)
+            )
+        ]
 
-    def _short_skus(self) -> set[str]:
-        """Those of which the orders that are weighed or held up want more than there is."""
-        orders, wanted = self.store.orders.open, Counter[str]()
-        for name in {*self.lacking, *self.wishes} if self.lacking else ():
-            wanted.update(orders[name].left)
-        short = (sku for sku, count in wanted.items() if count > self.store.stock.in_all[sku])
-        return {*short, *self.lacking.values()}
+    def _rate(self, name: str, worth: float) -> None:
+        if (wish := self.wishes.get(name)) and worth != wish.worth:
+            self._change(wish, wish.station, worth)
+
+    def _any_unclaimed(self, orders: Iterable[str]) -> bool:
+        return any(self._unclaimed[name] and name not in self.lacking for name in orders)
+
+    def _renew(self, orders: Iterable[str], pods: set[Cell]) -> None:
+        """These pods, and all that come for these orders, give up their claims and claim again."""
+        store, barred = self.store, self._weighing.barred
+        for name in orders:
+            pods.update(self._pods_of.get(name, ()))
+            if name in self.lacking and (station := store.orders.open[name].station):
+                pods.update(self._coming[station])  # It may have no room left for their orders.
+        if has_new_tasks := self._tasks_version != store.tasks.version:
+            pods.update(pod for pod in self.tasks if pod in self._claims)
+        for pod in pods:
+            self._release(pod)
+        if has_new_tasks:
+            self._tasks_version = store.tasks.version
+            self.tasks.clear()
+            for name, task in store.tasks.open.items():
+                self.tasks[task.work.pod][name] = task
+        store.orders.weigh(filter(barred.__contains__, orders))
+        for name in orders:
+            self._news += name in barred and name not in self.wishes
+            self._forget(name)
+            if name in barred:
+                self._add(store.orders.open[name], barred[name])
+        self._claim_again(pods)
+
+    def _claim_again(self, pods: set[Cell]) -> None:
+        """The open picks come first, and then the trips as they were chosen."""
+        store = self.store
+        for pick in (each for each in store.stations.picks.values() if each.pod in pods):
+            if not pick.receipt:
+                claim = Claim(pick.order, pick.sku, pick.quantity, pick.task)
+                self._take(pick.pod, pick.station, claim)
+        trips = filter(None, map(store.trips.by_pod.get, pods))
+        for trip in sorted(trips, key=lambda each: (each.chosen_s, each.pod)):
+            if station := trip.station:
+                kept = ([c] if c.receipt else self._take(trip.pod, station, c) for c in trip.claims)
+                trip.claims = [claim for claims in kept for claim in claims]
+
+    def _renew_inbound(self) -> None:
+        store = self.store
+        parts = store.receipts, store.stock, store.trips, self._access
+        version: tuple[object, ...] = tuple(part.version for part in parts)
+        version += store.now_s // HURRY_STEP_S, store.stations.closed, len(self.lacking)
+        if version != self._inbound_version:
+            self._inbound_version, self._has_inbound = version, bool(store.receipts.open)
+            is_short = self._weighing.is_short if self.lacking else None
+            self.inbound = Inbound(store, self._access, is_short)
+
+    def _take(self, pod: Cell, station: Cell, claim: Claim) -> list[Claim]:
+        if claim.task:
+            if self.tasks[pod].pop(claim.task, None) is None:
+                return []
+        else:
+            if not ((wish := self.wishes.get(claim.order)) and wish.may_go_to(station)):
+                return []
+            may_begin = wish.station or not self.lacking or self.capacity(station) > 0
+            wanted = wish.unclaimed.get(claim.sku, 0) if may_begin else 0
+            if (quantity := min(claim.quantity, wanted, self.available(pod, claim.sku))) <= 0:
+                return []
+            claim = claim if quantity == claim.quantity else claim._replace(quantity=quantity)
+            self._count(pod, claim, quantity)
+            self._coming[station].add(pod)
+            self._pods_of.setdefault(claim.order, set()).add(pod)
+            self._prospects.pop(station, None)
+            if wish.station is None:
+                self._change(wish, station, wish.worth)
+        self._claims[pod].append((station, claim))
+        return [claim]
+
+    def _release(self, pod: Cell) -> None:
+        for station, claim in self._claims.pop(pod, ()):
+            if not claim.task:
+                self._count(pod, claim, -claim.quantity)
+                self._coming[station].discard(pod)
+                self._prospects.pop(station, None)
+                (others := self._pods_of[claim.order]).discard(pod)
+                wish = self.wishes[claim.order]
+                if wish.station and not (others or wish.is_begun):
+                    self._change(wish, None, wish.worth)
+            elif entry := self.store.tasks.open.get(claim.task):
+                self.tasks[pod][claim.task] = entry
+
+    def _count(self, pod: Cell, claim: Claim, more: int) -> None:
+        """So many more items are claimed, or fewer."""
+        name, sku, unclaimed = claim.order, claim.sku, self._unclaimed[claim.order]
+        self._claimed[pod, sku] += more
+        if not self._claimed[pod, sku]:
+            del self._claimed[pod, sku]
+        self.lines_wanted -= sku in unclaimed
+        if left := unclaimed.get(sku, 0) - more:
+            unclaimed[sku], self.lines_wanted = left, self.lines_wanted + 1
+            self.wanting.add(name, {sku: left})
+        else:
+            del unclaimed[sku]
+            self.wanting.remove(name, [sku])
+
+    def _add(self, entry: Entry[Order], barred: Zone) -> None:
+        name, station, worth = entry.work.id, entry.station, self._worths.of(entry)
+        lines = MappingProxyType(self._unclaimed.setdefault(name, dict(entry.left)))
+        self.wanting.add(name, lines)
+        self.lines_wanted += len(lines)
+        self._put(Wish(name, lines, station, bool(station), worth, barred, entry, self.store))
+
+    def _change(self, wish: Wish, station: Cell | None, worth: float) -> None:
+        if station != wish.station:
+            self._unlist(wish)
+        self._put(replace(wish, station=station, worth=worth))
+
+    def _put(self, wish: Wish) -> None:
+        self.wishes[wish.order], self._ranked = wish, None
+        self._not_forecast.add(wish.order)
+        (self._urgent.add if wish.worth >= URGENT else self._urgent.discard)(wish.order)
+        if wish.station:
+            self.bound[wish.station][wish.order] = wish
+            self._prospects.pop(wish.station, None)
+
+    def _forget(self, name: str) -> None:
+        if wish := self.wishes.pop(name, None):
+            self.wanting.remove(name, lines := self._unclaimed.pop(name))
+            self.lines_wanted -= len(lines)
+            self._pods_of.pop(name, None)
+            self._urgent.discard(name)
+            self._unlist(wish)
+
+    def _unlist(self, wish: Wish) -> None:
+        self._ranked = None
+        self._not_forecast.add(wish.order)
+        if wish.station:
+            del self.bound[wish.station][wish.order]
+            self._prospects.pop(wish.station, None)
 
     def _prospect(self, station: Cell) -> _Prospect:
         if station not in self._prospects:
             awaited = self._forecast.by_pod(
-                (sku, quantity * wish.worth + CLOSING / len(wish.unclaimed))
-                for wish in self.bound[station]
+                (sku, wish.worth * worth + CLOSING / len(wish.unclaimed))
+                for wish in self.bound[station].values()
                 for sku, quantity in wish.unclaimed.items()
+                for worth in [AN_ITEM * quantity + A_SECOND * self.efforts.line_s(sku, station)]
             )
-            self._prospects[station] = _Prospect(
-                awaited, self._forecast.chances(station, awaited), {}
-            )
+            stock, pods = self.store.stock, self._coming[station]
+            coming = (sku for pod in pods for sku in stock[pod] if self.available(pod, sku) > 0)
+            chances = self._forecast.chances(station, awaited)
+            self._prospects[station] = _Prospect(awaited, chances, dict.fromkeys(coming, 0.0))
         return self._prospects[station]
 
-    def _take(self, wish: Wish, pod: Cell, station: Cell, claim: Claim) -> None:
-        self._claimed[pod, claim.sku] += claim.quantity
-        self._coming[station].add(pod)
-        self._prospects.pop(station, None)
-        if wish.station is None and self._unbound is not None:
-            self._unbound -= self._forecast.by_pod(_rough_worths(wish))
-        unclaimed = self._unclaimed[wish.order]
-        unclaimed[claim.sku] -= claim.quantity
-        if not unclaimed[claim.sku]:
-            del unclaimed[claim.sku]
-            self.wanting[claim.sku] = [w for w in self.wanting[claim.sku] if w is not wish]
-        if wish.station is None:
-            bound = self.wishes[wish.order] = wish._replace(station=station)
-            self.bound[station].append(bound)
-            for sku in unclaimed:
-                self.wanting[sku] = [bound if w is wish else w for w in self.wanting[sku]]
-
-    def _weigh_orders(self, access: Access, now_s: float, most: int) -> None:
-        """Scarce stock goes to the orders that are begun, then the urgent, then the first due."""
-        orders, stations = self.store.orders, self.store.stations
-        lookahead = self.picking.lookahead or len(orders.open)
-        begun, urgent, others = [], [], []
-        for earlier, entry in enumerate(orders.open.values()):
-            if entry.station:
-                begun.append((0, entry))
-            elif entry.is_urgent:
-                urgent.append((0, entry))
-            elif earlier < lookahead:
-                others.append((earlier, entry))
-        if orders.dated:
-            others.sort(key=lambda each: turn_of(each[1], now_s))
-        supply, since_s = Supply(self.store.stock, access), orders.weighed_since_s
-        wishes: list[Wish] = []
-        with_pickers = [each for zone in access.zones if (each := zone & stations.for_picks)]
-        # With every station closed, orders are weighed as if all were open.
-        zones = [zone for zone in with_pickers if zone - stations.closed] or with_pickers
-        for earlier, entry in begun + urgent + others:
-            order, station = entry.work, entry.station
-            if len(wishes) >= most and not station:
-                break
-            tried = [frozenset([station])] if station else zones
-            able, lacks = supply.reserve(entry.left, tried, bool(station))
-            if not able:
-                self.lacking[order.id] = lacks
-            if able or station:
-                worth = worth_of(now_s - since_s.get(order.id, now_s), entry.is_urgent)
-                worth += hurry_of(entry, now_s) - 1
-                barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
-                barred = barred | stations.finishing if stations.finishing else barred
-                self._unclaimed[order.id] = dict(entry.left)
-                lines = MappingProxyType(self._unclaimed[order.id])
-                due_in_s = None if order.due_s is None else order.due_s - now_s
-                wishes.append(
-                    Wish(order.id, lines, station, bool(station), worth, earlier, barred, due_in_s)
-                )
-        self._press_passed_over(wishes, now_s)
-        most_pressing = max((wish.worth for wish in wishes if wish.worth < URGENT), default=0.0)
-        self._urgency = max(1.0, most_pressing / PRESSING)
-        wishes = [
-            w._replace(worth=self._ahead(w.worth)) if w.worth >= URGENT else w for w in wishes
-        ]
-        wishes.sort(key=lambda wish: -wish.worth)
-        self.wishes = {wish.order: wish for wish in wishes}
-
-    def _ahead(self, worth: float) -> float:
-        """What is urgent keeps its lead over a pod full of orders that are in a hurry."""
-        return worth * self._urgency if worth >= URGENT else worth
-
-    def _press_passed_over(self, wishes: list[Wish], now_s: float) -> None:
-        """Only as many at a time as there are pickers, so that overload costs little throughput.
-
-        Of orders that came together one must be last, so only later ones can pass an order over.
-        """
-        orders, passed_over = self.store.orders, []
-        arrivals_s = [orders.open[wish.order].since_s for wish in wishes]
-        newest_s = max(arrivals_s, default=now_s)
-        for index, wish in enumerate(wishes):
-            weighed_s = now_s - orders.weighed_since_s.get(wish.order, now_s)
-            # One that has a due time is looked after by that, and can wait longer.
-            patience_s = self.picking.patience_s * (1 if wish.due_in_s is None else 2)
-            waited = min(weighed_s, newest_s - arrivals_s[index]) / max(1.0, patience_s)
-            if waited > 1 and wish.order not in self.lacking:
-                passed_over.append((-waited, index))
-        for waited, index in sorted(passed_over)[: len(self.store.stations.for_picks)]:
-            # It must grow, or pods that have more to give would still go first for ever.
-            more = min(PRESSING * waited**4, URGENT / 2)
-            wishes[index] = wishes[index]._replace(worth=wishes[index].worth + more)
-
-
-def _rough_worths(wish: Wish) -> Iterator[tuple[str, float]]:
-    weight = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
-    worth = wish.worth * (1.0 if wish.worth >= PRESSING else weight)
-    return ((sku, quantity * worth) for sku, quantity in wish.unclaimed.items())
+    def _rough_lines(self, wish: Wish) -> Iterator[tuple[str, float]]:
+        share = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
+        worth = wish.worth * (1.0 if wish.worth >= PRESSING else share)
+        for sku, quantity in wish.unclaimed.items() if not wish.station else ():
+            yield sku, worth * (AN_ITEM * quantity + A_SECOND * self.efforts.least_s([sku]))

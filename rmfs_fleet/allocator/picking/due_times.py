@@ -8,6 +8,8 @@ from rmfs_fleet.model.work import Entry
 
 PRESSING = 4.0
 """An order of this worth is begun wherever there is room, and pods are fetched for it alone."""
+HURRY_STEP_S = 10.0
+"""How pressing an order is changes only so often."""
 _HURRY_S = 950.0
 """With so much time to spare, an order is worth double."""
 _MOST_HURRY = 3.1
@@ -26,7 +28,7 @@ def hurry_of(entry: Entry[Order], now_s: float) -> float:
     """The factor by which its due time raises its worth. One that must be late makes way."""
     if (due_s := _attainable_s(entry, now_s)) is None:
         return 1.0
-    spare_s = due_s - now_s - _A_LINE_S * (len(entry.left) - 1)
+    spare_s = due_s - _stepped(now_s) - _A_LINE_S * (len(entry.left) - 1)
     hurry = min(_MOST_HURRY, (_HURRY_S / max(1.0, spare_s)) ** 3)
     return 1 + hurry + _LAST_CALL * (spare_s < _LAST_CALL_S)
 
@@ -38,14 +40,14 @@ def turn_of(entry: Entry[Order], now_s: float) -> float:
 
 
 def at_risk(store: Store, lacking: Mapping[str, str], now_s: float) -> Iterator[tuple[Order, str]]:
-    """Each with the cause. Pickers are taken to work without a break, the first due first."""
+    """Each that is dated, and the cause if it is. Pickers are taken to work without a break."""
     stations, work_s = store.stations, 0.0
     pickers = max(1, len(stations.for_picks - stations.closed))
     coming = (
         {sku for entry in store.receipts.open.values() for sku in entry.left} if lacking else ()
     )
-    dated = (store.orders.open[name] for name in store.orders.dated)
-    for entry in sorted(dated, key=lambda each: (each.work.due_s, each.work.id)):
+    dated = (store.orders.open.get(name) for _, name in list(store.orders.by_due_time))
+    for entry in filter(None, dated):
         order, own_s = entry.work, sum(entry.left.values()) * store.picking.item_s
         left_s = (order.due_s or 0.0) - now_s - _WARNING_S
         if order.id in lacking and lacking[order.id] not in coming:
@@ -56,6 +58,7 @@ def at_risk(store: Store, lacking: Mapping[str, str], now_s: float) -> Iterator[
             yield order, "the pickers have too much that is due sooner"
         else:
             work_s += own_s
+            yield order, ""
 
 
 def _what_lacks(store: Store, entry: Entry[Order], sku: str) -> str:
@@ -68,4 +71,9 @@ def _what_lacks(store: Store, entry: Entry[Order], sku: str) -> str:
 
 def _attainable_s(entry: Entry[Order], now_s: float) -> float | None:
     due_s = entry.work.due_s
-    return None if due_s is None or due_s - now_s < _TOO_LATE_S * len(entry.left) else due_s
+    is_too_late = due_s is None or due_s - _stepped(now_s) < _TOO_LATE_S * len(entry.left)
+    return None if is_too_late else due_s
+
+
+def _stepped(now_s: float) -> float:
+    return now_s // HURRY_STEP_S * HURRY_STEP_S

@@ -1,22 +1,23 @@
 """Weighing the trips that free AGVs could make next."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import URGENT, Demand, Offer
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
 from rmfs_fleet.allocator.picking.places import Places
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, PodChoice, Share, StowChoice
 from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim, Trip
+from rmfs_fleet.allocator.picking.ways import Ways, as_floats
+from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array
-from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
@@ -48,15 +49,15 @@ class Fetching:
         self,
         scenario: Scenario,
         reach: Reach,
+        ways: Ways,
         places: Places,
         drain: Drain,
         store: Store,
         deciders: Deciders,
     ) -> None:
-        self._scenario, self._reach, self._places = scenario, reach, places
+        self._scenario, self._reach, self._ways, self._places = scenario, reach, ways, places
         self._drain, self._store, self._deciders = drain, store, deciders
-        timing, turns_s = scenario.timing, pace_of(scenario).longest * scenario.tick_s
-        self.handling_s = max(timing.lift_s + timing.release_s + 2 * turns_s, scenario.tick_s)
+        self._pods = list(store.pods)
         self._too_weak: set[int] = set()
 
     def choose(
@@ -65,35 +66,38 @@ class Fetching:
         starts: Sequence[Start],
         busy_for_s: Mapping[Cell, float],
         is_shunned: Callable[[int], Sequence[Cell]],
+        taken: Iterable[Cell],
         to_stow: bool,
     ) -> Fetch | None:
-        """The best trip for any of these AGVs, to a station whose picker is `busy_for_s`."""
-        numbers, tick_s = self._store.pods.numbers, self._scenario.tick_s
-        places, is_free = self._places.of_pods(), self._places.is_free
-        approaches = np.array([self._approaches(start, places) for start in starts])
-        for row, start in enumerate(starts):
-            approaches[row, [numbers[pod] for pod in is_shunned(start.agv)]] = math.inf
-        rows, approach = approaches.argmin(axis=0), approaches.min(axis=0)
-        lead_s = self.handling_s * np.array([1.0 if each.has_pod else 0.5 for each in starts])[rows]
+        """The best trip for any of these AGVs, to a station whose picker is `busy_for_s`.
+
+        Either all of them have a pod, or none.
+        """
+        ways, numbers = self._ways, self._store.pods.numbers
+        rows, approach = self._approaches(starts, is_shunned)
+        approach[list(map(numbers.__getitem__, taken))] = math.inf
+        lead_s = ways.handling_s * (1.0 if starts[0].has_pod else 0.5)
         costs_s, agvs = {}, np.array([each.agv for each in starts])[rows]
-        spare_j = np.array(self._drain.spare_j)[agvs]
         self._too_weak -= {each.agv for each in starts}
         for station, busy_s in busy_for_s.items():
-            there = _ticks(self._reach.ticks_to(station, is_carrying=True)[places])
-            back = _ticks(self._reach.ticks_from(station, is_carrying=True)[places])
-            wait_s = np.maximum(0.0, busy_s - lead_s - (approach + there) * tick_s)
+            there = as_floats(ways.to_station(station).take(ways.pod_cells()))
+            back = as_floats(ways.carrying_from(station).take(ways.pod_cells()))
+            way_s = (approach + there) * ways.tick_s
+            wait_s = np.maximum(0.0, busy_s - lead_s - way_s)
             # With any place to choose from, the way back is the next trip's approach.
-            ticks = approach + there + (np.where(back < math.inf, 0, back) if is_free else back)
-            cost_s = self.handling_s + ticks * tick_s + wait_s
-            is_weak = self._needed_j(approach, there, back) > spare_j
-            self._too_weak.update(agvs[is_weak & (cost_s < math.inf)].tolist())
-            cost_s[(wait_s > LONGEST_WAIT_S) | is_weak] = math.inf
+            back_s = np.where(back < math.inf, 0, back) if self._places.is_free else back
+            cost_s = ways.handling_s + way_s + wait_s + back_s * ways.tick_s
+            if self._scenario.battery:
+                is_weak = self._needed_j(approach, there, back) > np.take(self._drain.spare_j, agvs)
+                self._too_weak.update(np.unique(agvs[is_weak & (cost_s < math.inf)]).tolist())
+                cost_s[is_weak] = math.inf
+            cost_s[wait_s > LONGEST_WAIT_S] = math.inf
             if cost_s.min(initial=math.inf) < math.inf:
                 costs_s[station] = cost_s
         fleet = self._scenario.agvs
         choice = (StowChoice if to_stow else PodChoice)(
             demand,
-            self._places.pods,
+            self._pods,
             costs_s,
             agv_for=lambda number: fleet[agvs[number]].id,
             offer=partial(self._stows if to_stow else self.offer, demand),
@@ -124,12 +128,12 @@ class Fetching:
         offer = self._stows(demand, trip.pod, station, spare_s)
         if not offer.claims:
             return offer
-        trips_s = self.trips_s(station)
+        trips_s = self._ways.trips_s(station)
         trips_s[[numbers[pod] for pod in self._store.trips.by_pod]] = math.inf
         trips_s[numbers[trip.pod]] = added_s
         choice = StowChoice(
             demand,
-            self._places.pods,
+            self._pods,
             {station: trips_s},
             agv_for=lambda number: agv if number == numbers[trip.pod] else "",
             offer=partial(self._stows, demand, spare_s=spare_s),
@@ -158,27 +162,28 @@ class Fetching:
                 spare_s -= self._store.stations.work_s(share.claims)
         return Offer(pod, station, claims, worth)
 
-    def trips_s(self, station: Cell) -> Array:
-        """For each pod, the time from its place to the station and back."""
-        there = self._reach.ticks_to(station, is_carrying=True)[self._places.of_pods()]
-        return np.asarray(self.handling_s + 2 * _ticks(there) * self._scenario.tick_s)
-
     def is_too_weak(self, agv: int) -> bool:
         """For some pod, when it was last weighed."""
         return agv in self._too_weak
 
-    def _approaches(self, start: Start, places: Array) -> Array:
-        return _ticks(self._reach.ticks_from(start.cell, start.has_pod)[places])
+    def _approaches(
+        self, starts: Sequence[Start], is_shunned: Callable[[int], Sequence[Cell]]
+    ) -> tuple[Array, Array]:
+        """For each pod, which start is nearest, and its ticks."""
+        ways, numbers = self._ways, self._store.pods.numbers
+        if starts[0].has_pod:
+            ticks = np.array([ways.carrying_from(e.cell).take(ways.pod_cells()) for e in starts])
+        else:
+            ticks = ways.to_pods([each.cell for each in starts])
+        for row, start in enumerate(starts):
+            ticks[row, [numbers[pod] for pod in is_shunned(start.agv)]] = UNREACHABLE
+        rows, least = np.zeros(len(numbers), dtype=np.intp), ticks.min(axis=0)
+        for row in range(len(starts) - 1, 0, -1):
+            rows[(ticks[row] == least) & (ticks[0] != least)] = row
+        return rows, as_floats(least)
 
-    def _needed_j(self, approach: Array, there: Array, back: Array) -> Array | float:
-        if not self._scenario.battery:
-            return 0.0
+    def _needed_j(self, approach: Array, there: Array, back: Array) -> Array:
         standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]
         ways = np.minimum([approach, (there + back) / 2], UNREACHABLE)
-        return np.asarray(
-            standing_j + self._drain.task_j(ways[0], ways[1], self._places.to_refuges())
-        )
-
-
-def _ticks(field: Array) -> Array:
-    return np.where(field < UNREACHABLE, field, math.inf)
+        to_refuges = self._reach.ticks_to_refuge()[self._ways.pod_cells()]
+        return np.asarray(standing_j + self._drain.task_j(ways[0], ways[1], to_refuges))

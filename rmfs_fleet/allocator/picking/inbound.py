@@ -1,8 +1,9 @@
 """The goods that wait to be stowed and have no pod coming, and the room that is left for them."""
 
 from collections import Counter
-from collections.abc import Iterator, Set
-from itertools import chain, islice
+from collections.abc import Callable, Iterable, Iterator, Set
+from itertools import islice
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,17 @@ from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model import limits
+from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.warehouse import Cell
 
-LINES_A_STATION = 100
-"""So many lines of receipts are weighed for each station that stows."""
+LINES_A_STATION, MOST_LINES = 100, 400
+"""So many lines that have no pod are weighed for each station that stows, and in all."""
 AWAITED = 5.0
 """The worth of a line that an order waits for. Any other is worth as much as an item picked."""
 GATHERS_S = 330.0
 """While there are picks to make, goods wait so long for more to share their trip."""
 _SLACK = 1e-6
+_RECEIPT = attrgetter("receipt")
 
 
 class InboundLine(NamedTuple):
@@ -37,23 +40,28 @@ class InboundLine(NamedTuple):
 class Inbound:
     """`lines` has the awaited first, then the oldest. `rooms` is by the pods' numbers.
 
-    A pod that cannot be brought to be stowed has no room.
+    A pod that cannot be brought to be stowed has no room. Making it takes from each trip the stows
+    that no longer wait or fit.
     """
 
-    def __init__(self, store: Store, access: Access, awaited: Set[str]) -> None:
+    def __init__(
+        self, store: Store, access: Access, is_short: Callable[[str], bool] | None
+    ) -> None:
         self._store, self._stock, self._numbers = store, store.stock, store.pods.numbers
         self.rooms, stations = store.stock.rooms(), store.stations
         usable = stations.for_stows - stations.closed or stations.for_stows
         cut_off = [pod for pod, each in access.limited.items() if usable.isdisjoint(each.stations)]
         self.rooms[[self._numbers[pod] for pod in cut_off]] = 0.0
-        self._claimed, under_way = Counter[tuple[Cell, str]](), Counter[tuple[str, str]]()
+        self._claimed, self._under_way = Counter[tuple[Cell, str]](), Counter[tuple[str, str]]()
         for stow in (pick for pick in stations.picks.values() if pick.receipt):
-            self._reserve(stow.pod, stow.sku, stow.quantity)
-            under_way[stow.receipt, stow.sku] += stow.quantity
-        lines = self._waiting(under_way, awaited)
-        first = (line for line in self._waiting(under_way, awaited) if line.is_awaited)
-        ranked = chain(first if awaited else (), (line for line in lines if not line.is_awaited))
-        weighed = islice(ranked, LINES_A_STATION * len(stations.for_stows))
+            self._reserve(stow.pod, stow)
+        for trip in store.trips:
+            if any(map(_RECEIPT, trip.claims)):
+                trip.claims = [c for c in trip.claims if not c.receipt or self._take(trip.pod, c)]
+        ranked: Iterable[InboundLine] = self._waiting(is_short)
+        if is_short:
+            ranked = sorted(ranked, key=lambda line: not line.is_awaited)
+        weighed = islice(ranked, min(MOST_LINES, LINES_A_STATION * len(stations.for_stows)))
         self.lines = {(line.receipt, line.sku): line for line in weighed}
 
     @property
@@ -102,10 +110,8 @@ class Inbound:
     def claim(self, pod: Cell, claim: Claim) -> list[Claim]:
         """It, if it still waits and fits."""
         line = self.lines.get(key := (claim.receipt, claim.sku))
-        fits = self._stock.how_many_fit(claim.sku, self.rooms[self._numbers[pod]])
-        if not line or claim.quantity > min(line.quantity, fits, self._below_limit(pod, claim.sku)):
+        if not (line and self._take(pod, claim)):
             return []
-        self._reserve(pod, claim.sku, claim.quantity)
         if left := line.quantity - claim.quantity:
             self.lines[key] = line._replace(
                 quantity=left, volume=line.volume * left / line.quantity
@@ -114,17 +120,24 @@ class Inbound:
             del self.lines[key]
         return [claim]
 
-    def _waiting(
-        self, under_way: Counter[tuple[str, str]], awaited: Set[str]
-    ) -> Iterator[InboundLine]:
+    def _take(self, pod: Cell, claim: Claim) -> bool:
+        entry, sku = self._store.receipts.open.get(claim.receipt), claim.sku
+        left = entry.left.get(sku, 0) - self._under_way[claim.receipt, sku] if entry else 0
+        fits = self._stock.how_many_fit(sku, self.rooms.item(self._numbers[pod]))
+        if is_taken := claim.quantity <= min(left, fits, self._below_limit(pod, sku)):
+            self._reserve(pod, claim)
+        return is_taken
+
+    def _waiting(self, is_short: Callable[[str], bool] | None) -> Iterator[InboundLine]:
         """Those of which some would fit somewhere."""
         largest, now_s = float(self.rooms.max(initial=0.0)), self._store.now_s
         for name, entry in self._store.receipts.open.items():
             for sku, left in entry.left.items():
-                quantity = left - under_way.get((name, sku), 0)
+                quantity = left - self._under_way.get((name, sku), 0)
                 if quantity > 0 and self._stock.how_many_fit(sku, largest):
                     volume, waited_s = quantity * self._stock.size_of(sku), now_s - entry.since_s
-                    yield InboundLine(name, sku, quantity, volume, waited_s, sku in awaited)
+                    is_awaited = bool(is_short and is_short(sku))
+                    yield InboundLine(name, sku, quantity, volume, waited_s, is_awaited)
 
     def _turned_down(self, line: InboundLine) -> Set[Cell]:
         return self._store.receipts.turned_down.get(line.receipt, {}).get(line.sku, frozenset())
@@ -132,6 +145,7 @@ class Inbound:
     def _below_limit(self, pod: Cell, sku: str) -> int:
         return max(0, limits.QUANTITY - self._stock[pod].get(sku, 0) - self._claimed[pod, sku])
 
-    def _reserve(self, pod: Cell, sku: str, quantity: int) -> None:
-        self.rooms[self._numbers[pod]] -= quantity * self._stock.size_of(sku)
-        self._claimed[pod, sku] += quantity
+    def _reserve(self, pod: Cell, stow: Claim | OpenPick) -> None:
+        self.rooms[self._numbers[pod]] -= stow.quantity * self._stock.size_of(stow.sku)
+        self._claimed[pod, stow.sku] += stow.quantity
+        self._under_way[stow.receipt, stow.sku] += stow.quantity

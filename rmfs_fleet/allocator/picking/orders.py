@@ -1,6 +1,7 @@
 """The books of orders and of receipts."""
 
-from collections import defaultdict, deque
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -70,8 +71,9 @@ class GoodsBook(Book[Goods]):
 class Orders(GoodsBook[Order]):
     """An order gains worth from when it is first weighed. So many of those served were `late`.
 
-    `with_sku` has the SKUs of each of the latest orders, under each of them. The open ones that
-    have a due time are `dated`.
+    `with_sku` has the SKUs of each of the latest orders, under each of them. The open ones have
+    `numbers` as they came, and are in that `queue`. Those that have a due time are `dated`, and in
+    `by_due_time`. So many are `begun_at` each station. The demand takes up those that `changed`.
     """
 
     verb = "want"
@@ -90,7 +92,14 @@ class Orders(GoodsBook[Order]):
         self.late_earlier = self._journal.orders.count_late(SERVED_EARLIER)
         self.weighed_since_s = {order: float(at_s) for order, at_s in marks(WEIGHED).items()}
         self._warned = set(marks(_AT_RISK))
-        self.dated = {name for name, entry in self.open.items() if entry.work.due_s is not None}
+        self.numbers: dict[str, int] = {}
+        self.queue: list[tuple[int, str]] = []
+        self.dated: dict[str, float] = {}
+        self.by_due_time: list[tuple[float, str]] = []
+        self.changed: dict[str, None] = {}
+        self.arrived, self.begun_at = 0, Counter(entry.station for entry in self.open.values())
+        for entry in self.open.values():
+            self._enqueue(entry.work)
         for order in {*self.weighed_since_s, *self._warned} - self.open.keys():
             self._forget(order)
 
@@ -100,26 +109,41 @@ class Orders(GoodsBook[Order]):
                 self.weighed_since_s[order] = self._journal.now_s
                 self._journal.events.mark(WEIGHED, order, repr(self._journal.now_s))
 
-    def warn(self, at_risk: Iterable[tuple[Order, str]]) -> None:
-        """These are at risk now, each for a cause. The first time that one is, it is an event."""
-        self.at_risk, events = set(), self._journal.events
-        for order, cause in at_risk:
-            self.at_risk.add(order.id)
-            if order.id not in self._warned:
-                self._warned.add(order.id)
-                events.mark(_AT_RISK, order.id, cause)
-                due_in_s = round((order.due_s or 0.0) - self._journal.now_s, 3)
-                events.note("order_at_risk", order=order.id, due_in_s=due_in_s, reason=cause)
+    def earlier_than(self, order: str) -> int:
+        return bisect_left(self.queue, (self.numbers.get(order, 0),))
+
+    def touch(self, order: str) -> None:
+        self.changed[order], self.version = None, self.version + 1
+
+    def warn(self, order: Order, cause: str) -> None:
+        """It is at risk now, if there is a cause. The first time that it is, that is an event."""
+        (self.at_risk.add if cause else self.at_risk.discard)(order.id)
+        if cause and order.id not in self._warned:
+            self._warned.add(order.id)
+            events, due_in_s = self._journal.events, (order.due_s or 0.0) - self._journal.now_s
+            events.mark(_AT_RISK, order.id, cause)
+            events.note("order_at_risk", order=order.id, due_in_s=round(due_in_s, 3), reason=cause)
 
     def keep(self, entry: Entry[Order]) -> None:
         order = entry.work
+        if before := self.open.get(order.id):
+            self.begun_at[before.station] -= 1
         if entry.state != OPEN:
             self.late += entry.state == SERVED and is_late(order, entry.done_s)
             self._forget(order.id)
-        elif order.id not in self.open:
+        elif not before:
             self._remember(order)
-            self.dated.update([] if order.due_s is None else [order.id])
+            self._enqueue(order)
+        self.begun_at[entry.station] += entry.state == OPEN
+        self.touch(order.id)
         super().keep(entry)
+
+    def _enqueue(self, order: Order) -> None:
+        self.numbers[order.id] = self.arrived = self.arrived + 1
+        self.queue.append((self.arrived, order.id))
+        if order.due_s is not None:
+            self.dated[order.id] = order.due_s
+            insort(self.by_due_time, (order.due_s, order.id))
 
     def _remember(self, order: Order) -> None:
         self._latest.append(skus := tuple(line.sku for line in order.lines))
@@ -135,8 +159,12 @@ class Orders(GoodsBook[Order]):
             self._journal.events.mark(WEIGHED, order, "")
         if order in self._warned:
             self._journal.events.mark(_AT_RISK, order, "")
-        for orders in (self._warned, self.at_risk, self.dated):
-            orders.discard(order)
+        self._warned.discard(order)
+        self.at_risk.discard(order)
+        if order in self.numbers:
+            del self.queue[self.earlier_than(order)], self.numbers[order]
+        if order in self.dated:
+            del self.by_due_time[bisect_left(self.by_due_time, (self.dated.pop(order), order))]
 
     def _checked(self, work: Order) -> Order:
         order, now_s = super()._checked(work), self._journal.now_s

@@ -11,7 +11,10 @@ from rmfs_fleet.storage.journal.picking import PickingJournal, PodEntry
 
 
 class Pods(dict[Cell, PodEntry]):
-    """Each has its number in `numbers`. `version` rises when one gets another place."""
+    """Each has its number in `numbers`. `version` rises when one gets another place.
+
+    The ways take up those that have `moved`.
+    """
 
     def __init__(self, journal: PickingJournal) -> None:
         self._journal, self.version = journal, 0
@@ -28,7 +31,7 @@ class Pods(dict[Cell, PodEntry]):
     def load(self) -> None:
         self.update(self._journal.pods())
         self.pod_in = {entry.cell: pod for pod, entry in self.items()}
-        self.found = {pod for pod, entry in self.items() if entry.is_found}
+        self.found, self.moved = {pod for pod, entry in self.items() if entry.is_found}, set(self)
         self.version += 1
 
     def require(self, pod: Cell, refusal: type[FieldError] = NotFoundError) -> None:
@@ -78,4 +81,5 @@ class Pods(dict[Cell, PodEntry]):
         if self.pod_in.get(self[pod].cell) == pod:
             del self.pod_in[self[pod].cell]
         self[pod], self.pod_in[entry.cell] = entry, pod
+        self.moved.add(pod)
         self.version += 1

@@ -6,6 +6,7 @@ from functools import partial
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.pods import Pods
 from rmfs_fleet.allocator.picking.trips import Stage, Trip, by_station
+from rmfs_fleet.allocator.picking.ways import Ways
 from rmfs_fleet.model.graphs import is_joined_round
 from rmfs_fleet.model.regions import Regions
 from rmfs_fleet.model.scenario import Scenario
@@ -27,8 +28,8 @@ class StationQueues:
     None ever moves back. If the line is full, it waits where it is lifted.
     """
 
-    def __init__(self, scenario: Scenario, pods: Pods) -> None:
-        self.lines, self._pods = lines_of(scenario), pods
+    def __init__(self, scenario: Scenario, pods: Pods, ways: Ways) -> None:
+        self.lines, self._pods, self._ways = lines_of(scenario), pods, ways
 
     def arrange(
         self,
@@ -48,8 +49,10 @@ class StationQueues:
         # A pod that leaves is routed first, so that it goes round the next and does not delay it.
         # One that has nowhere to go is sent aside for it.
         leaving = {dispatch.agvs[e.agv].end_cell for e in trips if e.can_leave(dispatch)}
-        held = {trip.target for trip in trips} | shut | (leaving & self.lines.keys())
+        held = {trip.target for trip in trips}.union(shut, leaving & self.lines.keys())
         for station, queue in by_station(trips).items():
+            if all(each.target == station for each in queue):
+                continue
             line = self.lines[station]
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
             # One that has been passed by more than a line's worth goes before all others.
@@ -59,7 +62,8 @@ class StationQueues:
                 near = end_of_line * (_ALONE if len(queue) == 1 else 1)
                 is_near = trip.stage >= Stage.LIFTED and ticks[trip.pod] <= near
                 if cell := self._better_cell(trip, line, held, is_near or trip.pod in unrouted):
-                    held = (held - {trip.target}) | {cell}
+                    held.discard(trip.target)
+                    held.add(cell)
                     trip.target = cell
                     for other in queue if cell == station else ():
                         other.passed += dispatch.agvs[other.agv].state.cell == other.target
@@ -74,13 +78,13 @@ class StationQueues:
         self, dispatch: Dispatch, station: Cell, queue: list[Trip]
     ) -> tuple[dict[Cell, int], int]:
         """Each pod's, and the most that count as near."""
-        reach, ticks = dispatch.reach, {}
+        carrying, ticks = self._ways.carrying, {}
         for trip in queue:
             start = dispatch.agvs[trip.agv].end_cell
             if trip.stage < Stage.LIFTED:
                 start = self._pods[trip.pod].cell
-            ticks[trip.pod] = reach.carrying(start, station)
-        return ticks, _NEAR_TICKS + max(reach.carrying(c, station) for c in self.lines[station])
+            ticks[trip.pod] = carrying(start, station)
+        return ticks, _NEAR_TICKS + max(carrying(c, station) for c in self.lines[station])
 
     def _better_cell(
         self, trip: Trip, line: list[Cell], held: Set[Cell | None], is_near: bool

@@ -41,7 +41,7 @@ class Stations:
     """A pick's end changes its stock and its work, in one transaction of the journal.
 
     A stow counts among the `picks`. This run has `stowed` so many items, and picked so many `items`
-    on so many `trips`. A task counts as an item.
+    on so many `trips`. A task counts as an item. The demand takes up the pods whose pick `changed`.
 
     Those are `closed` that are `closed_by_hand` or off duty. But one whose hours are over stays
     open while it is `finishing` what no other may do.
@@ -67,7 +67,8 @@ class Stations:
         for sku, barcode in scenario.barcodes:
             self._barcodes[sku] += (barcode,)
         self.hours, self.finishing = Hours(scenario), set[Cell]()
-        self._bound: tuple[object, set[Cell | None]] = None, set()
+        self._named: tuple[int, set[Cell | None]] = -1, set()
+        self.changed: set[Cell] = set()
         self.load()
 
     def load(self) -> None:
@@ -110,7 +111,7 @@ class Stations:
     def keep_hours(self) -> None:
         hours = self.hours
         hours.follow(self._journal.now_s)
-        finishing = {cell for cell in hours.over if cell in self._with_own_work()}
+        finishing = {cell for cell in hours.over if self._has_own_work(cell)}
         closed = self.closed_by_hand | (hours.off_duty.keys() - finishing)
         if (closed, finishing) != (self.closed, self.finishing):
             self.closed, self.finishing, self.version = closed, finishing, self.version + 1
@@ -203,12 +204,14 @@ class Stations:
             ends_s = sorted(self._orders.finishing_s, reverse=True)
             began_s = max([began_s, *ends_s[self._picking.lookahead - earlier_orders - 1 :]])
         pick, order = pick._replace(began_s=began_s), self._orders.open.get(pick.order)
-        if order:
-            order, pick = replace(order, station=pick.station), self._with_slot(pick)
-        number = self._journal.begin_pick(self.as_shown(pick), self._trip_of(pick), order)
+        begun = replace(order, station=pick.station) if order and not order.station else None
+        pick = self._with_slot(pick) if order else pick
+        number = self._journal.begin_pick(self.as_shown(pick), self._trip_of(pick), begun)
         self.picks[pick.station], self.version = pick._replace(number=number), self.version + 1
+        self.changed.add(pick.pod)
+        if begun:
+            self._orders.keep(begun)
         if order:
-            self._orders.keep(order)
             self.slots.give(pick.station, pick.slot, pick.order)
 
     def end_if_due(self, pick: OpenPick) -> None:
@@ -244,12 +247,11 @@ class Stations:
         if not self._picking.confirm:
             raise ConflictError(NO_CONFIRMING)
 
-    def _with_own_work(self) -> set[Cell | None]:
-        """The stations that have begun an order, or that a task names."""
-        if self._bound[0] != (version := (self._orders.version, self._tasks.version)):
-            named = {entry.work.station for entry in self._tasks.open.values()}
-            self._bound = version, named | {entry.station for entry in self._orders.open.values()}
-        return self._bound[1]
+    def _has_own_work(self, station: Cell) -> bool:
+        """Whether it has begun an order, or a task names it."""
+        if self._named[0] != (version := self._tasks.version):
+            self._named = version, {entry.work.station for entry in self._tasks.open.values()}
+        return station in self._named[1] or self._orders.begun_at[station] > 0
 
     def _with_slot(self, pick: OpenPick) -> OpenPick:
         last = self.last.get(pick.station)
@@ -301,6 +303,7 @@ class Stations:
                 self._tasks.picked_s[pick.task] = self._journal.now_s
                 self._tasks.update(-1, [pick.task])
         del self.picks[pick.station]
+        self.changed.add(pick.pod)
         self.version += 1
         if count == WITHDRAWN:
             self.withdrawn[pick.station].append(pick)

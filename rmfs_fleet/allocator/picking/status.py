@@ -36,14 +36,13 @@ def with_picking(status: Status, workload: Workload, dispatch: Dispatch | None) 
     store, orders, tallies = workload.store, workload.store.orders, workload.store.stations
     names = [agv.id for agv in dispatch.agvs] if dispatch else []
     queues = by_station(store.trips)
-    open_orders = Counter(entry.station for entry in orders.open.values())
     stations = tuple(
         StationStatus(
             cell,
             cell not in store.stations.closed,
             store.stations.pick_at(cell),
             tuple(names[each.agv] for each in _in_sequence(queues[cell], line)),
-            open_orders[cell],
+            orders.begun_at[cell],
             store.stations.busy_share(cell),
             cell in store.stations.for_picks,
             cell in store.stations.for_stows,
@@ -176,7 +175,11 @@ def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus,
     if dispatch:
         first += islice(workload.demand.lacking, ORDERS_LISTED)
         first += nsmallest(ORDERS_LISTED, orders.at_risk, lambda n: (orders.open[n].work.due_s, n))
-        first += workload.demand.wishes
+        demand, usable = workload.demand, workload.open_stations()
+        first += (
+            name for cell, begun in demand.bound.items() if cell not in usable for name in begun
+        )
+        first += (wish.order for wish in demand.ranked()[:ORDERS_LISTED])
     names = dict.fromkeys([*first, *islice(orders.open, ORDERS_LISTED)])
     listed = [order_status(workload, dispatch, orders.open[name]) for name in names]
     listed.sort(key=lambda order: (not order.is_blocked, not order.is_at_risk))

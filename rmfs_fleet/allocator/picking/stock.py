@@ -24,6 +24,7 @@ _ROUNDING = 1e-7
 class Inventory(dict[Cell, dict[str, int]]):
     """By pod and SKU. `holders` has the same by SKU and pod. `version` rises with each change.
 
+    The demand takes up the pods and SKUs that have `changed`.
     A pod that a person has called `full` has no room until it is picked from or counted.
     Requests must leave the room and the items that the picks and stows `under_way` count on.
     """
@@ -38,11 +39,12 @@ class Inventory(dict[Cell, dict[str, int]]):
         self.update({pod: {} for pod in self._pods})
         self.holders: defaultdict[str, dict[Cell, int]] = defaultdict(dict)
         self.in_all, self._used = Counter[str](), np.zeros(len(self._pods))
-        self.full = self._journal.full_pods()
+        self.full, self.changed = self._journal.full_pods(), dict[tuple[Cell, str], None]()
         for row in self._journal.stock():
             self._put(row)
         for pod in self:
             self._measure(pod)
+        self.changed.clear()
 
     def size_of(self, sku: str) -> float:
         return self._sizes.get(sku, 1.0)
@@ -137,7 +139,7 @@ class Inventory(dict[Cell, dict[str, int]]):
         self[pod][sku] = self.holders[sku][pod] = quantity
         if not quantity:
             del self[pod][sku], self.holders[sku][pod]
-        self.version += 1
+        self.changed[pod, sku], self.version = None, self.version + 1
 
     def _measure(self, pod: Cell) -> None:
         """Anew, since a running sum would drift."""

@@ -46,7 +46,7 @@ class Store:
         self._desks: tuple[Desk, ...] = ()
         self._desks_made_for: tuple[int, ...] = ()
         self.trips = Trips(self.journal, self.pods, scenario.drive_under_pods)
-        self._snapshot = FleetSnapshot(0, 0, ())
+        self._snapshot, self.runs_begun = FleetSnapshot(0, 0, ()), 0
         for pod, entry in self.pods.items():
             if self._floor.kind(entry.cell) != POD:
                 raise InputError(
@@ -101,6 +101,7 @@ class Store:
         self.journal.begin_new_run(self._scenario)
         for part in (self.pods, self.stock, self.orders, self.receipts, self.stations):
             part.load()
+        self.runs_begun += 1
 
     def follow(self, snapshot: FleetSnapshot) -> None:
         """Take in what has arrived, and end the picks whose time is up. Raises `JournalError`.

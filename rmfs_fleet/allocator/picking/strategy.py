@@ -1,17 +1,19 @@
 """The strategy for picking. In each cycle: picks, pods that move on, new trips, and the lines."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.spare_time import SpareTime
-from rmfs_fleet.allocator.picking.demand import Forecast
+from rmfs_fleet.allocator.picking.access import Access
 from rmfs_fleet.allocator.picking.fetching import Fetching, Start
 from rmfs_fleet.allocator.picking.places import Places
 from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Stage, Trip
 from rmfs_fleet.allocator.picking.visits import Visits
+from rmfs_fleet.allocator.picking.ways import Ways
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.allocator.tasks import Tasks
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
@@ -21,7 +23,11 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.storage.journal.database import JournalError
 
 _TRIPS_A_CYCLE, _AGVS_WEIGHED, _STATIONS_WEIGHED = 4, 16, 6
+_STATIONS_NEAR = 18
+"""A trip is sought for so many stations, `_STATIONS_WEIGHED` at a time, and then for a few more."""
 _LOOK_AGAIN_S = 3.0
+_FETCH_S = 40.0
+"""About what it takes to bring a pod to a station that is near."""
 
 
 class PickingAllocator:
@@ -32,9 +38,11 @@ class PickingAllocator:
         self._trips.forget()
         self._spare_time = SpareTime(scenario)
         reach, drain = self._spare_time.reach, self._spare_time.drain
-        self._places = Places(scenario, store, reach, deciders)
-        self._fetching = Fetching(scenario, reach, self._places, drain, store, deciders)
-        self.workload = Workload(scenario, store, reach, Forecast(store, self._fetching.trips_s))
+        access = Access(scenario.warehouse, store.pods, reach)
+        ways = Ways(scenario, store, reach, access)
+        self._places = Places(scenario, store, reach, ways, deciders)
+        self._fetching = Fetching(scenario, reach, ways, self._places, drain, store, deciders)
+        self.workload = Workload(scenario, store, reach, access, ways)
         self._visits = Visits(scenario, self.workload, self._fetching, drain)
         self._retries = self.workload.retries
         self._looked: tuple[object, float] = (None, 0.0)
@@ -57,9 +65,12 @@ class PickingAllocator:
         with suppress(JournalError):
             self._visits.serve(dispatch)
         self._spare_time.review(dispatch)
+        places = Counter(trip.place for trip in self._trips if trip.place)
         for trip in self._trips:
-            if Stage.ENTERED <= trip.stage < Stage.RELEASED and not trip.station:
-                self._move_on(dispatch, trip)
+            if Stage.LIFTED <= trip.stage < Stage.RELEASED and not trip.station:
+                places.subtract([trip.place] if trip.place else ())
+                self._move_on(dispatch, trip, places)
+                places.update([trip.place] if trip.place else ())
         self._send_free_agvs(dispatch)
         present, unrouted = self._trips.present(), self._retries.unrouted()
         workload.queues.arrange(dispatch, list(present.values()), workload.is_urgent, unrouted)
@@ -104,24 +115,25 @@ class PickingAllocator:
         elif trip.place:
             trip.done_with.add(trip.place)
 
-    def _move_on(self, dispatch: Dispatch, trip: Trip) -> None:
-        """A pod without a station goes on to another, or back to a place."""
+    def _move_on(self, dispatch: Dispatch, trip: Trip, places: Counter[Cell]) -> None:
+        """A pod without a station goes on to another, or to a place. Others go to `places`."""
         agv, workload = dispatch.agvs[trip.agv], self.workload
-        if agv.down or trip.stage is Stage.ENTERED:
+        if agv.down:
             return
         may_go_on = trip.place is None and trip.stage is Stage.LIFTED
         if may_go_on and self._visits.go_on(dispatch, trip):
             return
-        others = [each for each in self._trips if each is not trip]
-        barred = dispatch.snapshot.obstacles | {each.place for each in others if each.place}
-        own = self._store.pods[trip.pod].cell
+        own, obstacles = self._store.pods[trip.pod].cell, dispatch.snapshot.obstacles
         if trip.place in trip.done_with and trip.place != own:
             trip.place = own  # It came out of that one, and so can go back.
-        barred |= trip.done_with
-        is_taken = self._store.pods.pod_in.get(trip.place or own, trip.pod) != trip.pod
-        if trip.can_leave(dispatch) and not (trip.place in barred or is_taken):
+        place = trip.place or own
+        is_taken = self._store.pods.pod_in.get(place, trip.pod) != trip.pod or places[place]
+        if trip.can_leave(dispatch) and not (
+            is_taken or place in obstacles or place in trip.done_with
+        ):
             return
-        next_pod = next((each.pod for each in others if each.agv == trip.agv), None)
+        barred = obstacles.union(+places, trip.done_with)
+        next_pod = next((e.pod for e in self._trips if e.agv == trip.agv and e is not trip), None)
         looks_ahead = self._places.is_free and not (trip.place or next_pod)
         if looks_ahead and self._spare_time.may_work(dispatch, trip.agv):
             next_pod = self._fetch(dispatch, [Start(trip.agv, agv.end_cell, has_pod=True)])
@@ -142,7 +154,7 @@ class PickingAllocator:
         if free and ((workload.version, free) != self._looked[0] or now_s >= self._looked[1]):
             turn = dispatch.tick * _AGVS_WEIGHED % len(free) if len(free) > _AGVS_WEIGHED else 0
             waiting = free[turn:] + free[:turn]
-            for _ in range(min(_TRIPS_A_CYCLE, len(free))):
+            for _ in range(min(len(free), _TRIPS_A_CYCLE + len(dispatch.agvs) // 200)):
                 starts = [Start(n, dispatch.agvs[n].end_cell) for n in waiting[:_AGVS_WEIGHED]]
                 if not (pod := self._fetch(dispatch, starts)):
                     self._looked = (workload.version, free), now_s + _LOOK_AGAIN_S
@@ -156,8 +168,10 @@ class PickingAllocator:
 
     def _fetch(self, dispatch: Dispatch, starts: list[Start]) -> Cell | None:
         """Goods that are due go first, but never twice running, nor before what is urgent."""
-        for station in self._store.stations.for_stows if self.workload.demand.inbound.lines else ():
-            self._visits.top_up_for(dispatch, station)
+        if self.workload.demand.inbound.lines:
+            stowing = dict.fromkeys(self._store.stations.for_stows, 1.0)
+            for station in list(self._by_nearness(dispatch, starts, stowing))[:_STATIONS_WEIGHED]:
+                self._visits.top_up_for(dispatch, station)
         demand = self.workload.demand
         stows_first = demand.inbound.is_due and not (self._has_stowed or demand.has_urgent())
         for to_stow in (stows_first, not stows_first):
@@ -168,30 +182,55 @@ class PickingAllocator:
         return None
 
     def _fetch_for(self, dispatch: Dispatch, starts: list[Start], to_stow: bool) -> Cell | None:
-        workload, now_s, every = self.workload, self._store.now_s, self._store.stations
-        arrivals = workload.arrivals(dispatch, self._fetching.handling_s)
-        usable = (cell for cell in arrivals if cell in every.that_do(to_stow))
-        idlest = sorted(usable, key=lambda station: arrivals[station].done_s)
+        workload, now_s = self.workload, self._store.now_s
         taken = [*self._trips.by_pod, *workload.access.out_of_reach]
-
-        def is_shunned(agv: int) -> list[Cell]:
-            return taken + self._retries.shunned_by(agv)
-
-        for first in range(0, len(idlest), _STATIONS_WEIGHED):
+        for some in self._stations_for(dispatch, starts, to_stow):
             stations = {
-                station: arrivals[station].done_s + self._visits.top_up_for(dispatch, station)
-                for station in idlest[first : first + _STATIONS_WEIGHED]
+                cell: done_s + self._visits.top_up_for(dispatch, cell) for cell, done_s in some
             }
             if to_stow and not workload.demand.inbound.lines:
                 break
             if fetch := self._fetching.choose(
-                workload.demand, starts, stations, is_shunned, to_stow
+                workload.demand, starts, stations, self._retries.shunned_by, taken, to_stow
             ):
                 workload.send(self._trips.add(fetch.offer.pod, fetch.agv, now_s), fetch.offer)
                 if not to_stow:
                     self._visits.note_yield(fetch.offer, fetch.cost_s)
                 return fetch.offer.pod
         return None
+
+    def _stations_for(
+        self, dispatch: Dispatch, starts: list[Start], to_stow: bool
+    ) -> Iterator[list[tuple[Cell, float]]]:
+        """A few at a time, each with when its picker is done. Near and idle ones come first."""
+        workload, able = self.workload, self._store.stations.that_do(to_stow)
+        usable = filter(able.__contains__, workload.with_room())
+        needs = dict.fromkeys(usable, 1.0) if to_stow else workload.demand.needs(usable)
+        ways_s = self._by_nearness(dispatch, starts, needs)
+        near, far = list(ways_s)[:_STATIONS_NEAR], list(ways_s)[_STATIONS_NEAR:]
+        turn = dispatch.tick * _STATIONS_WEIGHED % max(1, len(far))
+
+        def with_done_s(cell: Cell) -> tuple[Cell, float]:
+            return cell, workload.arrivals(dispatch, cell).done_s
+
+        ranked = sorted(
+            map(with_done_s, near), key=lambda e: (ways_s[e[0]] + e[1] / 2) / needs[e[0]]
+        )
+        for first in range(0, len(ranked), _STATIONS_WEIGHED):
+            yield ranked[first : first + _STATIONS_WEIGHED]
+        if far:
+            yield list(map(with_done_s, (far[turn:] + far[:turn])[:_STATIONS_WEIGHED]))
+
+    def _by_nearness(
+        self, dispatch: Dispatch, starts: list[Start], needs: dict[Cell, float]
+    ) -> dict[Cell, float]:
+        """About how soon a pod can be at each station. The more it needs one, the nearer it is."""
+        if not needs:
+            return {}
+        reach, cells = dispatch.reach, list(needs)
+        moves = reach.straight(reach.numbers(each.cell for each in starts), cells).min(axis=1)
+        ways_s = zip(cells, (_FETCH_S + moves * self._scenario.tick_s).tolist(), strict=True)
+        return dict(sorted(ways_s, key=lambda each: each[1] / needs[each[0]]))
 
     def _goal(self, dispatch: Dispatch, trip: Trip) -> Goal:
         agv, own = dispatch.agvs[trip.agv], self._store.pods[trip.pod].cell

@@ -79,14 +79,15 @@ class Trip:
 class Trips:
     """`by_pod` is in the sequence in which they were chosen. A restart loses what no AGV shows.
 
-    `version` rises when one is taken over or given up, or loses its claims.
+    `version` rises when one is taken over or given up, or loses its claims. The demand takes up
+    the pods for which that has `changed`.
     """
 
     def __init__(self, journal: PickingJournal, pods: Pods, drive_under_pods: bool) -> None:
         self._journal, self._pods, self._drive_under_pods = journal, pods, drive_under_pods
         self._agvs: list[str] = []
         self.by_pod: dict[Cell, Trip] = {}
-        self.version = 0
+        self.version, self.changed = 0, set[Cell]()
 
     def __iter__(self) -> Iterator[Trip]:
         return iter(list(self.by_pod.values()))
@@ -109,11 +110,12 @@ class Trips:
 
     def add(self, pod: Cell, agv: int, now_s: float) -> Trip:
         trip = self.by_pod[pod] = Trip(TripName(pod, self._pods[pod].trips + 1), agv, now_s)
+        self.changed.add(pod)
         return trip
 
     def drop(self, trip: Trip) -> None:
         del self.by_pod[trip.pod]
-        self.version += 1
+        self.take_claims(trip)
 
     def forget(self) -> None:
         """For when the AGVs are numbered anew."""
@@ -121,7 +123,11 @@ class Trips:
 
     def take_out_of_line(self, trip: Trip) -> None:
         trip.leave_line()
-        self.version += 1
+        self.take_claims(trip)
+
+    def take_claims(self, trip: Trip) -> None:
+        trip.claims, self.version = [], self.version + 1
+        self.changed.add(trip.pod)
 
     def follow(self, snapshot: FleetSnapshot, before_lift_s: Callable[[Cell], float]) -> None:
         self._agvs, before = snapshot.ids, [(trip.name, trip.agv) for trip in self]

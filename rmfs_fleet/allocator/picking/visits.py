@@ -4,10 +4,12 @@ import math
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import URGENT, Offer
+from rmfs_fleet.allocator.picking.demand import Offer
 from rmfs_fleet.allocator.picking.fetching import LONGEST_VISIT_S, Fetching
 from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip
+from rmfs_fleet.allocator.picking.ways import UNSEEN_S
 from rmfs_fleet.allocator.picking.workload import Visit, Workload
+from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
@@ -15,7 +17,11 @@ from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.routing.distances import UNREACHABLE
 
 _REMEMBERED = 0.9
-_MOST_AN_ITEM = 1.5
+_MOST_AN_ITEM = 2.5
+_GOES_ON_FROM = 1.15
+"""A pod goes on to another station only for so many times the yield of a new trip."""
+_STATIONS_NEAR = 6
+"""A pod may go on to so many of the nearest stations, and as many that wait for it."""
 
 
 class Visits:
@@ -34,7 +40,7 @@ class Visits:
             # One order in a hurry says nothing of what the next trip would bring.
             worth = min(offer.worth, _MOST_AN_ITEM * sum(claim.quantity for claim in offer.claims))
             self._worth_of_trips = _REMEMBERED * self._worth_of_trips + worth
-            self._seconds_of_trips = _REMEMBERED * self._seconds_of_trips + cost_s
+            self._seconds_of_trips = _REMEMBERED * self._seconds_of_trips + cost_s + UNSEEN_S
 
     def serve(self, dispatch: Dispatch) -> None:
         """Begin the next pick at each station, and let go the pods that are done."""
@@ -58,13 +64,13 @@ class Visits:
     def top_up_for(self, dispatch: Dispatch, station: Cell) -> float:
         """What a pod that is coming can do needs no other trip. Returns the work that this adds."""
         added_s = 0.0
-        if self._topped_up.get(station) != self._workload.version:
-            self._topped_up[station] = self._workload.version
-            for trip in self._workload.trips:
-                if trip.station == station and not self._must_turn_back(dispatch, trip):
+        if self._topped_up.get(station) != self._workload.demand.news_at(station):
+            for trip in list(self._workload.coming_to(station)):
+                if not self._must_turn_back(dispatch, trip):
                     before = len(trip.claims)
                     self._top_up(trip)
                     added_s += self._stations.work_s(trip.claims[before:])
+            self._topped_up[station] = self._workload.demand.news_at(station)
         return added_s
 
     def go_on(self, dispatch: Dispatch, trip: Trip) -> bool:
@@ -74,26 +80,40 @@ class Visits:
             return False
         best, highest = None, 0.0
         if trip.has_picks and self._seconds_of_trips:
-            highest = self._worth_of_trips / self._seconds_of_trips
-        for station, arrivals in workload.arrivals(dispatch, self._fetching.handling_s).items():
-            if (ticks := dispatch.reach.carrying(cell, station)) < UNREACHABLE:
-                offer = self._offer(trip, station, way_s := ticks * self._scenario.tick_s)
+            highest = _GOES_ON_FROM * self._worth_of_trips / self._seconds_of_trips
+        for station, ticks in self._within_reach(trip, cell).items():
+            if (offer := self._offer(trip, station, way_s := ticks * self._scenario.tick_s)).claims:
+                arrivals = workload.arrivals(dispatch, station)
                 visit = Visit(way_s, self._stations.work_s(offer.claims))
                 cost_s = visit.arrival_s + arrivals.added_wait_s(visit) + self._stop_s
                 # The pod does not wait for the picker's last item.
                 cost_s = max(cost_s - self._store.picking.item_after_pod_s, self._stop_s)
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
-                if offer.claims and rate > highest and station not in trip.done_with:
+                if rate > highest:
                     best, highest = offer, rate
         if best:
             workload.send(trip, best)
         return best is not None
 
+    def _within_reach(self, trip: Trip, cell: Cell) -> dict[Cell, int]:
+        """The stations that a pod may go on to from there, and the ticks to each."""
+        demand, usable = self._workload.demand, self._workload.with_room()
+        ways = ((each, self._workload.ways.carrying(cell, each)) for each in usable)
+        ticks = {each: n for each, n in ways if n < UNREACHABLE and each not in trip.done_with}
+        orders = (
+            name for sku in self._store.stock[trip.pod] for name in demand.wanting.get(sku, ())
+        )
+        waiting = {demand.wishes[name].station for name in orders}
+        waiting |= {entry.station for entry in demand.tasks.get(trip.pod, {}).values()}
+        nearest = sorted(ticks, key=ticks.__getitem__)
+        chosen = {*nearest[:_STATIONS_NEAR], *[e for e in nearest if e in waiting][:_STATIONS_NEAR]}
+        return {each: n for each, n in ticks.items() if each in chosen}
+
     def _serve(self, trip: Trip, station: Cell) -> None:
         demand = self._workload.demand
         if not trip.claims:
             self._top_up(trip)
-        begun = sum(wish.is_begun for wish in demand.bound[station])
+        begun = sum(wish.is_begun for wish in demand.bound[station].values())
         has_room = begun < (self._store.picking.open_orders or math.inf)
         possible = [
             claim
@@ -173,7 +193,7 @@ class Visits:
         return not (
             any(other.station == station for other in others)
             or any(tasks for pod, tasks in demand.tasks.items() if pod != trip.pod)
-            or any(wish.unclaimed.keys() - skus for wish in demand.wishes.values())
+            or any(sku not in skus for sku in demand.wanting)
         )
 
     def _must_turn_back(self, dispatch: Dispatch, trip: Trip) -> bool:

@@ -1,20 +1,26 @@
 """The trips and the demand, kept in step with each other and with the floor."""
 
-from collections.abc import Iterable, Set
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Set
+from itertools import islice, starmap
 from typing import NamedTuple
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Access, Zone
-from rmfs_fleet.allocator.picking.demand import Demand, Forecast, Offer
-from rmfs_fleet.allocator.picking.due_times import at_risk
+from rmfs_fleet.allocator.picking.demand import Demand, Offer
+from rmfs_fleet.allocator.picking.due_times import HURRY_STEP_S, at_risk
 from rmfs_fleet.allocator.picking.queues import StationQueues
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Retries, Stage, Trip, by_station
+from rmfs_fleet.allocator.picking.ways import Ways
+from rmfs_fleet.allocator.picking.worths import AGE_STEP_S
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.scenario import Scenario
 from rmfs_fleet.model.warehouse import Cell
 
-_WATCH_EVERY_S = 5.0
+_WARN_EVERY_S = 5.0
+_REVIEWED, _REVIEWED_A_STATION = 500, 5
+"""So many orders are reviewed in a cycle, so that a backlog of any size takes no longer."""
 
 
 class Visit(NamedTuple):
@@ -43,33 +49,50 @@ class Arrivals:
         return done_s, waits_s
 
 
+class _Round:
+    """Goes through the orders a few at a time, and begins again when its `occasion` changes."""
+
+    def __init__(self, occasion: Callable[[], object], steps: Callable[[], Iterator[None]]) -> None:
+        self._occasion, self._steps = occasion, steps
+        self._left: Iterator[None] | None = None
+        self._begun_on: object = None
+
+    def go_on(self, most: int) -> None:
+        if not self._left and (occasion := self._occasion()) != self._begun_on:
+            self._left, self._begun_on = self._steps(), occasion
+        if self._left and len(list(islice(self._left, most))) < most:
+            self._left = None
+
+
 class Workload:
     """`stations` are those that may get more pods."""
 
-    def __init__(self, scenario: Scenario, store: Store, reach: Reach, forecast: Forecast) -> None:
-        self._scenario, self._reach, self._forecast = scenario, reach, forecast
+    def __init__(
+        self, scenario: Scenario, store: Store, reach: Reach, access: Access, ways: Ways
+    ) -> None:
+        self._scenario, self._reach = scenario, reach
         self.store, self.trips, self.retries = store, store.trips, Retries()
-        self.queues = StationQueues(scenario, store.pods)
+        self.queues = StationQueues(scenario, store.pods, ways)
         self.stations: list[Cell] = []
-        self.access = Access(scenario.warehouse, store.pods, reach)
-        self._changes, self._made_for = 0, tuple[int, ...]()
-        self._demand: Demand | None = None
-        self._watched = 0, 0.0
+        self.access, self.ways = access, ways
+        self._coming: tuple[object, dict[Cell, list[Trip]]] = None, {}
+        self._demand: Demand
+        self._made_for: tuple[float, ...]
+        self._begin_run()
 
     @property
-    def version(self) -> tuple[int, ...]:
-        return *self.store.version, self._changes
+    def version(self) -> tuple[float, ...]:
+        """With the time, by which goods that wait become due."""
+        return *self.store.version, self.access.version, self.store.now_s // HURRY_STEP_S
 
     @property
     def demand(self) -> Demand:
-        """Making it also takes from each trip the claims that no longer hold."""
-        if self._demand is None or self._made_for != self.version:
-            demand = Demand(self.store, self._forecast, self.access)
-            self.store.orders.weigh(demand.wishes)
-            for trip in self.trips:
-                if trip.station and trip.claims:
-                    trip.claims = demand.claim(trip.pod, trip.station, trip.claims)
-            self._demand, self._made_for = demand, self.version
+        """Asking for it also takes from each trip the claims that no longer hold."""
+        if self._run != self.store.runs_begun:
+            self._begin_run()
+        if self._made_for != (version := self.version):
+            self._made_for = version
+            self._demand.update()
         return self._demand
 
     @property
@@ -89,13 +112,16 @@ class Workload:
 
     def follow(self, dispatch: Dispatch) -> None:
         snapshot, stations = dispatch.snapshot, self.store.stations
-        self._changes += self.access.follow(dispatch, self.trips)
+        self.access.follow(dispatch, self.trips)
         shut, absent = stations.closed | snapshot.obstacles | snapshot.closed, stations.absent()
         cells = self._scenario.warehouse.stations
         self.stations = [cell for cell in cells if cell not in shut and cell not in absent]
         for trip in self.trips:
             self._review(dispatch, trip, shut, absent)
-        self._watch_due_times()
+        if self.store.has_open_work or self.store.orders.changed:
+            _ = self.demand
+            for each in self._rounds:
+                each.go_on(max(_REVIEWED, _REVIEWED_A_STATION * len(stations.for_picks)))
 
     def open_stations(self, wanted: Cell | None = None, stows: bool = False) -> Zone:
         """Of all that pick, or stow; or of that one."""
@@ -116,24 +142,34 @@ class Workload:
 
     def send(self, trip: Trip, offer: Offer) -> None:
         """The offer is of the present demand, which stays valid."""
-        trip.station = offer.station
-        trip.claims += self.demand.claim(trip.pod, offer.station, offer.claims)
+        if trip.station != offer.station:
+            self.coming_to(offer.station).append(trip)
+            trip.station = offer.station
+        if offer.claims:
+            trip.claims += self.demand.claim(trip.pod, offer.station, offer.claims)
 
     def is_urgent(self, trip: Trip) -> bool:
         return any(entry and entry.is_urgent for entry in map(self.store.entry_of, trip.claims))
 
-    def arrivals(self, dispatch: Dispatch, handling_s: float) -> dict[Cell, Arrivals]:
-        """At the stations that have room in their lines."""
-        stations, queues, now_s = self.store.stations, by_station(self.trips), self.store.now_s
+    def coming_to(self, station: Cell) -> list[Trip]:
+        if self._coming[0] != (version := (self.store.now_s, self.trips.version)):
+            self._coming = version, by_station(self.trips)
+        queue = self._coming[1][station]
+        queue[:] = (trip for trip in queue if trip.station == station)
+        return queue
 
-        def visit(trip: Trip) -> Visit:
-            return Visit(self._arrival_s(dispatch, trip, handling_s), stations.work_s(trip.claims))
+    def with_room(self) -> list[Cell]:
+        """The stations that have room in their lines."""
+        queues, lines = Counter(trip.station for trip in self.trips), self.queues.lines
+        return [cell for cell in self.stations if queues[cell] <= len(lines[cell])]
 
-        return {
-            cell: Arrivals(max(0.0, stations.free_s(cell) - now_s), map(visit, queues[cell]))
-            for cell in self.stations
-            if len(queues[cell]) <= len(self.queues.lines[cell])
-        }
+    def arrivals(self, dispatch: Dispatch, station: Cell) -> Arrivals:
+        stations = self.store.stations
+        visits = (
+            Visit(self._arrival_s(dispatch, trip), stations.work_s(trip.claims))
+            for trip in self.coming_to(station)
+        )
+        return Arrivals(max(0.0, stations.free_s(station) - self.store.now_s), visits)
 
     def note_holders(self, dispatch: Dispatch) -> None:
         """Of the tasks, for the status; and who has found no route for a pod."""
@@ -148,13 +184,13 @@ class Workload:
             held += [pick.task] if pick and pick.pod == trip.pod else []
             dispatch.holders.update(dict.fromkeys(filter(None, held), trip.agv))
 
-    def _arrival_s(self, dispatch: Dispatch, trip: Trip, handling_s: float) -> float:
+    def _arrival_s(self, dispatch: Dispatch, trip: Trip) -> float:
         agv, place = dispatch.agvs[trip.agv], self.store.pods[trip.pod].cell
         station, tick_s = trip.station or place, self._scenario.tick_s
         if trip.stage >= Stage.LIFTED:
-            return self._reach.carrying(agv.state.cell, station) * tick_s
-        ticks = self._reach.moves(agv.state.cell, place) + self._reach.carrying(place, station)
-        return ticks * tick_s + handling_s * (1.0 if agv.state.load else 0.5)
+            return self.ways.carrying(agv.state.cell, station) * tick_s
+        ticks = self.ways.between(agv.state.cell, place) + self.ways.carrying(place, station)
+        return ticks * tick_s + self.ways.handling_s * (1.0 if agv.state.load else 0.5)
 
     def _review(self, dispatch: Dispatch, trip: Trip, shut: Set[Cell], absent: Set[Cell]) -> None:
         """A pod leaves a line in which it gets nowhere, unless it is being picked."""
@@ -163,7 +199,7 @@ class Workload:
         if pick and pick.pod == trip.pod and trip.stage is Stage.LIFTED:
             trip.station = trip.target = pick.station
             if trip.claims and pick.station in stations.closed:
-                trip.claims, self._changes = [], self._changes + 1
+                self.trips.take_claims(trip)
         elif trip.station and (
             agv.down
             or trip.station in shut
@@ -188,10 +224,14 @@ class Workload:
             for claim in trip.claims
         )
 
-    def _watch_due_times(self) -> None:
-        orders, (count, at_s) = self.store.orders, self._watched
-        is_due = self.store.now_s // _WATCH_EVERY_S != at_s // _WATCH_EVERY_S
-        if orders.dated and (len(orders.dated) > count or is_due):
-            orders.warn(at_risk(self.store, self.demand.lacking, self.store.now_s))
-            at_s = self.store.now_s
-        self._watched = len(orders.dated), at_s
+    def _begin_run(self) -> None:
+        store, self._run, self._made_for = self.store, self.store.runs_begun, ()
+        self._demand = demand = Demand(store, self.ways, self.access)
+        self._rounds = (
+            _Round(
+                lambda: (store.now_s // _WARN_EVERY_S, store.orders.arrived),
+                lambda: starmap(store.orders.warn, at_risk(store, demand.lacking, store.now_s)),
+            ),
+            _Round(lambda: store.now_s // AGE_STEP_S, demand.review),
+            _Round(lambda: store.now_s // HURRY_STEP_S, demand.review_due_times),
+        )

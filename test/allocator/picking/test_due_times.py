@@ -6,6 +6,7 @@ import pytest
 from picking_runs import HOMES, PickingRun, order, picked_in, receipt, shop, wanted_in
 from warehouses import HALL, HALL_PODS
 
+from rmfs_fleet.allocator.picking.worths import AGE_STEP_S
 from rmfs_fleet.analysis.audit import audit
 from rmfs_fleet.model.errors import FieldError
 from rmfs_fleet.model.requests import ListOrders, SetStationsClosed, SubmitOrders, SubmitTask
@@ -201,8 +202,9 @@ def test_orders_that_came_together_do_not_pass_each_other_over():
     orders = [order(f"o{n}", **{f"k{n % 3}": 1}) for n in range(60)]
     stock = {HALL_PODS[n]: {f"k{n}": 999} for n in range(3)}
     live = PickingRun(one_agv(orders, stock, patience_s=20))
+    live.site.set_paused(True)
     live.step(100)
     before = max(wish.worth for wish in live.allocator.workload.demand.wishes.values())
     live.ask(SubmitOrders([order("later", k0=1)]))
-    live.step(2)
+    live.step(int(AGE_STEP_S))
     assert before < 1.1 < max(wish.worth for wish in live.allocator.workload.demand.wishes.values())

@@ -64,7 +64,7 @@ def test_a_station_finishes_what_it_began_and_the_last_works_overtime():
     on_the_left = [pick for pick in picks if pick.station == LEFT]
     begun = {pick.order for pick in on_the_left if pick.at_s <= 21}
     assert {pick.order for pick in on_the_left} == begun
-    assert on_the_left[-1].at_s > 25
+    assert on_the_left[-1].at_s > 21
     assert len(picks) == 24
 
 

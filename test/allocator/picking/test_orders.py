@@ -6,7 +6,8 @@ import pytest
 from picking_runs import HOMES, PickingRun, order, picked_in, pods_in, shop, wanted_in
 from warehouses import HALL_PODS
 
-from rmfs_fleet.allocator.picking.demand import worth_of
+from rmfs_fleet.allocator.picking import worths
+from rmfs_fleet.allocator.picking.worths import worth_of
 from rmfs_fleet.model import limits
 from rmfs_fleet.model.errors import InputError
 from rmfs_fleet.model.picking import ORDER_POLICIES, POD_POLICIES, OrderLine, Stock
@@ -144,8 +145,9 @@ def test_rows_for_one_pod_and_sku_are_added_up_as_in_a_table():
 
 
 @pytest.mark.parametrize("death", ["restart", "kill"])
-def test_orders_and_tasks_keep_their_age_and_worth_when_the_fleet_starts_again(tmp_path, death):
+def test_orders_and_tasks_keep_their_age_and_worth_over_a_restart(tmp_path, death, monkeypatch):
     scenario = shop({(1, 2): {"a": 9}}, [order("old", a=1), order("new", 1500, a=1)], [(2, 2)])
+    monkeypatch.setattr(worths, "_DOUBLES_AFTER_S", 2000)
     live = PickingRun(scenario, tmp_path)
     live.site.set_paused(True)
     live.step(2001)

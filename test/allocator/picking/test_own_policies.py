@@ -90,7 +90,7 @@ def test_random_policies_that_try_to_change_the_fleet_still_fill_every_order(see
         ("pod", lambda _: 0, "returned 0, which was not offered"),
         ("order", lambda c: c.options[0], "returned .* not a list"),
         ("order", lambda c: c.options * 2, "returned .* not offered"),
-        ("order", lambda c: [c.options[0]._replace(unclaimed={"a": 9})], "returned .* not offered"),
+        ("order", lambda c: [replace(c.options[0], unclaimed={"a": 9})], "returned .* not offered"),
         ("order", lambda c: [(c.options[0], float("nan"))], "gave an order the worth nan"),
         ("order", lambda c: 1 / len(c.options[9:]), "raised ZeroDivisionError"),
         ("place", lambda c: c.options[0]._replace(cell=OTHER), "returned .* not offered"),

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
@@ -12,11 +12,13 @@ import numpy as np
 from rmfs_fleet.allocator.picking.demand import Demand, Offer, Wish
 from rmfs_fleet.allocator.picking.inbound import InboundLine
 from rmfs_fleet.allocator.picking.trips import Claim
+from rmfs_fleet.allocator.picking.ways import UNSEEN_S
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.policies import NotOfferedError
 from rmfs_fleet.model.warehouse import Cell
 
 _ROOM_TO_SPARE = 1.5
+_RANKED_FIRST = 64
 
 
 def not_offered(answer: object) -> NotOfferedError:
@@ -71,7 +73,7 @@ class PodChoice:
 
     @property
     def orders(self) -> tuple[Wish, ...]:
-        return tuple(self._demand.wishes.values())
+        return self._demand.ranked()
 
     @property
     def tasks(self) -> tuple[tuple[Cell, float], ...]:
@@ -88,9 +90,14 @@ class PodChoice:
 
     def candidates(self) -> Iterator[tuple[Cell, Cell]]:
         """Each pod and station that may be an option, by a rough sum of its worth a second."""
-        for index in self._ranked:
-            row, number = divmod(int(index), len(self._pods))
-            yield self._pods[number], self.stations[row]
+        useful = np.flatnonzero(self._yields > 0)
+        yields, rest = self._yields[useful], max(0, len(useful) - _RANKED_FIRST)
+        # Few policies look far, so the others are sorted only if they are asked for.
+        is_first = yields >= (np.partition(yields, rest)[rest] if rest else 0.0)
+        for part in (is_first, ~is_first):
+            for index in useful[part][np.argsort(-yields[part], kind="stable")]:
+                row, number = divmod(int(index), len(self._pods))
+                yield self._pods[number], self.stations[row]
 
     def option(self, pod: Cell, station: Cell) -> PodOption | None:
         """None if the pod cannot come, or would do nothing there."""
@@ -111,19 +118,14 @@ class PodChoice:
         raise not_offered(answer)
 
     @cached_property
-    def _ranked(self) -> Array:
+    def _yields(self) -> Array:
         rows = {station: self._demand.rough_worths(station) for station in self._trips_s}
         for pod, tasks in self._demand.tasks.items():
             for entry in tasks.values():
                 for station in [entry.work.station] if entry.work.station else rows:
                     if station in rows:
                         rows[station][self._numbers[pod]] += self._demand.task_worth(entry)
-        return self._by_yield(np.array(list(rows.values())))
-
-    def _by_yield(self, worths: Array) -> Array:
-        rough = (worths / list(self._trips_s.values())).ravel()
-        useful = np.flatnonzero(rough > 0)
-        return useful[np.argsort(-rough[useful], kind="stable")]
+        return np.concatenate([rows[cell] / (self._trips_s[cell] + UNSEEN_S) for cell in rows])
 
 
 class StowChoice(PodChoice):
@@ -148,10 +150,11 @@ class StowChoice(PodChoice):
         return tuple(self._demand.store.orders.with_sku.get(sku, ()))
 
     @cached_property
-    def _ranked(self) -> Array:
+    def _yields(self) -> Array:
         # Room beyond what waits is of use too, for what comes while the pod is on its way.
         useful = _ROOM_TO_SPARE * sum(line.volume for line in self.lines)
-        return self._by_yield(np.clip(self._demand.inbound.useful_rooms(), 0.0, useful))
+        rooms = np.clip(self._demand.inbound.useful_rooms(), 0.0, useful)
+        return np.concatenate([rooms / trips_s for trips_s in self._trips_s.values()])
 
 
 class Share(NamedTuple):
@@ -168,23 +171,27 @@ class OrderChoice:
         self.pod, self.station, self.picking = pod, station, demand.picking
         self._demand, self._station = demand, station
         self._stock = {sku: demand.available(pod, sku) for sku in demand.store.stock[pod]}
-        self._offered = {
-            id(wish): wish
-            for sku in self._stock
-            for wish in demand.wanting.get(sku, ())
-            if wish.may_go_to(station)
-        }
-        wishes = sorted(self._offered.values(), key=lambda wish: (-wish.worth, wish.earlier_orders))
-        self.options, self.stock = tuple(wishes), MappingProxyType(self._stock)
+        wanting = (demand.wishes[n] for sku in self._stock for n in demand.wanting.get(sku, ()))
+        self._offered = {id(wish): wish for wish in wanting if wish.may_go_to(station)}
+        self.options = demand.by_worth(self._offered.values())
+        self.stock = MappingProxyType(self._stock)
         self.room = self._room = demand.room(station)
 
     @property
     def orders(self) -> tuple[Wish, ...]:
-        return tuple(self._demand.wishes.values())
+        return self._demand.ranked()
 
     @property
     def capacity(self) -> float:
         return self._demand.capacity(self._station)
+
+    def line_s(self, sku: str) -> float:
+        """The AGV's time that a line of it is likely to cost here."""
+        return self._demand.efforts.line_s(sku, self._station)
+
+    def least_s(self, skus: Iterable[str]) -> float:
+        """That of these lines together, at the station that suits them best."""
+        return self._demand.efforts.least_s(skus)
 
     def trips_until(self, sku: str) -> float:
         return self._demand.trips_until(sku, self._station)

@@ -1,18 +1,22 @@
 """Which orders a pod serves at a station, and so which the station opens."""
 
+import math
 from itertools import islice
-from operator import itemgetter
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import ALONE, CLOSING, URGENT, Wish
+from rmfs_fleet.allocator.picking.demand import A_SECOND, ALONE, AN_ITEM, CLOSING, Wish
 from rmfs_fleet.allocator.picking.due_times import PRESSING
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice
+from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.model.policies import policy
 
-_OPENING = 0.7
-"""The worth of an item that opens an order, if the rest is sure to follow."""
-_PATIENCE_TRIPS = 150.0
-"""A station that is half full opens no order whose rest is likely to take more trips."""
+_WELL_WORTH_S = 60.0
+"""A station that is half full opens no order for less of a saving."""
+_SOON_TRIPS = 5.0
+"""A line that is likely to come within so many trips anyway costs half."""
+_OPENING = 0.3
+"""The share of their own worth that items have if they open an order, which then takes room."""
+_LEAST_WORTH = 0.01
 
 _Ranking = list[tuple[Wish, float]]
 
@@ -25,23 +29,24 @@ class _Match(NamedTuple):
 
 @policy("order")
 def pile_on(choice: OrderChoice) -> _Ranking:
-    """The open orders, all that the pod can serve whole, and those whose rest will follow soon."""
+    """The open orders, all that the pod can serve whole, and those that are best begun here."""
     shelf, ranking, room, partial = _Shelf(choice), [], choice.room, []
     for wish in (wish for wish in choice.options if wish.station):
         if (match := shelf.match(wish)).given:
-            ranking.append(
-                shelf.take(match, bonus=CLOSING * len(match.given) / len(wish.unclaimed))
-            )
+            saved_s = sum(map(choice.line_s, match.given))
+            closing = CLOSING * len(match.given) / len(wish.unclaimed)
+            ranking.append((wish, shelf.take(match, saved_s) + closing))
             room += choice.picking.combine and not match.rest
     for wish in (wish for wish in choice.options if not wish.station and room > 0):
         match = shelf.match(wish)
         if match.given and (not match.rest or _may_press_in(choice, wish, room)):
-            is_alone = len(wish.unclaimed) == 1 and wish.worth < PRESSING
-            ranking.append(shelf.take(match, ALONE if is_alone else 1.0))
+            share = ALONE if len(wish.unclaimed) == 1 and wish.worth < PRESSING else 1.0
+            ranking.append((wish, share * shelf.take(match, choice.least_s(match.given))))
             room -= bool(match.rest)
         elif match.given:
             partial.append(match)
-    return ranking + _openings(choice, shelf, partial, room)
+    is_idle = not ranking and room >= choice.capacity
+    return ranking + _openings(choice, shelf, partial, room, is_idle)
 
 
 @policy("order")
@@ -58,19 +63,31 @@ def _may_press_in(choice: OrderChoice, wish: Wish, room: float) -> bool:
     return wish.worth >= URGENT or (wish.worth >= PRESSING and room > min(1, choice.capacity / 2))
 
 
-def _openings(choice: OrderChoice, shelf: "_Shelf", matches: list[_Match], room: float) -> _Ranking:
-    """One place stays free for the orders that a single pod serves, unless it is the only one."""
-    half, ranking = choice.capacity / 2 if choice.picking.open_orders else 0, []
+def _openings(
+    choice: OrderChoice, shelf: "_Shelf", matches: list[_Match], room: float, is_idle: bool
+) -> _Ranking:
+    """One place stays free for the orders that a single pod serves, unless it is the only one.
+
+    An order whose rest would cost more here than all of it elsewhere is left to that station.
+    That one may never get to it, so a station that `is_idle` takes it.
+    """
+    half, ranking = choice.capacity / 2 if choice.picking.open_orders else 0, _Ranking()
     if room <= min(1, half):
         return []
 
-    def delay_of(match: _Match) -> float:
-        return sum(map(choice.trips_until, match.rest)) / (_PATIENCE_TRIPS * match.wish.worth**2)
+    def saved_s(match: _Match) -> float:
+        seconds = choice.least_s(match.wish.unclaimed)
+        for sku in match.rest:
+            trips = choice.trips_until(sku)
+            seconds -= choice.line_s(sku) * trips / (trips + _SOON_TRIPS)
+        return seconds
 
-    for delay, wish in sorted(((delay_of(m), m.wish) for m in matches), key=itemgetter(0)):
-        is_welcome = room > half or (room > 1 and delay < 1)
+    savings = [(saved_s(match), match.wish) for match in matches]
+    for seconds, wish in sorted(savings, key=lambda each: -each[0] * each[1].worth):
+        least_s = 0.0 if room > half else _WELL_WORTH_S / wish.worth**2 if room > 1 else math.inf
+        is_welcome = seconds > least_s or (is_idle and not ranking)
         if is_welcome and (match := shelf.match(wish)).given:
-            ranking.append(shelf.take(match, _OPENING / (1 + 2 * delay)))
+            ranking.append((wish, max(_LEAST_WORTH, shelf.take(match, seconds, _OPENING))))
             room -= 1
     return ranking
 
@@ -90,7 +107,9 @@ class _Shelf:
                 rest.append(sku)
         return _Match(wish, given, rest)
 
-    def take(self, match: _Match, weight: float = 1.0, bonus: float = 0.0) -> tuple[Wish, float]:
+    def take(self, match: _Match, saved_s: float, share: float = 1.0) -> float:
+        """Returns what that is worth."""
         for sku, quantity in match.given.items():
             self._left[sku] -= quantity
-        return match.wish, weight * sum(match.given.values()) * match.wish.worth + bonus
+        items = share * sum(match.given.values())
+        return match.wish.worth * (AN_ITEM * items + A_SECOND * saved_s)

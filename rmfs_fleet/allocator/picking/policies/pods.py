@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from rmfs_fleet.allocator.picking.policies.choices import PodChoice, PodOption
+from rmfs_fleet.allocator.picking.ways import UNSEEN_S
 from rmfs_fleet.model.policies import policy
 from rmfs_fleet.model.warehouse import Cell
 
@@ -17,8 +18,9 @@ def best_yield(choice: PodChoice) -> PodOption | None:
     for looked_at, (pod, station) in enumerate(choice.candidates()):
         if best and looked_at >= _SHORTLIST:
             break
-        if (option := choice.option(pod, station)) and option.worth / option.trip_s > highest:
-            best, highest = option, option.worth / option.trip_s
+        option = choice.option(pod, station)
+        if option and (rate := option.worth / (option.trip_s + UNSEEN_S)) > highest:
+            best, highest = option, rate
     return best
 
 
