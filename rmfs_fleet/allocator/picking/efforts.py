@@ -1,6 +1,8 @@
 """What the lines of orders are likely to cost at each station, in seconds of an AGV's time."""
 
 from collections.abc import Iterable
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from rmfs_fleet.model.warehouse import Cell
 _RARE_S = 180.0
 """Divided by the pods that hold a SKU: the fewer they are, the less often one comes anyway."""
 _MOST_S = 600.0
-_KEPT_S = 60.0
+_KEPT_S = 180.0
 
 
 class Efforts:
@@ -38,10 +40,10 @@ class Efforts:
 
     def least_s(self, skus: Iterable[str]) -> float:
         """For all these lines, at the open station that suits them best."""
-        if (key := tuple(skus)) not in self._least:
-            sums = sum(map(self._at_each, key), 0 * self._closed)
+        if (key := tuple(skus)) and key not in self._least:
+            sums = reduce(add, map(self._at_each, key))
             self._least[key] = sums.item((sums + self._closed * len(key)).argmin())
-        return self._least[key]
+        return self._least.get(key, 0.0)
 
     def _at_each(self, sku: str) -> Array:
         if (known := self._of_sku.get(sku)) is None:

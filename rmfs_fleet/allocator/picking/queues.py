@@ -51,13 +51,14 @@ class StationQueues:
         leaving = {dispatch.agvs[e.agv].end_cell for e in trips if e.can_leave(dispatch)}
         held = {trip.target for trip in trips}.union(shut, leaving & self.lines.keys())
         for station, queue in by_station(trips).items():
-            if all(each.target == station for each in queue):
-                continue
             line = self.lines[station]
+            if all(self._better_cell(e, line, held, True) in (None, e.target) for e in queue):
+                continue
             ticks, end_of_line = self._ticks_to(dispatch, station, queue)
-            # One that has been passed by more than a line's worth goes before all others.
-            turns = {each.pod: min(0, len(line) - each.passed) for each in queue}
-            queue.sort(key=lambda each: (turns[each.pod], not is_urgent(each), ticks[each.pod]))
+            if len(queue) > 1:
+                # One that has been passed by more than a line's worth goes before all others.
+                turns = {each.pod: min(0, len(line) - each.passed) for each in queue}
+                queue.sort(key=lambda e: (turns[e.pod], not is_urgent(e), ticks[e.pod]))
             for trip in queue:
                 near = end_of_line * (_ALONE if len(queue) == 1 else 1)
                 is_near = trip.stage >= Stage.LIFTED and ticks[trip.pod] <= near
@@ -84,7 +85,7 @@ class StationQueues:
             if trip.stage < Stage.LIFTED:
                 start = self._pods[trip.pod].cell
             ticks[trip.pod] = carrying(start, station)
-        return ticks, _NEAR_TICKS + max(carrying(c, station) for c in self.lines[station])
+        return ticks, _NEAR_TICKS + self._ways.farthest(self.lines[station], station)
 
     def _better_cell(
         self, trip: Trip, line: list[Cell], held: Set[Cell | None], is_near: bool

@@ -1,6 +1,7 @@
 """The pods, stock, work, stations and trips of a fleet with picking, and what spans them."""
 
 from itertools import chain
+from operator import attrgetter
 
 from rmfs_fleet.allocator.book import Backlog
 from rmfs_fleet.allocator.picking.corrections import Corrections
@@ -26,6 +27,8 @@ from rmfs_fleet.storage.journal.picking import PickingJournal
 from rmfs_fleet.storage.journal.picking_record import record_in
 from rmfs_fleet.storage.journal.work import WorkJournal
 
+_VERSION = attrgetter("version")
+
 
 class Store:
     """Each part alone changes its values, and journals them first. Requests raise `InputError`."""
@@ -46,7 +49,9 @@ class Store:
         self._desks: tuple[Desk, ...] = ()
         self._desks_made_for: tuple[int, ...] = ()
         self.trips = Trips(self.journal, self.pods, scenario.drive_under_pods)
+        self._parts = *self._books, self.pods, self.stock, self.stations, self.trips
         self._snapshot, self.runs_begun = FleetSnapshot(0, 0, ()), 0
+        self._reported: set[tuple[str, ...]] = set()
         for pod, entry in self.pods.items():
             if self._floor.kind(entry.cell) != POD:
                 raise InputError(
@@ -60,8 +65,7 @@ class Store:
 
     @property
     def version(self) -> tuple[int, ...]:
-        parts = *self._books, self.pods, self.stock, self.stations, self.trips
-        return tuple([part.version for part in parts])
+        return tuple(map(_VERSION, self._parts))
 
     @property
     def is_as_planned(self) -> bool:
@@ -69,7 +73,7 @@ class Store:
 
     @property
     def has_open_work(self) -> bool:
-        return any(book.open for book in self._books)
+        return bool(self.orders.open or self.tasks.open or self.receipts.open)
 
     @property
     def expects_more(self) -> bool:
@@ -101,7 +105,7 @@ class Store:
         self.journal.begin_new_run(self._scenario)
         for part in (self.pods, self.stock, self.orders, self.receipts, self.stations):
             part.load()
-        self.runs_begun += 1
+        self.runs_begun, self._reported = self.runs_begun + 1, set()
 
     def follow(self, snapshot: FleetSnapshot) -> None:
         """Take in what has arrived, and end the picks whose time is up. Raises `JournalError`.
@@ -109,7 +113,9 @@ class Store:
         A pick is withdrawn instead, unless an AGV stands in its station with its pod.
         """
         self._snapshot, states = snapshot, [agv.state for agv in snapshot.agvs]
-        served = chain(*(m.served for m in snapshot.roster), *(state.served for state in states))
+        reported = [member.served for member in snapshot.roster] + [each.served for each in states]
+        seen, self._reported = self._reported, set(reported)
+        served = chain.from_iterable(each for each in reported if each not in seen)
         try:
             self.pods.follow(trips_among(served), {stray.pod for stray in snapshot.strays})
             self.orders.take_in(snapshot.tick)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.spare_time import SpareTime
@@ -28,6 +29,8 @@ _STATIONS_NEAR = 18
 _LOOK_AGAIN_S = 3.0
 _FETCH_S = 40.0
 """About what it takes to bring a pod to a station that is near."""
+_task = lru_cache(1 << 13)(Task)
+"""Each cycle asks for the same ones."""
 
 
 class PickingAllocator:
@@ -75,7 +78,7 @@ class PickingAllocator:
         present, unrouted = self._trips.present(), self._retries.unrouted()
         workload.queues.arrange(dispatch, list(present.values()), workload.is_urgent, unrouted)
         goals = {number: self._goal(dispatch, trip) for number, trip in present.items()}
-        dispatch.tasks = {n: Task(each.name, each.pod) for n, each in present.items()}
+        dispatch.tasks = {n: _task(each.name, each.pod) for n, each in present.items()}
         workload.note_holders(dispatch)
         has_work_left = self._store.expects_more or workload.has_wishes
         dispatch.goals = self._spare_time.goals(dispatch, goals, has_work_left)
@@ -235,10 +238,10 @@ class PickingAllocator:
     def _goal(self, dispatch: Dispatch, trip: Trip) -> Goal:
         agv, own = dispatch.agvs[trip.agv], self._store.pods[trip.pod].cell
         if trip.place and trip.stage >= Stage.LIFTED:
-            task = Task(trip.name.to(trip.place), trip.place, agv.end_cell)
+            task = _task(trip.name.to(trip.place), trip.place, agv.end_cell)
             if not trip.can_leave(dispatch):
                 dispatch.hindered[trip.agv] = "no way is open to a place for its pod"
             return Goal() if agv.down or trip.agv in dispatch.hindered else Goal(task)
         if agv.down and trip.target != agv.end_cell:
             return Goal()
-        return Goal(Task(trip.name, own), trip.target or own)
+        return Goal(_task(trip.name, own), trip.target or own)

@@ -62,10 +62,10 @@ class Trip:
     done_with: set[Cell] = field(default_factory=set)
     stuck_ticks: int = 0
     passed: int = 0
+    pod: Cell = field(init=False)
 
-    @property
-    def pod(self) -> Cell:
-        return self.name.pod
+    def __post_init__(self) -> None:
+        self.pod = self.name.pod
 
     def can_leave(self, dispatch: Dispatch) -> bool:
         """Whether it has turned back, and a way is open to its place."""

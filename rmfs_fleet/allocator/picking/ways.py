@@ -70,6 +70,9 @@ class Ways:
         ticks: int = self.to_station(station).item(self._reach.number(start))
         return ticks
 
+    def farthest(self, starts: Iterable[Cell], station: Cell) -> int:
+        return int(max(map(self.to_station(station).item, map(self._reach.number, starts))))
+
     def to_nearest_station(self) -> Array:
         if self._to_nearest[0] != (floor := self._is_rough or self._reach.obstacles):
             self._to_nearest = floor, reduce(np.minimum, map(self.to_station, self.stations))

@@ -148,7 +148,7 @@ class Database:
             if not scenario.picking and sql.execute("SELECT 1 FROM pods").fetchone():
                 raise InputError(f"{self.name} has pods' places and stock, so it needs `picking`")
             self.events.name_journal()
-        self.sql.execute("PRAGMA journal_mode = WAL")
+        self.sql.execute(f"PRAGMA journal_mode = {'WAL' if self._file else 'MEMORY'}")
         # Nothing may be acknowledged until a copy of the main file alone shows that it is one.
         if self._file and not wal.is_marked(self._file):
             wal.checkpoint(self.sql, waits_for_readers=True)

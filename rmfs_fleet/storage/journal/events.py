@@ -74,6 +74,8 @@ class EventLog:
 
     def _append(self, rows: list[tuple[str, float, str]]) -> None:
         # SQLite gives each row the highest id plus one, and the highest is never deleted.
-        self._sql.executemany("INSERT INTO events VALUES (NULL, ?, ?, ?)", rows)
-        (self._last_written,) = self._sql.execute("SELECT last_insert_rowid()").fetchone()
-        self._sql.execute("DELETE FROM events WHERE id <= ?", [self._last_written - EVENTS_KEPT])
+        for row in rows:
+            added = self._sql.execute("INSERT INTO events VALUES (NULL, ?, ?, ?)", row)
+        self._last_written = added.lastrowid or 0
+        if (last_dropped := self._last_written - EVENTS_KEPT) > 0:
+            self._sql.execute("DELETE FROM events WHERE id <= ?", [last_dropped])

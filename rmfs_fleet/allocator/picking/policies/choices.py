@@ -4,6 +4,7 @@ import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice, starmap
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.policies import NotOfferedError
 from rmfs_fleet.model.warehouse import Cell
 
+MOST_OPTIONS = 100
 _ROOM_TO_SPARE = 1.5
 _RANKED_FIRST = 64
 
@@ -67,7 +69,9 @@ class PodChoice:
 
     @cached_property
     def options(self) -> tuple[PodOption, ...]:
-        if options := tuple(filter(None, (self.option(*each) for each in self.candidates()))):
+        """The most promising."""
+        every = filter(None, starmap(self.option, self.candidates()))
+        if options := tuple(islice(every, MOST_OPTIONS)):
             return options
         raise NoOptions
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from functools import cache
-from itertools import islice
+from itertools import islice, starmap
 
 from rmfs_fleet.allocator.picking.policies.choices import PodOption, StowChoice
 from rmfs_fleet.model.policies import policy
@@ -38,11 +38,12 @@ def well_mixed(choice: StowChoice) -> PodOption | None:
                 bonus += _SPREAD * want + _TOGETHER * together
         return option.worth * (1 + bonus / len(option.claims)) / option.trip_s
 
-    options = filter(None, (choice.option(*each) for each in choice.candidates()))
+    options = filter(None, starmap(choice.option, choice.candidates()))
     return max(islice(options, _SHORTLIST), key=yield_of, default=None)
 
 
 @policy("stow")
-def nearest(choice: StowChoice) -> PodOption:
+def nearest(choice: StowChoice) -> PodOption | None:
     """The quickest trip that stows anything."""
-    return min(choice.options, key=lambda option: option.trip_s)
+    quickest = sorted(choice.candidates(), key=lambda each: choice.trip_s(*each))
+    return next(filter(None, starmap(choice.option, quickest)), None)
