@@ -4,6 +4,7 @@ import pytest
 from storm import Grid, StormError, Twist, Vda, weather
 from vehicles import needs_mosquitto
 
+from rmfs_fleet.allocator.picking import ways
 from rmfs_fleet.allocator.picking.access import Access
 from rmfs_fleet.allocator.picking.demand import Demand
 from rmfs_fleet.allocator.picking.inbound import Inbound
@@ -159,3 +160,11 @@ def test_the_demand_that_is_kept_by_difference_is_the_one_made_anew(monkeypatch,
     for seed in seeds:
         weather(seed, Grid)
     assert sum(wishes) > 20 * len(seeds)
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(4), pytest.param(range(4, 150), marks=pytest.mark.slow)], ids=["few", "many"]
+)
+def test_the_rough_ways_of_a_large_floor_weather_it_too(monkeypatch, seeds):
+    monkeypatch.setattr(ways, "MEASURED_CELLS", 0)
+    assert sum(weather(seed, Grid)[1] for seed in seeds) > len(seeds)

@@ -96,7 +96,10 @@ class Access:
         self._zone_of_part = {part: frozenset(zone) for part, zone in zones.items()}
         self.zones = list(self._zone_of_part.values())
         self.stations, self._odd_places = _NONE.union(*self.zones), {}
-        for place in self._warehouse.pods:
+        places: Iterable[Cell] = self._warehouse.pods
+        if len(self.zones) == 1 and parts_with_agvs & self._reach.parts_around(self.stations):
+            places = (place for place in places if not self._reach.is_plain(place, place, None))
+        for place in places:
             if place in obstacles:
                 why = "the place of the pod {} is closed, or held by an AGV that is down"
                 self._odd_places[place] = Range(_NONE, why)

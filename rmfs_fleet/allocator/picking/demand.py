@@ -4,6 +4,8 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from heapq import nlargest
+from operator import attrgetter
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -165,6 +167,10 @@ class Demand:
         if self._ranked is None:
             self._ranked = self.by_worth(self.wishes.values())
         return self._ranked
+
+    def first(self, count: int) -> tuple[Wish, ...]:
+        """Some of those that are worth most."""
+        return self.by_worth(nlargest(count, self.wishes.values(), attrgetter("worth")))
 
     def by_worth(self, wishes: Iterable[Wish]) -> tuple[Wish, ...]:
         turns = self._weighing.turns

@@ -40,6 +40,7 @@ class InboundLine(NamedTuple):
 class Inbound:
     """`lines` has the awaited first, then the oldest. `rooms` is by the pods' numbers.
 
+    So many items of each receipt and SKU are `under_way`.
     A pod that cannot be brought to be stowed has no room. Making it takes from each trip the stows
     that no longer wait or fit.
     """
@@ -52,7 +53,7 @@ class Inbound:
         usable = stations.for_stows - stations.closed or stations.for_stows
         cut_off = [pod for pod, each in access.limited.items() if usable.isdisjoint(each.stations)]
         self.rooms[[self._numbers[pod] for pod in cut_off]] = 0.0
-        self._claimed, self._under_way = Counter[tuple[Cell, str]](), Counter[tuple[str, str]]()
+        self._claimed, self.under_way = Counter[tuple[Cell, str]](), Counter[tuple[str, str]]()
         for stow in (pick for pick in stations.picks.values() if pick.receipt):
             self._reserve(stow.pod, stow)
         for trip in store.trips:
@@ -122,7 +123,7 @@ class Inbound:
 
     def _take(self, pod: Cell, claim: Claim) -> bool:
         entry, sku = self._store.receipts.open.get(claim.receipt), claim.sku
-        left = entry.left.get(sku, 0) - self._under_way[claim.receipt, sku] if entry else 0
+        left = entry.left.get(sku, 0) - self.under_way[claim.receipt, sku] if entry else 0
         fits = self._stock.how_many_fit(sku, self.rooms.item(self._numbers[pod]))
         if is_taken := claim.quantity <= min(left, fits, self._below_limit(pod, sku)):
             self._reserve(pod, claim)
@@ -133,7 +134,7 @@ class Inbound:
         largest, now_s = float(self.rooms.max(initial=0.0)), self._store.now_s
         for name, entry in self._store.receipts.open.items():
             for sku, left in entry.left.items():
-                quantity = left - self._under_way.get((name, sku), 0)
+                quantity = left - self.under_way.get((name, sku), 0)
                 if quantity > 0 and self._stock.how_many_fit(sku, largest):
                     volume, waited_s = quantity * self._stock.size_of(sku), now_s - entry.since_s
                     is_awaited = bool(is_short and is_short(sku))
@@ -148,4 +149,4 @@ class Inbound:
     def _reserve(self, pod: Cell, stow: Claim | OpenPick) -> None:
         self.rooms[self._numbers[pod]] -= stow.quantity * self._stock.size_of(stow.sku)
         self._claimed[pod, stow.sku] += stow.quantity
-        self._under_way[stow.receipt, stow.sku] += stow.quantity
+        self.under_way[stow.receipt, stow.sku] += stow.quantity

@@ -84,6 +84,7 @@ class Stations:
                 self.withdrawn[pick.station].append(pick)
         self._free_s, self._busy_s = dict.fromkeys(cells, 0.0), dict.fromkeys(cells, 0.0)
         self.items = self.trips = self.stowed = 0
+        self._absent: tuple[object, set[Cell]] = None, set()
         self._last_trips: dict[Cell, int] = {}
         for pick, picked, ended_s, trip in ended_picks(journal.database):
             self._tally(pick, picked, ended_s, trip)
@@ -187,8 +188,10 @@ class Stations:
         return share_of(self._scenario.staffed_s(station, 0.0, now_s), busy_s)
 
     def absent(self) -> set[Cell]:
-        now_s = self._journal.now_s
-        return {cell for cell in self.picks if now_s > self.free_s(cell) + _ABSENT_AFTER_S}
+        if self._absent[0] != (moment := (self._journal.now_s, self.version)):
+            late_s = self._journal.now_s - _ABSENT_AFTER_S
+            self._absent = moment, {cell for cell in self.picks if self.free_s(cell) < late_s}
+        return self._absent[1]
 
     def is_ready(self, station: Cell) -> bool:
         """Whether a pick can begin there before the next tick. A person sets their own pace."""

@@ -1,10 +1,8 @@
 """The stations, the orders, the receipts and the figures, for a status."""
 
-from collections import Counter
 from collections.abc import Set
 from dataclasses import replace
 from functools import cache
-from heapq import nsmallest
 from itertools import islice
 
 from rmfs_fleet.allocator.book import NOT_STARTED
@@ -13,7 +11,7 @@ from rmfs_fleet.allocator.picking.access import Supply, Zone
 from rmfs_fleet.allocator.picking.demand import Wish
 from rmfs_fleet.allocator.picking.stations import Stations
 from rmfs_fleet.allocator.picking.store import Store
-from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip, by_station
+from rmfs_fleet.allocator.picking.trips import Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.picking_status import (
@@ -148,17 +146,14 @@ def receipt_status(
     name, blocked, waits = entry.work.id, "", NOT_STARTED
     if dispatch:
         blocked = dispatch.why_no_agv or workload.why_no_station(None, stows=True)
-        inbound, left = workload.demand.inbound, Counter(entry.left)
-        under_way: list[Claim | OpenPick] = [c for trip in workload.trips for c in trip.claims]
-        under_way += workload.store.stations.picks.values()
-        for each in under_way:
-            left[each.sku] -= each.quantity * (each.receipt == name)
-        if not blocked and (sku := next((s for s in +left if not inbound.has_room(s)), "")):
+        inbound = workload.demand.inbound
+        left = [sku for sku, count in entry.left.items() if count > inbound.under_way[name, sku]]
+        if not blocked and (sku := next((s for s in left if not inbound.has_room(s)), "")):
             which = " that can be fetched" * bool(workload.access.limited)
             blocked = f"no pod{which} has room for {sku}"
-        waits = _why_overdue(workload, workload.store.stations.for_stows) if +left else ""
-        if +left and not waits:
-            is_weighed = any((name, sku) in inbound.lines for sku in +left)
+        waits = _why_overdue(workload, workload.store.stations.for_stows) if left else ""
+        if left and not waits:
+            is_weighed = any((name, sku) in inbound.lines for sku in left)
             waits = "no pod is coming for it yet" if is_weighed else "it waits for other receipts"
     reason = blocked or (dispatch and dispatch.snapshot.hold) or waits
     age_s = max(0.0, _now_s(workload.store, dispatch) - entry.since_s)
@@ -174,12 +169,12 @@ def _orders(workload: Workload, dispatch: Dispatch | None) -> tuple[OrderStatus,
     orders, first = workload.store.orders, list[str]()
     if dispatch:
         first += islice(workload.demand.lacking, ORDERS_LISTED)
-        first += nsmallest(ORDERS_LISTED, orders.at_risk, lambda n: (orders.open[n].work.due_s, n))
+        first += islice((n for _, n in orders.by_due_time if n in orders.at_risk), ORDERS_LISTED)
         demand, usable = workload.demand, workload.open_stations()
         first += (
             name for cell, begun in demand.bound.items() if cell not in usable for name in begun
         )
-        first += (wish.order for wish in demand.ranked()[:ORDERS_LISTED])
+        first += (wish.order for wish in demand.first(ORDERS_LISTED))
     names = dict.fromkeys([*first, *islice(orders.open, ORDERS_LISTED)])
     listed = [order_status(workload, dispatch, orders.open[name]) for name in names]
     listed.sort(key=lambda order: (not order.is_blocked, not order.is_at_risk))

@@ -5,9 +5,10 @@ from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.access import Access, Supply, Zone
+from rmfs_fleet.allocator.picking.access import Access, Range, Supply, Zone
 from rmfs_fleet.allocator.picking.due_times import turn_of
 from rmfs_fleet.allocator.picking.store import Store
+from rmfs_fleet.model.warehouse import Cell
 
 ORDERS_A_STATION = 250
 """So many orders for each station are weighed, if `lookahead` allows as many."""
@@ -58,10 +59,12 @@ class Weighing:
         self._rivals, self._hopeless = BySku(), BySku()
         self._floor: object = None
         self._zones: list[Zone] = []
+        self._version, self._limited = -1, dict[Cell, Range]()
 
     def update(self, orders: Iterable[str], skus: list[str]) -> dict[str, None]:
         """For the orders and the stock that have changed. Returns the orders that this concerns."""
         names = dict.fromkeys([*orders, *self._within_lookahead(), *self._on_a_new_floor()])
+        skus = [*skus, *self._on_pods_with_a_new_range()]
         for sku in skus:
             names.update(dict.fromkeys(self._hopeless.get(sku, ())))
         changed = self._weigh(names, skus)
@@ -99,15 +102,24 @@ class Weighing:
         return [name for _, name in new]
 
     def _on_a_new_floor(self) -> Iterable[str]:
-        """All that are weighed, if other pods or stations can be reached than before."""
+        """All that are weighed, if the stations are joined or staffed otherwise than before."""
         access, stations = self._access, self._store.stations
-        if self._floor == (floor := (access.version, stations.closed, stations.finishing)):
+        # Among several zones, nearly every pod is limited, and each order may depend on it.
+        limits = access.version if len(access.zones) > 1 else None
+        if self._floor == (floor := (access.zones, limits, stations.closed, stations.finishing)):
             return ()
         with_pickers = [each for zone in access.zones if (each := zone & stations.for_picks)]
         # With every station closed, orders are weighed as if all were open.
         self._zones = [zone for zone in with_pickers if zone - stations.closed] or with_pickers
         self._floor = floor
         return self._lines
+
+    def _on_pods_with_a_new_range(self) -> list[str]:
+        if self._version == self._access.version:
+            return []
+        before, self._limited = self._limited, dict(self._access.limited)
+        self._version, pods = self._access.version, before.items() ^ self._limited.items()
+        return sorted({sku for pod, _ in pods for sku in self._store.stock.get(pod, ())})
 
     def _weigh(self, names: Iterable[str], skus: list[str]) -> dict[str, None]:
         changed = dict.fromkeys(names)
