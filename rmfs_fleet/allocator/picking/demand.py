@@ -194,6 +194,10 @@ class Demand:
         stuck = sum(map(self.lacking.__contains__, self.bound[station]))
         return (self.picking.open_orders or math.inf) - stuck
 
+    def awaiting(self, station: Cell) -> int:
+        """So many of its orders wait for a pod to be chosen."""
+        return sum(self._any_unclaimed([name]) for name in self.bound[station])
+
     def needs(self, stations: Iterable[Cell]) -> dict[Cell, float]:
         """Those at which anything could be picked, with the most worth that only they may pick."""
         needs: dict[Cell | None, float] = {}
@@ -371,6 +375,9 @@ class Demand:
             self._pods_of.pop(name, None)
             self._urgent.discard(name)
             self._unlist(wish)
+            if name not in self.store.orders.open:  # A policy may never ask for the forecast.
+                self._not_forecast.remove(name)
+                self._forecast.set_unbound(name, ())
 
     def _unlist(self, wish: Wish) -> None:
         self._ranked = None

@@ -1,6 +1,7 @@
 """The places in which pods stand, and choosing one for a pod that turns back."""
 
 from collections.abc import Set
+from itertools import compress
 
 import numpy as np
 
@@ -49,9 +50,12 @@ class Places:
             to_it, by_it = ticks[:2, offered].cumsum(axis=0)
             is_near = _is_among_least(to_it) | _is_among_least(by_it) | (offered == 0)
             offered = offered[is_near]
-        if not len(offered):
-            return own
         cells = list(map(self._places.__getitem__, free[offered].tolist()))
+        if self._reach.obstacles:  # Rough ways know nothing of them.
+            is_open = [self._reach.has_way(start, cell, is_carrying=True) for cell in cells]
+            offered, cells = offered[np.array(is_open, dtype=bool)], list(compress(cells, is_open))
+        if not cells:
+            return own
         return self._deciders.place(
             PlaceChoice(pod, _appeal(demand, pod), cells, ticks[:, offered], ways.tick_s)
         )

@@ -1,6 +1,7 @@
 """A pod at a station: its next pick or stow, and whether it goes on to another station."""
 
 import math
+from functools import partial
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
@@ -10,6 +11,7 @@ from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip
 from rmfs_fleet.allocator.picking.ways import UNSEEN_S
 from rmfs_fleet.allocator.picking.workload import Visit, Workload
 from rmfs_fleet.allocator.picking.worths import URGENT
+from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.pace import pace_of
 from rmfs_fleet.model.picking_status import OpenPick
 from rmfs_fleet.model.scenario import Scenario
@@ -81,7 +83,7 @@ class Visits:
         best, highest = None, 0.0
         if trip.has_picks and self._seconds_of_trips:
             highest = _GOES_ON_FROM * self._worth_of_trips / self._seconds_of_trips
-        for station, ticks in self._within_reach(trip, cell).items():
+        for station, ticks in self._within_reach(dispatch.reach, trip, cell).items():
             if (offer := self._offer(trip, station, way_s := ticks * self._scenario.tick_s)).claims:
                 arrivals = workload.arrivals(dispatch, station)
                 visit = Visit(way_s, self._stations.work_s(offer.claims))
@@ -95,7 +97,7 @@ class Visits:
             workload.send(trip, best)
         return best is not None
 
-    def _within_reach(self, trip: Trip, cell: Cell) -> dict[Cell, int]:
+    def _within_reach(self, reach: Reach, trip: Trip, cell: Cell) -> dict[Cell, int]:
         """The stations that a pod may go on to from there, and the ticks to each."""
         demand, usable = self._workload.demand, self._workload.with_room()
         ways = ((each, self._workload.ways.carrying(cell, each)) for each in usable)
@@ -107,7 +109,8 @@ class Visits:
         waiting |= {entry.station for entry in demand.tasks.get(trip.pod, {}).values()}
         nearest = sorted(ticks, key=ticks.__getitem__)
         chosen = {*nearest[:_STATIONS_NEAR], *[e for e in nearest if e in waiting][:_STATIONS_NEAR]}
-        return {each: n for each, n in ticks.items() if each in chosen}
+        has_way = partial(reach.has_way, cell, is_carrying=True)  # Rough ways know no closures.
+        return {each: n for each, n in ticks.items() if each in chosen and has_way(each)}
 
     def _serve(self, trip: Trip, station: Cell) -> None:
         demand = self._workload.demand

@@ -46,7 +46,8 @@ class Ways:
         places = reach.numbers(warehouse.pods)
         self._rows = dict(zip(warehouse.pods, range(len(places)), strict=True))
         self._table = np.array([self._to[cell][places] for cell in self.stations]).T.copy()
-        self._to_nearest: tuple[object, Array] = None, np.zeros(0)
+        self._nowhere = np.full(warehouse.width * warehouse.height + 1, UNREACHABLE, np.uint16)
+        self._to_nearest: tuple[object, Array] = None, self._nowhere
         self._cells = np.zeros(len(store.pods), dtype=np.intp)
         store.pods.moved.update(store.pods)
 
@@ -75,7 +76,8 @@ class Ways:
 
     def to_nearest_station(self) -> Array:
         if self._to_nearest[0] != (floor := self._is_rough or self._reach.obstacles):
-            self._to_nearest = floor, reduce(np.minimum, map(self.to_station, self.stations))
+            fields = map(self.to_station, self.stations)
+            self._to_nearest = floor, reduce(np.minimum, fields, self._nowhere)
         return self._to_nearest[1]
 
     def trips_s(self, station: Cell) -> Array:

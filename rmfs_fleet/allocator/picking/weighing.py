@@ -189,7 +189,9 @@ class Weighing:
         if able:
             self.lacking.pop(name, None)
         else:
-            self.lacking[name] = lacks
+            # It is weighed again when that changes, and not when its rivals do.
+            short = (sku for sku in entry.left if name in self._hopeless.get(sku, ()))
+            self.lacking[name] = lacks and next(short, lacks)
         if able or entry.station:
             barred = access.stations.difference(*able) if len(access.zones) > 1 else _NONE
             finishing = self._store.stations.finishing

@@ -15,6 +15,7 @@ from rmfs_fleet.model.graphs import is_joined_round
 from rmfs_fleet.model.scenario import Load, Scenario
 from rmfs_fleet.model.steps import StepKind
 from rmfs_fleet.model.warehouse import CHARGER, POD, WALL, Cell
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.planner.core.conflicts import Asking
 from rmfs_fleet.planner.live.attempts import Attempts
 from rmfs_fleet.planner.live.last_resort import LastResort
@@ -85,7 +86,8 @@ class LivePlanner:
         ends = self._floor.numbers([agv.end_cell for agv in snapshot.agvs])
         routes, is_changed, runs_out = self._routes_in_force(snapshot, ends)
         cycle = _Cycle(snapshot, goals, ends, self._walls(snapshot, goals, routes, ends), [])
-        self._attempts.begin_cycle(snapshot, goals, partial(self._with_docked, cycle, routes))
+        with_docked = partial(weakly(self._with_docked), cycle, routes)
+        self._attempts.begin_cycle(snapshot, goals, with_docked)
         in_force, layout = routes, self._last_resort.layout
         if layout.is_tight or not self._router.has_room_for(snapshot, routes):
             routes, hard = self._leave_to_last_resort(cycle, routes)

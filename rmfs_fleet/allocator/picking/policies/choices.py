@@ -189,6 +189,10 @@ class OrderChoice:
     def capacity(self) -> float:
         return self._demand.capacity(self._station)
 
+    @property
+    def awaiting(self) -> int:
+        return self._demand.awaiting(self._station)
+
     def line_s(self, sku: str) -> float:
         """The AGV's time that a line of it is likely to cost here."""
         return self._demand.efforts.line_s(sku, self._station)

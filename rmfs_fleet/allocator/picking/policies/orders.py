@@ -45,7 +45,7 @@ def pile_on(choice: OrderChoice) -> _Ranking:
             room -= bool(match.rest)
         elif match.given:
             partial.append(match)
-    is_idle = not ranking and room >= choice.capacity
+    is_idle = bool(partial) and not (ranking or choice.awaiting)
     return ranking + _openings(choice, shelf, partial, room, is_idle)
 
 
