@@ -9,9 +9,10 @@ import sys
 from collections import Counter
 from dataclasses import replace
 
+from picking_speed import with_motion
+
 from rmfs_fleet import api
 from rmfs_fleet.model.picking import ORDER_POLICIES, PLACE_POLICIES, POD_POLICIES
-from rmfs_fleet.model.scenario import Motion, Timing
 from rmfs_fleet.planner.live.warmup import load_live_kernels
 from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers
@@ -29,11 +30,7 @@ def warehouse() -> api.Scenario:
     """Of the places, 15% are empty."""
     floor = api.generate(blocks_across=4, blocks_down=9, stations=4, agvs=8, tasks=0)
     scenario = replace(
-        api.with_empty_places(floor, round(0.15 * len(floor.warehouse.pods))),
-        speed_m_per_s=1.5,
-        motion=Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5),
-        timing=Timing(lift_s=2.2, release_s=2.2, clearance_s=0.6),
-        drive_under_pods=True,
+        with_motion(api.with_empty_places(floor, round(0.15 * len(floor.warehouse.pods)))),
         picking=api.Picking(True, "any", pod_s=3.0, open_orders=12, lookahead=250),
     )
     return api.with_random_orders(scenario, 2000, skus=1000, pods_per_sku=4)

@@ -27,13 +27,23 @@ SITE_S, BACKLOG_S = 1200, 600
 RECEIPTS_AN_HOUR = 5000
 
 
-def warehouse(times: int, across: int, down: int, places: int = 70) -> api.Scenario:
-    """So many times 4 stations, 12 AGVs, the places, 1,000 SKUs and 400 orders."""
+def warehouse(times: int, across: int, down: int, places: int = 70, agvs: int = 12) -> api.Scenario:
+    """So many times 4 stations, 1,000 SKUs and 400 orders, and these places and AGVs."""
     floor = api.generate(
-        blocks_across=across, blocks_down=down, stations=4 * times, agvs=12 * times, tasks=0
+        blocks_across=across, blocks_down=down, stations=4 * times, agvs=agvs * times, tasks=0
     )
     floor = api.with_empty_places(floor, places * times)
     return api.with_random_orders(floor, 400 * times, skus=1000 * times)
+
+
+def with_motion(scenario: api.Scenario) -> api.Scenario:
+    return replace(
+        scenario,
+        speed_m_per_s=1.5,
+        motion=Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5),
+        timing=Timing(lift_s=2.2, release_s=2.2, clearance_s=0.6),
+        drive_under_pods=True,
+    )
 
 
 def measure(name: str, scenario: api.Scenario, until_s: float = np.inf) -> float:
@@ -72,11 +82,7 @@ def site() -> None:
     scenario, generator = warehouse(100, 200, 18, places=74), random.Random(0)
     rows = generator.choices(scenario.stock, k=RECEIPTS_AN_HOUR)
     scenario = replace(
-        scenario,
-        speed_m_per_s=1.5,
-        motion=Motion(accel_m_per_s2=1.0, turn_rad_per_s=2.5),
-        timing=Timing(lift_s=2.2, release_s=2.2, clearance_s=0.6),
-        drive_under_pods=True,
+        with_motion(scenario),
         orders=tuple(replace(o, due_s=generator.uniform(1800, 14_400)) for o in scenario.orders),
         receipts=tuple(
             api.Receipt(f"r{n}", (api.OrderLine(row.sku, 20),), n * 3600 / RECEIPTS_AN_HOUR)

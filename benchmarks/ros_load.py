@@ -15,7 +15,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from picking import warehouse
+from picking_speed import warehouse, with_motion
 from scale import large_1000, parked_under_pods, streaming
 
 from rmfs_fleet import api
@@ -52,8 +52,12 @@ CASES: dict[str, tuple[Callable[[], api.Scenario], int, int]] = {
     "idle": (lambda: idle(parked_under_pods(15, 12, 200, 600)), 5, 15),
     "tasks_200": (lambda: busy(parked_under_pods(15, 12, 200, 600)), 15, 25),
     "tasks_1000": (lambda: busy(large_1000()), 40, 40),
-    "picking_120": (lambda: confirmed(warehouse(10, 20, 18, 120)), 90, 45),
-    "picking_1000": (lambda: confirmed(warehouse(50, 60, 36, 1000)), 270, 45),
+    "picking_120": (lambda: confirmed(with_motion(warehouse(10, 20, 18))), 90, 45),
+    "picking_1000": (
+        lambda: confirmed(with_motion(warehouse(50, 60, 36, places=90, agvs=20))),
+        270,
+        45,
+    ),
 }
 
 

@@ -11,9 +11,11 @@ from rmfs_fleet.allocator.picking.ways import Ways
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
 
-_RARE_S = 180.0
+_RARE_S = 240.0
 """Divided by the pods that hold a SKU: the fewer they are, the less often one comes anyway."""
-_MOST_S = 600.0
+_LONG_S, _MOST_S = 160.0, 600.0
+"""A long trip counts by its square, or its order would hold a slot until nothing else is left."""
+_CLOSED_S = 1e9
 _KEPT_S = 180.0
 
 
@@ -32,7 +34,7 @@ class Efforts:
         store, closed = self._store, self._store.stations.closed
         if self._known_for != (moment := (store.now_s // _KEPT_S, closed)):
             self._known_for, self._of_sku, self._least = moment, {}, {}
-            self._closed = _MOST_S * np.array([cell in closed for cell in self._columns])
+            self._closed = _CLOSED_S * np.array([cell in closed for cell in self._columns])
 
     def line_s(self, sku: str, station: Cell) -> float:
         seconds: float = self._at_each(sku).item(self._columns[station])
@@ -42,12 +44,13 @@ class Efforts:
         """For all these lines, at the open station that suits them best."""
         if (key := tuple(skus)) and key not in self._least:
             sums = reduce(add, map(self._at_each, key))
-            self._least[key] = sums.item((sums + self._closed * len(key)).argmin())
+            self._least[key] = sums.item((sums + self._closed).argmin())
         return self._least.get(key, 0.0)
 
     def _at_each(self, sku: str) -> Array:
         if (known := self._of_sku.get(sku)) is None:
             holders = self._store.stock.holders.get(sku, {})
             trips_s = self._ways.shortest_trips_s(holders) + _RARE_S / max(1, len(holders))
-            known = self._of_sku[sku] = np.minimum(trips_s, _MOST_S)
+            trips_s = np.minimum(trips_s, _MOST_S)
+            known = self._of_sku[sku] = trips_s * np.maximum(1, trips_s / _LONG_S)
         return known

@@ -20,8 +20,8 @@ from rmfs_fleet.routing.distances import UNREACHABLE
 
 _REMEMBERED = 0.9
 _MOST_AN_ITEM = 2.5
-_GOES_ON_FROM = 1.15
-"""A pod goes on to another station only for so many times the yield of a new trip."""
+_GOES_ON_FROM, _UNSEEN_ON_THE_WAY_S = 0.9, 12.0
+"""A pod goes on for this share of a new trip's yield. Traffic adds so much to its way."""
 _STATIONS_NEAR = 6
 """A pod may go on to so many of the nearest stations, and as many that wait for it."""
 
@@ -87,7 +87,7 @@ class Visits:
             if (offer := self._offer(trip, station, way_s := ticks * self._scenario.tick_s)).claims:
                 arrivals = workload.arrivals(dispatch, station)
                 visit = Visit(way_s, self._stations.work_s(offer.claims))
-                cost_s = visit.arrival_s + arrivals.added_wait_s(visit) + self._stop_s
+                cost_s = way_s + arrivals.added_wait_s(visit) + self._stop_s + _UNSEEN_ON_THE_WAY_S
                 # The pod does not wait for the picker's last item.
                 cost_s = max(cost_s - self._store.picking.item_after_pod_s, self._stop_s)
                 rate = offer.worth / cost_s + highest * any(claim.task for claim in offer.claims)
