@@ -31,7 +31,7 @@ CLOSING = 0.45
 """What it is worth to finish an open order, and so free its room at the station."""
 ALONE = 0.3
 """The share of its worth that an order's only line has, since such lines come along on any trip."""
-_ONE_OF_SEVERAL = 0.03
+_ONE_OF_SEVERAL = 0.05
 """The rough share for a line of an order that is not open. Few of those will be opened."""
 _STALE_S = 30.0
 

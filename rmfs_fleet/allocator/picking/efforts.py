@@ -11,9 +11,9 @@ from rmfs_fleet.allocator.picking.ways import Ways
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.warehouse import Cell
 
-_RARE_S = 240.0
+_RARE_S = 140.0
 """Divided by the pods that hold a SKU: the fewer they are, the less often one comes anyway."""
-_LONG_S, _MOST_S = 160.0, 600.0
+_LONG_S, _MOST_S = 135.0, 600.0
 """A long trip counts by its square, or its order would hold a slot until nothing else is left."""
 _CLOSED_S = 1e9
 _KEPT_S = 180.0

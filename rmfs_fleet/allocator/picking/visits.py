@@ -20,8 +20,8 @@ from rmfs_fleet.routing.distances import UNREACHABLE
 
 _REMEMBERED = 0.9
 _MOST_AN_ITEM = 2.5
-_GOES_ON_FROM, _UNSEEN_ON_THE_WAY_S = 0.9, 12.0
-"""A pod goes on for this share of a new trip's yield. Traffic adds so much to its way."""
+_UNSEEN_ON_THE_WAY_S = 5.0
+"""About what traffic adds to the way from one station to another."""
 _STATIONS_NEAR = 6
 """A pod may go on to so many of the nearest stations, and as many that wait for it."""
 
@@ -82,7 +82,7 @@ class Visits:
             return False
         best, highest = None, 0.0
         if trip.has_picks and self._seconds_of_trips:
-            highest = _GOES_ON_FROM * self._worth_of_trips / self._seconds_of_trips
+            highest = self._worth_of_trips / self._seconds_of_trips
         for station, ticks in self._within_reach(dispatch.reach, trip, cell).items():
             if (offer := self._offer(trip, station, way_s := ticks * self._scenario.tick_s)).claims:
                 arrivals = workload.arrivals(dispatch, station)
