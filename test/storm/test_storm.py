@@ -50,9 +50,7 @@ def without_stows(require_room):
 
 
 def once_it_is_late(warn):
-    return lambda self, at_risk: warn(
-        self, [each for each in at_risk if each[0].due_s < self._journal.now_s]
-    )
+    return lambda self, order, cause: warn(self, order, cause * (order.due_s < self._journal.now_s))
 
 
 FAULTS = {

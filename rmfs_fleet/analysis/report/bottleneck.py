@@ -32,7 +32,7 @@ _STATIONS_FULL, _MUCH_CLOSED = 0.8, 0.5
 _CHARGERS_FULL = 0.5
 """Lower, as a charger is also taken while its AGV drives there."""
 # Shares of the AGVs' time.
-_MUCH_FOR_CHARGERS, _MUCH_HELD_UP, _MUCH_IDLE = 0.15, 0.35, 0.25
+_MUCH_FOR_CHARGERS, _MUCH_HELD_UP, _MUCH_IDLE = 0.15, 0.3, 0.25
 
 
 class Bottleneck(NamedTuple):
