@@ -2,6 +2,8 @@
 
 import os
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -123,6 +125,18 @@ def test_nodes_do_not_outlive_a_killed_launcher(start, tmp_path):
     read_until(sim, "Searching")
     sim.kill()
     assert_all_end(sim)
+
+
+def test_a_node_that_hangs_as_it_leaves_ros_ends_and_says_where():
+    program = (
+        "import time, rclpy; from rmfs_fleet.ros.bringup import process; "
+        "process._TO_LEAVE_ROS_S = 0.2; rclpy.try_shutdown = lambda: time.sleep(999); "
+        "process.main('no_such_node')"
+    )
+    command = [sys.executable, "-c", program]
+    ended = subprocess.run(command, capture_output=True, text=True, timeout=60, check=False)
+    assert ended.returncode == 1
+    assert "in _run" in ended.stderr.partition("Timeout")[2]
 
 
 @pytest.mark.slow

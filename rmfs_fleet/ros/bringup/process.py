@@ -3,6 +3,7 @@
 Its own imports are few, so that the signal handlers are in place at once.
 """
 
+import faulthandler
 import importlib
 import os
 import signal
@@ -19,7 +20,7 @@ LAUNCHER_VARIABLE = "RMFS_FLEET_LAUNCHER"
 FAILED = 1
 BAD_INPUT = 2
 CRASHED = 3
-_CHECK_EVERY_S = 0.5
+_CHECK_EVERY_S, _TO_LEAVE_ROS_S = 0.5, 30.0
 _LINGER_S, _CHECK_LINGERING_EVERY_S = 1.5, 0.02
 
 
@@ -89,9 +90,12 @@ def _run(name: str, lifetime: _Lifetime) -> int:
         (node.get_logger() if node else get_logger(name)).fatal(text)
         return status
     finally:
-        # Without this, Fast DDS leaves its shared memory behind.
         if node:
             node.close()
+        # It ends the process and says where that hung, even if the middleware holds the GIL.
+        faulthandler.dump_traceback_later(_TO_LEAVE_ROS_S, exit=True)
+        # Without this, Fast DDS leaves its shared memory behind.
+        if node:
             node.destroy_node()
         rclpy.try_shutdown()
     return 0
