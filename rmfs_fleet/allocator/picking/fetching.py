@@ -177,10 +177,7 @@ class Fetching:
             ticks = ways.to_pods([each.cell for each in starts])
         for row, start in enumerate(starts):
             ticks[row, [numbers[pod] for pod in is_shunned(start.agv)]] = UNREACHABLE
-        rows, least = np.zeros(len(numbers), dtype=np.intp), ticks.min(axis=0)
-        for row in range(len(starts) - 1, 0, -1):
-            rows[(ticks[row] == least) & (ticks[0] != least)] = row
-        return rows, as_floats(least)
+        return ticks.argmin(axis=0), as_floats(ticks.min(axis=0))
 
     def _needed_j(self, approach: Array, there: Array, back: Array) -> Array:
         standing_j = _STANDING_S * self._scenario.energy.stand_j_per_s[Load.LOADED]

@@ -116,7 +116,7 @@ class Visits:
         demand = self._workload.demand
         if not trip.claims:
             self._top_up(trip)
-        begun = sum(wish.is_begun for wish in demand.bound[station].values())
+        begun = self._store.orders.begun_at[station]
         has_room = begun < (self._store.picking.open_orders or math.inf)
         possible = [
             claim
