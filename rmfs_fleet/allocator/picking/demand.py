@@ -2,90 +2,28 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from heapq import nlargest
 from operator import attrgetter
 from types import MappingProxyType
-from typing import NamedTuple
 
 from rmfs_fleet.allocator.picking.access import Access, Zone
-from rmfs_fleet.allocator.picking.due_times import HURRY_STEP_S, PRESSING
-from rmfs_fleet.allocator.picking.efforts import Efforts
-from rmfs_fleet.allocator.picking.forecast import Forecast
+from rmfs_fleet.allocator.picking.due_times import HURRY_STEP_S
 from rmfs_fleet.allocator.picking.inbound import Inbound
+from rmfs_fleet.allocator.picking.prospects import Prospects
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.allocator.picking.ways import Ways
 from rmfs_fleet.allocator.picking.weighing import BySku, Weighing
+from rmfs_fleet.allocator.picking.wishes import Wish
 from rmfs_fleet.allocator.picking.worths import URGENT, Worths, worth_of
-from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.picking import Order
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
 from rmfs_fleet.model.work import Entry
 
-AN_ITEM, A_SECOND = 0.45, 1 / 66
-"""What a line is worth for each item, and for each second of other trips that it saves."""
-CLOSING = 0.45
-"""What it is worth to finish an open order, and so free its room at the station."""
-ALONE = 0.3
-"""The share of its worth that an order's only line has, since such lines come along on any trip."""
-_ONE_OF_SEVERAL = 0.05
-"""The rough share for a line of an order that is not open. Few of those will be opened."""
 _STALE_S = 30.0
-
-
-class Offer(NamedTuple):
-    """What a pod could do at a station, and what that is worth in items."""
-
-    pod: Cell
-    station: Cell
-    claims: list[Claim]
-    worth: float
-
-
-@dataclass(frozen=True, slots=True, eq=False)
-class Wish:
-    """An order that may be picked now, with its lines that are `unclaimed`.
-
-    A claim binds it to a `station` for as long as it holds. `worth` is that of one of its items.
-    Not all of it can be brought to the stations that are `barred`. Policies are shown it,
-    so only the demand can change it.
-    """
-
-    order: str
-    unclaimed: Mapping[str, int]
-    station: Cell | None
-    is_begun: bool
-    worth: float
-    barred: Zone
-    _entry: Entry[Order]
-    _store: Store
-
-    def __repr__(self) -> str:
-        return f"Wish({self.order!r}, {dict(self.unclaimed)}, {self.station}, {self.worth:g})"
-
-    @property
-    def earlier_orders(self) -> int:
-        goes_first = self.is_begun or self._entry.is_urgent
-        return 0 if goes_first else self._store.orders.earlier_than(self.order)
-
-    @property
-    def due_in_s(self) -> float | None:
-        due_s = self._entry.work.due_s
-        return None if due_s is None else due_s - self._store.now_s
-
-    def may_go_to(self, station: Cell) -> bool:
-        return self.station == station if self.station else station not in self.barred
-
-
-class _Prospect(NamedTuple):
-    """A station's. `trips_until` is filled as SKUs are asked for."""
-
-    awaited: Array
-    chances: Array
-    trips_until: dict[str, float]
 
 
 class Demand:
@@ -99,8 +37,7 @@ class Demand:
     def __init__(self, store: Store, ways: Ways, access: Access) -> None:
         self.store, self.picking, self._access = store, store.picking, access
         self._weighing, self._worths = Weighing(store, access), Worths(store)
-        self._forecast, self.lacking = Forecast(store, ways), self._weighing.lacking
-        self.efforts = Efforts(store, ways)
+        self.lacking = self._weighing.lacking
         self.wishes: dict[str, Wish] = {}
         self.wanting, self.lines_wanted = BySku(), 0
         self.bound = defaultdict[Cell, dict[str, Wish]](dict)
@@ -112,10 +49,8 @@ class Demand:
         self._claimed = Counter[tuple[Cell, str]]()
         self._pods_of: dict[str, set[Cell]] = {}
         self._coming = defaultdict[Cell, set[Cell]](set)
-        # What is worked out only when it is asked for.
-        self._prospects: dict[Cell, _Prospect] = {}
+        self.prospects = Prospects(store, ways, self.bound, self._spare_at)
         self._ranked: tuple[Wish, ...] | None = None
-        self._not_forecast: set[str] = set()
         self._news, self._news_at = 0, Counter[Cell]()
         self._tasks_version, self._inbound_version = -1, tuple[object, ...]()
         self._has_inbound = True
@@ -126,11 +61,10 @@ class Demand:
     def update(self) -> None:
         """It also takes from each trip the claims that no longer hold."""
         store = self.store
-        self.efforts.update()
+        self.prospects.efforts.update()
         pods, skus = store.trips.changed | store.stations.changed, []
         for pod, sku in store.stock.changed:
-            if self._forecast.restock(pod, sku):
-                self._prospects.clear()
+            self.prospects.restock(pod, sku)
             pods.add(pod)
             skus.append(sku)
         orders = self._weighing.update(store.orders.changed, skus)
@@ -210,23 +144,6 @@ class Demand:
             for own in [(wish.worth for wish in self.bound[cell].values() if wish.unclaimed)]
             if (need := max(has_unbound, needs.get(cell, 0.0), *own))
         }
-
-    def rough_worths(self, station: Cell) -> Array:
-        """For each pod, about what it could do for the orders there."""
-        for name in self._not_forecast:
-            wish = self.wishes.get(name)
-            self._forecast.set_unbound(name, self._rough_lines(wish) if wish else ())
-        self._not_forecast.clear()
-        awaited, unbound = self._prospect(station).awaited, self._forecast.unbound
-        worths: Array = awaited + (unbound if self.room(station) > 0 else unbound * (awaited > 0))
-        return worths
-
-    def trips_until(self, sku: str, station: Cell) -> float:
-        """How many pods are likely to come there before one with this SKU, if that is wanted."""
-        _, chances, known = self._prospect(station)
-        if sku not in known:
-            known[sku] = self._forecast.trips_until(sku, chances)
-        return known[sku]
 
     def has_urgent(self) -> bool:
         tasks = (entry for of_pod in self.tasks.values() for entry in of_pod.values())
@@ -315,7 +232,7 @@ class Demand:
             self._count(pod, claim, quantity)
             self._coming[station].add(pod)
             self._pods_of.setdefault(claim.order, set()).add(pod)
-            self._prospects.pop(station, None)
+            self.prospects.forget(station)
             if wish.station is None:
                 self._change(wish, station, wish.worth)
         self._claims[pod].append((station, claim))
@@ -326,7 +243,7 @@ class Demand:
             if not claim.task:
                 self._count(pod, claim, -claim.quantity)
                 self._coming[station].discard(pod)
-                self._prospects.pop(station, None)
+                self.prospects.forget(station)
                 (others := self._pods_of[claim.order]).discard(pod)
                 wish = self.wishes[claim.order]
                 if wish.station and not (others or wish.is_begun):
@@ -362,11 +279,10 @@ class Demand:
 
     def _put(self, wish: Wish) -> None:
         self.wishes[wish.order], self._ranked = wish, None
-        self._not_forecast.add(wish.order)
+        self.prospects.note(wish)
         (self._urgent.add if wish.worth >= URGENT else self._urgent.discard)(wish.order)
         if wish.station:
             self.bound[wish.station][wish.order] = wish
-            self._prospects.pop(wish.station, None)
 
     def _forget(self, name: str) -> None:
         if wish := self.wishes.pop(name, None):
@@ -375,33 +291,14 @@ class Demand:
             self._pods_of.pop(name, None)
             self._urgent.discard(name)
             self._unlist(wish)
-            if name not in self.store.orders.open:  # A policy may never ask for the forecast.
-                self._not_forecast.remove(name)
-                self._forecast.set_unbound(name, ())
+            self.prospects.drop(name)
 
     def _unlist(self, wish: Wish) -> None:
         self._ranked = None
-        self._not_forecast.add(wish.order)
         if wish.station:
             del self.bound[wish.station][wish.order]
-            self._prospects.pop(wish.station, None)
+            self.prospects.forget(wish.station)
 
-    def _prospect(self, station: Cell) -> _Prospect:
-        if station not in self._prospects:
-            awaited = self._forecast.by_pod(
-                (sku, wish.worth * worth + CLOSING / len(wish.unclaimed))
-                for wish in self.bound[station].values()
-                for sku, quantity in wish.unclaimed.items()
-                for worth in [AN_ITEM * quantity + A_SECOND * self.efforts.line_s(sku, station)]
-            )
-            stock, pods = self.store.stock, self._coming[station]
-            coming = (sku for pod in pods for sku in stock[pod] if self.available(pod, sku) > 0)
-            chances = self._forecast.chances(station, awaited)
-            self._prospects[station] = _Prospect(awaited, chances, dict.fromkeys(coming, 0.0))
-        return self._prospects[station]
-
-    def _rough_lines(self, wish: Wish) -> Iterator[tuple[str, float]]:
-        share = ALONE if len(wish.unclaimed) == 1 else _ONE_OF_SEVERAL
-        worth = wish.worth * (1.0 if wish.worth >= PRESSING else share)
-        for sku, quantity in wish.unclaimed.items() if not wish.station else ():
-            yield sku, worth * (AN_ITEM * quantity + A_SECOND * self.efforts.least_s([sku]))
+    def _spare_at(self, station: Cell) -> Iterator[str]:
+        stock, pods = self.store.stock, self._coming[station]
+        return (sku for pod in pods for sku in stock[pod] if self.available(pod, sku) > 0)

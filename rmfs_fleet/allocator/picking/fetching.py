@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import Demand, Offer
+from rmfs_fleet.allocator.picking.demand import Demand
 from rmfs_fleet.allocator.picking.places import Places
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice, PodChoice, Share, StowChoice
 from rmfs_fleet.allocator.picking.policies.deciders import Deciders
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Claim, Trip
 from rmfs_fleet.allocator.picking.ways import Ways, as_floats
+from rmfs_fleet.allocator.picking.wishes import Offer
 from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.compiled import Array

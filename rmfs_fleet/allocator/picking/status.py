@@ -8,10 +8,10 @@ from itertools import islice
 from rmfs_fleet.allocator.book import NOT_STARTED
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Supply, Zone
-from rmfs_fleet.allocator.picking.demand import Wish
 from rmfs_fleet.allocator.picking.stations import Stations
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Stage, Trip, by_station
+from rmfs_fleet.allocator.picking.wishes import Wish
 from rmfs_fleet.allocator.picking.workload import Workload
 from rmfs_fleet.model.picking import Order, Receipt
 from rmfs_fleet.model.picking_status import (

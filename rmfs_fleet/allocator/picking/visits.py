@@ -5,10 +5,10 @@ from functools import partial
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.live.drain import Drain
-from rmfs_fleet.allocator.picking.demand import Offer
 from rmfs_fleet.allocator.picking.fetching import LONGEST_VISIT_S, Fetching
 from rmfs_fleet.allocator.picking.trips import Claim, Stage, Trip
 from rmfs_fleet.allocator.picking.ways import UNSEEN_S
+from rmfs_fleet.allocator.picking.wishes import Offer
 from rmfs_fleet.allocator.picking.workload import Visit, Workload
 from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.allocator.reach import Reach

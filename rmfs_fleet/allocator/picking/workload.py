@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from rmfs_fleet.allocator.dispatch import Dispatch
 from rmfs_fleet.allocator.picking.access import Access, Zone
-from rmfs_fleet.allocator.picking.demand import Demand, Offer
+from rmfs_fleet.allocator.picking.demand import Demand
 from rmfs_fleet.allocator.picking.due_times import HURRY_STEP_S, at_risk
 from rmfs_fleet.allocator.picking.queues import StationQueues
 from rmfs_fleet.allocator.picking.store import Store
 from rmfs_fleet.allocator.picking.trips import Retries, Stage, Trip, by_station
 from rmfs_fleet.allocator.picking.ways import Ways
+from rmfs_fleet.allocator.picking.wishes import Offer
 from rmfs_fleet.allocator.picking.worths import AGE_STEP_S
 from rmfs_fleet.allocator.reach import Reach
 from rmfs_fleet.model.scenario import Scenario

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs_fleet.allocator.picking.demand import Demand, Offer, Wish
+from rmfs_fleet.allocator.picking.demand import Demand
 from rmfs_fleet.allocator.picking.inbound import InboundLine
 from rmfs_fleet.allocator.picking.trips import Claim
 from rmfs_fleet.allocator.picking.ways import UNSEEN_S
+from rmfs_fleet.allocator.picking.wishes import Offer, Wish
 from rmfs_fleet.compiled import Array
 from rmfs_fleet.model.policies import NotOfferedError
 from rmfs_fleet.model.warehouse import Cell
@@ -123,7 +124,8 @@ class PodChoice:
 
     @cached_property
     def _yields(self) -> Array:
-        rows = {station: self._demand.rough_worths(station) for station in self._trips_s}
+        prospects, room = self._demand.prospects, self._demand.room
+        rows = {cell: prospects.rough_worths(cell, room(cell) > 0) for cell in self._trips_s}
         for pod, tasks in self._demand.tasks.items():
             for entry in tasks.values():
                 for station in [entry.work.station] if entry.work.station else rows:
@@ -195,14 +197,14 @@ class OrderChoice:
 
     def line_s(self, sku: str) -> float:
         """The AGV's time that a line of it is likely to cost here."""
-        return self._demand.efforts.line_s(sku, self._station)
+        return self._demand.prospects.efforts.line_s(sku, self._station)
 
     def least_s(self, skus: Iterable[str]) -> float:
         """That of these lines together, at the station that suits them best."""
-        return self._demand.efforts.least_s(skus)
+        return self._demand.prospects.efforts.least_s(skus)
 
     def trips_until(self, sku: str) -> float:
-        return self._demand.trips_until(sku, self._station)
+        return self._demand.prospects.trips_until(sku, self._station)
 
     def accept(self, answer: object) -> list[Share]:
         """The policy only ranks. The counts are made here, and so is the limit on open orders."""

@@ -4,9 +4,10 @@ import math
 from itertools import islice
 from typing import NamedTuple
 
-from rmfs_fleet.allocator.picking.demand import A_SECOND, ALONE, AN_ITEM, CLOSING, Wish
 from rmfs_fleet.allocator.picking.due_times import PRESSING
 from rmfs_fleet.allocator.picking.policies.choices import OrderChoice
+from rmfs_fleet.allocator.picking.prospects import A_SECOND, ALONE, AN_ITEM, CLOSING
+from rmfs_fleet.allocator.picking.wishes import Wish
 from rmfs_fleet.allocator.picking.worths import URGENT
 from rmfs_fleet.model.policies import policy
 
