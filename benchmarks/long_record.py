@@ -68,7 +68,7 @@ def drive(folder: Path, driver: Driver[Robot], outcome: Outcome) -> None:
             command = managers.answer(report)
             outcome.settle(managers.settled, command.tick)
             managers.settled.clear()
-            outcome.submit(book.open[task].task for task in book.open.keys() - known)
+            outcome.submit(book.open[task].work for task in book.open.keys() - known)
             known = set(book.open)
             driver.obey(command, report.tick * SITE.tick_s)
             if book.served >= reported + TASKS // 5:

@@ -1,5 +1,6 @@
-"""The time for one status, after more and more picks in the run."""
+"""The time for one status, after more and more picks in the run. Give the counts."""
 
+import sys
 import tempfile
 import timeit
 from pathlib import Path
@@ -10,7 +11,9 @@ from rmfs_fleet.simulation.grid.fleet import SimulatedFleet
 from rmfs_fleet.simulation.in_process import Managers
 
 SCENARIO = api.load_scenario(Path(__file__).parents[1] / "examples" / "picking.yaml")
-PICK = "INSERT INTO picks VALUES (NULL, ?, ?, ?, ?, ?, 'o', 'k', 1, '', ?, 1, ?, 0)"
+PICK = (
+    "INSERT INTO picks VALUES (NULL, ?, ?, ?, ?, ?, 'o', 'k', 1, '', ?, 1, ?, 0, '', 0, NULL, NULL)"
+)
 
 
 def status_ms(picks, folder):
@@ -26,6 +29,6 @@ def status_ms(picks, folder):
         return 1000 * min(timeit.repeat(managers.allocator.status, number=1, repeat=20))
 
 
-for count in (1000, 100_000, 1_000_000):
+for count in map(int, sys.argv[1:] or (1000, 100_000, 1_000_000)):
     with tempfile.TemporaryDirectory() as scratch:
         print(f"after {count:,} picks: {status_ms(count, Path(scratch)):.2f} ms")
