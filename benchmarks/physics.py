@@ -41,6 +41,7 @@ CASES = {
     "paper_36x8": lambda: with_motion(shipped("paper_36x8")),
     "paper_36x10": lambda: with_motion(shipped("paper_36x10")),
     "shift": start_of_shift,
+    "one_lane": lambda: with_motion(shipped("one_lane")),
     "without_motion": lambda: shipped("paper_36x10"),
 }
 

@@ -25,6 +25,7 @@ def test_a_benchmark_runs_to_its_end(command):
     script, *words = command.split()
     done = subprocess.run(
         [sys.executable, ROOT / "benchmarks" / script, *words],
+        check=False,
         cwd=ROOT,
         capture_output=True,
         text=True,
