@@ -40,6 +40,11 @@ def test_random_floors_are_finished_within_the_reserve():
     assert {FINISHING["verdict"](seed) for seed in range(40, 72)} == {"finished"}
 
 
+@pytest.mark.parametrize("seed", [466, 986, 1686])
+def test_a_planned_task_that_gets_no_route_goes_to_another_agv(seed):
+    assert FINISHING["verdict"](seed) == "finished"
+
+
 def test_the_last_resort_alone_makes_valid_plans():
     for seed in range(60):
         floor = FINISHING["random_floor"](seed)

@@ -144,13 +144,14 @@ class Matcher:
             if entry.is_urgent or task not in dispatch.holders
         ]
         heapq.heapify(ranked)
-        pods = set(dispatch.pods_in_use)
+        pods, seen = set(dispatch.pods_in_use), set[str]()
         while heads or ranked:
             is_urgent_next = bool(ranked) and ranked[0][-1].is_urgent
             entry = heads.pop() if heads and not is_urgent_next else heapq.heappop(ranked)[-1]
             task = entry.work
-            if task.id in dispatch.holders or task.pod in pods:
+            if task.id in dispatch.holders or task.pod in pods or task.id in seen:
                 continue
+            seen.add(task.id)  # One that is planned is ranked too.
             if reason := dispatch.obstruction(task):
                 dispatch.blocked[task.id] = reason
             else:
