@@ -92,7 +92,7 @@ def fleet_size(
 
     def conclude() -> conclusion.Conclusion:
         if target:
-            return conclusion.for_a_target(cases, scenario, target, sizes)
+            return conclusion.for_a_target(cases, scenario, target, sizes, prices)
         return conclusion.near_the_best(cases, scenario)
 
     assumed = [cheapest.assumption(len(cases), len(sets))] * searches

@@ -66,7 +66,7 @@ def test_more_agvs_are_never_advised_where_throughput_is_flat(limit):
         assert rate_of(site, agvs=agvs) < 1.05 * rate_of(site)
         equipment = {"agvs": agvs, "stations": site.stations, "chargers": site.chargers}
         cases.append(Case("s", {"agvs": agvs}, (outcome_of(replace(site, agvs=agvs)),), equipment))
-        found = for_a_target(cases, site.scenario(), Target(None, 1.5 * rate_of(site)), {})
+        found = for_a_target(cases, site.scenario(), Target(None, 1.5 * rate_of(site)), {}, {})
         advice = " ".join(found.advice)
         assert TO_ADD[limit] in advice
         assert "AGVs may" not in advice

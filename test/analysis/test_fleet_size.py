@@ -34,7 +34,7 @@ def advised(scenario, rates, wanted, bottleneck):
         figures = {"items": 500, "items_per_hour": rate, "bottleneck": bottleneck}
         runs = (Outcome(figures, limit=f"It is the {bottleneck}."),)
         cases.append(Case("s", {"agvs": agvs}, runs, {"agvs": agvs, "stations": 2, "chargers": 1}))
-    found = for_a_target(cases, scenario, Target(None, wanted), {"agvs": list(rates)})
+    found = for_a_target(cases, scenario, Target(None, wanted), {"agvs": list(rates)}, {})
     return " ".join([found.answer, *found.advice])
 
 
@@ -57,6 +57,22 @@ def test_the_advice_names_a_fleet_or_what_limits_it(scenario, rates, wanted, bot
     advice = advised(scenario, rates, wanted, bottleneck)
     assert said in advice
     assert ("More AGVs may" in advice) == ("More AGVs may" in said or "just under" in said)
+
+
+@pytest.mark.parametrize(
+    ("agv_price", "sizes", "is_advised"),
+    [(30, [6, 8], True), (45, [6, 8], False), (30, [6, 7], False)],
+)
+def test_a_skipped_size_is_advised_where_it_could_save_a_station(agv_price, sizes, is_advised):
+    prices, cases = {"agvs": agv_price, "stations": 45}, []
+    for stations, rate in ((3, 390), (4, 410)):
+        counts, runs = {"agvs": 6, "stations": stations}, (Outcome({"items_per_hour": rate}),)
+        cases.append(Case("s", counts, runs, counts, 6 * agv_price + stations * 45))
+
+    found = for_a_target(cases, SCENARIO, Target(None, 400), {"agvs": sizes}, prices)
+
+    assert ("A number in between may cost less: try --agvs 6..8." in found.advice) == is_advised
+    assert len(found.advice) == 3 + is_advised
 
 
 @pytest.mark.parametrize("bottleneck", ["agvs", "pickers", "chargers", "traffic", "none"])

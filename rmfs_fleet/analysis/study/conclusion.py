@@ -1,6 +1,7 @@
 """The answer that a comparison's cases give, in words."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from rmfs_fleet.analysis.report.units import FIGURES, figures_for
@@ -75,20 +76,20 @@ def near_the_best(cases: Sequence[Case], scenario: Scenario) -> Conclusion:
 
 
 def for_a_target(
-    cases: Sequence[Case], scenario: Scenario, target: Target, sizes: Mapping[str, Sequence[int]]
+    cases: Sequence[Case],
+    scenario: Scenario,
+    target: Target,
+    sizes: Mapping[str, Sequence[int]],
+    prices: Mapping[str, float],
 ) -> Conclusion:
     """The cases are in order of price. `sizes` are the amounts that they were chosen from."""
     whole = [case for case in cases if not case.failures]
     if chosen := next(filter(target.is_met_by, whole), None):
         advice = [f"It reaches {_reached(chosen, target)}."]
-        if cheaper := whole[: whole.index(chosen)]:
-            closest = max(cheaper, key=target.closeness)
-            advice.append(f"With {_bought(closest)}, it is {_reached(closest, target)}.")
+        cheaper = sorted(whole[: whole.index(chosen)], key=target.closeness, reverse=True)
+        advice += [f"With {_bought(each)}, it is {_reached(each, target)}." for each in cheaper[:1]]
         for key, amounts in sizes.items():
-            own = chosen.equipment[key]
-            below = max((each for each in amounts if each < own), default=0)
-            if own - below > 1 and (key == "agvs" or len(amounts) > 1):
-                advice.append(f"Fewer may do: try --{key} {max(1, below)}..{own}.")
+            advice += _skipped(key, amounts, prices.get(key, 0), chosen, cheaper)
         verb = " you need" if chosen.price is None else ", the cheapest set found is"
         return Conclusion(f"For {target}{verb} {_bought(chosen)}.", chosen, advice)
     best = max(whole, key=target.closeness)
@@ -96,6 +97,21 @@ def for_a_target(
     return Conclusion(
         f"{answer}, with {_bought(best)}.", None, remedies(cases, best, scenario, target), best
     )
+
+
+def _skipped(
+    key: str, amounts: Sequence[int], price: float, chosen: Case, missed: Sequence[Case]
+) -> Iterator[str]:
+    """Amounts that were not tried, and could give a cheaper set. The closest miss is first."""
+    own = chosen.equipment[key]
+    below = max((each for each in amounts if each < own), default=0)
+    if own - below > 1 and (key == "agvs" or len(amounts) > 1):
+        yield f"Fewer may do: try --{key} {max(1, below)}..{own}."
+    gaps = {low: high for low, high in pairwise(sorted(amounts)) if own <= low < high - 1}
+    for case in missed:
+        if (low := case.equipment[key]) in gaps and (case.price or 0) + price < (chosen.price or 0):
+            yield f"A number in between may cost less: try --{key} {low}..{gaps[low]}."
+            return
 
 
 def _measure(scenario: Scenario, of_a_backlog: str) -> str:
