@@ -1,4 +1,7 @@
-"""Compare a pod policy of one's own with the default: python own_policy.py [SEEDS] [ORDERS]"""
+"""Compare a pod policy of one's own with the default: python own_policy.py [SEEDS] [ORDERS]
+
+It needs `pip install pandas`.
+"""
 
 import sys
 from dataclasses import replace

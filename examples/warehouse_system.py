@@ -34,13 +34,15 @@ def call(path, body=None):
 
 def events(after):
     """An event counts once its blank line has come. A broken stream goes on from the last."""
+    journal = ""
     while True:
-        fields = {}
-        with suppress(OSError, HTTPException), call(f"/v1/events?after={after}") as stream:
+        fields, path = {}, f"/v1/events?after={after}&journal={journal}"
+        with suppress(OSError, HTTPException), call(path) as stream:
             for line in stream:
                 if line == b"\n" and "id" in fields:
-                    after = fields.pop("id")
-                    yield fields["event"], json.loads(fields["data"])
+                    data = json.loads(fields["data"])
+                    after, journal = fields.pop("id"), data["journal"]
+                    yield fields["event"], data
                 name, _, value = line.decode().rstrip("\n").partition(": ")
                 fields[name] = value
 

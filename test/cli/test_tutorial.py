@@ -16,7 +16,7 @@ from rmfs_fleet.cli.main import app
 ROOT = Path(__file__).parents[2]
 PAGE = (ROOT / "docs" / "tutorial.md").read_text()
 THE_JOB, WHAT_IF, OWN_MAP = re.split("## What if|## Your own map", PAGE)
-SHORTER = {"14:30-16:30": "16:29-16:30", "--repeats 3": "--repeats 1", "6..12:2": "6..8:2"}
+SHORTER = {"14:30-16:30": "16:29-16:30", "--repeats 3": "--repeats 1", "6..12": "6..7"}
 
 
 def commands_in(text):
