@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 
 import numpy as np
 
-from rmfs_fleet.model.conflict import Reservations
+from rmfs_fleet.model.conflict import Reservations, StopKind
 from rmfs_fleet.model.cycle import FleetSnapshot, Goal
 from rmfs_fleet.model.scenario import Load, Scenario, Task
 from rmfs_fleet.model.warehouse import Cell
@@ -14,6 +14,12 @@ from rmfs_fleet.planner.shuffle.layout import layout_of
 from rmfs_fleet.planner.shuffle.puzzle import without_detours
 from rmfs_fleet.planner.shuffle.shuffle import Shuffle
 from rmfs_fleet.routing.floor import Floor
+
+_LOAD_AFTER = {
+    StopKind.LIFT: Load.LOADED,
+    StopKind.PICK: Load.RETURNING,
+    StopKind.RELEASE: Load.EMPTY,
+}
 
 
 class LastResort:
@@ -35,7 +41,7 @@ class LastResort:
         """
         tasks, lasts = routes.open_tasks(), np.cumsum(reservations.visits) - 1
         cells = dict(enumerate(map(self._floor.cell, reservations.cells[lasts].tolist())))
-        loads = {n: agv.end_load[0] for n, agv in enumerate(snapshot.agvs) if not tasks[n]}
+        loads = dict(enumerate(_loads_at_the_end(snapshot, reservations)))
         shuffle = Shuffle(self.layout, cells, loads)
         shuffle.cells = self.layout.around(self._stops(cells[n], goals[n]) for n in wanted) - walls
         done = set()
@@ -104,3 +110,10 @@ class LastResort:
             for action in without_detours(shuffle.puzzle.actions)
         ]
         return np.array(steps, dtype=ROUTE_STEP)
+
+
+def _loads_at_the_end(snapshot: FleetSnapshot, reservations: Reservations) -> Iterator[Load]:
+    """With picking, a route that has work left may end with the pod still lifted."""
+    fleet = zip(snapshot.agvs, reservations.stops["kind"], reservations.stop_counts, strict=True)
+    for agv, kinds, count in fleet:
+        yield _LOAD_AFTER[kinds[count - 2]] if count > 1 else agv.end_load[0]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from rmfs_fleet.model.scenario import Load, Task
 from rmfs_fleet.model.steps import LOAD_AFTER, StepKind
 from rmfs_fleet.model.warehouse import Cell
-from rmfs_fleet.planner.shuffle.board import Board, Effort, OutOfEffortError
+from rmfs_fleet.planner.shuffle.board import Board, Effort, OutOfEffortError, distances
 from rmfs_fleet.planner.shuffle.layout import MOST_EFFORT, Layout
 from rmfs_fleet.planner.shuffle.one_way import WaysRound
 from rmfs_fleet.planner.shuffle.puzzle import Puzzle
@@ -179,12 +179,13 @@ class Shuffle:
         """
         lanes, board, cell_of = self._layout.lanes, self._board(), self.puzzle.cell_of
         fixed = [number for number in others if cell_of[number] not in board.cells]
+        joined = distances(self._layout.near, [pod], board.cells).keys() - {pod}
         for standing in (others, fixed) if self._closed_lanes() else ([],):
             puzzle = self._at_home([*others, agv])
             if not puzzle.arrange(self._board_of(lanes), {n: cell_of[n] for n in standing}):
                 continue
             free = lanes - (puzzle.agv_in.keys() - {puzzle.cell_of[agv]})
-            is_clear = puzzle.bring(self._board_of(lanes), agv, board.cells, free)
+            is_clear = puzzle.bring(self._board_of(lanes), agv, joined, free)
             if is_clear and puzzle.bring(board, agv, [pod], board.cells | {pod}):
                 yield puzzle
 
