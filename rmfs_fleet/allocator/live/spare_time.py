@@ -70,7 +70,7 @@ class SpareTime:
         for number, agv in enumerate(dispatch.agvs):
             level = dispatch.levels[number]
             is_full = level >= self._charging.full_level(number)
-            if agv.down or agv.end_load[1] or number in dispatch.tasks or is_full:
+            if agv.down or self._is_bound(dispatch, number) or number in dispatch.tasks or is_full:
                 continue
             if has_work_left:
                 is_needy = level < LOW or number in dispatch.too_weak
@@ -94,6 +94,13 @@ class SpareTime:
             dispatch.hindered.setdefault(number, _LAID_UP)
         for number in waiting:
             dispatch.hindered.setdefault(number, "its battery is low, and no charger is free")
+
+    def _is_bound(self, dispatch: Dispatch, number: int) -> bool:
+        """It has a pod, or has been let under one that it must lift next."""
+        agv, scenario = dispatch.agvs[number], self._scenario
+        if agv.end_load[1] or scenario.drive_under_pods or number not in dispatch.hindered:
+            return bool(agv.end_load[1])
+        return scenario.warehouse.kind(agv.end_cell) == POD
 
     def _can_get_home(self, dispatch: Dispatch, number: int) -> bool:
         moves = self.reach.moves(dispatch.agvs[number].end_cell, self._scenario.agvs[number].home)
