@@ -58,8 +58,15 @@ class Admission:
         return robot.committed() if self.is_at_work(agv) else len(robot.logbook.steps)
 
     def is_obstructed(self, robot: Robot) -> bool:
-        """Whether a robot that has no right to it stands in one of this one's cells."""
-        return bool(self._strays) and not self._strays.isdisjoint(_cells_of(robot))
+        """Whether a robot that has no right to it stands in one of this one's cells.
+
+        Not in the one that it has driven out of, or each would wait for the other.
+        """
+        if not self._strays:
+            return False
+        logbook, here = robot.logbook, self._warehouse.cell_at(self._position(robot))
+        ahead = [step.cell for step in logbook.steps]
+        return not self._strays.isdisjoint(ahead if ahead[:1] == [here] else _cells_of(robot))
 
     def blocked(self) -> Iterator[Cell]:
         """The cells under all robots that are not where the executor takes them to be."""
