@@ -110,7 +110,7 @@ class Corrections:
         pick = self._stations.as_shown(last.pick)
         corrected = replace(last, pick=pick, count=count, held_after=held)
         self._stock.require_room([corrected.stock], self._stations.picks.values())
-        self._journal.correct_pick(corrected, last.count, work)
+        self._journal.correct_pick(corrected, last, work)
         self._stock.keep(corrected.stock)
         self._stations.keep_correction(corrected)
 

@@ -39,7 +39,7 @@ class SimulatedAgv:
         self._mishaps, self._pods = mishaps, pods
         self._delay_left: int | None = None
         self._is_flat = False
-        self._recall = 0
+        self._recall = self._told_at = 0
         self._keeps_step = False
         self._charges: list[Charge] = []
         self.cell = agv.home
@@ -141,8 +141,12 @@ class SimulatedAgv:
             self.battery_j, self._is_flat = battery.capacity_j * battery.initial, False
         self._placements.append(Placement(tick, cell, self.battery_j))
 
-    def receive(self, command: Steps) -> None:
+    def receive(self, command: Steps, tick: int) -> None:
         """Queue the steps that are new. A command that would leave a gap is ignored."""
+        is_untold = not self._steps and self._told_at < tick - 1
+        if is_untold and self._load is Load.LOADED and self._scenario.picking:
+            self._gait.note_work(tick)  # Its pod may have been picked from, so it has not turned.
+        self._told_at = tick
         if command.recall > self._recall:
             self._recall, self._keeps_step = command.recall, self._ticks_left is not None
             self._steps = deque([self._steps[0]] if self._keeps_step else [])

@@ -40,7 +40,7 @@ class SimulatedFleet:
     def receive(self, commands: Iterable[Steps]) -> None:
         for command in commands:
             if agv := self._everyone.get(command.agv):
-                agv.receive(command)
+                agv.receive(command, self.tick)
 
     def take_roster(self, roster: Iterable[Member]) -> None:
         for member in roster:

@@ -201,14 +201,20 @@ class PickingJournal:
             _write_stock(sql, [booking.stock])
             _mark_full(sql, [stow.pod] * is_full, is_full=True)
 
-    def correct_pick(self, booking: Booking, before: int, work: Entry[Any]) -> None:
-        """A pick or stow that was booked with the count `before`, and its order or receipt."""
+    def correct_pick(self, booking: Booking, before: Booking, work: Entry[Any]) -> None:
+        """A pick or stow that was booked otherwise `before`, and its order or receipt."""
         is_stow, database = bool(booking.pick.receipt), self.database
         kind, done = ("stow_corrected", "stowed") if is_stow else ("pick_corrected", "picked")
         with database.writing() as sql:
-            self._end(booking, kind, **{done: booking.count, "before": before})
+            self._end(booking, kind, **{done: booking.count, "before": before.count})
             (database.receipts if is_stow else database.orders).write([work])
             _write_stock(sql, [booking.stock])
+            # The pod's room may have been used meanwhile, so the record keeps what was believed.
+            query = "SELECT 1 FROM changes WHERE (at_s, pod_x, pod_y, sku) = (?, ?, ?, ?)"
+            pod, sku, held = booking.stock
+            is_noted = sql.execute(query, [booking.ended_s, *pod, sku]).fetchone()
+            if not (is_stow or held or is_noted) and booking.count < before.count:
+                _note_stock(sql, [before.stock], booking.ended_s)
             _note_stock(sql, [booking.stock], self.now_s)
 
     def begin_new_run(self, scenario: Scenario) -> None:
