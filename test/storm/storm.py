@@ -151,7 +151,8 @@ class Storm(ExitStack):
             self.books.check_work(self.gateway)
             if not (doubt := next(Verdict(self).doubts(has_waited), None)):
                 return
-            if has_waited:
+            # Once more, since an AGV that has just begun another attempt shows no reason.
+            if waited > PATIENCE_TICKS:
                 self.log("status", self.status())
                 raise StormError(doubt)
 

@@ -1,7 +1,7 @@
 """Half a minute of the storm, and the faults that it must find."""
 
 import pytest
-from storm import Grid, StormError, Twist, Vda, weather
+from storm import STORM_TICKS, Grid, StormError, Twist, Vda, weather
 from vehicles import needs_mosquitto
 
 from rmfs_fleet.allocator.picking import ways
@@ -32,6 +32,23 @@ def test_nothing_is_lost_or_waits_in_silence_on_the_grid(first):
 )
 def test_nor_with_a_driver(robots):
     assert sum(weather(seed, robots).picks for seed in range(2))
+
+
+RARE = {
+    "the last resort takes no pod through another that its route is yet to lift": 6839,
+    "one that is let under its pod goes to no charger": 4188,
+    "nor before it is there": 6956,
+    "one leaves a pod's cell though a closure cuts off its home": 4794,
+    "likewise without picking": 7854,
+    "the record has room for a stow after a pick is corrected": 4452,
+    "a pod turns only after its picks, also if the executor has lost its heading": 6441,
+    "a robot drives on from one that is set down behind it": 5598,
+}
+
+
+@pytest.mark.parametrize("case", RARE)
+def test_in_weather_that_is_rare(case):
+    assert weather(RARE[case]).ticks > STORM_TICKS
 
 
 def survey_once(survey):
