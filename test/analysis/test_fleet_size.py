@@ -74,6 +74,11 @@ def test_a_skipped_size_is_advised_where_it_could_save_a_station(agv_price, size
     assert ("A number in between may cost less: try --agvs 6..8." in found.advice) == is_advised
     assert len(found.advice) == 3 + is_advised
 
+    counts = {"agvs": 8, "stations": 3}
+    cases.append(Case("s", counts, cases[0].runs, counts, 8 * agv_price + 3 * 45))
+    found = for_a_target(cases, SCENARIO, Target(None, 400), {"agvs": sizes}, prices)
+    assert "in between" not in " ".join(found.advice), "eight have missed it too"
+
 
 @pytest.mark.parametrize("bottleneck", ["agvs", "pickers", "chargers", "traffic", "none"])
 def test_more_agvs_are_not_advised_where_more_did_no_better(bottleneck):

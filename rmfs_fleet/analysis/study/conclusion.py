@@ -88,8 +88,9 @@ def for_a_target(
         advice = [f"It reaches {_reached(chosen, target)}."]
         cheaper = sorted(whole[: whole.index(chosen)], key=target.closeness, reverse=True)
         advice += [f"With {_bought(each)}, it is {_reached(each, target)}." for each in cheaper[:1]]
+        missed = cheaper + [e for e in whole[len(cheaper) :] if not target.is_met_by(e)]
         for key, amounts in sizes.items():
-            advice += _skipped(key, amounts, prices.get(key, 0), chosen, cheaper)
+            advice += _skipped(key, amounts, prices.get(key, 0), chosen, missed)
         verb = " you need" if chosen.price is None else ", the cheapest set found is"
         return Conclusion(f"For {target}{verb} {_bought(chosen)}.", chosen, advice)
     best = max(whole, key=target.closeness)
@@ -108,9 +109,12 @@ def _skipped(
     if own - below > 1 and (key == "agvs" or len(amounts) > 1):
         yield f"Fewer may do: try --{key} {max(1, below)}..{own}."
     gaps = {low: high for low, high in pairwise(sorted(amounts)) if own <= low < high - 1}
+    tried = [case.equipment for case in missed]
     for case in missed:
-        if (low := case.equipment[key]) in gaps and (case.price or 0) + price < (chosen.price or 0):
-            yield f"A number in between may cost less: try --{key} {low}..{gaps[low]}."
+        high = gaps.get(low := case.equipment[key])
+        is_cheaper = (case.price or 0) + price < (chosen.price or 0)
+        if high and is_cheaper and {**case.equipment, key: high} not in tried:
+            yield f"A number in between may cost less: try --{key} {low}..{high}."
             return
 
 
