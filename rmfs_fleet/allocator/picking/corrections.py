@@ -1,5 +1,6 @@
 """Changing the count of the pick or stow that a station confirmed last."""
 
+import math
 from dataclasses import replace
 
 from rmfs_fleet.allocator.picking.orders import Orders, Receipts
@@ -71,6 +72,9 @@ class Corrections:
     def _why_not(self, last: Booking, count: int) -> str:
         pick, entry = last.pick, self._entry_of(last.pick)
         others = [each for each in self._stations.picks.values() if each.sku == pick.sku]
+        adds_items = (count > last.count) == bool(pick.receipt)
+        if adds_items and self._stock.capacity < math.inf and self._journal.has_got_more(last):
+            return "the pod's room may have been used since; adjust its stock instead"
         if count < last.count:
             is_picked = pick.receipt and any(each.pod == pick.pod and each.order for each in others)
             return "its items are being picked" if is_picked else ""
@@ -110,7 +114,7 @@ class Corrections:
         pick = self._stations.as_shown(last.pick)
         corrected = replace(last, pick=pick, count=count, held_after=held)
         self._stock.require_room([corrected.stock], self._stations.picks.values())
-        self._journal.correct_pick(corrected, last, work)
+        self._journal.correct_pick(corrected, last.count, work)
         self._stock.keep(corrected.stock)
         self._stations.keep_correction(corrected)
 

@@ -201,20 +201,25 @@ class PickingJournal:
             _write_stock(sql, [booking.stock])
             _mark_full(sql, [stow.pod] * is_full, is_full=True)
 
-    def correct_pick(self, booking: Booking, before: Booking, work: Entry[Any]) -> None:
-        """A pick or stow that was booked otherwise `before`, and its order or receipt."""
+    def has_got_more(self, booking: Booking) -> bool:
+        """Whether its pod has been stowed into since, or counted for another SKU."""
+        query = (
+            "SELECT 1 FROM changes WHERE (pod_x, pod_y) = (?1, ?2) AND at_s >= ?3 AND sku != ?4 "
+            "UNION SELECT 1 FROM picks WHERE (pod_x, pod_y) = (?1, ?2) AND number > ?5 "
+            "AND receipt != '' AND picked > 0"
+        )
+        pick = booking.pick
+        values = [*pick.pod, booking.ended_s, pick.sku, pick.number]
+        return bool(self.sql.execute(query, values).fetchone())
+
+    def correct_pick(self, booking: Booking, before: int, work: Entry[Any]) -> None:
+        """A pick or stow that was booked with the count `before`, and its order or receipt."""
         is_stow, database = bool(booking.pick.receipt), self.database
         kind, done = ("stow_corrected", "stowed") if is_stow else ("pick_corrected", "picked")
         with database.writing() as sql:
-            self._end(booking, kind, **{done: booking.count, "before": before.count})
+            self._end(booking, kind, **{done: booking.count, "before": before})
             (database.receipts if is_stow else database.orders).write([work])
             _write_stock(sql, [booking.stock])
-            # The pod's room may have been used meanwhile, so the record keeps what was believed.
-            query = "SELECT 1 FROM changes WHERE (at_s, pod_x, pod_y, sku) = (?, ?, ?, ?)"
-            pod, sku, held = booking.stock
-            is_noted = sql.execute(query, [booking.ended_s, *pod, sku]).fetchone()
-            if not (is_stow or held or is_noted) and booking.count < before.count:
-                _note_stock(sql, [before.stock], booking.ended_s)
             _note_stock(sql, [booking.stock], self.now_s)
 
     def begin_new_run(self, scenario: Scenario) -> None:

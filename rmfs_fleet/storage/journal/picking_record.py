@@ -68,7 +68,8 @@ def items_in(
                 yield "stows", Stow(at_s, *where, pick.receipt, pick.sku, picked, *span_s)
             else:
                 yield "picks", Pick(at_s, *where, pick.order, pick.sku, pick.task, *span_s)
-        if pick.is_short(picked) and not _was_cancelled(journal, pick, ended_s):
+        is_emptied = row["held_after"] == 0 and row["held_before"] > picked
+        if pick.is_short(picked) and (is_emptied or not _was_cancelled(journal, pick, ended_s)):
             yield "shorts", Short(ended_s, *where, pick.order, pick.sku, pick.quantity - picked)
     elif table in _WITHDRAWN:
         if row["state"] in (CANCELLED, SERVED_EARLIER):

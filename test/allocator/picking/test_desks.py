@@ -150,3 +150,30 @@ def test_a_stow_is_corrected():
         assert live.store.stock[stow.pod]["a"] == desk_of(live, RIGHT).stowed == count
     assert (len(live.told("receipt_done")), live.store.stations.stowed) == (1, 8)
     assert [each.quantity for each in live.finish().picking.stows] == [8]
+
+
+@pytest.mark.parametrize("capacity", [18, None])
+def test_no_items_come_back_into_room_that_may_have_been_used(capacity):
+    live = started([order("o", a=3)], pod_capacity=capacity)
+    pick = live.next_pick()
+    live.ask(requests.CancelOrder("o"))
+    live.ask(requests.ConfirmPick(pick.number, 3))
+    for count in (12, 9):
+        live.step(5)
+        live.ask(requests.SetStock.of([Stock(POD, "b", count)]))
+    if capacity:
+        with pytest.raises(ConflictError, match="room may have been used since"):
+            live.ask(requests.CorrectPick(pick.number, 1))
+    else:
+        live.ask(requests.CorrectPick(pick.number, 1))
+    assert live.store.stock[POD]["a"] == (6 if capacity else 8)
+    live.finish()
+
+
+def test_a_pick_that_is_corrected_to_short_stays_so_when_its_order_is_cancelled():
+    live = started([order("o", a=3, b=1)])
+    pick = book(live)
+    live.step(3)
+    live.ask(requests.CorrectPick(pick.number, 1))
+    live.ask(requests.CancelOrder("o"))
+    assert [(each.sku, each.missing) for each in live.store.record().shorts] == [("a", 2)]
