@@ -70,7 +70,9 @@ class SpareTime:
         for number, agv in enumerate(dispatch.agvs):
             level = dispatch.levels[number]
             is_full = level >= self._charging.full_level(number)
-            if agv.down or self._is_bound(dispatch, number) or number in dispatch.tasks or is_full:
+            if is_bound := self._is_bound(dispatch, number):
+                self._charging.release(number)
+            if agv.down or is_bound or number in dispatch.tasks or is_full:
                 continue
             if has_work_left:
                 is_needy = level < LOW or number in dispatch.too_weak

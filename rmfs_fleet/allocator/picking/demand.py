@@ -21,6 +21,7 @@ from rmfs_fleet.allocator.picking.worths import URGENT, Worths, worth_of
 from rmfs_fleet.model.picking import Order
 from rmfs_fleet.model.scenario import Task
 from rmfs_fleet.model.warehouse import Cell
+from rmfs_fleet.model.weak import weakly
 from rmfs_fleet.model.work import Entry
 
 _STALE_S = 30.0
@@ -49,7 +50,7 @@ class Demand:
         self._claimed = Counter[tuple[Cell, str]]()
         self._pods_of: dict[str, set[Cell]] = {}
         self._coming = defaultdict[Cell, set[Cell]](set)
-        self.prospects = Prospects(store, ways, self.bound, self._spare_at)
+        self.prospects = Prospects(store, ways, self.bound, weakly(self._spare_at))
         self._ranked: tuple[Wish, ...] | None = None
         self._news, self._news_at = 0, Counter[Cell]()
         self._tasks_version, self._inbound_version = -1, tuple[object, ...]()

@@ -86,7 +86,7 @@ class LastResort:
         targets = {
             n: goal.target
             for n, goal in enumerate(goals)
-            if goal.target and not (goal.charges or loads.get(n))
+            if goal.target and not (goal.task or goal.charges or loads.get(n))
             if goal.target in shuffle.cells and cell_of[n] in shuffle.cells
         }
         if shuffle.arrange(targets):

@@ -100,7 +100,10 @@ def test_nothing_is_kept_of_served_orders_by_a_policy_that_asks_for_no_forecast(
     orders = [order(f"o{n}", a=1) for n in range(5)]
     run = PickingRun(shop({(1, 2): {"a": 9}}, orders, pod_policy="nearest"))
     run.finish()
-    assert (run.store.orders.served, run.allocator.workload.demand._not_forecast) == (5, set())
+    assert (run.store.orders.served, run.allocator.workload.demand.prospects._not_forecast) == (
+        5,
+        {},
+    )
 
 
 def test_a_floor_without_a_station_can_be_run():
