@@ -150,7 +150,8 @@ def test_serve_waits_for_orders_and_stops_its_robots_when_it_ends(start, supervi
     Path("site.yaml").write_text(SMALL.replace(", {id: u, pod: [0, 1]}", ""))
     robots = {"stamped_cmd_vel": True, "pose_source": "home", "start_yaw": 3.0}
     supervisor.start("mujoco_simulator", {"scenario": "site.yaml", "speed": "max", **robots})
-    serve = start(*SERVE, "--robots=twist", "--use-sim-time", "--out=run.json", *params(**robots))
+    options = "--robots=twist", "--use-sim-time", "--out=run.json", *params(**robots)
+    serve = start("env", "--default-signal=HUP", *SERVE, *options)  # Also under `nohup`.
     statuses = observer.collect(topics.STATUS)
     observer.until(
         lambda: statuses and statuses[-1].served and statuses[-1].agvs[0].activity == "idle"
